@@ -1,0 +1,1 @@
+"""A weekly log-truck planner."""

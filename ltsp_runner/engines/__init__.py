@@ -1,0 +1,1 @@
+"""Translators and solvers: a model and its data go in, values come out."""

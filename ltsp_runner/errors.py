@@ -1,0 +1,36 @@
+"""The errors that the library raises. Each message is complete and meant for the user."""
+
+
+class LtspError(Exception):
+    """The base of them all."""
+
+    exit_status = 1
+
+
+class InputError(LtspError):
+    """A bad week, schedule, option or output folder. Each argument is one problem."""
+
+    exit_status = 2
+
+    @property
+    def problems(self) -> tuple[str, ...]:
+        return tuple(str(problem) for problem in self.args)
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+class ModelError(LtspError):
+    """A `.mod` file, or a modeller's `.dat` file, that cannot be used."""
+
+    exit_status = 2
+
+
+class EngineError(LtspError):
+    """A solver that is unknown, missing or unlicensed, or that cannot do what was asked."""
+
+    exit_status = 2
+
+
+class NoPlanError(LtspError):
+    """The run ended with no plan that the models and the checker accept."""

@@ -1,0 +1,82 @@
+"""The result of a run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ltsp_runner.schedule import Activity, Cost, Shortfall
+from ltsp_runner.week import Week
+
+
+def relative_gap(cost: float, bound: float) -> float:
+    """(cost - bound) / cost, from 0 to 1."""
+    return min(1.0, max(0.0, (cost - bound) / cost)) if cost > 1e-9 else 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class DayResult:
+    """One day. Its bound holds for this day's loads, at `step_minutes`, and for nothing else."""
+
+    day: int
+    cost: Cost  # of the schedule, in true minutes
+    loads: int
+    trucks: int
+    step_minutes: int  # the first step size
+    step_cost: float  # of the best plan at that step, before any refinement
+    bound: float
+    seconds: float
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.step_cost, self.bound)
+
+
+@dataclass(frozen=True)
+class Moment:
+    """The week's best plan so far, some seconds into the run."""
+
+    seconds: float
+    cost: float
+    bound: float | None  # the sum of the days' bounds, where it bounds this cost
+    short_loads: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """A checked schedule for a week, with what is known of its quality."""
+
+    week: Week = field(repr=False)
+    schedule: tuple[Activity, ...] = field(repr=False)
+    status: Literal["complete", "short", "interrupted"]
+    days: tuple[DayResult, ...] = field(repr=False)
+    shortfall: tuple[Shortfall, ...]
+    forest_cost: float = 0.0  # the forests' daily costs, beside the total
+    shortfall_penalty: float = 0.0  # beside the total too
+    floor: float | None = None  # no plan that delivers as many loads drives for less
+    objective: float | None = None  # the sum of sltsp.mod's objective over the days
+    objective_changed: bool = False  # it was edited: step costs and bounds are in its terms
+    method: str = "search"
+    solver: str = "highs"
+    seed: int = 0
+    seconds: float = 0.0
+    history: tuple[Moment, ...] = field(default=(), repr=False)
+    notes: tuple[str, ...] = ()  # sentences about the run; the week has its own assumptions
+    versions: Mapping[str, str] = field(default_factory=dict, repr=False)
+    model_hashes: Mapping[str, str] = field(default_factory=dict, repr=False)  # file: SHA-256
+    solver_files: Mapping[str, str] = field(default_factory=dict, repr=False)  # dat/: name, text
+
+    @property
+    def cost(self) -> Cost:
+        return sum((day.cost for day in self.days), Cost())
+
+    @property
+    def gap(self) -> float:
+        return self._gap(leave_out=0.0)
+
+    @property
+    def gap_without_loaded(self) -> float:
+        return self._gap(leave_out=self.cost.loaded)
+
+    def _gap(self, leave_out: float) -> float:
+        cost = sum(day.step_cost for day in self.days)
+        return relative_gap(cost - leave_out, sum(day.bound for day in self.days) - leave_out)

@@ -1,0 +1,1 @@
+"""Files as planners save them, turned into a `Week`."""

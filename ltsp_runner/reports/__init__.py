@@ -1,0 +1,1 @@
+"""A plan for people: `report.html` and `plan.xlsx`."""

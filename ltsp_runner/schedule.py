@@ -1,0 +1,58 @@
+"""What each truck does, minute by minute, and what that costs."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal["empty", "load", "loaded", "unload", "wait", "lunch"]
+
+
+@dataclass(frozen=True)
+class Activity:
+    """One row of `schedule.csv`. Times are minutes after midnight."""
+
+    day: int
+    truck: str
+    base: str
+    activity: Kind
+    origin: str
+    destination: str  # the same as the origin, unless the truck drives
+    product: str  # "" while the truck is empty
+    start: int
+    end: int
+    shift: int = 1  # 2: the truck's second driver
+    loader: int | None = None  # which of the site's loaders, from 1, where it has several
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Money, from true minutes. Forests' daily costs and penalties are not part of it."""
+
+    loaded: float = 0.0
+    empty: float = 0.0
+    waiting: float = 0.0
+    loader_idle: float = 0.0
+
+    @property
+    def total(self) -> float:
+        return self.loaded + self.empty + self.waiting + self.loader_idle
+
+    def __add__(self, other: "Cost") -> "Cost":
+        return Cost(
+            self.loaded + other.loaded,
+            self.empty + other.empty,
+            self.waiting + other.waiting,
+            self.loader_idle + other.loader_idle,
+        )
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """Demand that a schedule leaves unmet. The checker counts it; a run adds the rest."""
+
+    mill: str
+    product: str
+    day: int | None  # None: an order for the whole week
+    loads: int
+    reason: str = ""  # whole sentences, for a planner
+    cause: str = ""  # the same in one word, for a program
+    remedy: str = ""
