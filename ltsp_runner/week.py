@@ -127,7 +127,8 @@ class Week:
 
     @cached_property
     def products(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(key[1] for key in (*self.supply, *self.demand, *self.stock)))
+        ordered = (key[:2] for key in self.demand)
+        return tuple(dict.fromkeys(name for _, name in (*self.supply, *ordered, *self.stock)))
 
     @cached_property
     def bases(self) -> tuple[str, ...]:
