@@ -1,0 +1,227 @@
+# Phase 2, the synchronized log-truck scheduling problem: one day's trucks as a flow.
+#
+# El Hachemi, El Hallaoui, Gendreau and Rousseau, "Flow-based Integer Linear Programs to Solve
+# the Weekly Log-Truck Scheduling Problem", section 4.2. Numbers in brackets are the paper's.
+# Times are minutes after midnight. The space-time network is data, at any step size. Each
+# base has its own copy of it, in two parts, before and after lunch, joined by break arcs.
+
+
+# ---- 4.2.1 Parameters --------------------------------------------------------------------------
+
+param day integer, >= 1;                          # which day of the week this is
+param horizon > 0;                                # H, when the day ends (minutes)
+set BASES;                                        # B; a base with unlike trucks is split
+set FORESTS;                                      # F
+set MILLS;                                        # M
+set LOADERS;                                      # at the forests that send loads today
+set HAULS dimen 3;                                # forest, mill, cargo ('any' with no bans)
+set NODES;                                        # N, but for the sources and sinks
+set ARCS;                                         # A
+set KINDS := {'start', 'loading', 'loaded', 'unloading', 'deadhead', 'waiting', 'break', 'end'};
+                                                  # the eight types of arc in Figure 2
+
+param kind {ARCS} symbolic in KINDS;              # what a truck does on the arc
+param base {ARCS} symbolic in BASES;              # whose copy of the network it is in
+param origin {ARCS} symbolic;                     # a base, forest or mill
+param destination {ARCS} symbolic;                # the same, unless the truck drives
+param starts {ARCS} >= 0;                         # T^s (minutes)
+param ends {a in ARCS} >= starts[a];              # T^e, rounded up to a step (minutes)
+param busy {a in ARCS} >= 0, <= ends[a] - starts[a];  # true length; the rest is waiting (minutes)
+
+param trucks {BASES} integer, >= 0;               # V (trucks)
+param loads {HAULS} integer, >= 0;                # K, from phase 1 (loads)
+param forest_of {LOADERS} symbolic in FORESTS;    # where the loader stands
+param load_minutes {LOADERS} > 0;                 # t^l (minutes)
+param bays {MILLS} integer, >= 1;                 # trucks that the mill can unload at once
+param driving_cost >= 0;                          # (money an hour)
+param waiting_cost >= 0;                          # (money an hour)
+param loader_cost >= 0;                           # c^l (money an hour)
+
+param cost {a in ARCS} :=                         # c_a (money a truck)
+    (if kind[a] in {'start', 'loaded', 'deadhead', 'end'} then driving_cost else 0) * busy[a] / 60
+  + waiting_cost * (ends[a] - starts[a] - busy[a]) / 60;
+
+# A slot is a time at which a loader could start a loading, or a mill an unloading.
+param slots {LOADERS} integer, >= 1;              # how many the loader has, numbered in time order
+set SLOTS := {l in LOADERS, 1..slots[l]};         # loader, slot
+param slot_time {SLOTS} >= 0;                     # T (minutes)
+set MILL_SLOTS dimen 2;                           # mill, T
+
+# The arcs again, by where they belong, so that no constraint scans them all.
+set START_ARCS {BASES} within ARCS default {};    # A+(s_b)
+set END_ARCS {BASES} within ARCS default {};      # A-(t_b)
+set LEAVING {NODES} within ARCS;                  # A+(i)
+set ENTERING {NODES} within ARCS;                 # A-(i)
+set HAULING {HAULS} within ARCS default {};       # L_bfm, over all bases
+set LOADING {SLOTS} within ARCS;                  # C_bf over all bases, by when they start
+set LOADING_NEAR {SLOTS} within ARCS;             # A_bf^T: they start in [T, T + t^l[
+set UNLOADING_NEAR {MILL_SLOTS} within ARCS;      # A_bm^T: they start in [T, T + t^u[
+
+# Not in the paper; see "Rules beyond the paper".
+param tight binary, default 1;                    # 0: the paper's (6) and (7)
+param one_by_one binary, default 1;               # 0: some site can serve two trucks at once
+param may_leave {HAULS} integer, >= 0, default 0; # that the day need not carry (loads)
+param shortfall_cost >= 0;                        # penalty for one that it leaves (money a load)
+
+
+# ---- 4.2.2 Variables ---------------------------------------------------------------------------
+
+# x, with its bounds: (9) one truck to an arc on which it works, (10) V_b to any other (trucks).
+var Trucks {a in ARCS} integer, >= 0,
+    <= (if one_by_one = 1 and kind[a] in {'loading', 'unloading', 'deadhead', 'loaded'}
+        then 1 else trucks[base[a]]);
+var Shift_Start {LOADERS} >= 0, <= horizon;       # t^min (minutes)
+var Shift_End {LOADERS} >= 0, <= horizon;         # t^max (minutes)
+var Left {(f, m, c) in HAULS} integer, >= 0, <= may_leave[f, m, c];     # not carried (loads)
+
+
+# ---- 4.2.3 Flow-based model --------------------------------------------------------------------
+
+# (1), the objective: trucks' driving and waiting, and loaders' shifts. Loaded driving is added
+# and time spent loading is taken off. Both are constants, and make this the day's true cost.
+minimize Day_Cost:
+    sum {a in ARCS} cost[a] * Trucks[a]
+  + sum {l in LOADERS} loader_cost / 60 * (Shift_End[l] - Shift_Start[l])
+  - sum {(l, k) in SLOTS, a in LOADING[l, k]} loader_cost / 60 * load_minutes[l] * Trucks[a]
+  + sum {(f, m, c) in HAULS} shortfall_cost * Left[f, m, c];
+
+# (1) A base sends out no more trucks than it has.
+subject to Fleet_Size {b in BASES}:
+    sum {a in START_ARCS[b]} Trucks[a] <= trucks[b];
+
+# (2) Every truck that leaves a base comes back to it.
+subject to Back_To_Base {b in BASES}:
+    sum {a in START_ARCS[b]} Trucks[a] = sum {a in END_ARCS[b]} Trucks[a];
+
+# (3) Every truck that enters a node leaves it.
+subject to Flow_Balance {i in NODES}:
+    sum {a in LEAVING[i]} Trucks[a] = sum {a in ENTERING[i]} Trucks[a];
+
+# (4) A forest's loader serves one truck at a time.
+subject to Forest_Loader {(l, k) in SLOTS}:
+    sum {a in LOADING_NEAR[l, k]} Trucks[a] <= 1;
+
+# (5) A mill unloads no more trucks at a time than it has bays.
+subject to Mill_Loader {(m, t) in MILL_SLOTS}:
+    sum {a in UNLOADING_NEAR[m, t]} Trucks[a] <= bays[m];
+
+# (6) A loader's shift starts no later than any of its loadings.
+subject to Starts_Before {(l, k) in SLOTS, a in LOADING[l, k]: tight = 0}:
+    (horizon - starts[a]) * Trucks[a] <= horizon - Shift_Start[l];
+
+# (7) It ends no earlier than any of them.
+subject to Ends_After {(l, k) in SLOTS, a in LOADING[l, k]: tight = 0}:
+    (starts[a] + busy[a]) * Trucks[a] <= Shift_End[l];
+
+# (8) The day's loads are carried.
+subject to Loads_Carried {(f, m, c) in HAULS}:
+    sum {a in HAULING[f, m, c]} Trucks[a] + Left[f, m, c] = loads[f, m, c];
+
+# (9) and (10) are the bounds on Trucks, above.
+
+
+# ---- The tight form of loaders' shifts ---------------------------------------------------------
+# In the linear relaxation of (6) and (7), thin flows let a shift end before it starts, so the
+# bound is useless. These take their place. They allow the same plans at the same costs.
+
+param least_loads {LOADERS} integer, >= 0;        # that the loader is sure to put on (loads)
+param latest_first {(l, k) in SLOTS} integer, >= 0, <= k;
+                                                  # last slot to begin them in, to finish in k
+
+check {(l, k) in SLOTS: latest_first[l, k] < k}:
+    slot_time[l, k] - slot_time[l, latest_first[l, k] + 1] < (least_loads[l] - 1) * load_minutes[l];
+
+# 1: the loader's first loading is in this slot or an earlier one.
+var Begun {l in LOADERS, k in 0..slots[l]: tight = 1} binary, <= (if k = 0 then 0 else 1);
+# 1: so is its last.
+var Done {l in LOADERS, k in 0..slots[l]: tight = 1} binary,
+    >= (if k = slots[l] and least_loads[l] > 0 then 1 else 0), <= (if k = 0 then 0 else 1);
+
+# A shift that has begun stays begun,
+subject to Stays_Begun {(l, k) in SLOTS: tight = 1}:
+    Begun[l, k - 1] <= Begun[l, k];
+
+# and one that is done stays done.
+subject to Stays_Done {(l, k) in SLOTS: tight = 1}:
+    Done[l, k - 1] <= Done[l, k];
+
+# A loader loads only during its shift.
+subject to On_Shift {(l, k) in SLOTS: tight = 1}:
+    sum {a in LOADING[l, k]} Trucks[a] <= Begun[l, k] - Done[l, k - 1];
+
+# No shift is shorter than its loads need.
+subject to Long_Enough {(l, k) in SLOTS: tight = 1}:
+    Done[l, k] <= Begun[l, latest_first[l, k]];
+
+# For (6): the shift starts in the slot where it is first begun.
+subject to Tight_Start {l in LOADERS: tight = 1}:
+    Shift_Start[l] <= sum {k in 1..slots[l]} slot_time[l, k] * (Begun[l, k] - Begun[l, k - 1]);
+
+# For (7): it ends with the loading in the slot where it is first done.
+subject to Tight_End {l in LOADERS: tight = 1}:
+    Shift_End[l] >= sum {k in 1..slots[l]}
+        (slot_time[l, k] + load_minutes[l]) * (Done[l, k] - Done[l, k - 1]);
+
+# A loader that may have nothing to do still ends any shift that it begins.
+subject to Shift_Closed {l in LOADERS: tight = 1 and least_loads[l] = 0}:
+    Begun[l, slots[l]] <= Done[l, slots[l]];
+
+
+# ---- Rules beyond the paper --------------------------------------------------------------------
+# A week that does not use a rule has no row for it.
+
+set TIMED within BASES;                           # single drivers whose hours are limited
+param max_minutes {TIMED} >= 0;                   # from leaving the base to being back (minutes)
+set HANDOVERS within {BASES, BASES};              # the first and second driver of one truck
+set SHARED within FORESTS;                        # limited loaders, beside self-loading trucks
+param by_loader {SHARED} integer, >= 0;           # what phase 1 gives those loaders (loads)
+
+check {b in TIMED}: trucks[b] <= 1;
+check {(b, b2) in HANDOVERS}: trucks[b] <= 1 and trucks[b2] <= 1;
+
+# A loader with no load has no shift. (6) and (7) alone would pay it for a negative one.
+subject to Idle_Loader {l in LOADERS: tight = 0 and least_loads[l] = 0}:
+    Shift_Start[l] <= Shift_End[l];
+
+# No driver is out longer than the fleet's most hours.
+subject to Driver_Hours {b in TIMED}:
+    sum {a in END_ARCS[b]} ends[a] * Trucks[a] - sum {a in START_ARCS[b]} starts[a] * Trucks[a]
+ <= max_minutes[b];
+
+# A second driver leaves once the first is back at the base.
+subject to Handover {(b, b2) in HANDOVERS}:
+    sum {a in END_ARCS[b]} ends[a] * Trucks[a]
+ <= horizon - sum {a in START_ARCS[b2]} (horizon - starts[a]) * Trucks[a];
+
+# Self-loading trucks leave a forest's loaders the work that their limits and cost were met with.
+subject to Loader_Share {f in SHARED}:
+    sum {(l, k) in SLOTS, a in LOADING[l, k]: forest_of[l] = f} Trucks[a] = by_loader[f];
+
+
+# ---- Rules that the network keeps --------------------------------------------------------------
+# An arc that would break one of these is not in the data. The checks hold the data to that.
+
+param opens {FORESTS union MILLS} >= 0;           # today; a closed site has 0 for both (minutes)
+param closes {FORESTS union MILLS} >= 0;          # (minutes)
+param earliest {BASES} >= 0;                      # when its trucks may leave (minutes)
+param latest {BASES} <= horizon;                  # when they must be back (minutes)
+set BARRED dimen 2;                               # a base, and a forest it may not enter
+set BARRED_CARGO dimen 2;                         # a base, and a cargo it may not carry
+param lunch_from >= 0;                            # (minutes)
+param lunch_to >= 0;                              # (minutes)
+param lunch_minutes >= 0;                         # 0: there is no lunch (minutes)
+param lunch_for_all binary;                       # 0: not for a short morning or afternoon
+set LUNCHLESS within ARCS;                        # end arcs before lunch, start arcs after it
+
+check {a in ARCS: kind[a] in {'loading', 'unloading'}}:
+    starts[a] >= opens[origin[a]] and starts[a] + busy[a] <= closes[origin[a]];
+check {b in BASES, a in START_ARCS[b] union END_ARCS[b]}:
+    starts[a] >= earliest[b] and ends[a] <= latest[b];
+check {a in ARCS: kind[a] = 'loading'}: not ((base[a], origin[a]) in BARRED);
+check {(f, m, c) in HAULS, a in HAULING[f, m, c]}: not ((base[a], c) in BARRED_CARGO);
+check {a in ARCS: kind[a] = 'break'}:
+    origin[a] in MILLS and busy[a] = lunch_minutes
+    and starts[a] >= lunch_from and starts[a] + busy[a] <= lunch_to;
+check {a in LUNCHLESS}: lunch_for_all = 0 and
+    (kind[a] = 'end' and ends[a] <= lunch_from + lunch_minutes
+     or kind[a] = 'start' and starts[a] >= lunch_to - lunch_minutes);
