@@ -1,0 +1,91 @@
+"""Holds a schedule against its week, and prices it."""
+
+from collections.abc import Iterable, Sequence
+from typing import get_args
+
+from ltsp_runner.checking.drivers import driver_violations
+from ltsp_runner.checking.quantities import count_loads
+from ltsp_runner.checking.routes import driver_shifts, route_violations
+from ltsp_runner.checking.sites import check_sites
+from ltsp_runner.checking.verdict import DriverShift, LoaderShift, Verdict, Violation
+from ltsp_runner.schedule import Activity, Cost, Kind
+from ltsp_runner.week import Forest, Mill, Week
+
+_KINDS = get_args(Kind)
+
+
+def check_schedule(week: Week, schedule: Sequence[Activity]) -> Verdict:
+    """Every rule that the schedule breaks, its cost, and the demand that it leaves unmet.
+
+    The rows may come in any order. Unmet demand breaks no rule.
+    """
+    violations = [
+        Violation.at(row, "names", problem)
+        for row in schedule
+        if (problem := _unknown_name(week, row))
+    ]
+    # Half of a truck's day would break rules that the whole of it keeps.
+    unreadable = {(violation.day, violation.truck) for violation in violations}
+    rows = [row for row in schedule if (row.day, row.truck) not in unreadable]
+
+    drivers = tuple(driver_shifts(week, rows))
+    for driver in drivers:
+        violations += route_violations(week, driver)
+    violations += driver_violations(week, drivers)
+
+    services = sorted(
+        (row for driver in drivers for row in driver.rows if _is_service(week, row)),
+        key=lambda row: (row.day, row.start),
+    )
+    loaders, at_sites = check_sites(week, services)
+    count = count_loads(week, services)
+    violations += at_sites + count.violations
+
+    forests = {forest.name: forest for forest in week.forests}
+    in_forests = [shift for shift in loaders if shift.site in forests]
+    forest_days = dict.fromkeys((shift.site, shift.day) for shift in in_forests)
+    return Verdict(
+        violations=tuple(sorted(violations, key=lambda found: (found.day, found.time))),
+        day_costs={
+            day: _price(
+                week, [s for s in drivers if s.day == day], [s for s in in_forests if s.day == day]
+            )
+            for day in week.days
+        },
+        forest_cost=sum((forests[name].cost_per_day for name, _ in forest_days), 0.0),
+        shortfall=tuple(count.shortfall),
+        stock_levels=count.stock_levels,
+        driver_shifts=drivers,
+        loader_shifts=tuple(loaders),
+    )
+
+
+def _unknown_name(week: Week, row: Activity) -> str | None:
+    if row.day not in week.days:
+        return f"the week has days 1 to {week.settings.days}"
+    if row.truck not in week.trucks:
+        return "no fleet has this truck"
+    if row.base != (base := week.trucks[row.truck].base):
+        return f"the truck's base is {base}, not {row.base}"
+    if row.activity not in _KINDS:
+        return f'"{row.activity}" is not one of {", ".join(_KINDS)}'
+    for place in (row.origin, row.destination):
+        if place not in week.sites and place not in week.bases:
+            return f'"{place}" is not a forest, mill or base'
+    return None
+
+
+def _is_service(week: Week, row: Activity) -> bool:
+    if row.activity == "load":
+        return isinstance(week.sites.get(row.origin), Forest)
+    return row.activity == "unload" and isinstance(week.sites.get(row.origin), Mill)
+
+
+def _price(week: Week, drivers: Sequence[DriverShift], loaders: Iterable[LoaderShift]) -> Cost:
+    rates = week.settings
+    return Cost(
+        loaded=sum(driver.loaded_minutes for driver in drivers) * rates.driving_cost / 60,
+        empty=sum(driver.empty_minutes for driver in drivers) * rates.driving_cost / 60,
+        waiting=sum(driver.waiting_minutes for driver in drivers) * rates.waiting_cost / 60,
+        loader_idle=sum(loader.idle_minutes for loader in loaders) * rates.loader_cost / 60,
+    )

@@ -1,0 +1,117 @@
+"""What the checker finds out about a schedule."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ltsp_runner.schedule import Activity, Cost, Shortfall
+from ltsp_runner.week import clock
+
+Rule = Literal[
+    "names",
+    "overlap",
+    "route",
+    "home",
+    "road",
+    "duration",
+    "place",
+    "cargo",
+    "fleet_hours",
+    "day_off",
+    "driver_hours",
+    "shift",
+    "barred",
+    "lunch",
+    "site_hours",
+    "site_closed",
+    "loaders",
+    "loader_hours",
+    "supply",
+    "demand",
+    "daily_share",
+    "stock",
+]
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A broken rule, with the row at which it shows."""
+
+    rule: Rule
+    day: int
+    truck: str
+    time: int  # minutes after midnight
+    message: str
+
+    @classmethod
+    def at(cls, row: Activity, rule: Rule, message: str) -> "Violation":
+        return cls(rule, row.day, row.truck, row.start, message)
+
+    def __str__(self) -> str:
+        return f"day {self.day}, {self.truck}, {clock(self.time)}: {self.message} [{self.rule}]"
+
+
+@dataclass(frozen=True, kw_only=True)
+class DriverShift:
+    """One driver's day, from leaving the base to being back."""
+
+    day: int
+    truck: str
+    shift: int
+    rows: tuple[Activity, ...]  # in the order in which they happen
+    loaded_minutes: int
+    empty_minutes: int
+    waiting_minutes: int
+
+    @property
+    def start(self) -> int:
+        return self.rows[0].start
+
+    @property
+    def end(self) -> int:
+        return max(row.end for row in self.rows)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoaderShift:
+    """The trucks that one loader of a forest or mill serves in a day."""
+
+    day: int
+    site: str
+    loader: int
+    rows: tuple[Activity, ...]  # in the order in which they happen
+    working_minutes: int
+
+    @property
+    def start(self) -> int:
+        return self.rows[0].start
+
+    @property
+    def end(self) -> int:
+        return max(row.end for row in self.rows)
+
+    @property
+    def idle_minutes(self) -> int:
+        return max(0, self.end - self.start - self.working_minutes)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """A schedule's broken rules, its price, and what it delivers."""
+
+    violations: tuple[Violation, ...]
+    day_costs: Mapping[int, Cost]  # every day of the week
+    forest_cost: float  # the forests' daily costs, beside the total
+    shortfall: tuple[Shortfall, ...]
+    # Mill, product and day, for each stock: the level at the day's end. Day 0 is the opening level.
+    stock_levels: Mapping[tuple[str, str, int], int] = field(repr=False)
+    driver_shifts: tuple[DriverShift, ...] = field(repr=False)
+    loader_shifts: tuple[LoaderShift, ...] = field(repr=False)
+
+    @property
+    def ok(self) -> bool:
+        return not self.violations
+
+    @property
+    def cost(self) -> Cost:
+        return sum(self.day_costs.values(), Cost())
