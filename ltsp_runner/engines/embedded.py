@@ -1,0 +1,147 @@
+"""The engines that need no licence: GLPK translates, and HiGHS or SCIP solves."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ltsp_runner.engines import dat
+from ltsp_runner.engines.conflicts import constraints_in_conflict
+from ltsp_runner.engines.declarations import declarations
+from ltsp_runner.engines.faults import unbounded
+from ltsp_runner.engines.interface import Column, Outcome, Request, Source, Values
+from ltsp_runner.engines.program import TOLERANCE, Answer, Floats, Program, Solver
+from ltsp_runner.engines.translator import translate
+from ltsp_runner.errors import ModelError
+
+_MENTION = "ltsp_mention"
+_MENDING_SECONDS = 0.5
+
+
+class EmbeddedInstance:
+    """See `Instance`."""
+
+    def __init__(self, solver: Solver, model: Source, data: Sequence[Source]) -> None:
+        self._solver, self._model, self._data = solver, model, tuple(data)
+        self._program = translate(model, data)
+
+    def solve(self, request: Request) -> Outcome:
+        deadline = time.monotonic() + request.seconds
+        program = self._as_requested(request)
+        if program is None or program.empty_columns().any():
+            return Outcome(status="infeasible")
+        start = None if request.start is None else _tidy(program, program.vector(request.start))
+        if start is not None and not program.allows(start):
+            start = None
+        answer = self._answer(program, request, start, deadline)
+        found = [x for x in (self._solution(program, request, answer.x), start) if x is not None]
+        if not found:
+            if answer.status == "infeasible":
+                return Outcome(status="infeasible")
+            return Outcome(status="unknown", bound=answer.bound)
+        best = min(found, key=program.objective)
+        objective = program.objective(best)
+        bound = None if answer.bound is None else min(answer.bound, objective)
+        allowed = request.gap * abs(objective) + TOLERANCE * (1 + abs(objective))
+        return Outcome(
+            status="optimal" if bound is not None and objective - bound <= allowed else "stopped",
+            objective=objective,
+            bound=bound,
+            values=program.values(best),
+            start_accepted=start is not None,
+        )
+
+    def conflict(self, request: Request) -> tuple[str, ...]:
+        deadline = time.monotonic() + request.seconds
+        program = self._as_requested(request)
+        if program is None:
+            return tuple(dict.fromkeys(name for name, _ in self._without_column(request.fixed)))
+        return constraints_in_conflict(program, deadline)
+
+    def close(self) -> None:
+        """Nothing is held but memory."""
+
+    def _as_requested(self, request: Request) -> Program | None:
+        """The program relaxed and fixed, or None if the model lacks an entry that is fixed."""
+        program = self._program
+        if missing := self._without_column(request.fixed):
+            try:
+                program = translate(_mentioning(self._model, missing), self._data)
+            except ModelError:
+                return None
+        if request.relax:
+            program = program.relaxed()
+        if not request.fixed:
+            return program
+        chosen = program.columns_of(list(request.fixed))
+        return program.with_fixed(chosen, program.vector(request.fixed))
+
+    def _without_column(self, values: Values) -> list[Column]:
+        columns = self._program.columns
+        return [
+            (name, index)
+            for name, entries in values.items()
+            for index, value in entries.items()
+            if index not in columns.get(name, ()) and abs(value) > TOLERANCE
+        ]
+
+    def _answer(
+        self, program: Program, request: Request, start: Floats | None, deadline: float
+    ) -> Answer:
+        if (program.lower >= program.upper).all():  # nothing to choose, as in an empty model
+            if program.allows(program.lower):
+                return Answer("optimal", program.lower, program.objective(program.lower))
+            return Answer("infeasible")
+
+        def run(program: Program) -> Answer:
+            seconds = deadline - time.monotonic()
+            if seconds <= 0:
+                return Answer("limit")
+            return self._solver(program, replace(request, seconds=seconds), start)
+
+        answer = run(program)
+        if answer.status == "infeasible or unbounded":
+            any_solution = run(program.without_cost())
+            if any_solution.x is None:
+                return Answer("limit" if any_solution.status == "limit" else "infeasible")
+            raise unbounded(self._model)
+        if answer.status == "unbounded":
+            raise unbounded(self._model)
+        return answer
+
+    def _solution(self, program: Program, request: Request, x: Floats | None) -> Floats | None:
+        """The solver's values, rounded, if the model allows them so."""
+        if x is None:
+            return None
+        if request.relax:  # interior point leaves dust on every column
+            return np.where(np.abs(x) < TOLERANCE, 0.0, _tidy(program, x))
+        x = _tidy(program, np.where(program.integer, np.rint(x), x))
+        if program.allows(x):
+            return x
+        # A large coefficient magnified the rounding, so the continuous columns are set again.
+        rest = program.with_fixed(program.integer, x).relaxed()
+        mended = self._solver(rest, Request(seconds=_MENDING_SECONDS), None).x
+        return None if mended is None else _tidy(program, mended)
+
+
+def _tidy(program: Program, x: Floats) -> Floats:
+    near = np.abs(x - np.rint(x)) <= np.where(program.integer, TOLERANCE, 1e-9)
+    return np.where(near, np.rint(x), x)
+
+
+def _mentioning(model: Source, entries: Sequence[Column]) -> Source:
+    """The model with spare objectives, which give each entry a column if it exists.
+
+    GLPK leaves out an entry that nothing refers to, just as if it were not declared.
+    """
+    rows = []
+    for number, (name, index) in enumerate(entries):
+        entry = f"{name}[{','.join(map(dat.literal, index))}]" if index else name
+        rows.append(f"\nminimize {_MENTION}_{number}: {entry};")
+    found = declarations(model.text)
+    if not any(statement.kind == "objective" for statement in found):
+        rows.insert(0, f"\nminimize {_MENTION}: 0;")
+    closing = (s.start for s in found if s.kind in ("solve", "data", "end"))
+    place = next(closing, len(model.text))
+    return Source(model.name, model.text[:place] + "".join(rows) + model.text[place:])

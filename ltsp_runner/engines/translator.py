@@ -1,0 +1,158 @@
+"""GLPK's MathProg translator: model and data text in, a `Program` out."""
+
+import contextlib
+import ctypes
+import locale
+import re
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import swiglpk as glpk
+
+from ltsp_runner.engines.declarations import plain
+from ltsp_runner.engines.faults import fault_at
+from ltsp_runner.engines.interface import Index, Source
+from ltsp_runner.engines.program import Floats, Program
+from ltsp_runner.errors import ModelError
+
+_MESSAGE = re.compile(r"^source(\d+):(\d+): (?!warning)(.*)", re.MULTILINE)
+_SUBSCRIPT = re.compile(r"'((?:[^']|'')*)'|([^,]+)")
+_HUGE = 1e300  # GLPK's infinity is the largest float
+
+
+def translate(model: Source, data: Sequence[Source]) -> Program:
+    """Not for threads: it changes the process's folder and locale while it runs."""
+    sources = [model, *data]
+    with _workspace(sources) as output:
+        translator = glpk.glp_mpl_alloc_wksp()
+        problem = glpk.glp_create_prob()
+        try:
+            # A step taken after one that failed would abort the process.
+            if (
+                glpk.glp_mpl_read_model(translator, "source0", 0)
+                or any(
+                    glpk.glp_mpl_read_data(translator, f"source{n + 1}") for n in range(len(data))
+                )
+                or glpk.glp_mpl_generate(translator, None)
+            ):
+                raise _fault("".join(output), sources)
+            glpk.glp_mpl_build_prob(translator, problem)
+            if glpk.glp_get_obj_dir(problem) == glpk.GLP_MAX:
+                raise ModelError(
+                    f"{model.name}: the objective {glpk.glp_get_obj_name(problem)} is maximised, "
+                    "but the planner takes it for a cost. Minimize its negative instead."
+                )
+            return _program(problem, model)
+        finally:
+            glpk.glp_mpl_free_wksp(translator)
+            glpk.glp_delete_prob(problem)
+
+
+@contextlib.contextmanager
+def _workspace(sources: Sequence[Source]) -> Iterator[list[str]]:
+    """The sources as files that GLPK can read anywhere, and a list that collects its output."""
+    output: list[str] = []
+    collect = output.append  # GLPK keeps no reference of its own
+    numeric = locale.setlocale(locale.LC_NUMERIC)
+    # On Windows GLPK cannot open a path with an accent, such as a user's temporary folder.
+    with tempfile.TemporaryDirectory(prefix="ltsp-") as folder, contextlib.chdir(folder):
+        for number, source in enumerate(sources):
+            Path(f"source{number}").write_bytes(_escaped(plain(source.text) + "\n"))
+        locale.setlocale(locale.LC_NUMERIC, "C")
+        glpk.glp_term_hook(collect)
+        try:
+            yield output
+        finally:
+            glpk.glp_term_hook(None)
+            locale.setlocale(locale.LC_NUMERIC, numeric)
+
+
+def _escaped(text: str) -> bytes:
+    """As ASCII: GLPK's messages cut text at any byte, and swiglpk fails on half a character."""
+    return text.replace("\\", "\\\\").encode("ascii", "backslashreplace")
+
+
+def _unescaped(text: str) -> str:
+    code = r"\\(?:\\|x[0-9a-f]{2}|u[0-9a-f]{4}|U[0-9a-f]{8})"
+    return re.sub(code, lambda match: match[0].encode().decode("unicode_escape"), text)
+
+
+def _fault(output: str, sources: Sequence[Source]) -> ModelError:
+    match = _MESSAGE.search(output)
+    if not match:
+        return ModelError(f"{sources[0].name}: {output.strip()}")
+    cause = _unescaped(match[3])
+    if cause == "character \\ not allowed":
+        cause = "an accent, backslash or other special character stands outside quotes"
+    return fault_at(sources[int(match[1])], int(match[2]), cause)
+
+
+def _program(problem: Any, model: Source) -> Program:
+    columns = range(1, glpk.glp_get_num_cols(problem) + 1)
+    every_row = range(1, glpk.glp_get_num_rows(problem) + 1)
+    rows = [i for i in every_row if glpk.glp_get_row_type(problem, i) != glpk.GLP_FR]
+
+    def numbers(getter: Any, positions: Sequence[int]) -> Floats:
+        found = np.array([getter(problem, k) for k in positions], dtype=np.float64)
+        return np.where(np.abs(found) > _HUGE, np.copysign(np.inf, found), found)
+
+    # Reading SWIG's arrays item by item is slow, so their memory is copied instead.
+    where, what = glpk.intArray(len(columns) + 1), glpk.doubleArray(len(columns) + 1)
+    first_column, first_value = int(where.this) + 4, int(what.this) + 8
+    starts, entry_columns, entry_values = [0], bytearray(), bytearray()
+    for i in rows:
+        count = glpk.glp_get_mat_row(problem, i, where.this, what.this)
+        entry_columns += ctypes.string_at(first_column, 4 * count)
+        entry_values += ctypes.string_at(first_value, 8 * count)
+        starts.append(starts[-1] + count)
+
+    constraints: dict[str, int] = {}
+    names = (glpk.glp_get_row_name(problem, i).partition("[")[0] for i in rows)
+    row_constraint = [constraints.setdefault(name, len(constraints)) for name in names]
+    return Program(
+        cost=numbers(glpk.glp_get_obj_coef, columns),
+        constant=glpk.glp_get_obj_coef(problem, 0),
+        lower=numbers(glpk.glp_get_col_lb, columns),
+        upper=numbers(glpk.glp_get_col_ub, columns),
+        integer=numbers(glpk.glp_get_col_kind, columns) != glpk.GLP_CV,
+        row_lower=numbers(glpk.glp_get_row_lb, rows),
+        row_upper=numbers(glpk.glp_get_row_ub, rows),
+        row_starts=np.array(starts, dtype=np.int32),
+        entry_columns=np.frombuffer(entry_columns, dtype=np.int32) - np.int32(1),
+        entry_values=np.frombuffer(entry_values, dtype=np.float64),
+        columns=_columns([glpk.glp_get_col_name(problem, j) for j in columns], model),
+        constraints=tuple(constraints),
+        row_constraint=np.array(row_constraint, dtype=np.int32),
+    )
+
+
+def _columns(names: Sequence[str], model: Source) -> dict[str, dict[Index, int]]:
+    columns: dict[str, dict[Index, int]] = {}
+    for position, full_name in enumerate(names):
+        if full_name.endswith("..."):
+            raise ModelError(
+                f"{model.name}: the subscripts of {full_name[:40]}... run over 255 characters. "
+                "Use shorter ones."
+            )
+        name, _, rest = full_name.partition("[")
+        text = rest[:-1]
+        index = (int(text),) if text.isdecimal() else _index(text)
+        columns.setdefault(name, {})[index] = position
+    return columns
+
+
+def _index(text: str) -> Index:
+    """GLPK quotes every string that does not start like a name, so the rest are numbers."""
+    parts: list[Any] = []
+    for quoted, bare in _SUBSCRIPT.findall(text):
+        if not bare:
+            parts.append(_unescaped(quoted.replace("''", "'")))
+        elif bare[0].isalpha() or bare[0] == "_":
+            parts.append(bare)
+        else:
+            number = float(bare)
+            parts.append(int(number) if number.is_integer() else number)
+    return tuple(parts)
