@@ -1,0 +1,13 @@
+"""How large a week may be. Past these, reading stops before it takes the machine's memory."""
+
+FILE_BYTES = 20_000_000
+UNPACKED_BYTES = 150_000_000  # of a workbook, which is a zip archive
+ROWS = 100_000  # of one table
+CELLS = 500_000  # of one table
+SITES = 500  # forests, mills and bases together
+PRODUCTS = 200
+DAYS = 28
+TRUCKS = 2_000
+LOADS = 50_000  # ordered in the week
+NAME_LENGTH = 200
+PROBLEMS = 100  # listed before reading gives up

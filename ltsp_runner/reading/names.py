@@ -1,0 +1,97 @@
+"""Names of sites, products and trucks: which spellings are one name, and what a wrong one meant."""
+
+import csv
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+
+from ltsp_runner.reading import limits
+from ltsp_runner.reading.problems import quoted
+
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def tidy(text: str) -> str:
+    """The text with composed accents, single spaces inside and none around."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    return " ".join(text.split())
+
+
+def name_key(text: str) -> str:
+    """What two spellings of one name share: they may differ in case and spaces."""
+    return tidy(text).casefold().replace(" ", "")
+
+
+def plain(text: str) -> str:
+    """Only the letters and digits, in lower case and with no accents: how keywords are compared."""
+    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if c.isalnum())
+
+
+def closest(text: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The choice that is most like the text, if any is at least `cutoff` alike."""
+    by_key = {plain(choice) or choice: choice for choice in choices}
+    matches = difflib.get_close_matches(plain(text[: limits.NAME_LENGTH]), by_key, 1, cutoff)
+    return by_key[matches[0]] if matches else None
+
+
+def did_you_mean(text: str, choices: Iterable[str]) -> str:
+    """` Did you mean "..."?` to end a message with, or nothing."""
+    match = closest(text, choices)
+    return "" if match is None else f" Did you mean {quoted(match)}?"
+
+
+def parse_name(text: str) -> str:
+    """A new name. Raises ValueError for one that could not be shown."""
+    name = tidy(text)
+    if len(name) > limits.NAME_LENGTH:
+        raise ValueError(f"{quoted(name)} is over {limits.NAME_LENGTH} characters. Shorten it.")
+    if _CONTROL.search(name):
+        raise ValueError(f"{quoted(name)} holds a control character. Type the name again.")
+    return name
+
+
+class Names:
+    """Known names of one kind, such as `Names("mill", names, where='in sheet "mills"')`."""
+
+    def __init__(self, kind: str, names: Iterable[str] = (), where: str = "in the week") -> None:
+        self.kind = kind
+        self.where = where
+        self.complete = True  # False when their table is unreadable: then no name is called wrong
+        self._by_key = {name_key(name): name for name in names}
+        self._hints: dict[str, str] = {}
+
+    def __contains__(self, text: str) -> bool:
+        return name_key(text) in self._by_key
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._by_key.values())
+
+    def __len__(self) -> int:
+        return len(self._by_key)
+
+    def add(self, text: str) -> str:
+        """The name as it was first spelt, which is this spelling if it is new."""
+        return self._by_key.setdefault(name_key(text), parse_name(text))
+
+    def find(self, text: str) -> str:
+        """The name as it was first spelt. Raises ValueError, with a suggestion, if unknown."""
+        name = self._by_key.get(name_key(text))
+        if name is not None or not self.complete:
+            return name or text
+        if text not in self._hints:
+            self._hints[text] = did_you_mean(text, self)
+        raise ValueError(f"{self.kind} {quoted(text)} is not {self.where}.{self._hints[text]}")
+
+    def find_all(self, text: str) -> frozenset[str]:
+        """The names in a list such as `North; "A; B"`. Commas do too where they are in no name."""
+        names: set[str] = set()
+        for item in next(csv.reader([text], delimiter=";", skipinitialspace=True)):
+            parts = item.split(",")
+            if item not in self and all(part in self for part in parts):
+                names.update(map(self.find, parts))
+            elif item.strip():
+                names.add(self.find(item))
+        return frozenset(names)

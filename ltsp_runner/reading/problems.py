@@ -1,0 +1,100 @@
+"""What reading finds wrong or takes for granted, gathered so that the user sees it all at once."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import islice
+
+from ltsp_runner.errors import InputError
+from ltsp_runner.reading import limits
+
+
+@dataclass(frozen=True)
+class Place:
+    """A file or sheet, and perhaps a row and a column in it."""
+
+    source: str
+    row: int | None = None
+    column: str | None = None
+
+    def __str__(self) -> str:
+        row = "" if self.row is None else f", row {self.row}"
+        column = "" if self.column is None else f", column {quoted(self.column)}"
+        return f"{self.source}{row}{column}"
+
+
+class Problems:
+    """The faults and the assumptions of one reading. A fault that repeats is listed once."""
+
+    def __init__(self) -> None:
+        self._rows: dict[tuple[Place | None, str], list[int]] = {}
+        self._assumptions: dict[str, dict[str, None]] = {}
+
+    def __bool__(self) -> bool:
+        return bool(self._rows)
+
+    def add(self, place: Place | None, message: str) -> None:
+        """Record a fault. Raises InputError once there are too many to be worth listing."""
+        key = place and Place(place.source, column=place.column), message
+        if key not in self._rows and len(self._rows) >= limits.PROBLEMS:
+            raise InputError(*self._lines(), "There are more problems. Mend these first.")
+        rows = self._rows.setdefault(key, [])
+        if place and place.row is not None and place.row not in rows[-1:]:
+            rows.append(place.row)
+
+    def assume(self, sentence: str, item: str = "") -> None:
+        """Record an assumption. Items given with one sentence are listed at its `{}`."""
+        items = self._assumptions.setdefault(sentence, {})
+        if item:
+            items[item] = None
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        return tuple(
+            sentence.replace("{}", listed(items)) if items else sentence
+            for sentence, items in self._assumptions.items()
+        )
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """Record an InputError from the block, and go on after it."""
+        try:
+            yield
+        except InputError as error:
+            if len(self._rows) >= limits.PROBLEMS:
+                raise
+            for problem in error.problems:
+                self.add(None, problem)
+
+    def raise_any(self) -> None:
+        if self:
+            raise InputError(*self._lines())
+
+    def _lines(self) -> Iterator[str]:
+        for (place, message), rows in self._rows.items():
+            if place is None:
+                yield message
+                continue
+            first = Place(place.source, rows[0] if rows else None, place.column)
+            again = f" The same in row{'s' * (len(rows) > 2)} {listed(map(str, rows[1:]))}."
+            yield f"{first}: {message}{again if rows[1:] else ''}"
+
+
+def quoted(text: str) -> str:
+    """A user's text for a message: short, on one line, and with no codes for the terminal."""
+    shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:60])
+    return f'"{shown}{"..." * (len(text) > 60)}"'
+
+
+def listed(items: Iterable[str], most: int = 5) -> str:
+    """`a, b and c`, or the first few and how many more."""
+    rest = iter(items)
+    shown = list(islice(rest, most))
+    if more := sum(1 for _ in rest):
+        shown.append(f"{more} more")
+    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
+
+
+def counted(number: int, thing: str) -> str:
+    """`1 load` or `2,500 loads`."""
+    return f"{number:,} {thing}{'s' * (number != 1)}"

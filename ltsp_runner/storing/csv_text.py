@@ -1,0 +1,33 @@
+"""The CSV that the project writes: UTF-8, commas, and no text that a spreadsheet would run."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+# Apostrophes before the sign count too, so that taking one off always gives the text back.
+_FORMULA = re.compile(r"'*\s*[-=+@\t\r\uff0b\uff0d\uff1d\uff20]")
+_NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]')
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A table with `\\n` line ends. Pass numbers as numbers, and None for an empty cell."""
+    lines = (",".join(map(_field, row)) or '""' for row in (header, *rows))
+    return "".join(f"{line}\n" for line in lines)
+
+
+def escape(text: str) -> str:
+    """The text, with an apostrophe in front if a spreadsheet could take it for a formula."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unescape(text: str) -> str:
+    """The text that `escape` was given."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def _field(value: object) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, int | float):
+        return str(value).removesuffix(".0")
+    text = escape(str(value))
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
