@@ -15,10 +15,14 @@ _LARGE = 3000  # free columns, above which interior point beats simplex on a day
 _Status = highspy.HighsModelStatus
 
 
+def is_large(program: Program) -> bool:
+    return bool(np.count_nonzero(program.lower < program.upper) > _LARGE)
+
+
 def solve(program: Program, request: Request, start: Floats | None) -> Answer:
     deadline = time.monotonic() + request.seconds
     options: dict[str, Any] = {}
-    if np.count_nonzero(program.lower < program.upper) > _LARGE:
+    if is_large(program):
         if program.integer.any():
             options = {"mip_lp_solver": "ipm"}
         else:
@@ -89,4 +93,4 @@ def _answer(highs: highspy.Highs, program: Program) -> Answer:
         bound = info.mip_dual_bound if proven else -math.inf
     else:
         bound = info.objective_function_value if optimal else -math.inf
-    return Answer("optimal" if optimal else "limit", x, bound if math.isfinite(bound) else None)
+    return Answer("ended", x, bound if math.isfinite(bound) else None)

@@ -37,12 +37,18 @@ class Program:
     def objective(self, x: Floats) -> float:
         return float((self.cost * x).sum()) + self.constant
 
-    def broken_rows(self, x: Floats) -> Flags:
+    def activity(self, x: Floats) -> Floats:
+        return self._row_sums(self.entry_values * x[self.entry_columns])
+
+    def _row_sums(self, terms: Floats) -> Floats:
         count = len(self.row_lower)
         rows = np.repeat(np.arange(count), np.diff(self.row_starts))
-        terms = self.entry_values * x[self.entry_columns]
-        activity = np.bincount(rows, terms, count)
-        slack = 2 * TOLERANCE + 1e-9 * np.bincount(rows, np.abs(terms), count)
+        return np.bincount(rows, terms, count).astype(np.float64)
+
+    def broken_rows(self, x: Floats) -> Flags:
+        activity = self.activity(x)
+        size = self._row_sums(np.abs(self.entry_values * x[self.entry_columns]))
+        slack = 2 * TOLERANCE + 1e-9 * size
         return (activity < self.row_lower - slack) | (activity > self.row_upper + slack)
 
     def allows(self, x: Floats) -> bool:
@@ -98,9 +104,12 @@ class Program:
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """A solver's own word, before it is rounded and held against the start."""
+    """A solver's own word, before it is rounded and held against the start.
 
-    status: Literal["optimal", "limit", "infeasible", "unbounded", "infeasible or unbounded"]
+    `ended` is at the optimum or at a limit: the bound tells which.
+    """
+
+    status: Literal["ended", "infeasible", "unbounded", "infeasible or unbounded"]
     x: Floats | None = None
     bound: float | None = None
 

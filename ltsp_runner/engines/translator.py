@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import swiglpk as glpk
 
+from ltsp_runner.engines import entries
 from ltsp_runner.engines.declarations import plain
 from ltsp_runner.engines.faults import fault_at
 from ltsp_runner.engines.interface import Index, Source
@@ -19,7 +20,6 @@ from ltsp_runner.engines.program import Floats, Program
 from ltsp_runner.errors import ModelError
 
 _MESSAGE = re.compile(r"^source(\d+):(\d+): (?!warning)(.*)", re.MULTILINE)
-_SUBSCRIPT = re.compile(r"'((?:[^']|'')*)'|([^,]+)")
 _HUGE = 1e300  # GLPK's infinity is the largest float
 
 
@@ -49,6 +49,16 @@ def translate(model: Source, data: Sequence[Source]) -> Program:
         finally:
             glpk.glp_mpl_free_wksp(translator)
             glpk.glp_delete_prob(problem)
+
+
+def check_syntax(model: Source) -> None:
+    """Raise the `ModelError` that reading the model gives, if any. It needs no data."""
+    with _workspace([model]) as output:
+        translator = glpk.glp_mpl_alloc_wksp()
+        failed = glpk.glp_mpl_read_model(translator, "source0", 0)
+        glpk.glp_mpl_free_wksp(translator)
+    if failed:
+        raise _fault("".join(output), [model])
 
 
 @contextlib.contextmanager
@@ -137,22 +147,6 @@ def _columns(names: Sequence[str], model: Source) -> dict[str, dict[Index, int]]
                 f"{model.name}: the subscripts of {full_name[:40]}... run over 255 characters. "
                 "Use shorter ones."
             )
-        name, _, rest = full_name.partition("[")
-        text = rest[:-1]
-        index = (int(text),) if text.isdecimal() else _index(text)
+        name, index = entries.parsed(_unescaped(full_name) if "\\" in full_name else full_name)
         columns.setdefault(name, {})[index] = position
     return columns
-
-
-def _index(text: str) -> Index:
-    """GLPK quotes every string that does not start like a name, so the rest are numbers."""
-    parts: list[Any] = []
-    for quoted, bare in _SUBSCRIPT.findall(text):
-        if not bare:
-            parts.append(_unescaped(quoted.replace("''", "'")))
-        elif bare[0].isalpha() or bare[0] == "_":
-            parts.append(bare)
-        else:
-            number = float(bare)
-            parts.append(int(number) if number.is_integer() else number)
-    return tuple(parts)

@@ -1,12 +1,15 @@
-"""The engines that need no licence: GLPK translates, and HiGHS or SCIP solves."""
+"""The promises of `Instance`, kept in one place for every solver.
+
+Fixed values, starts and each solver's answer are all held against GLPK's translation of the model.
+"""
 
 import time
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ltsp_runner.engines import dat
+from ltsp_runner.engines import entries, highs
 from ltsp_runner.engines.conflicts import constraints_in_conflict
 from ltsp_runner.engines.declarations import declarations
 from ltsp_runner.engines.faults import unbounded
@@ -19,12 +22,15 @@ _MENTION = "ltsp_mention"
 _MENDING_SECONDS = 0.5
 
 
-class EmbeddedInstance:
+@dataclass(frozen=True)
+class ModelInstance:
     """See `Instance`."""
 
-    def __init__(self, solver: Solver, model: Source, data: Sequence[Source]) -> None:
-        self._solver, self._model, self._data = solver, model, tuple(data)
-        self._program = translate(model, data)
+    _model: Source
+    _data: Sequence[Source]
+    _program: Program
+    _solver: Solver
+    _on_close: Callable[[], None] | None = None
 
     def solve(self, request: Request) -> Outcome:
         deadline = time.monotonic() + request.seconds
@@ -60,7 +66,8 @@ class EmbeddedInstance:
         return constraints_in_conflict(program, deadline)
 
     def close(self) -> None:
-        """Nothing is held but memory."""
+        if self._on_close:
+            self._on_close()
 
     def _as_requested(self, request: Request) -> Program | None:
         """The program relaxed and fixed, or None if the model lacks an entry that is fixed."""
@@ -81,8 +88,8 @@ class EmbeddedInstance:
         columns = self._program.columns
         return [
             (name, index)
-            for name, entries in values.items()
-            for index, value in entries.items()
+            for name, given in values.items()
+            for index, value in given.items()
             if index not in columns.get(name, ()) and abs(value) > TOLERANCE
         ]
 
@@ -91,20 +98,17 @@ class EmbeddedInstance:
     ) -> Answer:
         if (program.lower >= program.upper).all():  # nothing to choose, as in an empty model
             if program.allows(program.lower):
-                return Answer("optimal", program.lower, program.objective(program.lower))
+                return Answer("ended", program.lower, program.objective(program.lower))
             return Answer("infeasible")
 
-        def run(program: Program) -> Answer:
-            seconds = deadline - time.monotonic()
-            if seconds <= 0:
-                return Answer("limit")
-            return self._solver(program, replace(request, seconds=seconds), start)
-
-        answer = run(program)
+        if time.monotonic() >= deadline:
+            return Answer("ended")
+        answer = self._solver(program, replace(request, seconds=deadline - time.monotonic()), start)
         if answer.status == "infeasible or unbounded":
-            any_solution = run(program.without_cost())
+            rest = Request(seconds=deadline - time.monotonic())
+            any_solution = highs.solve(program.without_cost(), rest, None)
             if any_solution.x is None:
-                return Answer("limit" if any_solution.status == "limit" else "infeasible")
+                return Answer("ended" if any_solution.status == "ended" else "infeasible")
             raise unbounded(self._model)
         if answer.status == "unbounded":
             raise unbounded(self._model)
@@ -121,7 +125,7 @@ class EmbeddedInstance:
             return x
         # A large coefficient magnified the rounding, so the continuous columns are set again.
         rest = program.with_fixed(program.integer, x).relaxed()
-        mended = self._solver(rest, Request(seconds=_MENDING_SECONDS), None).x
+        mended = highs.solve(rest, Request(seconds=_MENDING_SECONDS), None).x
         return None if mended is None else _tidy(program, mended)
 
 
@@ -130,15 +134,12 @@ def _tidy(program: Program, x: Floats) -> Floats:
     return np.where(near, np.rint(x), x)
 
 
-def _mentioning(model: Source, entries: Sequence[Column]) -> Source:
+def _mentioning(model: Source, missing: Sequence[Column]) -> Source:
     """The model with spare objectives, which give each entry a column if it exists.
 
     GLPK leaves out an entry that nothing refers to, just as if it were not declared.
     """
-    rows = []
-    for number, (name, index) in enumerate(entries):
-        entry = f"{name}[{','.join(map(dat.literal, index))}]" if index else name
-        rows.append(f"\nminimize {_MENTION}_{number}: {entry};")
+    rows = [f"\nminimize {_MENTION}_{n}: {entries.spelled(e)};" for n, e in enumerate(missing)]
     found = declarations(model.text)
     if not any(statement.kind == "objective" for statement in found):
         rows.insert(0, f"\nminimize {_MENTION}: 0;")

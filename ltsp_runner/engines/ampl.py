@@ -1,0 +1,182 @@
+"""AMPL with one of its drivers, through amplpy. AMPL reads the model and data files itself."""
+
+import contextlib
+import io
+import math
+import re
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import amplpy
+
+from ltsp_runner.engines import entries, scripts
+from ltsp_runner.engines.declarations import declarations, plain
+from ltsp_runner.engines.faults import fault_at
+from ltsp_runner.engines.interface import Index, Request, Source
+from ltsp_runner.engines.program import Answer, Floats, Program
+from ltsp_runner.errors import EngineError, LtspError, ModelError
+
+_WAY_OUT = "or use --solver highs, which needs no licence."
+_FAILURES = (amplpy.AMPLException, RuntimeError, SystemError, OSError, TypeError, ValueError)
+
+
+class _Output(amplpy.OutputHandler):  # type: ignore[misc]
+    def __init__(self) -> None:
+        self.texts: list[str] = []
+
+    def output(self, kind: Any, msg: str) -> None:
+        self.texts.append(msg)
+
+
+class _Complaints(amplpy.ErrorHandler):  # type: ignore[misc]
+    """amplpy's own handler prints, and raises even on a warning."""
+
+    def __init__(self) -> None:
+        self.errors: list[Any] = []
+        self.warnings: list[Any] = []
+
+    def error(self, exception: Any) -> None:
+        self.errors.append(exception)
+
+    def warning(self, exception: Any) -> None:
+        self.warnings.append(exception)
+
+
+class AmplSession:
+    """One AMPL process. `solve` is a `Solver` for the program of this model and data."""
+
+    def __init__(self, driver: str, model: Source, data: Sequence[Source]) -> None:
+        self._driver, self._model = driver, model
+        self._output, self._complaints = _Output(), _Complaints()
+        with contextlib.ExitStack() as opened:
+            folder = Path(opened.enter_context(tempfile.TemporaryDirectory(prefix="ltsp-")))
+            self._ampl = opened.enter_context(contextlib.closing(_start()))
+            self._ampl.set_output_handler(self._output)
+            self._ampl.set_error_handler(self._complaints)
+            self._files = {folder / f"source{n}": s for n, s in enumerate([model, *data])}
+            for path, source in self._files.items():
+                path.write_text(plain(source.text) + "\n", encoding="utf-8")
+            self._opened = opened.pop_all()
+
+    def close(self) -> None:
+        self._opened.close()
+
+    def solve(self, program: Program, request: Request, start: Floats | None) -> Answer:
+        # Only what the program has goes to AMPL: any other entry would be a bad subscript.
+        held = program.values(program.lower)
+        request = replace(
+            request,
+            fixed={name: held[name] for name in request.fixed if name in held},
+            start=None if start is None else program.values(start),
+            slee=[
+                [[(n, i) for n, i in at if i in program.columns.get(n, ())] for at in times]
+                for times in request.slee
+            ],
+        )
+        self._read()
+        with self._listening():
+            self._ampl.eval("\n".join(scripts.commands(self._driver, request)))
+        result = self._number("solve_result_num")
+        if 200 <= result < 300:
+            return Answer("infeasible")
+        if 300 <= result < 400:
+            return Answer("unbounded")
+        if 450 <= result < 470:
+            return Answer("infeasible or unbounded")
+        if not 0 <= result < 500 or self._complaints.errors:
+            raise self._failure()
+        x = self._values(program) if result < 450 else None
+        bound = self._reported_bound() if program.integer.any() else None
+        if bound is None and x is not None and result < 100:  # solved, so within the gap asked for
+            objective = program.objective(x)
+            bound = objective - request.gap * abs(objective) * bool(program.integer.any())
+        return Answer("ended", x, bound)
+
+    def _read(self) -> None:
+        """From scratch, so that no value, suffix or fixing outlives its solve."""
+        model, *data = self._files
+        with self._listening():
+            self._ampl.reset()
+            self._ampl.read(str(model))
+            for path in data:
+                self._ampl.read_data(str(path))
+        if self._complaints.errors:
+            raise self._failure()
+
+    @contextlib.contextmanager
+    def _listening(self) -> Iterator[None]:
+        for heard in (self._output.texts, self._complaints.errors, self._complaints.warnings):
+            heard.clear()
+        try:
+            yield
+        except _FAILURES as error:
+            self._complaints.errors.append(error)
+
+    def _number(self, expression: str) -> float:
+        try:
+            return float(self._ampl.get_value(expression))
+        except _FAILURES:
+            return math.nan
+
+    def _reported_bound(self) -> float | None:
+        """There is no such suffix if the driver gives none, or AMPL's presolve did all the work."""
+        objectives = [d.name for d in declarations(self._model.text) if d.kind == "objective"]
+        bound = self._number(f"{objectives[0]}.bestbound") if objectives else math.nan
+        return bound if abs(bound) < 1e20 else None
+
+    def _values(self, program: Program) -> Floats:
+        values: dict[str, dict[Index, float]] = {}
+        with self._listening():
+            for _, text, value in self._ampl.get_data(scripts.NONZERO).to_list():
+                name, index = entries.parsed(text)
+                values.setdefault(name, {})[index] = value
+        if self._complaints.errors:
+            raise self._failure()
+        return program.vector(values)
+
+    def _failure(self) -> LtspError:
+        complaints = self._complaints.errors + self._complaints.warnings
+        said = "\n".join([*map(str, complaints), *self._output.texts])
+        if "demo license" in said:
+            return EngineError(
+                "The model is too large for AMPL's demo licence. Activate a full licence with "
+                f"`python -m amplpy.modules activate <id>`, {_WAY_OUT}"
+            )
+        if re.search("Cannot (find|invoke)", said):
+            return EngineError(
+                f"AMPL cannot find the solver {self._driver}. Install it, {_WAY_OUT}"
+            )
+        sources = {path.name: source for path, source in self._files.items()}
+        for error in complaints:
+            if isinstance(error, amplpy.AMPLException):
+                source = sources.get(Path(error.get_source_name()).name)
+                if source:
+                    cause = error.get_message().strip().partition("\n")[0]
+                    return fault_at(source, error.get_line_number(), f"{cause} (says AMPL)")
+        summary = " ".join(said.split())[:300] or "it gave no reason"
+        if re.search("licen[sc]e", said, re.IGNORECASE):
+            return EngineError(
+                f"The solver {self._driver} has no valid licence. Renew it, {_WAY_OUT}"
+            )
+        if "Error executing" in said:
+            return ModelError(f"{self._model.name}: AMPL cannot use it: {summary}")
+        return EngineError(f"AMPL with {self._driver} failed: {summary}")
+
+
+def _start() -> Any:
+    try:
+        with contextlib.redirect_stderr(io.StringIO()), contextlib.redirect_stdout(io.StringIO()):
+            return amplpy.AMPL()  # prints a banner when it fails
+    except _FAILURES as error:
+        if isinstance(error, SystemError) or "licen" in str(error).lower():
+            raise EngineError(
+                "AMPL's licence is not valid. Activate one with "
+                f"`python -m amplpy.modules activate <id>`, {_WAY_OUT}"
+            ) from None
+        raise EngineError(
+            "AMPL was not found. Put its folder on PATH, install it with "
+            f"`python -m amplpy.modules install <solver>`, {_WAY_OUT}"
+        ) from None

@@ -1,0 +1,146 @@
+"""SCIP, the embedded solver that takes a branching rule."""
+
+import itertools
+import math
+import time
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pyscipopt
+from pyscipopt.scip import Expr, ExprCons, Term
+
+from ltsp_runner.engines import highs, slee
+from ltsp_runner.engines.interface import Request
+from ltsp_runner.engines.program import Answer, Floats, Program
+
+_INFINITY = 1e20
+_FIRST = 1_000_000  # above the priority of every rule of SCIP's own
+
+
+def solve(program: Program, request: Request, start: Floats | None) -> Answer:
+    if highs.is_large(program) and not program.integer.any():
+        return highs.solve(program, request, start)  # SCIP's wheels have no interior point
+    deadline = time.monotonic() + request.seconds
+    model, variables = build(program, request, start)
+    try:
+        model.setParam("limits/time", min(max(deadline - time.monotonic(), 0.0), _INFINITY))
+        model.optimizeNogil()  # PySCIPOpt takes the lock back for each call of the rule
+        return _answer(model, variables, program)
+    finally:
+        model.freeProb()  # the rule and the model refer to each other, so nothing else would
+
+
+def build(program: Program, request: Request, start: Floats | None) -> tuple[Any, dict[int, Any]]:
+    """SCIP's model, and its variable for each column that is not fixed."""
+    model = pyscipopt.Model()
+    model.hideOutput()
+    model.setParam("misc/catchctrlc", False)
+    model.setParam("randomization/randomseedshift", request.seed % 2**30)
+    # SCIP divides a gap by the smaller of the bound and the objective.
+    model.setParam("limits/gap", request.gap / max(1 - request.gap, 1e-9))
+
+    free = program.lower < program.upper
+    settled = np.where(free, 0.0, program.lower)
+    lower, upper = _finite(program.lower), _finite(program.upper)
+    variables = {
+        j: model.addVar(
+            f"x{j}", "I" if program.integer[j] else "C", lower[j], upper[j], float(program.cost[j])
+        )
+        for j in np.flatnonzero(free).tolist()
+    }
+    model.addObjoffset(program.objective(settled))
+    _add_rows(model, variables, program, settled)
+
+    if start is not None:
+        solution = model.createSol()
+        for j in np.flatnonzero(free & (start != 0)).tolist():
+            model.setSolVal(solution, variables[j], start[j])
+        model.addSol(solution)
+    if request.slee:
+        rule = _Slee(_loading_columns(program, request, variables), variables)
+        model.includeBranchrule(rule, "slee", "start late, end early", _FIRST, -1, 1.0)
+    return model, variables
+
+
+def _finite(numbers: Floats) -> list[float]:
+    return [*np.clip(numbers, -_INFINITY, _INFINITY).tolist()]
+
+
+def _add_rows(model: Any, variables: Mapping[int, Any], program: Program, settled: Floats) -> None:
+    """With the fixed columns moved to the right-hand side, since each term costs Python time."""
+    terms = {j: Term(variable) for j, variable in variables.items()}
+    shift = program.activity(settled)
+    lower, upper = _finite(program.row_lower - shift), _finite(program.row_upper - shift)
+    broken = program.broken_rows(settled)
+    columns, values = program.entry_columns.tolist(), program.entry_values.tolist()
+    for i, (first, last) in enumerate(itertools.pairwise(program.row_starts.tolist())):
+        row = {terms[columns[k]]: values[k] for k in range(first, last) if columns[k] in terms}
+        if row or broken[i]:
+            model.addCons(ExprCons(Expr(row), lower[i], upper[i]))
+
+
+def _loading_columns(
+    program: Program, request: Request, variables: Mapping[int, Any]
+) -> list[list[list[int]]]:
+    def positions(entries: Sequence[Any]) -> list[int]:
+        found = (program.columns.get(name, {}).get(index, -1) for name, index in entries)
+        return [j for j in found if j in variables and program.integer[j]]
+
+    return [[positions(entries) for entries in times] for times in request.slee]
+
+
+class _Slee(pyscipopt.Branchrule):  # type: ignore[misc]
+    """Where no loading arc is fractional, SCIP's own rules take over."""
+
+    def __init__(self, forests: list[list[list[int]]], variables: Mapping[int, Any]) -> None:
+        self._forests = forests
+        self._arcs = {j: variables[j] for times in forests for at in times for j in at}
+        self._forest_at_node: dict[int, int] = {}
+
+    def branchinit(self) -> None:
+        self._arcs = {j: self.model.getTransformedVar(arc) for j, arc in self._arcs.items()}
+        for arc in self._arcs.values():
+            self.model.markDoNotMultaggrVar(arc)  # a sum of other variables has no bound to move
+
+    def branchinitsol(self) -> None:
+        self._forest_at_node.clear()  # a restart numbers the nodes afresh
+
+    def branchexeclp(self, allowaddcons: bool) -> dict[str, Any]:
+        model = self.model
+        choice = slee.next_branching(
+            self._forests, lambda j: model.getSolVal(None, self._arcs[j]), self._earlier()
+        )
+        if choice is None:
+            return {"result": pyscipopt.SCIP_RESULT.DIDNOTRUN}
+        self._forest_at_node[model.getCurrentNode().getNumber()] = choice.forest
+        arc, estimate = self._arcs[choice.column], model.getLocalEstimate()
+        # The child without the loading comes first: it is the one that shortens the shift.
+        model.chgVarUbNode(model.createChild(1.0, estimate), arc, math.floor(choice.value))
+        model.chgVarLbNode(model.createChild(0.0, estimate), arc, math.ceil(choice.value))
+        return {"result": pyscipopt.SCIP_RESULT.BRANCHED}
+
+    def branchexecps(self, allowaddcons: bool) -> dict[str, Any]:
+        return {"result": pyscipopt.SCIP_RESULT.DIDNOTRUN}
+
+    branchexecext = branchexecps
+
+    def _earlier(self) -> list[int]:
+        forests, node = [], self.model.getCurrentNode()
+        while (node := node.getParent()) is not None:
+            forests.append(self._forest_at_node.get(node.getNumber(), -1))
+        return forests
+
+
+def _answer(model: Any, variables: Mapping[int, Any], program: Program) -> Answer:
+    status = model.getStatus()
+    if status in ("infeasible", "unbounded"):
+        return Answer(status)
+    if status == "inforunbd":
+        return Answer("infeasible or unbounded")
+    x = None
+    if model.getNSols():
+        best, x = model.getBestSol(), program.lower.copy()
+        x[list(variables)] = [model.getSolVal(best, variable) for variable in variables.values()]
+    bound = model.getDualbound()
+    return Answer("ended", x, bound if abs(bound) < _INFINITY else None)
