@@ -9,6 +9,10 @@ class Layout:
     required: tuple[str, ...]
     usual: tuple[str, ...]  # written even when the table is empty
 
+    @property
+    def optional(self) -> tuple[str, ...]:
+        return tuple(column for column in self.columns if column not in self.required)
+
 
 def _layout(columns: str) -> Layout:
     """From column names, with `!` after a required one and `*` after another usual one."""

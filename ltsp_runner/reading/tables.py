@@ -29,6 +29,7 @@ class Table:
     problems: Problems
     columns: tuple[str, ...]  # the known ones that it has
     rows: list["Row"] = field(default_factory=list)
+    top: int | None = None  # the header's row
     decimal_mark: str | None = None  # when the user has said which
     _marks: dict[str, str | None] = field(default_factory=dict)
 
@@ -120,7 +121,7 @@ def find_table(
         elif positions.setdefault(column, index) != index:
             problems.add(Place(sheet.source, top, text), "two columns have this header. Keep one.")
     _check_headers(sheet, top, others, [c for c in known if c not in positions], required, problems)
-    table = Table(sheet, problems, tuple(positions))
+    table = Table(sheet, problems, tuple(positions), top=top)
     for number, line in lines_under(sheet, top, problems):
         cells = {column: line[index] for column, index in positions.items() if index < len(line)}
         if any(cells.values()):
