@@ -40,12 +40,13 @@ set SELF_SERVED within {FORESTS, DAYS};           # where a self-loading truck c
 set LOADED_ROADS within {FORESTS, MILLS};         # the roads that hauls use
 param loaded_minutes {LOADED_ROADS} >= 0;         # forest to mill (minutes)
 param approach_minutes {FORESTS} >= 0, default 0; # shortest empty drive to the forest (minutes)
+param most_loads {HAULS} >= 0, default 1e6;       # lowered to what phase 2 had room for (loads)
 param truck_minutes {DAYS} >= 0;                  # all the trucks' time, less lunches (minutes)
 
 param driving_cost >= 0;                          # (money an hour)
 param shortfall_cost >= 0;                        # penalty for unmet demand (money a load)
 
-var Loads {HAULS} integer, >= 0;                  # carried that day (loads)
+var Loads {(f, m, p, d) in HAULS} integer, >= 0, <= most_loads[f, m, p, d];     # (loads)
 var Stock {(m, p) in DATED, 0..days} >= 0, <= capacity[m, p];     # at the day's end (loads)
 var Short {(m, p) in DATED, d in DAYS} integer, >= 0, <= demand[m, p, d];   # unmet (loads)
 var Week_Short {UNDATED} >= 0;                    # unmet over the week (loads)

@@ -1,0 +1,186 @@
+"""The data file for `sltsp.mod`. Arcs are numbered from 1, in the order given."""
+
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from ltsp_runner.engines import dat
+from ltsp_runner.grid import max_minutes
+from ltsp_runner.network.arcs import Arc, Node
+from ltsp_runner.network.day import Day
+from ltsp_runner.week import MIDNIGHT
+
+Timetable = dict[int, list[int]]  # the arcs that start at each time
+
+
+class Terms(NamedTuple):
+    """How a day is to be solved, beyond its network."""
+
+    tight: bool = True
+    may_leave: bool = False  # any load may be left, at the shortfall's penalty
+    by_loader: Mapping[str, int] | None = None  # where self-loading trucks share a forest
+
+
+def day_data(day: Day, arcs: Sequence[Arc], terms: Terms) -> str:
+    week = day.grid.week
+    head = [
+        f"Data for sltsp.mod: {week.name}, {week.day_name(day.number)},"
+        f" in steps of {day.grid.step} minutes.",
+        *day.roster.ids.legend(),
+        *(f"{crew.id} in BASES is {', '.join(crew.trucks)}" for crew in day.crews),
+    ]
+    parts = (
+        *map(dat.comment, head),
+        *_rules(day, terms),
+        *_crews(day),
+        *_arcs(day, arcs),
+        *_hauls(day, arcs, terms),
+        *_loaders(day, arcs, terms),
+        *_bays(day, arcs),
+    )
+    return "".join(parts)
+
+
+def loader_timetables(arcs: Sequence[Arc]) -> dict[tuple[str, int], Timetable]:
+    """The loading arcs of each forest and loader, in time order."""
+    tables: dict[tuple[str, int], Timetable] = defaultdict(lambda: defaultdict(list))
+    for number, arc in enumerate(arcs, 1):
+        if arc.tail and arc.loader is not None:
+            tables[arc.tail.site, arc.loader][arc.starts].append(number)
+    return {loader: dict(sorted(table.items())) for loader, table in sorted(tables.items())}
+
+
+def _rules(day: Day, terms: Terms) -> Iterator[str]:
+    week, ids = day.grid.week, day.roster.ids
+    rules = week.settings
+    several = any(site.loaders > 1 for site in week.sites.values())
+    scalars = {
+        "day": day.number,
+        "horizon": rules.day_ends,
+        "tight": int(terms.tight),
+        "one_by_one": int(not (several or any(fleet.self_loading for fleet in week.fleets))),
+        "driving_cost": rules.driving_cost,
+        "waiting_cost": rules.waiting_cost,
+        "loader_cost": rules.loader_cost,
+        "shortfall_cost": day.grid.shortfall_cost,
+        "lunch_from": rules.lunch_from,
+        "lunch_to": rules.lunch_to,
+        "lunch_minutes": rules.lunch_minutes,
+        "lunch_for_all": int(rules.lunch_for == "all"),
+    }
+    yield from (dat.param(name, value) for name, value in scalars.items())
+    yield dat.set_of("FORESTS", (ids[forest.name] for forest in week.forests))
+    yield dat.table(["bays"], {ids[m.name]: [m.loaders] for m in week.mills}, defines="MILLS")
+    hours = {
+        ids[name]: (0, 0) if day.number in site.closed_days else (site.opens, site.closes)
+        for name, site in week.sites.items()
+    }
+    yield dat.table(["opens", "closes"], hours)
+    shared = {ids[forest]: [loads] for forest, loads in (terms.by_loader or {}).items()}
+    yield dat.table(["by_loader"], shared, defines="SHARED")
+
+
+def _crews(day: Day) -> Iterator[str]:
+    roster, week = day.roster, day.grid.week
+    rows = {crew.id: (len(crew.trucks), *week.hours(crew.fleet)) for crew in day.crews}
+    yield dat.table(["trucks", "earliest", "latest"], rows, defines="BASES")
+    limits = {crew.id: max_minutes(crew.fleet) for crew in day.crews}
+    timed = {id_: [min(most, MIDNIGHT)] for id_, most in limits.items() if most is not None}
+    yield dat.table(["max_minutes"], timed, defines="TIMED")
+    seconds = (crew for crew in day.crews if crew.shift == 2)
+    yield dat.set_of("HANDOVERS", ((roster.crew_of(c.trucks[0], 1).id, c.id) for c in seconds))
+    forests = ((c.id, roster.ids[f]) for c in day.crews for f in sorted(c.fleet.barred_forests))
+    yield dat.set_of("BARRED", forests)
+    cargoes = ((c.id, cargo) for c in day.crews for cargo in sorted(roster.barred_cargo(c)))
+    yield dat.set_of("BARRED_CARGO", cargoes)
+
+
+def _arcs(day: Day, arcs: Sequence[Arc]) -> Iterator[str]:
+    ids = day.roster.ids
+    bases = {crew.id: ids[crew.fleet.base] for crew in day.crews}
+    rows = {}
+    leaving: dict[tuple[str, Node | None], list[int]] = defaultdict(list)
+    entering: dict[tuple[str, Node | None], list[int]] = defaultdict(list)
+    lunchless = []
+    for number, arc in enumerate(arcs, 1):
+        origin = ids[arc.tail.site] if arc.tail else bases[arc.crew]
+        destination = ids[arc.head.site] if arc.head else bases[arc.crew]
+        rows[number] = arc.kind, arc.crew, origin, destination, arc.starts, arc.ends, arc.busy
+        leaving[arc.crew, arc.tail].append(number)
+        entering[arc.crew, arc.head].append(number)
+        if (arc.head and not arc.tail and arc.head.fed) or (
+            arc.tail and not arc.head and not arc.tail.fed and day.grid.lunch
+        ):
+            lunchless.append(number)
+    columns = ["kind", "base", "origin", "destination", "starts", "ends", "busy"]
+    yield dat.table(columns, rows, defines="ARCS")
+    yield dat.set_of("LUNCHLESS", lunchless)
+    yield dat.indexed_sets("START_ARCS", {b: a for (b, node), a in leaving.items() if not node})
+    yield dat.indexed_sets("END_ARCS", {b: a for (b, node), a in entering.items() if not node})
+    names = {
+        (crew, node): f"{crew}.{ids[node.site]}.{node.time}.{'EL'[node.full]}{'12'[node.fed]}"
+        for crew, node in leaving
+        if node
+    }
+    yield dat.comment("A node is base.site.time, Empty or Loaded, and 1 before lunch or 2 after.")
+    yield dat.set_of("NODES", names.values())
+    yield dat.indexed_sets("LEAVING", {name: leaving[node] for node, name in names.items()})
+    yield dat.indexed_sets("ENTERING", {name: entering[node] for node, name in names.items()})
+
+
+def _hauls(day: Day, arcs: Sequence[Arc], terms: Terms) -> Iterator[str]:
+    ids = day.roster.ids
+    rows = {
+        (ids[forest], ids[mill], cargo): (loads, loads if terms.may_leave else 0)
+        for (forest, mill, cargo), loads in day.loads.items()
+    }
+    yield dat.table(["loads", "may_leave"], rows, defines="HAULS")
+    hauling = defaultdict(list)
+    for number, arc in enumerate(arcs, 1):
+        if arc.cargo and arc.tail and arc.head:
+            hauling[ids[arc.tail.site], ids[arc.head.site], arc.cargo].append(number)
+    yield dat.indexed_sets("HAULING", hauling)
+
+
+def _loaders(day: Day, arcs: Sequence[Arc], terms: Terms) -> Iterator[str]:
+    grid, ids = day.grid, day.roster.ids
+    sent = Counter(forest for forest, _, _ in day.loads.elements())
+    self_served = {a.tail.site for a in arcs if a.tail and a.kind == "loading" and a.loader is None}
+    loaders, slots, loading, near = {}, {}, {}, {}
+    for (forest, loader), timetable in loader_timetables(arcs).items():
+        alone = grid.week.sites[forest].loaders == 1
+        name = ids[forest] if alone else f"{ids[forest]}.{loader + 1}"
+        least = sent[forest] if alone and not (terms.may_leave or forest in self_served) else 0
+        times, service = list(timetable), grid.service(forest)
+        loaders[name] = ids[forest], grid.true_service(forest), len(times), least
+        for slot, time in enumerate(times, 1):
+            first_by = time - max(0, least - 1) * grid.true_service(forest)
+            slots[name, slot] = time, bisect_right(times, first_by)
+            loading[name, slot] = timetable[time]
+            near[name, slot] = _starting_within(timetable, times, time, service)
+    yield dat.table(
+        ["forest_of", "load_minutes", "slots", "least_loads"], loaders, defines="LOADERS"
+    )
+    yield dat.table(["slot_time", "latest_first"], slots)
+    yield dat.indexed_sets("LOADING", loading)
+    yield dat.indexed_sets("LOADING_NEAR", near)
+
+
+def _bays(day: Day, arcs: Sequence[Arc]) -> Iterator[str]:
+    timetables: dict[str, Timetable] = defaultdict(lambda: defaultdict(list))
+    for number, arc in enumerate(arcs, 1):
+        if arc.tail and arc.kind == "unloading":
+            timetables[arc.tail.site][arc.starts].append(number)
+    near = {}
+    for mill, timetable in timetables.items():
+        times, service = sorted(timetable), day.grid.service(mill)
+        for time in times:
+            near[day.roster.ids[mill], time] = _starting_within(timetable, times, time, service)
+    yield dat.set_of("MILL_SLOTS", near)
+    yield dat.indexed_sets("UNLOADING_NEAR", near)
+
+
+def _starting_within(timetable: Timetable, times: list[int], time: int, minutes: int) -> list[int]:
+    during = times[bisect_left(times, time) : bisect_left(times, time + minutes)]
+    return [number for start in during for number in timetable[start]]

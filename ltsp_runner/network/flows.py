@@ -1,0 +1,96 @@
+"""Routes as flows on arcs, and flows as named trucks' routes."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from ltsp_runner.network.arcs import Arc, Node
+from ltsp_runner.network.day import Day
+from ltsp_runner.routes import Route, Trip
+
+
+def flow_of(day: Day, arcs: Sequence[Arc], routes: Iterable[Route]) -> Counter[int]:
+    """The trucks on each arc, by its number. The network must hold the routes."""
+    leaving: dict[tuple[str, Node | None], list[int]] = defaultdict(list)
+    for number, arc in enumerate(arcs, 1):
+        leaving[arc.crew, arc.tail].append(number)
+    flow: Counter[int] = Counter()
+    for route in routes:
+        crew = day.roster.crew_of(route.truck, route.shift).id
+        node: Node | None = None
+        for wanted in _steps(day, route):
+            while True:
+                onward = {_signature(arcs[n - 1]): n for n in leaving[crew, node]}
+                number = onward.get(wanted) or onward["waiting",]
+                flow[number] += 1
+                node = arcs[number - 1].head
+                if wanted in onward:
+                    break
+    return flow
+
+
+def routes_of(day: Day, arcs: Sequence[Arc], flow: Mapping[int, int]) -> tuple[Route, ...]:
+    """Split a flow into routes, and give each load a product that its haul has."""
+    leaving: dict[tuple[str, Node | None], list[Arc]] = defaultdict(list)
+    for number, trucks in sorted(flow.items(), reverse=True):
+        arc = arcs[number - 1]
+        leaving[arc.crew, arc.tail] += [arc] * trucks
+    products = defaultdict(list)
+    for haul in sorted(day.hauls.elements(), reverse=True):
+        products[haul.forest, haul.mill, day.roster.cargo[haul.product]].append(haul.product)
+    routes = []
+    for crew in day.crews:
+        for truck in crew.trucks[: len(leaving[crew.id, None])]:
+            path = [leaving[crew.id, None].pop()]
+            while path[-1].head:
+                # Waiting comes last, so that the truck that arrived first is served first.
+                onward = leaving[crew.id, path[-1].head]
+                onward.sort(key=lambda arc: arc.kind != "waiting")
+                path.append(onward.pop())
+            by_kind = defaultdict(list)
+            for arc in path:
+                by_kind[arc.kind].append(arc)
+            trips = []
+            for loading, loaded, unloading in zip(
+                by_kind["loading"], by_kind["loaded"], by_kind["unloading"], strict=True
+            ):
+                assert loaded.tail and loaded.head
+                ends = loaded.tail.site, loaded.head.site
+                product = products[*ends, loaded.cargo].pop()
+                trips.append(Trip(*ends, product, loading.loader, loading.starts, unloading.starts))
+            lunch_at = by_kind["break"][0].starts if by_kind["break"] else None
+            routes.append(
+                Route(day.number, truck, crew.shift, tuple(trips), lunch_at, path[-1].starts)
+            )
+    return tuple(routes)
+
+
+def _signature(arc: Arc) -> tuple[object, ...]:
+    """What tells an arc from the others that leave its node."""
+    if arc.kind == "waiting":
+        return ("waiting",)
+    if arc.head and arc.kind in ("start", "deadhead"):
+        return "drive", arc.head.site, arc.ends, arc.head.fed
+    if arc.head and arc.kind == "loaded":
+        return "loaded", arc.head.site, arc.cargo
+    return arc.kind, arc.starts, arc.loader
+
+
+def _steps(day: Day, route: Route) -> Iterator[tuple[object, ...]]:
+    """The signatures of a route's arcs, but for its waiting."""
+    grid, first, lunch_at = day.grid, route.trips[0], route.lunch_at
+    out = grid.week.minutes(grid.week.trucks[route.truck].base, first.forest) or 0
+    fed = lunch_at is None and first.loads_at - out >= grid.unfed_leaves_from
+    for trip in route.trips:
+        if lunch_at is not None and not fed and lunch_at < trip.loads_at:
+            fed = True
+            yield "break", lunch_at, None
+        yield "drive", trip.forest, trip.loads_at, fed
+        yield "loading", trip.loads_at, trip.loader
+        yield "loaded", trip.mill, day.roster.cargo[trip.product]
+        if lunch_at is not None and not fed and lunch_at < trip.unloads_at:
+            fed = True
+            yield "break", lunch_at, None
+        yield "unloading", trip.unloads_at, None
+    if lunch_at is not None and not fed:
+        yield "break", lunch_at, None
+    yield "end", route.homeward_at, None

@@ -1,0 +1,207 @@
+"""A plain dispatch rule, which needs no compiling and so gives a run its first plan.
+
+The longest waiting haul goes to the nearest truck that is still at home. That truck then takes
+the nearest load, again and again, until its day is full.
+"""
+
+from bisect import insort
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from ltsp_runner.grid import Grid, max_minutes
+from ltsp_runner.routes import Haul, Route, Trip, hauls_of, loader_loads
+from ltsp_runner.search.needs import Need
+
+
+def dispatch(
+    grid: Grid, needs: Sequence[Need], hauls: Collection[Haul], routes: Sequence[Route] = ()
+) -> tuple[Route, ...]:
+    """These routes, and more for idle trucks, using only the given hauls."""
+    desk = _Desk(grid, needs, routes)
+    for day in grid.week.days:
+        desk.send_out(day, [haul for haul in hauls if haul.day == day])
+    return tuple(desk.routes)
+
+
+def without_short_days(grid: Grid, routes: Sequence[Route]) -> tuple[Route, ...]:
+    """Drop routes until no forest's loader works less than its least hours."""
+    least = {forest.name: grid.loader_limits(forest)[0] for forest in grid.week.forests}
+    short = {at for at, loads in loader_loads(routes).items() if loads < least[at[0]]}
+    kept = tuple(route for route in routes if not short & loader_loads([route]).keys())
+    return without_short_days(grid, kept) if short else kept
+
+
+@dataclass(frozen=True)
+class _Driver:
+    """A route so far. It can always be ended by going home, after lunch if that is due."""
+
+    truck: str
+    shift: int
+    place: str
+    free_at: int
+    left_at: int | None = None
+    trips: tuple[Trip, ...] = ()
+    lunch_at: int | None = None
+
+
+class _Desk:
+    """What has been handed out: loads, supply, and turns at the loaders."""
+
+    def __init__(self, grid: Grid, needs: Sequence[Need], routes: Sequence[Route]) -> None:
+        self.grid, self.week, self.routes = grid, grid.week, list(routes)
+        self.needs = {(need.mill, need.product, need.forest): need for need in needs}
+        self.delivered = {need: [0] * len(self.week.days) for need in needs}
+        self.spare = Counter(self.week.supply)
+        self.most = {forest.name: grid.loader_limits(forest)[1] for forest in self.week.forests}
+        self.loaded = loader_loads(routes)
+        self.turns: dict[tuple[int, str, int], list[int]] = defaultdict(list)
+        for haul in hauls_of(routes).elements():
+            self._count(haul)
+        trips = [(trip, route.day) for route in routes for trip in route.trips]
+        for trip, day in sorted(trips, key=lambda pair: pair[0].unloads_at):
+            self._take_turns(day, trip)
+
+    def send_out(self, day: int, hauls: Sequence[Haul]) -> None:
+        week = self.week
+        out = {route.truck for route in self.routes if route.day == day}
+        at_home = [
+            _Driver(truck, 1, fleet.base, week.hours(fleet)[0])
+            for truck, fleet in week.trucks.items()
+            if truck not in out and day not in fleet.days_off
+        ]
+        waiting = sorted(filter(self._wanted, hauls), key=lambda haul: -self._far(*haul[:2]))
+        while waiting and at_home:
+            haul = waiting[0]
+            unlike = {
+                (week.trucks[one.truck], one.free_at, one.shift): one for one in at_home[::-1]
+            }
+            nearest = sorted(unlike.values(), key=lambda one: self._far(one.place, haul.forest))
+            driver = next(filter(None, (self._set_off(one, haul) for one in nearest)), None)
+            if driver is None:
+                del waiting[0]
+                continue
+            at_home = [one for one in at_home if one.truck != driver.truck]
+            route, back = self._fill_day(driver, day, waiting)
+            self.routes.append(route)
+            fleet = week.trucks[driver.truck]
+            if driver.shift < fleet.shifts:
+                at_home.append(_Driver(driver.truck, 2, fleet.base, back))
+
+    def _fill_day(self, driver: _Driver, day: int, waiting: list[Haul]) -> tuple[Route, int]:
+        while True:
+            trip = driver.trips[-1]
+            self._count(Haul(*trip[:3], day))
+            self._take_turns(day, trip)
+            self.loaded[trip.forest, day] += trip.loader is not None
+            waiting[:] = filter(self._wanted, waiting)
+            place = driver.place
+            nearest = sorted(waiting, key=lambda haul: self._far(place, haul.forest))
+            further = next(filter(None, (self._go_on(driver, haul) for haul in nearest)), None)
+            if further is None:
+                lunch_at, homeward, back = next(self._ways_home(driver))
+                return Route(
+                    day, driver.truck, driver.shift, driver.trips, lunch_at, homeward
+                ), back
+            driver = further
+
+    def _need(self, haul: Haul) -> Need | None:
+        order = haul.mill, haul.product
+        return self.needs.get((*order, None)) or self.needs.get((*order, haul.forest))
+
+    def _wanted(self, haul: Haul) -> bool:
+        need = self._need(haul)
+        if need is None or self.spare[haul.forest, haul.product] <= 0:
+            return False
+        more = list(self.delivered[need])
+        more[haul.day - 1] += 1
+        return need.takes(more) and need.short(more) < need.short(self.delivered[need])
+
+    def _count(self, haul: Haul) -> None:
+        self.spare[haul.forest, haul.product] -= 1
+        if need := self._need(haul):
+            self.delivered[need][haul.day - 1] += 1
+
+    def _take_turns(self, day: int, trip: Trip) -> None:
+        if trip.loader is not None:
+            insort(self.turns[day, trip.forest, trip.loader], trip.loads_at)
+        _, bay = self._free_turn(day, trip.mill, trip.unloads_at)
+        insort(self.turns[day, trip.mill, bay], trip.unloads_at)
+
+    def _free_turn(self, day: int, site: str, arrival: int) -> tuple[int, int]:
+        """The first time from `arrival` when one of the site's loaders is free, and which."""
+        minutes, options = self.grid.service(site), []
+        for loader in range(self.week.sites[site].loaders):
+            start = max(arrival, self.grid.window(site, day).start)
+            for taken in self.turns[day, site, loader]:
+                if abs(taken - start) < minutes:
+                    start = taken + minutes
+            options.append((start, loader))
+        return min(options)
+
+    def _far(self, origin: str, destination: str) -> float:
+        minutes = self.week.minutes(origin, destination)
+        return float("inf") if minutes is None else minutes
+
+    def _set_off(self, driver: _Driver, haul: Haul) -> _Driver | None:
+        """Leave in time for the mill's opening or, if that does not work out, some hours later."""
+        grid = self.grid
+        lead = self._far(driver.place, haul.forest) + grid.service(haul.forest)
+        lead += self._far(haul.forest, haul.mill)
+        earliest = int(max(driver.free_at, grid.window(haul.mill, haul.day).start - lead))
+        times = [*range(earliest, self.week.settings.day_ends, 60), driver.free_at]
+        later = (self._go_on(replace(driver, free_at=time), haul) for time in times)
+        return next(filter(None, later), None)
+
+    def _go_on(self, driver: _Driver, haul: Haul) -> _Driver | None:
+        """The driver after this haul, lunching before it or before unloading only if need be."""
+        grid, fleet, (forest, mill, product, day) = self.grid, self.week.trucks[driver.truck], haul
+        approach, drive = self.week.minutes(driver.place, forest), grid.drive(forest, mill)
+        full = not fleet.self_loading and self.loaded[forest, day] >= self.most[forest]
+        barred = forest in fleet.barred_forests or product in fleet.barred_products
+        if approach is None or drive is None or full or barred:
+            return None
+        for lunch in ("none", "loaded", "before") if driver.lunch_at is None else ("none",):
+            now, lunch_at = driver.free_at, driver.lunch_at
+            if lunch == "before":
+                lunch_at = max(now, grid.lunch_window.start)
+                now = lunch_at + grid.lunch
+            now = max(grid.up(now + approach), grid.window(forest, day).start)
+            loads_at, loader = (
+                (now, None) if fleet.self_loading else self._free_turn(day, forest, now)
+            )
+            now = loads_at + grid.service(forest) + drive
+            if lunch == "loaded":
+                lunch_at = max(now, grid.lunch_window.start)
+                now = lunch_at + grid.lunch
+            unloads_at, _ = self._free_turn(day, mill, now)
+            after = replace(
+                driver,
+                place=mill,
+                free_at=unloads_at + grid.service(mill),
+                left_at=loads_at - approach if driver.left_at is None else driver.left_at,
+                trips=(*driver.trips, Trip(forest, mill, product, loader, loads_at, unloads_at)),
+                lunch_at=lunch_at,
+            )
+            if (
+                loads_at in grid.window(forest, day)
+                and unloads_at in grid.window(mill, day)
+                and (lunch_at is None or lunch_at in grid.lunch_window)
+                and (lunch != "before" or driver.trips)
+                and any(self._ways_home(after))
+            ):
+                return after
+        return None
+
+    def _ways_home(self, driver: _Driver) -> Iterator[tuple[int | None, int, int]]:
+        """The lunch time, the time to leave the mill and the time back, for each way that is open."""
+        grid, fleet, left_at = self.grid, self.week.trucks[driver.truck], driver.left_at or 0
+        limit = max_minutes(fleet)
+        due = min(self.week.hours(fleet)[1], left_at + (24 * 60 if limit is None else limit))
+        home = self._far(driver.place, fleet.base)
+        fed = driver.lunch_at is not None or left_at >= grid.unfed_leaves_from
+        if driver.free_at + home <= (due if fed else min(due, grid.unfed_home_by)):
+            yield driver.lunch_at, driver.free_at, driver.free_at + int(home)
+        lunch_at = max(driver.free_at, grid.lunch_window.start)
+        if not fed and lunch_at in grid.lunch_window and lunch_at + grid.lunch + home <= due:
+            yield lunch_at, lunch_at + grid.lunch, lunch_at + grid.lunch + int(home)
