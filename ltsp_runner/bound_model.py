@@ -1,0 +1,38 @@
+"""A model file together with the solver that a run uses on it."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from ltsp_runner.engines.choice import load
+from ltsp_runner.engines.interface import Instance, Request, Source
+from ltsp_runner.engines.model_files import Model
+from ltsp_runner.engines.scripts import run_script
+
+_STATEMENT = re.compile(r"^(?:param:? |set )(.*?)(?:\[| :=)", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class BoundModel:
+    model: Model
+    solver: str
+    seed: int
+
+    @property
+    def name(self) -> str:
+        return self.model.source.name
+
+    def load(self, data: Source, variables: Iterable[str]) -> Instance:
+        """Translate the model, which must declare these variables and all that the data gives."""
+        heads = dict.fromkeys(_STATEMENT.findall(data.text))
+        given = (symbol for head in heads for symbol in re.findall(r"\w+", head))
+        self.model.require((*variables, *given))
+        return load(self.solver, self.model.source, (data, *self.model.own_data))
+
+    def files(self, data: Source, request: Request) -> dict[str, str]:
+        """What it takes to repeat a solve, by file name."""
+        sources = (self.model.source, data, *self.model.own_data)
+        names = [source.name for source in sources[1:]]
+        script = run_script(self.solver, self.name, names, replace(request, seed=self.seed))
+        texts = {source.name: source.text for source in sources}
+        return texts | {data.name.removesuffix(".dat") + ".run": script}
