@@ -1,0 +1,167 @@
+"""Draws the week's flows from forests to mills: as a map, or as a diagram."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from ltsp_runner.week import Forest, Week
+
+Flows = Mapping[tuple[str, str], int]
+Box = tuple[float, float, float, float]  # left, top, right, bottom
+
+WIDTH = 760
+_KM_PER_DEGREE = 111.2
+_LETTER = 6.8  # about the width of one, in the labels' type
+
+
+@dataclass(frozen=True)
+class Node:
+    name: str
+    kind: Literal["forest", "mill"]
+    loads: int
+    shape: str  # an SVG path
+    label: tuple[float, float, str] | None  # x, y and anchor; None where there is no room
+
+
+@dataclass(frozen=True)
+class Link:
+    forest: str
+    mill: str
+    loads: int
+    path: str
+    width: float
+
+
+@dataclass(frozen=True)
+class Drawing:
+    kind: Literal["map", "diagram"]
+    height: float
+    nodes: list[Node]
+    links: list[Link]
+    scale: tuple[float, float] | None = None  # kilometres, and their length in the drawing
+
+
+def draw_flows(week: Week, flows: Flows) -> Drawing | None:
+    """A map if every site that works has coordinates, and they are not all the same."""
+    if not flows:
+        return None
+    loads: Counter[str] = Counter()
+    for (forest, mill), number in flows.items():
+        loads.update({forest: number, mill: number})
+    places = {
+        name: (site.longitude, site.latitude)
+        for name, site in week.sites.items()
+        if name in loads and site.latitude is not None and site.longitude is not None
+    }
+    if len(places) == len(loads) and len(set(places.values())) > 1:
+        return _map(week, flows, loads, places)
+    return _diagram(week, flows, loads)
+
+
+def _map(
+    week: Week, flows: Flows, loads: Counter[str], places: Mapping[str, tuple[float, float]]
+) -> Drawing:
+    squeeze = math.cos(math.radians(sum(north for _, north in places.values()) / len(places)))
+    xs = [east * squeeze for east, _ in places.values()]
+    ys = [-north for _, north in places.values()]
+    across, down = max(xs) - min(xs), max(ys) - min(ys)
+    zoom = 1 / max(across / (WIDTH - 160), down / 560)
+    height = max(down * zoom + 110, 240)
+    spots = {
+        name: (
+            (x - min(xs) - across / 2) * zoom + WIDTH / 2,
+            (y - min(ys) - down / 2) * zoom + height / 2 - 15,
+        )
+        for name, x, y in zip(places, xs, ys, strict=True)
+    }
+    most = max(flows.values())
+    links = []
+    for (forest, mill), number in sorted(flows.items(), key=lambda flow: -flow[1]):
+        (x1, y1), (x2, y2) = spots[forest], spots[mill]
+        bend = (x1 + x2) / 2 + (y2 - y1) / 10, (y1 + y2) / 2 - (x2 - x1) / 10
+        path = f"M{x1:.1f} {y1:.1f}Q{bend[0]:.1f} {bend[1]:.1f} {x2:.1f} {y2:.1f}"
+        links.append(Link(forest, mill, number, path, max(1.0, 11 * number / most)))
+    taken: list[Box] = [(x - 6, y - 6, x + 6, y + 6) for x, y in spots.values()]
+    nodes = []
+    for name, number in loads.most_common():
+        x, y = spots[name]
+        label = _free_label(name, x, y, taken)
+        if isinstance(week.sites[name], Forest):
+            nodes.append(Node(name, "forest", number, f"M{x:.1f} {y - 8:.1f}l7 13h-14z", label))
+        else:
+            nodes.append(Node(name, "mill", number, f"M{x - 6:.1f} {y - 6:.1f}h12v12h-12z", label))
+    km_per_unit = _KM_PER_DEGREE / zoom
+    km = round_step(80 * km_per_unit)
+    return Drawing("map", height, nodes, links, (km, km / km_per_unit))
+
+
+def round_step(least: float) -> float:
+    """The first of 1, 2, 5, 10, 20... times a power of ten that is at least this."""
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(step * power for step in (1, 2, 5, 10) if step * power >= least)
+
+
+def _free_label(name: str, x: float, y: float, taken: list[Box]) -> tuple[float, float, str] | None:
+    """Beside, above or below the site, wherever it covers nothing. Adds its box to `taken`."""
+    width = len(name) * _LETTER
+    beside = [(dx, dy) for dy in (4, -6, 14) for dx in (10, -10)]
+    for dx, dy in (*beside, (0, -11), (0, 19)):
+        anchor, left = {10: ("start", 0.0), -10: ("end", -width), 0: ("middle", -width / 2)}[dx]
+        box = (x + dx + left, y + dy - 10, x + dx + left + width, y + dy + 2)
+        if (
+            box[0] >= 0
+            and box[2] <= WIDTH
+            and not any(
+                box[0] < other[2] and other[0] < box[2] and box[1] < other[3] and other[1] < box[3]
+                for other in taken
+            )
+        ):
+            taken.append(box)
+            return x + dx, y + dy, anchor
+    return None
+
+
+def _diagram(week: Week, flows: Flows, loads: Counter[str]) -> Drawing:
+    forests = [forest.name for forest in week.forests if forest.name in loads]
+    mills = [mill.name for mill in week.mills if mill.name in loads]
+
+    def pull(name: str, others: list[str]) -> float:
+        """The mean position of a site's partners. Sorting by it makes few bands cross."""
+        shared = (flows.get((name, other), 0) + flows.get((other, name), 0) for other in others)
+        return sum(position * number for position, number in enumerate(shared)) / loads[name]
+
+    for _ in range(3):
+        forests.sort(key=lambda name: pull(name, mills))
+        mills.sort(key=lambda name: pull(name, forests))
+
+    rows, gap = max(len(forests), len(mills)), 16
+    thickness = min(300, 34 * rows) / sum(flows.values())
+    height = thickness * sum(flows.values()) + gap * (rows + 1)
+    left, right = (min(280, (max(map(len, side)) + 9) * _LETTER) for side in (forests, mills))
+    right = WIDTH - right
+    nodes, top = [], {}
+    for names, x, label_x, anchor in (
+        (forests, left - 8, left - 14, "end"),
+        (mills, right, right + 14, "start"),
+    ):
+        y = gap * (rows - len(names) + 2) / 2
+        for name in names:
+            size, top[name] = loads[name] * thickness, y
+            shape, label = f"M{x:.1f} {y:.1f}h8v{size:.1f}h-8z", (label_x, y + size / 2 + 4, anchor)
+            nodes.append(
+                Node(name, "forest" if names is forests else "mill", loads[name], shape, label)
+            )
+            y += size + gap
+    links = []
+    for forest, mill in ((f, m) for f in forests for m in mills if (f, m) in flows):
+        size, middle = flows[forest, mill] * thickness, (left + right) / 2
+        y1, y2 = top[forest] + size / 2, top[mill] + size / 2
+        path = (
+            f"M{left:.1f} {y1:.1f}C{middle:.1f} {y1:.1f} {middle:.1f} {y2:.1f} {right:.1f} {y2:.1f}"
+        )
+        links.append(Link(forest, mill, flows[forest, mill], path, max(size, 1.0)))
+        top[forest] += size
+        top[mill] += size
+    return Drawing("diagram", height, nodes, links)

@@ -1,0 +1,101 @@
+"""Writes rows to a worksheet, so that text stays text and the sheet is ready to print."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+
+# Excel reads `_x0041_` as "A", unless the underscore is itself written in that way.
+_LOOKS_ESCAPED = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
+_SIGNS = tuple("=+-@#")
+
+HEADER = {
+    "font": Font(name="Calibri", size=11, bold=True, color="FFFFFF"),
+    "fill": PatternFill("solid", fgColor="1F3A4D"),
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    values: Sequence[Any]
+    number_format: str | None = None
+
+    @property
+    def width(self) -> float:
+        """For the longest value, and for the heading on two lines with its filter button."""
+        words = self.heading.split()
+        lines = ((" ".join(words[:n]), " ".join(words[n:])) for n in range(len(words)))
+        heading = min(max(map(len, pair)) for pair in lines)
+        widest = max(map(self._length, set(self.values)), default=0)
+        return min(max(heading + 4, widest * 1.1 + 2), 60)
+
+    def _length(self, value: object) -> int:
+        if isinstance(value, float):
+            return len(f"{value:,.2f}") + 3 * ("\\" in (self.number_format or ""))
+        return 10 if isinstance(value, date) else len(str(value or ""))
+
+
+class SheetWriter:
+    def __init__(self, book: Workbook, title: str, week_name: str) -> None:
+        self.sheet: Any = book.create_sheet(title)
+        self.sheet.sheet_properties.pageSetUpPr.fitToPage = True
+        self.sheet.page_setup.fitToHeight = 0
+        margins = self.sheet.page_margins
+        margins.left = margins.right = 0.5
+        margins.top = margins.bottom = 0.8
+        self.sheet.oddHeader.left.text = "&A"
+        self.sheet.oddHeader.right.text = _NOT_XML.sub("", week_name)[:80].replace("&", "&&")
+        self.sheet.oddFooter.center.text = "Page &P of &N"
+
+    def cell(self, value: Any, **style: Any) -> Any:
+        if isinstance(value, str):
+            value = _LOOKS_ESCAPED.sub("_x005F_", _NOT_XML.sub("\ufffd", value))
+        cell = WriteOnlyCell(self.sheet, value)
+        if isinstance(value, str) and value.startswith(_SIGNS):
+            cell.data_type = "s"
+            cell.quotePrefix = True  # so that it stays text when someone edits the cell
+        for name, setting in style.items():
+            setattr(cell, name, setting)
+        return cell
+
+    def set_widths(self, widths: Iterable[float]) -> None:
+        for number, width in enumerate(widths, 1):
+            self.sheet.column_dimensions[get_column_letter(number)].width = width
+
+    def table(self, columns: Sequence[Column]) -> None:
+        """The whole sheet: a frozen header with filters, and the rows."""
+        sheet, widths = self.sheet, [column.width for column in columns]
+        self.set_widths(widths)
+        sheet.page_setup.orientation = "landscape" if sum(widths) > 110 else "portrait"
+        sheet.print_options.gridLines = True
+        sheet.print_title_rows = "1:1"
+        sheet.freeze_panes = "A2"
+        rows = len(columns[0].values)
+        sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{rows + 1}"
+        sheet.row_dimensions[1].height = 32
+        top = Alignment(vertical="center", wrap_text=True)
+        sheet.append([self.cell(column.heading, alignment=top, **HEADER) for column in columns])
+        for row in zip(*map(self._cells, columns), strict=True):
+            sheet.append(row)
+
+    def _cells(self, column: Column) -> Iterable[Any]:
+        style: dict[str, Any] = {}
+        if column.number_format:
+            style["number_format"] = column.number_format
+        if column.width >= 60:
+            style["alignment"] = Alignment(wrap_text=True, vertical="top")
+        for value in column.values:
+            if value is None or value == "":
+                yield None
+            elif style or (isinstance(value, str) and (value[0] in _SIGNS or "_x" in value)):
+                yield self.cell(value, **style)
+            else:
+                yield value

@@ -1,0 +1,183 @@
+"""Saves a plan to its folder, and loads it again."""
+
+from collections.abc import Mapping, Sequence
+from itertools import count
+from pathlib import Path
+
+from ltsp_runner.checking import Verdict, check_schedule
+from ltsp_runner.errors import InputError, NoPlanError
+from ltsp_runner.plan import DayResult, Plan
+from ltsp_runner.reading import read_week
+from ltsp_runner.reports import EDITED, REPORTS, render_reports
+from ltsp_runner.schedule import Activity
+from ltsp_runner.storing.ownership import (
+    RECORD,
+    SCHEDULE,
+    TABLES,
+    changed,
+    digest,
+    refuse_own_input,
+    replaceable,
+)
+from ltsp_runner.storing.plan_json import plan_text, read_record
+from ltsp_runner.storing.replacing import refuse_half_swapped, staged, swap
+from ltsp_runner.storing.schedule_csv import read_schedule, schedule_text
+from ltsp_runner.storing.week_tables import week_tables
+from ltsp_runner.week import Week
+
+
+def check_writable(out: Path, inputs: Sequence[Path]) -> None:
+    """Raise InputError now, before the solve, if a plan could not be saved there. Makes nothing."""
+    try:
+        existing = next(path for path in (out, *out.absolute().parents) if path.exists())
+        if not existing.is_dir():
+            raise InputError(f"{existing} is a file, and a plan needs a folder. Change --out.")
+        refuse_own_input(out, inputs)
+        refuse_half_swapped(out)
+        replaceable(out)
+        with staged(existing, {f"{out.name or 'plan'}/trial": b"trial"}):
+            pass
+    except (OSError, StopIteration) as error:
+        raise InputError(f"{out} cannot be written: {_cause(error)}. Change --out.") from None
+
+
+def save_plan(plan: Plan, out: str | Path) -> None:
+    """Write the plan's folder. An earlier plan there is replaced as a whole, or not at all.
+
+    Raises InputError if it could not be. The message says where the new plan is instead.
+    """
+    folder, files = Path(out), _files(plan)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with staged(folder, files) as stage:
+            try:
+                swap(folder, stage, replaceable(folder, list(files)), list(files))
+            except (OSError, InputError) as error:
+                why = error if isinstance(error, InputError) else _not_replaced(folder, error)
+                kept = _keep_beside(folder, stage)
+                raise InputError(str(why), f"The new plan is in {kept} instead.") from None
+    except OSError as error:
+        raise InputError(
+            f"The plan could not be written to {folder}: {_cause(error)}. "
+            "What was in that folder is unchanged."
+        ) from None
+
+
+def load_plan(folder: str | Path) -> Plan:
+    """The saved plan, checked again. Raises NoPlanError if an edit has made it break a rule.
+
+    If `schedule.csv` or `input/` was edited, the plan is priced anew, its method is "edited", and
+    its days' bounds are 0.
+    """
+    folder = Path(folder)
+    refuse_half_swapped(folder)
+    if not (folder / RECORD).is_file():
+        raise InputError(f"{folder} holds no plan: there is no {folder / RECORD}.")
+    record = read_record(folder / RECORD)
+    week = read_week(folder / "input")
+    schedule = read_schedule(folder / SCHEDULE, week)
+    verdict = check_schedule(week, schedule)
+    if not verdict.ok:
+        lines = [f"{folder / SCHEDULE} breaks these rules:", *map(str, verdict.violations)]
+        raise NoPlanError("\n".join(lines))
+    try:
+        present = [name for name in record.files if (folder / name).is_file()]
+        solver_files = {
+            name.removeprefix("dat/"): (folder / name).read_text("utf-8", errors="replace")
+            for name in present
+            if name.startswith("dat/")
+        }
+        removed = any(name in record.files and name not in present for name in TABLES)
+        week_edited = removed or changed(folder, TABLES, record.files)
+    except OSError as error:
+        raise InputError(f"{error.filename} cannot be read: {_cause(error)}.") from None
+    plan = record.plan(week, schedule, solver_files)
+    if week_edited or _rows_hash(week, schedule) != record.rows_hash:
+        return _priced_anew(plan, verdict)
+    return plan
+
+
+def save_reports(plan: Plan, folder: Path) -> None:
+    """Replace `report.html` and `plan.xlsx`: both, or neither."""
+    if blocked := [name for name in REPORTS if (folder / name).is_dir()]:
+        raise InputError(f"{folder / blocked[0]} is a folder. Move it, to make room for a report.")
+    try:
+        with staged(folder, render_reports(plan)) as stage:
+            swap(folder, stage, REPORTS, REPORTS)
+    except OSError as error:
+        raise InputError(_not_replaced(folder, error)) from None
+
+
+def _files(plan: Plan) -> Mapping[str, bytes]:
+    """`plan.json` is last, so that a folder has one only when it has all the others."""
+    texts = {
+        SCHEDULE: schedule_text(plan.week, plan.schedule),
+        **{f"input/{name}": text for name, text in week_tables(plan.week).items()},
+        **{f"dat/{name}": text for name, text in plan.solver_files.items()},
+    }
+    files = {name: text.encode("utf-8") for name, text in texts.items()}
+    hashes = {name: digest(content) for name, content in files.items()}
+    record = plan_text(plan, hashes, _rows_hash(plan.week, plan.schedule))
+    return {**files, **render_reports(plan), RECORD: record.encode("utf-8")}
+
+
+def _rows_hash(week: Week, schedule: Sequence[Activity]) -> str:
+    """The same after a spreadsheet has sorted the rows or saved them in its own way."""
+    return digest("\n".join(sorted(schedule_text(week, schedule).splitlines())).encode("utf-8"))
+
+
+def _priced_anew(plan: Plan, verdict: Verdict) -> Plan:
+    """Without all that the run knew of its own plan only."""
+    days = []
+    for day, cost in verdict.day_costs.items():
+        rows = [row for row in plan.schedule if row.day == day]
+        days.append(
+            DayResult(
+                day=day,
+                cost=cost,
+                loads=sum(row.activity == "unload" for row in rows),
+                trucks=len({shift.truck for shift in verdict.driver_shifts if shift.day == day}),
+                step_minutes=1,
+                step_cost=cost.total,
+                bound=0.0,
+                seconds=0.0,
+            )
+        )
+    return Plan(
+        week=plan.week,
+        schedule=plan.schedule,
+        status="short" if verdict.shortfall else "complete",
+        days=tuple(days),
+        shortfall=verdict.shortfall,
+        forest_cost=verdict.forest_cost,
+        method=EDITED,
+        solver=plan.solver,
+        seed=plan.seed,
+        versions=plan.versions,
+    )
+
+
+def _keep_beside(folder: Path, stage: Path) -> Path:
+    """Move the staged plan next to the folder, or failing that leave it inside."""
+
+    def move_to(parent: Path) -> Path:
+        names = (parent / f"{name}-new{f'-{n}' * (n > 1)}" for n in count(1))
+        return stage.rename(next(path for path in names if not path.exists()))
+
+    name = folder.resolve().name or "plan"
+    try:
+        return move_to(folder.parent if folder.name == name else folder)
+    except OSError:
+        return move_to(folder)
+
+
+def _not_replaced(folder: Path, error: OSError) -> str:
+    what = error.filename or folder
+    return (
+        f"{what} could not be replaced: {_cause(error)}. If Excel or another program has it open, "
+        f"close it. What was in {folder} is unchanged."
+    )
+
+
+def _cause(error: Exception) -> str:
+    return str(getattr(error, "strerror", None) or "there is no such drive").rstrip(".")
