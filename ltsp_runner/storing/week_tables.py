@@ -15,13 +15,13 @@ def week_tables(week: Week) -> dict[str, str]:
     tables = {}
     for table, records in week_records(week).items():
         if records or table != "stock":
-            header = columns_in_use(table, records)
+            header = _columns_in_use(table, records)
             rows = ([record.get(column) for column in header] for record in records)
             tables[f"{table}.csv"] = csv_text(header, rows)
     return tables
 
 
-def columns_in_use(table: str, records: Sequence[Record]) -> list[str]:
+def _columns_in_use(table: str, records: Sequence[Record]) -> list[str]:
     """The table's usual columns, and those that any of the records fills."""
     used = {*LAYOUTS[table].usual, *(column for record in records for column in record)}
     return [column for column in LAYOUTS[table].columns if column in used]
@@ -69,11 +69,14 @@ def _record(item: Settings | Site | Fleet | Stock, renamed: Mapping[str, str | N
         value = getattr(item, field.name)
         column = renamed.get(field.name, field.name)
         if column is not None and (field.default is MISSING or value != field.default):
-            record[column] = clock(value) if column in TIMES_OF_DAY else _cell(value)
+            record[column] = as_cell(column, value)
     return record
 
 
-def _cell(value: object) -> object:
+def as_cell(column: str, value: object) -> object:
+    """The text or number that stands for a value of that column or setting."""
+    if column in TIMES_OF_DAY and isinstance(value, int):
+        return clock(value)
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, frozenset):
