@@ -92,9 +92,13 @@ class SheetWriter:
             style["number_format"] = column.number_format
         if column.width >= 60:
             style["alignment"] = Alignment(wrap_text=True, vertical="top")
+        number = self.cell(0, **style)  # styling is slow, and a row is written out at once
         for value in column.values:
             if value is None or value == "":
                 yield None
+            elif style and isinstance(value, float):
+                number.value = value
+                yield number
             elif style or (isinstance(value, str) and (value[0] in _SIGNS or "_x" in value)):
                 yield self.cell(value, **style)
             else:

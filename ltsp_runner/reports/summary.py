@@ -42,7 +42,6 @@ class Summary:
 def summarise(tables: Tables) -> Summary:
     plan, drivers = tables.plan, tables.drivers
     loaded, empty = int(drivers["loaded"].sum()), int(drivers["empty"].sum())
-    long_days = int(drivers["long"].sum())
     beside = (
         Figure("forest_cost", "Forests' daily costs", plan.forest_cost, "money"),
         Figure("shortfall_penalty", "Penalty for shortfall", plan.shortfall_penalty, "money"),
@@ -53,12 +52,7 @@ def summarise(tables: Tables) -> Summary:
     return Summary(
         headline=_headline(plan),
         alerts=_alerts(plan),
-        long_days=(
-            f"{long_days} driver's day is" if long_days == 1 else f"{long_days} drivers' days are"
-        )
-        + f" longer than {LONG_DAY_HOURS} hours."
-        if long_days
-        else "",
+        long_days=_long_days(int(drivers["long"].sum())),
         total=Figure("total", "Total cost", plan.cost.total, "money"),
         parts=tuple(
             Figure(key, label, getattr(plan.cost, key), "money")
@@ -86,6 +80,11 @@ def _headline(plan: Plan) -> str:
     if not short:
         return "All demand is met."
     return f"Demand is not all met: {count(short, 'load')} short, of {ordered:,} ordered."
+
+
+def _long_days(number: int) -> str:
+    days = "driver's day is" if number == 1 else "drivers' days are"
+    return f"{number} {days} longer than {LONG_DAY_HOURS} hours." if number else ""
 
 
 def _alerts(plan: Plan) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 """Saves a plan to its folder, and loads it again."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
@@ -29,13 +30,14 @@ from ltsp_runner.week import Week
 def check_writable(out: Path, inputs: Sequence[Path]) -> None:
     """Raise InputError now, before the solve, if a plan could not be saved there. Makes nothing."""
     try:
-        existing = next(path for path in (out, *out.absolute().parents) if path.exists())
+        whole = out.resolve()
+        existing = next(path for path in (whole, *whole.parents) if path.exists())
         if not existing.is_dir():
             raise InputError(f"{existing} is a file, and a plan needs a folder. Change --out.")
         refuse_own_input(out, inputs)
         refuse_half_swapped(out)
         replaceable(out)
-        with staged(existing, {f"{out.name or 'plan'}/trial": b"trial"}):
+        with staged(existing, {str(whole.relative_to(existing) / "trial"): b"trial"}):
             pass
     except (OSError, StopIteration) as error:
         raise InputError(f"{out} cannot be written: {_cause(error)}. Change --out.") from None
@@ -89,10 +91,11 @@ def load_plan(folder: str | Path) -> Plan:
         }
         removed = any(name in record.files and name not in present for name in TABLES)
         week_edited = removed or changed(folder, TABLES, record.files)
+        saved_again = changed(folder, [SCHEDULE], record.files)
     except OSError as error:
         raise InputError(f"{error.filename} cannot be read: {_cause(error)}.") from None
     plan = record.plan(week, schedule, solver_files)
-    if week_edited or _rows_hash(week, schedule) != record.rows_hash:
+    if week_edited or (saved_again and _rows_hash(week, schedule) != record.rows_hash):
         return _priced_anew(plan, verdict)
     return plan
 
@@ -128,6 +131,12 @@ def _rows_hash(week: Week, schedule: Sequence[Activity]) -> str:
 
 def _priced_anew(plan: Plan, verdict: Verdict) -> Plan:
     """Without all that the run knew of its own plan only."""
+    known = {(miss.mill, miss.product, miss.day): miss.reason for miss in plan.shortfall}
+    shortfall = []
+    for miss in verdict.shortfall:
+        reason = known.get((miss.mill, miss.product, miss.day))
+        said = f"Before the edit: {reason}" if reason else "It was not short before the edit."
+        shortfall.append(replace(miss, reason=said, cause=EDITED))
     days = []
     for day, cost in verdict.day_costs.items():
         rows = [row for row in plan.schedule if row.day == day]
@@ -148,7 +157,7 @@ def _priced_anew(plan: Plan, verdict: Verdict) -> Plan:
         schedule=plan.schedule,
         status="short" if verdict.shortfall else "complete",
         days=tuple(days),
-        shortfall=verdict.shortfall,
+        shortfall=tuple(shortfall),
         forest_cost=verdict.forest_cost,
         method=EDITED,
         solver=plan.solver,

@@ -111,8 +111,9 @@ def test_a_new_plan_leaves_nothing_of_the_old_and_keeps_foreign_files(out, tmp_p
     assert contents(out) == contents(tmp_path / "fresh") | mine
 
 
-def test_the_check_makes_nothing(tmp_path):
-    check_writable(tmp_path / "a" / "b", [])
+@pytest.mark.parametrize("path", ["a/b", ".", "a/.."])
+def test_the_check_makes_nothing(tmp_path, path):
+    check_writable(tmp_path / path, [])
     assert contents(tmp_path) == {}
 
 
@@ -233,6 +234,7 @@ def test_an_edited_schedule_is_priced_anew_and_has_no_bound(out):
     plan = load_plan(out)
     assert (plan.method, plan.cost.total) == ("edited", 2330 - 140 - 50)
     assert [(miss.day, miss.loads) for miss in plan.shortfall] == [(3, 2)]
+    assert plan.shortfall[0].reason == "Before the edit: No truck is free."
     assert ([day.bound for day in plan.days], plan.floor, plan.history) == ([0, 0, 0], None, ())
 
 
