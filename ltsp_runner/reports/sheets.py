@@ -15,6 +15,8 @@ from openpyxl.utils import get_column_letter
 _LOOKS_ESCAPED = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
 _SIGNS = tuple("=+-@#")
+_WIDEST = 60
+_NUMBERS: dict[str, Any] = {"horizontal": "right", "indent": 2}  # clear of the filter's button
 
 HEADER = {
     "font": Font(name="Calibri", size=11, bold=True, color="FFFFFF"),
@@ -26,7 +28,11 @@ HEADER = {
 class Column:
     heading: str
     values: Sequence[Any]
-    number_format: str | None = None
+    number_format: str = "General"
+
+    @property
+    def is_text(self) -> bool:
+        return any(isinstance(value, str) for value in self.values)
 
     @property
     def width(self) -> float:
@@ -35,11 +41,13 @@ class Column:
         lines = ((" ".join(words[:n]), " ".join(words[n:])) for n in range(len(words)))
         heading = min(max(map(len, pair)) for pair in lines)
         widest = max(map(self._length, set(self.values)), default=0)
-        return min(max(heading + 4, widest * 1.1 + 2), 60)
+        return min(max(heading + 5, widest * 1.1 + (2 if self.is_text else 4)), _WIDEST)
 
     def _length(self, value: object) -> int:
+        if isinstance(value, float) and "mm" in self.number_format:
+            return len("00:00")
         if isinstance(value, float):
-            return len(f"{value:,.2f}") + 3 * ("\\" in (self.number_format or ""))
+            return len(f"{value:,.2f}") + 3 * ("\\" in self.number_format)
         return 10 if isinstance(value, date) else len(str(value or ""))
 
 
@@ -81,25 +89,25 @@ class SheetWriter:
         rows = len(columns[0].values)
         sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{rows + 1}"
         sheet.row_dimensions[1].height = 32
-        top = Alignment(vertical="center", wrap_text=True)
-        sheet.append([self.cell(column.heading, alignment=top, **HEADER) for column in columns])
-        for row in zip(*map(self._cells, columns), strict=True):
+        headings = []
+        for column in columns:
+            side = {} if column.is_text else _NUMBERS
+            alignment = Alignment(vertical="center", wrap_text=True, **side)
+            headings.append(self.cell(column.heading, alignment=alignment, **HEADER))
+        sheet.append(headings)
+        cells = (self._texts(c) if c.is_text else self._numbers(c) for c in columns)
+        for row in zip(*cells, strict=True):
             sheet.append(row)
 
-    def _cells(self, column: Column) -> Iterable[Any]:
-        style: dict[str, Any] = {}
-        if column.number_format:
-            style["number_format"] = column.number_format
-        if column.width >= 60:
-            style["alignment"] = Alignment(wrap_text=True, vertical="top")
-        number = self.cell(0, **style)  # styling is slow, and a row is written out at once
+    def _texts(self, column: Column) -> Iterable[Any]:
+        wrap = {"alignment": Alignment(wrap_text=True)} if column.width == _WIDEST else {}
+        for text in column.values:
+            is_plain = not text or not (wrap or text.startswith(_SIGNS) or "_x" in text)
+            yield (text or None) if is_plain else self.cell(text, **wrap)
+
+    def _numbers(self, column: Column) -> Iterable[Any]:
+        # One cell serves the whole column: styling is slow, and each row is written out at once.
+        cell = self.cell(0, number_format=column.number_format, alignment=Alignment(**_NUMBERS))
         for value in column.values:
-            if value is None or value == "":
-                yield None
-            elif style and isinstance(value, float):
-                number.value = value
-                yield number
-            elif style or (isinstance(value, str) and (value[0] in _SIGNS or "_x" in value)):
-                yield self.cell(value, **style)
-            else:
-                yield value
+            cell.value = value
+            yield None if value is None else cell

@@ -48,8 +48,9 @@ def save_plan(plan: Plan, out: str | Path) -> None:
 
     Raises InputError if it could not be. The message says where the new plan is instead.
     """
-    folder, files = Path(out), _files(plan)
+    folder = Path(out)
     try:
+        files = _files(plan)  # the workbook passes through temporary files
         folder.mkdir(parents=True, exist_ok=True)
         with staged(folder, files) as stage:
             try:
