@@ -1,6 +1,7 @@
 """HiGHS, the default solver."""
 
 import math
+import threading
 import time
 from typing import Any
 
@@ -12,6 +13,7 @@ from ltsp_runner.engines.program import Answer, Floats, Program
 from ltsp_runner.errors import EngineError
 
 _LARGE = 3000  # free columns, above which interior point beats simplex on a day's network
+_GRACE_SECONDS = 0.25
 _Status = highspy.HighsModelStatus
 
 
@@ -27,20 +29,61 @@ def solve(program: Program, request: Request, start: Floats | None) -> Answer:
             options = {"mip_lp_solver": "ipm"}
         else:
             options = {"solver": "ipm", "run_crossover": "off" if request.relax else "on"}
-    highs = _run(program, request, start, deadline, options)
-    if options and highs.getModelStatus() in (_Status.kUnknown, _Status.kSolveError):
-        highs = _run(program, request, start, deadline, {})  # interior point was imprecise
+    for attempt in (options, {}) if options else ({},):
+        highs = _build(program, request, start, deadline, attempt)
+        if (so_far := _run(highs, deadline)) is not None:
+            return so_far
+        if highs.getModelStatus() not in (_Status.kUnknown, _Status.kSolveError):
+            break  # or interior point was imprecise, and simplex has a turn
     return _answer(highs, program)
 
 
-def _run(
+def _run(highs: highspy.Highs, deadline: float) -> Answer | None:
+    """None once HiGHS has stopped, or what it has found so far if it overruns the deadline.
+
+    A round of cuts on a large network can last for seconds with no look at the clock, so HiGHS
+    runs in a thread. One that overruns is left to wind down on its own.
+    """
+    x: Floats | None = None
+    bound = -math.inf
+    ended, dismissed = threading.Event(), threading.Event()
+
+    def improved(event: Any) -> None:
+        nonlocal x
+        x = np.array(event.data_out.mip_solution)
+
+    def polled(event: Any) -> None:
+        nonlocal bound
+        bound = event.data_out.mip_dual_bound
+        if dismissed.is_set():
+            event.interrupt()
+
+    def work() -> None:
+        try:
+            highs.run()
+        finally:
+            highspy.Highs.resetThreadScheduler(False)  # on Windows, the thread may hang without it
+            ended.set()
+
+    highs.cbMipImprovingSolution.subscribe(improved)
+    highs.cbMipInterrupt.subscribe(polled)
+    threading.Thread(target=work, name="HiGHS").start()
+    patience = max(deadline - time.monotonic(), 0.0) + _GRACE_SECONDS
+    try:
+        if ended.wait(min(patience, threading.TIMEOUT_MAX / 2)):
+            return None
+    finally:
+        dismissed.set()
+    return Answer("ended", x, bound if math.isfinite(bound) else None)
+
+
+def _build(
     program: Program,
     request: Request,
     start: Floats | None,
     deadline: float,
     options: dict[str, Any],
 ) -> highspy.Highs:
-    highspy.Highs.resetGlobalScheduler(True)  # or it keeps the first solve's number of threads
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     highs.setOptionValue("output_flag", False)
     passed = highs.passModel(
@@ -73,7 +116,6 @@ def _run(
     for name, value in (settings | options).items():
         if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
             raise EngineError(f"HiGHS refuses the option {name} = {value}.")
-    highs.run()
     return highs
 
 

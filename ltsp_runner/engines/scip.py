@@ -3,7 +3,7 @@
 import itertools
 import math
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,10 @@ def solve(program: Program, request: Request, start: Floats | None) -> Answer:
     if highs.is_large(program) and not program.integer.any():
         return highs.solve(program, request, start)  # SCIP's wheels have no interior point
     deadline = time.monotonic() + request.seconds
-    model, variables = build(program, request, start)
+    try:
+        model, variables = build(program, request, start)
+    except TimeoutError:
+        return Answer("ended")
     try:
         model.setParam("limits/time", min(max(deadline - time.monotonic(), 0.0), _INFINITY))
         model.optimizeNogil()  # PySCIPOpt takes the lock back for each call of the rule
@@ -33,6 +36,7 @@ def solve(program: Program, request: Request, start: Floats | None) -> Answer:
 
 def build(program: Program, request: Request, start: Floats | None) -> tuple[Any, dict[int, Any]]:
     """SCIP's model, and its variable for each column that is not fixed."""
+    deadline = time.monotonic() + request.seconds
     model = pyscipopt.Model()
     model.hideOutput()
     model.setParam("misc/catchctrlc", False)
@@ -47,10 +51,11 @@ def build(program: Program, request: Request, start: Floats | None) -> tuple[Any
         j: model.addVar(
             f"x{j}", "I" if program.integer[j] else "C", lower[j], upper[j], float(program.cost[j])
         )
-        for j in np.flatnonzero(free).tolist()
+        for j in _before(deadline, np.flatnonzero(free).tolist())
     }
     model.addObjoffset(program.objective(settled))
-    _add_rows(model, variables, program, settled)
+    for row in _before(deadline, _rows(variables, program, settled)):
+        model.addCons(row)
 
     if start is not None:
         solution = model.createSol()
@@ -67,7 +72,15 @@ def _finite(numbers: Floats) -> list[float]:
     return [*np.clip(numbers, -_INFINITY, _INFINITY).tolist()]
 
 
-def _add_rows(model: Any, variables: Mapping[int, Any], program: Program, settled: Floats) -> None:
+def _before(deadline: float, items: Iterable[Any]) -> Iterator[Any]:
+    """Handing SCIP a large network takes seconds, which count against the limit."""
+    for item in items:
+        if time.monotonic() > deadline:
+            raise TimeoutError
+        yield item
+
+
+def _rows(variables: Mapping[int, Any], program: Program, settled: Floats) -> Iterator[Any]:
     """With the fixed columns moved to the right-hand side, since each term costs Python time."""
     terms = {j: Term(variable) for j, variable in variables.items()}
     shift = program.activity(settled)
@@ -77,7 +90,7 @@ def _add_rows(model: Any, variables: Mapping[int, Any], program: Program, settle
     for i, (first, last) in enumerate(itertools.pairwise(program.row_starts.tolist())):
         row = {terms[columns[k]]: values[k] for k in range(first, last) if columns[k] in terms}
         if row or broken[i]:
-            model.addCons(ExprCons(Expr(row), lower[i], upper[i]))
+            yield ExprCons(Expr(row), lower[i], upper[i])
 
 
 def _loading_columns(
