@@ -1,9 +1,9 @@
 """Simulated annealing over the whole week. Threads take different days in each short spell."""
 
+import math
 import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,25 +11,27 @@ import numpy as np
 from ltsp_runner.grid import Grid
 from ltsp_runner.routes import Route
 from ltsp_runner.search.board import Encoding
+from ltsp_runner.search.effort import Effort
 from ltsp_runner.search.kernel import steps
 from ltsp_runner.search.kernel.layout import NEVER, Board
-from ltsp_runner.search.needs import Need
+from ltsp_runner.search.needs import Need, open_needs
+from ltsp_runner.week import Fleet, Forest, Mill, Road, Settings, Week
 
 _SPELL_SECONDS = 0.025
 
 
-@dataclass(frozen=True, kw_only=True)
-class Effort:
-    """Temperatures are in minutes of driving, so they suit any currency."""
-
-    seconds: float
-    rounds: float  # a round is one rebuild and `swaps` small moves; small weeks stop at this
-    seed: int
-    threads: int = 1
-    hot: float = 20.0
-    cold: float = 1.0
-    swaps: int = 1000
-    until_placed: bool = False  # stop as soon as every need is met
+def compile_now() -> None:
+    """Compile the kernel, or load it from the cache, by planning one load."""
+    week = Week(
+        settings=Settings(days=1),
+        forests=(Forest(name="forest"),),
+        mills=(Mill(name="mill"),),
+        fleets=(Fleet(name="fleet", base="mill", trucks=1),),
+        supply={("forest", "logs"): 1},
+        demand={("mill", "logs", 1): 1},
+        roads={("forest", "mill"): Road(20), ("mill", "forest"): Road(20)},
+    )
+    anneal(Grid(week, 20), open_needs(week, {}), (), Effort(seconds=math.inf, rounds=1, seed=0))
 
 
 def anneal(

@@ -11,14 +11,14 @@ from ltsp_runner.engines import dat
 from ltsp_runner.engines.interface import Instance, Outcome, Request, Source, Values
 from ltsp_runner.bound_model import BoundModel
 from ltsp_runner.errors import NoPlanError
-from ltsp_runner.grid import Grid
+from ltsp_runner.grid import Grid, exact_step
 from ltsp_runner.ids import Ids
 from ltsp_runner.routes import Haul, Route, hauls_of, loader_loads
 from ltsp_runner.tactical.data import haul_index, tactical_data
-from ltsp_runner.tactical.reach import Reach
+from ltsp_runner.tactical.reach import Reach, reach
 
 VARIABLES = ("Loads", "Stock", "Short", "Week_Short", "Works", "By_Loader", "Empty_Minutes")
-_GAP = 1e-4  # of the cost, penalties aside
+_GAP = 1e-4
 
 
 @dataclass(frozen=True)
@@ -43,23 +43,26 @@ class Tactical:
     def _ids(self) -> Ids:
         return Ids.of(self.grid.week)
 
-    def pick(
-        self, seconds: float, *, backhauls: bool = False, most: Mapping[Haul, int] | None = None
-    ) -> Choice | None:
-        """The cheapest loads, none above `most`; or None if the time is too short to find any."""
-        began = time.monotonic()
-        caps = {haul_index(self._ids, haul): loads for haul, loads in (most or {}).items()}
+    def pick(self, seconds: float, backhauls: bool = False) -> Choice | None:
+        """The cheapest loads, or None if the time is too short to find any."""
+        return self._pick(seconds, backhauls, {})
+
+    def pick_within(self, most: Mapping[Haul, int], seconds: float) -> Choice | None:
+        """The cheapest loads with no haul above its `most`, or None if there are none."""
+        return self._pick(seconds, False, most)
+
+    def _pick(self, seconds: float, backhauls: bool, most: Mapping[Haul, int]) -> Choice | None:
+        deadline = time.monotonic() + seconds
+        caps = {haul_index(self._ids, haul): loads for haul, loads in most.items()}
         name = "tactical_backhauls" if backhauls else "tactical"
         with self._load(name, backhauls, dat.indexed_param("most_loads", caps)) as (model, data):
-            request = Request(
-                seconds=seconds - (time.monotonic() - began), gap=_GAP, seed=self.model.seed
-            )
+            seconds = max(seconds / 2, deadline - time.monotonic())
+            request = Request(seconds=seconds, gap=_GAP, seed=self.model.seed)
             outcome = model.solve(request)
-            if outcome.status == "infeasible":
+            if outcome.status == "infeasible" and not (most or backhauls):
                 names = ", ".join(model.conflict(replace(request, seconds=10)))
                 raise NoPlanError(
-                    f"{self.model.name} leaves no plan."
-                    f" These constraints are in conflict: {names}."
+                    f"{self.model.name} leaves no plan. These constraints are in conflict: {names}."
                 )
         if not outcome.solved:
             return None
@@ -75,15 +78,17 @@ class Tactical:
         changed = self._priced_otherwise(hauls, outcome)
         return Choice(+hauls, opening, changed, self.model.files(data, request))
 
-    def objections(self, routes: Sequence[Route], seconds: float) -> tuple[str, ...] | None:
-        """The constraints that these routes' loads break, or None if the model accepts them."""
+    def objections(self, routes: Sequence[Route], seconds: float) -> tuple[str, ...]:
+        """The constraints that these routes' loads break: none, if the model accepts them."""
         fixed: Values = {
             "Loads": self._loads(routes),
             "By_Loader": {(self._ids[f], day): n for (f, day), n in loader_loads(routes).items()},
         }
         request = Request(seconds=seconds, gap=1.0, fixed=fixed)
         with self._load("tactical", backhauls=False) as (model, _):
-            return None if model.solve(request).solved else model.conflict(request)
+            if model.solve(request).solved:
+                return ()
+            return model.conflict(request) or ("the variables' bounds",)
 
     def day_floors(self, routes: Sequence[Route], seconds: float) -> dict[int, float]:
         """For each day, the least cost of driving with which its loads could be carried."""
@@ -102,7 +107,10 @@ class Tactical:
         """The least cost of driving in any plan that is no more short, and the files solved."""
         week = self.grid.week
         forests = tuple(replace(forest, cost_per_day=0) for forest in week.forests)
-        free = replace(self, grid=replace(self.grid, week=replace(week, forests=forests)))
+        grid = Grid(replace(week, forests=forests), exact_step(week))
+        free = Tactical(
+            grid, self.reach if grid.step == self.grid.step else reach(grid), self.model
+        )
         request = Request(seconds=seconds, relax=True)
         limit = dat.param("most_short", short_loads)
         with free._load("tactical_floor", True, limit, penalised=False) as (model, data):

@@ -1,0 +1,60 @@
+"""Improving one day with the model itself, and bounding it."""
+
+import random
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ltsp_runner.planning.day_plan import Daily, DayPlan
+from ltsp_runner.routes import Route, hauls_of, loader_loads
+
+_WHOLE = 60_000  # arcs, as estimated: the largest network that is solved in one piece
+
+
+def fits_whole(daily: Daily, plan: DayPlan) -> bool:
+    return daily.day(plan.day, plan.routes).whole_size() <= _WHOLE
+
+
+def improve_day(daily: Daily, plan: DayPlan, until: float, turns: float) -> DayPlan:
+    """Use this day's share of the time, which `turns` days have to take one after another."""
+    began = time.monotonic()
+    deadline = began + (until - began) / max(1.0, turns)
+    if fits_whole(daily, plan):
+        day = daily.day(plan.day, plan.routes)
+        with daily.network(day, day.whole(), plan.routes) as network:
+            found = network.solve(network.price(plan.routes), deadline, daily.gap, daily.slee)
+            plan = plan.with_solution(found).bounded_by(found and found.bound).with_files(network)
+    else:
+        plan = _polish(daily, plan, deadline, refined=False)
+    return plan.timed_from(began)
+
+
+def refine_day(
+    daily: Daily, plan: DayPlan, offered: Sequence[Route], until: float, turns: float
+) -> DayPlan:
+    """At a finer step: take the search's routes if the model does, then polish."""
+    began = time.monotonic()
+    deadline = began + (until - began) / max(1.0, turns)
+    if hauls_of(offered) == hauls_of(plan.routes) and loader_loads(offered) == loader_loads(
+        plan.routes
+    ):
+        day = daily.day(plan.day, offered)
+        with daily.network(day, day.near(offered), offered) as network:
+            better = plan.with_solution(network.price(offered), refined=True)
+            plan = better if better is plan else better.with_files(network)
+    return _polish(daily, plan, deadline, refined=True).timed_from(began)
+
+
+def _polish(daily: Daily, plan: DayPlan, deadline: float, refined: bool) -> DayPlan:
+    """Solve networks that hold the plan and the same routes a little earlier or later."""
+    step, day = daily.grid.step, daily.day(plan.day, plan.routes)
+    draw, failures = random.Random(daily.model.seed), 0
+    while failures < 3 and time.monotonic() < deadline:
+        stride = step * (1, 3, 9)[failures] if step < 10 else step
+        offsets = dict.fromkeys(plan.routes, range(-2 * stride, 2 * stride + 1, stride))
+        with daily.network(day, day.near(plan.routes, offsets), plan.routes) as network:
+            found = network.solve(network.price(plan.routes), deadline, 0.0, daily.slee)
+            better = plan.with_solution(found, refined=refined)
+            failures = failures + 1 if better is plan else 0
+            plan = plan if better is plan else better.with_files(network)
+    return plan

@@ -1,0 +1,53 @@
+"""How a run is to be done."""
+
+import math
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ltsp_runner.errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The flags of `ltsp-run`. None stands for the method's own choice."""
+
+    time_limit: float = 120.0  # seconds, for the whole run
+    gap: float = 0.001  # a day within this fraction of its bound is finished
+    step: int | None = None  # minutes, of the first network
+    jobs: int | None = None  # cores to use
+    seed: int = 0
+    method: str = "search"  # or "paper"
+    solver: str | None = None  # "highs", "scip" or "ampl:<driver>"
+    branching: str | None = None  # "default" or "slee"
+    models: str | Path | None = None  # a folder with edited models
+
+    def __post_init__(self) -> None:
+        rules = (
+            (0 < self.time_limit < math.inf, "time-limit", "a number of seconds above 0"),
+            (0 <= self.gap <= 1, "gap", "a fraction from 0 to 1, such as 0.01 for 1%"),
+            (self.step is None or 1 <= self.step <= 240, "step", "from 1 to 240 minutes"),
+            (self.jobs is None or 1 <= self.jobs <= 256, "jobs", "from 1 to 256"),
+            (0 <= self.seed < 2**31 - 1, "seed", "a whole number from 0 to 2,147,483,646"),
+            (self.method in ("search", "paper"), "method", '"search" or "paper"'),
+            (self.branching in (None, "default", "slee"), "branching", '"default" or "slee"'),
+        )
+        problems = [
+            f"--{flag} is {getattr(self, flag.replace('-', '_'))}, but must be {allowed}."
+            for holds, flag, allowed in rules
+            if not holds
+        ]
+        if problems:
+            raise InputError(*problems)
+
+    def settled(self) -> "Options":
+        """The same, with the method's choices of solver, branching and jobs filled in."""
+        branching = self.branching or ("slee" if self.method == "paper" else "default")
+        solver = self.solver or ("scip" if self.method == "paper" else "highs")
+        return replace(self, solver=solver, branching=branching, jobs=self.jobs or _cores())
+
+
+def _cores() -> int:
+    """Those that this process may use, up to the eight that a week's days can keep busy."""
+    allowed = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ()
+    return min(8, len(allowed) or os.cpu_count() or 1)

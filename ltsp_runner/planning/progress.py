@@ -1,0 +1,19 @@
+"""What a run tells its caller while it works."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class DayProgress:
+    day: int
+    loads: int
+    cost: float
+    gap: float | None  # None until the day has a bound
+
+
+@dataclass(frozen=True)
+class Progress:
+    seconds: float  # since the run began
+    stage: str  # what it is doing now, in words
+    days: tuple[DayProgress, ...]  # of the best checked plan; empty until there is one
+    short_loads: int

@@ -1,0 +1,187 @@
+"""The state of a run: its clock, its workers, and the best plan that everything has accepted."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeVar
+
+from ltsp_runner.checking import Verdict, check_schedule
+from ltsp_runner.errors import NoPlanError
+from ltsp_runner.plan import Moment, relative_gap
+from ltsp_runner.planning.day_plan import Daily, DayPlan
+from ltsp_runner.planning.options import Options
+from ltsp_runner.planning.progress import DayProgress, Progress
+from ltsp_runner.planning.workers import Overdue, WorkerLost, Workers
+from ltsp_runner.routes import Route, hauls_of, schedule_of
+from ltsp_runner.schedule import Activity
+from ltsp_runner.tactical.solve import Tactical
+from ltsp_runner.week import Week
+
+Key = TypeVar("Key")
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Incumbent:
+    """A week's plan that both models have accepted."""
+
+    week: Week
+    days: Mapping[int, DayPlan]
+
+    @cached_property
+    def routes(self) -> tuple[Route, ...]:
+        return tuple(route for day in self.days.values() for route in day.routes)
+
+    @cached_property
+    def schedule(self) -> tuple[Activity, ...]:
+        return schedule_of(self.week, self.routes)
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        return check_schedule(self.week, self.schedule)
+
+    @property
+    def short_loads(self) -> int:
+        return sum(shortfall.loads for shortfall in self.verdict.shortfall)
+
+    @property
+    def objective(self) -> float:
+        return sum(day.objective for day in self.days.values())
+
+    @property
+    def repriced(self) -> bool:
+        """Whether `sltsp.mod` puts another price on some day than the checker does."""
+        costs = self.verdict.day_costs
+        return any(abs(day.objective - costs[n].total) > 0.01 for n, day in self.days.items())
+
+    def rank(self) -> tuple[int, float]:
+        return self.short_loads, self.objective + self.verdict.forest_cost
+
+
+class Run:
+    def __init__(
+        self,
+        options: Options,
+        tactical: Tactical,
+        daily: Daily,
+        workers: Workers,
+        listener: Callable[[Progress], None] | None,
+        began: float,
+    ) -> None:
+        self.options, self.tactical, self.daily, self.workers = options, tactical, daily, workers
+        self.week, self.began, self._listener = tactical.grid.week, began, listener
+        self.jobs = options.jobs or 1
+        # What is held back covers the last checks, the reasons for shortfall and the reports.
+        loads = sum(self.week.demand.values())
+        self.limit = began + options.time_limit
+        self.deadline = self.limit - min(1.5 + loads / 300, options.time_limit * 0.3)
+        self.best: Incumbent | None = None
+        self.floor: tuple[int, float] | None = None  # the shortfall that it allows, and its cost
+        self.files: dict[str, str] = {}
+        self.notes: dict[str, None] = {}  # in order, each once
+        self.objections: dict[str, None] = {}  # constraints that refused the search's routes
+        self.objective_changed = False  # in sltsp.mod
+        self.tactical_changed = False  # its objective: its relaxation is then no floor
+        self.history: list[Moment] = []
+        self._stage = ""
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.deadline - time.monotonic())
+
+    @property
+    def incumbent(self) -> Incumbent:
+        assert self.best is not None
+        return self.best
+
+    def begin(self, stage: str) -> None:
+        self._stage = stage
+        self._report()
+
+    def note(self, sentence: str) -> None:
+        self.notes[sentence] = None
+
+    def call(self, function: Callable[..., Result], *arguments: object) -> "Future[Result]":
+        """Start work in a worker. Only work towards the first plan may outlast the time limit."""
+        cutoff = (self.deadline + self.limit) / 2 if self.best else None
+        return self.workers.submit(cutoff, function, *arguments)
+
+    def result(self, future: "Future[Result]", task: str) -> Result | None:
+        return dict(self.results({task: future}, str)).get(task)
+
+    def results(
+        self, futures: Mapping[Key, "Future[Result]"], task: Callable[[Key], str]
+    ) -> Iterator[tuple[Key, Result]]:
+        """Results as they come. A lost worker's is left out, and noted unless time was up."""
+        keys = {future: key for key, future in futures.items()}
+        while keys:
+            # A wait with no timeout cannot be interrupted on Windows.
+            for future in wait(keys, timeout=0.25, return_when=FIRST_COMPLETED).done:
+                key = keys.pop(future)
+                try:
+                    yield key, future.result()
+                except Overdue:
+                    pass
+                except WorkerLost as lost:
+                    self.note(f"The worker on {task(key)} {lost}. The run went on without it.")
+
+    def consider(self, days: Iterable[DayPlan]) -> None:
+        """Take a week's plan, which `tactical.mod` has accepted, if it is the best so far."""
+        days = {day.day: day for day in sorted(days, key=lambda day: day.day)}
+        for number, old in self.best.days.items() if self.best else ():
+            new = replace(days[number], seconds=days[number].seconds + old.seconds)
+            same_loads = hauls_of(old.routes) == hauls_of(new.routes) and not self._self_loading
+            days[number] = new.bounded_by(old.bound if same_loads else None)
+        candidate = self._checked(days)
+        if self.best is None or candidate.rank() < self.best.rank():
+            self._keep(candidate)
+
+    def update(self, days: Sequence[DayPlan]) -> None:
+        """Take new routes or bounds for days whose loads are as they were."""
+        self._keep(self._checked({**self.incumbent.days, **{day.day: day for day in days}}))
+
+    @property
+    def _self_loading(self) -> bool:
+        """A bound then holds only for the loaders' share that it was found with."""
+        return any(fleet.self_loading for fleet in self.week.fleets)
+
+    def _checked(self, days: Mapping[int, DayPlan]) -> Incumbent:
+        candidate = Incumbent(self.week, days)
+        if candidate.verdict.violations:
+            broken = candidate.verdict.violations[0]
+            raise NoPlanError(
+                "The models accepted a schedule that the checker refuses, so none was written."
+                f"\n{broken}\nIf a constraint was removed from the models, put it back."
+                " Otherwise this is a bug: please report it."
+            )
+        if candidate.repriced and not self.objective_changed:
+            self.objective_changed = True
+            self.note(
+                f"The objective in {self.daily.model.name} was changed. The plan minimises it, and"
+                " gaps are in its terms. The costs shown are those of the schedule."
+            )
+        return candidate
+
+    def _keep(self, best: Incumbent) -> None:
+        self.best = best
+        days = best.days.values()
+        bounds = [day.bound for day in days if day.routes]
+        unrefined = all(day.objective == day.step_objective for day in days)
+        bounded = unrefined and None not in bounds and not self.objective_changed
+        bound = sum(bound or 0.0 for bound in bounds) if bounded else None
+        seconds = time.monotonic() - self.began
+        self.history.append(Moment(seconds, best.verdict.cost.total, bound, best.short_loads))
+        self._report()
+
+    def _report(self) -> None:
+        if self._listener is None:
+            return
+        best, days = self.best, []
+        for number, day in best.days.items() if best else ():
+            gap = None if day.bound is None else relative_gap(day.step_objective, day.bound)
+            cost = self.incumbent.verdict.day_costs[number].total
+            days.append(DayProgress(number, hauls_of(day.routes).total(), cost, gap))
+        short = best.short_loads if best else 0
+        self._listener(Progress(time.monotonic() - self.began, self._stage, tuple(days), short))
