@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from ltsp_runner.reading import limits
 from ltsp_runner.reading.names import did_you_mean, plain
-from ltsp_runner.reading.problems import quoted
+from ltsp_runner.reading.problems import AlreadyListedError, quoted
 
 _WEEKDAYS = (
     ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"),
@@ -38,6 +38,7 @@ class Calendar:
 
     first: FirstDay | None
     days: int
+    is_known: bool = True  # False when a fault that is already listed hides the first day
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -75,6 +76,8 @@ class Calendar:
     def _days(self, text: str) -> list[int]:
         if number := _NUMBER.fullmatch(text):
             return [int(number[1])]
+        if not self.is_known and is_day(text):
+            raise AlreadyListedError
         if readings := dates(text):
             if not isinstance(self.first, dt.date):
                 raise ValueError(
@@ -88,7 +91,8 @@ class Calendar:
                     f'{quoted(text)} is a weekday, but the days are numbers. Set "first_day" to '
                     "the weekday of day 1."
                 )
-            own = [n for n in names if isinstance(self.first, Weekday) and _same(n, self.first)]
+            language = self.first.language if isinstance(self.first, Weekday) else None
+            own = [name for name in names if name.language == language]
             index = _only(text, own or names).index
             start = self.first.index if isinstance(self.first, Weekday) else self.first.weekday()
             return list(range((index - start) % 7 + 1, self.days + 1, 7))
@@ -133,7 +137,8 @@ def first_day_of(texts: Sequence[str], in_order: bool) -> FirstDay | None:
         _only(text, [n for n in weekdays(text) if n.language in shared] or weekdays(text))
         for text in named
     ]
-    if in_order:
+    offsets = [(day.index - days[0].index) % 7 for day in days]
+    if in_order and offsets == sorted(offsets):
         return days[0]
     if days[0].index == 6 and any(day.index < 6 for day in days):
         raise ValueError(
@@ -193,10 +198,6 @@ def _first_date(texts: Sequence[str]) -> dt.date:
             "Write dates in that form, with the year first."
         )
     return min(short[0])
-
-
-def _same(one: Weekday, other: Weekday) -> bool:
-    return one.language == other.language
 
 
 def _only(text: str, names: Sequence[Weekday]) -> Weekday:

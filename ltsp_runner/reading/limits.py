@@ -2,8 +2,8 @@
 
 FILE_BYTES = 20_000_000
 UNPACKED_BYTES = 150_000_000  # of a workbook, which is a zip archive
-ROWS = 100_000  # of one table
-CELLS = 500_000  # of one table
+ROWS = 250_000  # of one table: enough for a road each way between any two sites
+CELLS = 1_250_000  # of one table
 SITES = 500  # forests, mills and bases together
 PRODUCTS = 200
 DAYS = 28

@@ -5,6 +5,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
 from ltsp_runner.reading import limits
 from ltsp_runner.reading.problems import quoted
@@ -20,11 +21,13 @@ def tidy(text: str) -> str:
     return " ".join(text.split())
 
 
+@lru_cache(maxsize=4096)  # a travel table names each place hundreds of times
 def name_key(text: str) -> str:
     """What two spellings of one name share: they may differ in case and spaces."""
     return tidy(text).casefold().replace(" ", "")
 
 
+@lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """Only the letters and digits, in lower case and with no accents: how keywords are compared."""
     return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if c.isalnum())

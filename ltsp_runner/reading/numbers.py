@@ -40,6 +40,8 @@ class Number:
 
     def parse(self, text: str, decimal_mark: str | None = None) -> float:
         """The number. The mark decides only where both readings of `1,234` are in range."""
+        if text.isdecimal() and self.least <= float(text) <= self.most:
+            return float(text)
         readings = self._readings(text)
         if not readings:
             hint = " It is a formula: put its value here." if text.startswith("=") else ""
@@ -89,7 +91,7 @@ def _readings(text: str) -> dict[str, float]:
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The marks that the texts prove: `12,5` proves a comma, and `1,234` proves nothing."""
-    typed = (text for text in texts if not isinstance(text, Stored) and not text.isdigit())
+    typed = {text for text in texts if not isinstance(text, Stored) and not text.isdigit()}
     return {mark for found in map(_readings, typed) if len(found) == 1 for mark in found}
 
 

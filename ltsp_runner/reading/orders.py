@@ -1,7 +1,5 @@
 """The tables of supply, demand and stock."""
 
-import math
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -10,7 +8,7 @@ from ltsp_runner.reading.days import Calendar, is_day
 from ltsp_runner.reading.headers import is_notes
 from ltsp_runner.reading.layouts import LAYOUTS
 from ltsp_runner.reading.names import Names, parse_name
-from ltsp_runner.reading.problems import Place, Problems, listed, quoted
+from ltsp_runner.reading.problems import AlreadyListedError, Place, Problems, listed, quoted
 from ltsp_runner.reading.quantities import UNITS, Quantities, parse_unit
 from ltsp_runner.reading.sheets import Sheet
 from ltsp_runner.reading.sites import Directory
@@ -95,7 +93,7 @@ def read_stock(
 def _rows(table: Table, sites: Names) -> Iterator[tuple[Row, str | None]]:
     for row in table.rows:
         is_named = row.text("product") and row.text(sites.kind) in sites
-        if not is_named and sums_up(row, sites.kind, "product"):
+        if is_total(row.text("product")) or (not is_named and sums_up(row, sites.kind, "product")):
             leave_out(row)
         else:
             yield row, row.required(sites.kind, sites.find)
@@ -136,6 +134,8 @@ def _wide_entries(
         place = Place(table.sheet.source, table.top, header)
         try:
             day = calendar.day(header)
+        except AlreadyListedError:
+            continue
         except ValueError as error:
             note = "" if is_day(header) else ' If it is for people, start its header with "note".'
             table.problems.add(place, f"{error}{note}")
@@ -171,7 +171,7 @@ def _loads(
     loads: dict[tuple[str, str, int | None], int] = {}
     rows: dict[tuple[str, str, int | None], int] = {}
     firsts: dict[tuple[str, str], _Entry] = {}
-    for entry in _without_subtotals(entries):
+    for entry in entries:
         row, product = entry.row, names.products.add(entry.product)
         key = entry.site, product, entry.day
         first = firsts.setdefault(key[:2], entry)
@@ -191,16 +191,3 @@ def _loads(
         else:
             loads[key] = quantities.loads(table, row, entry.amount, entry.unit)
     return loads
-
-
-def _without_subtotals(entries: list[_Entry]) -> Iterator[_Entry]:
-    """A product called Total is a subtotal if it equals the site's other products together."""
-    sums: defaultdict[tuple[str, bool], float] = defaultdict(float)
-    for entry in entries:
-        sums[entry.site, is_total(entry.product)] += entry.amount
-    for entry in entries:
-        labelled, others = sums[entry.site, True], sums[entry.site, False]
-        if is_total(entry.product) and others and math.isclose(labelled, others, rel_tol=1e-3):
-            leave_out(entry.row)
-        else:
-            yield entry

@@ -23,6 +23,10 @@ class Place:
         return f"{self.source}{row}{column}"
 
 
+class AlreadyListedError(ValueError):
+    """A cell cannot be read only because of another problem."""
+
+
 class Problems:
     """The faults and the assumptions of one reading. A fault that repeats is listed once."""
 

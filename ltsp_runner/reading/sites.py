@@ -32,7 +32,7 @@ class Directory:
     mills: Names
     places: Names  # forests, mills and bases
     products: Names
-    used: set[str] = field(default_factory=set)  # keys of the names that orders and roads use
+    used: set[str] = field(default_factory=set)  # keys of names like Total that orders or roads use
     rows: dict[str, Row] = field(default_factory=dict)  # where each place is first named
     positions: dict[str, tuple[float, float]] = field(default_factory=dict)
 
@@ -126,7 +126,7 @@ def _rows(table: Table | None, column: str, names: Directory) -> Iterator[Row]:
     for row in table.rows:
         name = row.text(column)
         is_label = is_total(name) if name else any(map(is_total, row.cells.values()))
-        if is_label and name_key(name) not in names.used and not row.text("latitude"):
+        if is_label and name_key(name) not in names.used:
             leave_out(row)
         else:
             yield row

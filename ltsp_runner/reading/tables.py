@@ -16,7 +16,7 @@ from ltsp_runner.errors import InputError
 from ltsp_runner.reading.csv_sheet import csv_sheet
 from ltsp_runner.reading.headers import SEARCHED_ROWS, column_named, is_notes, look_alike
 from ltsp_runner.reading.numbers import Number, decimal_marks
-from ltsp_runner.reading.problems import Place, Problems, listed, quoted
+from ltsp_runner.reading.problems import AlreadyListedError, Place, Problems, listed, quoted
 from ltsp_runner.reading.sheets import Merged, Sheet, Unreadable
 
 T = TypeVar("T")
@@ -69,7 +69,7 @@ class Row:
                 raise ValueError(text)
             return parse(text) if text else None
         except ValueError as error:
-            if text not in DASHES:
+            if text not in DASHES and not isinstance(error, AlreadyListedError):
                 self.complain(column, str(error))
             return None
 

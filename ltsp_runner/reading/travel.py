@@ -67,6 +67,8 @@ def travel_matrix(sheet: Sheet, places: Names, choices: Choices) -> Table:
             elif origin and destinations.get(index) and text not in ("", *DASHES):
                 cells = {"origin": origin, "destination": destinations[index], unit: text}
                 table.rows.append(Row(table, number, cells, {unit: header[index]}))
+                if text == "0" and origin != destinations[index]:
+                    problems.assume("A 0 in the travel matrix is a road that takes no time.")
     return table
 
 

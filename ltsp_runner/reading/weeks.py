@@ -17,8 +17,10 @@ from ltsp_runner.reading.settings import Choices, read_settings
 from ltsp_runner.reading.sheets import Sheet
 from ltsp_runner.reading.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, Source, open_source
 from ltsp_runner.reading.tables import Table, find_table
-from ltsp_runner.reading.totals import sums_up
+from ltsp_runner.reading.totals import is_total, sums_up, unmark
 from ltsp_runner.week import Settings, Week
+
+_EMPTY = "Empty, and so not used: {}."
 
 
 def read_week(path: str | Path, settings: Mapping[str, object] | None = None) -> Week:
@@ -104,9 +106,11 @@ def _choices(source: Source, overrides: Mapping[str, object], problems: Problems
     if "settings" in source.found:
         with problems.gathering():
             encoding = read_settings(None, overrides, Problems()).values.get("encoding")
-            sheet = source.load("settings", encoding)
+            sheet = unmark(source.load("settings", encoding))
             if sheet.lines:
                 table = find_table(sheet, LAYOUTS["settings"].required, (), problems)
+            else:
+                problems.assume(_EMPTY, source.where("settings"))
     return read_settings(table, overrides, problems)
 
 
@@ -120,7 +124,7 @@ def _tables(source: Source, choices: Choices) -> tuple[dict[str, Table], Sheet |
         if name not in source.found or name == "settings":
             continue
         with problems.gathering():
-            sheet = source.load(name, choices.values.get("encoding"))
+            sheet = unmark(source.load(name, choices.values.get("encoding")))
             if name == "demand":
                 tables[name] = orders.demand_table(sheet, problems)
             elif name == "travel":
@@ -128,7 +132,9 @@ def _tables(source: Source, choices: Choices) -> tuple[dict[str, Table], Sheet |
                     tables[name] = table
                 else:
                     matrix = sheet
-            elif name != "stock" or sheet.lines:
+            elif name == "stock" and not sheet.lines:
+                problems.assume(_EMPTY, source.where(name))
+            else:
                 tables[name] = find_table(sheet, layout.required, layout.optional, problems)
     for table in tables.values():
         table.decimal_mark = choices.values.get("decimal_mark")
@@ -138,16 +144,18 @@ def _tables(source: Source, choices: Choices) -> tuple[dict[str, Table], Sheet |
 def _calendar(demand: Table | None, choices: Choices) -> Calendar:
     first, days = choices.values.get("first_day"), choices.values.get("days")
     if demand is None:
-        return Calendar(first, days or Settings.days)
+        return Calendar(first, days or Settings.days, is_known=first is not None)
     columns = orders.day_columns(demand)
     texts = columns or list(dict.fromkeys(row.text("day") for row in demand.rows))[:1000]
+    is_known = first is not None or "first_day" not in choices.places
     if "first_day" not in choices.places:
         try:
             first = first_day_of(texts, in_order=bool(columns))
         except ValueError as error:
             place = Place(demand.sheet.source, *((demand.top, None) if columns else (None, "day")))
             choices.problems.add(place, str(error))
-    calendar = Calendar(first, days or last_day(first, texts) or Settings.days)
+            is_known = False
+    calendar = Calendar(first, days or last_day(first, texts) or Settings.days, is_known)
     if first and "first_day" not in choices.places:
         choices.problems.assume(
             f"The week runs from {calendar.labels[0]} to {calendar.labels[-1]}."
@@ -165,9 +173,10 @@ def _directory(source: Source, tables: Mapping[str, Table]) -> sites.Directory:
     for name in tables.keys() & {"supply", "demand", "stock", "travel"}:
         first, second = LAYOUTS[name].required[:2]
         for row in tables[name].rows:
-            if row.text(first) and row.text(second) and not sums_up(row, first, second):
-                columns = (first, second) if name == "travel" else (first,)
-                names.used.update(name_key(row.text(column)) for column in columns)
+            is_subtotal = name != "travel" and is_total(row.text(second))
+            if row.text(second) and not is_subtotal and not sums_up(row, first, second):
+                texts = map(row.text, (first, second) if name == "travel" else (first,))
+                names.used.update(map(name_key, filter(is_total, texts)))
     return names
 
 

@@ -26,7 +26,6 @@ _UNSAVED = Unreadable(
 _MERGE = re.compile(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _ROW_NUMBER = re.compile(rb"""row [^>]*?\br=["'](\d+)""")
-_ESCAPED = re.compile(r"_x(000[9AD])_")  # how Excel stores a tab or a line break
 
 
 class Workbook:
@@ -145,7 +144,7 @@ def _text(cell: Any) -> str:
     if isinstance(value, dt.timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60:02d}:{minutes % 60:02d}" + (f":{seconds:02d}" if seconds else "")
-    return tidy(_ESCAPED.sub(" ", str(value)))
+    return tidy(str(value).replace("_x000D_\n", " "))  # how Excel stores a pasted line break
 
 
 def _fill_merged(source: str, texts: dict[tuple[int, int], str], xml: bytes) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import MISSING, fields
 
 from ltsp_runner.reading.layouts import LAYOUTS, TIMES_OF_DAY
+from ltsp_runner.reading.totals import marked
 from ltsp_runner.storing.csv_text import csv_text
 from ltsp_runner.week import Fleet, Settings, Site, Stock, Week, clock
 
@@ -33,7 +34,7 @@ def week_records(week: Week) -> dict[str, list[Record]]:
     if week.day_labels:
         settings["first_day"] = week.day_labels[0]
     settings |= _record(week.settings, {})
-    return {
+    tables: dict[str, list[Record]] = {
         "settings": [{"setting": name, "value": value} for name, value in settings.items()],
         "forests": [
             _record(forest, {"name": "forest", "service_minutes": "load_minutes"})
@@ -61,6 +62,11 @@ def week_records(week: Week) -> dict[str, list[Record]]:
         ],
         "travel": list(_travel(week)),
     }
+    return {table: list(map(_marked, records)) for table, records in tables.items()}
+
+
+def _marked(record: Record) -> Record:
+    return {key: marked(cell) if isinstance(cell, str) else cell for key, cell in record.items()}
 
 
 def _record(item: Settings | Site | Fleet | Stock, renamed: Mapping[str, str | None]) -> Record:
