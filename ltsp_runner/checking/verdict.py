@@ -52,16 +52,9 @@ class Violation:
 
 
 @dataclass(frozen=True, kw_only=True)
-class DriverShift:
-    """One driver's day, from leaving the base to being back."""
-
+class _Shift:
     day: int
-    truck: str
-    shift: int
     rows: tuple[Activity, ...]  # in the order in which they happen
-    loaded_minutes: int
-    empty_minutes: int
-    waiting_minutes: int
 
     @property
     def start(self) -> int:
@@ -73,22 +66,23 @@ class DriverShift:
 
 
 @dataclass(frozen=True, kw_only=True)
-class LoaderShift:
+class DriverShift(_Shift):
+    """One driver's day, from leaving the base to being back."""
+
+    truck: str
+    shift: int
+    loaded_minutes: int
+    empty_minutes: int
+    waiting_minutes: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoaderShift(_Shift):
     """The trucks that one loader of a forest or mill serves in a day."""
 
-    day: int
     site: str
     loader: int
-    rows: tuple[Activity, ...]  # in the order in which they happen
     working_minutes: int
-
-    @property
-    def start(self) -> int:
-        return self.rows[0].start
-
-    @property
-    def end(self) -> int:
-        return max(row.end for row in self.rows)
 
     @property
     def idle_minutes(self) -> int:

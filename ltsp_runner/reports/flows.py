@@ -139,7 +139,7 @@ def _diagram(week: Week, flows: Flows, loads: Counter[str]) -> Drawing:
     rows, gap = max(len(forests), len(mills)), 16
     thickness = min(300, 34 * rows) / sum(flows.values())
     height = thickness * sum(flows.values()) + gap * (rows + 1)
-    left, right = (min(280, (max(map(len, side)) + 9) * _LETTER) for side in (forests, mills))
+    left, right = (min(280, (max(map(len, side)) + 11) * _LETTER) for side in (forests, mills))
     right = WIDTH - right
     nodes, top = [], {}
     for names, x, label_x, anchor in (

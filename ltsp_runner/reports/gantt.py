@@ -57,6 +57,13 @@ def hours_shown(tables: Tables) -> range:
     return range(first, max(last, first + 1))
 
 
+def name_letters(week: Week) -> tuple[int, int]:
+    """Room for the groups' names and for the lanes' names. A longer name is cut short."""
+    sites = (len(name) + 10 * (site.loaders > 1) for name, site in week.sites.items())
+    lanes = max((*sites, *(len(truck) + 2 for truck in week.trucks)), default=0)
+    return min(max(map(len, ("Forests", *week.bases))), 16), min(max(lanes, 9), 26)
+
+
 def charts(tables: Tables, keys: Keys) -> dict[int, Chart]:
     week = tables.week
     days = {day: Chart() for day in week.days}

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ltsp_runner.checking.verdict import DriverShift, LoaderShift
+from ltsp_runner.reading.problems import counted
 from ltsp_runner.reports.gantt import Keys, loader_name
 from ltsp_runner.reports.tables import LONG_DAY_HOURS, Tables, hauls, is_long
-from ltsp_runner.reports.wording import ACTIVITIES, count, duration
+from ltsp_runner.reports.wording import ACTIVITIES, duration
 from ltsp_runner.schedule import Activity
 from ltsp_runner.week import Forest, clock
 
@@ -73,7 +74,7 @@ def _for_driver(tables: Tables, keys: Keys, driver: DriverShift) -> Handout:
             f"Leaves {fleet.base} at {clock(driver.start)}",
             f"Back at {clock(driver.end)}",
             f"Out for {duration(driver.end - driver.start)}",
-            count(len(hauls(driver)), "load"),
+            counted(len(hauls(driver)), "load"),
         ),
         warning=f"This day is longer than {LONG_DAY_HOURS} hours." if is_long(driver) else "",
         headings=("Start", "End", "What", "Where", "Product", *("km",) * tables.has_km),
@@ -91,7 +92,7 @@ def _for_loader(tables: Tables, keys: Keys, shift: LoaderShift, other_ends: list
         facts=(
             f"Starts at {clock(shift.start)}",
             f"Ends at {clock(shift.end)}",
-            count(len(shift.rows), "load"),
+            counted(len(shift.rows), "load"),
             *[f"Idle for {duration(shift.idle_minutes)}"] * in_forest,
         ),
         headings=("Start", "End", "Truck", "Product", "For" if in_forest else "From"),

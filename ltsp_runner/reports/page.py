@@ -7,6 +7,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from ltsp_runner.reading.problems import counted
 from ltsp_runner.reports import EDITED, flows, gantt, wording
 from ltsp_runner.reports.handouts import handouts
 from ltsp_runner.reports.progress import draw_progress
@@ -26,7 +27,7 @@ def render_page(tables: Tables, summary: Summary) -> str:
     )
     templates.filters |= {
         "clock": clock,
-        "counted": wording.count,
+        "counted": counted,
         "duration": wording.duration,
         "number": "{:,.0f}".format,
         "percent": "{:.1%}".format,
@@ -46,6 +47,7 @@ def render_page(tables: Tables, summary: Summary) -> str:
         has_km=tables.has_km,
         long_days=tables.drivers[tables.drivers["long"]].to_dict("records"),
         hours=gantt.hours_shown(tables),
+        letters=gantt.name_letters(week),
         charts=gantt.charts(tables, keys),
         drawing=flows.draw_flows(week, tables.flows),
         drawing_width=flows.WIDTH,

@@ -16,7 +16,6 @@ _LOOKS_ESCAPED = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
 _SIGNS = tuple("=+-@#")
 _WIDEST = 60
-_NUMBERS: dict[str, Any] = {"horizontal": "right", "indent": 2}  # clear of the filter's button
 
 HEADER = {
     "font": Font(name="Calibri", size=11, bold=True, color="FFFFFF"),
@@ -35,13 +34,18 @@ class Column:
         return any(isinstance(value, str) for value in self.values)
 
     @property
+    def side(self) -> str:
+        """Money and distances line up on their last digit. Times and counts are short."""
+        return "left" if self.is_text else "right" if "#" in self.number_format else "center"
+
+    @property
     def width(self) -> float:
-        """For the longest value, and for the heading on two lines with its filter button."""
+        """For the longest value, and for the heading on two lines."""
         words = self.heading.split()
         lines = ((" ".join(words[:n]), " ".join(words[n:])) for n in range(len(words)))
         heading = min(max(map(len, pair)) for pair in lines)
         widest = max(map(self._length, set(self.values)), default=0)
-        return min(max(heading + 5, widest * 1.1 + (2 if self.is_text else 4)), _WIDEST)
+        return min(max(heading + 2, widest * 1.1 + 2), _WIDEST)
 
     def _length(self, value: object) -> int:
         if isinstance(value, float) and "mm" in self.number_format:
@@ -82,17 +86,16 @@ class SheetWriter:
         """The whole sheet: a frozen header with filters, and the rows."""
         sheet, widths = self.sheet, [column.width for column in columns]
         self.set_widths(widths)
-        sheet.page_setup.orientation = "landscape" if sum(widths) > 110 else "portrait"
+        sheet.page_setup.orientation = "landscape" if sum(widths) > 95 else "portrait"
         sheet.print_options.gridLines = True
         sheet.print_title_rows = "1:1"
         sheet.freeze_panes = "A2"
         rows = len(columns[0].values)
         sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{rows + 1}"
-        sheet.row_dimensions[1].height = 32
+        sheet.row_dimensions[1].height = 46  # the filters' buttons get a line of their own
         headings = []
         for column in columns:
-            side = {} if column.is_text else _NUMBERS
-            alignment = Alignment(vertical="center", wrap_text=True, **side)
+            alignment = Alignment(column.side, "top", wrap_text=True)
             headings.append(self.cell(column.heading, alignment=alignment, **HEADER))
         sheet.append(headings)
         cells = (self._texts(c) if c.is_text else self._numbers(c) for c in columns)
@@ -107,7 +110,7 @@ class SheetWriter:
 
     def _numbers(self, column: Column) -> Iterable[Any]:
         # One cell serves the whole column: styling is slow, and each row is written out at once.
-        cell = self.cell(0, number_format=column.number_format, alignment=Alignment(**_NUMBERS))
+        cell = self.cell(0, number_format=column.number_format, alignment=Alignment(column.side))
         for value in column.values:
             cell.value = value
             yield None if value is None else cell

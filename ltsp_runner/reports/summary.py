@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ltsp_runner.plan import Plan
+from ltsp_runner.reading.problems import counted, listed
 from ltsp_runner.reports import EDITED
 from ltsp_runner.reports.tables import LONG_DAY_HOURS, Tables
-from ltsp_runner.reports.wording import count, listed, money
+from ltsp_runner.reports.wording import money
 
 COST_PARTS = {
     "loaded": "Loaded driving",
@@ -79,7 +80,7 @@ def _headline(plan: Plan) -> str:
     short, ordered = sum(miss.loads for miss in plan.shortfall), sum(plan.week.demand.values())
     if not short:
         return "All demand is met."
-    return f"Demand is not all met: {count(short, 'load')} short, of {ordered:,} ordered."
+    return f"Demand is not all met: {counted(short, 'load')} short, of {ordered:,} ordered."
 
 
 def _long_days(number: int) -> str:
@@ -118,9 +119,10 @@ def _quality(plan: Plan, has_bound: bool) -> tuple[str, ...]:
 
 def _gap_in_words(plan: Plan) -> list[str]:
     steps = sorted({day.step_minutes for day in plan.days if day.loads})
-    terms = (
-        f"With each day's loads as chosen, and times in {listed([*map(str, steps)])}-minute steps"
-    )
+    terms, finer = "With each day's loads as chosen", ""
+    if steps != [1]:
+        terms += f", and times in {listed(map(str, steps))}-minute steps"
+        finer = "finer timing, or for "
     cost, bound = sum(day.step_cost for day in plan.days), sum(day.bound for day in plan.days)
     if plan.objective_changed:
         found, least = f"scored {cost:,.0f} on the edited objective", f"{bound:,.0f}"
@@ -136,7 +138,6 @@ def _gap_in_words(plan: Plan) -> list[str]:
         )
     if not plan.objective_changed and cost - plan.cost.total >= 0.5:
         said += f" Finer timing then took {money(plan.week, cost - plan.cost.total)} off."
-    finer = "finer timing, or for " if steps != [1] else ""
     return [f"{said} The bound does not hold for {finer}another choice of loads."]
 
 
@@ -157,7 +158,7 @@ def _rules(tables: Tables) -> list[str]:
         rows = tables.activities
         if unknown := int(rows["km"][rows["origin"] != rows["destination"]].isna().sum()):
             said.append(
-                f"Kilometres, fuel and CO₂ leave out {count(unknown, 'drive')} "
+                f"Kilometres, fuel and CO₂ leave out {counted(unknown, 'drive')} "
                 "with no km in the travel table."
             )
     return said

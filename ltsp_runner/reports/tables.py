@@ -110,10 +110,14 @@ class Tables:
     def by_site(self, kind: type[Site]) -> pd.DataFrame:
         """The loads in the order in which the forests, or the mills, see them."""
         site, time = ("mill", "unload_start") if kind is Mill else ("forest", "load_start")
+        return self._sorted(self.loads, "day", site, time)
+
+    def _sorted(self, table: pd.DataFrame, *columns: str) -> pd.DataFrame:
+        """Sites go in the week's own order, in which F2 comes before F10."""
         rank = {name: number for number, name in enumerate(self.week.sites)}
-        return self.loads.sort_values(
-            ["day", site, time],
-            key=lambda column: column.map(rank) if column.name == site else column,
+        return table.sort_values(
+            list(columns),
+            key=lambda column: column.map(rank) if column.name in ("forest", "mill") else column,
         )
 
     @cached_property
@@ -121,7 +125,8 @@ class Tables:
         """A row for each forest, mill and product, with a column for each day's number."""
         counts = self.loads.groupby(["forest", "mill", "product", "day"]).size()
         table = counts.unstack("day", fill_value=0).reindex(columns=self.week.days, fill_value=0)
-        return table.assign(week=table.sum(axis="columns")).reset_index()
+        table = table.assign(week=table.sum(axis="columns")).reset_index()
+        return self._sorted(table, "forest", "mill", "product")
 
     @cached_property
     def flows(self) -> dict[tuple[str, str], int]:

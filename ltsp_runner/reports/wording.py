@@ -1,6 +1,5 @@
 """Numbers and names as the reports say them."""
 
-from collections.abc import Sequence
 from datetime import date
 
 from ltsp_runner.week import Week
@@ -17,10 +16,6 @@ ACTIVITIES = {
 }
 
 
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def duration(minutes: int) -> str:
     hours, rest = divmod(minutes, 60)
     return f"{hours} h {rest:02d}" if hours else f"{rest} min"
@@ -34,10 +29,6 @@ def money_prefix(week: Week) -> str:
 
 def money(week: Week, amount: float) -> str:
     return f"{money_prefix(week)}{amount:,.0f}"
-
-
-def listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
 
 
 def day_date(week: Week, day: int) -> date | None:

@@ -136,7 +136,7 @@ def _priced_anew(plan: Plan, verdict: Verdict) -> Plan:
     shortfall = []
     for miss in verdict.shortfall:
         reason = known.get((miss.mill, miss.product, miss.day))
-        said = f"Before the edit: {reason}" if reason else "It was not short before the edit."
+        said = "The edit caused it." if reason is None else reason and f"Before the edit: {reason}"
         shortfall.append(replace(miss, reason=said, cause=EDITED))
     days = []
     for day, cost in verdict.day_costs.items():

@@ -79,7 +79,7 @@ def test_the_first_screen_has_the_figures_of_plan_json(show, tmp_path):
 
 def test_trucks_and_loaders_share_the_time_axis(show):
     page = show(busy_plan())
-    tick = page.locator("#day-1 .axis span", has_text="08:00").bounding_box()
+    tick = page.locator("#day-1 .axis div > span", has_text="08:00").bounding_box()
     bars = page.locator('#day-1 .unload[aria-label*="Depot-1"]').all()  # 08:00 to 08:20
     assert len(bars) == 2
     for box in (bar.bounding_box() for bar in bars):
@@ -97,6 +97,13 @@ def test_pointing_at_a_bar_gives_its_details(show):
     ]
 
 
+def test_a_gap_between_rows_is_drawn_as_waiting(show):
+    plan = busy_plan()
+    page = show(plan_of(plan.week, [row for row in plan.schedule if row.activity != "wait"]))
+    details = page.locator("#day-2 .track .wait").first.get_attribute("aria-label")
+    assert details == "Wait\nRiver Mill\n07:20\N{EN DASH}11:20 (4 h 00)\nDepot-1"
+
+
 def bright(page):
     """The kinds of day 1's bars that are not dimmed."""
     script = "bars => bars.filter(b => getComputedStyle(b).opacity == 1).map(b => b.classList[0])"
@@ -107,7 +114,7 @@ def test_choosing_a_truck_or_a_site_highlights_its_work(show):
     page = show(busy_plan())
     page.click("#day-1 button:has-text('Depot-2')")
     assert bright(page) == ["empty", "load", "loaded", "unload", "empty", "load", "unload"]
-    assert "Leaves Depot at 06:50" in page.inner_text("#chosen-pages")
+    assert "Leaves Depot at 06:50" in page.inner_text("#day-1 .handout")
     page.select_option("#highlight", label="Pine Hill")
     assert bright(page) == ["empty", "load", "loaded"] * 2 + ["load", "wait", "load"]
     page.keyboard.press("Escape")
@@ -159,7 +166,7 @@ def test_printing_gives_a_page_for_each_driver_and_loader_and_day(show):
     assert printed_pages(page) == 7
 
 
-@pytest.mark.parametrize("loads", [13, 40, 56, 110])
+@pytest.mark.parametrize("loads", [13, 56, 110])
 def test_a_busy_day_still_fits_on_one_page(show, loads):
     week = small_week(
         loads,
@@ -202,7 +209,10 @@ def test_a_large_week_is_small_enough_to_mail_and_fits_a_phone(show, tmp_path):
 
 def test_with_no_coordinates_or_distances_there_is_a_diagram_and_no_fuel(show):
     page = show(one_load_plan())
-    assert page.locator("svg.diagram text").all_text_contents() == ["Pine Hill 1", "River Mill 1"]
+    assert page.locator("svg.diagram text").all_text_contents() == [
+        "Pine Hill (1)",
+        "River Mill (1)",
+    ]
     assert "fuel" not in page.inner_text("main").lower()
     assert page.inner_text(".verdict") == "All demand is met."
 

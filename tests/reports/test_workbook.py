@@ -1,20 +1,13 @@
 import io
-import json
 from dataclasses import replace
 from datetime import datetime, time, timedelta
 
 import pytest
 from openpyxl import load_workbook
-from reports.sample_plans import busy_plan, haul, one_load_plan, plan_of, route
-from typer.testing import CliRunner
+from reports.sample_plans import busy_plan, haul, plan_of, route
 from weeks import at, small_week
 
-from ltsp_runner.cli.app import build_app
 from ltsp_runner.reports import render_reports
-from ltsp_runner.reports.summary import summarise
-from ltsp_runner.reports.tables import Tables
-from ltsp_runner.storing.folder import save_plan
-from ltsp_runner.week import Road
 
 
 def workbook(plan):
@@ -103,62 +96,3 @@ def test_two_drivers_of_a_self_loading_truck_each_have_a_row_and_use_no_loader()
     assert rows(book["Loader shifts"]) == []
     assert [row[2] for row in rows(book["Forest loadings"])] == [None, None]
     assert rows(book["Shortfall"])[0][2:4] == (None, 1)
-
-
-def quality(**day):
-    plan = one_load_plan()
-    return " ".join(summarise(Tables(replace(plan, days=(replace(plan.days[0], **day),)))).quality)
-
-
-def test_the_gap_is_said_of_the_step_that_it_holds_for():
-    assert quality(step_cost=200, bound=190) == (
-        "With each day's loads as chosen, and times in 20-minute steps, the best plan found cost "
-        "$200, and none can go under $190: at most 5.0% is left to save. Finer timing then took "
-        "$60 off. The bound does not hold for finer timing, or for another choice of loads."
-    )
-    assert "none can do better" in quality(bound=140)
-    assert "the gap is not known" in quality(bound=0)
-
-
-def test_drives_with_no_distance_are_counted_as_left_out():
-    plan = busy_plan()
-    roads = {**plan.week.roads, ("River Mill", "Depot"): Road(20)}
-    summary = summarise(Tables(replace(plan, week=replace(plan.week, roads=roads))))
-    assert summary.distance[0].value == 370 - 3 * 10
-    assert "leave out 3 drives" in summary.assumptions[-1]
-
-
-def report(folder):
-    return CliRunner().invoke(build_app(), ["report", str(folder)])
-
-
-def test_ltsp_report_makes_the_same_page_again(tmp_path):
-    save_plan(busy_plan(), tmp_path)
-    page = (tmp_path / "report.html").read_bytes()
-    for name in ("report.html", "plan.xlsx"):
-        (tmp_path / name).unlink()
-    assert report(tmp_path).exit_code == 0
-    assert (tmp_path / "report.html").read_bytes() == page
-    assert load_workbook(tmp_path / "plan.xlsx")["Days"]["H2"].value == 330
-
-
-def test_ltsp_report_prices_an_edit_and_shows_no_gap_or_refuses_it(tmp_path):
-    save_plan(one_load_plan(), tmp_path)
-    schedule, page = tmp_path / "schedule.csv", tmp_path / "report.html"
-    text = schedule.read_text(encoding="utf-8")
-    assert 'id="gap"' in page.read_text(encoding="utf-8")
-
-    schedule.write_text(text.replace("06:00,06:40", "05:30,06:10"), encoding="utf-8")
-    assert "Total cost: $170.00" in report(tmp_path).output
-    edited = page.read_text(encoding="utf-8")
-    assert ">$170</data>" in edited
-    assert "edited by hand" in edited
-    assert 'id="gap"' not in edited
-    assert 'id="bounds"' not in edited
-    assert "Gap" not in [row[0] for row in rows(load_workbook(tmp_path / "plan.xlsx")["Summary"])]
-    assert json.loads((tmp_path / "plan.json").read_bytes())["cost"]["total"] == 140
-
-    schedule.write_text(text.replace("06:00,06:40", "06:30,06:40"), encoding="utf-8")
-    result = report(tmp_path)
-    assert (result.exit_code, "[duration]" in result.output) == (1, True)
-    assert page.read_text(encoding="utf-8") == edited

@@ -38,7 +38,8 @@ const isToday = (page) => page.dataset.day === day;
 function showChosenPages() {
   const copies = pages.filter(isToday).filter(isChosen).map((page) => page.cloneNode(true));
   for (const copy of copies) copy.hidden = false;
-  one("#chosen-pages").replaceChildren(...copies);
+  for (const shown of all(".gantt .handout")) shown.remove();
+  all(`#day-${day} [data-lane="${picker.value}"]`).at(-1)?.after(...copies);
   one("#print-day").disabled = !pages.some(isToday);
 }
 
@@ -78,7 +79,12 @@ function nextStop(chart, from, key) {
   return stops(other).reduce((best, stop) => (distance(stop) < distance(best) ? stop : best));
 }
 
-const toggle = (key) => choose(picker.value === key ? "" : key);
+// A page that closes higher up must not move what was clicked from under the pointer.
+function toggle(key, clicked) {
+  const top = clicked.getBoundingClientRect().top;
+  choose(picker.value === key ? "" : key);
+  window.scrollBy(0, clicked.getBoundingClientRect().top - top);
+}
 
 for (const chart of all(".gantt")) {
   one("button", chart).tabIndex = 0; // a chart is one stop for Tab, however many bars it has
@@ -96,7 +102,7 @@ for (const chart of all(".gantt")) {
       stop.focus();
       showTip(stop);
     } else if (event.key === "Enter" && event.target.matches("i")) {
-      toggle(event.target.closest(".lane").dataset.lane);
+      toggle(event.target.closest(".lane").dataset.lane, event.target);
     }
   });
 }
@@ -115,7 +121,7 @@ tabs.forEach((tab, index) => {
 
 document.addEventListener("click", (event) => {
   const name = event.target.closest("[data-choose]");
-  if (name) toggle(name.dataset.choose);
+  if (name) toggle(name.dataset.choose, name);
   if (event.detail) showTip(event.target, event.clientX, event.clientY); // a finger cannot hover
 });
 document.addEventListener("mousemove", (event) => {
