@@ -1,0 +1,78 @@
+"""Proofs from the shipped `tactical.mod`, for limits that bind only together.
+
+Every plan keeps the shipped model's rules, since the checker does, whatever a modeller has edited.
+"""
+
+import math
+from collections.abc import Collection, Sequence
+from contextlib import closing, suppress
+from dataclasses import replace
+
+from ltsp_runner.engines import dat
+from ltsp_runner.engines.interface import Request, Source
+from ltsp_runner.engines.model_files import read_models
+from ltsp_runner.grid import Grid
+from ltsp_runner.reading.problems import counted
+from ltsp_runner.shortfall.budget import Budget, OutOfTimeError
+from ltsp_runner.shortfall.counts import Order
+from ltsp_runner.shortfall.findings import Finding, sentences
+from ltsp_runner.shortfall.levers import Change, Lever, changed, smallest
+from ltsp_runner.shortfall.scope import Scope
+from ltsp_runner.tactical.data import tactical_data
+from ltsp_runner.tactical.reach import Reach, reach
+from ltsp_runner.tactical.solve import Tactical
+
+_SECONDS_A_HAUL = 1e-4  # about what it takes to write and translate the data
+
+
+class Prover:
+    def __init__(self, tactical: Tactical, budget: Budget) -> None:
+        self.grid, self.reach, self.budget = tactical.grid, tactical.reach, budget
+        self.model = replace(tactical.model, model=read_models(None).tactical)
+
+    def least_short(self, grid: Grid, hauls: Reach, backhauls: bool) -> tuple[int, bool]:
+        """Loads that every plan leaves short, and whether the model can do with no more."""
+        if self.budget.seconds_left <= _SECONDS_A_HAUL * len(hauls.hauls):
+            raise OutOfTimeError
+        week = grid.week
+        forests = tuple(replace(forest, cost_per_day=0) for forest in week.forests)
+        free = replace(week, forests=forests, settings=replace(week.settings, driving_cost=0))
+        text = tactical_data(Grid(free, grid.step), hauls, backhauls=backhauls)
+        data = Source("shortfall.dat", text + dat.param("shortfall_cost", 1))
+        with closing(self.model.load(data, ())) as model:
+            for relax in (True, False):
+                request = Request(seconds=max(self.budget.seconds_left, 0.01), relax=relax)
+                outcome = model.solve(request)
+                if relax:
+                    floor = outcome.bound or 0.0
+        least = math.ceil(max(floor, outcome.bound or 0.0) - 1e-4)
+        return least, outcome.status == "optimal"
+
+    def finding(
+        self, orders: Collection[Order], least: int, known: int, backhauls: bool
+    ) -> Finding:
+        """Why `least` loads must be short, of which only `known` have a cause."""
+        scope, change = Scope(self.grid, self.reach, orders), None
+        kinds: list[Sequence[Lever]] = [scope.trucks()] if backhauls else scope.capacities()
+
+        def enough(change: Change) -> bool:
+            trial = changed(self.grid, change)
+            short, settled = self.least_short(trial, reach(trial), backhauls)
+            if short <= known and not settled:
+                raise OutOfTimeError
+            return short <= known
+
+        with suppress(OutOfTimeError):
+            change = smallest(kinds, enough)
+        cause = "trucks" if backhauls else next(iter(change)).cause if change else "combined"
+        short = f"at least {counted(least, 'load')} short over the week"
+        if cause == "trucks":
+            why = (
+                f"The trucks' hours, with the empty driving that they need, leave any plan {short}."
+            )
+        else:
+            why = f"Supply, loaders, bays, stocks and trucks together leave any plan {short}."
+        if not change:
+            return Finding(cause, why, f"Order {counted(least - known, 'load')} fewer.")
+        remedy = sentences(lever.remedy(notches) for lever, notches in change.items())
+        return Finding(cause, sentences([why, *(lever.fact for lever in change)]), remedy)
