@@ -12,7 +12,8 @@ from rich.text import Text
 
 from ltsp_runner.plan import Plan
 from ltsp_runner.planning.progress import DayProgress, Progress
-from ltsp_runner.reports.wording import count, listed, money
+from ltsp_runner.reading.problems import counted
+from ltsp_runner.reports.wording import listed, money
 from ltsp_runner.schedule import Cost
 from ltsp_runner.week import Week
 
@@ -21,10 +22,10 @@ _SHORTFALLS_SHOWN = 5
 
 def print_intro(week: Week) -> None:
     sizes = (
-        count(sum(week.demand.values()), "load") + " over " + count(len(week.days), "day"),
-        count(len(week.forests), "forest"),
-        count(len(week.mills), "mill"),
-        count(len(week.trucks), "truck") + " at " + count(len(week.bases), "base"),
+        counted(sum(week.demand.values()), "load") + " over " + counted(len(week.days), "day"),
+        counted(len(week.forests), "forest"),
+        counted(len(week.mills), "mill"),
+        counted(len(week.trucks), "truck") + " at " + counted(len(week.bases), "base"),
     )
     typer.echo(f"Planning {week.name}: {listed(sizes)}.")
     for sentence in week.assumptions:
@@ -70,7 +71,7 @@ class ProgressScreen:
                 yield f"  {self._week.day_name(day.day)}: {cost}, gap {_gap(day)}"
 
     def _week_line(self, progress: Progress) -> str:
-        short = f", {count(progress.short_loads, 'load')} short" if progress.short_loads else ""
+        short = f", {counted(progress.short_loads, 'load')} short" if progress.short_loads else ""
         return money(self._week, _total(progress)) + short
 
     def _table(self) -> Group:
@@ -126,7 +127,7 @@ def _cost_table(plan: Plan) -> Iterator[str]:
 def _quality(plan: Plan) -> Iterator[str]:
     week, total = plan.week, plan.cost.total
     trucks = len({activity.truck for activity in plan.schedule})
-    yield f"Total {money(week, total)}, with {trucks} of {count(len(week.trucks), 'truck')}."
+    yield f"Total {money(week, total)}, with {trucks} of {counted(len(week.trucks), 'truck')}."
     if plan.forest_cost:
         yield f"Forests' daily costs come to {money(week, plan.forest_cost)} more."
     if plan.schedule:
@@ -146,7 +147,7 @@ def _shortfall(plan: Plan) -> Iterator[str]:
     if not plan.shortfall:
         yield "All demand is met."
         return
-    yield f"Shortfall: {count(sum(short.loads for short in plan.shortfall), 'load')}."
+    yield f"Shortfall: {counted(sum(short.loads for short in plan.shortfall), 'load')}."
     for short in plan.shortfall[:_SHORTFALLS_SHOWN]:
         yield f"  {short.reason} {short.remedy}".rstrip()
     if len(plan.shortfall) > _SHORTFALLS_SHOWN:

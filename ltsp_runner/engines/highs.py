@@ -12,7 +12,7 @@ from ltsp_runner.engines.interface import Request
 from ltsp_runner.engines.program import Answer, Floats, Program
 from ltsp_runner.errors import EngineError
 
-_LARGE = 3000  # free columns, above which interior point beats simplex on a day's network
+_LARGE = 1500  # free columns, above which interior point beats simplex on a day's network
 _GRACE_SECONDS = 0.25
 _Status = highspy.HighsModelStatus
 

@@ -79,6 +79,11 @@ class ModelInstance:
                 return None
         if request.relax:
             program = program.relaxed()
+        if request.held:
+            x = np.full(len(program.cost), np.nan)
+            for (name, index), value in request.held.items():
+                x[program.columns[name][index]] = value
+            program = program.with_fixed(~np.isnan(x), np.nan_to_num(x))
         if not request.fixed:
             return program
         chosen = program.columns_of(list(request.fixed))

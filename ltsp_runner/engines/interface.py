@@ -29,6 +29,7 @@ class Request:
     threads: int = 1
     relax: bool = False  # solve the linear relaxation
     fixed: Values = field(default_factory=dict)  # every entry of each variable named here
+    held: Mapping[Column, float] = field(default_factory=dict)  # single entries that are fixed
     start: Values | None = None  # a whole solution to start from, as an `Outcome` gives it
     slee: Sequence[Sequence[Sequence[Column]]] = ()  # loading arcs, by forest, then by time
 

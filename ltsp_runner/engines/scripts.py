@@ -38,6 +38,8 @@ def commands(driver: str, request: Request) -> list[str]:
             if value
         ]
     lines += [f"fix {name};" for name in request.fixed]
+    for entry, value in request.held.items():
+        lines += [f"let {spelled(entry)} := {dat.literal(value)};", f"fix {spelled(entry)};"]
     if request.slee and not request.relax:
         lines.append("suffix priority IN, integer, >= 0, <= 9999;")
         ranks = slee.priorities(request.slee).items()

@@ -7,7 +7,7 @@ from types import TracebackType
 from typing import NamedTuple
 
 from ltsp_runner.bound_model import BoundModel
-from ltsp_runner.engines.interface import Outcome, Request, Source, Values
+from ltsp_runner.engines.interface import Column, Outcome, Request, Source, Values
 from ltsp_runner.network.arcs import Arc
 from ltsp_runner.network.data import Terms, day_data, loader_timetables
 from ltsp_runner.network.day import Day
@@ -69,11 +69,16 @@ class Network:
         )
         return self._solution(self._instance.solve(self._request))
 
-    def relax(self, deadline: float) -> tuple[float | None, dict[Arc, float]]:
-        """The linear relaxation's optimum, and the flow on each arc that it uses."""
-        outcome = self._instance.solve(Request(seconds=deadline - time.monotonic(), relax=True))
-        flow = outcome.values.get("Trucks", {}).items()
-        return outcome.bound, {self.arcs[int(number) - 1]: trucks for (number,), trucks in flow}
+    def solve_holding(self, held: Mapping[Column, float], deadline: float) -> Solution | None:
+        """The best solution found with these entries fixed. It bounds nothing."""
+        request = Request(seconds=deadline - time.monotonic(), held=held, seed=self.model.seed)
+        found = self._solution(self._instance.solve(request))
+        return found and found._replace(bound=None)
+
+    def relax(self, held: Mapping[Column, float], deadline: float) -> Outcome:
+        """The linear relaxation, with these entries fixed."""
+        seconds = deadline - time.monotonic()
+        return self._instance.solve(Request(seconds=seconds, relax=True, held=held))
 
     def files(self) -> Mapping[str, str]:
         return self.model.files(self._data, self._request)

@@ -1,14 +1,16 @@
 """Improving one day with the model itself, and bounding it."""
 
-import random
 import time
 from collections.abc import Sequence
-from dataclasses import replace
 
+from ltsp_runner.network.solve import Network
 from ltsp_runner.planning.day_plan import Daily, DayPlan
+from ltsp_runner.planning.shift_tree import ShiftTree
 from ltsp_runner.routes import Route, hauls_of, loader_loads
 
 _WHOLE = 60_000  # arcs, as estimated: the largest network that is solved in one piece
+_EASY = 800  # arcs: up to this, the solver needs no help
+_LEAVES = 3  # sets of shifts to try; after that the gap lies in the arcs, which the solver knows
 
 
 def fits_whole(daily: Daily, plan: DayPlan) -> bool:
@@ -22,8 +24,12 @@ def improve_day(daily: Daily, plan: DayPlan, until: float, turns: float) -> DayP
     if fits_whole(daily, plan):
         day = daily.day(plan.day, plan.routes)
         with daily.network(day, day.whole(), plan.routes) as network:
-            found = network.solve(network.price(plan.routes), deadline, daily.gap, daily.slee)
-            plan = plan.with_solution(found).bounded_by(found and found.bound).with_files(network)
+            if daily.model.solver == "highs" and len(network.arcs) > _EASY:
+                plan = _branch_on_shifts(network, plan, deadline, daily.gap)
+            if not plan.within(daily.gap) and time.monotonic() < deadline:
+                found = network.solve(network.price(plan.routes), deadline, daily.gap, daily.slee)
+                plan = plan.with_solution(found).bounded_by(found and found.bound)
+            plan = plan.with_files(network)
     else:
         plan = _polish(daily, plan, deadline, refined=False)
     return plan.timed_from(began)
@@ -45,10 +51,23 @@ def refine_day(
     return _polish(daily, plan, deadline, refined=True).timed_from(began)
 
 
+def _branch_on_shifts(network: Network, plan: DayPlan, deadline: float, gap: float) -> DayPlan:
+    tree = ShiftTree(network, deadline)
+    for _ in range(_LEAVES):
+        shifts = tree.next_shifts(enough=plan.objective * (1 - gap) + 0.01)
+        plan = plan.bounded_by(tree.bound)
+        if shifts is None:
+            break
+        plan = plan.with_solution(tree.plan_near(shifts, (deadline - time.monotonic()) / 2))
+        if plan.within(gap):
+            break
+    return plan
+
+
 def _polish(daily: Daily, plan: DayPlan, deadline: float, refined: bool) -> DayPlan:
     """Solve networks that hold the plan and the same routes a little earlier or later."""
     step, day = daily.grid.step, daily.day(plan.day, plan.routes)
-    draw, failures = random.Random(daily.model.seed), 0
+    failures = 0
     while failures < 3 and time.monotonic() < deadline:
         stride = step * (1, 3, 9)[failures] if step < 10 else step
         offsets = dict.fromkeys(plan.routes, range(-2 * stride, 2 * stride + 1, stride))

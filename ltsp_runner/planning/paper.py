@@ -24,8 +24,8 @@ def paper_method(run: Run, brief: Brief, searcher: Searcher) -> None:
     large = [day for day in days if run.daily.day(day.day, day.routes).whole_size() > MOST_ARCS]
     if large:
         run.note(
-            f"The network is over {MOST_ARCS:,} arcs on {len(large)} of {len(days)} days, which keep"
-            " their constructed plans. Use a longer --step, or leave out --method paper."
+            f"The network is over {MOST_ARCS:,} arcs on {len(large)} of {len(days)} days, which"
+            " keep their constructed plans. Use a longer --step, or leave out --method paper."
         )
     days = [day for day in days if day not in large]
     each = run.seconds_left / max(1, math.ceil(len(days) / run.jobs))

@@ -127,9 +127,9 @@ class Run:
                 except WorkerLost as lost:
                     self.note(f"The worker on {task(key)} {lost}. The run went on without it.")
 
-    def consider(self, days: Iterable[DayPlan]) -> None:
+    def consider(self, vetted: Iterable[DayPlan]) -> None:
         """Take a week's plan, which `tactical.mod` has accepted, if it is the best so far."""
-        days = {day.day: day for day in sorted(days, key=lambda day: day.day)}
+        days = {day.day: day for day in sorted(vetted, key=lambda day: day.day)}
         for number, old in self.best.days.items() if self.best else ():
             new = replace(days[number], seconds=days[number].seconds + old.seconds)
             same_loads = hauls_of(old.routes) == hauls_of(new.routes) and not self._self_loading

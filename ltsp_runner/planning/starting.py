@@ -31,8 +31,11 @@ class Brief:
 
 def first_plan(run: Run) -> Brief:
     run.begin("Choosing each day's loads")
-    seconds = max(2.0, run.seconds_left * 0.15)
-    choice = run.result(run.call(run.tactical.pick, seconds), "the tactical model")
+    seconds = max(2.0, run.seconds_left * 0.03)
+    kinds = (False,) if run.options.method == "paper" else (False, True)
+    futures = {backhauls: run.call(run.tactical.pick, seconds, backhauls) for backhauls in kinds}
+    choices = dict(run.results(futures, lambda _: "the tactical model"))
+    choice = choices.get(True) or choices.get(False)
     if choice is None:
         run.note("The tactical model found no loads in its time, so the search chose them.")
         known = {key: stock.initial for key, stock in run.week.stock.items()}

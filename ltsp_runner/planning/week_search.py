@@ -27,9 +27,7 @@ def search_method(run: Run, brief: Brief, searcher: Searcher) -> None:
         if not _good_enough(run):
             days = run.best.days.values() if run.best else ()
             solvable = all(fits_whole(run.daily, day) for day in days)
-            share = (0.35 if solvable else 0.6 if run.objections else 0.9) * (
-                0.6 if refining else 1
-            )
+            share = (0.5 if solvable else 0.6 if run.objections else 0.9) * (0.6 if refining else 1)
             _search_week(run, brief, searcher, run.seconds_left * share)
     require_plan(run)
     find_floor(run)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from ltsp_runner import shipped
 from ltsp_runner.errors import InputError
 from ltsp_runner.reading import read_week
+from ltsp_runner.reading.limits import TRUCKS
 from ltsp_runner.week import Week
 
 
@@ -33,8 +34,8 @@ def read_case(
 
 def with_trucks(week: Week, trucks: int) -> Week:
     """The week with that many trucks, shared among its fleets in the proportions that they have."""
-    if not 0 <= trucks <= 10_000:
-        raise InputError(f"The number of trucks must be from 0 to 10,000, not {trucks}.")
+    if not 0 <= trucks <= TRUCKS:
+        raise InputError(f"The number of trucks must be from 0 to {TRUCKS:,}, not {trucks}.")
     sizes = [fleet.trucks for fleet in week.fleets]
     weights = sizes if any(sizes) else [1] * len(sizes)
     shares = [divmod(trucks * weight, sum(weights)) for weight in weights]

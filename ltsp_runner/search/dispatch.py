@@ -194,7 +194,7 @@ class _Desk:
         return None
 
     def _ways_home(self, driver: _Driver) -> Iterator[tuple[int | None, int, int]]:
-        """The lunch time, the time to leave the mill and the time back, for each way that is open."""
+        """The lunch time, and when to leave the mill and be back, for each way that is open."""
         grid, fleet, left_at = self.grid, self.week.trucks[driver.truck], driver.left_at or 0
         limit = max_minutes(fleet)
         due = min(self.week.hours(fleet)[1], left_at + (24 * 60 if limit is None else limit))

@@ -11,8 +11,8 @@ class Effort:
     rounds: float  # a round is one rebuild and `swaps` small moves; small weeks stop at this
     seed: int
     threads: int = 1
-    hot: float = 20.0
-    cold: float = 1.0
+    hot: float = 35.0
+    cold: float = 3.0
     swaps: int = 5000
     until_placed: bool = False  # stop as soon as every need is met
 

@@ -80,7 +80,8 @@ class _Day:
         ]
         self.trip_minutes = np.where(barred, np.inf, drives)  # by fleet and trip
         self.loaded = np.full((len(fleets), len(self.forests), len(self.mills)), np.inf)
-        np.minimum.at(self.loaded, (slice(None), self.forest_of, self.mill_of), self.trip_minutes)
+        for loaded, minutes in zip(self.loaded, self.trip_minutes, strict=True):
+            np.minimum.at(loaded, (self.forest_of, self.mill_of), minutes)
         self.loading, self.unloading = (
             _Stage(
                 np.array([grid.window(site, day).start for site in sites], dtype=float),
@@ -100,7 +101,7 @@ class _Day:
         first = np.where(fits, ready, np.inf).min(axis=(0, 1))  # arrivals at the mill, by trip
         last = np.where(fits, due, -np.inf).max(axis=(0, 1))
         times: dict[str, list[float]] = {}
-        possible = np.flatnonzero(np.isfinite(first))
+        possible = np.flatnonzero(np.isfinite(first)).tolist()
         for number in possible:
             forest, mill, _ = self.trips[number]
             before = self.trip_minutes[:, number].min() + self.grid.service(forest)
@@ -157,7 +158,8 @@ class _Day:
         rounds = (out[..., None] + hauling + home[:, None])[:, self.forest_of, self.mill_of]
         lunch = self.grid.lunch if self.grid.week.settings.lunch_for == "all" else 0
         limits = [max_minutes(fleet) for fleet in self.fleets]
-        return rounds + lunch <= np.array([[np.inf if most is None else most] for most in limits])
+        longest = np.array([[np.inf if most is None else most] for most in limits])
+        return np.asarray(rounds + lunch <= longest)
 
 
 def _through_mill(arrival: Times, unloading: _Stage, lunch: _Stage) -> Times:

@@ -7,9 +7,9 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from ltsp_runner.bound_model import BoundModel
 from ltsp_runner.engines import dat
 from ltsp_runner.engines.interface import Instance, Outcome, Request, Source, Values
-from ltsp_runner.bound_model import BoundModel
 from ltsp_runner.errors import NoPlanError
 from ltsp_runner.grid import Grid, exact_step
 from ltsp_runner.ids import Ids

@@ -13,6 +13,8 @@ from ltsp_runner.search.kernel.layout import (
 from ltsp_runner.search.kernel.ledger import copy_route, idle_cost, measure, occupy, tally
 from ltsp_runner.search.kernel.timing import time_route
 
+_HOPE_MINUTES = 40  # of loaders' idle time: the most that a swap is expected to save
+
 
 @compiled
 def _stop_at(route: Record, at: int) -> int:
@@ -52,13 +54,27 @@ def _cut_near(route: Record, time: int, parity: int, least: int) -> int:
 
 
 @compiled
+def _alike(one: Record, i: int, two: Record, k: int, count: int) -> bool:
+    at = 0
+    while at < count and one.stop[i + at] == two.stop[k + at]:
+        at += 1
+    return at == count
+
+
+@compiled
+def _too_long(board: Board, route: Record) -> bool:
+    lunch = board.rules.lunch if board.rules.unfed_home_by < 0 else 0
+    return bool(route.count and route.length + lunch > board.stops[route.fleet].longest)
+
+
+@compiled
 def swap_runs(board: Board, threshold: float) -> float:
     """Swap runs between two routes. A run may be empty, and may begin or end with a load aboard."""
     rules, routes, legs = board.rules, board.routes, board.legs
     one = routes[any_route(rules)]
     if one.count == 0:
         return 0.0
-    if uniform(rules) < 0.5:
+    if uniform(rules) < 0.3:
         two = routes[one.day * rules.routes_a_day + below(rules, rules.routes_a_day)]
     else:
         two = routes[any_route(rules)]
@@ -73,7 +89,7 @@ def swap_runs(board: Board, threshold: float) -> float:
     if two.count == 0:
         i, j = i - i % 2, j + j % 2
         k = n = 0
-    elif uniform(rules) < 0.5:
+    elif uniform(rules) < 0.4:
         k = _cut_near(two, one.time[i], i % 2, 0)
         n = _cut_near(two, one.time[j] if j < one.count else one.back, j % 2, k)
     else:
@@ -86,7 +102,10 @@ def swap_runs(board: Board, threshold: float) -> float:
         return 0.0
     driving -= _joints(legs, one, i, j, one, i, j) + _joints(legs, two, k, n, two, k, n)
     slack = threshold + one.waiting + two.waiting - driving
-    if slack < -150 * rules.loader_cost or slack < -idle_cost(board, one) - idle_cost(board, two):
+    hope = _HOPE_MINUTES * rules.loader_cost
+    if slack < -hope or (slack < 0 and slack < -idle_cost(board, one) - idle_cost(board, two)):
+        return 0.0
+    if j - i == n - k and _alike(one, i, two, k, j - i):
         return 0.0
 
     new_one, new_two = board.drafts[0], board.drafts[1]
@@ -94,6 +113,8 @@ def swap_runs(board: Board, threshold: float) -> float:
     _splice(new_two, two, k, n, one, i, j)
     measure(legs, board.stops, new_one)
     measure(legs, board.stops, new_two)
+    if _too_long(board, new_one) or _too_long(board, new_two):
+        return 0.0
     recount = one.day != two.day or (
         board.stops[one.fleet].self_loading != board.stops[two.fleet].self_loading
     )
@@ -101,7 +122,7 @@ def swap_runs(board: Board, threshold: float) -> float:
     if recount:
         change += tally(board, one, i, j, -1) + tally(board, two, k, n, -1)
         change += tally(board, new_one, i, i + n - k, 1) + tally(board, new_two, k, k + j - i, 1)
-    if change <= slack + 150 * rules.loader_cost:
+    if change <= slack + hope:
         change += occupy(board, one, -1) + occupy(board, two, -1)
         first, second = (new_one, new_two) if uniform(rules) < 0.5 else (new_two, new_one)
         budget = threshold - change - second.driving + _gaps_worth(board, second)

@@ -58,13 +58,10 @@ def _add(
 
 
 @compiled
-def _others(line: Record, route: int) -> tuple[int, int, int]:
-    """The first and last turn that other routes hold at a post, and how many they hold."""
-    first, last, count = NEVER, -NEVER, 0
-    for turn in range(1, line[0].time + 1):
-        if line[turn].route != route:
-            first, last, count = min(first, line[turn].time), line[turn].time, count + 1
-    return first, last, count
+def _shift(line: Record) -> tuple[int, int, int]:
+    """The times of the first and last turn at a post, and how many turns there are."""
+    count = line[0].time
+    return line[1].time, line[count].time, count
 
 
 @compiled
@@ -91,7 +88,7 @@ def _prepare(board: Board, route: Record, ends: int) -> float:
                 rules.earlier[at], rules.later[before] = before, True
     for at in range(0, route.count, 2):
         stop = stops[route.stop[at]]
-        first, last, count = _others(board.turns[route.day, stop.post + route.lane[at]], route.id)
+        first, last, count = _shift(board.turns[route.day, stop.post + route.lane[at]])
         repeated = rules.earlier[at] != at
         if count or repeated:
             idle -= stop.true_service
@@ -104,7 +101,7 @@ def _prepare(board: Board, route: Record, ends: int) -> float:
 def time_route(board: Board, route: Record, budget: float) -> float:
     """Time a measured route, and return what it adds to the cost: NO_ROAD if over the budget.
 
-    Turns that a route with the same id holds are overlooked.
+    The route must hold no turns meanwhile.
     """
     rules, stops, legs, labels = board.rules, board.stops, board.legs, board.labels
     if route.count == 0:
@@ -148,7 +145,7 @@ def time_route(board: Board, route: Record, budget: float) -> float:
             turn_count = 0
         elif at % 2 == 0:
             opening, closing = rules.earlier[at] == at, not rules.later[at]
-            first, last, count = _others(line, route.id)
+            first, last, count = _shift(line)
             if count == 0:
                 first, last = -NEVER, NEVER
                 next_rate += rules.loader_cost * (int(opening) - int(closing))
@@ -171,8 +168,6 @@ def time_route(board: Board, route: Record, budget: float) -> float:
                     break
                 closes = latest
                 if turn <= turn_count:
-                    if line[turn].route == route.id:
-                        continue
                     closes = min(closes, line[turn].time - stop.service)
                 if opens <= closes:
                     slope, level = 0.0, fixed

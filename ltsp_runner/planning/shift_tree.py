@@ -1,0 +1,100 @@
+"""Branch and bound on loaders' shifts alone, to bound a day.
+
+The relaxation is weak only because it spreads each shift thinly over the day. With shifts
+decided, flows come out almost whole. A general solver spends its time on cuts and on single arcs,
+so this tree asks it for linear programs only, and splits a shift's start or end in the middle.
+"""
+
+import heapq
+import itertools
+import time
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ltsp_runner.engines.interface import Column, Outcome
+from ltsp_runner.network.solve import Network, Solution
+
+Mark = tuple[str, str]  # "Begun" or "Done", and a loader
+Curves = Mapping[Mark, NDArray[np.float64]]  # how far each mark has been passed, by slot from 0
+
+_DECIDED = 0.02  # the spread, in slots, under which a mark is taken as placed
+_PRECISION = 1e-6  # of an interior point's objective
+
+
+class _Node(NamedTuple):
+    bound: float
+    number: int
+    held: Mapping[Column, float]
+    curves: Curves
+
+
+class ShiftTree:
+    def __init__(self, network: Network, deadline: float) -> None:
+        self._network, self._deadline = network, deadline
+        self._numbers = itertools.count()
+        self._open: list[_Node] = []
+        self._leaf_bound = np.inf
+        root = network.relax({}, deadline)
+        if root.bound is not None:
+            self._open.append(_Node(root.bound, -1, {}, _curves(root)))
+
+    @property
+    def bound(self) -> float | None:
+        lowest = min([self._leaf_bound, *(node.bound for node in self._open[:1])])
+        return lowest - _PRECISION * abs(lowest) if np.isfinite(lowest) else None
+
+    def next_shifts(self, enough: float) -> Curves | None:
+        """Branch until the most promising node has whole shifts, and return them.
+
+        None means that the bound has reached `enough`, or that time or nodes have run out.
+        """
+        while self._open and self._open[0].bound < enough and time.monotonic() < self._deadline:
+            node = heapq.heappop(self._open)
+            spreads = {mark: (curve * (1 - curve)).sum() for mark, curve in node.curves.items()}
+            spreads = {mark: spread for mark, spread in spreads.items() if spread > _DECIDED}
+            if not spreads:
+                self._leaf_bound = min(self._leaf_bound, node.bound)
+                return node.curves
+            self._branch(node, max(spreads, key=spreads.__getitem__))
+        return None
+
+    def plan_near(self, curves: Curves, seconds: float) -> Solution | None:
+        """The best plan whose shifts start and end within a slot of these."""
+        held: dict[Column, float] = {}
+        for (variable, loader), curve in curves.items():
+            slot = int(np.argmax(curve > 0.5))
+            if slot > 2:
+                held[variable, (loader, slot - 2)] = 0
+            if curve[slot] > 0.5 and slot + 1 < len(curve):
+                held[variable, (loader, slot + 1)] = 1
+        deadline = min(self._deadline, time.monotonic() + seconds)
+        return self._network.solve_holding(held, deadline)
+
+    def _branch(self, node: _Node, mark: Mark) -> None:
+        curve = node.curves[mark]
+        # The slot that moves most weight whichever way it is fixed.
+        moved = np.minimum(np.cumsum(curve), np.cumsum(1 - curve[::-1])[::-1])
+        entry = mark[0], (mark[1], int(np.argmax(moved * ((curve > 1e-4) & (curve < 1 - 1e-4)))))
+        for value in (0.0, 1.0):
+            held = {**node.held, entry: value}
+            outcome = self._network.relax(held, self._deadline)
+            if outcome.status == "infeasible":
+                continue
+            bound = max(node.bound, outcome.bound or node.bound)
+            curves = node.curves if outcome.bound is None else _curves(outcome)
+            heapq.heappush(self._open, _Node(bound, next(self._numbers), held, curves))
+
+
+def _curves(relaxed: Outcome) -> Curves:
+    points: dict[Mark, dict[int, float]] = defaultdict(dict)
+    for variable in ("Begun", "Done"):
+        for (loader, slot), value in relaxed.values.get(variable, {}).items():
+            points[variable, str(loader)][int(slot)] = min(value, 1.0)
+    return {
+        mark: np.array([values.get(slot, 0.0) for slot in range(max(values) + 1)])
+        for mark, values in points.items()
+    }
