@@ -13,7 +13,7 @@ from rich.text import Text
 from ltsp_runner.plan import Plan
 from ltsp_runner.planning.progress import DayProgress, Progress
 from ltsp_runner.reading.problems import counted
-from ltsp_runner.reports.wording import listed, money
+from ltsp_runner.reports.wording import money
 from ltsp_runner.schedule import Cost
 from ltsp_runner.week import Week
 
@@ -27,7 +27,7 @@ def print_intro(week: Week) -> None:
         counted(len(week.mills), "mill"),
         counted(len(week.trucks), "truck") + " at " + counted(len(week.bases), "base"),
     )
-    typer.echo(f"Planning {week.name}: {listed(sizes)}.")
+    typer.echo(f"Planning {week.name}: {', '.join(sizes)}.")
     for sentence in week.assumptions:
         typer.echo(f"  {sentence}")
 

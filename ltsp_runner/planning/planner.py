@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from ltsp_runner.bound_model import BoundModel
@@ -20,6 +21,8 @@ from ltsp_runner.planning.starting import first_plan
 from ltsp_runner.planning.week_search import search_method
 from ltsp_runner.planning.workers import Workers
 from ltsp_runner.routes import hauls_of
+from ltsp_runner.schedule import Shortfall
+from ltsp_runner.shortfall import explain
 from ltsp_runner.tactical.reach import reach
 from ltsp_runner.tactical.solve import Tactical
 from ltsp_runner.week import Week
@@ -54,14 +57,39 @@ def plan_week(
             searcher = Searcher(run, search_worker)
             brief = first_plan(run)
             (paper_method if paper else search_method)(run, brief, searcher)
-            return _plan(run, models, interrupted=False)
+            return _plan(run, models, _explained(run), interrupted=False)
         except KeyboardInterrupt:
             if run.best is None:
                 raise
-    return _plan(run, models, interrupted=True)
+    return _plan(run, models, _explaining(run, 0.0, interrupted=True)(), interrupted=True)
 
 
-def _plan(run: Run, models: Models, interrupted: bool) -> Plan:
+def _explained(run: Run) -> tuple[Shortfall, ...]:
+    """The shortfall with its reasons. Time that the search did not need goes to proving them."""
+    if not run.incumbent.short_loads:
+        return ()
+    run.begin("Finding out why demand is not met")
+    seconds = min(run.seconds_left + 0.7, 15.0)
+    future = run.workers.submit(time.monotonic() + seconds + 1.5, _explaining(run, seconds))
+    return run.result(future, "the shortfall's reasons") or _explaining(run, 0.0)()
+
+
+def _explaining(
+    run: Run, seconds: float, interrupted: bool = False
+) -> Callable[[], tuple[Shortfall, ...]]:
+    best = run.incumbent
+    return partial(
+        explain,
+        run.tactical,
+        best.routes,
+        best.verdict.shortfall,
+        objections=tuple(run.objections),
+        interrupted=interrupted,
+        seconds=seconds,
+    )
+
+
+def _plan(run: Run, models: Models, shortfall: tuple[Shortfall, ...], interrupted: bool) -> Plan:
     best, options = run.incumbent, run.options
     verdict, files = best.verdict, dict(run.files)
     days = []
@@ -81,7 +109,6 @@ def _plan(run: Run, models: Models, interrupted: bool) -> Plan:
                 seconds=day.seconds,
             )
         )
-    shortfall = verdict.shortfall
     return Plan(
         week=run.week,
         schedule=best.schedule,
