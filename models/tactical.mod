@@ -18,44 +18,48 @@ set UNDATED within {MILLS, PRODUCTS};             # what it orders as one total 
 set HAULS within {FORESTS, MILLS, PRODUCTS, DAYS};    # trips that some truck could make that day
 
 # The hauls again, by end, so that no constraint scans them all.
+
 set SENT_TO {SUPPLIES, DAYS} within MILLS default {};                  # mills that can take it
 set FETCHED_FROM {DATED union UNDATED, DAYS} within FORESTS default {};    # forests that have it
 
-param supply {SUPPLIES} integer, >= 0;            # S, for the whole week (loads)
-param demand {DATED, DAYS} integer, >= 0, default 0;  # D, used at the mill that day (loads)
-param capacity {DATED} integer, >= 0, default 0;  # most stock overnight; 0 is just in time (loads)
-param initial {DATED} integer, >= 0, default 0;   # stock before day 1 (loads)
-param cyclic binary, default 0;                   # 1: each stock ends the week where it began
+param supply {SUPPLIES} integer, >= 0;            # S, what the forest has for the week (loads)
+param demand {DATED, DAYS} integer, >= 0, default 0;      # D, what the mill uses that day (loads)
+param stock_capacity {DATED} integer, >= 0, default 0;    # overnight; 0 is just in time (loads)
+param initial_stock {DATED} integer, >= 0, default 0;     # held before day 1 (loads)
+param cyclic_stock binary, default 0;             # 1: each stock ends the week where it began
 param week_demand {UNDATED} integer, >= 0;        # ordered with no day (loads)
 param daily_share {UNDATED} integer, >= 0;        # most of it that one day takes (loads)
 
-param loaders {FORESTS union MILLS} integer, >= 1;        # trucks served at once
+param loaders {FORESTS union MILLS} integer, >= 1;        # how many are served at once (trucks)
 param service_minutes {FORESTS union MILLS} > 0;          # one loading or unloading (minutes)
-param turns {FORESTS union MILLS, DAYS} integer, >= 0;    # services that fit a loader's day
+param turns {FORESTS union MILLS, DAYS} integer, >= 0;    # most that fit one loader's day (loads)
 param min_hours {FORESTS} >= 0, default 0;        # least loading on a day that is worked (hours)
 param max_hours {FORESTS} >= 0, default 24;       # most loading in a day, for each loader (hours)
 param cost_per_day {FORESTS} >= 0, default 0;     # for a day that is worked (money)
-set SELF_SERVED within {FORESTS, DAYS};           # where a self-loading truck can work
+set SELF_LOADED within HAULS;                     # hauls that a self-loading truck could make
 
 set LOADED_ROADS within {FORESTS, MILLS};         # the roads that hauls use
-param loaded_minutes {LOADED_ROADS} >= 0;         # forest to mill (minutes)
+param loaded_minutes {LOADED_ROADS} >= 0;         # the drive from forest to mill (minutes)
 param approach_minutes {FORESTS} >= 0, default 0; # shortest empty drive to the forest (minutes)
 param most_loads {HAULS} >= 0, default 1e6;       # lowered to what phase 2 had room for (loads)
 param truck_minutes {DAYS} >= 0;                  # all the trucks' time, less lunches (minutes)
 
-param driving_cost >= 0;                          # (money an hour)
+param driving_cost >= 0;                          # of a truck that drives (money an hour)
 param shortfall_cost >= 0;                        # penalty for unmet demand (money a load)
 
-var Loads {(f, m, p, d) in HAULS} integer, >= 0, <= most_loads[f, m, p, d];     # (loads)
-var Stock {(m, p) in DATED, 0..days} >= 0, <= capacity[m, p];     # at the day's end (loads)
-var Short {(m, p) in DATED, d in DAYS} integer, >= 0, <= demand[m, p, d];   # unmet (loads)
+
+# ---- The choice of loads -----------------------------------------------------------------------
+
+var Loads {(f, m, p, d) in HAULS} integer, >= 0, <= most_loads[f, m, p, d];     # carried (loads)
+var Stock {(m, p) in DATED, 0..days} >= 0, <= stock_capacity[m, p];   # at the day's end (loads)
+var Short {(m, p) in DATED, d in DAYS} integer, >= 0, <= demand[m, p, d];   # unmet that day (loads)
 var Week_Short {UNDATED} >= 0;                    # unmet over the week (loads)
-var Works {FORESTS, DAYS} binary;                 # 1: the forest's loader works that day
+var Works {FORESTS, DAYS} binary;                 # 1: the forest's loaders work that day
 var By_Loader {FORESTS, DAYS} integer, >= 0;      # put on by the forest's own loaders (loads)
-var Empty_Minutes {DAYS} >= 0;                    # driven empty; see "Backhauls" (minutes)
+var Empty_Minutes {DAYS} >= 0;                    # driven empty, with backhauls on (minutes)
 
 # The cost of full truckloads and of forests' working days. The paper has no shortfall: here
-# demand that cannot be met is penalised. Empty driving counts only with backhauls on.
+# demand that cannot be met is penalised. Empty driving counts only with backhauls on (money).
 minimize Week_Cost:
     sum {(f, m, p, d) in HAULS} driving_cost / 60 * loaded_minutes[f, m] * Loads[f, m, p, d]
   + sum {f in FORESTS, d in DAYS} cost_per_day[f] * Works[f, d]
@@ -72,28 +76,29 @@ subject to Daily_Demand {(m, p) in DATED, d in DAYS}:
     Stock[m, p, d - 1] + sum {f in FETCHED_FROM[m, p, d]} Loads[f, m, p, d] + Short[m, p, d]
   = demand[m, p, d] + Stock[m, p, d];
 
-# The week starts with the stock that is known,
-subject to Initial_Stock {(m, p) in DATED: cyclic = 0}:
-    Stock[m, p, 0] = initial[m, p];
+# The week starts with the stock that is known.
+subject to Initial_Stock {(m, p) in DATED: cyclic_stock = 0}:
+    Stock[m, p, 0] = initial_stock[m, p];
 
-# or, where the week is to be repeated, with the stock that it ends on.
-subject to Cyclic_Stock {(m, p) in DATED: cyclic = 1}:
+# A week that is to be repeated starts with the stock that it ends on.
+subject to Cyclic_Stock {(m, p) in DATED: cyclic_stock = 1}:
     Stock[m, p, 0] = Stock[m, p, days];
 
-# A forest's loaders put on all that it sends, but for what self-loading trucks take.
-subject to Loader_Needed {f in FORESTS, d in DAYS: not ((f, d) in SELF_SERVED)}:
-    By_Loader[f, d] >= sum {(f, p) in SUPPLIES, m in SENT_TO[f, p, d]} Loads[f, m, p, d];
+# A forest's loaders put on every load that no self-loading truck could take.
+subject to Loader_Needed {f in FORESTS, d in DAYS}:
+    By_Loader[f, d] >= sum {(f, p) in SUPPLIES, m in SENT_TO[f, p, d]:
+        not ((f, m, p, d) in SELF_LOADED)} Loads[f, m, p, d];
 
-# They put on nothing else.
+# They put on no more than the forest sends.
 subject to Loader_Used {f in FORESTS, d in DAYS}:
     By_Loader[f, d] <= sum {(f, p) in SUPPLIES, m in SENT_TO[f, p, d]} Loads[f, m, p, d];
 
-# A loader works no more than its most hours, nor longer than trucks can be there.
+# Loaders load only on a day that is worked, within their most hours, while trucks can be there.
 subject to Loader_Most {f in FORESTS, d in DAYS}:
     By_Loader[f, d] <= Works[f, d] * min(loaders[f] * turns[f, d],
         floor(loaders[f] * max_hours[f] * 60 / service_minutes[f] + 1e-6));
 
-# On a day when it works, it works its least hours.
+# On a day that is worked, they load for their least hours.
 subject to Loader_Least {f in FORESTS, d in DAYS: min_hours[f] > 0}:
     By_Loader[f, d] >= Works[f, d] * ceil(min_hours[f] * 60 / service_minutes[f] - 1e-6);
 
@@ -104,75 +109,75 @@ subject to Truck_Time {d in DAYS}:
  <= truck_minutes[d];
 
 
-# ---- Not in the paper: mills' bays and orders with no day --------------------------------------
+# ---- Not in the paper: mills' loaders and orders with no day -----------------------------------
 
-# A mill takes no more loads than its bays can unload within its hours.
+# A mill takes no more loads than its loaders can unload within its hours.
 subject to Mill_Capacity {m in MILLS, d in DAYS}:
     sum {(m, p) in DATED union UNDATED, f in FETCHED_FROM[m, p, d]} Loads[f, m, p, d]
  <= loaders[m] * turns[m, d];
 
-# An order with no day is met over the week,
+# An order with no day is met over the week.
 subject to Weekly_Demand {(m, p) in UNDATED}:
     sum {d in DAYS, f in FETCHED_FROM[m, p, d]} Loads[f, m, p, d] + Week_Short[m, p]
   = week_demand[m, p];
 
-# and is spread over its days.
+# It is spread over the week's days.
 subject to Even_Spread {(m, p) in UNDATED, d in DAYS}:
     sum {f in FETCHED_FROM[m, p, d]} Loads[f, m, p, d] <= daily_share[m, p];
 
 
 # ---- Not in the paper: backhauls ---------------------------------------------------------------
 # Empty driving costs as much as loaded driving, so the choice of loads should see it. Trucks
-# flow from bases to forests, from mills to forests and from mills home, with no clock. Every
-# schedule is such a flow, so the linear relaxation is a floor under the cost of driving.
+# flow from bases to forests, from mills to forests and from mills home, with no clock. Every plan
+# of phase 2 is such a flow, so the linear relaxation is a floor under the cost of driving.
 
-param backhauls binary, default 0;                # 0: the paper's objective
+param backhauls binary, default 0;                # 1: empty driving counts too
 set FLEETS;                                       # trucks of one base with the same rules
 set OUT_ROADS within {FLEETS, FORESTS};           # from the base to a first loading
 set EMPTY_ROADS within {MILLS, FORESTS};          # from an unloading to the next loading
 set HOME_ROADS within {MILLS, FLEETS};            # from a last unloading to the base
-param out_minutes {OUT_ROADS} >= 0;               # (minutes)
-param deadhead_minutes {EMPTY_ROADS} >= 0;        # (minutes)
-param home_minutes {HOME_ROADS} >= 0;             # (minutes)
-param drivers {FLEETS, DAYS} integer, >= 0;       # who can go out that day
+param out_minutes {OUT_ROADS} >= 0;               # the drive from base to forest (minutes)
+param deadhead_minutes {EMPTY_ROADS} >= 0;        # the drive from mill to forest (minutes)
+param home_minutes {HOME_ROADS} >= 0;             # the drive from mill to base (minutes)
+param drivers {FLEETS, DAYS} integer, >= 0;       # who can go out that day (count)
 param driver_minutes {FLEETS} >= 0;               # one driver's time, less lunch (minutes)
 param most_short >= 0, default 1e9;               # most shortfall, for the floor (loads)
 
-var Out {OUT_ROADS, DAYS} >= 0;                   # (trucks)
-var Deadheads {EMPTY_ROADS, DAYS} >= 0;           # (trucks)
-var Home {HOME_ROADS, DAYS} >= 0;                 # (trucks)
+var Outbound {OUT_ROADS, DAYS} >= 0;              # driving from base to forest (trucks)
+var Deadheads {EMPTY_ROADS, DAYS} >= 0;           # driving from mill to forest (trucks)
+var Homebound {HOME_ROADS, DAYS} >= 0;            # driving from mill to base (trucks)
 
-# An empty truck comes for every load,
+# An empty truck comes for every load.
 subject to Forest_Arrivals {f in FORESTS, d in DAYS: backhauls = 1}:
-    sum {(b, f) in OUT_ROADS} Out[b, f, d] + sum {(m, f) in EMPTY_ROADS} Deadheads[m, f, d]
+    sum {(b, f) in OUT_ROADS} Outbound[b, f, d] + sum {(m, f) in EMPTY_ROADS} Deadheads[m, f, d]
   = sum {(f, p) in SUPPLIES, m in SENT_TO[f, p, d]} Loads[f, m, p, d];
 
-# and leaves the mill after it.
+# An empty truck leaves the mill after every load.
 subject to Mill_Departures {m in MILLS, d in DAYS: backhauls = 1}:
-    sum {(m, b) in HOME_ROADS} Home[m, b, d] + sum {(m, f) in EMPTY_ROADS} Deadheads[m, f, d]
+    sum {(m, b) in HOME_ROADS} Homebound[m, b, d] + sum {(m, f) in EMPTY_ROADS} Deadheads[m, f, d]
   = sum {(m, p) in DATED union UNDATED, f in FETCHED_FROM[m, p, d]} Loads[f, m, p, d];
 
-# As many trucks come home to a base as left it,
+# As many trucks come home to a base as left it.
 subject to Base_Returns {b in FLEETS, d in DAYS: backhauls = 1}:
-    sum {(m, b) in HOME_ROADS} Home[m, b, d] = sum {(b, f) in OUT_ROADS} Out[b, f, d];
+    sum {(m, b) in HOME_ROADS} Homebound[m, b, d] = sum {(b, f) in OUT_ROADS} Outbound[b, f, d];
 
-# and no more leave than it has drivers.
+# No more leave a base than it has drivers.
 subject to Base_Drivers {b in FLEETS, d in DAYS: backhauls = 1}:
-    sum {(b, f) in OUT_ROADS} Out[b, f, d] <= drivers[b, d];
+    sum {(b, f) in OUT_ROADS} Outbound[b, f, d] <= drivers[b, d];
 
 # The day's empty driving is the sum of those three flows.
 subject to Empty_Driving {d in DAYS: backhauls = 1}:
-    Empty_Minutes[d] = sum {(b, f) in OUT_ROADS} out_minutes[b, f] * Out[b, f, d]
+    Empty_Minutes[d] = sum {(b, f) in OUT_ROADS} out_minutes[b, f] * Outbound[b, f, d]
       + sum {(m, f) in EMPTY_ROADS} deadhead_minutes[m, f] * Deadheads[m, f, d]
-      + sum {(m, b) in HOME_ROADS} home_minutes[m, b] * Home[m, b, d];
+      + sum {(m, b) in HOME_ROADS} home_minutes[m, b] * Homebound[m, b, d];
 
-# Enough trucks go out to do the day's work.
-subject to Trucks_Out {d in DAYS: backhauls = 1}:
+# Enough drivers go out to do the day's work.
+subject to Enough_Drivers {d in DAYS: backhauls = 1}:
     Empty_Minutes[d] + sum {(f, p) in SUPPLIES, m in SENT_TO[f, p, d]} Loads[f, m, p, d]
         * (service_minutes[f] + loaded_minutes[f, m] + service_minutes[m])
- <= sum {(b, f) in OUT_ROADS} driver_minutes[b] * Out[b, f, d];
+ <= sum {(b, f) in OUT_ROADS} driver_minutes[b] * Outbound[b, f, d];
 
 # A plan's floor is taken over the plans that deliver as much as it does.
-subject to Shortfall_Limit {d in DAYS: d = 1 and backhauls = 1}:
-    sum {(m, p) in DATED, j in DAYS} Short[m, p, j] + sum {(m, p) in UNDATED} Week_Short[m, p]
+subject to Shortfall_Limit {1..backhauls}:
+    sum {(m, p) in DATED, d in DAYS} Short[m, p, d] + sum {(m, p) in UNDATED} Week_Short[m, p]
  <= most_short;

@@ -37,7 +37,7 @@ def day_data(day: Day, arcs: Sequence[Arc], terms: Terms) -> str:
         *_arcs(day, arcs),
         *_hauls(day, arcs, terms),
         *_loaders(day, arcs, terms),
-        *_bays(day, arcs),
+        *_mill_slots(day, arcs),
     )
     return "".join(parts)
 
@@ -71,27 +71,28 @@ def _rules(day: Day, terms: Terms) -> Iterator[str]:
     }
     yield from (dat.param(name, value) for name, value in scalars.items())
     yield dat.set_of("FORESTS", (ids[forest.name] for forest in week.forests))
-    yield dat.table(["bays"], {ids[m.name]: [m.loaders] for m in week.mills}, defines="MILLS")
+    mills = {ids[mill.name]: [mill.loaders] for mill in week.mills}
+    yield dat.table(["mill_loaders"], mills, defines="MILLS")
     hours = {
         ids[name]: (0, 0) if day.number in site.closed_days else (site.opens, site.closes)
         for name, site in week.sites.items()
     }
     yield dat.table(["opens", "closes"], hours)
     shared = {ids[forest]: [loads] for forest, loads in (terms.by_loader or {}).items()}
-    yield dat.table(["by_loader"], shared, defines="SHARED")
+    yield dat.table(["by_loader"], shared, defines="SHARED_FORESTS")
 
 
 def _crews(day: Day) -> Iterator[str]:
     roster, week = day.roster, day.grid.week
     rows = {crew.id: (len(crew.trucks), *week.hours(crew.fleet)) for crew in day.crews}
-    yield dat.table(["trucks", "earliest", "latest"], rows, defines="BASES")
+    yield dat.table(["trucks", "leaves_from", "back_by"], rows, defines="BASES")
     limits = {crew.id: max_minutes(crew.fleet) for crew in day.crews}
     timed = {id_: [min(most, MIDNIGHT)] for id_, most in limits.items() if most is not None}
-    yield dat.table(["max_minutes"], timed, defines="TIMED")
+    yield dat.table(["max_minutes"], timed, defines="TIMED_BASES")
     seconds = (crew for crew in day.crews if crew.shift == 2)
     yield dat.set_of("HANDOVERS", ((roster.crew_of(c.trucks[0], 1).id, c.id) for c in seconds))
     forests = ((c.id, roster.ids[f]) for c in day.crews for f in sorted(c.fleet.barred_forests))
-    yield dat.set_of("BARRED", forests)
+    yield dat.set_of("BARRED_FORESTS", forests)
     cargoes = ((c.id, cargo) for c in day.crews for cargo in sorted(roster.barred_cargo(c)))
     yield dat.set_of("BARRED_CARGO", cargoes)
 
@@ -115,12 +116,12 @@ def _arcs(day: Day, arcs: Sequence[Arc]) -> Iterator[str]:
             lunchless.append(number)
     columns = ["kind", "base", "origin", "destination", "starts", "ends", "busy"]
     yield dat.table(columns, rows, defines="ARCS")
-    yield dat.set_of("LUNCHLESS", lunchless)
+    yield dat.set_of("LUNCHLESS_ARCS", lunchless)
     yield dat.indexed_sets("START_ARCS", {b: a for (b, node), a in leaving.items() if not node})
     yield dat.indexed_sets("END_ARCS", {b: a for (b, node), a in entering.items() if not node})
     names = {
         (crew, node): f"{crew}.{ids[node.site]}.{node.time}.{'EL'[node.full]}{'12'[node.fed]}"
-        for crew, node in leaving
+        for crew, node in (*leaving, *entering)
         if node
     }
     yield dat.comment("A node is base.site.time, Empty or Loaded, and 1 before lunch or 2 after.")
@@ -167,7 +168,7 @@ def _loaders(day: Day, arcs: Sequence[Arc], terms: Terms) -> Iterator[str]:
     yield dat.indexed_sets("LOADING_NEAR", near)
 
 
-def _bays(day: Day, arcs: Sequence[Arc]) -> Iterator[str]:
+def _mill_slots(day: Day, arcs: Sequence[Arc]) -> Iterator[str]:
     timetables: dict[str, Timetable] = defaultdict(lambda: defaultdict(list))
     for number, arc in enumerate(arcs, 1):
         if arc.tail and arc.kind == "unloading":

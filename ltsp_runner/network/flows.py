@@ -9,22 +9,39 @@ from ltsp_runner.routes import Route, Trip
 
 
 def flow_of(day: Day, arcs: Sequence[Arc], routes: Iterable[Route]) -> Counter[int]:
-    """The trucks on each arc, by its number. The network must hold the routes."""
+    """The trucks on each arc, by its number. The network must hold the routes.
+
+    A finer step rounds a last unloading or lunch up by less. Where its network has no drive home
+    at a route's own time, the truck takes the first.
+    """
     leaving: dict[tuple[str, Node | None], list[int]] = defaultdict(list)
     for number, arc in enumerate(arcs, 1):
         leaving[arc.crew, arc.tail].append(number)
+
+    def way(crew: str, node: Node | None, wanted: tuple[object, ...]) -> list[int]:
+        """The wanted arc, after any waiting for it."""
+        waits: list[int] = []
+        sooner_home: list[int] = []
+        while True:
+            onward = {_signature(arcs[number - 1]): number for number in leaving[crew, node]}
+            if wanted in onward:
+                return [*waits, onward[wanted]]
+            if wanted[0] == "end" and not sooner_home:
+                ends = [number for key, number in onward.items() if key[0] == "end"]
+                sooner_home = waits + ends if ends else []
+            if sooner_home and ("waiting",) not in onward:
+                return sooner_home
+            waits.append(onward["waiting",])
+            node = arcs[waits[-1] - 1].head
+
     flow: Counter[int] = Counter()
     for route in routes:
         crew = day.roster.crew_of(route.truck, route.shift).id
         node: Node | None = None
         for wanted in _steps(day, route):
-            while True:
-                onward = {_signature(arcs[n - 1]): n for n in leaving[crew, node]}
-                number = onward.get(wanted) or onward["waiting",]
-                flow[number] += 1
-                node = arcs[number - 1].head
-                if wanted in onward:
-                    break
+            numbers = way(crew, node, wanted)
+            flow.update(numbers)
+            node = arcs[numbers[-1] - 1].head
     return flow
 
 

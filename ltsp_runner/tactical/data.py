@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from ltsp_runner.engines import dat
 from ltsp_runner.grid import Grid, max_minutes
 from ltsp_runner.ids import Ids
 from ltsp_runner.routes import Haul
 from ltsp_runner.tactical.reach import Reach
+from ltsp_runner.tactical.reach import reach as reach_of
 from ltsp_runner.week import Fleet, Stock, Week
 
 
@@ -48,15 +50,10 @@ def _sites(grid: Grid, reach: Reach, ids: Ids) -> Iterator[str]:
         {ids[name]: (site.loaders, grid.true_service(name)) for name, site in week.sites.items()},
     )
     yield dat.indexed_param("turns", {(ids[s], day): n for (s, day), n in reach.turns.items()})
-    self_served = (
-        (ids[forest.name], day)
-        for fleet in week.fleets
-        if fleet.self_loading
-        for forest in week.forests
-        for day in week.days
-        if _drivers(fleet, day) and forest.name not in fleet.barred_forests
-    )
-    yield dat.set_of("SELF_SERVED", dict.fromkeys(self_served))
+    self_loading = tuple(fleet for fleet in week.fleets if fleet.self_loading)
+    theirs = reach_of(Grid(replace(week, fleets=self_loading), grid.step)).hauls
+    hauls = set(reach.hauls)
+    yield dat.set_of("SELF_LOADED", (haul_index(ids, haul) for haul in theirs if haul in hauls))
 
 
 def _orders(week: Week, ids: Ids) -> Iterator[str]:
@@ -74,10 +71,10 @@ def _orders(week: Week, ids: Ids) -> Iterator[str]:
         key: week.stock.get(key, Stock(0)) for key in orders if (*key, None) not in week.demand
     }
     dated = {(ids[m], ids[p]): (held.capacity, held.initial) for (m, p), held in stocks.items()}
-    yield dat.table(["capacity", "initial"], dated, defines="DATED")
+    yield dat.table(["stock_capacity", "initial_stock"], dated, defines="DATED")
     demand = {(ids[m], ids[p], day): n for (m, p, day), n in week.demand.items() if day is not None}
     yield dat.indexed_param("demand", demand)
-    yield dat.param("cyclic", int(week.settings.cyclic_stock))
+    yield dat.param("cyclic_stock", int(week.settings.cyclic_stock))
 
 
 def _hauls(week: Week, reach: Reach, ids: Ids) -> Iterator[str]:
