@@ -13,7 +13,9 @@ from ltsp_runner.grid import Grid
 from ltsp_runner.routes import Haul
 from ltsp_runner.shortfall.cuts import SINK, SOURCE, Arc, Cut, bottlenecks
 from ltsp_runner.shortfall.driver_day import TruckDay
+from ltsp_runner.shortfall.levers import with_week
 from ltsp_runner.tactical.reach import Reach
+from ltsp_runner.tactical.reach import reach as reach_of
 from ltsp_runner.week import Fleet, Stock, Week
 
 Order = tuple[str, str, int | None]  # mill, product, day
@@ -22,6 +24,7 @@ LIMITS: tuple[Limit, ...] = ("hauls", "supply", "bays", "loaders", "trucks")
 _Gate = tuple[Any, Any]
 _Gates = Iterator[tuple[_Gate, int, Haul]]
 _PLENTY = 10**9
+_FLEET_DAYS = 30  # with more, it takes too long to find out how far each fleet gets
 
 
 @dataclass(frozen=True)
@@ -61,8 +64,16 @@ def proofs(grid: Grid, reach: Reach, limit: Limit, orders: Collection[Order]) ->
     ]
 
 
-def may_carry(fleet: Fleet, haul: Haul) -> bool:
-    """Whether the fleet has trucks that day which are not barred from the haul."""
+def fleet_hauls(grid: Grid, hauls: Sequence[Haul]) -> list[list[Haul]]:
+    """For each fleet, those of the hauls that are not known to be beyond it."""
+    week = grid.week
+    if 1 < len(week.fleets) <= _FLEET_DAYS / len(week.days):
+        alone = (set(reach_of(with_week(grid, fleets=(fleet,))).hauls) for fleet in week.fleets)
+        return [[haul for haul in hauls if haul in own] for own in alone]
+    return [[haul for haul in hauls if _may_carry(fleet, haul)] for fleet in week.fleets]
+
+
+def _may_carry(fleet: Fleet, haul: Haul) -> bool:
     barred = haul.forest in fleet.barred_forests or haul.product in fleet.barred_products
     return fleet.trucks > 0 and haul.day not in fleet.days_off and not barred
 
@@ -122,14 +133,18 @@ def _loaders(grid: Grid, reach: Reach, hauls: Sequence[Haul]) -> _Gates:
     self_loading = [fleet for fleet in week.fleets if fleet.self_loading]
     by_gate = defaultdict(list)
     for haul in hauls:
-        if any(may_carry(fleet, haul) for fleet in self_loading):
+        if any(_may_carry(fleet, haul) for fleet in self_loading):
             yield (None, None), _PLENTY, haul
         by_gate[haul.forest, haul.day].append(haul)
+    carried: Counter[int] = Counter()
+    if any(forest.min_hours for forest in week.forests):
+        for (_, day), loads in {gate: n for gate, n, _ in _trucks(grid, reach, hauls)}.items():
+            carried[day] += loads
     for gate, sent in by_gate.items():
         forest = forests[gate[0]]
         least, most = grid.loader_limits(forest)
         most = min(most, forest.loaders * reach.turns[gate])
-        works = least == 0 or least <= min(most, most_wanted(week, sent))
+        works = least == 0 or least <= min(most, most_wanted(week, sent), carried[gate[1]])
         yield from ((gate, most if works else 0, haul) for haul in sent)
 
 
@@ -146,13 +161,14 @@ def most_wanted(week: Week, hauls: Collection[Haul]) -> int:
 
 
 def _trucks(grid: Grid, reach: Reach, hauls: Sequence[Haul]) -> _Gates:
+    by_fleet = fleet_hauls(grid, hauls)
     for day in grid.week.days:
         today = [haul for haul in hauls if haul.day == day]
         if not today:
             continue
         truck_day = TruckDay(grid, day, {haul[:2] for haul in today})
         for row, fleet in enumerate(grid.week.fleets):
-            if own := [haul for haul in today if may_carry(fleet, haul)]:
+            if own := [haul for haul in by_fleet[row] if haul.day == day]:
                 most = fleet.trucks * truck_day.most_loads(fleet, {haul[:2] for haul in own})
                 one_each = {haul[1:]: haul for haul in own}
                 yield from (((row, day), most, haul) for haul in one_each.values())

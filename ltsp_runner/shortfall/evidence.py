@@ -38,12 +38,15 @@ def _mills(proof: Proof) -> str:
 def _due(week: Week, proof: Proof) -> str:
     due = sum(proof.due.values())
     text = f"and {due:,} {verb(due, 'is', 'are')} due"
-    if proof.limit != "supply" and len({mill for mill, _, _ in proof.due}) > 1:
-        text += f" at {_mills(proof)}"
-    if proof.limit != "supply" and len({product for _, product, _ in proof.due}) > 1:
-        text += f", of {names((product for _, product, _ in proof.due), 'product')}"
     days = {day for _, _, day in proof.due}
-    return f"{text} {when(week, days)}" if len(days) > 1 else text
+    if len(days) > 1:
+        text += f" {when(week, days)}"
+    if proof.limit == "supply":
+        return text
+    if len({mill for mill, _, _ in proof.due}) > 1:
+        text += f" at {_mills(proof)}"
+    products = sorted({product for _, product, _ in proof.due})
+    return f"{text}, counting {names(products, 'product')}" if len(products) > 1 else text
 
 
 def _other_ways_in(week: Week, proof: Proof) -> Iterator[str]:
@@ -77,8 +80,9 @@ def _supply(week: Week, proof: Proof) -> str:
     forests = [forest for forest, _ in proof.gates]
     loads = f"{counted(sum(proof.gates.values()), 'load')} of {product} for the week"
     text = f"{names(forests, 'forest')} {verb(len(forests), 'has', 'have')} {loads}"
-    if any(n and p == product and f not in forests for (f, p), n in week.supply.items()):
-        return f"{text}, no truck can bring it from any other forest"
+    others = any(n and p == product and f not in forests for (f, p), n in week.supply.items())
+    if others and not (proof.stocked or proof.shares):
+        return f"{text}, no truck can bring it in time from any other forest"
     return text
 
 
@@ -128,7 +132,8 @@ def _idle_loaders(grid: Grid, reach: Reach, proof: Proof) -> Iterator[str]:
 
 def _trucks(week: Week, proof: Proof) -> str:
     trucks = sum(week.fleets[row].trucks for row in {row for row, _ in proof.gates})
+    who = verb(trucks, "one truck", f"{trucks} trucks")
     return (
-        f"The {verb(trucks, 'one truck', f'{trucks} trucks')} that may carry it can deliver at most"
+        f"The {who} that could carry it can deliver at most"
         f" {counted(sum(proof.gates.values()), 'load')} {when(week, (d for _, d in proof.gates))}"
     )

@@ -1,16 +1,17 @@
 """From counts to the model to what is merely seen, until every short load has a reason."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from ltsp_runner.routes import Route
 from ltsp_runner.schedule import Shortfall
 from ltsp_runner.shortfall.budget import Budget, OutOfTimeError
-from ltsp_runner.shortfall.counts import LIMITS, proofs
-from ltsp_runner.shortfall.findings import Findings
+from ltsp_runner.shortfall.busy_trucks import BUSY
+from ltsp_runner.shortfall.counts import LIMITS, Order, proofs
+from ltsp_runner.shortfall.findings import Finding, Findings, order_fewer
 from ltsp_runner.shortfall.modelled import Prover
 from ltsp_runner.shortfall.remedies import counted_finding
-from ltsp_runner.shortfall.unproven import out_of_time, refused
+from ltsp_runner.shortfall.unproven import Unproven
 from ltsp_runner.tactical.solve import Tactical
 
 
@@ -28,21 +29,37 @@ def explain(
     An entry is split where its loads have different causes. `objections` names the constraints
     that refused the search's routes. With no `seconds`, no solver is used.
     """
-    grid, reach, budget = tactical.grid, tactical.reach, Budget(seconds)
-    findings = Findings(grid.week, shortfall)
+    budget, findings = Budget(seconds), Findings(tactical.grid.week, shortfall)
+    _count(tactical, findings, budget)
+    if findings.open:
+        plan = Unproven(tactical, routes, objections, interrupted, budget)
+        seen = plan.findings(findings.open)
+        with suppress(OutOfTimeError):
+            _solve(Prover(tactical, budget), findings, seen)
+        for order, loads in findings.open.items():
+            findings.add(seen[order], [order], loads)
+    return findings.entries()
+
+
+def _count(tactical: Tactical, findings: Findings, budget: Budget) -> None:
+    grid, reach = tactical.grid, tactical.reach
     for limit in LIMITS:
         for proof in proofs(grid, reach, limit, findings.open) if findings.open else ():
             if loads := findings.news(proof.due, proof.loads):
                 findings.add(counted_finding(grid, reach, proof, budget), proof.due, loads)
-    total = sum(entry.loads for entry in shortfall)
-    with suppress(OutOfTimeError):
-        for backhauls in (False, True):
-            if left := findings.open:
-                prover, known = Prover(tactical, budget), total - sum(left.values())
-                least, _ = prover.least_short(grid, reach, backhauls)
-                if least > known:
-                    findings.add(prover.finding(left, least, known, backhauls), left, least - known)
-    findings.add(
-        refused(objections) if objections else out_of_time(interrupted), findings.open, total
-    )
-    return findings.entries()
+
+
+def _solve(prover: Prover, findings: Findings, seen: Mapping[Order, Finding]) -> None:
+    """The model's bounds are for the whole week, so they go to the likeliest orders first."""
+    for backhauls in (False, True):
+        orders = [order for order in findings.open if not seen[order].has_room]
+        if not orders:
+            return
+        orders.sort(key=lambda order: (seen[order].cause == BUSY) != backhauls)
+        least, _ = prover.least_short(prover.grid, prover.reach, backhauls)
+        if least > (known := findings.explained):
+            likeliest = seen[orders[0]]
+            busy = backhauls and likeliest.cause == BUSY
+            failing = likeliest.remedy if busy else order_fewer(least - known)
+            finding = prover.finding(orders, least, known, backhauls, failing)
+            findings.add(finding, orders, least - known)

@@ -16,6 +16,12 @@ class Finding:
     cause: str
     why: str  # sentences that follow one which names the mill, the product and the day
     remedy: str
+    has_room: bool = False  # the week's rules were shown to allow all of these loads
+
+
+def order_fewer(loads: int) -> str:
+    """The remedy that always works."""
+    return f"Order {counted(loads, 'load')} fewer."
 
 
 def sentences(parts: Iterable[str]) -> str:
@@ -35,6 +41,10 @@ class Findings:
         """The loads that have no cause yet."""
         left = {order: loads - self._found[order].total() for order, loads in self._short.items()}
         return {order: loads for order, loads in left.items() if loads}
+
+    @property
+    def explained(self) -> int:
+        return sum(found.total() for found in self._found.values())
 
     def news(self, orders: Collection[Order], loads: int) -> int:
         """How many more have a cause, if so many loads of these orders must be short.

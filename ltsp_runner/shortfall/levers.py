@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ltsp_runner.grid import Grid, exact_step
-from ltsp_runner.week import Week
 
 
 @dataclass(frozen=True)
@@ -25,9 +24,11 @@ Change = Mapping[Lever, int]
 
 
 def changed(grid: Grid, change: Change) -> Grid:
+    """A step that rounded nothing goes on rounding nothing."""
+    exact = exact_step(grid.week) % grid.step == 0
     for lever, notches in change.items():
         grid = lever.ease(grid, notches)
-    return grid
+    return Grid(grid.week, exact_step(grid.week)) if exact else grid
 
 
 def smallest(kinds: Iterable[Sequence[Lever]], enough: Callable[[Change], bool]) -> Change | None:
@@ -36,24 +37,34 @@ def smallest(kinds: Iterable[Sequence[Lever]], enough: Callable[[Change], bool])
     No change at all must not be enough.
     """
     offered = [levers for kind in kinds if (levers := [one for one in kind if one.most > 0])]
-    everything = [lever for kind in offered for lever in kind]
-    pool = next((pool for pool in (*offered, everything) if enough(_fully(pool))), [])
+    everything = list(dict.fromkeys(lever for kind in offered for lever in kind))
+    pools = dict.fromkeys(map(tuple, (*offered, everything)))
+    pool = next((pool for pool in pools if pool and enough(_fully(pool))), ())
     if not pool:
         return None
     needed: list[Lever] = []
-    while pool and (
-        last := bisect_left(
-            range(len(pool)), True, key=lambda n: enough(_fully([*pool[:n], *needed]))
-        )
-    ):
+
+    def first_are_enough(number: int) -> bool:
+        return enough(_fully([*pool[:number], *needed]))
+
+    def notches_are_enough(notches: int) -> bool:
+        return enough(change | {lever: notches})
+
+    while last := _least(0, len(pool), first_are_enough):
         needed.insert(0, pool[last - 1])
         pool = pool[: last - 1]
     change = _fully(needed)
     for lever in reversed(needed):
-        change[lever] = 1 + bisect_left(
-            range(1, lever.most), True, key=lambda n: enough(change | {lever: n})
-        )
+        change[lever] = _least(1, lever.most, notches_are_enough)
     return change
+
+
+def _least(low: int, high: int, holds: Callable[[int], bool]) -> int:
+    """The least number for which it holds, as it does for `high`. Small ones are the likeliest."""
+    guess = low
+    while guess < high and not holds(guess):
+        low, guess = guess + 1, max(1, guess * 4)
+    return low + bisect_left(range(low, min(guess, high)), True, key=holds)
 
 
 def _fully(levers: Iterable[Lever]) -> dict[Lever, int]:
@@ -61,9 +72,7 @@ def _fully(levers: Iterable[Lever]) -> dict[Lever, int]:
 
 
 def with_week(grid: Grid, **changes: Any) -> Grid:
-    """A step that rounded nothing goes on rounding nothing."""
-    week: Week = replace(grid.week, **changes)
-    return Grid(week, exact_step(week) if exact_step(grid.week) % grid.step == 0 else grid.step)
+    return Grid(replace(grid.week, **changes), grid.step)
 
 
 def with_settings(grid: Grid, **changes: Any) -> Grid:

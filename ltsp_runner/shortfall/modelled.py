@@ -22,8 +22,6 @@ from ltsp_runner.tactical.data import tactical_data
 from ltsp_runner.tactical.reach import Reach, reach
 from ltsp_runner.tactical.solve import Tactical
 
-_SECONDS_A_HAUL = 1e-4  # about what it takes to write and translate the data
-
 
 class Prover:
     def __init__(self, tactical: Tactical, budget: Budget) -> None:
@@ -32,26 +30,23 @@ class Prover:
 
     def least_short(self, grid: Grid, hauls: Reach, backhauls: bool) -> tuple[int, bool]:
         """Loads that every plan leaves short, and whether the model can do with no more."""
-        if self.budget.seconds_left <= _SECONDS_A_HAUL * len(hauls.hauls):
-            raise OutOfTimeError
+        seconds = self.budget.solving_seconds(len(hauls.hauls))
         week = grid.week
         forests = tuple(replace(forest, cost_per_day=0) for forest in week.forests)
         free = replace(week, forests=forests, settings=replace(week.settings, driving_cost=0))
         text = tactical_data(Grid(free, grid.step), hauls, backhauls=backhauls)
         data = Source("shortfall.dat", text + dat.param("shortfall_cost", 1))
         with closing(self.model.load(data, ())) as model:
-            for relax in (True, False):
-                request = Request(seconds=max(self.budget.seconds_left, 0.01), relax=relax)
-                outcome = model.solve(request)
-                if relax:
-                    floor = outcome.bound or 0.0
-        least = math.ceil(max(floor, outcome.bound or 0.0) - 1e-4)
-        return least, outcome.status == "optimal"
+            outcome = model.solve(Request(seconds=seconds))
+        return math.ceil((outcome.bound or 0.0) - 1e-4), outcome.status == "optimal"
 
     def finding(
-        self, orders: Collection[Order], least: int, known: int, backhauls: bool
+        self, orders: Collection[Order], least: int, known: int, backhauls: bool, failing: str
     ) -> Finding:
-        """Why `least` loads must be short, of which only `known` have a cause."""
+        """Why `least` loads must be short, of which only `known` have a cause.
+
+        `failing` is the remedy if none is found.
+        """
         scope, change = Scope(self.grid, self.reach, orders), None
         kinds: list[Sequence[Lever]] = [scope.trucks()] if backhauls else scope.capacities()
 
@@ -73,6 +68,6 @@ class Prover:
         else:
             why = f"Supply, loaders, bays, stocks and trucks together leave any plan {short}."
         if not change:
-            return Finding(cause, why, f"Order {counted(least - known, 'load')} fewer.")
+            return Finding(cause, why, failing)
         remedy = sentences(lever.remedy(notches) for lever, notches in change.items())
         return Finding(cause, sentences([why, *(lever.fact for lever in change)]), remedy)

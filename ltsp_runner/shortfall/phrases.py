@@ -16,11 +16,11 @@ def names(these: Iterable[str], noun: str) -> str:
     return listed(unique)
 
 
-def when(week: Week, days: Iterable[int | None]) -> str:
+def when(week: Week, days: Iterable[int | None], all_week: str = "over the week") -> str:
     """`on Monday and Tuesday`, or `over the week`."""
     unique = set(days)
     if None in unique or len(unique) == len(week.days) > 1:
-        return "over the week"
+        return all_week
     return "on " + listed((week.day_name(day) for day in week.days if day in unique), 7)
 
 

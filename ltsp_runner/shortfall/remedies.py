@@ -4,12 +4,11 @@ from collections.abc import Collection
 from contextlib import suppress
 
 from ltsp_runner.grid import Grid
-from ltsp_runner.reading.problems import counted
 from ltsp_runner.shortfall.budget import Budget, OutOfTimeError
 from ltsp_runner.shortfall.counts import LIMITS, Limit, Order, Proof, proofs
 from ltsp_runner.shortfall.evidence import evidence
-from ltsp_runner.shortfall.findings import Finding, sentences
-from ltsp_runner.shortfall.levers import Change, Lever, changed, smallest
+from ltsp_runner.shortfall.findings import Finding, order_fewer, sentences
+from ltsp_runner.shortfall.levers import Change, changed, smallest
 from ltsp_runner.shortfall.scope import Scope, narrowed
 from ltsp_runner.tactical.reach import Reach, reach
 
@@ -25,21 +24,28 @@ _CAUSES = {
 def counted_finding(grid: Grid, hauls: Reach, proof: Proof, budget: Budget) -> Finding:
     """The first lever names the cause. Limits that would bind next add to the remedy."""
     why, orders = evidence(grid, hauls, proof), proof.due
-    part, change = narrowed(grid, orders), None
+    products = {product for _, product, _ in orders}
+    part = narrowed(grid, products) if proof.limit in ("hauls", "supply") else grid
+    change = None
     with suppress(OutOfTimeError):
         change = _lift(part, proof.limit, orders, budget)
+    if not change and proof.limit == "hauls":
+        change = Scope(grid, hauls, orders).obstacles(proof)
     if not change:
-        return Finding(_CAUSES[proof.limit], why, f"Order {counted(proof.loads, 'load')} fewer.")
-    remedies: dict[Lever, str] = {}
-    more: Change | None = change
+        return Finding(_CAUSES[proof.limit], why, order_fewer(proof.loads))
+    remedies = {lever: lever.remedy(notches) for lever, notches in change.items()}
+    last = change
     with suppress(OutOfTimeError):
-        for limit in (*(limit for limit in LIMITS if limit != proof.limit), None):
-            remedies |= {lever: lever.remedy(notches) for lever, notches in (more or {}).items()}
-            part = changed(part, more or {})
-            more = limit and _lift(part, limit, orders, budget)
+        for limit in LIMITS:
+            if limit != proof.limit and budget.has_plenty:
+                part = changed(part, last)
+                last = _lift(part, limit, orders, budget) or {}
+                remedies |= {lever: lever.remedy(notches) for lever, notches in last.items()}
+    causes = [lever.cause for lever in change]
     # The bays' count has given the mill's hours already.
     facts = (one.fact for one in change if (proof.limit, one.cause) != ("bays", "mill_hours"))
-    return Finding(next(iter(change)).cause, sentences([why, *facts]), sentences(remedies.values()))
+    cause = "too_far" if "too_far" in causes else causes[0]
+    return Finding(cause, sentences([why, *facts]), sentences(remedies.values()))
 
 
 def _lift(grid: Grid, limit: Limit, orders: Collection[Order], budget: Budget) -> Change | None:
@@ -53,6 +59,9 @@ def _lift(grid: Grid, limit: Limit, orders: Collection[Order], budget: Budget) -
         trial = changed(grid, change)
         return not proofs(trial, reach(trial), limit, watched)
 
-    if enough({}):
+    budget.spend(len(grid.week.roads))
+    hauls = reach(grid)
+    if not (found := proofs(grid, hauls, limit, watched)):
         return {}
-    return smallest(Scope(grid, reach(grid), orders).levers(limit), enough)
+    scope = Scope(grid, hauls, [order for proof in found for order in proof.due])
+    return smallest(scope.levers(found[0]), enough)

@@ -1,17 +1,16 @@
 """The part of a week that bears on some orders, and the levers to try there, best first."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import replace
 
 from ltsp_runner.grid import Grid
 from ltsp_runner.shortfall import site_levers, truck_levers
-from ltsp_runner.shortfall.counts import Limit, Order
-from ltsp_runner.shortfall.levers import Lever
+from ltsp_runner.shortfall.counts import Order, Proof
+from ltsp_runner.shortfall.levers import Change, Lever, with_week
 from ltsp_runner.tactical.reach import Reach
 from ltsp_runner.week import MIDNIGHT, Week
 
 Kinds = list[Sequence[Lever]]
-_NEAREST = 3  # the forests and fleets that new or shorter roads are tried for
+_NEAREST = 3  # the bases that new or shorter roads are tried for
 
 
 def delivery_days(week: Week, order: Order) -> Sequence[int]:
@@ -23,34 +22,31 @@ def delivery_days(week: Week, order: Order) -> Sequence[int]:
     return range(1 if stocked else day, day + 1)
 
 
-def narrowed(grid: Grid, orders: Collection[Order]) -> Grid:
-    """The week with only these mills' orders for these products, which is quicker to count."""
-    week, pairs = grid.week, {order[:2] for order in orders}
-    mills, products = {mill for mill, _ in pairs}, {product for _, product in pairs}
+def narrowed(grid: Grid, products: Collection[str]) -> Grid:
+    """The week with only these products, which is quicker to count."""
+    week = grid.week
     supply = {source: loads for source, loads in week.supply.items() if source[1] in products}
-    forests = {forest for forest, _ in supply}
-    if any(forest.min_hours for forest in week.forests if forest.name in forests):
-        return grid  # other orders help to fill a loader's least hours
-    if {product for _, product in supply} != products:
-        forests = {forest.name for forest in week.forests}
-    places = {*mills, *forests, *week.bases}
-    roads = {leg: road for leg, road in week.roads.items() if places.issuperset(leg)}
-    if any(
-        week.minutes(fleet.base, place) is None
-        for fleet in week.fleets
-        for place in mills | forests
+    demand = {order: loads for order, loads in week.demand.items() if order[1] in products}
+    forests = tuple(f for f in week.forests if any((f.name, p) in supply for p in products))
+    mills = tuple(mill for mill in week.mills if any(mill.name == order[0] for order in demand))
+    sites = {site.name for site in (*forests, *mills)}
+    # Other loads may fill a loader's least hours, or be a truck's only way to a site.
+    if (
+        {product for _, product in supply} != set(products)
+        or any(forest.min_hours for forest in forests)
+        or any(week.minutes(base, site) is None for base in week.bases for site in sites)
     ):
-        return grid  # other loads may be a truck's only way there
-    part = replace(
-        week,
-        forests=tuple(forest for forest in week.forests if forest.name in forests),
-        mills=tuple(mill for mill in week.mills if mill.name in mills),
+        return grid
+    places = sites.union(week.bases)
+    return with_week(
+        grid,
+        forests=forests,
+        mills=mills,
         supply=supply,
-        demand={order: loads for order, loads in week.demand.items() if order[:2] in pairs},
-        stock={pair: stock for pair, stock in week.stock.items() if pair in pairs},
-        roads=roads,
+        demand=demand,
+        stock={(m, p): held for (m, p), held in week.stock.items() if m in sites and p in products},
+        roads={leg: road for leg, road in week.roads.items() if places.issuperset(leg)},
     )
-    return Grid(part, grid.step)
 
 
 class Scope:
@@ -64,10 +60,13 @@ class Scope:
         self.products = list(dict.fromkeys(product for _, product in self.pairs))
         self.days = sorted({day for order in orders for day in delivery_days(week, order)})[::-1]
         self.all_forests = sorted(week.forests, key=lambda f: self._far(f.name, self.mills))
+        self._sources = {
+            (forest, product) for product in self.products for forest in self._forests_of(product)
+        }
         self.forests = [
             forest
             for forest in self.all_forests
-            if any(week.supply.get((forest.name, product)) for product in self.products)
+            if any(self._has(forest.name, product) for product in self.products)
         ]
         names = [forest.name for forest in self.forests]
         self.rows = sorted(
@@ -77,33 +76,38 @@ class Scope:
             ),
         )
 
-    def levers(self, limit: Limit) -> Kinds:
-        """For a shortage that this limit's count has shown."""
-        rounding = [truck_levers.step(self.grid)]
+    def levers(self, proof: Proof) -> Kinds:
+        """For a shortage that a count has shown."""
+        rounding, limit = [truck_levers.step(self.grid)], proof.limit
         if limit == "hauls":
-            missing = [
-                p for p in self.products if not any(self._has(f.name, p) for f in self.forests)
-            ]
-            return [rounding, self._supply(missing), self._stock(), self._shares(), *self._access()]
+            supply = self._supply(self._missing())
+            return [rounding, supply, self._stock(), self._shares(), *self._access()]
         if limit == "supply":
-            cut_off = (
-                any(
-                    self._has(forest.name, product)
-                    and not any(
-                        haul[:3] == (forest.name, mill, product) for haul in self.reach.hauls
-                    )
-                    for forest in self.forests
-                    for mill, product in self.pairs
-                )
-                or any(self._closures())
-                or any(self._days_off())
-            )
-            return [*([rounding, *self._access()] if cut_off else []), self._supply(self.products)]
+            access = [rounding, *self._access()] if self._sources - proof.gates.keys() else []
+            return [*access, self._supply(self.products)]
         if limit == "bays":
             return [rounding, self._stock(), self._hours(self.mills), self._loaders(self.mills)]
         if limit == "loaders":
             return [rounding, *self._at_forests(), self._stock()]
         return [rounding, self._days_off(), self._bans(), self.trucks()]
+
+    def obstacles(self, proof: Proof) -> Change:
+        """What plainly keeps every truck from one order, found without trying any change."""
+        week, ((mill, product),) = self.week, self.pairs
+        days = [
+            day for day in week.days if proof.due.keys() & {(mill, product, d) for d in (day, None)}
+        ]
+        working = [row for row in self.rows if week.fleets[row].trucks]
+        found = dict.fromkeys(self._supply(self._missing())[:1], proof.loads)
+        if week.sites[mill].closed_days.issuperset(days):
+            found |= {site_levers.closed_day(week, mill, day): 1 for day in days}
+        if not working:
+            found |= dict.fromkeys(self.trucks()[:1], 1)
+        elif all(week.fleets[row].days_off.issuperset(days) for row in working):
+            found |= {truck_levers.day_off(week, working[0], day): 1 for day in days}
+        if all(week.minutes(forest.name, mill) is None for forest in self.forests):
+            found |= {truck_levers.new_road(forest.name, mill): 1 for forest in self.forests[:1]}
+        return found
 
     def capacities(self) -> Kinds:
         """For a shortage that only the model shows."""
@@ -114,20 +118,21 @@ class Scope:
         return [truck_levers.trucks(self.week, row) for row in self.rows]
 
     def _access(self) -> Kinds:
+        """Roads come last: a site is too far only if no hours would do."""
         week = self.week
-        return [
+        rules = [
             self._closures(),
             self._days_off(),
             [truck_levers.trucks(week, row) for row in self.rows if not week.fleets[row].trucks],
             self._bans(),
-            self._new_roads(),
             self._hours(self.mills),
             self._hours(forest.name for forest in self.forests),
             [lever for row in self.rows for lever in truck_levers.driver_hours(week, row)],
             *([lever] for lever in truck_levers.lunch(week)),
             list(truck_levers.working_day(week)),
-            *self._shorter_roads(),
         ]
+        together = [lever for kind in rules for lever in kind]
+        return [*rules, together, self._new_roads(), *self._shorter_roads()]
 
     def _at_forests(self) -> Kinds:
         names = [forest.name for forest in self.forests]
@@ -140,13 +145,21 @@ class Scope:
         ]
 
     def _supply(self, products: Iterable[str]) -> list[Lever]:
-        levers: list[Lever] = []
-        for product in products:
-            listed = [f for f in self.all_forests if (f.name, product) in self.week.supply]
-            levers += (
-                site_levers.supply(self.week, f.name, product) for f in listed or self.all_forests
-            )
-        return levers
+        return [
+            site_levers.supply(self.week, forest, product)
+            for product in products
+            for forest in self._forests_of(product)
+        ]
+
+    def _missing(self) -> list[str]:
+        supplied = {product for (_, product), loads in self.week.supply.items() if loads}
+        return [product for product in self.products if product not in supplied]
+
+    def _forests_of(self, product: str) -> list[str]:
+        """Those that have the product or, if none does, that might."""
+        supply, every = self.week.supply, [forest.name for forest in self.all_forests]
+        listed = [forest for forest in every if (forest, product) in supply]
+        return [forest for forest in listed if supply[forest, product]] or listed or every
 
     def _stock(self) -> list[Lever]:
         return [site_levers.stock(self.week, *p) for p in self.pairs if p in self.week.stock]
@@ -213,7 +226,7 @@ class Scope:
         return [list(dict.fromkeys(forests)), list(dict.fromkeys(bases))]
 
     def _has(self, forest: str, product: str) -> bool:
-        return bool(self.week.supply.get((forest, product)))
+        return (forest, product) in self._sources
 
     def _far(self, origin: str, places: Iterable[str]) -> int:
         drives = (self.week.minutes(origin, place) for place in places)

@@ -21,9 +21,7 @@ def supply(week: Week, forest: str, product: str) -> Lever:
         "supply",
         "" if anywhere else f"No forest has any {product}.",
         lambda grid, n: with_week(grid, supply={**grid.week.supply, (forest, product): has + n}),
-        lambda n: (
-            f"Raise the supply of {product} at {forest} from {has} to {counted(has + n, 'load')}."
-        ),
+        lambda n: f"Raise the supply of {product} at {forest} to {counted(has + n, 'load')}.",
         sum(loads for (_, kind, _), loads in week.demand.items() if kind == product),
     )
 
@@ -38,7 +36,7 @@ def stock(week: Week, mill: str, product: str) -> Lever:
     return Lever(
         ("stock", mill, product),
         "stock",
-        f"{mill} can stock only {counted(held.capacity, 'load')} of {product} from earlier days.",
+        f"{mill} has room to stock {counted(held.capacity, 'load')} of {product} overnight.",
         ease,
         lambda n: f"Let {mill} stock {counted(held.capacity + n, 'load')} of {product}.",
         sum(loads for order, loads in week.demand.items() if order[:2] == (mill, product)),
@@ -96,7 +94,7 @@ def loaders(site: Site) -> Lever:
         noun,
         "",
         lambda grid, n: with_site(grid, site.name, loaders=site.loaders + n),
-        lambda n: f"Give {site.name} {site.loaders + n} {noun}s instead of {site.loaders}.",
+        lambda n: f"Give {site.name} {site.loaders + n} {noun}s.",
         _MORE_LOADERS,
     )
 

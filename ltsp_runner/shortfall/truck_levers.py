@@ -15,13 +15,12 @@ _ROUND_STEPS = (30, 20, 15, 10, 5)
 
 def step(grid: Grid) -> Lever:
     exact = exact_step(grid.week)
-    finer = [*(n for n in _ROUND_STEPS if exact < n < grid.step), math.gcd(exact, grid.step)]
-    if exact < grid.step:
-        finer[-1] = exact
+    finer = [minutes for minutes in _ROUND_STEPS if exact < minutes < grid.step]
+    finer.append(exact if exact < grid.step else math.gcd(exact, grid.step))
     return Lever(
         ("step",),
         "step",
-        f"This run rounds every time to steps of {grid.step} minutes, and that alone is the cause.",
+        f"This run rounds every time to steps of {grid.step} minutes, which makes the difference.",
         lambda grid, n: Grid(grid.week, finer[n - 1]),
         lambda n: f"Run with --step {finer[n - 1]}.",
         len(finer) if exact % grid.step else 0,

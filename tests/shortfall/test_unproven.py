@@ -1,0 +1,134 @@
+"""Nothing is called impossible without a proof."""
+
+import random
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+from weeks import at, roads, small_week
+
+from ltsp_runner.engines.model_files import write_models
+from ltsp_runner.shortfall.counts import LIMITS, proofs
+from ltsp_runner.week import Fleet, Forest, Mill, Settings, Stock, Week
+
+# Either truck alone has time for two loads, but the loader keeps the second one waiting.
+CROWDED = small_week(4, 2, fleet={"ends": at("09:20")})
+
+
+def edited(folder, edit):
+    write_models(folder)
+    model = folder / "tactical.mod"
+    model.write_text(edit(model.read_text(encoding="utf-8")), encoding="utf-8")
+    return folder
+
+
+def test_a_complete_plan_needs_no_explanation(planned):
+    assert planned(small_week()).explain() == ()
+
+
+@pytest.mark.parametrize(("interrupted", "cause"), [(False, "time_limit"), (True, "interrupted")])
+def test_loads_that_would_fit_are_put_down_to_time(planned, interrupted, cause):
+    (short,) = planned(small_week(3), routes=()).explain(interrupted=interrupted)
+    assert (short.cause, short.loads) == (cause, 3)
+    assert "The week's own rules leave room for it" in short.reason
+
+
+def test_a_proof_covers_no_more_loads_than_it_proves(planned):
+    week = small_week(5, supply={("Pine Hill", "spruce"): 3})
+    causes = [(short.cause, short.loads) for short in planned(week, routes=()).explain()]
+    assert causes == [("supply", 2), ("time_limit", 3)]
+
+
+def test_no_solver_is_used_without_seconds(planned, monkeypatch):
+    plan = planned(CROWDED)
+    monkeypatch.delattr("ltsp_runner.bound_model.BoundModel.load")
+    assert sum(short.loads for short in plan.explain(seconds=0)) == 1
+    with pytest.raises(AttributeError):
+        plan.explain(seconds=60)
+
+
+def test_busy_trucks_are_reported_as_seen_and_not_as_proven(planned):
+    plan = planned(CROWDED)
+    (short,) = plan.explain()
+    assert short.cause == "trucks_busy"
+    assert "Every truck that could carry it is already out on day 1" in short.reason
+    assert short.remedy.startswith("Try 1 more truck")
+    assert plan.after(short.remedy).shortfall == ()
+
+
+def test_only_the_added_constraints_among_the_objections_are_named(planned):
+    plan = planned(small_week(2), routes=())
+    (short,) = plan.explain(objections=("Quiet_Hours", "Daily_Demand"))
+    assert (short.cause, short.remedy) == ("model", "Ease or remove the constraint Quiet_Hours.")
+
+
+def test_a_proof_comes_before_an_objection(planned):
+    plan = planned(small_week(2, supply={("Pine Hill", "spruce"): 1}))
+    assert [short.cause for short in plan.explain(objections=("Quiet_Hours",))] == ["supply"]
+
+
+def test_a_constraint_added_to_the_tactical_model_is_found_and_named(planned, tmp_path):
+    quota = "subject to Quota: sum {(f, m, p, d) in HAULS} Loads[f, m, p, d] <= 2;\n"
+    week = small_week(3, 3)
+    (short,) = planned(week, models=edited(tmp_path, lambda text: text + quota)).explain()
+    assert (short.cause, short.loads) == ("model", 1)
+    assert short.remedy == "Ease or remove the constraint Quota."
+    assert planned(week).shortfall == ()
+
+
+def test_an_objective_that_prefers_a_shortfall_is_named(planned, tmp_path):
+    models = edited(tmp_path, lambda text: text.replace("shortfall_cost * Short[", "1 * Short["))
+    (short,) = planned(small_week(), models=models).explain()
+    assert short.cause == "model"
+    assert "the edited objective of tactical.mod" in short.reason
+
+
+def awkward_week(seed):
+    """A synthetic week in which any rule may bind."""
+    draw = random.Random(seed)
+    days = draw.randint(1, 3)
+
+    def some(**rules):
+        return {name: value for name, value in rules.items() if draw.random() < 0.2}
+
+    def site():
+        opens, closes = draw.randrange(240, 720, 20), draw.randrange(740, 1100, 20)
+        return some(opens=opens, closes=closes, closed_days=frozenset({days}), loaders=2)
+
+    def fleet(name):
+        rules = some(max_hours=draw.randint(4, 12), shifts=2, self_loading=True, starts=420)
+        rules |= some(days_off=frozenset({1}), barred_products=frozenset({"pine"}))
+        return Fleet(name=name, base=name, trucks=draw.randint(1, 2), **rules)
+
+    demand, stock = {}, {}
+    for order in ((mill, product) for mill in "MN" for product in ("pine", "fir")):
+        if draw.random() < 0.3:
+            demand[*order, None] = draw.randint(1, 10)
+        else:
+            demand |= {(*order, day): draw.randint(0, 5) for day in range(1, days + 1)}
+            stock |= {order: Stock(3, 1)} if draw.random() < 0.4 else {}
+    pairs = [(a, b) for a in "ABFGMN" for b in "ABFGMN" if a < b and draw.random() < 0.95]
+    return Week(
+        settings=replace(Settings(days=days), **some(lunch_for="all", cyclic_stock=True)),
+        forests=tuple(Forest(name=n, **site(), **some(min_hours=1, max_hours=2)) for n in "FG"),
+        mills=tuple(Mill(name=name, **site()) for name in "MN"),
+        fleets=(fleet("A"), fleet("B")),
+        supply={(f, product): draw.choice([3, 8, 30]) for f in "FG" for product in ("pine", "fir")},
+        demand=demand,
+        stock=stock,
+        roads=roads(*((a, b, draw.randrange(20, draw.choice([100, 300]), 10)) for a, b in pairs)),
+    )
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_plan_beats_a_count_and_every_short_load_is_explained_once(planned, seed):
+    plan = planned(awkward_week(seed), step=60 if seed % 5 == 0 else None)
+    short = Counter({(one.mill, one.product, one.day): one.loads for one in plan.shortfall})
+    for limit in LIMITS:
+        for proof in proofs(plan.tactical.grid, plan.tactical.reach, limit, plan.week.demand):
+            assert 0 < proof.loads <= sum(short[order] for order in proof.due)
+    explained = Counter()
+    for one in plan.explain(seconds=0):
+        explained[one.mill, one.product, one.day] += one.loads
+        assert one.cause and one.reason.endswith(".") and one.remedy.endswith(".")
+    assert explained == short
