@@ -8,13 +8,13 @@
 
 # ---- 4.2.1 Parameters --------------------------------------------------------------------------
 
-param day integer, >= 1;                          # how far into the week, for added rules (days)
+param day integer, >= 1;                          # today's number, for a modeller's rules (days)
 param horizon > 0;                                # H, when the day ends (minutes)
 set BASES;                                        # B, the bases; one with unlike trucks is split
 set FORESTS;                                      # F, the forest areas
 set MILLS;                                        # M, the wood mills
-set LOADERS;                                      # those of the forests that send loads today
-set HAULS dimen 3;                                # forest, mill, cargo ('any' with no bans)
+set LOADERS;                                      # loaders at the forests that send loads today
+set HAULS dimen 3;                                # forest, mill, and 'any' or a barred cargo
 set NODES;                                        # N, the nodes, but for the sources and sinks
 set ARCS;                                         # A, the arcs, by number
 set KINDS := {'start', 'loading', 'loaded', 'unloading', 'deadhead', 'waiting', 'break', 'end'};
@@ -34,9 +34,9 @@ param loads {HAULS} integer, >= 0;                # K, what phase 1 chose for to
 param forest_of {LOADERS} symbolic in FORESTS;    # where the loader stands
 param load_minutes {LOADERS} > 0;                 # t^l, one loading (minutes)
 param mill_loaders {MILLS} integer, >= 1;         # how many the mill can unload at once (trucks)
-param driving_cost >= 0;                          # of a truck that drives (money an hour)
-param waiting_cost >= 0;                          # of a truck that waits (money an hour)
-param loader_cost >= 0;                           # c^l, of an idle forest loader (money an hour)
+param driving_cost >= 0;                          # cost of a truck that drives (money an hour)
+param waiting_cost >= 0;                          # cost of a truck that waits (money an hour)
+param loader_cost >= 0;                           # c^l, cost of an idle loader (money an hour)
 
 param cost {a in ARCS} :=                         # c_a, its driving and waiting (money a truck)
     (if kind[a] in {'start', 'loaded', 'deadhead', 'end'} then driving_cost else 0) * busy[a] / 60
@@ -79,8 +79,8 @@ var Left {(f, m, c) in HAULS} integer, >= 0, <= may_leave[f, m, c];     # not ca
 
 # ---- 4.2.3 Flow-based model --------------------------------------------------------------------
 
-# (1) Trucks' driving and waiting, and loaders' shifts. Loaded driving is added and time spent
-# loading is taken off. In the paper both are constants. They make this the day's true cost (money).
+# (1) Trucks' driving and waiting, and loaders' shifts. Two constants make this the day's true
+# cost: loaded driving is added, and time spent loading is taken off (money).
 minimize Day_Cost:
     sum {a in ARCS} cost[a] * Trucks[a]
   + sum {l in LOADERS} loader_cost / 60 * (Shift_End[l] - Shift_Start[l])

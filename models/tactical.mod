@@ -44,7 +44,7 @@ param approach_minutes {FORESTS} >= 0, default 0; # shortest empty drive to the 
 param most_loads {HAULS} >= 0, default 1e6;       # lowered to what phase 2 had room for (loads)
 param truck_minutes {DAYS} >= 0;                  # all the trucks' time, less lunches (minutes)
 
-param driving_cost >= 0;                          # of a truck that drives (money an hour)
+param driving_cost >= 0;                          # cost of a truck that drives (money an hour)
 param shortfall_cost >= 0;                        # penalty for unmet demand (money a load)
 
 

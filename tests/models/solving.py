@@ -1,0 +1,74 @@
+"""Both models, whole or less a constraint, solved to optimality in this process."""
+
+import time
+from collections import Counter
+from functools import cache
+
+from ltsp_runner.bound_model import BoundModel
+from ltsp_runner.checking import check_schedule
+from ltsp_runner.engines.declarations import declarations
+from ltsp_runner.engines.interface import Request, Source
+from ltsp_runner.engines.model_files import Model, read_models
+from ltsp_runner.grid import Grid
+from ltsp_runner.network.crews import Roster
+from ltsp_runner.network.data import Terms, day_data
+from ltsp_runner.network.day import Day
+from ltsp_runner.network.solve import Network
+from ltsp_runner.routes import Haul, schedule_of
+from ltsp_runner.tactical.reach import reach
+from ltsp_runner.tactical.solve import Tactical
+
+SECONDS = 600  # never reached
+TIGHT, PAPER = Terms(tight=True), Terms(tight=False)
+
+
+def text_of(name):
+    return getattr(read_models(None), name).source.text
+
+
+def statements_of(name, *kinds):
+    return [found for found in declarations(text_of(name)) if found.kind in kinds]
+
+
+@cache
+def model(name, without=None):
+    """`tactical` or `sltsp`, less the constraint of that name."""
+    text = text_of(name)
+    if without:
+        (gone,) = (found for found in statements_of(name, "constraint") if found.name == without)
+        text = text[: gone.start] + text[gone.end :]
+    return BoundModel(Model(Source(f"{name}.mod", text)), "highs", seed=0)
+
+
+def tactical(week, step=20, without=None):
+    grid = Grid(week, step)
+    return Tactical(grid, reach(grid), model("tactical", without))
+
+
+def day_of(week, step=20, hauls=None, number=1):
+    """A day with these hauls, or else with all that is ordered, from the one forest that has it."""
+    if hauls is None:
+        source = {product: forest for forest, product in week.supply}
+        hauls = {Haul(source[p], m, p, d): loads for (m, p, d), loads in week.demand.items()}
+    today = Counter({haul: loads for haul, loads in hauls.items() if haul.day == number})
+    return Day(Grid(week, step), Roster(week), number, today)
+
+
+def best_routes(day, terms=TIGHT, without=None):
+    """The day's optimal `Solution`, or None if it has none."""
+    with Network(model("sltsp", without), day, day.whole(), terms) as network:
+        return network.solve(None, time.monotonic() + SECONDS)
+
+
+def data_of(day, terms=TIGHT):
+    return Source("day.dat", day_data(day, day.whole(), terms))
+
+
+def least_cost(day, terms=TIGHT, without=None, relax=False):
+    """The objective alone, which exists even where the flows are no routes."""
+    instance = model("sltsp", without).load(data_of(day, terms), ())
+    return instance.solve(Request(seconds=SECONDS, relax=relax)).objective
+
+
+def verdict_on(week, routes):
+    return check_schedule(week, schedule_of(week, routes))

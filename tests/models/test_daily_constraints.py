@@ -1,0 +1,172 @@
+"""Each constraint of `sltsp.mod` matters, and each of its checks can fail."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from models.solving import (
+    PAPER,
+    TIGHT,
+    best_routes,
+    data_of,
+    day_of,
+    least_cost,
+    model,
+    statements_of,
+    verdict_on,
+)
+from weeks import at, roads, small_week
+
+from ltsp_runner.engines.interface import Source
+from ltsp_runner.engines.translator import translate
+from ltsp_runner.errors import ModelError
+from ltsp_runner.network.data import Terms
+from ltsp_runner.week import Fleet
+
+MORNING = {"day_starts": at("06:00"), "day_ends": at("13:00"), "lunch_minutes": 0}
+FAR_DEPOT = roads(
+    ("Depot", "Pine Hill", 60), ("Pine Hill", "River Mill", 20), ("River Mill", "Depot", 60)
+)
+
+
+def morning(settings=None, **changes):
+    return small_week(settings=MORNING | (settings or {}), **changes)
+
+
+# One truck drives 240 minutes for 280, and the loader stands idle for 140 minutes between.
+TWO_ROUNDS, TWO_ROUNDS_COST = morning(loads=2), 280 + 140 * 100 / 60
+SPARE_LOADER = morning(forest={"loaders": 2})
+# The self-loading truck is the cheaper, but has time for one load only.
+TWO_FLEETS = morning(
+    loads=2,
+    forest={"min_hours": 0.5},
+    fleets=(
+        Fleet(name="Plain", base="Yard", trucks=2),
+        Fleet(name="Crane", base="Depot", trucks=1, self_loading=True, ends=at("09:00")),
+    ),
+    roads=small_week().roads | roads(("Yard", "Pine Hill", 60), ("Yard", "River Mill", 60)),
+)
+
+# Without it the checker refuses the plan: constraint, week, terms, the rule that is broken.
+REFUSED = [
+    ("Forest_Loader", morning({"load_minutes": 40}, loads=2, trucks=2), TIGHT, "loaders"),
+    ("Mill_Loader", morning({"unload_minutes": 40}, loads=2, trucks=2), TIGHT, "loaders"),
+    (
+        "Driver_Hours",
+        morning(loads=2, trucks=2, fleet={"max_hours": 3}, roads=FAR_DEPOT),
+        TIGHT,
+        "driver_hours",
+    ),
+    ("Handover", morning(loads=2, fleet={"shifts": 2}), TIGHT, "shift"),
+    ("Loader_Share", TWO_FLEETS, Terms(by_loader={"Pine Hill": 2}), "loader_hours"),
+]
+
+# Without it the objective is below the day's least cost: constraint, week, terms, that cost.
+TOO_CHEAP = [
+    ("Fleet_Size", TWO_ROUNDS, TIGHT, TWO_ROUNDS_COST),
+    ("Flow_Balance", morning(), TIGHT, 140),
+    ("Starts_Before", morning(), PAPER, 140),
+    ("Ends_After", morning(), PAPER, 140),
+    ("Loads_Carried", morning(), TIGHT, 140),
+    ("Stays_Begun", TWO_ROUNDS, TIGHT, TWO_ROUNDS_COST),
+    ("Stays_Done", TWO_ROUNDS, TIGHT, TWO_ROUNDS_COST),
+    ("On_Shift", TWO_ROUNDS, TIGHT, TWO_ROUNDS_COST),
+    ("Long_Enough", morning({"load_minutes": 15}, forest={"loaders": 2}), TIGHT, 145),
+    ("Tight_Start", morning(), TIGHT, 140),
+    ("Tight_End", morning(), TIGHT, 140),
+    ("Shift_Closed", SPARE_LOADER, TIGHT, 140),
+    ("Idle_Loader", SPARE_LOADER, PAPER, 140),
+]
+TIGHTENING = [("Long_Enough", morning({"load_minutes": 40}, loads=3, trucks=3), 3 * 140)]
+IMPLIED = [("Back_To_Base", "Flow_Balance")]
+
+
+def cases(table):
+    return [pytest.param(*row, id=row[0]) for row in table]
+
+
+def test_every_constraint_has_a_test_here():
+    tested = {row[0] for row in REFUSED + TOO_CHEAP + TIGHTENING + IMPLIED}
+    assert tested == {found.name for found in statements_of("sltsp", "constraint")}
+
+
+@pytest.mark.parametrize(("constraint", "week", "terms", "rule"), cases(REFUSED))
+def test_without_it_the_checker_refuses_the_plan(constraint, week, terms, rule):
+    day = day_of(week)
+    assert verdict_on(week, best_routes(day, terms).routes).ok
+    verdict = verdict_on(week, best_routes(day, terms, without=constraint).routes)
+    assert {violation.rule for violation in verdict.violations} == {rule}
+
+
+@pytest.mark.parametrize(("constraint", "week", "terms", "cost"), cases(TOO_CHEAP))
+def test_without_it_the_cost_is_wrong(constraint, week, terms, cost):
+    assert least_cost(day_of(week), terms) == pytest.approx(cost)
+    assert least_cost(day_of(week), terms, without=constraint) < cost - 1
+
+
+@pytest.mark.parametrize(("constraint", "week", "cost"), cases(TIGHTENING))
+def test_without_it_the_bound_weakens_and_the_optimum_stays(constraint, week, cost):
+    day = day_of(week)
+    assert least_cost(day) == least_cost(day, without=constraint) == pytest.approx(cost)
+    assert least_cost(day, without=constraint, relax=True) < least_cost(day, relax=True) - 1
+
+
+@pytest.mark.parametrize(("constraint", "by"), cases(IMPLIED))
+def test_an_equation_that_is_kept_for_the_papers_sake_is_a_sum_of_others(constraint, by):
+    day = day_of(TWO_FLEETS)
+    program = translate(model("sltsp").model.source, [data_of(day)])
+    columns = np.array([program.activity(unit) for unit in np.eye(len(program.cost))])
+    names = np.array(program.constraints)[program.row_constraint]
+    chosen = np.isin(names, (constraint, by))
+    assert not (program.row_lower[chosen].any() or program.row_upper[chosen].any())
+    rank = np.linalg.matrix_rank
+    assert rank(columns[:, names == constraint]) == 2  # one row for each fleet
+    assert rank(columns[:, chosen]) == rank(columns[:, names == by])
+
+
+# The start of a check's comment, then what to find in sound data and what to put in its place.
+BAD_DATA = [
+    ("A shift that begins later", r"('Pine_Hill' 9 \d+) 8\n", r"\1 7\n"),
+    ("A driver with limited hours", r"('Timed_1') 1 ", r"\1 2 "),
+    ("So is a driver who shares", r"('Shared_1_shift_2') 1 ", r"\1 2 "),
+    ("Loading and unloading lie", r"'Pine_Hill' 0 1440", "'Pine_Hill' 600 1440"),
+    ("Loading and unloading lie", r"'River_Mill' 0 1440", "'River_Mill' 0 600"),
+    ("Trucks leave and come back", r"('Timed_1' 1) 240", r"\1 600"),
+    ("Trucks leave and come back", r"('Timed_1' 1 240) 1320", r"\1 600"),
+    ("No truck hauls", r"BARRED_FORESTS := ", r"\g<0>('Timed_1','Pine_Hill')"),
+    ("No truck hauls", r"BARRED_CARGO := ", r"\g<0>('Timed_1','any')"),
+    ("Lunch is taken whole", r"('break' '\w+') 'River_Mill'", r"\1 'Pine_Hill'"),
+    ("Lunch is taken whole", r"lunch_minutes := 60", "lunch_minutes := 61"),
+    ("Lunch is taken whole", r"lunch_from := 660", "lunch_from := 661"),
+    ("Lunch is taken whole", r"lunch_to := 900", "lunch_to := 899"),
+    ("Only a short morning", r"lunch_for_all := 0", "lunch_for_all := 1"),
+    ("Only a short morning", r"lunch_from := 660", "lunch_from := 600"),
+    ("Only a short morning", r"lunch_to := 900", "lunch_to := 960"),
+]
+
+
+@pytest.fixture(scope="module")
+def sound_data():
+    timed = Fleet(name="Timed", base="Depot", trucks=1, max_hours=9)
+    shared = replace(timed, name="Shared", max_hours=None, shifts=2)
+    data = data_of(day_of(small_week(loads=2, fleets=(timed, shared))))
+    translate(model("sltsp").model.source, [data])
+    return data.text
+
+
+def check_that_starts(words):
+    (found,) = (c for c in statements_of("sltsp", "check") if c.comment.startswith(words))
+    return found
+
+
+def test_every_check_has_data_that_trips_it():
+    tripped = {check_that_starts(words) for words, _, _ in BAD_DATA}
+    assert tripped == {*statements_of("sltsp", "check"), *statements_of("tactical", "check")}
+
+
+@pytest.mark.parametrize(("words", "pattern", "replacement"), BAD_DATA)
+def test_a_check_refuses_data_that_breaks_its_rule(sound_data, words, pattern, replacement):
+    bad = Source("day.dat", re.sub(pattern, replacement, sound_data, count=1))
+    with pytest.raises(ModelError, match=rf"line {check_that_starts(words).line}: check.* failed"):
+        translate(model("sltsp").model.source, [bad])

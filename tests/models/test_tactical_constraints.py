@@ -1,0 +1,100 @@
+"""Each constraint of `tactical.mod` matters."""
+
+import pytest
+from models.solving import SECONDS, best_routes, day_of, statements_of, tactical, verdict_on
+from weeks import at, roads, small_week
+
+from ltsp_runner.week import Fleet, Forest, Mill, Stock
+
+ORDER = "River Mill", "spruce"
+MORNING = {"day_starts": at("06:00"), "day_ends": at("11:20"), "lunch_minutes": 0}
+
+
+def morning(settings=None, **changes):
+    return small_week(**{"trucks": 6, "settings": MORNING | (settings or {})} | changes)
+
+
+def outcome(week, without=None):
+    """The rules that the model's loads break once scheduled, and the loads left short."""
+    hauls = tactical(week, without=without).pick(SECONDS).hauls
+    days = [best_routes(day_of(week, hauls=hauls, number=day)) for day in week.days]
+    if None in days:
+        return "no schedule"
+    verdict = verdict_on(week, [route for day in days for route in day.routes])
+    short = sum(shortfall.loads for shortfall in verdict.shortfall)
+    return {violation.rule for violation in verdict.violations} or short
+
+
+# Constraint, week, the outcome with it and the outcome without. A number is the loads left short.
+CHOICES = [
+    ("Supply", morning(loads=2, supply={("Pine Hill", "spruce"): 1}), 1, {"supply"}),
+    ("Daily_Demand", morning(), 0, 1),
+    ("Initial_Stock", morning(stock={ORDER: Stock(2)}), 0, 1),
+    ("Cyclic_Stock", morning({"cyclic_stock": True}, stock={ORDER: Stock(2)}), 0, 1),
+    ("Loader_Needed", morning(loads=4, forest={"max_hours": 1}), 1, {"loader_hours"}),
+    ("Loader_Used", morning(forest={"min_hours": 1}), 1, {"loader_hours"}),
+    ("Loader_Most", morning(loads=4, forest={"max_hours": 1}), 1, {"loader_hours"}),
+    ("Loader_Least", morning(forest={"min_hours": 1}), 1, {"loader_hours"}),
+    ("Truck_Time", morning(loads=3, trucks=1), 1, "no schedule"),
+    ("Mill_Capacity", morning(loads=2, mill={"opens": 540, "closes": 560}), 1, "no schedule"),
+    ("Weekly_Demand", morning(demand={(*ORDER, None): 1}), 0, 1),
+    (
+        "Even_Spread",
+        morning({"days": 2}, demand={(*ORDER, None): 4}, forest={"cost_per_day": 500}),
+        0,
+        {"daily_share"},
+    ),
+]
+
+# Both are nearer the depot than the sites of the one order, and have a haul between them.
+DECOYS = morning(
+    forests=(Forest(name="Pine Hill"), Forest(name="Near Wood")),
+    mills=(Mill(name="River Mill"), Mill(name="Near Mill")),
+    supply={("Pine Hill", "spruce"): 1, ("Near Wood", "birch"): 1},
+    stock={("Near Mill", "birch"): Stock(1)},
+    roads=small_week().roads
+    | roads(("Depot", "Near Wood", 5), ("Near Wood", "Near Mill", 60), ("Near Mill", "Depot", 5)),
+)
+# One base is near the forest and the other near the mill.
+TWO_BASES = morning(
+    fleets=tuple(Fleet(name=base, base=base, trucks=1) for base in ("Depot", "Yard")),
+    roads=small_week().roads | roads(("Yard", "Pine Hill", 20), ("Yard", "River Mill", 40)),
+)
+
+
+def depot_at(minutes, **changes):
+    legs = roads(("Depot", "Pine Hill", minutes), ("River Mill", "Depot", minutes))
+    return morning(roads=small_week().roads | legs, **changes)
+
+
+# Constraint, week, and the minutes of driving in the week's best plan, which its floor reaches.
+FLOORS = [
+    ("Forest_Arrivals", DECOYS, 120),
+    ("Mill_Departures", DECOYS, 120),
+    ("Base_Returns", TWO_BASES, 120),
+    ("Base_Drivers", depot_at(20, loads=2, trucks=1), 20 + 3 * 60 + 20),
+    ("Empty_Driving", morning(), 120),
+    ("Enough_Drivers", depot_at(60, settings={"day_ends": at("09:40")}), 180),
+    ("Shortfall_Limit", morning(), 120),
+]
+
+
+def test_every_constraint_has_a_test_here():
+    tested = {row[0] for row in CHOICES + FLOORS}
+    assert tested == {found.name for found in statements_of("tactical", "constraint")}
+
+
+@pytest.mark.parametrize(
+    ("constraint", "week", "right", "wrong"), CHOICES, ids=[row[0] for row in CHOICES]
+)
+def test_without_it_the_loads_break_a_rule_or_fall_short(constraint, week, right, wrong):
+    assert outcome(week) == right
+    assert outcome(week, without=constraint) == wrong
+
+
+@pytest.mark.parametrize(("constraint", "week", "minutes"), FLOORS, ids=[row[0] for row in FLOORS])
+def test_without_it_the_floor_sinks(constraint, week, minutes):
+    cost = verdict_on(week, best_routes(day_of(week)).routes).cost
+    assert cost.loaded + cost.empty == pytest.approx(minutes * 70 / 60)
+    assert tactical(week).floor(0, SECONDS)[0] == pytest.approx(minutes * 70 / 60)
+    assert tactical(week, without=constraint).floor(0, SECONDS)[0] < minutes * 70 / 60 - 1

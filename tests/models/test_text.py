@@ -1,0 +1,141 @@
+"""The models' text, and the data that is written for them."""
+
+import re
+from dataclasses import replace
+
+import pytest
+from models.solving import (
+    SECONDS,
+    best_routes,
+    data_of,
+    day_of,
+    model,
+    statements_of,
+    tactical,
+    text_of,
+    verdict_on,
+)
+from subset import data_faults
+from weeks import at, roads, small_week
+
+from ltsp_runner.engines.declarations import symbols_given
+from ltsp_runner.engines.translator import translate
+from ltsp_runner.network.data import Terms
+from ltsp_runner.week import Fleet, Forest, Mill, Settings, Stock, Week
+
+MODELS = pytest.mark.parametrize("name", ["tactical", "sltsp"])
+UNITS = r"\((loads|trucks|minutes|hours|days|count|slot|money( an hour| a load| a truck)?)\)\.?$"
+
+
+@MODELS
+def test_every_statement_has_a_comment_and_every_quantity_its_units(name):
+    for found in statements_of(name, "set", "param", "var", "objective", "constraint", "check"):
+        meaning = re.sub(r"\([^)]*\)", "", found.comment)
+        assert re.search(r"[a-z]{3}", meaning), found.text
+        if re.search(r"\bbinary\b", found.text):
+            assert found.comment.startswith("1: "), found.text
+        elif found.kind in ("param", "var", "objective") and "symbolic" not in found.text:
+            assert re.search(UNITS, found.comment), found.text
+
+
+@MODELS
+def test_a_model_can_be_read_in_one_sitting(name):
+    lines = text_of(name).splitlines()
+    assert len(lines) <= 250
+    assert max(map(len, lines)) <= 100
+
+
+def test_the_papers_equations_stand_in_its_order():
+    rows = statements_of("sltsp", "objective", "constraint")
+    numbers = [tag[1] for row in rows if (tag := re.match(r"\((\d+)\)", row.comment))]
+    assert numbers == list("112345678")
+
+
+AWKWARD_NAMES = {
+    "signs": [
+        "St-Félicien",
+        "St Felicien",
+        'O\'Brien "Mill"; end;',
+        "/* #\\",
+        "line\nset ARCS := 1;",
+        "森林",
+        "any",
+        "木",
+    ],
+    "words": ["Infinity", "default", "1", "1.0", "1e5", "tr", ".", "in"],
+    "long": ["9" + "é" * 200 + str(number) for number in range(8)],
+}
+
+
+def week_with_every_feature(names):
+    hill, wood, river, lake, depot, yard, spruce, fir = names
+    legs = [(a, b, 25) for a in (hill, wood, depot, yard) for b in (river, lake)]
+    legs += [(a, b, 35) for a in (depot, yard) for b in (hill, wood)]
+    return Week(
+        name=river,
+        settings=Settings(days=2, day_starts=at("09:00"), day_ends=at("16:00"), driving_cost=70.5),
+        forests=(
+            Forest(name=hill, loaders=2, min_hours=0.25, max_hours=2, cost_per_day=12.5),
+            Forest(name=wood, opens=at("10:00"), service_minutes=25, closed_days=frozenset({2})),
+        ),
+        mills=(Mill(name=river, loaders=2), Mill(name=lake, closes=at("15:00"))),
+        fleets=(
+            Fleet(name=depot, base=depot, trucks=1, max_hours=5, shifts=2),
+            Fleet(name=depot, base=depot, trucks=1, barred_products=frozenset({fir})),
+            Fleet(name=yard, base=yard, trucks=1, days_off=frozenset({2}), ends=at("15:00")),
+            Fleet(
+                name=lake, base=river, trucks=1, self_loading=True, barred_forests=frozenset({wood})
+            ),
+        ),
+        supply={(hill, spruce): 5, (wood, fir): 2},
+        demand={(river, spruce, 1): 2, (river, spruce, 2): 1, (lake, fir, None): 2},
+        stock={(river, spruce): Stock(1, initial=1)},
+        roads=roads(*legs),
+    )
+
+
+@pytest.mark.parametrize("names", AWKWARD_NAMES.values(), ids=AWKWARD_NAMES)
+def test_data_with_every_feature_and_awkward_names_keeps_to_the_subset(names):
+    week = week_with_every_feature(names)
+    first, routes, texts = tactical(week, step=40), [], []
+    choice = first.pick(SECONDS, backhauls=True)
+    for files in (choice.files, first.pick_within(choice.hauls, SECONDS).files):
+        texts += [text for name, text in files.items() if name.endswith(".dat")]
+    texts += [text for name, text in first.floor(0, SECONDS)[1].items() if name.endswith(".dat")]
+    for number in week.days:
+        day = day_of(week, 40, choice.hauls, number)
+        loads = sum(haul.forest == names[0] for haul in day.hauls.elements())
+        terms = Terms(by_loader={names[0]: loads})
+        texts.append(data_of(day, terms).text)
+        routes += best_routes(day, terms).routes
+    assert [data_faults(text) for text in texts] == [[]] * len(texts)
+
+    verdict = verdict_on(week, routes)
+    assert (verdict.violations, verdict.shortfall) == ((), ())
+    symbols = [s for name in ("tactical", "sltsp") for s in statements_of(name, "set", "param")]
+    with_values = set().union(*(symbols_given(re.sub(r".* := ;", "", text)) for text in texts))
+    assert with_values == {symbol.name for symbol in symbols if ":=" not in symbol.text}
+
+
+def test_no_statement_scans_the_network_once_for_each_of_its_rows():
+    for found in statements_of("sltsp", "set", "param", "var", "constraint", "check"):
+        after_own_index = found.text.partition("{")[2].partition(" in ")[2]
+        scans = re.findall(r"\bin (ARCS|NODES|SLOTS|MILL_SLOTS)\b", after_own_index)
+        assert scans == [], found.text
+
+
+def work_for_each_arc(bases, hours):
+    fleets = tuple(Fleet(name=f"Fleet {n}", base="Depot", trucks=2) for n in range(bases))
+    settings = {"day_starts": 0, "day_ends": hours * 60, "lunch_minutes": 0}
+    day = day_of(replace(small_week(loads=2, settings=settings), fleets=fleets), step=10)
+    data, arcs = data_of(day), len(day.whole())
+    program = translate(model("sltsp").model.source, [data])
+    sizes = len(data.text), len(program.entry_values), len(program.row_lower), len(program.cost)
+    return arcs, [size / arcs for size in sizes]
+
+
+@pytest.mark.parametrize(("bases", "hours"), [(16, 8), (1, 24)])
+def test_data_and_matrix_grow_in_proportion_to_the_arcs(bases, hours):
+    (few, small), (many, large) = work_for_each_arc(1, 8), work_for_each_arc(bases, hours)
+    assert many > 3 * few
+    assert all(after < 1.1 * before for before, after in zip(small, large, strict=True))
