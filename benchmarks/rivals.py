@@ -1,0 +1,114 @@
+"""The planners that `ltsp run` cannot stand in for, each as a command that behaves as it does.
+
+    python -m benchmarks.rivals PLANNER WEEK OUT TIME_LIMIT CORES SEED MODELS
+
+It prints a line when its clock starts, and writes `schedule.csv` and the figures of `plan.json`.
+"""
+
+import json
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from ltsp_runner import LtspError, Options, Week, check_schedule, read_week
+from ltsp_runner.grid import Grid
+from ltsp_runner.plan import Moment
+from ltsp_runner.planning.progress import Progress
+from ltsp_runner.routes import Route, schedule_of
+from ltsp_runner.schedule import Activity
+from ltsp_runner.storing.schedule_csv import schedule_text
+
+Answer = tuple[Sequence[Activity], dict[str, Any]]
+
+_SOLVING = "Solving each day"  # the stage of the paper's method at which the solver takes over
+
+
+def _dispatch(week: Week, options: Options) -> Iterable[Sequence[Route]]:
+    """The loads with the least loaded driving, handed out by the dispatch rule in true minutes."""
+    from ltsp_runner.bound_model import BoundModel
+    from ltsp_runner.engines.model_files import read_models
+    from ltsp_runner.planning.starting import Brief, construct
+    from ltsp_runner.tactical.reach import reach
+    from ltsp_runner.tactical.solve import Tactical
+
+    grid = Grid(week, 1)
+    model = BoundModel(read_models(Path(str(options.models))).tactical, "highs", options.seed)
+    tactical = Tactical(grid, reach(grid), model)
+    if choice := tactical.pick(options.time_limit / 2):
+        yield construct(tactical, Brief(choice, pinned=False))
+
+
+def _ortools(week: Week, options: Options) -> Iterable[Sequence[Route]]:
+    deadline = time.monotonic() + options.time_limit - 0.3  # for the last check, and for writing
+    from benchmarks.ortools_rival.planner import plans
+
+    yield from plans(week, deadline, options.jobs or 1, options.seed)
+
+
+def _best_of(week: Week, plans: Iterable[Sequence[Route]]) -> Answer:
+    """The best valid plan. If none is valid, the last, so that it can be reported as it is."""
+    began = time.monotonic()
+    best: Sequence[Activity] = ()
+    history: list[Moment] = []
+    for routes in plans:
+        schedule = schedule_of(week, routes)
+        verdict = check_schedule(week, schedule)
+        short, cost = sum(miss.loads for miss in verdict.shortfall), verdict.cost.total
+        if not history:
+            best = schedule
+        better = not history or (short, cost) < (history[-1].short_loads, history[-1].cost)
+        if verdict.ok and better:
+            best = schedule
+            history.append(Moment(time.monotonic() - began, cost, None, short))
+    return best, {"history": [asdict(moment) for moment in history]}
+
+
+def _branching(week: Week, options: Options) -> Answer:
+    """The paper's method, watched so as to know the plan that the solver starts from."""
+    from ltsp_runner import plan_week
+
+    reports: list[Progress] = []
+    plan = plan_week(week, options, progress=reports.append)
+    start = next(report for report in reports if report.stage == _SOLVING)
+    return plan.schedule, {
+        "history": [asdict(moment) for moment in plan.history],
+        "gap": plan.gap,
+        "days": [{"gap": day.gap, "loads": day.loads} for day in plan.days],
+        "start_cost": sum(day.cost for day in start.days),
+    }
+
+
+def main(
+    planner: str, source: str, out: str, time_limit: str, cores: str, seed: str, models: str
+) -> None:
+    began = time.monotonic()
+    week = read_week(source)
+    method, _, branching = planner.partition("-")
+    options = Options(
+        time_limit=max(float(time_limit) - (time.monotonic() - began), 0.1),
+        jobs=int(cores),
+        seed=int(seed),
+        method="paper",
+        branching=branching or None,
+        models=models,
+    )
+    print(f"Planning with {planner}.", flush=True)
+    if method == "paper":
+        schedule, figures = _branching(week, options)
+    else:
+        rival = {"dispatch": _dispatch, "ortools": _ortools}[planner]
+        schedule, figures = _best_of(week, rival(week, options))
+    folder = Path(out)
+    folder.mkdir()
+    (folder / "schedule.csv").write_text(schedule_text(week, schedule), "utf-8", newline="")
+    (folder / "plan.json").write_text(json.dumps(figures), "utf-8")
+
+
+if __name__ == "__main__":
+    try:
+        main(*sys.argv[1:])
+    except LtspError as error:
+        sys.exit(str(error))

@@ -1,0 +1,58 @@
+"""What each suite runs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from benchmarks.trials import Trial
+from benchmarks.weeks import CASES, REAL, SYNTHETIC
+
+QUICK_SECONDS = 15.0
+_USUAL_SECONDS = 120.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Suite:
+    weeks: tuple[str, ...]
+    quick_weeks: tuple[str, ...]
+    planners: tuple[str, ...] = ("search",)
+    seeds: tuple[int, ...] = (0,)
+    time_limits: Mapping[str, float] = field(default_factory=dict)  # where not the usual
+
+    def trials(
+        self, weeks: Sequence[str], planners: Sequence[str], time_limit: float | None, cores: int
+    ) -> list[Trial]:
+        """A week's trials are together, so that its rivals meet the machine in the same state."""
+        return [
+            Trial(week, planner, seed, time_limit or self._time_limit(week), cores)
+            for week in weeks
+            for planner in self.planners
+            if not planners or planner in planners
+            for seed in self.seeds
+        ]
+
+    def _time_limit(self, week: str) -> float:
+        return self.time_limits.get(week, _USUAL_SECONDS)
+
+
+SUITES = {
+    "quality": Suite(
+        weeks=(*CASES, *REAL),
+        quick_weeks=("case1-one-base", "W01"),
+        planners=("search", "paper", "dispatch", "ortools"),
+    ),
+    "branching": Suite(
+        weeks=tuple(CASES),
+        quick_weeks=("case1-one-base",),
+        planners=("paper-default", "paper-slee"),
+    ),
+    "scale": Suite(
+        weeks=tuple(SYNTHETIC),
+        quick_weeks=("synthetic-300",),
+        time_limits={"synthetic-2500": 300, "synthetic-6000": 900},
+    ),
+    "seeds": Suite(
+        weeks=("case1-three-bases", "case4-one-base", "W10", "W17"),
+        quick_weeks=("case1-three-bases",),
+        seeds=(0, 1, 2),
+    ),
+}

@@ -1,0 +1,66 @@
+"""One run of one planner on one week, and its figures."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+PLANNERS = {
+    "search": "Default",
+    "paper": "Paper",
+    "dispatch": "Dispatch",
+    "ortools": "OR-Tools",
+    "paper-default": "default",
+    "paper-slee": "SLEE",
+}
+
+
+@dataclass(frozen=True)
+class Trial:
+    week: str
+    planner: str
+    seed: int
+    time_limit: float
+    cores: int
+
+    def __str__(self) -> str:
+        return f"{self.week}, {self.planner}, seed {self.seed}"
+
+
+class Point(NamedTuple):
+    """The best plan so far, some seconds after the command was started."""
+
+    seconds: float
+    cost: float
+    short_loads: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """Figures only: nothing here gives away a week's sites, orders or roads."""
+
+    trial: Trial
+    week_hash: str
+    loads: int
+    trucks: int
+    machine: str
+    commit: str
+    wall_seconds: float
+    largest_mb: int  # the peak memory of any one process
+    together_mb: int  # and of all at one time
+    fault: str = ""  # "no plan", or "invalid" with the rules that it breaks; then no figures follow
+    cost: float = 0.0
+    waiting: float = 0.0  # of trucks and loaders together
+    short_loads: int = 0
+    history: tuple[Point, ...] = ()
+    gap: float | None = None
+    day_gaps: tuple[float, ...] = ()
+    floor: float | None = None
+    start_cost: float | None = None  # of the plan that the solver was handed
+
+    @property
+    def first_seconds(self) -> float:
+        return self.history[0].seconds
+
+    @property
+    def best_seconds(self) -> float:
+        last = self.history[-1]
+        return next(point.seconds for point in self.history if point[1:] == last[1:])

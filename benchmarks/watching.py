@@ -1,0 +1,82 @@
+"""Runs a command, and watches its time and memory from outside."""
+
+import os
+import platform
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+_SAMPLE_SECONDS = 0.2
+
+
+@dataclass(frozen=True)
+class Watched:
+    status: int
+    output: str
+    first_line_seconds: float
+    wall_seconds: float
+    largest_mb: int
+    together_mb: int
+
+
+def watch(arguments: Sequence[object], most_seconds: float) -> Watched:
+    """Run this Python with those arguments. It is killed if it takes longer than that."""
+    began = time.monotonic()
+    checkout = Path(__file__).resolve().parent.parent
+    process = subprocess.Popen(
+        [sys.executable, *map(str, arguments)],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        cwd=checkout,
+    )
+
+    def listen() -> tuple[bytes, float, float]:
+        assert process.stdout
+        first, first_seconds = process.stdout.readline(), time.monotonic() - began
+        output = first + process.stdout.read()
+        process.wait()
+        return output, first_seconds, time.monotonic() - began
+
+    largest = together = 0
+    with process, ThreadPoolExecutor(1) as thread:
+        listening = thread.submit(listen)
+        while not wait([listening], _SAMPLE_SECONDS).done:
+            sizes = [0]
+            for member in _family(process.pid):
+                with suppress(psutil.Error):
+                    sizes.append(member.memory_info().rss)
+                    if time.monotonic() - began > most_seconds:
+                        member.kill()
+            largest, together = max(largest, *sizes), max(together, sum(sizes))
+    output, first_seconds, wall_seconds = listening.result()
+    megabytes = (round(size / 1e6) for size in (largest, together))
+    text = output.decode("utf-8", "replace")
+    return Watched(process.returncode, text, first_seconds, wall_seconds, *megabytes)
+
+
+def _family(pid: int) -> list[psutil.Process]:
+    with suppress(psutil.Error):
+        parent = psutil.Process(pid)
+        return [parent, *parent.children(recursive=True)]
+    return []
+
+
+def machine() -> str:
+    """The hardware and system, without the machine's name."""
+    processor = platform.processor() or platform.machine()
+    with suppress(OSError, StopIteration):
+        lines = Path("/proc/cpuinfo").read_text("utf-8").splitlines()
+        processor = next(line for line in lines if line.startswith("model name")).partition(":")[2]
+    memory = psutil.virtual_memory().total / 1e9
+    return (
+        f"{' '.join(processor.split())}, {os.cpu_count()} cores, {memory:.0f} GB, "
+        f"{platform.system()}, Python {platform.python_version()}"
+    )

@@ -1,0 +1,40 @@
+"""The weeks that are measured, by name."""
+
+import os
+from pathlib import Path
+
+from ltsp_runner import InputError, Week, read_case, read_week
+from ltsp_runner.reading.cases import case_folder_name
+from tools.synthetic import Shape, synthetic_week
+
+CASES = {case_folder_name(case, bases): (case, bases) for bases in (1, 3) for case in (1, 2, 3, 4)}
+REAL = ("W04", "W01", "W19", "W10", "W05", "W02", "W14", "W17")
+SYNTHETIC = {f"synthetic-{loads}": loads for loads in (300, 600, 1200, 2500, 6000)}
+
+
+def load_week(name: str) -> Week | None:
+    """The week, or None for a real one while LTRSP_DIR is not set."""
+    if name in CASES:
+        return read_case(*CASES[name])
+    if name in SYNTHETIC:
+        return _synthetic(SYNTHETIC[name])
+    if name not in REAL:
+        names = ", ".join((*CASES, *REAL, *SYNTHETIC))
+        raise InputError(f'There is no week "{name}". The weeks are {names}.')
+    folder = os.environ.get("LTRSP_DIR")
+    return read_week(Path(folder) / f"{name}.json") if folder else None
+
+
+def _synthetic(loads: int) -> Week:
+    """Sites, trucks and bases grow with the loads: 2,500 loads have 110 trucks."""
+    shape = Shape(
+        forests=max(5, loads // 90),
+        mills=max(5, loads // 140),
+        products=5,
+        loads=loads,
+        trucks=round(loads * 0.044),
+        width_minutes=180,
+        seed=loads,
+        tick_minutes=1,
+    )
+    return synthetic_week(shape, bases=max(3, loads // 400))

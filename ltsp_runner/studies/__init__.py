@@ -1,0 +1,1 @@
+"""Studies that take many solves, on this machine or on a cluster."""

@@ -1,0 +1,87 @@
+import json
+import shutil
+from dataclasses import replace
+from importlib.util import find_spec
+
+import pytest
+from weeks import EXAMPLES, small_week
+
+from benchmarks.measuring import Job, judge, measure
+from benchmarks.trials import Trial
+from benchmarks.watching import watch
+from benchmarks.weeks import load_week
+from ltsp_runner import read_week
+from ltsp_runner.studies.executors import model_files
+from tools.synthetic import Shape, synthetic_week
+
+needs_ortools = pytest.mark.skipif(not find_spec("ortools"), reason='needs the extra "benchmarks"')
+
+
+def measured(planner, week, seconds=3):
+    return measure(Job(Trial("test", planner, 0, seconds, 1), week, model_files(None), "none"))
+
+
+@pytest.mark.parametrize("planner", ["search", "dispatch", "paper-slee"])
+def test_a_planner_is_priced_and_timed_as_a_whole_command(planner):
+    result, details = measured(planner, small_week())
+    assert (result.fault, result.cost, result.short_loads) == ("", 140, 0), details
+    assert 0 < result.first_seconds <= result.best_seconds < result.wall_seconds
+    assert 10 < result.largest_mb <= result.together_mb
+    assert result.start_cost == (140 if planner == "paper-slee" else None)
+    assert result.floor == (140 if planner == "search" else None)
+
+
+@needs_ortools
+def test_the_ortools_rival_improves_on_its_start_and_keeps_every_rule():
+    shape = Shape(3, 2, 2, loads=40, trucks=6, width_minutes=120, seed=1, tick_minutes=1)
+    week = synthetic_week(shape, bases=3)
+    week = replace(week, forests=tuple(replace(f, min_hours=0.6) for f in week.forests))
+    result, details = measured("ortools", week, seconds=4)
+    assert (result.fault, result.short_loads) == ("", 0), details
+    assert result.cost == result.history[-1].cost < result.history[0].cost
+
+
+@needs_ortools
+def test_a_planner_that_fails_is_reported_as_having_no_plan():
+    result, details = measured("ortools", small_week(forest={"loaders": 2}))
+    assert result.fault == "no plan"
+    assert "only single loaders" in details
+
+
+@pytest.fixture
+def claimed(tmp_path):
+    """A plan that costs 320, from a planner that says 1."""
+    shutil.copy(EXAMPLES / "short-morning.schedule.csv", tmp_path / "schedule.csv")
+    history = [{"seconds": second, "cost": 1, "short_loads": 0} for second in (2, 5)]
+    (tmp_path / "plan.json").write_text(json.dumps({"history": history}), "utf-8")
+    return tmp_path
+
+
+def test_the_cost_is_the_checkers_and_times_include_start_up(claimed, made_up):
+    result, _ = judge(made_up(), read_week(EXAMPLES / "short-morning"), claimed, 0.5)
+    assert (result.cost, result.waiting, result.first_seconds) == (320, 180, 2.5)
+
+
+def test_a_plan_that_breaks_a_rule_is_invalid_and_its_sites_are_not_stored(claimed, made_up):
+    week = read_week(EXAMPLES / "short-morning", {"lunch_from": "11:30"})
+    result, details = judge(made_up(cost=0), week, claimed, 0.5)
+    assert (result.fault, result.cost) == ("invalid (lunch)", 0)
+    assert "Depot-1" in details
+    assert "Depot" not in repr(result)
+
+
+def test_memory_counts_a_commands_children():
+    hold = "import time; held = b'x' * 80_000_000; time.sleep(0.7)"
+    start = f"import subprocess, sys; subprocess.run([sys.executable, '-c', {hold!r}])"
+    run = watch(["-c", f"mine = b'x' * 80_000_000; {start}"], most_seconds=600)
+    assert 80 <= run.largest_mb < 160 <= run.together_mb
+
+
+def test_a_command_that_overruns_is_killed():
+    assert watch(["-c", "import time; time.sleep(600)"], most_seconds=0).status != 0
+
+
+def test_the_large_synthetic_week_has_the_stated_size_and_true_minutes():
+    week = load_week("synthetic-2500")
+    assert (sum(week.demand.values()), len(week.trucks)) == (2500, 110)
+    assert any(road.minutes % 5 for road in week.roads.values())

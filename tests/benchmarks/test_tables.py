@@ -1,0 +1,36 @@
+from benchmarks.tables import section
+
+
+def test_rivals_are_compared_only_at_equal_shortfall(made_up):
+    results = [
+        made_up(cost=14_000, floor=12_500, gap=0.02),
+        made_up(planner="paper", cost=15_400),
+        made_up(planner="dispatch", cost=9_000, short_loads=3),
+        made_up(planner="ortools", fault="invalid (lunch)", history=()),
+        made_up("W01"),
+    ]
+    text = section("quality", results)
+    assert "| W04 | 14,000 | 15,400 (+10.0%) | 9,000, 3 short | invalid (lunch) |" in text
+    assert "| W01 | 1,000 | not yet measured | not yet measured | not yet measured |" in text
+    assert "| W04 | 12,500 | 12.0% | 2.0% | 14,326, 1 short | -2.3% | 12,357 |" in text
+    assert "Weeks not yet measured: case1-one-base," in text
+
+
+def test_the_branching_table_has_the_papers_criteria_and_the_start(made_up):
+    common = {"week": "case2-three-bases", "start_cost": 1010, "waiting": 70}
+    results = [
+        made_up(planner="paper-default", cost=1010, day_gaps=(0.01, 0.02, 0.06), **common),
+        made_up(planner="paper-slee", cost=1000, day_gaps=(0.01,), **common),
+    ]
+    assert (
+        "| Mean gap | 3.0% | 1.0% |\n| Greatest gap | 6.0% | 1.0% |\n| Least gap | 1.0% | 1.0% |\n"
+        "| Gap to best known | 1.00% | 0.00% |\n| Waiting | 70 | 70 |\n| Cost | 1,010 | 1,000 |\n"
+        "| Cost of the start | 1,010 | 1,010 |\n| Time to best, s | 7 | 7 |\n"
+        "| Mean gap in the paper | 1.9% | 1.7% |"
+    ) in section("branching", results)
+
+
+def test_a_spread_needs_every_seed(made_up):
+    results = [made_up("W10", cost=cost, seed=seed) for seed, cost in enumerate((1010, 1000, 1020))]
+    assert "| W10 | 1,010 | 1,000 | 1,020 | 2.00% |" in section("seeds", results)
+    assert "| W10 | 1,010 | 1,000 | not yet measured | - |" in section("seeds", results[:2])
