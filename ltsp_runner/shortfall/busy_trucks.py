@@ -2,13 +2,15 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from statistics import fmean
 
 from ltsp_runner.grid import max_minutes
 from ltsp_runner.reading.problems import counted
 from ltsp_runner.reports.wording import duration
 from ltsp_runner.routes import Haul, Route, hauls_of
+from ltsp_runner.schedule import Shortfall
 from ltsp_runner.shortfall.counts import Order, fleet_hauls
 from ltsp_runner.shortfall.findings import Finding
 from ltsp_runner.shortfall.phrases import when
@@ -56,24 +58,32 @@ class TruckUse:
             for haul in self._hauls_for(order)
         )
 
-    def finding(self, order: Order, busy: Mapping[Order, int]) -> Finding:
-        """The remedy is for all the `busy` orders' loads, at this plan's loads for a truck."""
+    def finding(self, order: Order) -> Finding:
+        """Its remedy is left to `with_estimate`."""
         able = self._able(order)
-        a_day: dict[int, float] = defaultdict(float)
-        for other, loads in busy.items():
-            chances = {haul.day for haul in self._hauls_for(other)}
-            for day in chances:
-                a_day[day] += loads / len(chances)
-        more = math.ceil(max(a_day.values()) / self._pace - 1e-9)
         out = duration(round(fmean(self._minutes_out[truck_day] for truck_day in able)))
         days = when(self._week, (day for _, day in able), all_week="every day")
-        return Finding(
-            BUSY,
+        why = (
             f"Every truck that could carry it is already out {days}, for {out} a day on average."
-            " That does not prove that no plan could deliver more.",
-            f"Try {counted(more, 'more truck')}: one carries {self._pace:.1f} loads a day in this"
-            " plan.",
+            " That does not prove that no plan could deliver more."
         )
+        return Finding(BUSY, why, "")
+
+    def with_estimate(self, entries: Sequence[Shortfall]) -> tuple[Shortfall, ...]:
+        """One remedy for all the loads that want a truck, where a proof covers only some."""
+        if not any(entry.cause == BUSY for entry in entries):
+            return tuple(entries)
+        wanting: list[Shortfall] = []
+        a_day: dict[int, float] = defaultdict(float)
+        for entry in entries:
+            days = {haul.day for haul in self._hauls_for((entry.mill, entry.product, entry.day))}
+            if days and entry.cause in (BUSY, "trucks"):
+                wanting.append(entry)
+                for day in days:
+                    a_day[day] += entry.loads / len(days)
+        more = counted(math.ceil(max(a_day.values()) / self._pace - 1e-9), "more truck")
+        remedy = f"Try {more}: one carries {self._pace:.1f} loads a day in this plan."
+        return tuple(replace(one, remedy=remedy) if one in wanting else one for one in entries)
 
     def _hauls_for(self, order: Order) -> list[Haul]:
         days = delivery_days(self._week, order)

@@ -6,9 +6,9 @@ from contextlib import suppress
 from ltsp_runner.routes import Route
 from ltsp_runner.schedule import Shortfall
 from ltsp_runner.shortfall.budget import Budget, OutOfTimeError
-from ltsp_runner.shortfall.busy_trucks import BUSY
+from ltsp_runner.shortfall.busy_trucks import BUSY, TruckUse
 from ltsp_runner.shortfall.counts import LIMITS, Order, proofs
-from ltsp_runner.shortfall.findings import Finding, Findings, order_fewer
+from ltsp_runner.shortfall.findings import Finding, Findings
 from ltsp_runner.shortfall.modelled import Prover
 from ltsp_runner.shortfall.remedies import counted_finding
 from ltsp_runner.shortfall.unproven import Unproven
@@ -31,14 +31,15 @@ def explain(
     """
     budget, findings = Budget(seconds), Findings(tactical.grid.week, shortfall)
     _count(tactical, findings, budget)
-    if findings.open:
-        plan = Unproven(tactical, routes, objections, interrupted, budget)
-        seen = plan.findings(findings.open)
-        with suppress(OutOfTimeError):
-            _solve(Prover(tactical, budget), findings, seen)
-        for order, loads in findings.open.items():
-            findings.add(seen[order], [order], loads)
-    return findings.entries()
+    if not findings.open:
+        return findings.entries()
+    use = TruckUse(tactical, routes)
+    seen = Unproven(tactical, routes, use, objections, interrupted, budget).findings(findings.open)
+    with suppress(OutOfTimeError):
+        _solve(Prover(tactical, budget), findings, seen)
+    for order, loads in findings.open.items():
+        findings.add(seen[order], [order], loads)
+    return use.with_estimate(findings.entries())
 
 
 def _count(tactical: Tactical, findings: Findings, budget: Budget) -> None:
@@ -51,15 +52,14 @@ def _count(tactical: Tactical, findings: Findings, budget: Budget) -> None:
 
 def _solve(prover: Prover, findings: Findings, seen: Mapping[Order, Finding]) -> None:
     """The model's bounds are for the whole week, so they go to the likeliest orders first."""
-    for backhauls in (False, True):
+    for trucks in (False, True):
         orders = [order for order in findings.open if not seen[order].has_room]
         if not orders:
             return
-        orders.sort(key=lambda order: (seen[order].cause == BUSY) != backhauls)
-        least, _ = prover.least_short(prover.grid, prover.reach, backhauls)
+        orders.sort(key=lambda order: (seen[order].cause == BUSY) != trucks)
+        grid = prover.grid if trucks else prover.ample
+        least, settled = prover.least_short(grid, prover.reach, backhauls=trucks)
         if least > (known := findings.explained):
-            likeliest = seen[orders[0]]
-            busy = backhauls and likeliest.cause == BUSY
-            failing = likeliest.remedy if busy else order_fewer(least - known)
-            finding = prover.finding(orders, least, known, backhauls, failing)
-            findings.add(finding, orders, least - known)
+            findings.add(prover.finding(orders, least, known, trucks), orders, least - known)
+        if not settled or least > findings.explained:
+            return  # a higher bound might not be the trucks' doing

@@ -15,8 +15,8 @@ from ltsp_runner.grid import Grid
 from ltsp_runner.reading.problems import counted
 from ltsp_runner.shortfall.budget import Budget, OutOfTimeError
 from ltsp_runner.shortfall.counts import Order
-from ltsp_runner.shortfall.findings import Finding, sentences
-from ltsp_runner.shortfall.levers import Change, Lever, changed, smallest
+from ltsp_runner.shortfall.findings import Finding, order_fewer, sentences
+from ltsp_runner.shortfall.levers import Change, Lever, changed, smallest, with_week
 from ltsp_runner.shortfall.scope import Scope
 from ltsp_runner.tactical.data import tactical_data
 from ltsp_runner.tactical.reach import Reach, reach
@@ -27,6 +27,10 @@ class Prover:
     def __init__(self, tactical: Tactical, budget: Budget) -> None:
         self.grid, self.reach, self.budget = tactical.grid, tactical.reach, budget
         self.model = replace(tactical.model, model=read_models(None).tactical)
+        # With trucks to spare, whatever is still short has another cause.
+        loads, fleets = sum(self.grid.week.demand.values()), self.grid.week.fleets
+        ample = tuple(replace(fleet, trucks=fleet.trucks and loads) for fleet in fleets)
+        self.ample = with_week(self.grid, fleets=ample)
 
     def least_short(self, grid: Grid, hauls: Reach, backhauls: bool) -> tuple[int, bool]:
         """Loads that every plan leaves short, and whether the model can do with no more."""
@@ -40,34 +44,28 @@ class Prover:
             outcome = model.solve(Request(seconds=seconds))
         return math.ceil((outcome.bound or 0.0) - 1e-4), outcome.status == "optimal"
 
-    def finding(
-        self, orders: Collection[Order], least: int, known: int, backhauls: bool, failing: str
-    ) -> Finding:
-        """Why `least` loads must be short, of which only `known` have a cause.
-
-        `failing` is the remedy if none is found.
-        """
-        scope, change = Scope(self.grid, self.reach, orders), None
-        kinds: list[Sequence[Lever]] = [scope.trucks()] if backhauls else scope.capacities()
+    def finding(self, orders: Collection[Order], least: int, known: int, trucks: bool) -> Finding:
+        """Why `least` loads must be short, of which only `known` have a cause."""
+        grid = self.grid if trucks else self.ample
+        scope, change = Scope(grid, self.reach, orders), None
+        kinds: list[Sequence[Lever]] = [scope.trucks()] if trucks else scope.capacities()
 
         def enough(change: Change) -> bool:
-            trial = changed(self.grid, change)
-            short, settled = self.least_short(trial, reach(trial), backhauls)
+            trial = changed(grid, change)
+            short, settled = self.least_short(trial, reach(trial), backhauls=trucks)
             if short <= known and not settled:
                 raise OutOfTimeError
             return short <= known
 
         with suppress(OutOfTimeError):
             change = smallest(kinds, enough)
-        cause = "trucks" if backhauls else next(iter(change)).cause if change else "combined"
-        short = f"at least {counted(least, 'load')} short over the week"
-        if cause == "trucks":
-            why = (
-                f"The trucks' hours, with the empty driving that they need, leave any plan {short}."
-            )
+        if trucks:
+            cause, limits = "trucks", "The trucks' hours, with the empty driving that they need,"
         else:
-            why = f"Supply, loaders, bays, stocks and trucks together leave any plan {short}."
+            cause = next(iter(change)).cause if change else "combined"
+            limits = "Supply, loaders, bays and stocks together"
+        why = f"{limits} leave any plan at least {counted(least, 'load')} short over the week."
         if not change:
-            return Finding(cause, why, failing)
+            return Finding(cause, why, order_fewer(least - known))
         remedy = sentences(lever.remedy(notches) for lever, notches in change.items())
         return Finding(cause, sentences([why, *(lever.fact for lever in change)]), remedy)

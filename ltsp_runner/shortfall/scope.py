@@ -112,10 +112,11 @@ class Scope:
     def capacities(self) -> Kinds:
         """For a shortage that only the model shows."""
         at_mills = self._stock(), self._hours(self.mills), self._loaders(self.mills)
-        return [*self._at_forests(), *at_mills, self._supply(self.products), self.trucks()]
+        return [*self._at_forests(), *at_mills, self._supply(self.products)]
 
     def trucks(self) -> list[Lever]:
-        return [truck_levers.trucks(self.week, row) for row in self.rows]
+        rows = sorted(self.rows, key=lambda row: not self.week.fleets[row].trucks)
+        return [truck_levers.trucks(self.week, row) for row in rows]
 
     def _access(self) -> Kinds:
         """Roads come last: a site is too far only if no hours would do."""

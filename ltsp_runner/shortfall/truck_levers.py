@@ -103,38 +103,26 @@ def lunch(week: Week) -> Iterator[Lever]:
         f" {clock(rules.lunch_from)} and {clock(rules.lunch_to)}, and that does not fit."
     )
     if rules.lunch_minutes:
-        yield _later(week, "lunch_to", "lunch", fact)
-        yield _earlier(week, "lunch_from", "lunch", fact)
+        yield _setting(week, "lunch_to", "lunch", fact, later=True)
+        yield _setting(week, "lunch_from", "lunch", fact, later=False)
 
 
 def working_day(week: Week) -> Iterator[Lever]:
     rules = week.settings
     fact = f"The trip does not fit a day from {clock(rules.day_starts)} to {clock(rules.day_ends)}."
-    yield _later(week, "day_ends", "too_far", fact)
-    yield _earlier(week, "day_starts", "too_far", fact)
+    yield _setting(week, "day_ends", "too_far", fact, later=True)
+    yield _setting(week, "day_starts", "too_far", fact, later=False)
 
 
-def _later(week: Week, setting: str, cause: str, fact: str) -> Lever:
-    now = getattr(week.settings, setting)
+def _setting(week: Week, setting: str, cause: str, fact: str, *, later: bool) -> Lever:
+    now, way = getattr(week.settings, setting), 1 if later else -1
     return Lever(
         (setting,),
         cause,
         fact,
-        lambda grid, n: with_settings(grid, **{setting: now + n}),
-        lambda n: f"Set {setting} to {clock(now + n)}.",
-        MIDNIGHT - now,
-    )
-
-
-def _earlier(week: Week, setting: str, cause: str, fact: str) -> Lever:
-    now = getattr(week.settings, setting)
-    return Lever(
-        (setting,),
-        cause,
-        fact,
-        lambda grid, n: with_settings(grid, **{setting: now - n}),
-        lambda n: f"Set {setting} to {clock(now - n)}.",
-        now,
+        lambda grid, n: with_settings(grid, **{setting: now + way * n}),
+        lambda n: f"Set {setting} to {clock(now + way * n)}.",
+        MIDNIGHT - now if later else now,
     )
 
 

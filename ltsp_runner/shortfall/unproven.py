@@ -25,13 +25,14 @@ from ltsp_runner.tactical.solve import Tactical
 class Unproven:
     tactical: Tactical
     routes: Sequence[Route]
+    use: TruckUse
     objections: Sequence[str]
     interrupted: bool
     budget: Budget
 
     def findings(self, short: Mapping[Order, int]) -> dict[Order, Finding]:
         """For each order, what the plan itself shows."""
-        grid, use = self.tactical.grid, TruckUse(self.tactical, self.routes)
+        grid, use = self.tactical.grid, self.use
         busy = {order: loads for order, loads in short.items() if use.all_out(order)}
         fuller: Sequence[Route] = ()
         room: Counter[Order] = Counter()
@@ -45,7 +46,7 @@ class Unproven:
                 busy = {o: loads for o, loads in busy.items() if helped[o] or o not in part_time}
         edit = self._edit(fuller if room else ())
         return {
-            order: self._with_aside(use.finding(order, busy), edit)
+            order: self._with_aside(use.finding(order), edit)
             if order in busy
             else self._no_obstacle(room[order] >= loads, edit)
             for order, loads in short.items()
