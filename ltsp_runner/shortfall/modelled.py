@@ -57,10 +57,12 @@ class Prover:
                 raise OutOfTimeError
             return short <= known
 
+        cause = "trucks"
         with suppress(OutOfTimeError):
             change = smallest(kinds, enough)
+            cause = "trucks" if change else "combined"  # no number of trucks would do
         if trucks:
-            cause, limits = "trucks", "The trucks' hours, with the empty driving that they need,"
+            limits = "The trucks' hours, with the empty driving that they need,"
         else:
             cause = next(iter(change)).cause if change else "combined"
             limits = "Supply, loaders, bays and stocks together"
