@@ -1,0 +1,84 @@
+"""A plan of a tightened week, said again as a plan of the week itself."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from ltsp_runner.bound_model import BoundModel
+from ltsp_runner.checking import Verdict, check_schedule
+from ltsp_runner.engines.model_files import read_models
+from ltsp_runner.errors import NoPlanError
+from ltsp_runner.grid import Grid, exact_step
+from ltsp_runner.plan import Plan
+from ltsp_runner.planning.options import Options
+from ltsp_runner.routes import Route, Trip
+from ltsp_runner.schedule import Shortfall
+from ltsp_runner.shortfall import explain
+from ltsp_runner.tactical.reach import reach
+from ltsp_runner.tactical.solve import Tactical
+from ltsp_runner.week import Week
+
+
+def restated(tight: Plan, plain: Plan, options: Options, seconds: float) -> Plan:
+    """`tight` with no bound, floor or reason that holds only for its tightened week.
+
+    `plain` is a plan of the week itself that is no less short, so its floor holds for both.
+    With no `seconds`, no solver is used, and a day's bound is its loaded driving.
+    """
+    week = plain.week
+    verdict = check_schedule(week, tight.schedule)
+    if not verdict.ok:
+        raise NoPlanError(
+            "The checker refuses the plan with slack, so none was written."
+            f"\n{verdict.violations[0]}\nThis is a bug: please report it."
+        )
+    routes = routes_in(verdict)
+    floors = {day.day: 0.0 if tight.objective_changed else day.cost.loaded for day in tight.days}
+    # A run has no floor where the tactical model's objective was edited.
+    if seconds and plain.floor is not None and not tight.objective_changed:
+        floors = _tactical(week, options).day_floors(routes, seconds / 2)
+    shortfall = plain.shortfall
+    if not verdict.shortfall:
+        shortfall = ()
+    elif _by_order(verdict.shortfall) != _by_order(plain.shortfall):
+        tactical, stopped = _tactical(week, options), tight.status == "interrupted"
+        shortfall = explain(
+            tactical, routes, verdict.shortfall, interrupted=stopped, seconds=seconds / 3
+        )
+    return replace(
+        tight,
+        week=week,
+        days=tuple(replace(day, bound=min(floors[day.day], day.step_cost)) for day in tight.days),
+        shortfall=shortfall,
+        floor=plain.floor,
+        history=tuple(replace(moment, bound=None) for moment in tight.history),
+    )
+
+
+def routes_in(verdict: Verdict) -> tuple[Route, ...]:
+    """The routes behind a schedule that the planner made."""
+    loader_of = {row: shift.loader - 1 for shift in verdict.loader_shifts for row in shift.rows}
+    routes = []
+    for driver in verdict.driver_shifts:
+        services = [row for row in driver.rows if row.activity in ("load", "unload")]
+        trips = tuple(
+            Trip(on.origin, off.origin, on.product, loader_of.get(on), on.start, off.start)
+            for on, off in zip(services[::2], services[1::2], strict=True)
+        )
+        lunch_at = next((row.start for row in driver.rows if row.activity == "lunch"), None)
+        homeward_at = driver.rows[-1].start
+        routes.append(Route(driver.day, driver.truck, driver.shift, trips, lunch_at, homeward_at))
+    return tuple(routes)
+
+
+def _tactical(week: Week, options: Options) -> Tactical:
+    models = read_models(None if options.models is None else Path(options.models))
+    grid = Grid(week, exact_step(week))
+    return Tactical(
+        grid, reach(grid), BoundModel(models.tactical, str(options.solver), options.seed)
+    )
+
+
+def _by_order(shortfall: Iterable[Shortfall]) -> Counter[tuple[str, str, int | None]]:
+    return Counter((s.mill, s.product, s.day) for s in shortfall for _ in range(s.loads))
