@@ -1,0 +1,105 @@
+"""A sweep's folder: the table, the chart, and the record that lets it go on where it stopped."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, astuple, fields
+from pathlib import Path
+
+from ltsp_runner.csv_text import csv_text
+from ltsp_runner.errors import InputError
+from ltsp_runner.storing.ownership import digest
+from ltsp_runner.storing.replacing import staged
+from ltsp_runner.studies.sweep import Figures, Row
+from ltsp_runner.wording import listed
+
+RECORD, TABLE, CHART = "sweep.json", "sweep.csv", "sweep.svg"
+_FORMAT = 1
+_WAY_OUT = "Choose another folder with --out"
+
+
+class SweepFolder:
+    """Opening one raises InputError if a sweep there would overwrite anyone's work."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.solved: dict[str, Figures] = {}  # by key, from this sweep and any before it
+        self._made: list[str] = []  # the hashes of the tables and charts that sweeps wrote
+        with self._explained():
+            if (path / RECORD).exists():
+                self._read()
+            self._refuse_foreign()
+            path.mkdir(parents=True, exist_ok=True)
+            self._write_record()
+
+    def remember(self, key: str, figures: Figures) -> None:
+        self.solved[key] = figures
+        with self._explained():
+            self._write_record()
+
+    def publish(self, table: str, chart: str) -> None:
+        files = {TABLE: table.encode("utf-8"), CHART: chart.encode("utf-8")}
+        with self._explained():
+            # First the record, which then owns the old files and the new, wherever this stops.
+            self._made = [*self._refuse_foreign(), *map(digest, files.values())]
+            self._write_record()
+            self._write(files)
+
+    def _read(self) -> None:
+        try:
+            record = json.loads((self.path / RECORD).read_bytes())
+            if record["format"] != _FORMAT:
+                raise ValueError
+            self._made = list(record["made"])
+            self.solved = {key: Figures(**row) for key, row in record["solved"].items()}
+            if any(type(n) not in (int, float) for f in self.solved.values() for n in astuple(f)):
+                raise ValueError
+        except (ValueError, LookupError, TypeError, AttributeError):
+            raise InputError(
+                f"{self.path / RECORD} is damaged, or was not made by this release's sweep, "
+                f"which will not overwrite it. {_WAY_OUT}."
+            ) from None
+
+    def _refuse_foreign(self) -> list[str]:
+        """The hashes of the table and chart that are there."""
+        there = {
+            name: "" if path.is_dir() else digest(path.read_bytes())
+            for name in (TABLE, CHART)
+            if (path := self.path / name).exists()
+        }
+        if foreign := [name for name in there if there[name] not in self._made]:
+            raise InputError(
+                f"{self.path} holds {listed(foreign)}, which a sweep did not make, or which "
+                f"changed since. {_WAY_OUT}, or move what is in the way."
+            )
+        return list(there.values())
+
+    def _write_record(self) -> None:
+        solved = {key: asdict(figures) for key, figures in self.solved.items()}
+        record = {"format": _FORMAT, "made": self._made, "solved": solved}
+        self._write({RECORD: json.dumps(record, indent=2).encode("utf-8")})
+
+    def _write(self, files: Mapping[str, bytes]) -> None:
+        with staged(self.path, files) as stage:
+            for name in files:
+                (stage / name).replace(self.path / name)
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            cause = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
+            raise InputError(
+                f"The sweep cannot be written to {self.path}: {cause}. If another program has one "
+                f"of its files open, close it and run the same command again. Or change --out."
+            ) from None
+
+
+def table_text(name: str, rows: Sequence[Row]) -> str:
+    columns = [field.name for field in fields(Figures)]
+    blank = [None] * len(columns)
+    cells = (
+        [row.value, *(astuple(row.figures) if row.figures else blank), row.note] for row in rows
+    )
+    return csv_text([name, *columns, "note"], cells)

@@ -1,0 +1,31 @@
+import shlex
+import signal
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+from ltsp_runner.cli.app import build_app
+
+HOW_TO = Path(__file__).parents[2] / "docs" / "what-ifs.md"
+
+
+@pytest.fixture
+def ltsp(tmp_path, monkeypatch):
+    """Runs `ltsp` in an empty folder, and gives its status and what it said."""
+    monkeypatch.chdir(tmp_path)
+    handler = signal.getsignal(signal.SIGTERM)
+
+    def run(*arguments):
+        result = CliRunner().invoke(build_app(), list(map(str, arguments)), catch_exceptions=False)
+        return result.exit_code, " ".join(result.output.split())
+
+    yield run
+    signal.signal(signal.SIGTERM, handler)
+
+
+@pytest.fixture
+def how_to():
+    """The words of each command in the how-to."""
+    lines = HOW_TO.read_text("utf-8").splitlines()
+    return [shlex.split(line) for line in lines if line.startswith("    ")]
