@@ -14,7 +14,7 @@ from ltsp_runner.network.day import Day
 from ltsp_runner.network.flows import flow_of, routes_of
 from ltsp_runner.routes import Route
 
-_VARIABLES = ("Trucks", "Left")
+_VARIABLES = ("Trucks", "Left", "Begun", "Done")
 _LEAST_SECONDS = 5.0  # for pricing fixed flows, which must not fail for want of time
 
 

@@ -187,3 +187,9 @@ def test_the_solver_itself_takes_the_start(library, market_split):
     cold = library.solve(program, ask(gap=1e9), None).x
     warm = library.solve(program, ask(gap=1e9), found).x
     assert program.objective(warm) <= program.objective(found) + 1e-6 < program.objective(cold)
+
+
+def test_one_entry_can_be_held_while_the_others_stay_free(solver, load, barges):
+    outcome = load(solver, *barges).solve(ask(held={("Hire", LARGE): 0}))
+    assert outcome.values["Hire"].keys() == {SMALL}
+    assert outcome.objective > 20

@@ -91,7 +91,7 @@ class AMPL:
         self.reset()
 
     def reset(self):
-        self._sources, self._values, self._fixed = [], {}, set()
+        self._sources, self._values, self._fixed, self._held = [], {}, set(), set()
         self._priorities = None
         self._scalars = {"solve_result_num": -1}
 
@@ -143,6 +143,8 @@ class AMPL:
             self._values[self._entry(match[1])] = float(match[2])
         elif match := re.fullmatch(r"fix (\w+)", text):
             self._fixed.add(self._entry(match[1])[0])
+        elif match := re.fullmatch(r"fix (.*)", text):
+            self._held.add(self._entry(match[1]))
         elif text == "reset":
             self.reset()
         elif text == "solve":
@@ -194,6 +196,7 @@ class AMPL:
             if index in program.columns.get(name, ()):
                 x[program.columns[name][index]] = value
         fixed = program.columns_of(self._fixed)  # whatever their bounds, as in AMPL
+        fixed[[program.columns[name][index] for name, index in self._held]] = True
         program = replace(
             program,
             lower=np.where(fixed, x, program.lower),

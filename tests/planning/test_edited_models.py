@@ -1,0 +1,174 @@
+"""The models have the last word."""
+
+import json
+import re
+import shutil
+import subprocess
+import textwrap
+from pathlib import Path
+
+import pytest
+from planning.commands import ltsp, saved
+from weeks import EXAMPLES, at, small_week
+
+from ltsp_runner import ModelError, NoPlanError, Options, load_plan, plan_week, read_week, shipped
+from ltsp_runner.week import Stock
+
+ROOT = Path(__file__).parents[2]
+STAND_IN = ROOT / "tests" / "engines" / "stand_in"
+LATE_START = """
+subject to Late_Start {a in ARCS: kind[a] = 'loading' and starts[a] < 840}: Trucks[a] = 0;
+"""
+
+
+@pytest.fixture
+def edited(tmp_path):
+    def edit(name, added="", old="", new=""):
+        folder = tmp_path / "models"
+        shutil.copytree(shipped.MODELS, folder, dirs_exist_ok=True)
+        text = (folder / name).read_text()
+        assert old in text
+        (folder / name).write_text((text.replace(old, new) if old else text) + added)
+        return folder
+
+    return edit
+
+
+def loadings(plan):
+    return [activity for activity in plan.schedule if activity.activity == "load"]
+
+
+def test_the_how_to_stops_loading_over_noon(tmp_path):
+    page = (ROOT / "docs" / "editing-models.md").read_text(encoding="utf-8")
+    blocks = [textwrap.dedent(block) for block in re.findall(r"```\w+\n(.*?) *```", page, re.S)]
+    copy, addition, data, run = blocks[:4]
+    assert ltsp(*copy.split()[1:], cwd=tmp_path).returncode == 0
+    with (tmp_path / "my-models" / "sltsp.mod").open("a") as model:
+        model.write(addition)
+    (tmp_path / "my-models" / "pause.dat").write_text(data)
+    assert ltsp(*run.split()[1:], cwd=tmp_path).returncode == 0
+    there = [row for row in loadings(load_plan(tmp_path / "out")) if row.origin == "Forest 2"]
+    assert there
+    assert all(row.end <= at("11:00") or row.start >= at("13:00") for row in there)
+    assert (tmp_path / "out" / "dat" / "pause.dat").exists()
+
+
+@pytest.mark.parametrize(
+    "choices",
+    [{}, {"solver": "scip"}, {"method": "paper"}, {"solver": "ampl:gurobi"}, {"step": 30}],
+    ids=str,
+)
+def test_an_added_constraint_binds_under_every_engine_and_method(choices, edited, monkeypatch):
+    monkeypatch.syspath_prepend(STAND_IN)  # workers get this path
+    options = Options(models=edited("sltsp.mod", LATE_START), **choices)
+    plan = plan_week(read_week(EXAMPLES / "backhaul"), options)
+    assert plan.status == "complete"
+    assert min(row.start for row in loadings(plan)) >= at("14:00")
+
+
+def test_loads_that_an_added_constraint_bars_from_a_day_move_to_another(edited):
+    models = edited("sltsp.mod", "subject to Rest {a in ARCS: day = rest}: Trucks[a] = 0;")
+    text = (models / "sltsp.mod").read_text()
+    (models / "sltsp.mod").write_text("param rest;\n" + text)
+    week = small_week(
+        settings={"days": 2},
+        demand={("River Mill", "spruce", None): 2},
+    )
+    for rest, loads in ((1, [0, 2]), (2, [2, 0])):
+        (models / "own.dat").write_text(f"param rest := {rest};")
+        assert [day.loads for day in plan_week(week, Options(models=models)).days] == loads
+
+
+def test_an_added_tactical_constraint_binds_the_search(edited):
+    rule = "subject to One_A_Day {(f, m, p, d) in HAULS}: Loads[f, m, p, d] <= 1;"
+    week = small_week(
+        trucks=3,
+        settings={"days": 3, "loader_cost": 0},
+        demand={("River Mill", "spruce", 3): 3},
+        stock={("River Mill", "spruce"): Stock(capacity=3)},
+        forest={"cost_per_day": 500},
+    )
+    assert max(day.loads for day in plan_week(week).days) == 3
+    plan = plan_week(week, Options(models=edited("tactical.mod", rule)))
+    assert [day.loads for day in plan.days] == [1, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("name", "rule"),
+    [
+        ("sltsp.mod", "subject to Too_Much: sum {a in ARCS} Trucks[a] = 0;"),
+        ("sltsp.mod", "subject to Too_Much {b in BASES}: sum {a in START_ARCS[b]} Trucks[a] >= 9;"),
+        ("tactical.mod", "subject to Too_Much: sum {(f,m,p,d) in HAULS} Loads[f,m,p,d] >= 9;"),
+    ],
+)
+def test_constraints_that_leave_no_plan_are_named(name, rule, edited):
+    with pytest.raises(NoPlanError, match="Too_Much"):
+        plan_week(read_week(EXAMPLES / "backhaul"), Options(models=edited(name, rule)))
+
+
+def test_a_constraint_that_asks_for_more_than_the_search_offers_is_met(edited):
+    rule = "subject to All_Out {b in BASES}: sum {a in START_ARCS[b]} Trucks[a] >= 2;"
+    plan = plan_week(read_week(EXAMPLES / "backhaul"), Options(models=edited("sltsp.mod", rule)))
+    assert (plan.days[0].trucks, plan.status) == (2, "complete")
+
+
+def test_a_changed_objective_is_minimised_and_reported(edited):
+    reward = "minimize Day_Cost: 1000 - sum {b in BASES, a in START_ARCS[b]} 400 * Trucks[a] +"
+    models = edited("sltsp.mod", old="minimize Day_Cost:", new=reward)
+    plan = plan_week(read_week(EXAMPLES / "backhaul"), Options(models=models))
+    assert plan.objective_changed
+    assert "objective in sltsp.mod was changed" in " ".join(plan.notes)
+    assert plan.days[0].trucks == 2
+    assert plan.objective == pytest.approx(plan.cost.total + 1000 - 2 * 400)
+
+
+def test_a_changed_tactical_objective_is_reported(edited):
+    models = edited("tactical.mod", old="minimize Week_Cost:", new="minimize Week_Cost: 5 +")
+    plan = plan_week(small_week(), Options(models=models))
+    assert "objective in tactical.mod was changed" in " ".join(plan.notes)
+    assert plan.floor is None
+
+
+@pytest.mark.parametrize("symbol", ["Trucks", "busy", "LEAVING", "Begun"])
+def test_a_renamed_symbol_is_named(symbol, edited):
+    models = edited("sltsp.mod", old=symbol, new="Other")
+    with pytest.raises(ModelError, match=f"needs {symbol}"):
+        plan_week(small_week(), Options(models=models))
+
+
+def test_a_syntax_error_shows_the_file_and_the_line(edited, tmp_path):
+    models = edited("sltsp.mod", "subject to Broken: 1 <= ;\n")
+    line = len((models / "sltsp.mod").read_text().splitlines())
+    done = ltsp("run", EXAMPLES / "one-load", "--models", models, "--out", tmp_path / "out")
+    assert done.returncode == 2
+    for part in ("sltsp.mod", str(line), "subject to Broken: 1 <= ;"):
+        assert part in done.stderr
+
+
+@pytest.mark.skipif(not shutil.which("glpsol"), reason="glpsol is not installed")
+def test_glpsol_solves_a_day_from_the_plans_folder_to_the_same_optimum(tmp_path):
+    assert ltsp("run", EXAMPLES / "backhaul", "--out", tmp_path).returncode == 0
+    script = (tmp_path / "dat" / "day1_step20.run").read_text()
+    command = re.search(r"glpsol .*", script)[0].split()
+    subprocess.run([*command, "-o", "../answer"], cwd=tmp_path / "dat", check=True)
+    optimum = re.search(r"Day_Cost = (\S+)", (tmp_path / "answer").read_text())[1]
+    assert float(optimum) == pytest.approx(saved(tmp_path)["cost"]["total"], abs=0.01)
+
+
+def test_ampl_is_given_warm_starts_and_priorities_by_the_papers_method(tmp_path):
+    log = tmp_path / "solves"
+    env = {"PYTHONPATH": str(STAND_IN), "STAND_IN_LOG": str(log)}
+    flags = "--method", "paper", "--solver", "ampl:gurobi", "--out", tmp_path / "out"
+    assert ltsp("run", EXAMPLES / "one-bay", *flags, env=env).returncode == 0
+    assert saved(tmp_path / "out")["cost"]["total"] == pytest.approx(420)
+    solves = [json.loads(line) for line in log.read_text().splitlines()]
+    assert [solve["warm"] for solve in solves if solve["ranks"]] == [True, True]
+
+
+def test_a_missing_ampl_gets_a_short_message(tmp_path):
+    if shutil.which("ampl"):
+        pytest.skip("AMPL is installed")
+    done = ltsp("run", EXAMPLES / "one-load", "--solver", "ampl:highs", "--out", tmp_path)
+    assert done.returncode == 2
+    assert done.stderr.startswith("AMPL was not found")
+    assert len(done.stderr.splitlines()) == 1

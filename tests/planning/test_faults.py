@@ -1,0 +1,61 @@
+"""Runs that are interrupted, or lose a worker."""
+
+import os
+import signal
+import subprocess
+import time
+
+import psutil
+import pytest
+from planning.commands import LTSP, ltsp, saved
+
+from ltsp_runner import Options, check_schedule, plan_week, read_case
+from ltsp_runner.errors import InputError
+from ltsp_runner.planning.workers import Overdue, WorkerLost, Workers
+from ltsp_runner.reading import read_week
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot send these signals")
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_writes_the_best_plan_so_far_and_leaves_no_process(stop, tmp_path):
+    command = [LTSP, "run", "--case", "1", "--time-limit", "600", "--out", tmp_path]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as run:
+        for line in run.stdout:
+            if "Searching" in line:
+                break
+        workers = psutil.Process(run.pid).children(recursive=True)
+        run.send_signal(stop)
+        assert "Interrupted" in run.stdout.read()
+    assert run.returncode == 130
+    assert workers
+    assert not any(worker.is_running() for worker in workers)
+    assert saved(tmp_path)["status"] == "interrupted"
+    assert ltsp("check", tmp_path / "input", tmp_path / "schedule.csv").returncode == 0
+
+
+def test_killed_workers_cost_only_their_own_work_and_the_run_says_so():
+    killed = []
+
+    def kill_all_once(progress):
+        if progress.stage == "Solving each day" and any(day.gap for day in progress.days):
+            if killed == ["armed"]:  # the first day is back, and others are being solved
+                killed.extend(child.kill() for child in psutil.Process().children())
+            killed[:1] = ["armed"]
+
+    week = read_case(1)
+    plan = plan_week(week, Options(time_limit=14, gap=0, jobs=2), progress=kill_all_once)
+    assert check_schedule(week, plan.schedule).ok
+    assert any("was killed" in note for note in plan.notes)
+
+
+def test_a_worker_is_stopped_at_its_deadline_and_replaced():
+    with Workers(1) as workers:
+        with pytest.raises(Overdue):
+            workers.submit(time.monotonic() + 0.5, time.sleep, 600).result()
+        with pytest.raises(WorkerLost, match="killed"):
+            workers.submit(None, os._exit, 9).result()
+        with pytest.raises(WorkerLost, match="memory"):
+            workers.submit(None, bytes, 2**60).result()
+        with pytest.raises(InputError, match="nowhere"):
+            workers.submit(None, read_week, "nowhere").result()
+        assert workers.submit(None, abs, -3).result() == 3
