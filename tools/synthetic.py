@@ -5,6 +5,7 @@ import random
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product as pairs
+from typing import Any
 
 from ltsp_runner.week import Fleet, Forest, Mill, Road, Settings, Stock, Week
 
@@ -42,7 +43,7 @@ def synthetic_week(shape: Shape, bases: int) -> Week:
         for day, loads in enumerate(_split(draw, total, _DAYS, spread=0.3), 1)
     }
     stands = _two_each(draw, forests, products)
-    supply = {}
+    supply: dict[tuple[str, str], int] = {}
     for product in products:
         sources = [stand for stand in stands if stand[1] == product]
         total = _SUPPLY_OVER_DEMAND * sum(n for (_, p), n in weekly.items() if p == product)
@@ -58,7 +59,7 @@ def synthetic_week(shape: Shape, bases: int) -> Week:
         minutes = max(1, round(minutes / shape.tick_minutes)) * shape.tick_minutes
         roads[a, b] = roads[b, a] = Road(minutes, round(minutes * _KM_A_MINUTE))
 
-    def located(site: str) -> dict[str, float]:
+    def located(site: str) -> dict[str, Any]:
         east, north = (part * shape.width_minutes * _KM_A_MINUTE / 1.3 for part in spots[site])
         return {"latitude": round(47.5 + north / 111, 3), "longitude": round(-75 + east / 74, 3)}
 

@@ -12,10 +12,9 @@ from rich.text import Text
 
 from ltsp_runner.plan import Plan
 from ltsp_runner.planning.progress import DayProgress, Progress
-from ltsp_runner.reading.problems import counted
-from ltsp_runner.reports.wording import money
 from ltsp_runner.schedule import Cost
 from ltsp_runner.week import Week
+from ltsp_runner.wording import counted, money
 
 _SHORTFALLS_SHOWN = 5
 

@@ -9,13 +9,13 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
+from ltsp_runner.csv_text import unescape
 from ltsp_runner.errors import InputError
 from ltsp_runner.reading.decoding import file_text
 from ltsp_runner.reading.headers import SEARCHED_ROWS, column_named
 from ltsp_runner.reading.names import tidy
 from ltsp_runner.reading.problems import Problems
 from ltsp_runner.reading.sheets import Sheet, check_size
-from ltsp_runner.storing.csv_text import unescape
 
 _DELIMITERS = "\t;,|"
 _DECLARED = re.compile(r'"?sep=([\t;,|])"?[\t;,]*(\r\n?|\n)', re.IGNORECASE)

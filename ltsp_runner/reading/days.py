@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 from ltsp_runner.reading import limits
 from ltsp_runner.reading.names import did_you_mean, plain
-from ltsp_runner.reading.problems import AlreadyListedError, quoted
+from ltsp_runner.reading.problems import AlreadyListedError
+from ltsp_runner.wording import quoted
 
 _WEEKDAYS = (
     ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"),

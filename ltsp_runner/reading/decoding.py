@@ -5,8 +5,9 @@ import re
 from pathlib import Path
 
 from ltsp_runner.errors import InputError
-from ltsp_runner.reading.problems import Problems, quoted
+from ltsp_runner.reading.problems import Problems
 from ltsp_runner.reading.sheets import file_bytes
+from ltsp_runner.wording import quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

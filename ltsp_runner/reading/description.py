@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from ltsp_runner.reading.problems import counted, listed
 from ltsp_runner.week import MIDNIGHT, Site, Week, clock
+from ltsp_runner.wording import counted, listed
 
 _SHOWN = 8
 

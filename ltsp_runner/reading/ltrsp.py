@@ -15,12 +15,12 @@ from ltsp_runner.reading.days import Calendar
 from ltsp_runner.reading.decoding import file_text
 from ltsp_runner.reading.names import Names, plain
 from ltsp_runner.reading.numbers import Number, parse_yes_no
-from ltsp_runner.reading.problems import counted, quoted
 from ltsp_runner.reading.quantities import nearest_loads, rounding_note
 from ltsp_runner.reading.settings import Choices, whole_minutes
 from ltsp_runner.reading.sheets import Stored
 from ltsp_runner.reading.travel import KM, MINUTES, Roads, both_ways
 from ltsp_runner.week import MIDNIGHT, Fleet, Forest, Mill, Road, Week
+from ltsp_runner.wording import counted, quoted
 
 _UNITS = {"time_unit": "minutes", "distance_unit": "km", "volume_unit": "GMT"}
 _LEGS = (("forest", "mill"), ("mill", "forest"), ("homebase", "forest"), ("mill", "homebase"))

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ltsp_runner.reading.names import plain
-from ltsp_runner.reading.problems import quoted
 from ltsp_runner.reading.sheets import Stored
 from ltsp_runner.reading.times import duration_minutes
+from ltsp_runner.wording import quoted
 
 _FORMS = {
     mark: re.compile(

@@ -8,13 +8,14 @@ from ltsp_runner.reading.days import Calendar, is_day
 from ltsp_runner.reading.headers import is_notes
 from ltsp_runner.reading.layouts import LAYOUTS
 from ltsp_runner.reading.names import Names, parse_name
-from ltsp_runner.reading.problems import AlreadyListedError, Place, Problems, listed, quoted
+from ltsp_runner.reading.problems import AlreadyListedError, Place, Problems
 from ltsp_runner.reading.quantities import UNITS, Quantities, parse_unit
 from ltsp_runner.reading.sheets import Sheet
 from ltsp_runner.reading.sites import Directory
 from ltsp_runner.reading.tables import DASHES, Row, Table, find_table, header_row
 from ltsp_runner.reading.totals import has_total, is_total, leave_out, sums_up
 from ltsp_runner.week import Stock
+from ltsp_runner.wording import listed, quoted
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,12 @@
 """What reading finds wrong or takes for granted, gathered so that the user sees it all at once."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import islice
 
 from ltsp_runner.errors import InputError
 from ltsp_runner.reading import limits
+from ltsp_runner.wording import listed, quoted
 
 
 @dataclass(frozen=True)
@@ -82,23 +82,3 @@ class Problems:
             first = Place(place.source, rows[0] if rows else None, place.column)
             again = f" The same in row{'s' * (len(rows) > 2)} {listed(map(str, rows[1:]))}."
             yield f"{first}: {message}{again if rows[1:] else ''}"
-
-
-def quoted(text: str) -> str:
-    """A user's text for a message: short, on one line, and with no codes for the terminal."""
-    shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:60])
-    return f'"{shown}{"..." * (len(text) > 60)}"'
-
-
-def listed(items: Iterable[str], most: int = 5) -> str:
-    """`a, b and c`, or the first few and how many more."""
-    rest = iter(items)
-    shown = list(islice(rest, most))
-    if more := sum(1 for _ in rest):
-        shown.append(f"{more} more")
-    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
-
-
-def counted(number: int, thing: str) -> str:
-    """`1 load` or `2,500 loads`."""
-    return f"{number:,} {thing}{'s' * (number != 1)}"

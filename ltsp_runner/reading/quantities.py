@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from ltsp_runner.reading.names import plain
 from ltsp_runner.reading.numbers import Number
-from ltsp_runner.reading.problems import counted, quoted
 from ltsp_runner.reading.settings import Choices
 from ltsp_runner.reading.sheets import Merged
 from ltsp_runner.reading.tables import Row
+from ltsp_runner.wording import counted, quoted
 
 UNITS = ("loads", "tonnes", "m3")
 _LOADS = Number(most=1_000_000, whole=True)

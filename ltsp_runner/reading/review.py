@@ -2,8 +2,9 @@
 
 from ltsp_runner.reading import limits
 from ltsp_runner.reading.names import closest
-from ltsp_runner.reading.problems import Problems, quoted
+from ltsp_runner.reading.problems import Problems
 from ltsp_runner.week import Week
+from ltsp_runner.wording import quoted
 
 
 def check_count(source: object, count: int, limit: int, what: str, problems: Problems) -> None:

@@ -13,11 +13,12 @@ from ltsp_runner.reading.headers import is_notes
 from ltsp_runner.reading.layouts import ENDING_TIMES, STARTING_TIMES, TIMES_OF_DAY
 from ltsp_runner.reading.names import did_you_mean, parse_name, plain, tidy
 from ltsp_runner.reading.numbers import Number, parse_yes_no
-from ltsp_runner.reading.problems import Place, Problems, quoted
+from ltsp_runner.reading.problems import Place, Problems
 from ltsp_runner.reading.sheets import Stored, Unreadable
 from ltsp_runner.reading.tables import Table
 from ltsp_runner.reading.times import parse_end_time, parse_time
 from ltsp_runner.week import MIDNIGHT, Settings, clock
+from ltsp_runner.wording import quoted
 
 MONEY = Number(most=1_000_000_000, unit="money")
 SERVICE_MINUTES = Number(least=1, most=MIDNIGHT, unit="minutes")

@@ -8,12 +8,12 @@ from ltsp_runner.reading import limits
 from ltsp_runner.reading.days import Calendar
 from ltsp_runner.reading.names import Names, name_key, parse_name
 from ltsp_runner.reading.numbers import Number, parse_yes_no
-from ltsp_runner.reading.problems import quoted
 from ltsp_runner.reading.settings import MONEY, SERVICE_MINUTES, whole_minutes
 from ltsp_runner.reading.tables import Row, Table
 from ltsp_runner.reading.times import parse_end_time, parse_time
 from ltsp_runner.reading.totals import is_total, leave_out
 from ltsp_runner.week import MIDNIGHT, Fleet, Forest, Mill, clock
+from ltsp_runner.wording import quoted
 
 _HOURS = Number(most=24, unit="hours")
 _CREW_HOURS = Number(most=24 * 100, unit="hours")

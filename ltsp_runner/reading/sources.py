@@ -9,8 +9,9 @@ from ltsp_runner.reading.csv_sheet import csv_sheet
 from ltsp_runner.reading.headers import is_notes
 from ltsp_runner.reading.layouts import LAYOUTS
 from ltsp_runner.reading.names import closest, plain
-from ltsp_runner.reading.problems import Problems, listed, quoted
+from ltsp_runner.reading.problems import Problems
 from ltsp_runner.reading.sheets import Sheet
+from ltsp_runner.wording import listed, quoted
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")

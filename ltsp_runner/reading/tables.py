@@ -16,8 +16,9 @@ from ltsp_runner.errors import InputError
 from ltsp_runner.reading.csv_sheet import csv_sheet
 from ltsp_runner.reading.headers import SEARCHED_ROWS, column_named, is_notes, look_alike
 from ltsp_runner.reading.numbers import Number, decimal_marks
-from ltsp_runner.reading.problems import AlreadyListedError, Place, Problems, listed, quoted
+from ltsp_runner.reading.problems import AlreadyListedError, Place, Problems
 from ltsp_runner.reading.sheets import Merged, Sheet, Unreadable
+from ltsp_runner.wording import listed, quoted
 
 T = TypeVar("T")
 DASHES = ("-", "\u2013", "\u2014")  # typed to say that a cell is empty

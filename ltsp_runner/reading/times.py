@@ -2,9 +2,9 @@
 
 import re
 
-from ltsp_runner.reading.problems import quoted
 from ltsp_runner.reading.sheets import Stored
 from ltsp_runner.week import MIDNIGHT
+from ltsp_runner.wording import quoted
 
 _CLOCK = re.compile(
     r"(?:klo?\.? ?)?(?P<hours>\d{1,2})"

@@ -10,13 +10,14 @@ from ltsp_runner.reading.headers import SEARCHED_ROWS, column_named, is_notes
 from ltsp_runner.reading.layouts import LAYOUTS
 from ltsp_runner.reading.names import Names
 from ltsp_runner.reading.numbers import Number
-from ltsp_runner.reading.problems import Place, Problems, quoted
+from ltsp_runner.reading.problems import Place, Problems
 from ltsp_runner.reading.settings import Choices, whole_minutes
 from ltsp_runner.reading.sheets import Merged, Sheet, Unreadable
 from ltsp_runner.reading.sites import Directory
 from ltsp_runner.reading.tables import DASHES, Row, Table, find_table, letter, lines_under
 from ltsp_runner.reading.totals import is_total, leave_out, sums_up
 from ltsp_runner.week import Road
+from ltsp_runner.wording import quoted
 
 Roads = dict[tuple[str, str], Road]
 

@@ -16,8 +16,8 @@ from openpyxl.utils import range_boundaries
 from ltsp_runner.errors import InputError
 from ltsp_runner.reading import limits
 from ltsp_runner.reading.names import tidy
-from ltsp_runner.reading.problems import quoted
 from ltsp_runner.reading.sheets import Merged, Sheet, Stored, Unreadable, check_size, file_bytes
+from ltsp_runner.wording import quoted
 
 _UNSAVED = Unreadable(
     "the formula has no saved value. Open the workbook in Excel or LibreOffice, "

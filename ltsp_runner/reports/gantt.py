@@ -6,9 +6,9 @@ from itertools import pairwise
 
 from ltsp_runner.checking.verdict import DriverShift, LoaderShift
 from ltsp_runner.reports.tables import LONG_DAY_HOURS, Tables, is_long
-from ltsp_runner.reports.wording import ACTIVITIES, duration
 from ltsp_runner.schedule import Activity
 from ltsp_runner.week import Forest, Week, clock
+from ltsp_runner.wording import ACTIVITIES, duration
 
 
 class Keys:

@@ -4,12 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ltsp_runner.checking.verdict import DriverShift, LoaderShift
-from ltsp_runner.reading.problems import counted
 from ltsp_runner.reports.gantt import Keys, loader_name
 from ltsp_runner.reports.tables import LONG_DAY_HOURS, Tables, hauls, is_long
-from ltsp_runner.reports.wording import ACTIVITIES, duration
 from ltsp_runner.schedule import Activity
 from ltsp_runner.week import Forest, clock
+from ltsp_runner.wording import ACTIVITIES, counted, duration
 
 _TABLE_MM = 195  # what Letter and A4 both leave under the heading
 _ROWS_IN_A_COLUMN = 56

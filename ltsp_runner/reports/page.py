@@ -7,13 +7,14 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from ltsp_runner.reading.problems import counted
-from ltsp_runner.reports import EDITED, flows, gantt, wording
+from ltsp_runner import wording
+from ltsp_runner.reports import EDITED, flows, gantt
 from ltsp_runner.reports.handouts import handouts
 from ltsp_runner.reports.progress import draw_progress
 from ltsp_runner.reports.summary import Figure, Summary
 from ltsp_runner.reports.tables import Tables
 from ltsp_runner.week import Week, clock
+from ltsp_runner.wording import counted
 
 
 def render_page(tables: Tables, summary: Summary) -> str:

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ltsp_runner.plan import Plan
-from ltsp_runner.reading.problems import counted, listed
 from ltsp_runner.reports import EDITED
 from ltsp_runner.reports.tables import LONG_DAY_HOURS, Tables
-from ltsp_runner.reports.wording import money
+from ltsp_runner.wording import counted, listed, money
 
 COST_PARTS = {
     "loaded": "Loaded driving",

@@ -11,8 +11,8 @@ from openpyxl.styles import Alignment, Font
 from ltsp_runner.reports.sheets import HEADER, Column, SheetWriter
 from ltsp_runner.reports.summary import COST_PARTS, Figure, Summary
 from ltsp_runner.reports.tables import LONG_DAY_HOURS, Tables
-from ltsp_runner.reports.wording import ACTIVITIES, day_date, day_heading, money_prefix
 from ltsp_runner.week import MIDNIGHT, Forest, Mill
+from ltsp_runner.wording import ACTIVITIES, day_date, day_heading, money_prefix
 
 _WHOLE = "#,##0"
 _SUMMARY_WIDTHS = (34, 18, 48)

@@ -7,8 +7,6 @@ from dataclasses import replace
 from statistics import fmean
 
 from ltsp_runner.grid import max_minutes
-from ltsp_runner.reading.problems import counted
-from ltsp_runner.reports.wording import duration
 from ltsp_runner.routes import Haul, Route, hauls_of
 from ltsp_runner.schedule import Shortfall
 from ltsp_runner.shortfall.counts import Order, fleet_hauls
@@ -16,6 +14,7 @@ from ltsp_runner.shortfall.findings import Finding
 from ltsp_runner.shortfall.phrases import when
 from ltsp_runner.shortfall.scope import delivery_days
 from ltsp_runner.tactical.solve import Tactical
+from ltsp_runner.wording import counted, duration
 
 BUSY = "trucks_busy"
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from ltsp_runner.grid import Grid
-from ltsp_runner.reading.problems import counted
 from ltsp_runner.shortfall.counts import Proof, most_wanted
 from ltsp_runner.shortfall.phrases import hours, names, verb, when
 from ltsp_runner.tactical.reach import Reach
 from ltsp_runner.week import Week, clock
+from ltsp_runner.wording import counted
 
 
 def evidence(grid: Grid, reach: Reach, proof: Proof) -> str:

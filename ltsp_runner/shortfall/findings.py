@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
-from ltsp_runner.reading.problems import counted
 from ltsp_runner.schedule import Shortfall
 from ltsp_runner.shortfall.counts import Order
 from ltsp_runner.shortfall.phrases import when
 from ltsp_runner.week import Week
+from ltsp_runner.wording import counted
 
 
 @dataclass(frozen=True)

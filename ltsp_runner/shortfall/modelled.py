@@ -12,7 +12,6 @@ from ltsp_runner.engines import dat
 from ltsp_runner.engines.interface import Request, Source
 from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.grid import Grid
-from ltsp_runner.reading.problems import counted
 from ltsp_runner.shortfall.budget import Budget, OutOfTimeError
 from ltsp_runner.shortfall.counts import Order
 from ltsp_runner.shortfall.findings import Finding, order_fewer, sentences
@@ -21,6 +20,7 @@ from ltsp_runner.shortfall.scope import Scope
 from ltsp_runner.tactical.data import tactical_data
 from ltsp_runner.tactical.reach import Reach, reach
 from ltsp_runner.tactical.solve import Tactical
+from ltsp_runner.wording import counted
 
 
 class Prover:

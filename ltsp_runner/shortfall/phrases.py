@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from ltsp_runner.reading.problems import counted, listed
 from ltsp_runner.week import Week
+from ltsp_runner.wording import counted, listed
 
 _NAMED = 4
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ltsp_runner.grid import Grid
-from ltsp_runner.reading.problems import counted, listed
 from ltsp_runner.shortfall.levers import Lever, with_site, with_week
 from ltsp_runner.shortfall.phrases import hours, verb
 from ltsp_runner.week import MIDNIGHT, Forest, Mill, Site, Week, clock
+from ltsp_runner.wording import counted, listed
 
 _MORE_LOADERS = 20
 

@@ -4,11 +4,10 @@ import math
 from collections.abc import Iterator
 
 from ltsp_runner.grid import Grid, exact_step, max_minutes
-from ltsp_runner.reading.problems import counted
-from ltsp_runner.reports.wording import duration
 from ltsp_runner.shortfall.levers import Lever, with_fleet, with_settings, with_week
 from ltsp_runner.shortfall.phrases import hours
 from ltsp_runner.week import MIDNIGHT, Road, Week, clock
+from ltsp_runner.wording import counted, duration
 
 _ROUND_STEPS = (30, 20, 15, 10, 5)
 

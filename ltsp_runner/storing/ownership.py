@@ -6,9 +6,9 @@ from pathlib import Path
 
 from ltsp_runner.errors import InputError
 from ltsp_runner.reading.layouts import LAYOUTS
-from ltsp_runner.reading.problems import listed
 from ltsp_runner.reports import REPORTS
 from ltsp_runner.storing.plan_json import read_record
+from ltsp_runner.wording import listed
 
 RECORD, SCHEDULE = "plan.json", "schedule.csv"
 TABLES = tuple(f"input/{table}.csv" for table in LAYOUTS)

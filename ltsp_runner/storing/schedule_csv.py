@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import cast, get_args
 
+from ltsp_runner.csv_text import csv_text
 from ltsp_runner.reading.names import Names
 from ltsp_runner.reading.numbers import Number
 from ltsp_runner.reading.problems import Problems
 from ltsp_runner.reading.tables import Row, read_table
 from ltsp_runner.reading.times import parse_end_time, parse_time
 from ltsp_runner.schedule import Activity, Kind
-from ltsp_runner.storing.csv_text import csv_text
 from ltsp_runner.week import Week, clock
 
 COLUMNS = ("day", "truck", "base", "activity", "origin", "destination", "product", "start", "end")

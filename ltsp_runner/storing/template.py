@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+from ltsp_runner.csv_text import csv_text
 from ltsp_runner.errors import InputError
 from ltsp_runner.reading.layouts import LAYOUTS
 from ltsp_runner.reading.names import plain
-from ltsp_runner.storing.csv_text import csv_text
 from ltsp_runner.storing.example_week import example_week
 from ltsp_runner.storing.template_notes import COLUMN_NOTES, SETTING_NOTES
 from ltsp_runner.storing.week_tables import Record, as_cell, week_records

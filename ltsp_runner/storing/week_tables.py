@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import MISSING, fields
 
+from ltsp_runner.csv_text import csv_text
 from ltsp_runner.reading.layouts import LAYOUTS, TIMES_OF_DAY
 from ltsp_runner.reading.totals import marked
-from ltsp_runner.storing.csv_text import csv_text
 from ltsp_runner.week import Fleet, Settings, Site, Stock, Week, clock
 
 Record = dict[str, object]  # a row by column, without the cells that are at their default

@@ -12,12 +12,12 @@ import openpyxl
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
+from ltsp_runner.csv_text import escape
 from ltsp_runner.errors import InputError
 from ltsp_runner.reading import read_week
 from ltsp_runner.reading.layouts import TIMES_OF_DAY
 from ltsp_runner.reading.names import name_key, tidy
 from ltsp_runner.reading.totals import marked
-from ltsp_runner.storing.csv_text import escape
 from ltsp_runner.storing.example_week import example_week
 from ltsp_runner.storing.template import write_template
 from ltsp_runner.storing.week_tables import week_records, week_tables

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ltsp_runner.cli import flags
+
 if TYPE_CHECKING:
     from ltsp_runner.checking import Verdict
     from ltsp_runner.week import Week
@@ -16,10 +18,7 @@ def command(
         Path, typer.Argument(help="A workbook, a folder of CSV tables or an LTRSP file.")
     ],
     schedule: Annotated[Path, typer.Argument(help="A schedule.csv, perhaps edited by hand.")],
-    assignments: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="NAME=VALUE", help="Override a setting. May be repeated."),
-    ] = None,
+    assignments: flags.Assignments = None,
 ) -> None:
     """Check a schedule against a week, and price it. Exits with 1 if it breaks a rule."""
     from ltsp_runner.checking import check_schedule
@@ -46,7 +45,7 @@ def _costs(week: "Week", verdict: "Verdict") -> Iterator[str]:
 
 
 def _findings(week: "Week", verdict: "Verdict") -> Iterator[str]:
-    from ltsp_runner.reading.problems import counted
+    from ltsp_runner.wording import counted
 
     short = sum(miss.loads for miss in verdict.shortfall)
     yield f"\nShortfall: {counted(short, 'load')}" if short else "\nAll demand is met."

@@ -1,6 +1,8 @@
-"""Numbers and names as the reports say them."""
+"""Numbers and names as messages and reports say them."""
 
+from collections.abc import Iterable
 from datetime import date
+from itertools import islice
 
 from ltsp_runner.week import Week
 
@@ -14,6 +16,26 @@ ACTIVITIES = {
     "wait": "Wait",
     "lunch": "Lunch",
 }
+
+
+def quoted(text: str) -> str:
+    """A user's text for a message: short, on one line, and with no codes for the terminal."""
+    shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:60])
+    return f'"{shown}{"..." * (len(text) > 60)}"'
+
+
+def listed(items: Iterable[str], most: int = 5) -> str:
+    """`a, b and c`, or the first few and how many more."""
+    rest = iter(items)
+    shown = list(islice(rest, most))
+    if more := sum(1 for _ in rest):
+        shown.append(f"{more} more")
+    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
+
+
+def counted(number: int, thing: str) -> str:
+    """`1 load` or `2,500 loads`."""
+    return f"{number:,} {thing}{'s' * (number != 1)}"
 
 
 def duration(minutes: int) -> str:
