@@ -15,7 +15,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
-EXTRAS = {"pytest": "[test]", "ruff": "[lint]", "mypy": "[lint]"}
+EXTRAS = {"pytest": "[test]", "ruff": "[lint]", "mypy": "[lint]", "lint-imports": "[lint]"}
 
 
 def install(extras: str) -> None:
@@ -39,7 +39,7 @@ def main(command: list[str]) -> int:
     install(EXTRAS.get(command[0], ""))
     program = shutil.which(command[0], path=SCRIPTS)
     if program is None:
-        sys.exit(f'"{command[0]}" is not one of the commands: ltsp, ltsp-run, pytest, ruff, mypy.')
+        sys.exit(f'"{command[0]}" is not one of the commands: ltsp, ltsp-run, {", ".join(EXTRAS)}.')
     process = subprocess.Popen([program, *command[1:]])
     while True:
         try:
