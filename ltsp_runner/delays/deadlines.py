@@ -48,13 +48,14 @@ def deadlines(week: Week, driver: DriverShift) -> Iterator[Deadline]:
                 due=site.closes,
             )
     fleet = week.trucks[driver.truck]
-    yield Deadline(
-        owner=("driver", fleet.name),
-        driver=driver,
-        position=len(driver.rows) - 1,
-        due=week.hours(fleet)[1],
-        longest=max_minutes(fleet) or math.inf,
-    )
+    if driver.rows[-1].destination == fleet.base:  # a truck that breaks down never comes home
+        yield Deadline(
+            owner=("driver", fleet.name),
+            driver=driver,
+            position=len(driver.rows) - 1,
+            due=week.hours(fleet)[1],
+            longest=max_minutes(fleet) or math.inf,
+        )
 
 
 def owners(week: Week) -> Iterator[Owner]:

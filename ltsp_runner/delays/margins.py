@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from statistics import fmean, median
+from statistics import median
 from typing import TypeVar
 
 from ltsp_runner.delays.deadlines import Deadline, Limit, Owner, owners
@@ -15,11 +15,11 @@ from ltsp_runner.week import Fleet, Site, Week
 Margins = Mapping[Owner, int]  # minutes, each above 0
 AnySite = TypeVar("AnySite", bound=Site)
 
-_DEVIATIONS = 1.5  # beyond the mean delay: a day's last trip then makes it over nine times in ten
+_DEVIATIONS = 1.5  # beyond the mean delay: that trip then makes it about nine times in ten
 
 
 def sized_margins(week: Week, risks: Iterable[Risk]) -> Margins:
-    """Enough for the delay that each site's and fleet's last trip of a day tends to have.
+    """Enough for the delay of each site's and fleet's last trip, on its worst day.
 
     One that has no trip yet gets the median of its kind. Margins are whole steps, so that the
     tightened week needs no finer network than the week.
@@ -28,7 +28,7 @@ def sized_margins(week: Week, risks: Iterable[Risk]) -> Margins:
     for risk in sorted(risks, key=lambda risk: -risk.deadline.slack):
         last[risk.deadline.owner][risk.deadline.row.day] = risk
     needed = {
-        owner: fmean(risk.delay + _DEVIATIONS * risk.delay_deviation for risk in days.values())
+        owner: max(risk.delay + _DEVIATIONS * risk.delay_deviation for risk in days.values())
         for owner, days in last.items()
     }
     step, margins = exact_step(week), {}

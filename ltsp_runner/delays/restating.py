@@ -35,9 +35,14 @@ def restated(tight: Plan, plain: Plan, options: Options, seconds: float) -> Plan
         )
     routes = routes_in(verdict)
     floors = {day.day: 0.0 if tight.objective_changed else day.cost.loaded for day in tight.days}
-    # A run has no floor where the tactical model's objective was edited.
-    if seconds and plain.floor is not None and not tight.objective_changed:
-        floors = _tactical(week, options).day_floors(routes, seconds / 2)
+    floor, short = plain.floor, _by_order(verdict.shortfall).total()
+    # No run has a floor where the tactical model's objective was edited.
+    if seconds and (plain.floor, tight.floor) != (None, None):
+        tactical = _tactical(week, options)
+        if not tight.objective_changed:
+            floors = tactical.day_floors(routes, seconds / 2)
+        if floor is None or short < _by_order(plain.shortfall).total():
+            floor = tactical.floor(short, seconds / 3)[0] or floor
     shortfall = plain.shortfall
     if not verdict.shortfall:
         shortfall = ()
@@ -51,7 +56,7 @@ def restated(tight: Plan, plain: Plan, options: Options, seconds: float) -> Plan
         week=week,
         days=tuple(replace(day, bound=min(floors[day.day], day.step_cost)) for day in tight.days),
         shortfall=shortfall,
-        floor=plain.floor,
+        floor=floor,
         history=tuple(replace(moment, bound=None) for moment in tight.history),
     )
 

@@ -53,11 +53,11 @@ class _RobustRun:
         self.interrupted = False
         self._options, self._listener, self._began = options, listener, time.monotonic()
         self._shown = Progress(0.0, "", (), 0)
-        self._notes = ["No slack was kept: the run was interrupted before a plan had any."]
+        self._notes = ["No slack was kept: the run was interrupted before a good plan had any."]
 
     def plan(self, week: Week) -> None:
         limit = self._options.time_limit
-        plain = self.best = self._plan(week, limit * _FIRST_SHARE, ", with no slack yet")
+        plain = self.best = self._plan(week, limit * _FIRST_SHARE, " (no slack yet)")
         if self.interrupted:
             return
         self._report(replace(self._shown, stage="Finding where slack does most good"))
@@ -72,11 +72,15 @@ class _RobustRun:
             after = simulate(week, tight.schedule, _VARIATION)
             if drawback := _drawback(tight, after, plain, before):
                 if not self.interrupted:
-                    self._notes = [f"No slack was added: the plan that had some {drawback}."]
+                    self._fall_back(f"the plan that had some {drawback}.")
                 return
-            notes = slack_notes(wanted, margins, before, after, _VARIATION)
+            notes = list(slack_notes(wanted, margins, after, bool(tight.shortfall)))
+            if not margins:
+                self.best, self._notes = tight, notes
+                return
             self.best, self._notes = restated(tight, plain, self._options, 0.0), notes
             if not self.interrupted:
+                self._report(replace(self._shown, stage="Bounding the plan with slack"))
                 bounding = worker.submit(
                     self._began + limit, restated, tight, plain, self._options, self._seconds_left
                 )
@@ -122,13 +126,19 @@ class _RobustRun:
         assert self.best is not None
         # A run's first checked plan is never cut short, so one needs that long at least.
         if seconds <= min((moment.seconds for moment in self.best.history), default=0.0):
-            self._notes = ["No slack was kept: there was no time for it. Raise --time-limit."]
+            self._fall_back("there was no time for it. Raise --time-limit.")
             return None
         try:
             return self._plan(week, seconds, "")
         except NoPlanError as error:
-            self._notes = [f"No slack was kept, since there was no plan with it. {error}"]
+            self._fall_back(f"there was no plan with it. {error}")
             return None
+
+    def _fall_back(self, why: str) -> None:
+        self._notes = [
+            f"No slack was kept: {why}",
+            "This plan had a fifth of the time limit. A run without --robust may do better.",
+        ]
 
     def _report(self, progress: Progress) -> None:
         """Until the second plan has days to show, the first is still the best so far."""

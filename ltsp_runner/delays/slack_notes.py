@@ -1,5 +1,7 @@
 """What a plan with slack says about that slack."""
 
+from collections.abc import Iterator
+
 from ltsp_runner.delays.deadlines import Limit
 from ltsp_runner.delays.margins import Margins
 from ltsp_runner.delays.simulation import Simulation
@@ -9,31 +11,25 @@ from ltsp_runner.wording import listed
 _KEPT: dict[Limit, str] = {
     "mill": "before mills close",
     "forest": "before forests close",
-    "driver": "within fleets' hours",
+    "driver": "within drivers' hours",
 }
-_COUNTED: tuple[Limit, ...] = ("mill", "driver")
 
 
-def slack_notes(
-    wanted: Margins, kept: Margins, before: Simulation, after: Simulation, variation: Variation
-) -> list[str]:
-    notes = []
+def slack_notes(wanted: Margins, kept: Margins, found: Simulation, short: bool) -> Iterator[str]:
+    ranges = []
     for limit, where in _KEPT.items():
-        if each := [f"{name} {n}" for (its, name), n in kept.items() if its == limit]:
-            notes.append(f"Minutes of slack kept {where}: {', '.join(each)}.")
+        if minutes := [n for (its, _), n in kept.items() if its == limit]:
+            least, most = min(minutes), max(minutes)
+            ranges.append(f"{least if least == most else f'{least} to {most}'} minutes {where}")
+    yield f"Slack kept: {listed(ranges)}." if kept else "No slack was kept."
     if cut := [owner[1] for owner, minutes in wanted.items() if kept.get(owner, 0) < minutes]:
-        names = listed(dict.fromkeys(cut))
-        notes.append(f"Slack was cut or left out where it could cost a delivery: {names}.")
-    if not kept:
-        return notes or ["No slack was kept: no trip needs any."]
-    late, over = (
-        f"{after.expected_misses(limit):.1f} ({before.expected_misses(limit):.1f})"
-        for limit in _COUNTED
+        yield f"Slack was cut where it could cost a delivery: {listed(dict.fromkeys(cut))}."
+    yield (
+        f"With travel times varying by {Variation.travel_spread:.0%},"
+        f" expect {found.expected_misses('mill'):.1f} loads to miss a mill's closing"
+        f" and {found.expected_misses('driver'):.1f} drivers to run over their hours."
     )
-    return [
-        *notes,
-        f"With travel times varying by {variation.travel_spread:.0%}, expect {late} late loads and"
-        f" {over} drivers over their hours. In brackets is a quick plan with no slack.",
-        "The gap and the floor are for the week with no slack, so they include its price."
-        " The files in dat/ are those of the week with the slack taken off its hours.",
-    ]
+    if kept and short:
+        yield "A quick plan with no slack delivered no more. A full run without --robust might."
+    if kept:
+        yield "The gap includes the price of the slack. The files in dat/ have the shortened hours."

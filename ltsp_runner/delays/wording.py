@@ -77,7 +77,8 @@ def _trip(deadline: Deadline) -> str:
     if deadline.limit == "forest":
         return f"loading at {row.origin}"
     earlier = reversed(deadline.driver.rows[: deadline.position])
-    return f"{next(one.origin for one in earlier if one.activity == 'load')} to {row.origin}"
+    forest = next((one.origin for one in earlier if one.activity == "load"), None)
+    return f"{forest} to {row.origin}" if forest else f"unloading at {row.origin}"
 
 
 def _aligned(rows: Sequence[Sequence[str]], text_columns: int) -> Iterator[str]:

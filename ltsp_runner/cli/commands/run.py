@@ -25,6 +25,9 @@ def command(
     strict: Annotated[
         bool, typer.Option("--strict", help="Exit with 3 if demand is left unmet.")
     ] = False,
+    robust: Annotated[
+        bool, typer.Option("--robust", help="Keep slack against delays, at a small cost.")
+    ] = False,
     time_limit: flags.TimeLimit = Options.time_limit,
     gap: flags.Gap = Options.gap,
     step: flags.Step = None,
@@ -52,14 +55,16 @@ def command(
     try:
         from ltsp_runner import plan_week, save_plan
         from ltsp_runner.cli.screens import ProgressScreen, print_intro, print_summary
+        from ltsp_runner.delays.robust import plan_robustly
         from ltsp_runner.storing.folder import check_writable
 
         understood = flags.chosen_week(week, case, bases, trucks, assignments)
         check_writable(out, [path for path in (week, models) if path])
         print_intro(understood)
         left = max(time_limit - (time.monotonic() - began), time_limit / 10)
+        planner = plan_robustly if robust else plan_week
         with ProgressScreen(understood, time_limit, began) as screen:
-            plan = plan_week(understood, replace(options, time_limit=left), progress=screen.show)
+            plan = planner(understood, replace(options, time_limit=left), progress=screen.show)
     except KeyboardInterrupt:
         typer.echo("Interrupted before there was a plan. Nothing was written.", err=True)
         raise typer.Exit(130) from None

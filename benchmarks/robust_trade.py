@@ -1,16 +1,15 @@
-"""What slack costs and saves on the real weeks: `python -m tools.robust_trade [WEEK ...]`.
+"""What slack costs and saves on the real weeks: `python -m benchmarks.robust_trade [WEEK ...]`.
 
 Set LTRSP_DIR to the folder with the LTRSP benchmark's weeks. Each is planned twice, without
 slack and with it, and both plans are replayed with other random times than sized the slack.
 """
 
-import os
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ltsp_runner import Options, Plan, plan_week, read_week
+from benchmarks.weeks import REAL, load_week
+from ltsp_runner import InputError, Options, Plan, plan_week
 from ltsp_runner.delays.robust import plan_robustly
 from ltsp_runner.delays.simulation import simulate
 from ltsp_runner.delays.variation import Variation
@@ -43,24 +42,25 @@ def table_row(name: str, plain: dict[str, float], robust: dict[str, float]) -> s
 
 def command(
     weeks: Annotated[
-        list[str] | None, typer.Argument(help="Such as W04. Without any: all.")
+        list[str] | None, typer.Argument(help="Such as W04. Without any: the real ones.")
     ] = None,
     time_limit: float = Options.time_limit,
     jobs: int | None = None,
     seed: int = Options.seed,
 ) -> None:
     """Print a Markdown table. Each cell goes from the plan without slack to the plan with it."""
-    folder = os.environ.get("LTRSP_DIR")
-    files = {path.stem: path for path in sorted(Path(folder).glob("*.json"))} if folder else {}
-    if not files:
-        raise typer.BadParameter("Set LTRSP_DIR to a folder with the LTRSP benchmark's weeks.")
-    if unknown := [name for name in weeks or () if name not in files]:
-        raise typer.BadParameter(f"{folder} has no {unknown[0]}. It has {', '.join(files)}.")
-    options = Options(time_limit=time_limit, jobs=jobs, seed=seed)
+    try:
+        options = Options(time_limit=time_limit, jobs=jobs, seed=seed)
+        loaded = {name: week for name in weeks or REAL if (week := load_week(name))}
+        if len(loaded) < len(set(weeks or REAL)):
+            raise InputError("Set LTRSP_DIR to a folder with the LTRSP benchmark's weeks.")
+    except InputError as error:
+        typer.echo(str(error), err=True)
+        raise typer.Exit(error.exit_status) from None
     typer.echo(f"| week | {' | '.join(_FIGURES)} |\n|{' --- |' * (len(_FIGURES) + 1)}")
     sums = [dict.fromkeys(_FIGURES, 0.0) for _ in range(2)]
-    for name in weeks or files:
-        week, pair = read_week(files[name]), []
+    for name, week in loaded.items():
+        pair = []
         for planner, total in zip((plan_week, plan_robustly), sums, strict=True):
             plan = planner(week, options)
             if plan.status == "interrupted":
