@@ -12,6 +12,7 @@ from ltsp_runner.search.dispatch import dispatch, without_short_days
 from ltsp_runner.search.needs import Need, open_needs, pinned_needs
 from ltsp_runner.tactical.solve import Choice, Tactical
 
+_PICKING_SECONDS = 10.0  # at most
 _MOVES = 3  # tries at other days and forests for loads that an edited model had no room for
 
 
@@ -31,11 +32,12 @@ class Brief:
 
 def first_plan(run: Run) -> Brief:
     run.begin("Choosing each day's loads")
-    seconds = max(2.0, run.seconds_left * 0.03)
+    seconds = min(max(2.0, run.seconds_left * 0.03), _PICKING_SECONDS)
     kinds = (False,) if run.options.method == "paper" else (False, True)
     futures = {backhauls: run.call(run.tactical.pick, seconds, backhauls) for backhauls in kinds}
     choices = dict(run.results(futures, lambda _: "the tactical model"))
-    choice = choices.get(True) or choices.get(False)
+    found = [choice for backhauls in (True, False) if (choice := choices.get(backhauls))]
+    choice = max(found, key=lambda choice: choice.hauls.total(), default=None)
     if choice is None:
         run.note("The tactical model found no loads in its time, so the search chose them.")
         known = {key: stock.initial for key, stock in run.week.stock.items()}

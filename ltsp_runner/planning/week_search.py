@@ -65,12 +65,11 @@ def _nothing_to_gain(run: Run, brief: Brief) -> bool:
 
 
 def _good_enough(run: Run) -> bool:
-    find_floor(run)
-    best = run.best
-    if best is None or (best.short_loads and run.options.gap < 0.01):
+    """Whether a loose `--gap` is met. A day's gap says little of loads moved between days."""
+    if run.best is None or run.options.gap < 0.01:
         return False
-    close = all(day.within(run.options.gap) for day in best.days.values())
-    return close and run.options.gap >= 0.01
+    find_floor(run)
+    return all(day.within(run.options.gap) for day in run.incumbent.days.values())
 
 
 def _search_week(run: Run, brief: Brief, searcher: Searcher, seconds: float) -> Brief:

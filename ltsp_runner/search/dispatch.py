@@ -17,7 +17,7 @@ from ltsp_runner.search.needs import Need
 def dispatch(
     grid: Grid, needs: Sequence[Need], hauls: Collection[Haul], routes: Sequence[Route] = ()
 ) -> tuple[Route, ...]:
-    """These routes, and more for idle trucks, using only the given hauls."""
+    """These routes, carried on where they can be, and more for idle trucks, on these hauls."""
     desk = _Desk(grid, needs, routes)
     for day in grid.week.days:
         desk.send_out(day, [haul for haul in hauls if haul.day == day])
@@ -51,7 +51,8 @@ class _Desk:
     def __init__(self, grid: Grid, needs: Sequence[Need], routes: Sequence[Route]) -> None:
         self.grid, self.week, self.routes = grid, grid.week, list(routes)
         self.needs = {(need.mill, need.product, need.forest): need for need in needs}
-        self.delivered = {need: [0] * len(self.week.days) for need in needs}
+        self.delivered = {order: [0] * len(self.week.days) for order in self.needs}
+        self.wants: dict[tuple[str, str, str | None], dict[int, bool]] = defaultdict(dict)
         self.spare = Counter(self.week.supply)
         self.most = {forest.name: grid.loader_limits(forest)[1] for forest in self.week.forests}
         self.loaded = loader_loads(routes)
@@ -71,6 +72,7 @@ class _Desk:
             if truck not in out and day not in fleet.days_off
         ]
         waiting = sorted(filter(self._wanted, hauls), key=lambda haul: -self._far(*haul[:2]))
+        self._carry_on(day, waiting)
         while waiting and at_home:
             haul = waiting[0]
             unlike = {
@@ -82,19 +84,34 @@ class _Desk:
                 del waiting[0]
                 continue
             at_home = [one for one in at_home if one.truck != driver.truck]
+            self._hand_out(day, driver.trips[-1], waiting)
             route, back = self._fill_day(driver, day, waiting)
             self.routes.append(route)
             fleet = week.trucks[driver.truck]
             if driver.shift < fleet.shifts:
                 at_home.append(_Driver(driver.truck, 2, fleet.base, back))
 
+    def _carry_on(self, day: int, waiting: list[Haul]) -> None:
+        """Give more loads to each truck's last driver of the day."""
+        today = [(n, route) for n, route in enumerate(self.routes) if route.day == day]
+        last = {route.truck: n for n, route in sorted(today, key=lambda pair: pair[1].shift)}
+        for number in last.values() if waiting else ():
+            old = self.routes[number]
+            first, end = old.trips[0], old.trips[-1]
+            driver = _Driver(
+                old.truck,
+                old.shift,
+                end.mill,
+                end.unloads_at + self.grid.service(end.mill),
+                first.loads_at - int(self._far(self.week.trucks[old.truck].base, first.forest)),
+                old.trips,
+                old.lunch_at if (old.lunch_at or 0) < end.unloads_at else None,
+            )
+            new, _ = self._fill_day(driver, day, waiting)
+            self.routes[number] = old if new.trips == old.trips else new
+
     def _fill_day(self, driver: _Driver, day: int, waiting: list[Haul]) -> tuple[Route, int]:
         while True:
-            trip = driver.trips[-1]
-            self._count(Haul(*trip[:3], day))
-            self._take_turns(day, trip)
-            self.loaded[trip.forest, day] += trip.loader is not None
-            waiting[:] = filter(self._wanted, waiting)
             place = driver.place
             nearest = sorted(waiting, key=lambda haul: self._far(place, haul.forest))
             further = next(filter(None, (self._go_on(driver, haul) for haul in nearest)), None)
@@ -104,23 +121,35 @@ class _Desk:
                     day, driver.truck, driver.shift, driver.trips, lunch_at, homeward
                 ), back
             driver = further
+            self._hand_out(day, driver.trips[-1], waiting)
 
-    def _need(self, haul: Haul) -> Need | None:
-        order = haul.mill, haul.product
-        return self.needs.get((*order, None)) or self.needs.get((*order, haul.forest))
+    def _hand_out(self, day: int, trip: Trip, waiting: list[Haul]) -> None:
+        self._count(Haul(*trip[:3], day))
+        self._take_turns(day, trip)
+        self.loaded[trip.forest, day] += trip.loader is not None
+        waiting[:] = (h for h in waiting if h.product != trip.product or self._wanted(h))
+
+    def _order(self, haul: Haul) -> tuple[str, str, str | None]:
+        anywhere = haul.mill, haul.product, None
+        return anywhere if anywhere in self.needs else (haul.mill, haul.product, haul.forest)
 
     def _wanted(self, haul: Haul) -> bool:
-        need = self._need(haul)
-        if need is None or self.spare[haul.forest, haul.product] <= 0:
+        order = self._order(haul)
+        if order not in self.needs or self.spare[haul.forest, haul.product] <= 0:
             return False
-        more = list(self.delivered[need])
-        more[haul.day - 1] += 1
-        return need.takes(more) and need.short(more) < need.short(self.delivered[need])
+        known = self.wants[order]
+        if haul.day not in known:
+            need, more = self.needs[order], list(self.delivered[order])
+            short = need.short(more)
+            more[haul.day - 1] += 1
+            known[haul.day] = need.takes(more) and need.short(more) < short
+        return known[haul.day]
 
     def _count(self, haul: Haul) -> None:
         self.spare[haul.forest, haul.product] -= 1
-        if need := self._need(haul):
-            self.delivered[need][haul.day - 1] += 1
+        if (order := self._order(haul)) in self.needs:
+            self.delivered[order][haul.day - 1] += 1
+            self.wants[order].clear()
 
     def _take_turns(self, day: int, trip: Trip) -> None:
         if trip.loader is not None:
@@ -160,6 +189,8 @@ class _Desk:
         full = not fleet.self_loading and self.loaded[forest, day] >= self.most[forest]
         barred = forest in fleet.barred_forests or product in fleet.barred_products
         if approach is None or drive is None or full or barred:
+            return None
+        if driver.free_at + approach + drive > self.week.hours(fleet)[1]:
             return None
         for lunch in ("none", "loaded", "before") if driver.lunch_at is None else ("none",):
             now, lunch_at = driver.free_at, driver.lunch_at

@@ -100,17 +100,19 @@ class _Day:
         fits = (ready <= due) & self._short_enough()
         first = np.where(fits, ready, np.inf).min(axis=(0, 1))  # arrivals at the mill, by trip
         last = np.where(fits, due, -np.inf).max(axis=(0, 1))
+        # A truck that has to arrive before lunch may still unload after it.
+        last_unloading = np.where(fits.any(axis=0), due.max(axis=0), -np.inf).max(axis=0)
         times: dict[str, list[float]] = {}
         possible = np.flatnonzero(np.isfinite(first)).tolist()
         for number in possible:
             forest, mill, _ = self.trips[number]
             before = self.trip_minutes[:, number].min() + self.grid.service(forest)
-            for site, stage, at, lead in (
-                (forest, self.loading, self.forest_of[number], before),
-                (mill, self.unloading, self.mill_of[number], 0),
+            for site, stage, at, lead, latest in (
+                (forest, self.loading, self.forest_of[number], before, last),
+                (mill, self.unloading, self.mill_of[number], 0, last_unloading),
             ):
                 opens, closes = np.asarray(stage.first)[at], np.asarray(stage.last)[at]
-                ends = np.clip([first[number] - lead, last[number] - lead], opens, closes)
+                ends = np.clip([first[number] - lead, latest[number] - lead], opens, closes)
                 times.setdefault(site, []).extend(ends)
         spans = {site: int(max(ends) - min(ends)) for site, ends in times.items()}
         return [self.trips[number] for number in possible], spans

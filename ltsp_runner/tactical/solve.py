@@ -9,7 +9,7 @@ from functools import cached_property
 
 from ltsp_runner.bound_model import BoundModel
 from ltsp_runner.engines import dat
-from ltsp_runner.engines.interface import Instance, Outcome, Request, Source, Values
+from ltsp_runner.engines.interface import Column, Instance, Outcome, Request, Source, Values
 from ltsp_runner.errors import NoPlanError
 from ltsp_runner.grid import Grid, exact_step
 from ltsp_runner.ids import Ids
@@ -19,6 +19,8 @@ from ltsp_runner.tactical.reach import Reach, reach
 
 VARIABLES = ("Loads", "Stock", "Short", "Week_Short", "Works", "By_Loader", "Empty_Minutes")
 _GAP = 1e-4
+_MANY_HAULS = 1500  # above this, the solver gets a start
+_RELAXING_SECONDS = 5.0
 
 
 @dataclass(frozen=True)
@@ -56,9 +58,12 @@ class Tactical:
         caps = {haul_index(self._ids, haul): loads for haul, loads in most.items()}
         name = "tactical_backhauls" if backhauls else "tactical"
         with self._load(name, backhauls, dat.indexed_param("most_loads", caps)) as (model, data):
-            seconds = max(seconds / 2, deadline - time.monotonic())
-            request = Request(seconds=seconds, gap=_GAP, seed=self.model.seed)
-            outcome = model.solve(request)
+            start = self._rounded(model, seconds) if len(self.reach.hauls) > _MANY_HAULS else None
+            seconds = max(0.0 if start else seconds / 2, deadline - time.monotonic())
+            request = Request(
+                seconds=seconds, gap=_GAP, seed=self.model.seed, start=start and start.values
+            )
+            outcome = model.solve(request) if seconds or not start else start
             if outcome.status == "infeasible" and not (most or backhauls):
                 names = ", ".join(model.conflict(replace(request, seconds=10)))
                 raise NoPlanError(
@@ -77,6 +82,23 @@ class Tactical:
         opening = {(name_of(m), name_of(p)): round(held) for (m, p, day), held in stock if day == 0}
         changed = self._priced_otherwise(hauls, outcome)
         return Choice(+hauls, opening, changed, self.model.files(data, request))
+
+    def _rounded(self, model: Instance, seconds: float) -> Outcome | None:
+        """Loads on the hauls that the relaxation uses, for a solver that would take too long."""
+        request = Request(seconds=max(seconds, _RELAXING_SECONDS), relax=True)
+        relaxed = model.solve(request)
+        if relaxed.status != "optimal":
+            return None
+        used, by_loader = (relaxed.values.get(name, {}) for name in ("Loads", "By_Loader"))
+        hauls = (haul_index(self._ids, haul) for haul in self.reach.hauls)
+        held: dict[Column, float] = {("Loads", h): 0 for h in hauls if used.get(h, 0) < 0.01}
+        for forest in self.grid.week.forests:
+            least = max(1, self.grid.loader_limits(forest)[0])
+            for day in self.grid.week.days:
+                if by_loader.get(index := (self._ids[forest.name], day), 0) >= least - 0.01:
+                    held["Works", index] = 1
+        outcome = model.solve(Request(seconds=seconds, gap=0.02, held=held, seed=self.model.seed))
+        return outcome if outcome.solved else None
 
     def objections(self, routes: Sequence[Route], seconds: float) -> tuple[str, ...]:
         """The constraints that these routes' loads break: none, if the model accepts them."""

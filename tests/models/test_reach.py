@@ -44,7 +44,6 @@ def test_reach_has_just_the_hauls_that_the_network_has(extended):
     assert ruled_out > 10
 
 
-@pytest.mark.xfail(strict=True, reason="reach leaves out unloadings after a lunch taken loaded")
 def test_a_site_has_a_turn_for_every_service_that_the_network_has_room_for():
     for grid in grids(extended=True):
         turns, (_, times) = reach(grid).turns, in_the_network(grid)
