@@ -3,13 +3,14 @@
 import functools
 import hashlib
 import json
+import traceback
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from benchmarks.trials import Point, Result, Trial
 from benchmarks.watching import machine, watch
-from ltsp_runner import InputError, Week, check_schedule, read_schedule
+from ltsp_runner import InputError, NoPlanError, Week, check_schedule, read_schedule
 from ltsp_runner.storing.week_tables import week_tables
 from ltsp_runner.studies.executors import unpacked
 
@@ -34,9 +35,12 @@ def week_hash(week: Week) -> str:
 
 def measure_compiled(job: Job) -> tuple[Result, str]:
     """The same as `measure`, but never timing the compilation that only a first run has to do."""
-    if job.trial.planner not in ("dispatch", "ortools"):
-        _compile()
-    return measure(job)
+    try:
+        if job.trial.planner not in ("dispatch", "ortools"):
+            _compile()
+        return measure(job)
+    except Exception:  # one trial that cannot be measured must not cost the hours after it
+        raise NoPlanError(traceback.format_exc()) from None
 
 
 @functools.cache

@@ -1,7 +1,7 @@
 """Each suite's results as Markdown."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from statistics import mean
+from statistics import mean, mode
 
 from benchmarks.published import PAPER_GAPS, PROTOTYPE
 from benchmarks.suites import SUITES
@@ -63,8 +63,11 @@ def _quality(found: _Results) -> Iterator[str]:
 
     def prototype(week: str) -> tuple[str, str, str]:
         total, short, floor = PROTOTYPE[week]
-        saving = found.cell(week, "search", lambda result: f"{result.cost / total - 1:+.1%}")
-        return _money(total, short), saving, f"{floor:,}"
+
+        def saving(result: Result) -> str:
+            return f"{result.cost / total - 1:+.1%}" if result.short_loads <= short else "-"
+
+        return _money(total, short), found.cell(week, "search", saving), f"{floor:,}"
 
     def spent(result: Result) -> str:
         return (
@@ -130,6 +133,7 @@ def _branching(found: _Results) -> Iterator[str]:
 
 def _scale(found: _Results) -> Iterator[str]:
     figures: dict[str, Show] = {
+        "Loads": lambda result: f"{result.loads:,}",
         "Trucks": lambda result: str(result.trucks),
         "Limit, s": lambda result: f"{result.trial.time_limit:g}",
         "First plan, s": lambda result: f"{result.first_seconds:.1f}",
@@ -140,7 +144,7 @@ def _scale(found: _Results) -> Iterator[str]:
         "Above floor": _above,
     }
     rows = ([w, *(found.cell(w, "search", show) for show in figures.values())] for w in found.weeks)
-    yield _table("A week's name gives its loads.", ["Week", *figures], rows)
+    yield _table("Time, memory and cost:", ["Week", *figures], rows)
 
 
 def _seeds(found: _Results) -> Iterator[str]:
@@ -159,12 +163,15 @@ def _seeds(found: _Results) -> Iterator[str]:
 
 
 def _conditions(results: Sequence[Result]) -> str:
-    limits = [f"{limit:g}" for limit in sorted({result.trial.time_limit for result in results})]
+    limits = {result.trial.week: result.trial.time_limit for result in results}
+    usual = mode(sorted(limits.values()))
+    others = [f"{limit:g} s for {week}" for week, limit in limits.items() if limit != usual]
+    but = f" (but {listed(sorted(others), len(others))})" if others else ""
     cores = [counted(cores, "core") for cores in sorted({result.trial.cores for result in results})]
     commits = sorted({result.commit for result in results})
     machines = "; ".join(sorted({result.machine for result in results}))
     return (
-        f"Measured with a limit of {listed(limits)} s for a week, on {listed(cores)}. "
+        f"Measured with a limit of {usual:g} s for a week{but}, on {listed(cores)}. "
         f"Commit: {listed(commits, len(commits))}. Machine: {machines}."
     )
 

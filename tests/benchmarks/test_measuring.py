@@ -6,11 +6,12 @@ from importlib.util import find_spec
 import pytest
 from weeks import EXAMPLES, small_week
 
+from benchmarks import measuring
 from benchmarks.measuring import Job, judge, measure
 from benchmarks.trials import Trial
 from benchmarks.watching import watch
 from benchmarks.weeks import load_week
-from ltsp_runner import read_week
+from ltsp_runner import NoPlanError, read_week
 from ltsp_runner.studies.executors import model_files
 from tools.synthetic import Shape, synthetic_week
 
@@ -46,6 +47,22 @@ def test_a_planner_that_fails_is_reported_as_having_no_plan():
     result, details = measured("ortools", small_week(forest={"loaders": 2}))
     assert result.fault == "no plan"
     assert "only single loaders" in details
+
+
+@needs_ortools
+def test_the_ortools_rival_never_loads_highspy_whose_highs_clashes_with_its_own():
+    code = (
+        "import sys, benchmarks.rivals, benchmarks.ortools_rival.planner;"
+        "sys.exit('highspy' in sys.modules)"
+    )
+    run = watch(["-c", code], most_seconds=600)
+    assert run.status == 0, run.output
+
+
+def test_a_fault_in_measuring_costs_only_its_own_trial(monkeypatch):
+    monkeypatch.setattr(measuring, "measure", lambda job: 1 / 0)
+    with pytest.raises(NoPlanError, match="ZeroDivisionError"):
+        measuring.measure_compiled(Job(Trial("test", "dispatch", 0, 1, 1), small_week(), {}, ""))
 
 
 @pytest.fixture

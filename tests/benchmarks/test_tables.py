@@ -13,6 +13,7 @@ def test_rivals_are_compared_only_at_equal_shortfall(made_up):
     assert "| W04 | 14,000 | 15,400 (+10.0%) | 9,000, 3 short | invalid (lunch) |" in text
     assert "| W01 | 1,000 | not yet measured | not yet measured | not yet measured |" in text
     assert "| W04 | 12,500 | 12.0% | 2.0% | 14,326, 1 short | -2.3% | 12,357 |" in text
+    assert "| 14,326, 1 short | - |" in section("quality", [made_up(short_loads=2)])
     assert "Weeks not yet measured: case1-one-base," in text
 
 
@@ -34,3 +35,11 @@ def test_a_spread_needs_every_seed(made_up):
     results = [made_up("W10", cost=cost, seed=seed) for seed, cost in enumerate((1010, 1000, 1020))]
     assert "| W10 | 1,010 | 1,000 | 1,020 | 2.00% |" in section("seeds", results)
     assert "| W10 | 1,010 | 1,000 | not yet measured | - |" in section("seeds", results[:2])
+
+
+def test_every_weeks_time_limit_is_stated(made_up):
+    limits = {"W04": 30, "W01": 30, "synthetic-300": 7.5}
+    results = [made_up(week, time_limit=limit) for week, limit in limits.items()]
+    stated = "a limit of 30 s for a week (but 7.5 s for synthetic-300), on 2 cores"
+    for suite in "quality", "scale", "seeds":
+        assert stated in section(suite, results)
