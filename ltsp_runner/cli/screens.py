@@ -1,6 +1,7 @@
 """What a run prints: the week, its progress, and the closing summary."""
 
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -12,7 +13,8 @@ from rich.text import Text
 
 from ltsp_runner.plan import Plan
 from ltsp_runner.planning.progress import DayProgress, Progress
-from ltsp_runner.schedule import Cost
+from ltsp_runner.schedule import Cost, Shortfall
+from ltsp_runner.shortfall.findings import order_fewer
 from ltsp_runner.week import Week
 from ltsp_runner.wording import counted, money
 
@@ -147,7 +149,15 @@ def _shortfall(plan: Plan) -> Iterator[str]:
         yield "All demand is met."
         return
     yield f"Shortfall: {counted(sum(short.loads for short in plan.shortfall), 'load')}."
+    sharing: dict[object, list[Shortfall]] = defaultdict(list)
     for short in plan.shortfall[:_SHORTFALLS_SHOWN]:
-        yield f"  {short.reason} {short.remedy}".rstrip()
+        its_own = short.remedy in ("", order_fewer(short.loads))
+        sharing[short if its_own else short.remedy].append(short)
+    for first, *others in sharing.values():
+        if others:
+            yield from (f"  {short.reason}" for short in (first, *others))
+            yield f"    For these {1 + len(others)} together: {first.remedy}"
+        else:
+            yield f"  {first.reason} {first.remedy}".rstrip()
     if len(plan.shortfall) > _SHORTFALLS_SHOWN:
         yield f"  The report lists the other {len(plan.shortfall) - _SHORTFALLS_SHOWN}."

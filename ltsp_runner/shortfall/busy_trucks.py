@@ -81,7 +81,10 @@ class TruckUse:
                 for day in days:
                     a_day[day] += entry.loads / len(days)
         more = counted(math.ceil(max(a_day.values()) / self._pace - 1e-9), "more truck")
-        remedy = f"Try {more}: one carries {self._pace:.1f} loads a day in this plan."
+        remedy = (
+            f"Try {more}: an estimate, from the {self._pace:.1f} loads a day that one carries"
+            " in this plan."
+        )
         return tuple(replace(one, remedy=remedy) if one in wanting else one for one in entries)
 
     def _hauls_for(self, order: Order) -> list[Haul]:

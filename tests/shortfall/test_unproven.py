@@ -52,7 +52,7 @@ def test_busy_trucks_are_reported_as_seen_and_not_as_proven(planned):
     (short,) = plan.explain()
     assert short.cause == "trucks_busy"
     assert "Every truck that could carry it is already out on day 1" in short.reason
-    assert short.remedy.startswith("Try 1 more truck")
+    assert short.remedy.startswith("Try 1 more truck: an estimate")
     assert plan.after(short.remedy).shortfall == ()
 
 
