@@ -84,6 +84,7 @@ class Run:
         self.objections: dict[str, None] = {}  # constraints that refused the search's routes
         self.objective_changed = False  # in sltsp.mod
         self.tactical_changed = False  # its objective: its relaxation is then no floor
+        self.checking_seconds = 0.0  # to put a week's routes to the models, and bound them
         self.history: list[Moment] = []
         self._stage = ""
 

@@ -1,6 +1,7 @@
 """The default method: search the week as a whole, then solve each day, then refine it."""
 
 import math
+import time
 
 from ltsp_runner.grid import exact_step
 from ltsp_runner.plan import relative_gap
@@ -25,13 +26,12 @@ def search_method(run: Run, brief: Brief, searcher: Searcher) -> None:
     if compiled:
         brief = _search_week(run, brief, searcher, run.seconds_left * 0.04)
         if not _good_enough(run):
-            days = run.best.days.values() if run.best else ()
-            solvable = all(fits_whole(run.daily, day) for day in days)
-            share = (0.5 if solvable else 0.6 if run.objections else 0.9) * (0.6 if refining else 1)
-            _search_week(run, brief, searcher, run.seconds_left * share)
+            seconds = max(0.0, run.seconds_left - run.checking_seconds)
+            seconds *= _search_share(run) * (0.6 if refining else 1)
+            _search_week(run, brief, searcher, seconds)
     require_plan(run)
     find_floor(run)
-    _improve_days(run, run.seconds_left * (0.4 if refining else 1))
+    _improve_days(run, run.seconds_left * (0.4 if refining else 1), searched=compiled)
     if refining:
         _refine(
             run, searcher if compiled or searcher.ready(run.seconds_left / 2) else None, fine_step
@@ -72,6 +72,19 @@ def _good_enough(run: Run) -> bool:
     return all(day.within(run.options.gap) for day in run.incumbent.days.values())
 
 
+def _search_share(run: Run) -> float:
+    """The part of the time left that the week's search gets. The solver gets the rest."""
+    days = run.best.days.values() if run.best else ()
+    if all(fits_whole(run.daily, day) for day in days):
+        return 0.5
+    return 0.6 if _edited(run) else 0.97
+
+
+def _edited(run: Run) -> bool:
+    """Whether `sltsp.mod` has shown a rule or a cost that the search does not know."""
+    return bool(run.objections) or run.objective_changed
+
+
 def _search_week(run: Run, brief: Brief, searcher: Searcher, seconds: float) -> Brief:
     run.begin("Searching the whole week")
     grid, loads = run.tactical.grid, sum(run.week.demand.values())
@@ -83,7 +96,10 @@ def _search_week(run: Run, brief: Brief, searcher: Searcher, seconds: float) -> 
         routes = searcher.anneal(grid, brief.needs(run.tactical), start, effort)
         if routes is None:
             break
+        found_at = time.monotonic()
         accepted = offer(run, routes, run.seconds_left * 0.25)
+        if not run.objections:  # the days' floors take up to twice as long again
+            run.checking_seconds = 3 * (time.monotonic() - found_at)
         move_refused_loads(run, brief, routes)
         if accepted or brief.pinned:
             break
@@ -91,11 +107,14 @@ def _search_week(run: Run, brief: Brief, searcher: Searcher, seconds: float) -> 
     return brief
 
 
-def _improve_days(run: Run, seconds: float) -> None:
+def _improve_days(run: Run, seconds: float, searched: bool) -> None:
     """Solve the days side by side. Time that one does not need goes to those after it."""
-    run.begin("Solving each day")
     until = run.deadline - run.seconds_left + seconds
     waiting = [day for day in run.incumbent.days.values() if not day.within(run.options.gap)]
+    if searched and not _edited(run):  # moving routes a little is what the search has just done
+        waiting = [day for day in waiting if fits_whole(run.daily, day)]
+    if waiting:
+        run.begin("Solving each day")
     futures = {
         day.day: run.call(improve_day, run.daily, day, until, (len(waiting) - turn) / run.jobs)
         for turn, day in enumerate(waiting)
