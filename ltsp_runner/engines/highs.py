@@ -15,6 +15,9 @@ from ltsp_runner.errors import EngineError
 _LARGE = 1500  # free columns, above which interior point beats simplex on a day's network
 _GRACE_SECONDS = 0.25
 _Status = highspy.HighsModelStatus
+_reset_scheduler = (  # it has the second name in older releases
+    getattr(highspy.Highs, "resetThreadScheduler", None) or highspy.Highs.resetGlobalScheduler
+)
 
 
 def is_large(program: Program) -> bool:
@@ -62,7 +65,7 @@ def _run(highs: highspy.Highs, deadline: float) -> Answer | None:
         try:
             highs.run()
         finally:
-            highspy.Highs.resetThreadScheduler(False)  # on Windows, the thread may hang without it
+            _reset_scheduler(False)  # on Windows, the thread may hang without it
             ended.set()
 
     highs.cbMipImprovingSolution.subscribe(improved)
@@ -121,6 +124,8 @@ def _build(
 
 def _answer(highs: highspy.Highs, program: Program) -> Answer:
     status, info = highs.getModelStatus(), highs.getInfo()
+    if status == _Status.kMemoryLimit:
+        raise MemoryError  # HiGHS catches it, and it must not pass for a time limit
     if status == _Status.kInfeasible:
         return Answer("infeasible")
     if status == _Status.kUnbounded:

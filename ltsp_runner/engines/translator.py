@@ -5,6 +5,7 @@ import ctypes
 import locale
 import re
 import tempfile
+import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -21,10 +22,11 @@ from ltsp_runner.errors import ModelError
 
 _MESSAGE = re.compile(r"^source(\d+):(\d+): (?!warning)(.*)", re.MULTILINE)
 _HUGE = 1e300  # GLPK's infinity is the largest float
+_ONE_AT_A_TIME = threading.Lock()  # the folder, the locale and GLPK's hook are the whole process's
 
 
 def translate(model: Source, data: Sequence[Source]) -> Program:
-    """Not for threads: it changes the process's folder and locale while it runs."""
+    """It changes the process's folder and locale while it runs, so threads take turns."""
     sources = [model, *data]
     with _workspace(sources) as output:
         translator = glpk.glp_mpl_alloc_wksp()
@@ -66,9 +68,13 @@ def _workspace(sources: Sequence[Source]) -> Iterator[list[str]]:
     """The sources as files that GLPK can read anywhere, and a list that collects its output."""
     output: list[str] = []
     collect = output.append  # GLPK keeps no reference of its own
-    numeric = locale.setlocale(locale.LC_NUMERIC)
     # On Windows GLPK cannot open a path with an accent, such as a user's temporary folder.
-    with tempfile.TemporaryDirectory(prefix="ltsp-") as folder, contextlib.chdir(folder):
+    with (
+        _ONE_AT_A_TIME,
+        tempfile.TemporaryDirectory(prefix="ltsp-") as folder,
+        contextlib.chdir(folder),
+    ):
+        numeric = locale.setlocale(locale.LC_NUMERIC)
         for number, source in enumerate(sources):
             Path(f"source{number}").write_bytes(_escaped(plain(source.text) + "\n"))
         locale.setlocale(locale.LC_NUMERIC, "C")

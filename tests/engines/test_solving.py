@@ -190,6 +190,5 @@ def test_the_solver_itself_takes_the_start(library, market_split):
 
 
 def test_one_entry_can_be_held_while_the_others_stay_free(solver, load, barges):
-    outcome = load(solver, *barges).solve(ask(held={("Hire", LARGE): 0}))
-    assert outcome.values["Hire"].keys() == {SMALL}
-    assert outcome.objective > 20
+    outcome = load(solver, *barges).solve(ask(held={("Hire", LARGE): 2}))
+    assert (outcome.values["Hire"], outcome.objective) == ({LARGE: 2, SMALL: 1}, 21)

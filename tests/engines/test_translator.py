@@ -1,11 +1,13 @@
 import locale
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 import swiglpk
 
-from ltsp_runner.engines.interface import Request
+from ltsp_runner.engines.interface import Request, Source
+from ltsp_runner.engines.translator import translate
 from ltsp_runner.errors import ModelError
 
 MODEL = "param p;\nvar X >= p;\nminimize Cost: X;\n"
@@ -84,3 +86,13 @@ def test_a_name_that_glpk_would_cut_is_refused(load):
 
 def test_a_data_section_in_the_model_is_not_passed_over(load):
     assert cost(load("highs", MODEL + "data; param p := 4;")) == 4
+
+
+def test_threads_each_get_their_own_translation_and_leave_the_folder_as_it_was():
+    def lower_bound(p):
+        return translate(Source("m.mod", MODEL), [Source("d.dat", f"param p := {p};")]).lower[0]
+
+    folder = Path.cwd()
+    with ThreadPoolExecutor(4) as threads:
+        assert list(threads.map(lower_bound, range(100))) == list(range(100))
+    assert Path.cwd() == folder

@@ -1,0 +1,13 @@
+import highspy
+import pytest
+
+from ltsp_runner.engines.choice import load
+from ltsp_runner.engines.interface import Request, Source
+
+
+def test_running_out_of_memory_does_not_pass_for_a_time_limit(monkeypatch):
+    instance = load("highs", Source("m.mod", "var X >= 1; minimize Cost: X;"), [])
+    status = highspy.HighsModelStatus.kMemoryLimit
+    monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda _: status)
+    with pytest.raises(MemoryError):
+        instance.solve(Request(seconds=60))
