@@ -101,6 +101,34 @@ class Road:
     km: float | None = None
 
 
+EventKind = Literal["broken", "stranded", "closed", "closed_road", "order"]
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that upset a plan under way. Its times are minutes from the start of day 1."""
+
+    kind: EventKind
+    name: str  # the truck, the site, one end of the road, or the mill whose order changed
+    starts: int
+    ends: int
+    to: str = ""  # the road's other end
+    product: str = ""  # of the order
+    was: int = 0  # the order's loads before the change, if it is for the whole week
+
+    def on(self, day: int) -> range:
+        """When it holds, counted from that day's midnight. It may reach beyond the day."""
+        midnight = (day - 1) * MIDNIGHT
+        return range(self.starts - midnight, self.ends - midnight)
+
+    def stops(self, truck: str) -> bool:
+        return self.kind in ("broken", "stranded") and self.name == truck
+
+    @property
+    def ends_of_road(self) -> frozenset[str]:
+        return frozenset((self.name, self.to))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Week:
     """Everything that a plan depends on.
@@ -118,12 +146,23 @@ class Week:
     roads: Mapping[tuple[str, str], Road]  # origin, destination; both directions are present
     stock: Mapping[tuple[str, str], Stock] = field(default_factory=dict)  # mill, product
     day_labels: tuple[str, ...] = ()  # weekday names or ISO dates, one for each day, or none
+    events: tuple[Event, ...] = ()  # only in a week that was replanned
     name: str = field(default="week", compare=False)
     assumptions: tuple[str, ...] = field(default=(), compare=False)  # sentences for the user
 
     @property
     def days(self) -> range:
         return range(1, self.settings.days + 1)
+
+    @property
+    def ends(self) -> int:
+        """In minutes from the start of day 1."""
+        return self.settings.days * MIDNIGHT
+
+    @cached_property
+    def upset_days(self) -> frozenset[int]:
+        """The days from the first event on. Forests are not held to their least hours then."""
+        return frozenset(d for d in self.days if any(e.starts < d * MIDNIGHT for e in self.events))
 
     @cached_property
     def products(self) -> tuple[str, ...]:
@@ -154,6 +193,12 @@ class Week:
         """What to call a day in a sentence: `day 2`, `Tuesday` or `2025-01-14`."""
         return self.day_labels[day - 1] if self.day_labels else f"day {day}"
 
+    def moment_name(self, minutes: int) -> str:
+        """What to call a time that is counted from the start of day 1: `day 2 at 10:30`."""
+        if minutes >= self.ends:
+            return "the end of the week"
+        return f"{self.day_name(minutes // MIDNIGHT + 1)} at {clock(minutes % MIDNIGHT)}"
+
     def minutes(self, origin: str, destination: str) -> int | None:
         """The driving time, or None where there is no road."""
         if origin == destination:
@@ -174,6 +219,11 @@ class Week:
         return max(self.settings.day_starts, fleet.starts or 0), min(self.settings.day_ends, ends)
 
     def daily_share(self, mill: str, product: str) -> int:
-        """The most that one day takes of an undated order: an even share of open days, plus one."""
+        """The most that one day takes of an undated order: an even share of open days, plus one.
+
+        An order that was cut keeps its share, since days that are over may have taken that much.
+        """
+        before = (e.was for e in self.events if (e.name, e.product) == (mill, product))
+        ordered = max((self.demand[mill, product, None], *before))
         open_days = sum(day not in self.sites[mill].closed_days for day in self.days)
-        return -(-self.demand[mill, product, None] // max(open_days, 1)) + 1
+        return -(-ordered // max(open_days, 1)) + 1

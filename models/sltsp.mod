@@ -204,6 +204,28 @@ subject to Loader_Share {f in SHARED_FORESTS}:
   = by_loader[f];
 
 
+# ---- Replanning --------------------------------------------------------------------------------
+# Only `ltsp replan` gives data for these. An event lasts from minute t until minute u.
+
+param now >= 0, default 0;                        # how much of the day has happened (minutes)
+set PAST_ARCS within ARCS default {};             # each was taken by one truck before then
+set STOPPED_ARCS within ARCS default {};          # end arcs that leave a truck where it broke down
+set CLOSURES dimen 4;                             # a road's two ends, or a site twice; t and u
+set BREAKDOWNS dimen 3;                           # a base that is one truck; t and u
+
+# What has happened stays, and nothing else starts in the past.
+subject to Past_Stays {a in ARCS: starts[a] < now}:
+    Trucks[a] = (if a in PAST_ARCS then 1 else 0);
+
+# No work starts at a closed site, or on a closed road.
+check {a in ARCS, (s, s2, t, u) in CLOSURES: origin[a] = s and destination[a] = s2}:
+    busy[a] = 0 or kind[a] = 'break' or starts[a] < t or starts[a] >= u;
+
+# A broken truck starts no work.
+check {a in ARCS, (b, t, u) in BREAKDOWNS: base[a] = b}:
+    busy[a] = 0 or kind[a] = 'break' or starts[a] < t or starts[a] >= u;
+
+
 # ---- Rules that the network keeps --------------------------------------------------------------
 # An arc that would break one of these is not in the data. The checks hold the data to that.
 
@@ -237,6 +259,6 @@ check {a in ARCS: kind[a] = 'break'}:
     and starts[a] >= lunch_from and starts[a] + busy[a] <= lunch_to;
 
 # Only a short morning or afternoon goes without lunch, and only where the week allows it.
-check {a in LUNCHLESS_ARCS}: lunch_for_all = 0 and
+check {a in LUNCHLESS_ARCS diff STOPPED_ARCS}: lunch_for_all = 0 and
     (kind[a] = 'end' and ends[a] <= lunch_from + lunch_minutes
      or kind[a] = 'start' and starts[a] >= lunch_to - lunch_minutes);

@@ -36,6 +36,7 @@ param turns {FORESTS union MILLS, DAYS} integer, >= 0;    # most that fit one lo
 param min_hours {FORESTS} >= 0, default 0;        # least loading on a day that is worked (hours)
 param max_hours {FORESTS} >= 0, default 24;       # most loading in a day, for each loader (hours)
 param cost_per_day {FORESTS} >= 0, default 0;     # for a day that is worked (money)
+set UPSET_DAYS within DAYS default {};            # from the first event on, in a replanned week
 set SELF_LOADED within HAULS;                     # hauls that a self-loading truck could make
 
 set LOADED_ROADS within {FORESTS, MILLS};         # the roads that hauls use
@@ -98,8 +99,8 @@ subject to Loader_Most {f in FORESTS, d in DAYS}:
     By_Loader[f, d] <= Works[f, d] * min(loaders[f] * turns[f, d],
         floor(loaders[f] * max_hours[f] * 60 / service_minutes[f] + 1e-6));
 
-# On a day that is worked, they load for their least hours.
-subject to Loader_Least {f in FORESTS, d in DAYS: min_hours[f] > 0}:
+# On a day that is worked, they load for their least hours, unless an event has upset the week.
+subject to Loader_Least {f in FORESTS, d in DAYS diff UPSET_DAYS: min_hours[f] > 0}:
     By_Loader[f, d] >= Works[f, d] * ceil(min_hours[f] * 60 / service_minutes[f] - 1e-6);
 
 # A day's loads fit the trucks' time, were each reached by the shortest empty drive.

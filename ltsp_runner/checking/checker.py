@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import get_args
 
 from ltsp_runner.checking.drivers import driver_violations
+from ltsp_runner.checking.events import event_violations
 from ltsp_runner.checking.quantities import count_loads
 from ltsp_runner.checking.routes import driver_shifts, route_violations
 from ltsp_runner.checking.sites import check_sites
@@ -31,6 +32,7 @@ def check_schedule(week: Week, schedule: Sequence[Activity]) -> Verdict:
     drivers = tuple(driver_shifts(week, rows))
     for driver in drivers:
         violations += route_violations(week, driver)
+        violations += event_violations(week, driver)
     violations += driver_violations(week, drivers)
 
     services = sorted(

@@ -62,7 +62,7 @@ def _lunch(week: Week, driver: DriverShift) -> Iterator[Violation]:
         driver.end <= rules.lunch_from + rules.lunch_minutes
         or driver.start >= rules.lunch_to - rules.lunch_minutes
     )
-    if not lunches and not exempt:
+    if not (lunches or exempt or driver.stopped):
         message = f"the driver has no lunch: {rules.lunch_minutes} minutes at a mill, {window}"
         yield Violation("lunch", driver.day, driver.truck, rules.lunch_from, message)
     for row in lunches[1:]:

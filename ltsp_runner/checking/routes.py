@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import groupby, pairwise
 
+from ltsp_runner.checking.events import is_stopped, may_keep_load
 from ltsp_runner.checking.verdict import DriverShift, Violation
 from ltsp_runner.schedule import Activity
 from ltsp_runner.week import Forest, Mill, Week, clock
@@ -38,6 +39,7 @@ def driver_shifts(week: Week, rows: Iterable[Activity]) -> Iterator[DriverShift]
             loaded_minutes=spent["loaded"],
             empty_minutes=spent["empty"],
             waiting_minutes=max(0, away - sum(spent.values())),
+            stopped=is_stopped(week, route[-1]),
         )
 
 
@@ -72,7 +74,7 @@ def route_violations(week: Week, driver: DriverShift) -> Iterator[Violation]:
     base, first, last = week.trucks[driver.truck].base, driver.rows[0], driver.rows[-1]
     if first.origin != base:
         yield Violation.at(first, "home", f"starts at {first.origin}, not at its base, {base}")
-    if last.destination != base:
+    if last.destination != base and not driver.stopped:
         yield Violation.at(last, "home", f"ends at {last.destination}, not at its base, {base}")
     for before, row in pairwise(driver.rows):
         if row.start < before.end:
@@ -85,7 +87,7 @@ def route_violations(week: Week, driver: DriverShift) -> Iterator[Violation]:
             )
     for row in driver.rows:
         yield from _row_violations(week, row)
-    yield from _cargo_violations(driver.rows)
+    yield from _cargo_violations(week, driver)
 
 
 def _row_violations(week: Week, row: Activity) -> Iterator[Violation]:
@@ -108,8 +110,8 @@ def _row_violations(week: Week, row: Activity) -> Iterator[Violation]:
         yield Violation.at(row, "duration", f"{what} takes {needed} minutes, but is given {given}")
 
 
-def _cargo_violations(route: tuple[Activity, ...]) -> Iterator[Violation]:
-    cargo = ""
+def _cargo_violations(week: Week, driver: DriverShift) -> Iterator[Violation]:
+    route, cargo = driver.rows, ""
     for row in route:
         state = f"carries {cargo}" if cargo else "is empty"
         if row.activity == "load":
@@ -130,5 +132,5 @@ def _cargo_violations(route: tuple[Activity, ...]) -> Iterator[Violation]:
             yield Violation.at(row, "cargo", f"the row says {said}, but the truck {state}")
         if row.activity == "unload":
             cargo = ""
-    if cargo:
+    if cargo and not may_keep_load(week, driver):
         yield Violation.at(route[-1], "cargo", f"ends its shift with {cargo} on board")

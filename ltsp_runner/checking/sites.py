@@ -27,7 +27,7 @@ def check_sites(
             by_loader, clashes = _share_out(site, rows)
             violations += clashes
             if isinstance(site, Forest):
-                violations += _loading_hours(site, rows, minutes)
+                violations += _loading_hours(site, rows, minutes, day in week.upset_days)
             shifts += [
                 LoaderShift(
                     day=day,
@@ -75,10 +75,12 @@ def _share_out(
     return work, violations
 
 
-def _loading_hours(forest: Forest, rows: Sequence[Activity], minutes: int) -> Iterator[Violation]:
+def _loading_hours(
+    forest: Forest, rows: Sequence[Activity], minutes: int, upset: bool
+) -> Iterator[Violation]:
     total = len(rows) * minutes
     fact = f"{forest.name} loads for {total} minutes that day"
-    if total < round(forest.min_hours * 60, 6):
+    if total < round(forest.min_hours * 60, 6) and not upset:
         message = f"{fact}, under its least of {forest.min_hours:g} hours"
         yield Violation.at(rows[-1], "loader_hours", message)
     if forest.max_hours is not None:

@@ -30,6 +30,8 @@ Rule = Literal[
     "demand",
     "daily_share",
     "stock",
+    "closure",
+    "breakdown",
 ]
 
 
@@ -74,6 +76,13 @@ class DriverShift(_Shift):
     loaded_minutes: int
     empty_minutes: int
     waiting_minutes: int
+    stopped: bool = False  # a breakdown ended it, wherever the truck was
+
+    @property
+    def hauls(self) -> list[tuple[Activity, Activity]]:
+        """Each loading, with the unloading that follows it. A load never delivered is left out."""
+        services = [row for row in self.rows if row.activity in ("load", "unload")]
+        return list(zip(services[::2], services[1::2], strict=False))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -102,6 +102,25 @@ def _gap(day: DayProgress) -> str:
 def print_summary(plan: Plan, out: Path, seconds: float) -> None:
     lines = ("", *_cost_table(plan), "", *_quality(plan), *_shortfall(plan), *plan.notes)
     typer.echo("\n".join(lines))
+    _print_files(plan, out, seconds)
+
+
+def print_replanned(old: Plan, plan: Plan, out: Path, seconds: float) -> None:
+    def loads(one: Plan) -> str:
+        return counted(sum(day.loads for day in one.days), "load")
+
+    headline, *changes = plan.notes
+    week = plan.week
+    totals = (
+        f"The week now delivers {loads(plan)} for {money(week, plan.cost.total)}."
+        f" The old plan had {loads(old)} for {money(week, old.cost.total)}."
+    )
+    listing = (f"  {line}" for line in changes)
+    typer.echo("\n".join((headline, *listing, "", totals, *_shortfall(plan))))
+    _print_files(plan, out, seconds)
+
+
+def _print_files(plan: Plan, out: Path, seconds: float) -> None:
     stopped = "Interrupted. The best plan so far" if plan.status == "interrupted" else "The plan"
     typer.echo(f"\n{stopped} took {seconds:.0f} s, passed the checker, and is in {out}:")
     typer.echo("  report.html, plan.xlsx, schedule.csv, plan.json, input/ and dat/")

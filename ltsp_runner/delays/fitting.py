@@ -8,8 +8,8 @@ from ltsp_runner.checking import Verdict, check_schedule
 from ltsp_runner.checking.verdict import DriverShift
 from ltsp_runner.delays.deadlines import deadlines
 from ltsp_runner.delays.margins import Margins, eased, tightened
-from ltsp_runner.delays.restating import routes_in
 from ltsp_runner.grid import Grid, exact_step
+from ltsp_runner.planning.recovering import routes_in
 from ltsp_runner.planning.searching import anneal
 from ltsp_runner.routes import schedule_of
 from ltsp_runner.schedule import Activity, Shortfall

@@ -6,13 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from ltsp_runner.bound_model import BoundModel
-from ltsp_runner.checking import Verdict, check_schedule
+from ltsp_runner.checking import check_schedule
 from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.errors import NoPlanError
 from ltsp_runner.grid import Grid, exact_step
 from ltsp_runner.plan import Plan
 from ltsp_runner.planning.options import Options
-from ltsp_runner.routes import Route, Trip
+from ltsp_runner.planning.recovering import routes_in
 from ltsp_runner.schedule import Shortfall
 from ltsp_runner.shortfall import explain
 from ltsp_runner.tactical.reach import reach
@@ -59,22 +59,6 @@ def restated(tight: Plan, plain: Plan, options: Options, seconds: float) -> Plan
         floor=floor,
         history=tuple(replace(moment, bound=None) for moment in tight.history),
     )
-
-
-def routes_in(verdict: Verdict) -> tuple[Route, ...]:
-    """The routes behind a schedule that the planner made."""
-    loader_of = {row: shift.loader - 1 for shift in verdict.loader_shifts for row in shift.rows}
-    routes = []
-    for driver in verdict.driver_shifts:
-        services = [row for row in driver.rows if row.activity in ("load", "unload")]
-        trips = tuple(
-            Trip(on.origin, off.origin, on.product, loader_of.get(on), on.start, off.start)
-            for on, off in zip(services[::2], services[1::2], strict=True)
-        )
-        lunch_at = next((row.start for row in driver.rows if row.activity == "lunch"), None)
-        homeward_at = driver.rows[-1].start
-        routes.append(Route(driver.day, driver.truck, driver.shift, trips, lunch_at, homeward_at))
-    return tuple(routes)
 
 
 def _tactical(week: Week, options: Options) -> Tactical:

@@ -88,13 +88,14 @@ class _Tally:
                 self._deadlines.append(deadline)
                 first_rows.append(first)
             first += len(driver.rows)
-        self._first_rows = np.array(first_rows)
+        self._first_rows = np.array(first_rows, dtype=np.intp)
         self._sums = np.zeros((4, len(first_rows)))
 
     def add(self, played: Replay) -> dict[Limit, Numbers]:
         """Returns the misses of each run."""
         kept = self._deadlines
-        end = played.end[:, self._first_rows + [one.position for one in kept]]
+        positions = np.array([one.position for one in kept], dtype=np.intp)
+        end = played.end[:, self._first_rows + positions]
         hours_up = played.start[:, self._first_rows] + [one.longest for one in kept]
         late = end - np.minimum([one.due for one in kept], hours_up)
         missed, delay = late > 1e-6, end - [one.row.end for one in kept]

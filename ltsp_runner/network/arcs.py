@@ -29,6 +29,7 @@ class Arc(NamedTuple):
     busy: int
     loader: int | None = None  # on a loading arc, unless the truck loads itself
     cargo: str = ""  # on a loaded arc
+    haul: tuple[str, str] | None = None  # its forest and mill, where a load goes a roundabout way
 
 
 @dataclass

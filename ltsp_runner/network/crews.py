@@ -28,15 +28,16 @@ class Roster:
             trucks[fleet].append(truck)
         parts: dict[str, tuple[Fleet, tuple[str, ...], int]] = {}
         for fleet, names in trucks.items():
-            if fleet.max_hours is None and fleet.shifts == 1:
+            alike = fleet.max_hours is None and fleet.shifts == 1
+            pooled = [n for n in names if alike and not any(e.stops(n) for e in week.events)]
+            if pooled:
                 alone = sum(other.name == fleet.name for other in trucks) == 1
                 label = fleet.name if alone else f"{names[0]} and on"
-                parts[label + " " * len(parts)] = fleet, tuple(names), 1
-            else:
-                for name in names:
-                    for shift in range(1, fleet.shifts + 1):
-                        label = name if fleet.shifts == 1 else f"{name} shift {shift}"
-                        parts[label + " " * len(parts)] = fleet, (name,), shift
+                parts[label + " " * len(parts)] = fleet, tuple(pooled), 1
+            for name in (name for name in names if name not in pooled):
+                for shift in range(1, fleet.shifts + 1):
+                    label = name if fleet.shifts == 1 else f"{name} shift {shift}"
+                    parts[label + " " * len(parts)] = fleet, (name,), shift
         crew_ids = Ids(parts)  # the padding keeps labels apart, and is no part of an id
         self.crews = tuple(Crew(crew_ids[label], *part) for label, part in parts.items())
         self._of = {(truck, crew.shift): crew for crew in self.crews for truck in crew.trucks}

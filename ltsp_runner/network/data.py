@@ -20,6 +20,9 @@ class Terms(NamedTuple):
     tight: bool = True
     may_leave: bool = False  # any load may be left, at the shortfall's penalty
     by_loader: Mapping[str, int] | None = None  # where self-loading trucks share a forest
+    now: int = 0  # in replanning, the time until which the day has happened
+    happened: frozenset[int] = frozenset()  # the arcs that trucks took before then
+    stopped: frozenset[int] = frozenset()  # the end arcs of trucks that could not go on
 
 
 def day_data(day: Day, arcs: Sequence[Arc], terms: Terms) -> str:
@@ -38,6 +41,7 @@ def day_data(day: Day, arcs: Sequence[Arc], terms: Terms) -> str:
         *_hauls(day, arcs, terms),
         *_loaders(day, arcs, terms),
         *_mill_slots(day, arcs),
+        *_replanning(day, terms),
     )
     return "".join(parts)
 
@@ -140,7 +144,8 @@ def _hauls(day: Day, arcs: Sequence[Arc], terms: Terms) -> Iterator[str]:
     hauling = defaultdict(list)
     for number, arc in enumerate(arcs, 1):
         if arc.cargo and arc.tail and arc.head:
-            hauling[ids[arc.tail.site], ids[arc.head.site], arc.cargo].append(number)
+            forest, mill = arc.haul or (arc.tail.site, arc.head.site)
+            hauling[ids[forest], ids[mill], arc.cargo].append(number)
     yield dat.indexed_sets("HAULING", hauling)
 
 
@@ -180,6 +185,27 @@ def _mill_slots(day: Day, arcs: Sequence[Arc]) -> Iterator[str]:
             near[day.roster.ids[mill], time] = _starting_within(timetable, times, time, service)
     yield dat.set_of("MILL_SLOTS", near)
     yield dat.indexed_sets("UNLOADING_NEAR", near)
+
+
+def _replanning(day: Day, terms: Terms) -> Iterator[str]:
+    if terms.now:
+        yield dat.param("now", terms.now)
+        yield dat.set_of("PAST_ARCS", sorted(terms.happened))
+        yield dat.set_of("STOPPED_ARCS", sorted(terms.stopped))
+    ids = day.roster.ids
+    closures: set[tuple[str, str, int, int]] = set()
+    breakdowns: set[tuple[str, int, int]] = set()
+    for event in day.grid.week.events:
+        during = event.on(day.number)
+        times = max(during.start, 0), min(during.stop, MIDNIGHT)
+        if times[0] >= times[1]:
+            continue
+        if event.kind in ("closed", "closed_road"):
+            here, there = ids[event.name], ids[event.to or event.name]
+            closures |= {(here, there, *times), (there, here, *times)}
+        breakdowns |= {(crew.id, *times) for crew in day.crews if event.stops(crew.trucks[0])}
+    yield dat.set_of("CLOSURES", sorted(closures))
+    yield dat.set_of("BREAKDOWNS", sorted(breakdowns))
 
 
 def _starting_within(timetable: Timetable, times: list[int], time: int, minutes: int) -> list[int]:

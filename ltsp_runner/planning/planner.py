@@ -9,6 +9,7 @@ from ltsp_runner.bound_model import BoundModel
 from ltsp_runner.engines.choice import check_solver
 from ltsp_runner.engines.model_files import Models, read_models
 from ltsp_runner.engines.versions import versions
+from ltsp_runner.errors import InputError
 from ltsp_runner.grid import Grid, exact_step
 from ltsp_runner.plan import DayResult, Plan
 from ltsp_runner.planning.day_plan import Daily
@@ -35,6 +36,12 @@ def plan_week(
     progress: Callable[[Progress], None] | None = None,
 ) -> Plan:
     """Plan a week. After Ctrl-C it returns the best plan so far, if there is one yet."""
+    if week.events:
+        raise InputError(
+            f'{week.name} has a table "events", so it is a week under way, which only'
+            " `ltsp replan` can plan. Give that command the plan's folder. To plan the week"
+            " afresh, as if nothing had happened, remove the table from a copy."
+        )
     began = time.monotonic()
     options = (options or Options()).settled()
     solver, paper, slee = (

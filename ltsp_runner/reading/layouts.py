@@ -39,7 +39,9 @@ LAYOUTS = {
     "demand": _layout("mill! product! day loads* tonnes m3 unit"),
     "stock": _layout("mill! product! capacity! initial unit"),
     "travel": _layout("origin! destination! minutes* km"),
+    "events": _layout("event! name! other_end product was since! until*"),
 }
+USUAL_TABLES = tuple(table for table in LAYOUTS if table != "events")  # those of a template
 
 STARTING_TIMES = frozenset({"opens", "starts", "day_starts", "lunch_from"})
 ENDING_TIMES = frozenset({"closes", "ends", "day_ends", "lunch_to"})

@@ -7,7 +7,7 @@ from pathlib import Path
 from ltsp_runner.errors import InputError
 from ltsp_runner.reading.csv_sheet import csv_sheet
 from ltsp_runner.reading.headers import is_notes
-from ltsp_runner.reading.layouts import LAYOUTS
+from ltsp_runner.reading.layouts import LAYOUTS, USUAL_TABLES
 from ltsp_runner.reading.names import closest, plain
 from ltsp_runner.reading.problems import Problems
 from ltsp_runner.reading.sheets import Sheet
@@ -66,7 +66,7 @@ def _workbook(path: Path, problems: Problems) -> Source:
     found = _match(path, "sheet", {name: name for name in book.names}, problems)
     if not found:
         raise InputError(
-            f"{path}: a week has the sheets {listed(LAYOUTS, most=8)}. "
+            f"{path}: a week has the sheets {listed(USUAL_TABLES, most=8)}. "
             f"This workbook has {listed(map(quoted, book.names))}."
         )
     return Source(path, "sheet", found, lambda table, _: book.sheet(found[table]))

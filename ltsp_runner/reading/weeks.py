@@ -7,6 +7,7 @@ from pathlib import Path
 from ltsp_runner.errors import InputError
 from ltsp_runner.reading import limits, orders, sites, travel
 from ltsp_runner.reading.days import Calendar, first_day_of, last_day
+from ltsp_runner.reading.events import read_events
 from ltsp_runner.reading.layouts import LAYOUTS
 from ltsp_runner.reading.ltrsp import read_ltrsp
 from ltsp_runner.reading.names import Names, name_key
@@ -88,7 +89,7 @@ def _read_tables(source: Source, overrides: Mapping[str, object], problems: Prob
     with problems.gathering():
         bases = list(dict.fromkeys(fleet.base for fleet in fleets))[: limits.SITES]
         roads = _roads(source, tables.get("travel"), matrix, names, bases, choices)
-    return Week(
+    week = Week(
         settings=settings,
         forests=forests,
         mills=mills,
@@ -99,6 +100,9 @@ def _read_tables(source: Source, overrides: Mapping[str, object], problems: Prob
         roads=roads,
         day_labels=calendar.labels,
     )
+    if "events" in tables and not problems:  # they are read against all the rest
+        return replace(week, events=read_events(tables["events"], week))
+    return week
 
 
 def _choices(source: Source, overrides: Mapping[str, object], problems: Problems) -> Choices:
@@ -119,7 +123,7 @@ def _tables(source: Source, choices: Choices) -> tuple[dict[str, Table], Sheet |
     tables: dict[str, Table] = {}
     matrix, problems = None, choices.problems
     for name, layout in LAYOUTS.items():
-        if name not in source.found and name not in ("settings", "stock", "travel"):
+        if name not in source.found and name not in ("settings", "stock", "travel", "events"):
             problems.add(Place(str(source.path)), f"the {source.where(name)} is missing.")
         if name not in source.found or name == "settings":
             continue
@@ -132,7 +136,7 @@ def _tables(source: Source, choices: Choices) -> tuple[dict[str, Table], Sheet |
                     tables[name] = table
                 else:
                     matrix = sheet
-            elif name == "stock" and not sheet.lines:
+            elif name in ("stock", "events") and not sheet.lines:
                 problems.assume(_EMPTY, source.where(name))
             else:
                 tables[name] = find_table(sheet, layout.required, layout.optional, problems)

@@ -4,6 +4,7 @@ from ltsp_runner.plan import Plan
 
 REPORTS = ("plan.xlsx", "report.html")
 EDITED = "edited"  # the method of a plan whose files were changed by hand
+REPLANNED = "replan"  # that of one which `ltsp replan` made
 
 
 def render_reports(plan: Plan) -> dict[str, bytes]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ltsp_runner.checking.verdict import DriverShift, LoaderShift
 from ltsp_runner.reports.gantt import Keys, loader_name
-from ltsp_runner.reports.tables import LONG_DAY_HOURS, Tables, hauls, is_long
+from ltsp_runner.reports.tables import LONG_DAY_HOURS, Tables, is_long
 from ltsp_runner.schedule import Activity
 from ltsp_runner.week import Forest, clock
 from ltsp_runner.wording import ACTIVITIES, counted, duration
@@ -39,7 +39,7 @@ def handouts(tables: Tables, keys: Keys) -> Iterator[Handout]:
     """Day by day: the drivers, then the forests, then the mills."""
     other_end: dict[Activity, str] = {}
     for driver in tables.verdict.driver_shifts:
-        for load, unload in hauls(driver):
+        for load, unload in driver.hauls:
             other_end |= {load: unload.origin, unload: load.origin}
     for day in tables.week.days:
         for driver in tables.verdict.driver_shifts:
@@ -47,11 +47,13 @@ def handouts(tables: Tables, keys: Keys) -> Iterator[Handout]:
                 yield _for_driver(tables, keys, driver)
         for shift in tables.verdict.loader_shifts:
             if shift.day == day:
-                yield _for_loader(tables, keys, shift, [other_end[row] for row in shift.rows])
+                ends = [other_end.get(row, "(not delivered)") for row in shift.rows]
+                yield _for_loader(tables, keys, shift, ends)
 
 
 def _for_driver(tables: Tables, keys: Keys, driver: DriverShift) -> Handout:
     fleet = tables.week.trucks[driver.truck]
+    home = driver.rows[-1].destination == fleet.base
     rows: list[tuple[str, tuple[str, ...]]] = []
     for row in driver.rows:
         drives = row.origin != row.destination
@@ -71,9 +73,9 @@ def _for_driver(tables: Tables, keys: Keys, driver: DriverShift) -> Handout:
         title=driver.truck,
         facts=(
             f"Leaves {fleet.base} at {clock(driver.start)}",
-            f"Back at {clock(driver.end)}",
+            f"Back at {clock(driver.end)}" if home else f"Stopped at {clock(driver.end)}",
             f"Out for {duration(driver.end - driver.start)}",
-            counted(len(hauls(driver)), "load"),
+            counted(len(driver.hauls), "load"),
         ),
         warning=f"This day is longer than {LONG_DAY_HOURS} hours." if is_long(driver) else "",
         headings=("Start", "End", "What", "Where", "Product", *("km",) * tables.has_km),

@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from ltsp_runner import wording
-from ltsp_runner.reports import EDITED, flows, gantt
+from ltsp_runner.reports import EDITED, REPLANNED, flows, gantt
 from ltsp_runner.reports.handouts import handouts
 from ltsp_runner.reports.progress import draw_progress
 from ltsp_runner.reports.summary import Figure, Summary
@@ -41,6 +41,7 @@ def render_page(tables: Tables, summary: Summary) -> str:
         plan=plan,
         week=week,
         edited=plan.method == EDITED,
+        replanned=plan.method == REPLANNED,
         summary=summary,
         keys=keys,
         activities=wording.ACTIVITIES,

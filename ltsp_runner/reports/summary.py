@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ltsp_runner.plan import Plan
-from ltsp_runner.reports import EDITED
+from ltsp_runner.reports import EDITED, REPLANNED
 from ltsp_runner.reports.tables import LONG_DAY_HOURS, Tables
 from ltsp_runner.wording import counted, listed, money
 
@@ -93,6 +93,8 @@ def _alerts(plan: Plan) -> tuple[str, ...]:
             "This plan was edited by hand after the run. It breaks no rule, and is priced anew. "
             "plan.json still describes the run's own plan.",
         )
+    if plan.method == REPLANNED:
+        return tuple(f"{note} The notes on the run list the changes." for note in plan.notes[:1])
     if plan.status == "interrupted":
         return ("The run was interrupted. This is the best checked plan that it had found.",)
     return ()
@@ -101,6 +103,8 @@ def _alerts(plan: Plan) -> tuple[str, ...]:
 def _quality(plan: Plan, has_bound: bool) -> tuple[str, ...]:
     if plan.method == EDITED:
         return ("No gap is shown: the run's bounds were for the plan as it was before the edit.",)
+    if plan.method == REPLANNED:
+        return ("No gap is shown: replanning aims to change little, and proves no bound.",)
     if has_bound:
         said = _gap_in_words(plan)
     elif plan.schedule:

@@ -18,12 +18,6 @@ def is_long(driver: DriverShift) -> bool:
     return driver.end - driver.start > LONG_DAY_HOURS * 60
 
 
-def hauls(driver: DriverShift) -> list[tuple[Activity, Activity]]:
-    """Each loading, with the unloading that follows it."""
-    services = [row for row in driver.rows if row.activity in ("load", "unload")]
-    return list(zip(services[::2], services[1::2], strict=True))
-
-
 def _frame(columns: str, rows: list[tuple[object, ...]]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns.split())
 
@@ -62,7 +56,7 @@ class Tables:
         rows: list[tuple[object, ...]] = [
             (
                 *(driver.day, driver.truck, driver.shift, driver.rows[0].base),
-                *(driver.start, driver.end, len(hauls(driver))),
+                *(driver.start, driver.end, len(driver.hauls)),
                 *(driver.loaded_minutes, driver.empty_minutes, driver.waiting_minutes),
                 self._distance(driver, "loaded"),
                 self._distance(driver, "empty"),
@@ -91,7 +85,7 @@ class Tables:
         loader = {row: shift.loader for shift in self.verdict.loader_shifts for row in shift.rows}
         rows: list[tuple[object, ...]] = []
         for driver in self.verdict.driver_shifts:
-            for load, unload in hauls(driver):
+            for load, unload in driver.hauls:
                 haul = [row for row in driver.rows if load.end <= row.start <= unload.start]
                 drives = [r for r in haul if r.activity == "loaded" and r.end <= unload.start]
                 rows.append(

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from ltsp_runner.checking import Verdict, check_schedule
 from ltsp_runner.errors import InputError, NoPlanError
-from ltsp_runner.plan import DayResult, Plan
+from ltsp_runner.plan import Plan
+from ltsp_runner.planning.recovering import unbounded_days
 from ltsp_runner.reading import read_week
 from ltsp_runner.reports import EDITED, REPORTS, render_reports
 from ltsp_runner.schedule import Activity
@@ -138,26 +139,11 @@ def _priced_anew(plan: Plan, verdict: Verdict) -> Plan:
         reason = known.get((miss.mill, miss.product, miss.day))
         said = "The edit caused it." if reason is None else reason and f"Before the edit: {reason}"
         shortfall.append(replace(miss, reason=said, cause=EDITED))
-    days = []
-    for day, cost in verdict.day_costs.items():
-        rows = [row for row in plan.schedule if row.day == day]
-        days.append(
-            DayResult(
-                day=day,
-                cost=cost,
-                loads=sum(row.activity == "unload" for row in rows),
-                trucks=len({shift.truck for shift in verdict.driver_shifts if shift.day == day}),
-                step_minutes=1,
-                step_cost=cost.total,
-                bound=0.0,
-                seconds=0.0,
-            )
-        )
     return Plan(
         week=plan.week,
         schedule=plan.schedule,
         status="short" if verdict.shortfall else "complete",
-        days=tuple(days),
+        days=unbounded_days(verdict),
         shortfall=tuple(shortfall),
         forest_cost=verdict.forest_cost,
         method=EDITED,

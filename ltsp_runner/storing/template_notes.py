@@ -71,6 +71,15 @@ COLUMN_NOTES = {
         "minutes": "The driving time. Empty: worked out from km and the setting speed.",
         "km": "Optional. With it, reports show distance, fuel and CO2.",
     },
+    "events": {
+        "event": "What upset the plan: broken, stranded, closed, closed_road or order.",
+        "name": "The truck, the site, one end of the road, or the mill whose order changed.",
+        "other_end": "The road's other end.",
+        "product": "The order's product.",
+        "was": "The order's loads before the change, if it is for the whole week.",
+        "since": "A day and a time, such as day 2 10:30.",
+        "until": "Empty: the end of the week.",
+    },
 }
 
 SETTING_NOTES = {

@@ -6,7 +6,7 @@ from dataclasses import MISSING, fields
 from ltsp_runner.csv_text import csv_text
 from ltsp_runner.reading.layouts import LAYOUTS, TIMES_OF_DAY
 from ltsp_runner.reading.totals import marked
-from ltsp_runner.week import Fleet, Settings, Site, Stock, Week, clock
+from ltsp_runner.week import MIDNIGHT, Event, Fleet, Settings, Site, Stock, Week, clock
 
 Record = dict[str, object]  # a row by column, without the cells that are at their default
 
@@ -62,7 +62,25 @@ def week_records(week: Week) -> dict[str, list[Record]]:
         ],
         "travel": list(_travel(week)),
     }
+    if week.events:
+        tables["events"] = [_event(week, event) for event in week.events]
     return {table: list(map(_marked, records)) for table, records in tables.items()}
+
+
+def _event(week: Week, event: Event) -> Record:
+    def moment(minutes: int) -> str:
+        return f"day {minutes // MIDNIGHT + 1} {clock(minutes % MIDNIGHT)}"
+
+    record = {
+        "event": event.kind,
+        "name": event.name,
+        "other_end": event.to,
+        "product": event.product,
+        "was": event.was,
+        "since": moment(event.starts),
+        "until": event.ends < week.ends and moment(event.ends),
+    }
+    return {column: cell for column, cell in record.items() if cell}
 
 
 def _marked(record: Record) -> Record:

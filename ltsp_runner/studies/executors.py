@@ -124,7 +124,7 @@ def _connect(address: str) -> Any:
         distributed = importlib.import_module("distributed")
     except ImportError:
         raise EngineError(
-            '--scheduler needs Dask. Install it with: pip install "ltsp-runner[dask]"'
+            '--scheduler needs Dask. Install it from the checkout, with: pip install ".[dask]"'
         ) from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs whole tracebacks
     host, _, port = address.rpartition("://")[2].rpartition(":")

@@ -72,7 +72,9 @@ class Sweep:
 
 def _solve(week: Week, options: Options, models: Mapping[str, bytes]) -> Figures:
     from ltsp_runner.planning.planner import plan_week
+    from ltsp_runner.search.anneal import compile_now
 
+    compile_now()  # or a machine's first value would have less time to search than the others
     with unpacked(models) as folder:
         plan = plan_week(week, replace(options, models=folder))
     if plan.status == "interrupted":

@@ -22,6 +22,7 @@ def tactical_data(grid: Grid, reach: Reach, *, backhauls: bool) -> str:
         *map(dat.comment, head),
         dat.param("days", len(week.days)),
         dat.param("driving_cost", week.settings.driving_cost),
+        *([dat.set_of("UPSET_DAYS", sorted(week.upset_days))] if week.events else []),
         *_sites(grid, reach, ids),
         *_orders(week, ids),
         *_hauls(week, reach, ids),

@@ -60,9 +60,8 @@ class Tactical:
         with self._load(name, backhauls, dat.indexed_param("most_loads", caps)) as (model, data):
             start = self._rounded(model, seconds) if len(self.reach.hauls) > _MANY_HAULS else None
             seconds = max(0.0 if start else seconds / 2, deadline - time.monotonic())
-            request = Request(
-                seconds=seconds, gap=_GAP, seed=self.model.seed, start=start and start.values
-            )
+            values = start.values if start else None
+            request = Request(seconds=seconds, gap=_GAP, seed=self.model.seed, start=values)
             outcome = model.solve(request) if seconds or not start else start
             if outcome.status == "infeasible" and not (most or backhauls):
                 names = ", ".join(model.conflict(replace(request, seconds=10)))

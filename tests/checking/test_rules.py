@@ -10,7 +10,7 @@ from weeks import at, roads, small_week
 from ltsp_runner.checking import check_schedule
 from ltsp_runner.checking.verdict import Rule
 from ltsp_runner.schedule import Activity, Cost, Shortfall
-from ltsp_runner.week import Fleet, Stock
+from ltsp_runner.week import Event, Fleet, Stock
 
 DEPOT, PINE, RIVER = "Depot", "Pine Hill", "River Mill"
 OUT, LOAD, HAUL = ("empty", PINE, 40), ("load", PINE, 20), ("loaded", RIVER, 60)
@@ -67,7 +67,19 @@ CYCLIC = {"cyclic_stock": True}
 SECOND = {"truck": "Depot-2"}
 WITH_LUNCH = (OUT, LOAD, HAUL, UNLOAD, LUNCH, HOME)  # lunch starts 140 minutes in
 
+
+def upset(kind, name, since, until="24:00", **more):
+    return replace(WEEK, events=(Event(kind, name, at(since), at(until), **more),))
+
+
 BROKEN = {
+    "closure: unloading at a closed mill": (upset("closed", RIVER, "08:00"), drive()),
+    "closure: setting off on a closed road": (
+        upset("closed_road", RIVER, "07:00", "07:01", to=PINE),
+        drive(),
+    ),
+    "breakdown: driving on": (upset("broken", "Depot-1", "08:10", "08:21"), drive()),
+    "home: stopping before the breakdown": (upset("broken", "Depot-1", "08:21"), drive()[:4]),
     "names: a truck that no fleet has": (WEEK, drive(**SECOND)),
     "names: a day beyond the week": (WEEK, drive(day=2)),
     "names: another base": (WEEK, edit(drive(), 1, base="Yard")),
@@ -183,6 +195,9 @@ KEPT = {
         deliver(3),
     ),
     "min_hours on a day of rest": (orders(3, 0, forest={"min_hours": 1}), deliver(3, 0)),
+    "work begun before a closure is finished": (upset("closed", RIVER, "08:01"), drive()),
+    "a closure ends at its last minute": (upset("closed", RIVER, "07:00", "08:00"), drive()),
+    "a broken truck stays, with its load": (upset("broken", "Depot-1", "07:30"), drive()[:3]),
     "the daily share": (weekly(4, days=2), deliver(3, 1)),
     "stock is counted at the end of the day": (orders(3, stock=stock(1, initial=1)), deliver(3)),
 }

@@ -36,6 +36,14 @@ def morning(settings=None, **changes):
 
 # One truck drives 240 minutes for 280, and the loader stands idle for 140 minutes between.
 TWO_ROUNDS, TWO_ROUNDS_COST = morning(loads=2), 280 + 140 * 100 / 60
+# The nearer truck must be home by 09:00, so it has to leave before 06:30.
+EARLY_OR_FAR = morning(
+    fleets=(
+        Fleet(name="Far", base="Yard", trucks=1),
+        Fleet(name="Near", base="Depot", trucks=1, ends=at("09:00")),
+    ),
+    roads=small_week().roads | roads(("Yard", "Pine Hill", 60), ("Yard", "River Mill", 60)),
+)
 SPARE_LOADER = morning(forest={"loaders": 2})
 # The self-loading truck is the cheaper, but has time for one load only.
 TWO_FLEETS = morning(
@@ -75,6 +83,7 @@ TOO_CHEAP = [
     ("Long_Enough", morning({"load_minutes": 15}, forest={"loaders": 2}), TIGHT, 145),
     ("Tight_Start", morning(), TIGHT, 140),
     ("Tight_End", morning(), TIGHT, 140),
+    ("Past_Stays", EARLY_OR_FAR, Terms(now=at("07:00")), 210),
     ("Shift_Closed", SPARE_LOADER, TIGHT, 140),
     ("Idle_Loader", SPARE_LOADER, PAPER, 140),
 ]
@@ -130,6 +139,9 @@ BAD_DATA = [
     ("A shift that begins later", r"('Pine_Hill' 9 \d+) 8\n", r"\1 7\n"),
     ("A driver with limited hours", r"('Timed_1') 1 ", r"\1 2 "),
     ("So is a driver who shares", r"('Shared_1_shift_2') 1 ", r"\1 2 "),
+    ("No work starts", r"CLOSURES := ", r"\g<0>('Pine_Hill','Pine_Hill',600,660)"),
+    ("No work starts", r"CLOSURES := ", r"\g<0>('Pine_Hill','River_Mill',600,660)"),
+    ("A broken truck", r"BREAKDOWNS := ", r"\g<0>('Timed_1',600,660)"),
     ("Loading and unloading lie", r"'Pine_Hill' 0 1440", "'Pine_Hill' 600 1440"),
     ("Loading and unloading lie", r"'River_Mill' 0 1440", "'River_Mill' 0 600"),
     ("Trucks leave and come back", r"('Timed_1' 1) 240", r"\1 600"),

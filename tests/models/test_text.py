@@ -21,7 +21,7 @@ from weeks import at, roads, small_week
 from ltsp_runner.engines.declarations import symbols_given
 from ltsp_runner.engines.translator import translate
 from ltsp_runner.network.data import Terms
-from ltsp_runner.week import Fleet, Forest, Mill, Settings, Stock, Week
+from ltsp_runner.week import Event, Fleet, Forest, Mill, Settings, Stock, Week
 
 MODELS = pytest.mark.parametrize("name", ["tactical", "sltsp"])
 UNITS = r"\((loads|trucks|minutes|hours|days|count|slot|money( an hour| a load| a truck)?)\)\.?$"
@@ -108,6 +108,11 @@ def test_data_with_every_feature_and_awkward_names_keeps_to_the_subset(names):
         terms = Terms(by_loader={names[0]: loads})
         texts.append(data_of(day, terms).text)
         routes += best_routes(day, terms).routes
+    events = Event("broken", next(iter(week.trucks)), 0, 9), Event("closed", names[0], 0, 9)
+    upset = replace(week, events=events)
+    terms = Terms(now=600, happened=frozenset({1}), stopped=frozenset({2}))
+    texts.append(data_of(day_of(upset, 40, choice.hauls), terms).text)
+    texts += [tactical(upset, step=40).pick(SECONDS).files["tactical.dat"]]
     assert [data_faults(text) for text in texts] == [[]] * len(texts)
 
     verdict = verdict_on(week, routes)

@@ -61,7 +61,9 @@ def test_the_how_to_stops_loading_over_noon(tmp_path):
 def test_an_added_constraint_binds_under_every_engine_and_method(choices, edited, monkeypatch):
     monkeypatch.syspath_prepend(STAND_IN)  # workers get this path
     options = Options(models=edited("sltsp.mod", LATE_START), **choices)
-    plan = plan_week(read_week(EXAMPLES / "backhaul"), options)
+    plan = plan_week(
+        small_week(settings={"day_starts": at("13:00"), "day_ends": at("18:00")}), options
+    )
     assert plan.status == "complete"
     assert min(row.start for row in loadings(plan)) >= at("14:00")
 

@@ -17,9 +17,10 @@ from ltsp_runner.routes import Route, Trip
 
 # The loaded drive takes 50 minutes, so steps of 20 add ten of waiting and steps of 10 add none.
 WEEK = small_week(
+    settings={"day_ends": 600},
     roads=roads(
         ("Depot", "Pine Hill", 40), ("Pine Hill", "River Mill", 50), ("River Mill", "Depot", 20)
-    )
+    ),
 )
 DRIVING = 110 * 70 / 60
 DAWDLING = Route(

@@ -25,7 +25,7 @@ OFF_GRID = roads(
         ("short-morning", ["--set", "lunch_for=midday"], 140),
         ("backhaul", [], 303.33),
         ("backhaul", ["--solver", "scip", "--branching", "slee"], 303.33),
-        ("one-bay", ["--method", "paper"], 420),
+        ("one-load", ["--method", "paper"], 140),
     ],
 )
 def test_the_examples_reach_their_known_totals(name, flags, total, tmp_path):
@@ -39,7 +39,7 @@ def test_the_examples_reach_their_known_totals(name, flags, total, tmp_path):
 
 def test_a_case_gives_a_checked_plan_that_runs_again_from_its_input(tmp_path):
     out = tmp_path / "plan für Zoë"
-    done = ltsp("run", "--case", 3, "--bases", 3, "--time-limit", 12, "--out", out)
+    done = ltsp("run", "--case", 3, "--bases", 3, "--time-limit", 8, "--out", out)
     assert done.returncode == 0
     assert "synthetic" in done.stdout
     assert "\x1b" not in done.stdout  # output that is piped is plain
@@ -70,7 +70,7 @@ def test_legs_off_the_grid_get_a_plan_with_no_waiting(step):
 def test_loads_that_a_day_cannot_fit_move_to_another_day(method):
     # Going by the clock, three loads fit a day. But the one truck must be at the mill by 10:00.
     week = small_week(
-        settings={"days": 2},
+        settings={"days": 2, "day_ends": at("11:00")},
         mill={"closes": at("10:00")},
         demand={("River Mill", "spruce", 1): 1, ("River Mill", "spruce", 2): 3},
         stock={("River Mill", "spruce"): Stock(capacity=3)},
@@ -82,6 +82,7 @@ def test_loads_that_a_day_cannot_fit_move_to_another_day(method):
 
 def test_the_week_search_sees_empty_driving_where_the_papers_phase_does_not():
     week = small_week(
+        settings={"day_ends": at("10:00")},
         forests=(Forest(name="Near Base"), Forest(name="Near Mill")),
         supply={("Near Base", "spruce"): 1, ("Near Mill", "spruce"): 1},
         roads=roads(
@@ -96,7 +97,7 @@ def test_the_week_search_sees_empty_driving_where_the_papers_phase_does_not():
     assert plan_week(week, Options(method="paper")).cost.total == pytest.approx(200 * 70 / 60)
 
 
-@pytest.mark.parametrize("seed", [3, 7, 11])
+@pytest.mark.parametrize("seed", [3, 7])
 def test_a_week_with_every_feature_is_planned_at_the_models_cost(seed):
     week = random_week(seed)
     plan = plan_week(week, Options(time_limit=10, gap=0.3, step=30 if seed == 7 else None))

@@ -11,7 +11,7 @@ from ltsp_runner import shipped
 from ltsp_runner.cli.app import build_app
 from ltsp_runner.reading import read_week
 from ltsp_runner.reading.cases import read_case
-from ltsp_runner.reading.layouts import LAYOUTS
+from ltsp_runner.reading.layouts import LAYOUTS, USUAL_TABLES
 from ltsp_runner.reading.settings import KINDS
 from ltsp_runner.storing.example_week import example_week
 from ltsp_runner.storing.template_notes import SETTING_NOTES
@@ -49,14 +49,15 @@ def test_the_shipped_example_is_the_template(tmp_path):
     books = [
         openpyxl.load_workbook(p) for p in (tmp_path / "week.xlsx", shipped.DATA / "example.xlsx")
     ]
-    new, kept = ([list(book[name].values) for name in LAYOUTS] for book in books)
+    new, kept = ([list(book[name].values) for name in USUAL_TABLES] for book in books)
     assert kept == new
     assert "synthetic" in str(kept[0])
 
 
 def test_every_header_has_a_note_and_names_have_drop_downs():
     book = openpyxl.load_workbook(shipped.DATA / "example.xlsx")
-    for name, layout in LAYOUTS.items():
+    for name in USUAL_TABLES:
+        layout = LAYOUTS[name]
         noted = {cell.value for cell in book[name][1] if cell.comment}
         assert noted >= set(layout.columns) - {"tonnes", "m3", "unit"}
     assert set(KINDS) - set(SETTING_NOTES) == {"encoding", "decimal_mark"}

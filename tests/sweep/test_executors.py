@@ -41,5 +41,5 @@ def test_leaving_early_leaves_no_process_behind():
 
 def test_without_dask_the_message_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(EngineError, match=r"ltsp-runner\[dask\]"), open_executor("unused"):
+    with pytest.raises(EngineError, match=r'install "\.\[dask\]"'), open_executor("unused"):
         pass

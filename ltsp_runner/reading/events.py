@@ -1,0 +1,79 @@
+"""The table `events`, which `ltsp replan` writes, and the moments and names that it holds."""
+
+from typing import cast, get_args
+
+from ltsp_runner.reading.days import Calendar, parse_first_day
+from ltsp_runner.reading.names import Names
+from ltsp_runner.reading.numbers import Number
+from ltsp_runner.reading.tables import Row, Table
+from ltsp_runner.reading.times import parse_time
+from ltsp_runner.week import MIDNIGHT, Event, EventKind, Week
+from ltsp_runner.wording import quoted
+
+_LOADS = Number(least=0, whole=True)
+
+
+class EventReader:
+    """A week's names and days. Each method raises ValueError with a message for the user."""
+
+    def __init__(self, week: Week) -> None:
+        self.week = week
+        first = parse_first_day(week.day_labels[0]) if week.day_labels else None
+        self.calendar = Calendar(first, week.settings.days)
+        self.kinds = Names("event", get_args(EventKind), f"one of {', '.join(get_args(EventKind))}")
+        self.trucks = Names("truck", week.trucks, "in any fleet")
+        self.sites = Names("site", week.sites, "a forest or mill")
+        self.mills = Names("mill", (mill.name for mill in week.mills))
+        self.places = Names("place", (*week.bases, *week.sites), "a forest, mill or base")
+        self.products = Names("product", week.products)
+
+    def day(self, text: str) -> int:
+        try:
+            return self.calendar.day(text)
+        except ValueError as error:  # its advice on settings is of no use once there is a plan
+            raise ValueError(str(error).split(" The settings ")[0].split(" Set ")[0]) from None
+
+    def moment(self, text: str) -> int:
+        """Minutes from the start of day 1, from a day and a time such as `2 10:30`."""
+        words = text.split()
+        cut = -2 if words and words[-1].isalpha() else -1  # as in 2:30 pm
+        if not words[:cut]:
+            raise ValueError(f'{quoted(text)} is not a day and a time, such as "2 10:30".')
+        day, time = " ".join(words[:cut]).rstrip(","), " ".join(words[cut:])
+        return (self.day(day) - 1) * MIDNIGHT + parse_time(time)
+
+    def road_to(self, origin: str, text: str) -> str:
+        end, roads = self.places.find(text), self.week.roads
+        if (origin, end) not in roads and (end, origin) not in roads:
+            raise ValueError(f"no road joins {quoted(origin)} and {quoted(end)}.")
+        return end
+
+
+def read_events(table: Table, week: Week) -> tuple[Event, ...]:
+    reader = EventReader(week)
+    return tuple(event for row in table.rows if (event := _event(row, reader)))
+
+
+def _event(row: Row, reader: EventReader) -> Event | None:
+    kind = cast(EventKind | None, row.required("event", reader.kinds.find))
+    if kind is None:
+        return None
+    names = {"closed": reader.sites, "closed_road": reader.places, "order": reader.mills}
+    name = row.required("name", names.get(kind, reader.trucks).find)
+    starts, ends = row.required("since", reader.moment), row.optional("until", reader.moment)
+    if name is None or starts is None:
+        return None
+    if ends is not None and ends <= starts:
+        row.complain("until", 'it must be later than "since".')
+    own = {"closed_road": ("other_end",), "order": ("product", "was")}.get(kind, ())
+    for column in ("other_end", "product", "was"):
+        if row.text(column) and column not in own:
+            row.complain(column, f'an event "{kind}" has no use for it. Empty the cell.')
+    to = (
+        row.required("other_end", lambda text: reader.road_to(name, text))
+        if "other_end" in own
+        else None
+    )
+    product = row.required("product", reader.products.find) if "product" in own else None
+    was = int(row.number_in("was", _LOADS) or 0)
+    return Event(kind, name, starts, ends or reader.week.ends, to or "", product or "", was)

@@ -1,0 +1,130 @@
+"""What a dispatcher reports, read from the flags of `ltsp replan` into the week."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from itertools import combinations, pairwise
+
+from ltsp_runner.errors import InputError
+from ltsp_runner.reading import limits
+from ltsp_runner.reading.events import EventReader
+from ltsp_runner.week import MIDNIGHT, Event, Week
+from ltsp_runner.wording import quoted
+
+_ORDER = '"MILL, PRODUCT, DAY = LOADS", with no day for an order for the whole week'
+
+
+@dataclass(frozen=True, kw_only=True)
+class News:
+    """The flags, as they were typed."""
+
+    at: str
+    until: str | None = None
+    broken: Sequence[str] = ()
+    closed: Sequence[str] = ()
+    closed_roads: Sequence[str] = ()
+    orders: Sequence[str] = ()
+
+
+def week_after(week: Week, news: News) -> tuple[Week, int]:
+    """The week with these events in it, and their moment. Raises InputError with every problem."""
+    reader = EventReader(week)
+    problems: list[str] = []
+
+    @contextmanager
+    def reading(flag: str, text: str) -> Iterator[None]:
+        try:
+            yield
+        except ValueError as error:
+            problems.append(f"--{flag} {quoted(text)}: {error}")
+
+    now, ends, events, demand = -1, week.ends, [], dict(week.demand)
+    with reading("at", news.at):
+        now = _moment_of_news(reader, news.at)
+    if news.until is not None:
+        with reading("until", news.until):
+            ends = reader.moment(news.until)
+            if ends <= now:
+                raise ValueError("it must be later than --at.")
+            if not (news.broken or news.closed or news.closed_roads):
+                raise ValueError("it goes with --broken, --closed or --closed-road.")
+    for text in news.broken:
+        with reading("broken", text):
+            events.append(Event("broken", reader.trucks.find(text), now, ends))
+    for text in news.closed:
+        with reading("closed", text):
+            events.append(Event("closed", reader.sites.find(text), now, ends))
+    for text in news.closed_roads:
+        with reading("closed-road", text):
+            origin, end = _parts(text, '"PLACE, PLACE"', reader.places.find, reader.places.find)
+            events.append(Event("closed_road", origin, now, ends, reader.road_to(origin, end)))
+    changed = set()
+    for text in news.orders:
+        with reading("order", text):
+            order, loads = _order(reader, text, now)
+            if order in changed:
+                raise ValueError("that order is changed twice.")
+            _refuse_mixed(replace(week, demand=demand), *order)
+            changed.add(order)
+            was = demand.get(order, 0) if order[2] is None else 0
+            events.append(Event("order", order[0], now, week.ends, product=order[1], was=was))
+            demand[order] = loads
+    if not (events or problems):
+        problems.append("Say what has happened: --broken, --closed, --closed-road or --order.")
+    if sum(demand.values()) > limits.LOADS:
+        problems.append(f"--order: a week may have at most {limits.LOADS:,} loads.")
+    if problems:
+        raise InputError(*problems)
+    return replace(week, demand=demand, events=(*week.events, *dict.fromkeys(events))), now
+
+
+def _moment_of_news(reader: EventReader, text: str) -> int:
+    week, now = reader.week, reader.moment(text)
+    if now >= week.ends:
+        raise ValueError("the week is over by then.")
+    if now < (last := max((event.starts for event in week.events), default=0)):
+        raise ValueError(
+            f"this plan was made on {week.moment_name(last)}, which is later."
+            " Start from the plan that it replaced."
+        )
+    return now
+
+
+def _order(reader: EventReader, text: str, now: int) -> tuple[tuple[str, str, int | None], int]:
+    names, equals, loads = text.rpartition("=")
+    if not equals:
+        raise ValueError(f"write it as {_ORDER}.")
+    if not (loads.strip().isascii() and loads.strip().isdigit() and len(loads.strip()) < 10):
+        raise ValueError(f"{quoted(loads.strip())} is not a whole number of loads.")
+    finders = reader.mills.find, reader.products.find
+    try:
+        mill, product = _parts(names, _ORDER, *finders)
+        return (mill, product, None), int(loads)
+    except ValueError:
+        if names.count(",") < 2:
+            raise
+    mill, product, day = _parts(names, _ORDER, *finders, lambda text: str(reader.day(text)))
+    if int(day) <= now // MIDNIGHT:
+        raise ValueError(f"{reader.week.day_name(int(day))} is over by then.")
+    return (mill, product, int(day)), int(loads)
+
+
+def _refuse_mixed(week: Week, mill: str, product: str, day: int | None) -> None:
+    days = {key[2] for key in week.demand if key[:2] == (mill, product)}
+    if day is not None and None in days:
+        raise ValueError(f"{mill} orders {product} for the whole week, so give no day.")
+    if day is None and None not in days and (days or (mill, product) in week.stock):
+        raise ValueError(f"{mill} orders {product} day by day, so give a day: {_ORDER}.")
+
+
+def _parts(text: str, form: str, *finders: Callable[[str], str]) -> list[str]:
+    """Names between commas. A name may hold commas itself."""
+    pieces = text.split(",")
+    error = ValueError(f"write it as {form}.")
+    for cuts in combinations(range(1, min(len(pieces), 20)), len(finders) - 1):
+        parts = (",".join(pieces[a:b]).strip() for a, b in pairwise((0, *cuts, len(pieces))))
+        try:
+            return [find(part) for find, part in zip(finders, parts, strict=True)]
+        except ValueError as unknown:
+            error = unknown
+    raise error

@@ -1,0 +1,34 @@
+"""What holds for the whole suite."""
+
+import subprocess
+import sys
+
+import pytest
+
+_MOST_PROCESSES = 4  # each starts workers of its own
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_cmdline_main(config):
+    """The whole suite uses the machine's cores, unless `-n` is given. Named tests use one."""
+    whole = config.args_source != pytest.Config.ArgsSource.ARGS
+    is_worker = hasattr(config, "workerinput")
+    if whole and not is_worker and getattr(config.option, "numprocesses", 0) is None:
+        config.option.numprocesses = "logical"
+        config.option.maxprocesses = config.option.maxprocesses or _MOST_PROCESSES
+        if config.option.dist == "no":
+            config.option.dist = "loadfile"  # a file's tests share their costly fixtures
+    return (yield)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes():
+    """Compile the search once, before each process would."""
+    code = "from ltsp_runner.search.anneal import compile_now; compile_now()"
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.fixture(autouse=True)
+def _ortools_stays_out():
+    yield
+    assert "ortools" not in sys.modules, "Its HiGHS clashes with highspy's: use a subprocess."

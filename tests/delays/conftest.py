@@ -1,0 +1,28 @@
+import signal
+
+import pytest
+from typer.testing import CliRunner
+
+from ltsp_runner.cli.app import build_app
+from ltsp_runner.search.anneal import compile_now
+
+
+@pytest.fixture(scope="session")
+def compiled():
+    """Fill numba's cache, so that no run spends its time limit on compiling."""
+    compile_now()
+
+
+@pytest.fixture
+def ltsp(tmp_path, monkeypatch):
+    """Runs `ltsp` in an empty folder, and gives its status and what it said."""
+    monkeypatch.chdir(tmp_path)
+    handlers = {stop: signal.getsignal(stop) for stop in (signal.SIGINT, signal.SIGTERM)}
+
+    def run(*arguments):
+        result = CliRunner().invoke(build_app(), list(map(str, arguments)), catch_exceptions=False)
+        return result.exit_code, result.output
+
+    yield run
+    for stop, handler in handlers.items():
+        signal.signal(stop, handler)

@@ -1,0 +1,46 @@
+"""The commands of docs/replanning.md, as they stand there."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from planning.commands import ltsp, saved
+
+PAGE = Path(__file__).parents[2] / "docs" / "replanning.md"
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+@pytest.fixture(scope="module")
+def walked(tmp_path_factory):
+    """The folder, what each command printed, and the first plan as it was written."""
+    folder, printed, first = tmp_path_factory.mktemp("replanning"), [], None
+    for line in re.findall(r"^    ltsp (.*)", PAGE.read_text("utf-8"), re.M):
+        done = ltsp(*shlex.split(line), cwd=folder)
+        assert done.returncode == 0, done.stderr
+        printed.append(done.stdout)
+        first = first or contents(folder / "plan")
+    return folder, printed, first
+
+
+def test_each_replanning_lists_its_changes_and_leaves_the_old_plan(walked):
+    folder, printed, first = walked
+    assert printed[2].startswith("Replanned from Tuesday at 10:30, because Depot-1 is broken")
+    assert "\n  Wednesday, Depot-1: stays at its base." in printed[2]
+    assert contents(folder / "plan") == first
+    assert saved(folder / "friday")["method"] == "replan"
+    assert "Replanned from Thursday" in (folder / "friday" / "report.html").read_text("utf-8")
+
+
+def test_the_old_folder_cannot_be_the_new_one(walked):
+    event = "--at", "2 10:30", "--closed", "Fox Lake"
+    done = ltsp("replan", "plan", *event, "--out", "plan", cwd=walked[0])
+    assert (done.returncode, "must be outside plan" in done.stderr) == (2, True)
+
+
+def test_a_week_under_way_is_not_planned_afresh(walked):
+    done = ltsp("run", "friday/input", "--out", "afresh", cwd=walked[0])
+    assert (done.returncode, "`ltsp replan`" in done.stderr) == (2, True)
