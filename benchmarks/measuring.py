@@ -11,11 +11,15 @@ from pathlib import Path
 from benchmarks.trials import Point, Result, Trial
 from benchmarks.watching import machine, watch
 from ltsp_runner import InputError, NoPlanError, Week, check_schedule, read_schedule
+from ltsp_runner.delays.simulation import simulate
+from ltsp_runner.delays.variation import Variation
 from ltsp_runner.storing.week_tables import week_tables
 from ltsp_runner.studies.executors import unpacked
 
 _LTSP_RUN = ("-c", "from ltsp_runner.cli.app import ltsp_run; ltsp_run()")
 _COMPILE = ("-c", "from ltsp_runner.search.anneal import compile_now; compile_now()")
+_FLAGS = {"search": (), "robust": ("--robust",), "paper": ("--method", "paper")}
+_DELAYS = Variation(seed=1)  # other random times than those that size the slack of --robust
 _MOST_POINTS = 40
 
 
@@ -72,11 +76,11 @@ def measure(job: Job) -> tuple[Result, str]:
 
 
 def _command(trial: Trial, week: Path, models: Path, out: Path) -> Sequence[object]:
-    if trial.planner not in ("search", "paper"):
+    if trial.planner not in _FLAGS:
         arguments = trial.planner, week, out, trial.time_limit, trial.cores, trial.seed, models
         return "-m", "benchmarks.rivals", *arguments
     return (
-        *(*_LTSP_RUN, week, "--out", out, "--method", trial.planner, "--models", models),
+        *(*_LTSP_RUN, week, "--out", out, *_FLAGS[trial.planner], "--models", models),
         *("--time-limit", trial.time_limit, "--jobs", trial.cores, "--seed", trial.seed),
     )
 
@@ -84,9 +88,10 @@ def _command(trial: Trial, week: Path, models: Path, out: Path) -> Sequence[obje
 def judge(result: Result, week: Week, out: Path, start_up_seconds: float) -> tuple[Result, str]:
     """Cost and shortfall are the checker's, whatever the planner says of its own plan."""
     try:
-        verdict = check_schedule(week, read_schedule(out / "schedule.csv", week))
+        schedule = read_schedule(out / "schedule.csv", week)
     except InputError as error:
         return replace(result, fault="invalid (unreadable)"), str(error)
+    verdict = check_schedule(week, schedule)
     if not verdict.ok:
         rules = ", ".join(sorted({violation.rule for violation in verdict.violations}))
         return replace(result, fault=f"invalid ({rules})"), str(verdict.violations[0])
@@ -98,8 +103,12 @@ def judge(result: Result, week: Week, out: Path, start_up_seconds: float) -> tup
         for at in record["history"]
     ]
     claims = {name: record.get(name) for name in ("gap", "floor", "start_cost")}
+    replays = simulate(week, schedule, _DELAYS)
     return replace(
         result,
+        expected_cost=round(replays.expected.total, 2),
+        late_loads=round(replays.expected_misses("mill"), 3),
+        late_drivers=round(replays.expected_misses("driver"), 3),
         cost=round(verdict.cost.total, 2),
         waiting=round(verdict.cost.waiting + verdict.cost.loader_idle, 2),
         short_loads=sum(miss.loads for miss in verdict.shortfall),

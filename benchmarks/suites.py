@@ -55,4 +55,5 @@ SUITES = {
         quick_weeks=("case1-three-bases",),
         seeds=(0, 1, 2),
     ),
+    "delays": Suite(weeks=REAL, quick_weeks=("W04",), planners=("search", "robust")),
 }

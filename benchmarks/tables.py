@@ -39,6 +39,7 @@ def section(suite: str, results: Sequence[Result]) -> str:
         return f"This suite is {NOT_MEASURED}."
     found = _Results(suite, results)
     tables = {"quality": _quality, "branching": _branching, "scale": _scale, "seeds": _seeds}
+    tables["delays"] = _delays
     missing = [f"Weeks {NOT_MEASURED}: {', '.join(found.unmeasured)}."] if found.unmeasured else []
     return "\n\n".join(filter(None, (*tables[suite](found), *missing, _conditions(results))))
 
@@ -160,6 +161,33 @@ def _seeds(found: _Results) -> Iterator[str]:
     header = ["Week", *(f"Seed {seed}" for seed in seeds), "Spread"]
     title = "Total cost. The spread is the dearest plan over the cheapest."
     yield _table(title, header, map(row, found.weeks))
+
+
+def _delays(found: _Results) -> Iterator[str]:
+    figures: dict[str, tuple[Callable[[Result], float], str]] = {
+        "Planned cost": (lambda result: result.cost, ",.0f"),
+        "Late loads": (lambda result: result.late_loads, ".1f"),
+        "Expected cost": (lambda result: result.expected_cost, ",.0f"),
+        "Drivers over hours": (lambda result: result.late_drivers, ".1f"),
+        "Loads short": (lambda result: result.short_loads, ".0f"),
+    }
+
+    def row(name: str, weeks: Sequence[str]) -> Iterator[str]:
+        yield name
+        for number, (figure, form) in enumerate(figures.values()):
+            before, after = (
+                sum(figure(result) for week in weeks for result in found.sound(week, planner))
+                for planner in found.suite.planners
+            )
+            change = f" ({after / before - 1:+.1%})" if before and number < 2 else ""
+            yield f"{before:{form}} to {after:{form}}{change}"
+
+    paired = [week for week in found.weeks if len(found.sound(week)) == 2]
+    rows = [list(row(week, [week])) for week in paired]
+    title = "Each cell goes from the plan without `--robust` to the plan with it."
+    yield _table(title, ["Week", *figures], [*rows, list(row("All", paired))] if rows else [])
+    if unpaired := [week for week in found.weeks if week not in paired]:
+        yield f"Weeks without both plans: {', '.join(unpaired)}."
 
 
 def _conditions(results: Sequence[Result]) -> str:

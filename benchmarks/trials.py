@@ -8,6 +8,7 @@ PLANNERS = {
     "paper": "Paper",
     "dispatch": "Dispatch",
     "ortools": "OR-Tools",
+    "robust": "Robust",
     "paper-default": "default",
     "paper-slee": "SLEE",
 }
@@ -55,6 +56,9 @@ class Result:
     day_gaps: tuple[float, ...] = ()
     floor: float | None = None
     start_cost: float | None = None  # of the plan that the solver was handed
+    expected_cost: float = 0.0  # these three are means over replays with random delays
+    late_loads: float = 0.0
+    late_drivers: float = 0.0
 
     @property
     def first_seconds(self) -> float:

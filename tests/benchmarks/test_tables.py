@@ -43,3 +43,14 @@ def test_every_weeks_time_limit_is_stated(made_up):
     stated = "a limit of 30 s for a week (but 7.5 s for synthetic-300), on 2 cores"
     for suite in "quality", "scale", "seeds":
         assert stated in section(suite, results)
+
+
+def test_slack_is_summed_only_over_weeks_with_both_plans(made_up):
+    results = [
+        made_up(cost=1000, late_loads=4),
+        made_up(planner="robust", cost=1020, late_loads=1),
+        made_up("W01", cost=5000, late_loads=9),
+    ]
+    text = section("delays", results)
+    assert "| All | 1,000 to 1,020 (+2.0%) | 4.0 to 1.0 (-75.0%) |" in text
+    assert "Weeks without both plans: W01." in text

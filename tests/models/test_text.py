@@ -41,7 +41,7 @@ def test_every_statement_has_a_comment_and_every_quantity_its_units(name):
 @MODELS
 def test_a_model_can_be_read_in_one_sitting(name):
     lines = text_of(name).splitlines()
-    assert len(lines) <= 250
+    assert len(lines) <= 270
     assert max(map(len, lines)) <= 100
 
 

@@ -1,0 +1,71 @@
+"""What a release promises. Add to `format1/` and `surface.txt`, but change nothing in them."""
+
+import dataclasses
+import inspect
+import json
+from pathlib import Path
+
+import pytest
+import typer.main
+from models.solving import statements_of
+from planning.commands import ltsp
+
+import ltsp_runner
+from ltsp_runner import check_schedule, load_plan, read_week, save_plan
+from ltsp_runner.checking.verdict import Verdict, Violation
+from ltsp_runner.cli.app import build_app
+from ltsp_runner.plan import DayResult
+from ltsp_runner.planning.progress import DayProgress, Progress
+from ltsp_runner.schedule import Activity, Cost, Shortfall
+
+HERE = Path(__file__).parent
+STORED = HERE / "format1"
+RETURNED = Activity, Cost, DayProgress, DayResult, Progress, Shortfall, Verdict, Violation
+
+
+def surface():
+    for name, command in typer.main.get_command(build_app()).commands.items():
+        yield from (f"ltsp {name} {flag}" for param in command.params for flag in param.opts)
+    for thing in (*(getattr(ltsp_runner, name) for name in ltsp_runner.__all__), *RETURNED):
+        yield thing.__name__
+        if dataclasses.is_dataclass(thing):
+            yield from (f"{thing.__name__}.{field.name}" for field in dataclasses.fields(thing))
+        elif inspect.isfunction(thing):
+            for number, one in enumerate(inspect.signature(thing).parameters.values(), 1):
+                place = "keyword" if one.kind == one.KEYWORD_ONLY else number
+                yield f"{thing.__name__}({place}: {one.name})"
+    for model in ("tactical", "sltsp"):
+        declared = statements_of(model, "set", "param", "var", "objective", "constraint")
+        yield from (f"{model}.mod {found.name}" for found in declared)
+
+
+def test_every_released_flag_argument_field_and_model_name_is_still_there():
+    released = set((HERE / "surface.txt").read_text("utf-8").splitlines())
+    assert released - set(surface()) == set()
+
+
+def test_a_stored_workbook_and_its_tables_are_one_week():
+    week = read_week(STORED / "week.xlsx")
+    assert week == read_week(STORED / "plan" / "input")
+    assert (sum(week.demand.values()), len(week.trucks), week.day_name(2)) == (40, 4, "Tuesday")
+
+
+@pytest.mark.parametrize("name", ["plan", "replanned"])
+def test_a_stored_plan_opens_whole_and_saves_again(name, tmp_path):
+    record, plan = json.loads((STORED / name / "plan.json").read_bytes()), load_plan(STORED / name)
+    assert (plan.method, plan.notes) == (record["method"], tuple(record["notes"]))
+    assert check_schedule(plan.week, plan.schedule).cost.total == pytest.approx(
+        record["cost"]["total"]
+    )
+    save_plan(plan, tmp_path)
+    again = json.loads((tmp_path / "plan.json").read_bytes())
+    kept = set(record) - {"format", "files", "rows_hash"}
+    assert {key: again[key] for key in kept} == {key: record[key] for key in kept}
+    assert load_plan(tmp_path).schedule == plan.schedule
+
+
+def test_help_loads_no_solver_or_table_library():
+    done = ltsp("--help", env={"PYTHONPROFILEIMPORTTIME": "1"})
+    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "typer" in loaded
+    assert not loaded & {"numpy", "pandas", "numba", "openpyxl", "highspy", "pyscipopt", "amplpy"}
