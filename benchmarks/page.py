@@ -8,7 +8,7 @@ from benchmarks.store import read_results
 from benchmarks.suites import SUITES
 from benchmarks.tables import section
 from benchmarks.trials import Result
-from benchmarks.weeks import CASES, REAL
+from benchmarks.weeks import CASES, REAL, SYNTHETIC
 from ltsp_runner import InputError
 
 
@@ -37,5 +37,6 @@ def _charts(suite: str, results: Sequence[Result]) -> Iterator[tuple[str, str, b
         if weeks := [week for week in names if week in measured]:
             caption = f"Cost over time on the {kind.replace('-', ' ')}"
             yield f"benchmark-{kind}.svg", caption, charts.cost_over_time(weeks, results)
-    if suite == "scale" and results:
-        yield "benchmark-scale.svg", "Time and memory against loads", charts.growth(results)
+    growing = [result for result in results if result.trial.week in SYNTHETIC]
+    if suite == "scale" and growing:
+        yield "benchmark-scale.svg", "Time and memory against loads", charts.growth(growing)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from benchmarks.trials import Trial
-from benchmarks.weeks import CASES, REAL, SYNTHETIC
+from benchmarks.weeks import CASES, OWN_BASES, REAL, SYNTHETIC
 
 QUICK_SECONDS = 15.0
 _USUAL_SECONDS = 120.0
@@ -46,7 +46,7 @@ SUITES = {
         planners=("paper-default", "paper-slee"),
     ),
     "scale": Suite(
-        weeks=tuple(SYNTHETIC),
+        weeks=(*SYNTHETIC, OWN_BASES),
         quick_weeks=("synthetic-300",),
         time_limits={"synthetic-2500": 300, "synthetic-6000": 900},
     ),

@@ -5,11 +5,13 @@ from pathlib import Path
 
 from ltsp_runner import InputError, Week, read_case, read_week
 from ltsp_runner.reading.cases import case_folder_name
+from tools.make_cases import SHAPES
 from tools.synthetic import Shape, synthetic_week
 
 CASES = {case_folder_name(case, bases): (case, bases) for bases in (1, 3) for case in (1, 2, 3, 4)}
 REAL = ("W04", "W01", "W19", "W10", "W05", "W02", "W14", "W17")
 SYNTHETIC = {f"synthetic-{loads}": loads for loads in (300, 600, 1200, 2500, 6000)}
+OWN_BASES = "case2-own-bases"  # each of its trucks has a base of its own
 
 
 def load_week(name: str) -> Week | None:
@@ -18,8 +20,10 @@ def load_week(name: str) -> Week | None:
         return read_case(*CASES[name])
     if name in SYNTHETIC:
         return _synthetic(SYNTHETIC[name])
+    if name == OWN_BASES:
+        return synthetic_week(SHAPES[2], bases=SHAPES[2].trucks)
     if name not in REAL:
-        names = ", ".join((*CASES, *REAL, *SYNTHETIC))
+        names = ", ".join((*CASES, *REAL, *SYNTHETIC, OWN_BASES))
         raise InputError(f'There is no week "{name}". The weeks are {names}.')
     folder = os.environ.get("LTRSP_DIR")
     return read_week(Path(folder) / f"{name}.json") if folder else None

@@ -1,6 +1,7 @@
 """The search's routes are valid, and the models price them as the checker does."""
 
 import time
+from dataclasses import replace
 
 import pytest
 from planning.random_weeks import random_week
@@ -80,6 +81,7 @@ def test_the_search_reaches_the_models_optimum_on_a_small_day(seed):
 
 def test_one_thread_and_a_count_of_rounds_repeat_for_a_seed():
     week = read_case(1)
+    week = replace(week, forests=tuple(replace(forest, min_hours=0) for forest in week.forests))
     grid, needs = Grid(week, 20), open_needs(week, {})
     once, again, other = (anneal(grid, needs, (), rounds(60, seed)) for seed in (1, 1, 2))
     assert once == again != other

@@ -1,0 +1,42 @@
+"""docs/commands.md is complete, its example runs, and no page links to nothing."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import typer.main
+
+import ltsp_runner
+from ltsp_runner.cli.app import build_app
+
+ROOT = Path(__file__).parents[2]
+PAGE = (ROOT / "docs" / "commands.md").read_text("utf-8")
+
+
+def test_it_names_every_command_every_flag_of_a_run_and_the_whole_api():
+    commands = typer.main.get_command(build_app()).commands
+    flags = [flag for param in commands["run"].params for flag in param.opts if flag[0] == "-"]
+    names = [*(f"ltsp {name}" for name in commands), *flags, *ltsp_runner.__all__]
+    assert [name for name in names if f"`{name}" not in PAGE] == []
+
+
+def test_its_example_saves_a_checked_plan(tmp_path):
+    code = re.search(r"```python\n(.*?)```", PAGE, re.S)[1]
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True)
+    assert (done.stderr, done.stdout.split()[-1]) == (b"", b"()")
+    assert ltsp_runner.load_plan(tmp_path / "out").schedule
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name
+)
+def test_every_link_leads_to_a_file_and_a_heading(page):
+    text = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.S)
+    for path, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / path if path else page
+        assert target.is_file()
+        if heading:
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            assert heading in [re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles]
