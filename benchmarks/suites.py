@@ -7,7 +7,6 @@ from benchmarks.trials import Trial
 from benchmarks.weeks import CASES, OWN_BASES, REAL, SYNTHETIC
 
 QUICK_SECONDS = 15.0
-_USUAL_SECONDS = 120.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,7 +15,8 @@ class Suite:
     quick_weeks: tuple[str, ...]
     planners: tuple[str, ...] = ("search",)
     seeds: tuple[int, ...] = (0,)
-    time_limits: Mapping[str, float] = field(default_factory=dict)  # where not the usual
+    seconds: float = 120.0
+    time_limits: Mapping[str, float] = field(default_factory=dict)  # by week, in place of those
 
     def trials(
         self, weeks: Sequence[str], planners: Sequence[str], time_limit: float | None, cores: int
@@ -31,7 +31,7 @@ class Suite:
         ]
 
     def _time_limit(self, week: str) -> float:
-        return self.time_limits.get(week, _USUAL_SECONDS)
+        return self.time_limits.get(week, self.seconds)
 
 
 SUITES = {
@@ -44,16 +44,19 @@ SUITES = {
         weeks=tuple(CASES),
         quick_weeks=("case1-one-base",),
         planners=("paper-default", "paper-slee"),
+        seconds=25,
     ),
     "scale": Suite(
         weeks=(*SYNTHETIC, OWN_BASES),
         quick_weeks=("synthetic-300",),
-        time_limits={"synthetic-2500": 300, "synthetic-6000": 900},
+        seconds=30,
+        time_limits={"synthetic-2500": 300, "synthetic-6000": 600, OWN_BASES: 120},
     ),
     "seeds": Suite(
         weeks=("case1-three-bases", "case4-one-base", "W10", "W17"),
         quick_weeks=("case1-three-bases",),
         seeds=(0, 1, 2),
+        seconds=20,
     ),
-    "delays": Suite(weeks=REAL, quick_weeks=("W04",), planners=("search", "robust")),
+    "delays": Suite(weeks=REAL, quick_weeks=("W04",), planners=("search", "robust"), seconds=25),
 }
