@@ -155,6 +155,22 @@ def test_a_forest_under_its_least_hours_is_named():
     assert new.notes[-1] == "Day 1, Pine Hill: its loaders work less than their least hours."
 
 
+def test_a_schedule_edited_to_say_what_really_happened_is_gone_on_from():
+    old = planned(small_week())
+    out, load, *rest = old.schedule
+    late = [replace(row, start=row.start + 25, end=row.end + 25) for row in rest]
+    old = replace(old, schedule=(replace(out, start=out.start - 5), load, *late))
+    new = after(old, "07:30", closed=[RIVER], until="1 09:00")
+    assert day_of(new)[2:] == [
+        "07:20 wait Pine Hill",
+        "07:30 loaded River Mill",
+        "08:30 wait River Mill",
+        "09:00 unload River Mill",
+        "09:20 empty Depot",
+    ]
+    assert [new.cost.total, new.objective] == pytest.approx([140 + 5 + 10 + 30] * 2)
+
+
 def edited(folder, rule):
     models = read_models(None)
     (folder / "tactical.mod").write_text(models.tactical.source.text, "utf-8")
