@@ -1,5 +1,6 @@
 """What holds for the whole suite."""
 
+import signal
 import subprocess
 import sys
 
@@ -26,6 +27,15 @@ def pytest_xdist_setupnodes():
     """Compile the search once, before each process would."""
     code = "from ltsp_runner.search.anneal import compile_now; compile_now()"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.fixture(autouse=True)
+def _signals_as_they_were():
+    """A command that a test runs in its own process sets them for good."""
+    handlers = {stop: signal.getsignal(stop) for stop in (signal.SIGINT, signal.SIGTERM)}
+    yield
+    for stop, handler in handlers.items():
+        signal.signal(stop, handler)
 
 
 @pytest.fixture(autouse=True)

@@ -1,5 +1,3 @@
-import signal
-
 import pytest
 from typer.testing import CliRunner
 
@@ -17,12 +15,9 @@ def compiled():
 def ltsp(tmp_path, monkeypatch):
     """Runs `ltsp` in an empty folder, and gives its status and what it said."""
     monkeypatch.chdir(tmp_path)
-    handlers = {stop: signal.getsignal(stop) for stop in (signal.SIGINT, signal.SIGTERM)}
 
     def run(*arguments):
         result = CliRunner().invoke(build_app(), list(map(str, arguments)), catch_exceptions=False)
         return result.exit_code, result.output
 
-    yield run
-    for stop, handler in handlers.items():
-        signal.signal(stop, handler)
+    return run

@@ -4,7 +4,6 @@ import csv
 import io
 import re
 import shlex
-import signal
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -77,7 +76,6 @@ def run(tmp_path, monkeypatch):
     """Runs one of the page's examples, and gives the plan that it saved."""
     compile_now()
     monkeypatch.chdir(tmp_path)
-    handlers = {stop: signal.getsignal(stop) for stop in (signal.SIGINT, signal.SIGTERM)}
 
     def example(name):
         files, words, stated = examples()[name]
@@ -87,9 +85,7 @@ def run(tmp_path, monkeypatch):
         assert f"Total ${stated}," in result.output
         return load_plan(name)
 
-    yield example
-    for stop, handler in handlers.items():
-        signal.signal(stop, handler)
+    return example
 
 
 def test_every_command_on_the_page_has_a_total_that_is_worked_out_here():

@@ -19,6 +19,7 @@ from ltsp_runner.reading import read_week
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_writes_the_best_plan_so_far_and_leaves_no_process(stop, tmp_path):
     command = [LTSP, "run", "--case", "1", "--time-limit", "600", "--out", tmp_path]
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # as a script does for what it starts with `&`
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as run:
         for line in run.stdout:
             if "Searching" in line:

@@ -1,5 +1,4 @@
 import shlex
-import signal
 from pathlib import Path
 
 import pytest
@@ -14,14 +13,12 @@ HOW_TO = Path(__file__).parents[2] / "docs" / "what-ifs.md"
 def ltsp(tmp_path, monkeypatch):
     """Runs `ltsp` in an empty folder, and gives its status and what it said."""
     monkeypatch.chdir(tmp_path)
-    handler = signal.getsignal(signal.SIGTERM)
 
     def run(*arguments):
         result = CliRunner().invoke(build_app(), list(map(str, arguments)), catch_exceptions=False)
         return result.exit_code, " ".join(result.output.split())
 
-    yield run
-    signal.signal(signal.SIGTERM, handler)
+    return run
 
 
 @pytest.fixture

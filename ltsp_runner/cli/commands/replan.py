@@ -1,6 +1,5 @@
 """`ltsp replan`"""
 
-import signal
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ltsp_runner.cli import flags
+from ltsp_runner.cli import flags, signals
 from ltsp_runner.errors import InputError
 from ltsp_runner.planning.options import Options
 
@@ -53,7 +52,7 @@ def command(
     """Plan the rest of a week again after an event. Each kind of event may be repeated."""
     began = time.monotonic()
     options = Options(time_limit=time_limit, seed=seed, solver=solver, models=models)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signals.heed_stops()
     try:
         from ltsp_runner.cli.screens import print_replanned
         from ltsp_runner.replanning.news import News
@@ -81,7 +80,6 @@ def command(
         typer.echo("Interrupted. Nothing was written, and the old plan stands.", err=True)
         raise typer.Exit(130) from None
 
-    for stop in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(stop, signal.SIG_IGN)
+    signals.ignore_stops()
     save_plan(plan, out)
     print_replanned(old, plan, out, time.monotonic() - began)

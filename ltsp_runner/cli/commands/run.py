@@ -1,6 +1,5 @@
 """`ltsp run`, which is also `ltsp-run`."""
 
-import signal
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ltsp_runner.cli import flags
+from ltsp_runner.cli import flags, signals
 from ltsp_runner.planning.options import Options
 
 
@@ -51,7 +50,7 @@ def command(
         branching=branching,
         models=models,
     )
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signals.heed_stops()
     try:
         from ltsp_runner import plan_week, save_plan
         from ltsp_runner.cli.screens import ProgressScreen, print_intro, print_summary
@@ -69,8 +68,7 @@ def command(
         typer.echo("Interrupted before there was a plan. Nothing was written.", err=True)
         raise typer.Exit(130) from None
 
-    for stop in (signal.SIGINT, signal.SIGTERM):  # what is left takes a moment, and saves the work
-        signal.signal(stop, signal.SIG_IGN)
+    signals.ignore_stops()
     save_plan(plan, out)
     print_summary(plan, out, time.monotonic() - began)
     if plan.status == "interrupted":

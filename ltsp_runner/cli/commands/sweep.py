@@ -1,6 +1,5 @@
 """`ltsp sweep`."""
 
-import signal
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ltsp_runner.cli import flags
+from ltsp_runner.cli import flags, signals
 from ltsp_runner.errors import InputError
 from ltsp_runner.planning.options import Options
 
@@ -54,7 +53,7 @@ def command(
     """
     options = Options(time_limit=time_limit, gap=gap, step=step, jobs=jobs, seed=seed)
     options = replace(options, method=method, solver=solver, branching=branching)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signals.heed_stops()
     try:
         from ltsp_runner.engines.choice import check_solver
         from ltsp_runner.reading import parse_assignments

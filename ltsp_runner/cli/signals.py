@@ -1,0 +1,17 @@
+"""What Ctrl-C and SIGTERM mean to a command that solves."""
+
+import signal
+
+_STOPS = signal.SIGINT, signal.SIGTERM
+
+
+def heed_stops() -> None:
+    """Have both raise `KeyboardInterrupt`, even where a script's `&` has turned Ctrl-C off."""
+    for stop in _STOPS:
+        signal.signal(stop, signal.default_int_handler)
+
+
+def ignore_stops() -> None:
+    """For the rest of a command, when that takes a moment and saves the work."""
+    for stop in _STOPS:
+        signal.signal(stop, signal.SIG_IGN)
