@@ -78,6 +78,7 @@ class Run:
         self.limit = began + options.time_limit
         self.deadline = self.limit - min(1.5 + loads / 300, options.time_limit * 0.3)
         self.best: Incumbent | None = None
+        self.started = False  # the first plan has had its tries: an edited model may need two
         self.floor: tuple[int, float] | None = None  # the shortfall that it allows, and its cost
         self.files: dict[str, str] = {}
         self.notes: dict[str, None] = {}  # in order, each once
@@ -106,7 +107,7 @@ class Run:
 
     def call(self, function: Callable[..., Result], *arguments: object) -> "Future[Result]":
         """Start work in a worker. Only work towards the first plan may outlast the time limit."""
-        cutoff = (self.deadline + self.limit) / 2 if self.best else None
+        cutoff = (self.deadline + self.limit) / 2 if self.best and self.started else None
         return self.workers.submit(cutoff, function, *arguments)
 
     def result(self, future: "Future[Result]", task: str) -> Result | None:

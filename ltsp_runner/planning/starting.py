@@ -55,6 +55,7 @@ def first_plan(run: Run) -> Brief:
             brief = pin(run, brief)
         elif routes is not None:
             break
+    run.started = True
     return brief
 
 

@@ -95,6 +95,12 @@ def test_an_added_tactical_constraint_binds_the_search(edited):
     assert [day.loads for day in plan.days] == [1, 1, 1]
 
 
+def test_the_time_limit_does_not_cut_short_a_first_plan_that_the_model_sends_back(edited):
+    rule = "subject to Quota: sum {(f, m, p, d) in HAULS} Loads[f, m, p, d] <= 2;"
+    options = Options(models=edited("tactical.mod", rule), time_limit=0.001)
+    assert len(loadings(plan_week(small_week(loads=3), options))) == 2
+
+
 @pytest.mark.parametrize(
     ("name", "rule"),
     [
