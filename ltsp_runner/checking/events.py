@@ -36,6 +36,10 @@ def is_stopped(week: Week, last: Activity) -> bool:
 
 
 def may_keep_load(week: Week, driver: DriverShift) -> bool:
-    """Whether an event came while the driver's last load was aboard."""
+    """Whether an event, other than another truck's, came while the last load was aboard."""
     loaded_at = max((row.start for row in driver.rows if row.activity == "load"), default=0)
-    return any(loaded_at < event.on(driver.day).start <= driver.end for event in week.events)
+    return any(
+        loaded_at < event.on(driver.day).start <= driver.end
+        for event in week.events
+        if event.stops(driver.truck) or event.kind not in ("broken", "stranded")
+    )

@@ -115,6 +115,10 @@ BROKEN = {
     "cargo: a haul called empty": (WEEK, edit(drive(), 2, activity="empty", product="")),
     "cargo: the product changes": (WEEK, edit(drive(), 2, product="birch")),
     "cargo: taking a load home": (WEEK, drive(legs=[OUT, LOAD, ("loaded", DEPOT, 40)])),
+    "cargo: taking it home since another truck broke down": (
+        replace(PAIR, events=upset("broken", "Depot-2", "07:10").events),
+        drive(legs=[OUT, LOAD, ("loaded", DEPOT, 40)]),
+    ),
     "fleet_hours: before the day starts": (WEEK, drive("03:59")),
     "fleet_hours: after the day ends": (WEEK, drive("19:21")),
     "fleet_hours: before the fleet starts": (small_week(fleet={"starts": at("06:01")}), drive()),
@@ -197,6 +201,10 @@ KEPT = {
     "min_hours on a day of rest": (orders(3, 0, forest={"min_hours": 1}), deliver(3, 0)),
     "work begun before a closure is finished": (upset("closed", RIVER, "08:01"), drive()),
     "a closure ends at its last minute": (upset("closed", RIVER, "07:00", "08:00"), drive()),
+    "a load goes home when its mill closes": (
+        upset("closed", RIVER, "07:10"),
+        drive(legs=[OUT, LOAD, ("loaded", DEPOT, 40)]),
+    ),
     "a broken truck stays, with its load": (upset("broken", "Depot-1", "07:30"), drive()[:3]),
     "the daily share": (weekly(4, days=2), deliver(3, 1)),
     "stock is counted at the end of the day": (orders(3, stock=stock(1, initial=1)), deliver(3)),
