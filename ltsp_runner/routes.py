@@ -27,6 +27,15 @@ class Trip(NamedTuple):
     unloads_at: int
 
 
+class Lost(NamedTuple):
+    """A load that was put on a truck, and that an event kept from every mill."""
+
+    forest: str
+    product: str
+    day: int
+    by_loader: bool
+
+
 @dataclass(frozen=True)
 class Route:
     day: int

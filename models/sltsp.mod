@@ -225,6 +225,9 @@ check {a in ARCS, (s, s2, t, u) in CLOSURES: origin[a] = s and destination[a] = 
 check {a in ARCS, (b, t, u) in BREAKDOWNS: base[a] = b}:
     busy[a] = 0 or kind[a] = 'break' or starts[a] < t or starts[a] >= u;
 
+# Only a truck that has broken down by then is left where it is.
+check {a in STOPPED_ARCS}: exists {(b, t, u) in BREAKDOWNS} (base[a] = b and t <= starts[a]);
+
 
 # ---- Rules that the network keeps --------------------------------------------------------------
 # An arc that would break one of these is not in the data. The checks hold the data to that.

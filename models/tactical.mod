@@ -36,7 +36,6 @@ param turns {FORESTS union MILLS, DAYS} integer, >= 0;    # most that fit one lo
 param min_hours {FORESTS} >= 0, default 0;        # least loading on a day that is worked (hours)
 param max_hours {FORESTS} >= 0, default 24;       # most loading in a day, for each loader (hours)
 param cost_per_day {FORESTS} >= 0, default 0;     # for a day that is worked (money)
-set UPSET_DAYS within DAYS default {};            # from the first event on, in a replanned week
 set SELF_LOADED within HAULS;                     # hauls that a self-loading truck could make
 
 set LOADED_ROADS within {FORESTS, MILLS};         # the roads that hauls use
@@ -44,6 +43,12 @@ param loaded_minutes {LOADED_ROADS} >= 0;         # the drive from forest to mil
 param approach_minutes {FORESTS} >= 0, default 0; # shortest empty drive to the forest (minutes)
 param most_loads {HAULS} >= 0, default 1e6;       # lowered to what phase 2 had room for (loads)
 param truck_minutes {DAYS} >= 0;                  # all the trucks' time, less lunches (minutes)
+
+# Only `ltsp replan` gives data for these. A load is lost if an event keeps it from every mill.
+
+set UPSET_DAYS within DAYS default {};            # from the first event on
+param lost {SUPPLIES} integer, >= 0, default 0;   # put on a truck, and never delivered (loads)
+param lost_turns {FORESTS, DAYS} integer, >= 0, default 0;    # those that loaders put on (loads)
 
 param driving_cost >= 0;                          # cost of a truck that drives (money an hour)
 param shortfall_cost >= 0;                        # penalty for unmet demand (money a load)
@@ -70,7 +75,7 @@ minimize Week_Cost:
 
 # A forest sends no more of a product than it has for the week.
 subject to Supply {(f, p) in SUPPLIES}:
-    sum {d in DAYS, m in SENT_TO[f, p, d]} Loads[f, m, p, d] <= supply[f, p];
+    sum {d in DAYS, m in SENT_TO[f, p, d]} Loads[f, m, p, d] + lost[f, p] <= supply[f, p];
 
 # Each day's demand is met from stock and that day's deliveries. The rest is stocked.
 subject to Daily_Demand {(m, p) in DATED, d in DAYS}:
@@ -97,7 +102,7 @@ subject to Loader_Used {f in FORESTS, d in DAYS}:
 # Loaders load only on a day that is worked, within their most hours, while trucks can be there.
 subject to Loader_Most {f in FORESTS, d in DAYS}:
     By_Loader[f, d] <= Works[f, d] * min(loaders[f] * turns[f, d],
-        floor(loaders[f] * max_hours[f] * 60 / service_minutes[f] + 1e-6));
+        floor(loaders[f] * max_hours[f] * 60 / service_minutes[f] + 1e-6) - lost_turns[f, d]);
 
 # On a day that is worked, they load for their least hours, unless an event has upset the week.
 subject to Loader_Least {f in FORESTS, d in DAYS diff UPSET_DAYS: min_hours[f] > 0}:

@@ -198,7 +198,7 @@ def _replanning(day: Day, terms: Terms) -> Iterator[str]:
     for event in day.grid.week.events:
         during = event.on(day.number)
         times = max(during.start, 0), min(during.stop, MIDNIGHT)
-        if times[0] >= times[1]:
+        if during.stop <= 0 or during.start > MIDNIGHT:  # one at midnight ends the day's last row
             continue
         if event.kind in ("closed", "closed_road"):
             here, there = ids[event.name], ids[event.to or event.name]

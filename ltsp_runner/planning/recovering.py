@@ -2,7 +2,7 @@
 
 from ltsp_runner.checking import Verdict
 from ltsp_runner.plan import DayResult
-from ltsp_runner.routes import Route, Trip
+from ltsp_runner.routes import Lost, Route, Trip
 
 
 def routes_in(verdict: Verdict) -> tuple[Route, ...]:
@@ -18,6 +18,15 @@ def routes_in(verdict: Verdict) -> tuple[Route, ...]:
         homeward_at = driver.rows[-1].start
         routes.append(Route(driver.day, driver.truck, driver.shift, trips, lunch_at, homeward_at))
     return tuple(routes)
+
+
+def lost_in(verdict: Verdict) -> tuple[Lost, ...]:
+    served = {row for shift in verdict.loader_shifts for row in shift.rows}
+    return tuple(
+        Lost(row.origin, row.product, row.day, row in served)
+        for driver in verdict.driver_shifts
+        for row in [row for row in driver.rows if row.activity == "load"][len(driver.hauls) :]
+    )
 
 
 def unbounded_days(verdict: Verdict) -> tuple[DayResult, ...]:

@@ -3,13 +3,14 @@
 from bisect import insort
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from ltsp_runner.grid import Grid
 from ltsp_runner.replanning.access import Access
 from ltsp_runner.replanning.drivers import Driver, Step, Steps
 from ltsp_runner.schedule import Activity
 from ltsp_runner.search.needs import Need
-from ltsp_runner.week import Week
+from ltsp_runner.week import MIDNIGHT, Event, Week
 
 Order = tuple[str, str]  # mill, product
 Turn = tuple[int, int]  # start, end
@@ -55,6 +56,19 @@ class Desk:
 
     def schedule(self) -> tuple[Activity, ...]:
         return tuple(row for one in self.drivers for row in one.rows(self.week, self.plans[one]))
+
+    def with_stranded(self, now: int) -> Week:
+        """The week, with an event for each truck that has no lawful way to end its day."""
+        events = [
+            Event("stranded", driver.truck, now, midnight)
+            for driver in self.stranded
+            for midnight in [driver.day * MIDNIGHT]
+            if not any(
+                event.stops(driver.truck) and event.starts == now and event.ends >= midnight
+                for event in self.week.events
+            )
+        ]
+        return replace(self.week, events=(*self.week.events, *events))
 
     def takes(self, order: Order, day: int) -> bool:
         """Whether the mill can take one more load that day."""

@@ -31,6 +31,19 @@ class Job(NamedTuple):
     product: str
 
 
+def jobs_in(steps: Steps) -> list[Job]:
+    """Each loading with its unloading. A load that is never delivered is left out."""
+    loadings = (step for step in steps if step.kind == "load")
+    unloadings = (step for step in steps if step.kind == "unload")
+    pairs = zip(loadings, unloadings, strict=False)
+    return [Job(on.origin, off.origin, on.product) for on, off in pairs]
+
+
+def minutes_past(day: int, now: int) -> int:
+    """How much of the day has happened, at that minute of the week."""
+    return min(max(now - (day - 1) * MIDNIGHT, 0), MIDNIGHT)
+
+
 @dataclass(frozen=True, eq=False)
 class Driver:
     day: int
@@ -61,10 +74,7 @@ class Driver:
 
     def jobs(self, steps: Steps) -> list[Job]:
         """The loads that these steps deliver. One that is aboard is the first."""
-        loadings = [step for step in (self.aboard, *steps) if step and step.kind == "load"]
-        unloadings = (step for step in steps if step.kind == "unload")
-        pairs = zip(loadings, unloadings, strict=False)
-        return [Job(on.origin, off.origin, on.product) for on, off in pairs]
+        return jobs_in((self.aboard, *steps) if self.aboard else steps)
 
     def rows(self, week: Week, steps: Steps) -> list[Activity]:
         """The whole day, if it goes on with these steps."""
@@ -93,7 +103,7 @@ def drivers_at(week: Week, verdict: Verdict, now: int) -> list[Driver]:
     rows = {(one.day, one.truck, one.shift): one.rows for one in verdict.driver_shifts}
     drivers = []
     for day in week.days:
-        cut = min(max(now - (day - 1) * MIDNIGHT, 0), MIDNIGHT)
+        cut = minutes_past(day, now)
         for truck, fleet in week.trucks.items():
             for shift in range(1, fleet.shifts + 1) if day not in fleet.days_off else ():
                 steps = list(_steps(rows.get((day, truck, shift), ()), loader_of, cut))

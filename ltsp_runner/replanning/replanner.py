@@ -1,8 +1,7 @@
 """A replanning from start to finish."""
 
 import time
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from ltsp_runner.bound_model import BoundModel
@@ -15,7 +14,7 @@ from ltsp_runner.errors import InputError, NoPlanError
 from ltsp_runner.grid import Grid
 from ltsp_runner.plan import Plan
 from ltsp_runner.planning.options import Options
-from ltsp_runner.planning.recovering import routes_in, unbounded_days
+from ltsp_runner.planning.recovering import lost_in, routes_in, unbounded_days
 from ltsp_runner.replanning.assigning import Assigner
 from ltsp_runner.replanning.changes import changes, headline
 from ltsp_runner.replanning.desk import Desk
@@ -26,10 +25,11 @@ from ltsp_runner.replanning.refilling import refill
 from ltsp_runner.replanning.repairing import repair
 from ltsp_runner.replanning.vetting import vet
 from ltsp_runner.reports import REPLANNED
+from ltsp_runner.schedule import Activity
 from ltsp_runner.search.needs import open_needs
 from ltsp_runner.tactical.reach import reach
 from ltsp_runner.tactical.solve import Tactical
-from ltsp_runner.week import MIDNIGHT, Event, Week
+from ltsp_runner.week import MIDNIGHT, Week
 
 _SECONDS = 20.0  # for the tactical model with its loads fixed, which takes far less
 
@@ -46,21 +46,24 @@ def replan(old: Plan, news: News, options: Options) -> Plan:
     closing = min(2.0 + sum(week.demand.values()) / 150, options.time_limit * 0.5)
     deadline = began + options.time_limit - closing
 
+    def refusals(verdict: Verdict) -> tuple[str, ...]:
+        return tactical.objections(routes_in(verdict), _SECONDS, lost_in(verdict))
+
     def allows(desk: Desk, day: int) -> bool:
         if vet(daily, desk, now, day, final=False).objective is None:
             return False
-        return not tactical.objections(routes_in(check_schedule(week, desk.schedule())), _SECONDS)
+        return not refusals(check_schedule(week, desk.schedule()))
 
     # Only if an edited model refuses the result is the search done again, asking at each change.
     first_deadline = (began + deadline) / 2 if options.models else deadline
     for asking, until in (None, first_deadline), (allows, deadline):
         assigner = _repaired(old, tactical, now, asking)
         in_time, desk = refill(assigner, until, options.seed), assigner.desk
-        final = _with_stranded(desk, now)
-        schedule, verdict = desk.schedule(), _checked(final, desk)
+        final, schedule = desk.with_stranded(now), desk.schedule()
+        verdict = _checked(final, schedule)
         answers = [vet(daily, desk, now, day, final=True) for day in week.days]
         objections = [name for answer in answers for name in answer.objections]
-        objections += tactical.objections(routes_in(verdict), _SECONDS)
+        objections += refusals(verdict)
         if not objections and all(answer.objective is not None for answer in answers):
             break
     else:
@@ -120,22 +123,8 @@ def _repaired(
     return assigner
 
 
-def _with_stranded(desk: Desk, now: int) -> Week:
-    """The week, with an event for each truck that was left with no lawful way to end its day."""
-    events = [
-        Event("stranded", driver.truck, now, midnight)
-        for driver in desk.stranded
-        for midnight in [driver.day * MIDNIGHT]
-        if not any(
-            event.stops(driver.truck) and event.starts == now and event.ends >= midnight
-            for event in desk.week.events
-        )
-    ]
-    return replace(desk.week, events=(*desk.week.events, *events))
-
-
-def _checked(week: Week, desk: Desk) -> Verdict:
-    verdict = check_schedule(week, desk.schedule())
+def _checked(week: Week, schedule: Sequence[Activity]) -> Verdict:
+    verdict = check_schedule(week, schedule)
     if not verdict.ok:
         raise NoPlanError(
             "The checker refuses the replanned week, so none was written."

@@ -6,15 +6,17 @@ from contextlib import closing
 from typing import NamedTuple
 
 from ltsp_runner.bound_model import BoundModel
+from ltsp_runner.checking.events import is_stopped
 from ltsp_runner.engines.interface import Request, Source
+from ltsp_runner.grid import Grid
 from ltsp_runner.network.arcs import Arc, Kind, Node
 from ltsp_runner.network.crews import Roster
 from ltsp_runner.network.data import Terms, day_data
 from ltsp_runner.network.day import Day
 from ltsp_runner.replanning.desk import Desk
-from ltsp_runner.replanning.drivers import Driver, Step
+from ltsp_runner.replanning.drivers import Driver, Step, jobs_in, minutes_past
 from ltsp_runner.routes import Haul
-from ltsp_runner.week import MIDNIGHT, Week
+from ltsp_runner.week import Week
 
 _SECONDS = 20.0  # with every flow fixed, it takes far less
 _KINDS: Mapping[str, Kind] = {
@@ -35,23 +37,21 @@ class Answer(NamedTuple):
 
 def vet(model: BoundModel, desk: Desk, now: int, number: int, final: bool) -> Answer:
     """Until the plan is `final`, drivers who are under way and not yet settled are left out."""
-    roster, arcs, happened, stopped = Roster(desk.week), [], set(), set()
-    cut = min(max(now - (number - 1) * MIDNIGHT, 0), MIDNIGHT)
+    week, cut = desk.with_stranded(now), minutes_past(number, now)
+    roster, arcs, happened, stopped = Roster(week), [], set(), set()
     hauls: Counter[Haul] = Counter()
     for driver in (driver for driver in desk.drivers if driver.day == number):
         future = desk.plans[driver]
         if not (future or (driver.past and (final or driver.finished))):
             continue
-        stops = not future and _was_stopped(desk, driver)
+        stops = not future and is_stopped(week, driver.rows(week, ())[-1])
         for arc, past in _arcs(desk, roster, driver, stops):
             arcs.append(arc)
             happened |= {len(arcs)} if past and arc.starts < cut else set()
         stopped |= {len(arcs)} if stops else set()
-        services = [step for step in driver.past + future if step.kind in ("load", "unload")]
-        pairs = zip(services[::2], services[1::2], strict=False)
-        hauls.update(Haul(on.origin, off.origin, on.product, number) for on, off in pairs)
+        hauls.update(Haul(*job, number) for job in jobs_in(driver.past + future))
     terms = Terms(now=cut, happened=frozenset(happened), stopped=frozenset(stopped))
-    day = Day(desk.grid, roster, number, hauls)
+    day = Day(Grid(week, 1), roster, number, hauls)
     data = Source(f"day{number}_step1.dat", day_data(day, arcs, terms))
     trucks: dict[tuple[str | int, ...], float] = {(n + 1,): 1 for n in range(len(arcs))}
     request = Request(seconds=_SECONDS, fixed={"Trucks": trucks})
@@ -59,14 +59,6 @@ def vet(model: BoundModel, desk: Desk, now: int, number: int, final: bool) -> An
         objective = instance.solve(request).objective
         objections = instance.conflict(request) if objective is None and final else ()
     return Answer(objective, objections, model.files(data, Request(seconds=_SECONDS)))
-
-
-def _was_stopped(desk: Desk, driver: Driver) -> bool:
-    last = driver.past[-1]
-    return driver in desk.stranded or any(
-        event.stops(driver.truck) and last.start < event.on(driver.day).start <= last.end
-        for event in desk.week.events
-    )
 
 
 def _arcs(desk: Desk, roster: Roster, driver: Driver, stops: bool) -> Iterator[tuple[Arc, bool]]:

@@ -1,13 +1,13 @@
 """The data file for `tactical.mod`."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ltsp_runner.engines import dat
 from ltsp_runner.grid import Grid, max_minutes
 from ltsp_runner.ids import Ids
-from ltsp_runner.routes import Haul
+from ltsp_runner.routes import Haul, Lost
 from ltsp_runner.tactical.reach import Reach
 from ltsp_runner.tactical.reach import reach as reach_of
 from ltsp_runner.week import Fleet, Stock, Week
@@ -33,6 +33,12 @@ def tactical_data(grid: Grid, reach: Reach, *, backhauls: bool) -> str:
 
 def haul_index(ids: Ids, haul: Haul) -> tuple[str, str, str, int]:
     return ids[haul.forest], ids[haul.mill], ids[haul.product], haul.day
+
+
+def lost_data(ids: Ids, lost: Sequence[Lost]) -> str:
+    loads = Counter((ids[load.forest], ids[load.product]) for load in lost)
+    turns = Counter((ids[load.forest], load.day) for load in lost if load.by_loader)
+    return dat.indexed_param("lost", loads) + dat.indexed_param("lost_turns", turns) if lost else ""
 
 
 def _sites(grid: Grid, reach: Reach, ids: Ids) -> Iterator[str]:

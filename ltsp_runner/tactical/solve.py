@@ -13,8 +13,8 @@ from ltsp_runner.engines.interface import Column, Instance, Outcome, Request, So
 from ltsp_runner.errors import NoPlanError
 from ltsp_runner.grid import Grid, exact_step
 from ltsp_runner.ids import Ids
-from ltsp_runner.routes import Haul, Route, hauls_of, loader_loads
-from ltsp_runner.tactical.data import haul_index, tactical_data
+from ltsp_runner.routes import Haul, Lost, Route, hauls_of, loader_loads
+from ltsp_runner.tactical.data import haul_index, lost_data, tactical_data
 from ltsp_runner.tactical.reach import Reach, reach
 
 VARIABLES = ("Loads", "Stock", "Short", "Week_Short", "Works", "By_Loader", "Empty_Minutes")
@@ -99,14 +99,16 @@ class Tactical:
         outcome = model.solve(Request(seconds=seconds, gap=0.02, held=held, seed=self.model.seed))
         return outcome if outcome.solved else None
 
-    def objections(self, routes: Sequence[Route], seconds: float) -> tuple[str, ...]:
+    def objections(
+        self, routes: Sequence[Route], seconds: float, lost: Sequence[Lost] = ()
+    ) -> tuple[str, ...]:
         """The constraints that these routes' loads break: none, if the model accepts them."""
         fixed: Values = {
             "Loads": self._loads(routes),
             "By_Loader": {(self._ids[f], day): n for (f, day), n in loader_loads(routes).items()},
         }
         request = Request(seconds=seconds, gap=1.0, fixed=fixed)
-        with self._load("tactical", backhauls=False) as (model, _):
+        with self._load("tactical", False, lost_data(self._ids, lost)) as (model, _):
             if model.solve(request).solved:
                 return ()
             return model.conflict(request) or ("the variables' bounds",)

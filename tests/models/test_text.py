@@ -20,7 +20,10 @@ from weeks import at, roads, small_week
 
 from ltsp_runner.engines.declarations import symbols_given
 from ltsp_runner.engines.translator import translate
+from ltsp_runner.ids import Ids
 from ltsp_runner.network.data import Terms
+from ltsp_runner.routes import Lost
+from ltsp_runner.tactical.data import lost_data
 from ltsp_runner.week import Event, Fleet, Forest, Mill, Settings, Stock, Week
 
 MODELS = pytest.mark.parametrize("name", ["tactical", "sltsp"])
@@ -113,6 +116,7 @@ def test_data_with_every_feature_and_awkward_names_keeps_to_the_subset(names):
     terms = Terms(now=600, happened=frozenset({1}), stopped=frozenset({2}))
     texts.append(data_of(day_of(upset, 40, choice.hauls), terms).text)
     texts += [tactical(upset, step=40).pick(SECONDS).files["tactical.dat"]]
+    texts += [lost_data(Ids.of(week), [Lost(names[0], names[6], 1, by_loader=True)])]
     assert [data_faults(text) for text in texts] == [[]] * len(texts)
 
     verdict = verdict_on(week, routes)

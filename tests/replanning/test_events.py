@@ -3,11 +3,12 @@
 from dataclasses import replace
 
 import pytest
+from models.solving import SECONDS, tactical
 from weeks import at, roads, small_week
 
 from ltsp_runner import InputError, NoPlanError, Options, Plan, check_schedule
 from ltsp_runner.engines.model_files import read_models
-from ltsp_runner.planning.recovering import unbounded_days
+from ltsp_runner.planning.recovering import lost_in, routes_in, unbounded_days
 from ltsp_runner.replanning.news import News
 from ltsp_runner.replanning.replanner import replan
 from ltsp_runner.routes import Route, Trip, schedule_of
@@ -73,6 +74,31 @@ def test_a_lost_load_is_not_in_the_forest_any_more():
     (short,) = after(planned(week), "07:30", broken=["Depot-1"]).shortfall
     assert (short.loads, short.cause) == (1, "event")
     assert "no spruce left" in short.reason
+
+
+@pytest.mark.parametrize(
+    ("tighter", "constraint"),
+    [
+        ({"supply": {(PINE, "spruce"): 1}}, "Supply"),
+        ({"forest": {"max_hours": 0.5}}, "Loader_Most"),
+    ],
+)
+def test_the_tactical_model_counts_a_lost_load(tighter, constraint):
+    new = after(planned(small_week(trucks=2)), "07:30", broken=["Depot-1"])
+    verdict, model = (
+        check_schedule(new.week, new.schedule),
+        tactical(small_week(trucks=2, **tighter)),
+    )
+    assert model.objections(routes_in(verdict), SECONDS) == ()
+    assert constraint in model.objections(routes_in(verdict), SECONDS, lost_in(verdict))
+
+
+def test_a_truck_that_breaks_down_as_its_day_ends_at_midnight_is_replanned():
+    week = small_week(settings={"days": 2, "day_ends": at("24:00")} | NO_LUNCH)
+    old = planned(week, (RIVER, "22:00"))
+    assert old.schedule[-1].end == at("24:00")
+    new = replan(old, News(at="2 00:00", broken=["Depot-1"]), Options())
+    assert (new.schedule, new.objective) == (old.schedule, pytest.approx(140))
 
 
 def test_a_repaired_truck_goes_on_from_where_it_is():
