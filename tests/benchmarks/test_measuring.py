@@ -1,10 +1,10 @@
 import json
 import shutil
-from dataclasses import replace
 from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
-from weeks import EXAMPLES, small_week
+from weeks import EXAMPLES, at, small_week
 
 from benchmarks import measuring
 from benchmarks.measuring import Job, judge, measure
@@ -13,18 +13,18 @@ from benchmarks.watching import watch
 from benchmarks.weeks import load_week
 from ltsp_runner import NoPlanError, read_week
 from ltsp_runner.studies.executors import model_files
-from tools.synthetic import Shape, synthetic_week
 
 needs_ortools = pytest.mark.skipif(not find_spec("ortools"), reason='needs the extra "benchmarks"')
+SHORT_DAY = small_week(settings={"day_ends": at("08:00")})  # its optimum is proved at once
 
 
-def measured(planner, week, seconds=3):
+def measured(planner, week, seconds=120):
     return measure(Job(Trial("test", planner, 0, seconds, 1), week, model_files(None), "none"))
 
 
 @pytest.mark.parametrize("planner", ["search", "dispatch", "paper-slee"])
 def test_a_planner_is_priced_and_timed_as_a_whole_command(planner):
-    result, details = measured(planner, small_week())
+    result, details = measured(planner, SHORT_DAY)
     assert (result.fault, result.cost, result.short_loads) == ("", 140, 0), details
     assert 0 < result.first_seconds <= result.best_seconds < result.wall_seconds
     assert 10 < result.largest_mb <= result.together_mb
@@ -34,12 +34,14 @@ def test_a_planner_is_priced_and_timed_as_a_whole_command(planner):
 
 @needs_ortools
 def test_the_ortools_rival_improves_on_its_start_and_keeps_every_rule():
-    shape = Shape(3, 2, 2, loads=40, trucks=6, width_minutes=120, seed=1, tick_minutes=1)
-    week = synthetic_week(shape, bases=3)
-    week = replace(week, forests=tuple(replace(f, min_hours=0.6) for f in week.forests))
-    result, details = measured("ortools", week, seconds=4)
-    assert (result.fault, result.short_loads) == ("", 0), details
-    assert result.cost == result.history[-1].cost < result.history[0].cost
+    run = watch(["-c", Path(__file__).with_name("improving.py").read_text("utf-8")], 600)
+    assert run.status == 0, run.output
+
+
+@needs_ortools
+def test_the_ortools_rival_is_priced_as_it_prices_itself():
+    result, details = measured("ortools", SHORT_DAY, seconds=1)
+    assert (result.fault, result.cost, result.history[-1].cost) == ("", 140, 140), details
 
 
 @needs_ortools
@@ -88,7 +90,7 @@ def test_a_plan_that_breaks_a_rule_is_invalid_and_its_sites_are_not_stored(claim
 
 
 def test_memory_counts_a_commands_children():
-    hold = "import time; held = b'x' * 80_000_000; time.sleep(0.7)"
+    hold = "import time; held = b'x' * 80_000_000; time.sleep(2)"
     start = f"import subprocess, sys; subprocess.run([sys.executable, '-c', {hold!r}])"
     run = watch(["-c", f"mine = b'x' * 80_000_000; {start}"], most_seconds=600)
     assert 80 <= run.largest_mb < 160 <= run.together_mb

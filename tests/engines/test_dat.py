@@ -40,7 +40,7 @@ def test_every_kind_of_statement_is_read_as_written():
     assert data_faults(text) == []
 
 
-@settings(deadline=None, max_examples=40, database=None)
+@settings(derandomize=True, deadline=None, max_examples=40, database=None)
 @given(st.text(st.characters()))
 @example("a\nparam p := 2;\r*/ \x00\x1a\x0c\x85\u2028 é \ud800 'x \\ ")
 def test_any_text_stays_a_comment(text):

@@ -7,10 +7,13 @@ import time
 
 import psutil
 import pytest
+from planning import dying
 from planning.commands import LTSP, ltsp, saved
+from weeks import at, small_week
 
-from ltsp_runner import Options, check_schedule, plan_week, read_case
+from ltsp_runner import Options, check_schedule, plan_week
 from ltsp_runner.errors import InputError
+from ltsp_runner.planning import searching, week_search
 from ltsp_runner.planning.workers import Overdue, WorkerLost, Workers
 from ltsp_runner.reading import read_week
 
@@ -34,19 +37,20 @@ def test_a_signal_writes_the_best_plan_so_far_and_leaves_no_process(stop, tmp_pa
     assert ltsp("check", tmp_path / "input", tmp_path / "schedule.csv").returncode == 0
 
 
-def test_killed_workers_cost_only_their_own_work_and_the_run_says_so():
-    killed = []
-
-    def kill_all_once(progress):
-        if progress.stage == "Solving each day" and any(day.gap for day in progress.days):
-            if killed == ["armed"]:  # the first day is back, and others are being solved
-                killed.extend(child.kill() for child in psutil.Process().children())
-            killed[:1] = ["armed"]
-
-    week = read_case(1)
-    plan = plan_week(week, Options(time_limit=14, gap=0, jobs=2), progress=kill_all_once)
-    assert check_schedule(week, plan.schedule).ok
-    assert any("was killed" in note for note in plan.notes)
+def test_killed_workers_cost_only_their_own_work_and_the_run_says_so(monkeypatch):
+    monkeypatch.setattr(searching, "anneal", dying.at_once)
+    monkeypatch.setattr(week_search, "improve_day", dying.on_the_first_day)
+    week = small_week(  # the loader idles between the rounds, which only a day's solve can prove
+        settings={"days": 2, "day_ends": at("10:00")},
+        demand={("River Mill", "spruce", day): 2 for day in (1, 2)},
+    )
+    plan = plan_week(week, Options(gap=0, jobs=2))
+    assert (plan.status, check_schedule(week, plan.schedule).ok) == ("complete", True)
+    assert [day.gap < 1e-6 for day in plan.days] == [False, True]
+    assert [note.partition(" was killed")[0] for note in plan.notes] == [
+        "The worker on the week's search",
+        "The worker on day 1",
+    ]
 
 
 def test_a_worker_is_stopped_at_its_deadline_and_replaced():

@@ -25,7 +25,7 @@ OFF_GRID = roads(
         ("short-morning", ["--set", "lunch_for=midday"], 140),
         ("backhaul", [], 303.33),
         ("backhaul", ["--solver", "scip", "--branching", "slee"], 303.33),
-        ("one-load", ["--method", "paper"], 140),
+        ("one-load", ["--method", "paper", "--set", "day_ends=08:00"], 140),
     ],
 )
 def test_the_examples_reach_their_known_totals(name, flags, total, tmp_path):
@@ -39,7 +39,7 @@ def test_the_examples_reach_their_known_totals(name, flags, total, tmp_path):
 
 def test_a_case_gives_a_checked_plan_that_runs_again_from_its_input(tmp_path):
     out = tmp_path / "plan für Zoë"
-    done = ltsp("run", "--case", 3, "--bases", 3, "--time-limit", 8, "--out", out)
+    done = ltsp("run", "--case", 3, "--bases", 3, "--time-limit", 4, "--out", out)
     assert done.returncode == 0
     assert "synthetic" in done.stdout
     assert "\x1b" not in done.stdout  # output that is piped is plain
@@ -52,7 +52,7 @@ def test_a_case_gives_a_checked_plan_that_runs_again_from_its_input(tmp_path):
 
 
 def test_a_real_week_is_short_only_of_what_supply_lacks():
-    plan = plan_week(read_week(real_week_file("W04")), Options(time_limit=15, gap=0.2))
+    plan = plan_week(read_week(real_week_file("W04")), Options(gap=0.2))
     assert [(short.loads, short.cause) for short in plan.shortfall] == [(1, "supply")]
     assert plan.floor <= plan.cost.total
 

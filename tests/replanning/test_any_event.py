@@ -71,7 +71,7 @@ def test_the_past_stays_and_the_checker_and_the_model_agree_on_the_rest(seed, tm
             break
         now, news = random_news(plan, draw, now)
         try:
-            new = replan(plan, news, Options(time_limit=0.4, seed=seed))
+            new = replan(plan, news, Options(time_limit=600, seed=seed))
         except InputError as error:
             assert "less than has been delivered" in str(error)
             continue

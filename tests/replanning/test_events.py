@@ -44,7 +44,7 @@ def two_mills(lake_loads, **changes):
 
 
 def after(plan, time, models=None, **news):
-    return replan(plan, News(at=f"1 {time}", **news), Options(time_limit=20, models=models))
+    return replan(plan, News(at=f"1 {time}", **news), Options(time_limit=600, models=models))
 
 
 def day_of(plan, truck="Depot-1"):

@@ -1,4 +1,4 @@
-"""The commands of docs/replanning.md, as they stand there."""
+"""The commands of docs/replanning.md. What is asserted holds whichever plans they find."""
 
 import re
 import shlex
@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 from planning.commands import ltsp, saved
+
+from ltsp_runner import load_plan
 
 PAGE = Path(__file__).parents[2] / "docs" / "replanning.md"
 
@@ -19,7 +21,9 @@ def walked(tmp_path_factory):
     """The folder, what each command printed, and the first plan as it was written."""
     folder, printed, first = tmp_path_factory.mktemp("replanning"), [], None
     for line in re.findall(r"^    ltsp (.*)", PAGE.read_text("utf-8"), re.M):
-        done = ltsp(*shlex.split(line), cwd=folder)
+        words = shlex.split(line)
+        quickly = ["--time-limit", 3] if words[0] in ("run", "replan") else []
+        done = ltsp(*words, *quickly, cwd=folder)
         assert done.returncode == 0, done.stderr
         printed.append(done.stdout)
         first = first or contents(folder / "plan")
@@ -29,7 +33,11 @@ def walked(tmp_path_factory):
 def test_each_replanning_lists_its_changes_and_leaves_the_old_plan(walked):
     folder, printed, first = walked
     assert printed[2].startswith("Replanned from Tuesday at 10:30, because Depot-1 is broken")
-    assert "\n  Wednesday, Depot-1: stays at its base." in printed[2]
+    old, new = (load_plan(folder / name) for name in ("plan", "plan-replan"))
+    differing = set(old.schedule) ^ set(new.schedule)
+    changed = {f"{old.week.day_name(row.day)}, {row.truck}" for row in differing}
+    assert set(re.findall(r"^  (\w+, Depot-\d+):", printed[2], re.M)) == changed
+    assert not [row for row in new.schedule if (row.day, row.truck) == (3, "Depot-1")]
     assert contents(folder / "plan") == first
     assert saved(folder / "friday")["method"] == "replan"
     assert "Replanned from Thursday" in (folder / "friday" / "report.html").read_text("utf-8")

@@ -87,7 +87,7 @@ def test_a_sweep_with_edited_models_outlives_a_killed_worker(ltsp, how_to, dask,
     with ThreadPoolExecutor(1) as thread:
         killed = thread.submit(kill_a_busy_worker)
         try:
-            status, said = ltsp(*sweep[1:], "--models", "mine", "--time-limit", 20)
+            status, said = ltsp(*sweep[1:], "--models", "mine", "--time-limit", 2)
         finally:
             sweeping_is_over = True
     assert (status, killed.result()) == (0, True), said
