@@ -16,7 +16,7 @@ from benchmarks.tables import section
 from benchmarks.trials import Result, Trial
 from benchmarks.weeks import load_week
 from ltsp_runner import InputError, LtspError, NoPlanError, Options, Week
-from ltsp_runner.studies.executors import as_finished, model_files, open_executor
+from ltsp_runner.studies.executors import as_finished, model_files, most_seconds, open_executor
 
 ROOT = Path(__file__).resolve().parent.parent
 RESULTS, PAGE = ROOT / "benchmarks" / "results", ROOT / "docs" / "benchmarks.md"
@@ -58,12 +58,14 @@ def command(
             suite: [] if quick else still_good(read_results(_file(suite)), trials, hashes, again)
             for suite, trials in chosen.items()
         }
-        with open_executor(scheduler, package="benchmarks") as executor:
+        longest = max((t.time_limit for trials in chosen.values() for t in trials), default=0)
+        seconds = most_seconds(longest)
+        with open_executor(scheduler, seconds, package="benchmarks") as executor:
             for suite in chosen if again and not quick else ():
                 write_results(_file(suite), kept[suite])
             for suite, trials in chosen.items():
                 path = None if quick else _file(suite)
-                results = _run(executor, trials, loaded, kept[suite], path)
+                results = _run(executor, trials, loaded, kept[suite], path, seconds)
                 typer.echo(f"\n{section(suite, results)}\n")
         if not quick:
             from benchmarks.page import rewrite
@@ -84,6 +86,7 @@ def _run(
     weeks: Mapping[str, Week],
     kept: Sequence[Result],
     path: Path | None,
+    seconds: float,
 ) -> list[Result]:
     results, models, commit = list(kept), model_files(None), _commit()
     stored = {result.trial: result for result in kept}
@@ -94,7 +97,7 @@ def _run(
         for trial in trials
         if trial not in stored
     }
-    for trial, outcome in as_finished(futures):
+    for trial, outcome in as_finished(futures, seconds):
         if isinstance(outcome, NoPlanError):
             typer.echo(f"{trial}: not measured. {outcome}")
             continue

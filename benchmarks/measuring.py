@@ -13,6 +13,7 @@ from benchmarks.watching import machine, watch
 from ltsp_runner import InputError, NoPlanError, Week, check_schedule, read_schedule
 from ltsp_runner.delays.simulation import simulate
 from ltsp_runner.delays.variation import Variation
+from ltsp_runner.planning.searching import COMPILE_SECONDS
 from ltsp_runner.storing.week_tables import week_tables
 from ltsp_runner.studies.executors import unpacked
 
@@ -49,7 +50,7 @@ def measure_compiled(job: Job) -> tuple[Result, str]:
 
 @functools.cache
 def _compile() -> None:
-    watch(_COMPILE, most_seconds=900)
+    watch(_COMPILE, most_seconds=COMPILE_SECONDS)
 
 
 def measure(job: Job) -> tuple[Result, str]:

@@ -12,8 +12,9 @@ from rich.table import Table
 from rich.text import Text
 
 from ltsp_runner.plan import Plan
-from ltsp_runner.planning.progress import DayProgress, Progress
+from ltsp_runner.planning.progress import COMPILING, DayProgress, Progress
 from ltsp_runner.schedule import Cost, Shortfall
+from ltsp_runner.search.cache import cache_folder
 from ltsp_runner.shortfall.findings import order_fewer
 from ltsp_runner.week import Week
 from ltsp_runner.wording import counted, money
@@ -33,12 +34,20 @@ def print_intro(week: Week) -> None:
         typer.echo(f"  {sentence}")
 
 
+def compiling_notice() -> str:
+    wait = "The search has to be compiled. That takes 15 s to a minute, on top of the time limit."
+    if cache_folder():
+        return f"{wait}\nLater runs start at once."
+    return f"{wait}\nSet NUMBA_CACHE_DIR to a folder that you can write to, or every run will wait."
+
+
 class ProgressScreen:
     """A table that redraws itself on a terminal, and a line for each change anywhere else."""
 
     def __init__(self, week: Week, time_limit: float, began: float) -> None:
         self._week, self._time_limit, self._began = week, time_limit, began
         self._shown = Progress(0.0, "Starting", (), 0)
+        self._stage_began, self._uncounted = began, 0.0  # seconds spent compiling
         console = Console()
         self._live = None
         if console.is_terminal and not console.is_dumb_terminal:
@@ -55,6 +64,14 @@ class ProgressScreen:
 
     def show(self, progress: Progress) -> None:
         before, self._shown = self._shown, progress
+        if progress.stage != before.stage:
+            if before.stage == COMPILING:
+                self._uncounted += time.monotonic() - self._stage_began
+            self._stage_began = time.monotonic()
+            if progress.stage == COMPILING and self._live:
+                self._live.console.print(Text(compiling_notice()))
+            elif progress.stage == COMPILING:
+                typer.echo(compiling_notice())
         if self._live is None:
             for line in self._changes(before, progress):
                 typer.echo(f"{time.monotonic() - self._began:6.1f} s  {line}")
@@ -77,7 +94,10 @@ class ProgressScreen:
 
     def _table(self) -> Group:
         now, week = self._shown, self._week
-        clock = f"{time.monotonic() - self._began:.0f} of at most {self._time_limit:g} s"
+        seconds = time.monotonic() - self._began - self._uncounted
+        clock = f"{seconds:.0f} of at most {self._time_limit:g} s"
+        if now.stage == COMPILING:
+            clock = f"{time.monotonic() - self._stage_began:.0f} s"
         lines = [Text(f"{now.stage} ({clock})", style="bold")]
         if not now.days:
             return Group(*lines)

@@ -1,12 +1,14 @@
-"""What Ctrl-C and SIGTERM mean to a command that solves."""
+"""What Ctrl-C, SIGTERM and Windows' Ctrl-Break mean to a command that solves."""
 
 import signal
 
-_STOPS = signal.SIGINT, signal.SIGTERM
+_STOPS = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)
+]
 
 
 def heed_stops() -> None:
-    """Have both raise `KeyboardInterrupt`, even where a script's `&` has turned Ctrl-C off."""
+    """Have each raise `KeyboardInterrupt`, even where a script's `&` has turned Ctrl-C off."""
     for stop in _STOPS:
         signal.signal(stop, signal.default_int_handler)
 

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, wait
+from concurrent.futures import Future
 from dataclasses import replace
 from typing import TypeVar
 
@@ -16,8 +16,8 @@ from ltsp_runner.errors import NoPlanError
 from ltsp_runner.plan import Plan
 from ltsp_runner.planning.options import Options
 from ltsp_runner.planning.planner import plan_week
-from ltsp_runner.planning.progress import Progress
-from ltsp_runner.planning.workers import WorkerLost, Workers
+from ltsp_runner.planning.progress import COMPILING, Progress
+from ltsp_runner.planning.workers import Overdue, WorkerLost, Workers, result_of
 from ltsp_runner.week import Week
 
 Result = TypeVar("Result")
@@ -54,6 +54,7 @@ class _RobustRun:
         self._options, self._listener, self._began = options, listener, time.monotonic()
         self._shown = Progress(0.0, "", (), 0)
         self._notes = ["No slack was kept: the run was interrupted before a good plan had any."]
+        self._faults: list[str] = []
 
     def plan(self, week: Week) -> None:
         limit = self._options.time_limit
@@ -84,7 +85,7 @@ class _RobustRun:
                 bounding = worker.submit(
                     self._began + limit, restated, tight, plain, self._options, self._seconds_left
                 )
-                self.best = _result(bounding) or self.best
+                self.best = self._result(bounding, "the plan's bounds") or self.best
 
     def outcome(self) -> Plan:
         assert self.best is not None
@@ -92,7 +93,7 @@ class _RobustRun:
             self.best,
             status="interrupted" if self.interrupted else self.best.status,
             seconds=self._seconds,
-            notes=(*self.best.notes, *self._notes),
+            notes=(*self.best.notes, *self._notes, *self._faults),
         )
 
     @property
@@ -105,10 +106,15 @@ class _RobustRun:
 
     def _plan(self, week: Week, seconds: float, label: str) -> Plan:
         before = self._seconds
+
+        def relay(now: Progress) -> None:
+            self._began = time.monotonic() - now.seconds - before  # compiling does not count
+            self._report(now if now.stage == COMPILING else replace(now, stage=now.stage + label))
+
         plan = plan_week(
             week,
             replace(self._options, time_limit=seconds),
-            progress=lambda now: self._report(replace(now, stage=now.stage + label)),
+            progress=relay,
         )
         self.interrupted = plan.status == "interrupted"
         history = (replace(moment, seconds=moment.seconds + before) for moment in plan.history)
@@ -119,7 +125,7 @@ class _RobustRun:
         seconds = min(self._options.time_limit * _FITTING_SHARE, self._seconds_left / 4)
         cutoff = time.monotonic() + min(seconds + 3, self._seconds_left / 2)
         arguments = plain.week, plain.schedule, wanted, seconds, self._options.seed
-        fitted = _result(worker.submit(cutoff, fitted_margins, *arguments))
+        fitted = self._result(worker.submit(cutoff, fitted_margins, *arguments), "sizing the slack")
         return wanted if fitted is None else fitted
 
     def _second_plan(self, week: Week, seconds: float) -> Plan | None:
@@ -132,6 +138,15 @@ class _RobustRun:
             return self._plan(week, seconds, "")
         except NoPlanError as error:
             self._fall_back(f"there was no plan with it. {error}")
+            return None
+
+    def _result(self, future: "Future[Result]", task: str) -> Result | None:
+        """None if the worker was lost or ran out of time."""
+        try:
+            return result_of(future)
+        except WorkerLost as lost:
+            if not isinstance(lost, Overdue):
+                self._faults.append(f"The worker on {task} {lost}. The run went on without it.")
             return None
 
     def _fall_back(self, why: str) -> None:
@@ -157,13 +172,3 @@ def _drawback(tight: Plan, after: Simulation, plain: Plan, before: Simulation) -
     saved = price * (before.expected_misses() - after.expected_misses())
     extra = tight.cost.total + tight.forest_cost - plain.cost.total - plain.forest_cost
     return "cost too much for the lateness that it saved" if extra > saved + 1e-6 else ""
-
-
-def _result(future: "Future[Result]") -> Result | None:
-    """None if the worker was lost or ran out of time."""
-    while not wait([future], timeout=0.25).done:  # with no timeout, Windows cannot interrupt it
-        pass
-    try:
-        return future.result()
-    except WorkerLost:
-        return None

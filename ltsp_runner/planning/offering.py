@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from ltsp_runner.errors import NoPlanError
 from ltsp_runner.planning.day_plan import DayPlan
 from ltsp_runner.planning.run import Run
 from ltsp_runner.planning.vetting import vet_day
@@ -39,9 +38,9 @@ def offer(run: Run, routes: Sequence[Route], mending_seconds: float) -> bool:
         if trimmed is None:
             break
         routes = trimmed
-    if run.best is None and not objections:
-        raise NoPlanError(" ".join(["No plan was found.", *run.notes]))
     run.objections |= dict.fromkeys(objections)
+    if not objections and run.best is None:
+        raise run.no_plan()
     return as_offered
 
 

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+COMPILING = "Compiling the search"  # the stage during which the run's clock stands still
+
 
 @dataclass(frozen=True)
 class DayProgress:
@@ -13,7 +15,7 @@ class DayProgress:
 
 @dataclass(frozen=True)
 class Progress:
-    seconds: float  # since the run began
+    seconds: float  # since the run began, less any time spent compiling
     stage: str  # what it is doing now, in words
     days: tuple[DayProgress, ...]  # of the best checked plan; empty until there is one
     short_loads: int

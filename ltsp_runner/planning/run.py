@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
@@ -13,7 +13,7 @@ from ltsp_runner.plan import Moment, relative_gap
 from ltsp_runner.planning.day_plan import Daily, DayPlan
 from ltsp_runner.planning.options import Options
 from ltsp_runner.planning.progress import DayProgress, Progress
-from ltsp_runner.planning.workers import Overdue, WorkerLost, Workers
+from ltsp_runner.planning.workers import Overdue, Unresponsive, WorkerLost, Workers, as_completed
 from ltsp_runner.routes import Route, hauls_of, schedule_of
 from ltsp_runner.schedule import Activity
 from ltsp_runner.tactical.solve import Tactical
@@ -21,6 +21,8 @@ from ltsp_runner.week import Week
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
+
+_FIRST_PLAN_SECONDS = 60.0  # for any one step towards a small week's first plan; it takes a few
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,7 @@ class Run:
         loads = sum(self.week.demand.values())
         self.limit = began + options.time_limit
         self.deadline = self.limit - min(1.5 + loads / 300, options.time_limit * 0.3)
+        self._patience = max(_FIRST_PLAN_SECONDS + loads / 20, options.time_limit / 4)
         self.best: Incumbent | None = None
         self.started = False  # the first plan has had its tries: an edited model may need two
         self.floor: tuple[int, float] | None = None  # the shortfall that it allows, and its cost
@@ -98,6 +101,12 @@ class Run:
         assert self.best is not None
         return self.best
 
+    def postpone(self, seconds: float) -> None:
+        """Put the clock back by time that does not count against the limit."""
+        self.began += seconds
+        self.deadline += seconds
+        self.limit += seconds
+
     def begin(self, stage: str) -> None:
         self._stage = stage
         self._report()
@@ -105,10 +114,15 @@ class Run:
     def note(self, sentence: str) -> None:
         self.notes[sentence] = None
 
+    def no_plan(self) -> NoPlanError:
+        """The error for a run whose lost workers have left it with nothing."""
+        return NoPlanError(" ".join(["No plan was found.", *self.notes]))
+
     def call(self, function: Callable[..., Result], *arguments: object) -> "Future[Result]":
         """Start work in a worker. Only work towards the first plan may outlast the time limit."""
-        cutoff = (self.deadline + self.limit) / 2 if self.best and self.started else None
-        return self.workers.submit(cutoff, function, *arguments)
+        if self.best and self.started:
+            return self.workers.submit((self.deadline + self.limit) / 2, function, *arguments)
+        return self.workers.submit_for(self._patience, function, *arguments)
 
     def result(self, future: "Future[Result]", task: str) -> Result | None:
         return dict(self.results({task: future}, str)).get(task)
@@ -116,18 +130,23 @@ class Run:
     def results(
         self, futures: Mapping[Key, "Future[Result]"], task: Callable[[Key], str]
     ) -> Iterator[tuple[Key, Result]]:
-        """Results as they come. A lost worker's is left out, and noted unless time was up."""
-        keys = {future: key for key, future in futures.items()}
-        while keys:
-            # A wait with no timeout cannot be interrupted on Windows.
-            for future in wait(keys, timeout=0.25, return_when=FIRST_COMPLETED).done:
-                key = keys.pop(future)
-                try:
-                    yield key, future.result()
-                except Overdue:
-                    pass
-                except WorkerLost as lost:
-                    self.note(f"The worker on {task(key)} {lost}. The run went on without it.")
+        """Results as they come. A lost worker's is left out, and noted unless time was up.
+
+        Raises NoPlanError if a worker never answers before there is a plan to fall back on.
+        """
+        for key, future in as_completed(futures):
+            try:
+                yield key, future.result()
+            except Overdue:
+                pass
+            except WorkerLost as lost:
+                what = f"The worker on {task(key)} {lost}."
+                if isinstance(lost, Unresponsive) and self.best is None:
+                    raise NoPlanError(
+                        f"{what} There is no plan. If the machine was very busy, run it again."
+                        " Otherwise please report it, with the output of `ltsp versions`."
+                    ) from None
+                self.note(f"{what} The run went on without it.")
 
     def consider(self, vetted: Iterable[DayPlan]) -> None:
         """Take a week's plan, which `tactical.mod` has accepted, if it is the best so far."""

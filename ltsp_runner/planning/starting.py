@@ -96,7 +96,9 @@ def move_refused_loads(run: Run, brief: Brief, offered: Sequence[Route]) -> None
 
 
 def require_plan(run: Run) -> None:
-    """Fail if the models' constraints have refused every load that could otherwise be carried."""
+    """Fail if workers were lost, or constraints violated, until no plan with a load was left."""
+    if run.best is None and not run.objections:
+        raise run.no_plan()
     if run.best is None or (run.objections and not run.best.routes):
         raise NoPlanError(
             "The models leave no plan that carries a load."

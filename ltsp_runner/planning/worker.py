@@ -4,40 +4,57 @@ import os
 import pickle
 import queue
 import signal
-import sys
 import threading
 import traceback
-from typing import Any
+from typing import Any, BinaryIO
 
-from ltsp_runner.errors import LtspError
+from ltsp_runner.errors import EngineError, LtspError
+
+# Answers follow this line. A site's own start-up code may have printed anything before it.
+GREETING = b"ltsp worker ready\n"
 
 
 def serve() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # solvers print
+    for name in ("SIGINT", "SIGBREAK"):  # the parent decides what Ctrl-C and Ctrl-Break mean
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.SIG_IGN)
+    # Both pipes move to private descriptors. Solvers print to descriptor 1. And on Windows, numpy's
+    # DLL never finishes loading while a thread is reading descriptor 0 (numpy issue 24290).
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    null = os.open(os.devnull, os.O_RDWR)
+    os.dup2(null, 0)
+    os.dup2(null, 1)
+    answers.write(GREETING)
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(calls,), daemon=True).start()
+    threading.Thread(target=_listen, args=(requests, calls), daemon=True).start()
     while True:
-        call = calls.get()
-        answer: tuple[str, Any]
-        try:
-            function, arguments = pickle.loads(call)
-            answer = "value", function(*arguments)
-        except LtspError as error:
-            answer = "error", error
-        except MemoryError:
-            answer = "lost", "ran out of memory"
-        except Exception:
-            answer = "bug", traceback.format_exc()
-        pickle.dump(answer, answers)
         answers.flush()
+        pickle.dump(_answer(calls.get()), answers)
 
 
-def _listen(calls: "queue.SimpleQueue[bytes]") -> None:
+def _answer(call: bytes) -> bytes:
+    """Make a pickled call. Gives a pickled pair: the kind of outcome, and its value."""
+    answer: tuple[str, Any]
+    try:
+        function, arguments = pickle.loads(call)
+        return pickle.dumps(("value", function(*arguments)))
+    except LtspError as error:
+        answer = "error", error
+    except MemoryError:
+        answer = "lost", "ran out of memory"
+    except ImportError as error:
+        cause = " ".join(str(error).split())
+        remedy = "Install the planner again. If a security policy blocks the file, have it allowed."
+        answer = "error", EngineError(f"A library cannot be loaded: {cause}\n{remedy}")
+    except Exception:
+        answer = "bug", traceback.format_exc()
+    return pickle.dumps(answer)
+
+
+def _listen(requests: BinaryIO, calls: "queue.SimpleQueue[bytes]") -> None:
     """Pass calls on. When the parent is gone, end the process, even in the middle of a solve."""
     try:
         while True:
-            calls.put(pickle.load(sys.stdin.buffer))
+            calls.put(pickle.load(requests))
     finally:
         os._exit(0)

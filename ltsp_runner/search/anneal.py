@@ -11,6 +11,7 @@ import numpy as np
 from ltsp_runner.grid import Grid
 from ltsp_runner.routes import Route
 from ltsp_runner.search.board import Encoding
+from ltsp_runner.search.cache import mark_compiled
 from ltsp_runner.search.effort import Effort
 from ltsp_runner.search.kernel import steps
 from ltsp_runner.search.kernel.layout import NEVER, Board
@@ -32,6 +33,7 @@ def compile_now() -> None:
         roads={("forest", "mill"): Road(20), ("mill", "forest"): Road(20)},
     )
     anneal(Grid(week, 20), open_needs(week, {}), (), Effort(seconds=math.inf, rounds=1, seed=0))
+    mark_compiled(True)
 
 
 def anneal(

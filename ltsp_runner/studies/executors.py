@@ -7,7 +7,7 @@ import importlib
 import logging
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import Executor, Future
 from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
@@ -17,7 +17,8 @@ from ltsp_runner import shipped
 from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.errors import EngineError, InputError, NoPlanError
 from ltsp_runner.planning.options import Options
-from ltsp_runner.planning.workers import WorkerLost, Workers
+from ltsp_runner.planning.searching import COMPILE_SECONDS
+from ltsp_runner.planning.workers import WorkerLost, Workers, as_completed
 
 Arguments = ParamSpec("Arguments")
 Key = TypeVar("Key")
@@ -27,10 +28,13 @@ PATIENCE_SECONDS = 10.0  # for a scheduler to answer, and then for its first wor
 
 
 class LocalExecutor(Executor):
-    """Fresh processes, which need no fork and do not import the caller's script again."""
+    """Fresh processes, which need no fork and do not import the caller's script again.
 
-    def __init__(self, count: int) -> None:
-        self._workers = Workers(count)
+    A call that takes longer than `seconds` is stopped.
+    """
+
+    def __init__(self, count: int, seconds: float) -> None:
+        self._workers, self._seconds = Workers(count), seconds
         self._futures: list[Future[Any]] = []
 
     def submit(
@@ -40,7 +44,7 @@ class LocalExecutor(Executor):
         *arguments: Arguments.args,
         **keywords: Arguments.kwargs,
     ) -> "Future[Result]":
-        future = self._workers.submit(None, partial(function, *arguments, **keywords))
+        future = self._workers.submit_for(self._seconds, partial(function, *arguments, **keywords))
         self._futures.append(future)
         return future
 
@@ -56,14 +60,15 @@ class LocalExecutor(Executor):
 
 @contextmanager
 def open_executor(
-    scheduler: str | None, local_count: int = 1, package: str = "ltsp_runner"
+    scheduler: str | None, seconds: float, local_count: int = 1, package: str = "ltsp_runner"
 ) -> Iterator[Executor]:
     """The cluster at that address, whose machines must have the package, or local processes.
 
-    Leaving the block drops the calls that have not finished.
+    `seconds` is the longest that one call may take. Leaving the block drops the calls that
+    have not finished.
     """
     if scheduler is None:
-        local = LocalExecutor(local_count)
+        local = LocalExecutor(local_count, seconds)
         try:
             yield local
         finally:
@@ -74,22 +79,32 @@ def open_executor(
         yield client.get_executor(pure=False)
 
 
+def most_seconds(time_limit: float) -> float:
+    """Far more than a whole run with this limit takes, even one that compiles the search."""
+    return 2 * time_limit + COMPILE_SECONDS + 120
+
+
 def room_for(options: Options) -> int:
     """How many such solves can run here side by side, each with its own cores."""
     return max(1, (Options().settled().jobs or 1) // options.jobs) if options.jobs else 1
 
 
 def as_finished(
-    futures: Mapping[Key, "Future[Result]"],
+    futures: Mapping[Key, "Future[Result]"], seconds: float
 ) -> Iterator[tuple[Key, Result | NoPlanError]]:
-    """Each call's result as it comes, or why it has none. Other errors end the study."""
-    keys = {future: key for key, future in futures.items()}
-    while keys:
-        # A wait with no timeout cannot be interrupted on Windows.
-        done = wait(keys, timeout=0.25, return_when=FIRST_COMPLETED).done
-        # Results go before errors, which would end the study without them.
-        for future in sorted(done, key=lambda one: one.cancelled() or bool(one.exception())):
-            yield keys.pop(future), _outcome(future)
+    """Each call's result as it comes, or why it has none. Other errors end the study.
+
+    `seconds` is the longest that one call may take. A cluster gets twice that between results,
+    since it starts a lost worker's call again.
+    """
+    try:
+        for key, future in as_completed(futures, 2 * seconds):
+            yield key, _outcome(future)
+    except TimeoutError:
+        raise EngineError(
+            f"No worker has answered for {2 * seconds:.0f} s. See that the cluster's workers are"
+            " running and free, then run the same command again to go on."
+        ) from None
 
 
 def model_files(folder: Path | None) -> dict[str, bytes]:
@@ -113,8 +128,10 @@ def _outcome(future: "Future[Result]") -> Result | NoPlanError:
     error = future.exception()
     if isinstance(error, NoPlanError):
         return error
+    if isinstance(error, WorkerLost):
+        return NoPlanError(f"Its worker {error}.")
     # Dask hands a dead worker's call to another, and gives up when several have died of it.
-    if isinstance(error, WorkerLost) or type(error).__name__ == "KilledWorker":
+    if type(error).__name__ == "KilledWorker":
         return NoPlanError("Its worker was killed, or ran out of memory.")
     return future.result()
 
@@ -158,7 +175,14 @@ def _check_cluster(client: Any, address: str, package: str) -> None:
             f"The scheduler at {address} has no workers. "
             f"Start some with `dask worker {address} --nthreads 1`."
         ) from None
-    answers = {"the scheduler": client.run_on_scheduler(lacks_package)}
-    answers |= client.run(lacks_package, on_error="ignore")
+    limit = {"callback_timeout": PATIENCE_SECONDS}
+    try:
+        answers = {"the scheduler": client.run_on_scheduler(lacks_package, **limit)}
+        answers |= client.run(lacks_package, on_error="ignore", **limit)
+    except TimeoutError:
+        raise EngineError(
+            f"A machine of the cluster at {address} gave no answer in {PATIENCE_SECONDS:.0f} s."
+            " Restart its worker, or run the same command again when it is less busy."
+        ) from None
     if lacking := [machine for machine, lacks in answers.items() if lacks]:
         raise EngineError(f"Python cannot import {package} on {', '.join(lacking)}. Install it.")

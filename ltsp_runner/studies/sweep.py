@@ -10,7 +10,7 @@ from ltsp_runner.engines.versions import versions
 from ltsp_runner.errors import NoPlanError
 from ltsp_runner.planning.options import Options
 from ltsp_runner.storing.week_tables import week_tables
-from ltsp_runner.studies.executors import as_finished, unpacked
+from ltsp_runner.studies.executors import as_finished, most_seconds, unpacked
 from ltsp_runner.week import Week
 
 TRUCKS = "trucks"
@@ -63,7 +63,7 @@ class Sweep:
             value: executor.submit(_solve, self.weeks[value], self.options, self.models)
             for value in values
         }
-        for value, outcome in as_finished(futures):
+        for value, outcome in as_finished(futures, most_seconds(self.options.time_limit)):
             if isinstance(outcome, NoPlanError):
                 yield Row(value, None, " ".join(str(outcome).split()))
             else:
@@ -72,9 +72,7 @@ class Sweep:
 
 def _solve(week: Week, options: Options, models: Mapping[str, bytes]) -> Figures:
     from ltsp_runner.planning.planner import plan_week
-    from ltsp_runner.search.anneal import compile_now
 
-    compile_now()  # or a machine's first value would have less time to search than the others
     with unpacked(models) as folder:
         plan = plan_week(week, replace(options, models=folder))
     if plan.status == "interrupted":

@@ -42,7 +42,7 @@ def bench(tmp_path, monkeypatch, made_up):
     monkeypatch.setattr(command, "PAGE", bench.page)
     monkeypatch.setattr(command, "RESULTS", bench.results)
     monkeypatch.setattr(command, "measure_compiled", bench.measure)
-    monkeypatch.setattr(executors, "LocalExecutor", ThreadPoolExecutor)
+    monkeypatch.setattr(executors, "LocalExecutor", lambda count, _: ThreadPoolExecutor(count))
     monkeypatch.delenv("LTRSP_DIR", raising=False)
     return bench
 

@@ -58,9 +58,9 @@ def test_a_worker_is_stopped_at_its_deadline_and_replaced():
         with pytest.raises(Overdue):
             workers.submit(time.monotonic() + 0.5, time.sleep, 600).result()
         with pytest.raises(WorkerLost, match="killed"):
-            workers.submit(None, os._exit, 9).result()
+            workers.submit_for(60, os._exit, 9).result()
         with pytest.raises(WorkerLost, match="memory"):
-            workers.submit(None, bytes, 2**60).result()
+            workers.submit_for(60, bytes, 2**60).result()
         with pytest.raises(InputError, match="nowhere"):
-            workers.submit(None, read_week, "nowhere").result()
-        assert workers.submit(None, abs, -3).result() == 3
+            workers.submit_for(60, read_week, "nowhere").result()
+        assert workers.submit_for(60, abs, -3).result() == 3

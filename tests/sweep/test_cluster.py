@@ -58,14 +58,14 @@ def test_a_sweep_with_edited_models_outlives_a_killed_worker(ltsp, how_to, dask,
     address = announced(dask(*scheduler, "--port", "0"), "Scheduler at:")
     with monkeypatch.context() as patch, pytest.raises(EngineError, match="has no workers"):
         patch.setattr(executors, "PATIENCE_SECONDS", 1)
-        with open_executor(address):
+        with open_executor(address, 60):
             pass
     worker, sweep = ([w.replace(ADDRESS_IN_DOCS, address) for w in ws] for ws in (worker, sweep))
     workers = [dask(*worker, "--no-nanny", "--host", "127.0.0.1") for _ in range(2)]
     for process in workers:
         announced(process, "Registered to:")
     with pytest.raises(EngineError, match="cannot import no_such_package on the scheduler, tcp"):
-        open_executor(address, package="no_such_package").__enter__()
+        open_executor(address, 60, package="no_such_package").__enter__()
 
     ltsp(*template[1:])
     ltsp("models", "mine")
@@ -99,11 +99,11 @@ def test_a_sweep_with_edited_models_outlives_a_killed_worker(ltsp, how_to, dask,
 def test_a_scheduler_that_does_not_answer_is_named(reserved, monkeypatch):
     monkeypatch.setattr(executors, "PATIENCE_SECONDS", 0.3)
     with pytest.raises(EngineError, match=f"No Dask scheduler answers at {reserved}"):
-        open_executor(reserved).__enter__()
+        open_executor(reserved, 60).__enter__()
 
 
 @pytest.mark.parametrize("address", ["", "127.0.0.1", "tcp://:1", "127.0.0.1:99999"])
 def test_an_address_needs_a_host_and_a_port(address, monkeypatch):
     monkeypatch.setattr(distributed, "Client", lambda *_, **__: pytest.fail("it tried to connect"))
     with pytest.raises(InputError, match="needs a host and a port"):
-        open_executor(address).__enter__()
+        open_executor(address, 60).__enter__()

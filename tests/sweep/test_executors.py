@@ -15,7 +15,7 @@ def test_a_script_needs_no_main_guard(tmp_path):
     script.write_text(
         "from ltsp_runner.studies.executors import LocalExecutor\n"
         "print('started')\n"
-        "with LocalExecutor(2) as executor:\n"
+        "with LocalExecutor(2, 60) as executor:\n"
         "    futures = [executor.submit(int, '11', base=base) for base in (2, 3, 4)]\n"
         "print([future.result() for future in futures])\n",
         "utf-8",
@@ -25,15 +25,15 @@ def test_a_script_needs_no_main_guard(tmp_path):
 
 
 def test_a_process_that_dies_loses_only_its_own_call():
-    with LocalExecutor(1) as executor:
+    with LocalExecutor(1, 60) as executor:
         futures = {"dies": executor.submit(os._exit, 1), "lives": executor.submit(abs, -2)}
-        outcomes = dict(as_finished(futures))
+        outcomes = dict(as_finished(futures, 60))
     assert isinstance(outcomes["dies"], NoPlanError)
     assert outcomes["lives"] == 2
 
 
 def test_leaving_early_leaves_no_process_behind():
-    with open_executor(None) as executor:
+    with open_executor(None, 60) as executor:
         worker = executor.submit(os.getpid).result()
         executor.submit(time.sleep, 600)
     assert not psutil.pid_exists(worker)
@@ -41,5 +41,5 @@ def test_leaving_early_leaves_no_process_behind():
 
 def test_without_dask_the_message_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(EngineError, match=r'install "\.\[dask\]"'), open_executor("unused"):
+    with pytest.raises(EngineError, match=r'install "\.\[dask\]"'), open_executor("unused", 60):
         pass

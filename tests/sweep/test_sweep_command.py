@@ -44,7 +44,7 @@ def solves(ltsp, monkeypatch):
     shutil.copytree(EXAMPLES / "one-load", "week")
     solves = Solves()
     monkeypatch.setattr(sweep, "_solve", solves.solve)
-    monkeypatch.setattr(executors, "LocalExecutor", ThreadPoolExecutor)
+    monkeypatch.setattr(executors, "LocalExecutor", lambda count, _: ThreadPoolExecutor(count))
     return solves
 
 
@@ -97,7 +97,7 @@ def test_the_chart_shows_each_cost_and_shortfall_and_keeps_names_as_text(ltsp, s
 
 
 def test_an_interrupted_sweep_goes_on_where_it_stopped(ltsp, solves, monkeypatch):
-    def interrupted(futures):
+    def interrupted(futures, seconds):
         first = next(iter(futures))
         wait(futures.values())
         yield first, futures[first].result()

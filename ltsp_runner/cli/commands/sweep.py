@@ -99,14 +99,17 @@ def _weeks(name: str, values: Sequence[str], read: Callable[[str], "Week"]) -> d
 
 
 def _run(sweep: "Sweep", out: Path, scheduler: str | None) -> None:
-    from ltsp_runner.studies.executors import open_executor, room_for
+    from ltsp_runner.cli.screens import compiling_notice
+    from ltsp_runner.search.cache import is_compiled
+    from ltsp_runner.studies.executors import most_seconds, open_executor, room_for
     from ltsp_runner.studies.sweep import TRUCKS, Row, smallest_fleet
     from ltsp_runner.studies.sweep_chart import draw_sweep
     from ltsp_runner.studies.sweep_folder import CHART, TABLE, SweepFolder, table_text
     from ltsp_runner.wording import counted, money
 
     week, keys = next(iter(sweep.weeks.values())), sweep.keys()
-    with open_executor(scheduler, room_for(sweep.options)) as executor:
+    seconds = most_seconds(sweep.options.time_limit)
+    with open_executor(scheduler, seconds, room_for(sweep.options)) as executor:
         folder = SweepFolder(out)
         rows = {
             value: Row(value, folder.solved[key])
@@ -120,6 +123,8 @@ def _run(sweep: "Sweep", out: Path, scheduler: str | None) -> None:
             typer.echo(f"  {sentence}")
         if len(waiting) < len(rows):
             typer.echo(f"Solved before, and kept: {len(rows) - len(waiting)}.")
+        if waiting and scheduler is None and not is_compiled():
+            typer.echo(compiling_notice())
         try:
             for row in sweep.solve(waiting, executor):
                 rows[row.value], said = row, row.note

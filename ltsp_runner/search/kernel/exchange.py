@@ -1,5 +1,6 @@
 """Small moves: two routes swap runs of stops, or one route changes by itself."""
 
+from ltsp_runner.search.kernel.jit import compiled
 from ltsp_runner.search.kernel.layout import (
     MOST_STOPS,
     NO_ROAD,
@@ -7,7 +8,6 @@ from ltsp_runner.search.kernel.layout import (
     Record,
     any_route,
     below,
-    compiled,
     uniform,
 )
 from ltsp_runner.search.kernel.ledger import copy_route, idle_cost, measure, occupy, tally

@@ -5,16 +5,13 @@ mill's order) at each odd one. Fleets are stops too, standing for their bases. A
 loader or bay. The board holds few arrays, since numba passes each as a dozen arguments.
 """
 
-import hashlib
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
+from ltsp_runner.search.kernel.jit import compiled
+
 Record = Any  # one element of a structured array
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 MOST_STOPS = 96  # in one route
 MOST_LABELS = 1024  # while timing one route
@@ -22,48 +19,6 @@ MOST_CHANGED = 40  # routes in one rebuild
 MOST_OFFERS = 64  # places tried for one load
 NEVER = 1 << 20  # minutes
 NO_ROAD = 1e12  # money
-
-# numba notices edits only in a function's own file, so the cache is keyed on all of them.
-_HERE = Path(__file__).parent
-_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(_HERE.glob("*.py"))))
-_CACHE = str(_HERE / "__pycache__" / _DIGEST.hexdigest()[:12])
-
-
-def _jit(function: Function, **options: bool) -> Function:
-    """Compile with no reference counting, which is much faster; so nothing may allocate."""
-    chosen = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(Path(chosen) / Path(_CACHE).name) if chosen else _CACHE
-    try:
-        jit = numba.njit(
-            cache=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True, **options
-        )
-        return cast(Function, jit(function))
-    finally:
-        numba.config.CACHE_DIR = chosen
-
-
-def entry_point(function: Function) -> Function:
-    """A compiled function that Python calls."""
-    return _jit(function, nogil=True)
-
-
-def compiled(function: Function) -> Function:
-    """A function for compiled code only.
-
-    numba would compile it again for each constant or width of integer that it is passed, so
-    arguments are widened first. That halves the wait on the first run.
-    """
-    inner = _jit(function, no_cpython_wrapper=True)
-    if not numba.config.DISABLE_JIT:
-        template = inner.get_call_template  # type: ignore[attr-defined]
-        inner.get_call_template = lambda args, keywords: template(  # type: ignore[attr-defined]
-            tuple(map(_widened, args)), keywords
-        )
-    return inner
-
-
-def _widened(kind: Any) -> Any:
-    return numba.int64 if isinstance(kind, numba.types.Integer) else numba.types.unliteral(kind)
 
 
 def _record(**fields: object) -> np.dtype[np.void]:

@@ -1,6 +1,7 @@
 """Entering a route on the board and taking it off. Each returns the change in cost."""
 
-from ltsp_runner.search.kernel.layout import NO_ROAD, Board, Record, compiled
+from ltsp_runner.search.kernel.jit import compiled
+from ltsp_runner.search.kernel.layout import NO_ROAD, Board, Record
 
 
 @compiled

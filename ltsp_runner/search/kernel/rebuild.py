@@ -1,5 +1,6 @@
 """The large move: take out some related loads, and put each back where it costs least."""
 
+from ltsp_runner.search.kernel.jit import compiled
 from ltsp_runner.search.kernel.layout import (
     MOST_CHANGED,
     MOST_OFFERS,
@@ -9,7 +10,6 @@ from ltsp_runner.search.kernel.layout import (
     Record,
     any_route,
     below,
-    compiled,
     uniform,
 )
 from ltsp_runner.search.kernel.ledger import (

@@ -3,7 +3,8 @@
 import math
 
 from ltsp_runner.search.kernel.exchange import swap_runs, vary_route
-from ltsp_runner.search.kernel.layout import MOST_OFFERS, Board, Record, entry_point, uniform
+from ltsp_runner.search.kernel.jit import entry_point
+from ltsp_runner.search.kernel.layout import MOST_OFFERS, Board, Record, uniform
 from ltsp_runner.search.kernel.ledger import enter, forest_cost, idle_minutes, measure, need_cost
 from ltsp_runner.search.kernel.rebuild import put_in, rebuild
 

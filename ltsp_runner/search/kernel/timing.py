@@ -5,13 +5,13 @@ label says: the truck can be ready after some stop, or after lunch, at any time 
 `late`, for `cost` plus `slope` for each minute past `early`.
 """
 
+from ltsp_runner.search.kernel.jit import compiled
 from ltsp_runner.search.kernel.layout import (
     MOST_LABELS,
     NEVER,
     NO_ROAD,
     Board,
     Record,
-    compiled,
     uniform,
 )
 

@@ -1,0 +1,81 @@
+"""Where the compiled search is kept between runs. It imports no numba, so any process may ask."""
+
+import hashlib
+import os
+import stat
+import sys
+import tempfile
+import uuid
+from collections.abc import Iterator
+from contextlib import suppress
+from importlib import metadata
+from pathlib import Path
+
+import platformdirs
+
+_KERNEL = Path(__file__).resolve().parent / "kernel"
+_MARK = "complete"  # a file that says that the whole search was compiled into its folder
+_LONGEST_PATH = 259 if os.name == "nt" else 1000
+_NUMBA_ADDS = 115  # characters, at most, for its own subfolder and file name
+
+
+def cache_folder() -> Path | None:
+    """The first usable folder for this version of the search, or None if there is none."""
+    name = _version()
+    for parent in _candidates():
+        folder = parent / name
+        if folder.is_absolute() and len(str(folder)) + _NUMBA_ADDS <= _LONGEST_PATH:
+            with suppress(OSError):
+                folder.mkdir(parents=True, exist_ok=True)
+                # Not tempfile: on Windows it tries name after name in a folder that denies access.
+                trial = folder / uuid.uuid4().hex
+                trial.touch()
+                trial.unlink()
+                return folder
+    return None
+
+
+def is_compiled() -> bool:
+    """Whether the whole search is in the cache, as far as the last process to load it knew."""
+    folder = cache_folder()
+    return folder is not None and (folder / _MARK).exists()
+
+
+def mark_compiled(compiled: bool) -> None:
+    if folder := cache_folder():
+        with suppress(OSError):
+            if compiled:
+                (folder / _MARK).touch()
+            else:
+                (folder / _MARK).unlink()
+
+
+def _version() -> str:
+    """A hash of all the kernel's files, since numba notices edits only in a function's own."""
+    digest = hashlib.sha256(ascii((_KERNEL, sys.version, metadata.version("numba"))).encode())
+    for path in sorted(_KERNEL.glob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:12]
+
+
+def _candidates() -> Iterator[Path]:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen).absolute()
+    yield _KERNEL / "__pycache__"
+    with suppress(OSError, KeyError, RuntimeError, ValueError):  # the account has no home folder
+        yield platformdirs.user_cache_path("ltsp-runner", appauthor=False)
+    with suppress(OSError):
+        yield _private_temporary_folder()
+
+
+def _private_temporary_folder() -> Path:
+    """Cached code is run, so it must not lie where another user could have put it."""
+    if sys.platform == "win32":  # each account has its own temporary folder
+        folder = Path(tempfile.gettempdir()) / "ltsp-runner"
+    else:
+        folder = Path(tempfile.gettempdir()) / f"ltsp-runner-{os.getuid()}"
+        folder.mkdir(mode=0o700, exist_ok=True)
+        found = folder.lstat()
+        if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o022:
+            raise PermissionError(f"{folder} is not this user's alone")
+    return folder

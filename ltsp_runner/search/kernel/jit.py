@@ -1,0 +1,69 @@
+"""The decorators that compile the kernel's functions with numba, and cache them where they can."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.caching import FunctionCache
+
+from ltsp_runner.search.cache import cache_folder, mark_compiled
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_FOLDER = cache_folder()
+
+
+def entry_point(function: Function) -> Function:
+    """A compiled function that Python calls."""
+    return cast(Function, _jit(function, nogil=True))
+
+
+def compiled(function: Function) -> Function:
+    """A function for compiled code only.
+
+    numba would compile it again for each constant or width of integer that it is passed, so
+    arguments are widened first. That halves the wait on the first run.
+    """
+    inner = _jit(function, no_cpython_wrapper=True)
+    if not numba.config.DISABLE_JIT:
+        template = inner.get_call_template
+        inner.get_call_template = lambda args, keywords: template(
+            tuple(map(_widened, args)), keywords
+        )
+    return cast(Function, inner)
+
+
+def _widened(kind: Any) -> Any:
+    return numba.int64 if isinstance(kind, numba.types.Integer) else numba.types.unliteral(kind)
+
+
+def _jit(function: Callable[..., Any], **options: bool) -> Any:
+    """Compile with no reference counting, which is much faster; so nothing may allocate."""
+    jit = numba.njit(error_model="numpy", _nrt=False, no_cfunc_wrapper=True, **options)
+    dispatcher = jit(function)
+    if _FOLDER is not None:
+        chosen, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_FOLDER)
+        with suppress(RuntimeError):  # numba cannot write there after all
+            dispatcher._cache = _ForgivingCache(function)  # as `cache=True` sets numba's own
+        numba.config.CACHE_DIR = chosen
+    return dispatcher
+
+
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """With this cache, a damaged file or a full disk costs a compilation and not the run."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        found = None
+        try:
+            found = super().load_overload(signature, context)
+        except Exception:  # unpickling a damaged file can raise anything
+            with suppress(OSError):
+                self.flush()
+        if found is None:
+            mark_compiled(False)  # so that the run says why it waits, and stops its clock
+        return found
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(Exception):  # it reads the index first, which may be damaged too
+            super().save_overload(signature, result)
