@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from ltsp_runner.engines.choice import load
-from ltsp_runner.engines.interface import Instance, Request, Source
+from ltsp_runner.engines.interface import Instance, Request, Source, Values
 from ltsp_runner.engines.model_files import Model
 from ltsp_runner.engines.scripts import run_script
 
 _STATEMENT = re.compile(r"^(?:param:? |set )(.*?)(?:\[| :=)", re.MULTILINE)
+_SCRIPT_SECONDS = 60.0  # at least: a solve's own share of the run can be a second or less
 
 
 @dataclass(frozen=True)
@@ -29,10 +30,19 @@ class BoundModel:
         self.model.require((*variables, *given))
         return load(self.solver, self.model.source, (data, *self.model.own_data))
 
-    def files(self, data: Source, request: Request) -> dict[str, str]:
-        """What it takes to repeat a solve, by file name."""
+    def files(
+        self, data: Source, instance: Instance, request: Request, solution: Values | None = None
+    ) -> dict[str, str]:
+        """What it takes to repeat a solve of this data, from that solution, by file name."""
         sources = (self.model.source, data, *self.model.own_data)
-        names = [source.name for source in sources[1:]]
-        script = run_script(self.solver, self.name, names, replace(request, seed=self.seed))
         texts = {source.name: source.text for source in sources}
-        return texts | {data.name.removesuffix(".dat") + ".run": script}
+        stem, start_name = data.name.removesuffix(".dat"), None
+        if solution is not None:
+            start_name = f"{stem}.start"
+            texts[start_name] = instance.glpk_solution(solution)
+        seconds = max(request.seconds, _SCRIPT_SECONDS)
+        request = replace(request, seconds=seconds, seed=self.seed, start=solution)
+        names = [source.name for source in sources[1:]]
+        return texts | {
+            f"{stem}.run": run_script(self.solver, self.name, names, request, start_name)
+        }

@@ -9,8 +9,8 @@ from ltsp_runner.week import Week
 
 
 def relative_gap(cost: float, bound: float) -> float:
-    """(cost - bound) / cost, from 0 to 1."""
-    return min(1.0, max(0.0, (cost - bound) / cost)) if cost > 1e-9 else 0.0
+    """(cost - bound) / |cost|, from 0 to 1. The bound must have passed `bounds.validated`."""
+    return min(1.0, max(0.0, (cost - bound) / abs(cost))) if abs(cost) > 1e-9 else 0.0
 
 
 @dataclass(frozen=True, kw_only=True)

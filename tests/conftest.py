@@ -6,6 +6,9 @@ import sys
 
 import pytest
 
+from ltsp_runner.bounds import WRONG_BOUND
+from ltsp_runner.plan import Plan
+
 _MOST_PROCESSES = 4  # each starts workers of its own
 
 
@@ -36,6 +39,20 @@ def _signals_as_they_were():
     yield
     for stop, handler in handlers.items():
         signal.signal(stop, handler)
+
+
+@pytest.fixture(autouse=True)
+def wrong_bounds(monkeypatch):
+    """A run drops a bound that exceeds its cost, with a note. Any test that meets one fails."""
+    notes, make = [], Plan.__init__
+
+    def watched(plan, **fields):
+        make(plan, **fields)
+        notes.extend(note for note in plan.notes if note.startswith(WRONG_BOUND))
+
+    monkeypatch.setattr(Plan, "__init__", watched)
+    yield notes
+    assert not notes
 
 
 @pytest.fixture(autouse=True)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ltsp_runner.bound_model import BoundModel
+from ltsp_runner.bounds import no_bound, validated
 from ltsp_runner.checking import check_schedule
 from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.errors import NoPlanError
@@ -34,7 +35,10 @@ def restated(tight: Plan, plain: Plan, options: Options, seconds: float) -> Plan
             f"\n{verdict.violations[0]}\nThis is a bug: please report it."
         )
     routes = routes_in(verdict)
-    floors = {day.day: 0.0 if tight.objective_changed else day.cost.loaded for day in tight.days}
+    floors = {
+        day.day: no_bound(day.step_cost) if tight.objective_changed else day.cost.loaded
+        for day in tight.days
+    }
     floor, short = plain.floor, _by_order(verdict.shortfall).total()
     # No run has a floor where the tactical model's objective was edited.
     if seconds and (plain.floor, tight.floor) != (None, None):
@@ -51,10 +55,17 @@ def restated(tight: Plan, plain: Plan, options: Options, seconds: float) -> Plan
         shortfall = explain(
             tactical, routes, verdict.shortfall, interrupted=stopped, seconds=seconds / 3
         )
+    notes, days = list(tight.notes), []
+    for day in tight.days:
+        bound = validated(floors[day.day], day.step_cost, week.day_name(day.day), notes.append)
+        days.append(replace(day, bound=0.0 if bound is None else bound))
+    driving = verdict.cost.loaded + verdict.cost.empty
+    floor = validated(floor, driving, "the week's driving", notes.append)
     return replace(
         tight,
+        notes=tuple(notes),
         week=week,
-        days=tuple(replace(day, bound=min(floors[day.day], day.step_cost)) for day in tight.days),
+        days=tuple(days),
         shortfall=shortfall,
         floor=floor,
         history=tuple(replace(moment, bound=None) for moment in tight.history),

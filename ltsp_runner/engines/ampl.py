@@ -4,7 +4,7 @@ import contextlib
 import io
 import math
 import re
-import tempfile
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -14,13 +14,17 @@ import amplpy
 
 from ltsp_runner.engines import entries, scripts
 from ltsp_runner.engines.declarations import declarations, plain
+from ltsp_runner.engines.drivers import DRIVERS, UNKNOWN
 from ltsp_runner.engines.faults import fault_at
 from ltsp_runner.engines.interface import Index, Request, Source
 from ltsp_runner.engines.program import Answer, Floats, Program
+from ltsp_runner.engines.temporary import temporary_folder
 from ltsp_runner.errors import EngineError, LtspError, ModelError
 
 _WAY_OUT = "or use --solver highs, which needs no licence."
 _FAILURES = (amplpy.AMPLException, RuntimeError, SystemError, OSError, TypeError, ValueError)
+# In the words of the MP library's drivers, and of the older ASL's.
+_UNKNOWN_OPTION = re.compile(r'Unknown (?:option or invalid key|keyword) "([^"]+)"')
 
 
 class _Output(amplpy.OutputHandler):  # type: ignore[misc]
@@ -52,7 +56,7 @@ class AmplSession:
         self._driver, self._model = driver, model
         self._output, self._complaints = _Output(), _Complaints()
         with contextlib.ExitStack() as opened:
-            folder = Path(opened.enter_context(tempfile.TemporaryDirectory(prefix="ltsp-")))
+            folder = Path(opened.enter_context(temporary_folder()))
             self._ampl = opened.enter_context(contextlib.closing(_start()))
             self._ampl.set_output_handler(self._output)
             self._ampl.set_error_handler(self._complaints)
@@ -65,6 +69,7 @@ class AmplSession:
         self._opened.close()
 
     def solve(self, program: Program, request: Request, start: Floats | None) -> Answer:
+        deadline = time.monotonic() + request.seconds
         # Only what the program has goes to AMPL: any other entry would be a bad subscript.
         held = program.values(program.lower)
         request = replace(
@@ -76,10 +81,11 @@ class AmplSession:
                 for times in request.slee
             ],
         )
-        self._read()
-        with self._listening():
-            self._ampl.eval("\n".join(scripts.commands(self._driver, request)))
-        result = self._number("solve_result_num")
+        self._send(request, deadline)
+        while refused := self._refused_options(request):
+            UNKNOWN[self._driver].update(refused)
+            self._send(request, deadline)
+        result, unknown = self._number("solve_result_num"), UNKNOWN[self._driver]
         if 200 <= result < 300:
             return Answer("infeasible")
         if 300 <= result < 400:
@@ -90,12 +96,34 @@ class AmplSession:
             raise self._failure()
         x = self._values(program) if result < 450 else None
         bound = self._reported_bound() if program.integer.any() else None
-        if bound is None and x is not None and result < 100:  # solved, so within the gap asked for
+        gap_kept = not program.integer.any() or DRIVERS[self._driver].gap not in unknown
+        if bound is None and x is not None and result < 100 and gap_kept:  # solved, within the gap
             objective = program.objective(x)
             bound = objective - request.gap * abs(objective) * bool(program.integer.any())
-        return Answer("ended", x, bound)
+        warnings = (
+            f"AMPL's {self._driver} driver does not know the option {keyword}, so it ran without"
+            " it. A newer release of the driver may."
+            for keyword in sorted(unknown)
+        )
+        return Answer("ended", x, bound, tuple(warnings))
 
-    def _read(self) -> None:
+    def _send(self, request: Request, deadline: float) -> None:
+        """Read the files and values, then give the driver what is left of the time."""
+        self._read(scripts.value_commands(request))
+        if not request.fixed:  # running out of time must not make a fixed plan look infeasible
+            request = replace(request, seconds=deadline - time.monotonic())
+        with self._listening():
+            self._ampl.eval("\n".join(scripts.solve_commands(self._driver, request)))
+
+    def _refused_options(self, request: Request) -> set[str]:
+        """The keywords of the last solve that the driver does not know, whatever its result."""
+        said = [*map(str, self._complaints.errors + self._complaints.warnings), *self._output.texts]
+        with contextlib.suppress(*_FAILURES):
+            said.append(str(self._ampl.get_value("solve_message")))
+        named = _UNKNOWN_OPTION.findall(" ".join(" ".join(said).split()))  # drivers wrap lines
+        return (DRIVERS[self._driver].options(request).keys() - UNKNOWN[self._driver]) & set(named)
+
+    def _read(self, commands: Sequence[str]) -> None:
         """From scratch, so that no value, suffix or fixing outlives its solve."""
         model, *data = self._files
         with self._listening():
@@ -103,6 +131,8 @@ class AmplSession:
             self._ampl.read(str(model))
             for path in data:
                 self._ampl.read_data(str(path))
+            if commands and not self._complaints.errors:
+                self._ampl.eval("\n".join(commands))
         if self._complaints.errors:
             raise self._failure()
 

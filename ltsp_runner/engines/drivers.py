@@ -1,9 +1,12 @@
 """AMPL's solver drivers: how each spells its options, and which obey priorities."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from ltsp_runner.engines.interface import Request
+
+_LARGEST_SEED = 2_000_000_000  # Gurobi's
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -12,24 +15,30 @@ class Driver:
     gap: str = "mip:gap"
     threads: str | None = "tech:threads"
     seed: str = "tech:seed"
-    bound: str | None = "mip:bestbound=1 mip:return_gap=3"
+    bound: Mapping[str, str] = field(  # the options that make it report its bound
+        default_factory=lambda: {"mip:bestbound": "1", "mip:return_gap": "3"}
+    )
     priorities: str | None = None  # the option that turns them on, if it obeys them
+    alias: str | None = None  # another name, whose `_options` it may read in place of its own
 
-    def options(self, request: Request) -> str:
-        words = [f"{self.gap}={request.gap:g}", f"{self.seed}={request.seed % 2_000_000_000}"]
+    def options(self, request: Request) -> dict[str, str]:
+        """The value of each keyword for this solve. An empty one stands alone."""
+        options = {}
         if math.isfinite(request.seconds):
-            words.insert(0, f"{self.time}={max(request.seconds, 0.01):g}")
+            options[self.time] = f"{max(request.seconds, 0.01):g}"
+        options[self.gap] = f"{request.gap:g}"
+        if request.seed:  # never 0, which Cbc takes for the time of day
+            options[self.seed] = str((request.seed - 1) % _LARGEST_SEED + 1)
         if self.threads:
-            words.append(f"{self.threads}={request.threads}")
-        if self.bound:
-            words.append(self.bound)
+            options[self.threads] = str(request.threads)
+        options |= self.bound
         if self.priorities and request.slee:
-            words.append(self.priorities)
-        return " ".join(words)
+            options[self.priorities] = "1"
+        return options
 
 
 DRIVERS = {
-    "cbc": Driver(gap="ratioGap", threads=None, seed="randomCbcSeed", bound=None),
+    "cbc": Driver(gap="ratioGap", threads=None, seed="randomCbcSeed", bound={}),
     "copt": Driver(),
     "cplex": Driver(),
     "cplexasl": Driver(
@@ -37,12 +46,16 @@ DRIVERS = {
         gap="mipgap",
         threads="threads",
         seed="seed",
-        bound="bestbound return_mipgap=3",
-        priorities="priorities=1",
+        bound={"bestbound": "", "return_mipgap": "3"},
+        priorities="priorities",
+        alias="cplex",
     ),
-    "gurobi": Driver(priorities="mip:priorities=1"),
+    "gurobi": Driver(priorities="mip:priorities"),
     "highs": Driver(),
     "mosek": Driver(),
     "scip": Driver(threads="lp:threads", seed="randomseedshift"),
     "xpress": Driver(seed="randomseed"),
 }
+
+# For each driver, the keywords that the installed release has refused in this process.
+UNKNOWN: Mapping[str, set[str]] = {driver: set() for driver in DRIVERS}

@@ -9,13 +9,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ltsp_runner.bounds import exceeds
 from ltsp_runner.engines import entries, highs
 from ltsp_runner.engines.conflicts import constraints_in_conflict
 from ltsp_runner.engines.declarations import declarations
 from ltsp_runner.engines.faults import unbounded
 from ltsp_runner.engines.interface import Column, Outcome, Request, Source, Values
 from ltsp_runner.engines.program import TOLERANCE, Answer, Floats, Program, Solver
-from ltsp_runner.engines.translator import translate
+from ltsp_runner.engines.translator import solution_text, translate
 from ltsp_runner.errors import ModelError
 
 _MENTION = "ltsp_mention"
@@ -48,14 +49,18 @@ class ModelInstance:
             return Outcome(status="unknown", bound=answer.bound)
         best = min(found, key=program.objective)
         objective = program.objective(best)
-        bound = None if answer.bound is None else min(answer.bound, objective)
+        bound = answer.bound
+        if bound is not None and not exceeds(bound, objective):  # or the run reports it as a bug
+            bound = min(bound, objective)
         allowed = request.gap * abs(objective) + TOLERANCE * (1 + abs(objective))
+        proven = bound is not None and 0 <= objective - bound <= allowed
         return Outcome(
-            status="optimal" if bound is not None and objective - bound <= allowed else "stopped",
+            status="optimal" if proven else "stopped",
             objective=objective,
             bound=bound,
             values=program.values(best),
             start_accepted=start is not None,
+            warnings=answer.warnings,
         )
 
     def conflict(self, request: Request) -> tuple[str, ...]:
@@ -64,6 +69,9 @@ class ModelInstance:
         if program is None:
             return tuple(dict.fromkeys(name for name, _ in self._without_column(request.fixed)))
         return constraints_in_conflict(program, deadline)
+
+    def glpk_solution(self, values: Values) -> str:
+        return solution_text(self._program, self._program.vector(values))
 
     def close(self) -> None:
         if self._on_close:

@@ -25,7 +25,7 @@ class Request:
 
     seconds: float
     gap: float = 0.0  # stop at (objective - bound) / objective
-    seed: int = 0
+    seed: int = 0  # with 0, AMPL's drivers keep their own
     threads: int = 1
     relax: bool = False  # solve the linear relaxation
     fixed: Values = field(default_factory=dict)  # every entry of each variable named here
@@ -43,6 +43,7 @@ class Outcome:
     bound: float | None = None
     values: Values = field(default_factory=dict)
     start_accepted: bool = False
+    warnings: tuple[str, ...] = ()  # sentences for the user
 
     @property
     def solved(self) -> bool:
@@ -56,6 +57,10 @@ class Instance(Protocol):
 
     def conflict(self, request: Request) -> tuple[str, ...]:
         """The names of a few constraints that cannot hold together, where `solve` found none."""
+        ...
+
+    def glpk_solution(self, values: Values) -> str:
+        """A solution as the text of a file that `glpsol --use` starts from."""
         ...
 
     def close(self) -> None: ...

@@ -33,6 +33,7 @@ class Program:
     columns: Mapping[str, Mapping[Index, int]]  # each variable's entries, and their positions
     constraints: Sequence[str]  # the names of those with rows, in the model's order
     row_constraint: Ints  # for each row, its position in `constraints`
+    free_rows: Sequence[int] = ()  # where GLPK has rows with no bounds, such as the objective
 
     def objective(self, x: Floats) -> float:
         return float((self.cost * x).sum()) + self.constant
@@ -112,6 +113,7 @@ class Answer:
     status: Literal["ended", "infeasible", "unbounded", "infeasible or unbounded"]
     x: Floats | None = None
     bound: float | None = None
+    warnings: tuple[str, ...] = ()
 
 
 Solver = Callable[[Program, Request, Floats | None], Answer]

@@ -4,7 +4,6 @@ import contextlib
 import ctypes
 import locale
 import re
-import tempfile
 import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -18,6 +17,7 @@ from ltsp_runner.engines.declarations import plain
 from ltsp_runner.engines.faults import fault_at
 from ltsp_runner.engines.interface import Index, Source
 from ltsp_runner.engines.program import Floats, Program
+from ltsp_runner.engines.temporary import temporary_folder
 from ltsp_runner.errors import ModelError
 
 _MESSAGE = re.compile(r"^source(\d+):(\d+): (?!warning)(.*)", re.MULTILINE)
@@ -63,6 +63,17 @@ def check_syntax(model: Source) -> None:
         raise _fault("".join(output), [model])
 
 
+def solution_text(program: Program, x: Floats) -> str:
+    """An integer solution in GLPK's file format, which lists every row and column by position."""
+    objective, rows = program.objective(x), program.activity(x).tolist()
+    for position in program.free_rows:
+        rows.insert(position, objective - program.constant)
+    lines = [f"s mip {len(rows)} {len(x)} f {objective:.15g}"]
+    lines += [f"i {i} {value:.15g}" for i, value in enumerate(rows, 1)]
+    lines += [f"j {j} {value:.15g}" for j, value in enumerate(x.tolist(), 1)]
+    return "\n".join([*lines, "e o f\n"])
+
+
 @contextlib.contextmanager
 def _workspace(sources: Sequence[Source]) -> Iterator[list[str]]:
     """The sources as files that GLPK can read anywhere, and a list that collects its output."""
@@ -71,7 +82,7 @@ def _workspace(sources: Sequence[Source]) -> Iterator[list[str]]:
     # On Windows GLPK cannot open a path with an accent, such as a user's temporary folder.
     with (
         _ONE_AT_A_TIME,
-        tempfile.TemporaryDirectory(prefix="ltsp-") as folder,
+        temporary_folder() as folder,
         contextlib.chdir(folder),
     ):
         numeric = locale.setlocale(locale.LC_NUMERIC)
@@ -142,6 +153,7 @@ def _program(problem: Any, model: Source) -> Program:
         columns=_columns([glpk.glp_get_col_name(problem, j) for j in columns], model),
         constraints=tuple(constraints),
         row_constraint=np.array(row_constraint, dtype=np.int32),
+        free_rows=[i - 1 for i in sorted(set(every_row).difference(rows))],
     )
 
 

@@ -36,6 +36,7 @@ class Network:
         self._data = Source(name, day_data(day, arcs, terms))
         self._instance = model.load(self._data, _VARIABLES)
         self._request = Request(seconds=_LEAST_SECONDS, seed=model.seed)
+        self._values: dict[frozenset[Route], Values] = {}  # of the plans that were priced or found
 
     def __enter__(self) -> "Network":
         return self
@@ -43,9 +44,12 @@ class Network:
     def __exit__(self, kind: object, error: object, trace: TracebackType | None) -> None:
         self._instance.close()
 
-    def price(self, routes: Iterable[Route]) -> Solution | None:
+    def price(self, routes: Sequence[Route]) -> Solution | None:
         """The model's verdict on routes that the network holds: None if it refuses them."""
-        return self._solution(self._instance.solve(self._fixing(routes)))
+        found = self._solution(self._instance.solve(self._fixing(routes)))
+        if found:  # like trucks may have changed places in it
+            self._values[frozenset(routes)] = found.values
+        return found
 
     def objections(self, routes: Iterable[Route] | None) -> tuple[str, ...]:
         """The constraints that refuse these routes or, given None, any at all."""
@@ -80,8 +84,10 @@ class Network:
         seconds = deadline - time.monotonic()
         return self._instance.solve(Request(seconds=seconds, relax=True, held=held))
 
-    def files(self) -> Mapping[str, str]:
-        return self.model.files(self._data, self._request)
+    def files(self, routes: Iterable[Route], gap: float) -> Mapping[str, str]:
+        """What it takes to solve the network again, from routes that it has priced or found."""
+        request, start = replace(self._request, gap=gap), self._values.get(frozenset(routes))
+        return self.model.files(self._data, self._instance, request, start)
 
     def _fixing(self, routes: Iterable[Route]) -> Request:
         flow = flow_of(self.day, self.arcs, routes)
@@ -95,5 +101,6 @@ class Network:
         flow = {int(number): round(count) for (number,), count in trucks}
         penalty = self.day.grid.shortfall_cost * sum(outcome.values.get("Left", {}).values())
         routes = routes_of(self.day, self.arcs, flow)
+        self._values[frozenset(routes)] = outcome.values
         bound = None if penalty else outcome.bound
         return Solution(routes, outcome.objective - penalty, bound, outcome.values)

@@ -47,8 +47,8 @@ class DayPlan:
             self, routes=found.routes, objective=found.objective, step_objective=at_first_step
         )
 
-    def with_files(self, network: Network) -> "DayPlan":
-        return replace(self, files={**self.files, **network.files()})
+    def with_files(self, network: Network, gap: float) -> "DayPlan":
+        return replace(self, files={**self.files, **network.files(self.routes, gap)})
 
     def timed_from(self, began: float) -> "DayPlan":
         return replace(self, seconds=self.seconds + time.monotonic() - began)

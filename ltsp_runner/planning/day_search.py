@@ -24,12 +24,13 @@ def improve_day(daily: Daily, plan: DayPlan, until: float, turns: float) -> DayP
     if fits_whole(daily, plan):
         day = daily.day(plan.day, plan.routes)
         with daily.network(day, day.whole(), plan.routes) as network:
+            network.price(plan.routes)  # the script's start, should nothing better be found
             if daily.model.solver == "highs" and len(network.arcs) > _EASY:
                 plan = _branch_on_shifts(network, plan, deadline, daily.gap)
             if not plan.within(daily.gap) and time.monotonic() < deadline:
                 found = network.solve(network.price(plan.routes), deadline, daily.gap, daily.slee)
                 plan = plan.with_solution(found).bounded_by(found and found.bound)
-            plan = plan.with_files(network)
+            plan = plan.with_files(network, daily.gap)
     else:
         plan = _polish(daily, plan, deadline, refined=False)
     return plan.timed_from(began)
@@ -47,7 +48,7 @@ def refine_day(
         day = daily.day(plan.day, offered)
         with daily.network(day, day.near(offered), offered) as network:
             better = plan.with_solution(network.price(offered), refined=True)
-            plan = better if better is plan else better.with_files(network)
+            plan = better if better is plan else better.with_files(network, daily.gap)
     return _polish(daily, plan, deadline, refined=True).timed_from(began)
 
 
@@ -75,5 +76,5 @@ def _polish(daily: Daily, plan: DayPlan, deadline: float, refined: bool) -> DayP
             found = network.solve(network.price(plan.routes), deadline, 0.0, daily.slee)
             better = plan.with_solution(found, refined=refined)
             failures = failures + 1 if better is plan else 0
-            plan = plan if better is plan else better.with_files(network)
+            plan = plan if better is plan else better.with_files(network, daily.gap)
     return plan

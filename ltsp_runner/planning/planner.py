@@ -6,13 +6,14 @@ from functools import partial
 from pathlib import Path
 
 from ltsp_runner.bound_model import BoundModel
+from ltsp_runner.bounds import no_bound, validated
 from ltsp_runner.engines.choice import check_solver
 from ltsp_runner.engines.model_files import Models, read_models
 from ltsp_runner.engines.versions import versions
 from ltsp_runner.errors import InputError
 from ltsp_runner.grid import Grid, exact_step
 from ltsp_runner.plan import DayResult, Plan
-from ltsp_runner.planning.day_plan import Daily
+from ltsp_runner.planning.day_plan import Daily, DayPlan
 from ltsp_runner.planning.options import Options
 from ltsp_runner.planning.paper import FIRST_STEP, paper_method
 from ltsp_runner.planning.progress import Progress
@@ -103,7 +104,6 @@ def _plan(run: Run, models: Models, shortfall: tuple[Shortfall, ...], interrupte
     for number, day in best.days.items():
         files |= day.files
         cost = verdict.day_costs[number]
-        certain = 0.0 if run.objective_changed else cost.loaded
         days.append(
             DayResult(
                 day=number,
@@ -112,7 +112,7 @@ def _plan(run: Run, models: Models, shortfall: tuple[Shortfall, ...], interrupte
                 trucks=len({route.truck for route in day.routes}),
                 step_minutes=run.daily.grid.step,
                 step_cost=day.step_objective,
-                bound=min(max(day.bound or certain, certain), day.step_objective),
+                bound=_day_bound(run, day, cost.loaded),
                 seconds=day.seconds,
             )
         )
@@ -136,4 +136,14 @@ def _plan(run: Run, models: Models, shortfall: tuple[Shortfall, ...], interrupte
         versions=versions(),
         model_hashes=models.hashes,
         solver_files=files,
+    )
+
+
+def _day_bound(run: Run, day: DayPlan, loaded_driving: float) -> float:
+    """The bound that the run found. Loaded driving is one too, unless the objective was edited."""
+    if run.objective_changed:
+        return no_bound(day.step_objective) if day.bound is None else day.bound
+    name = run.week.day_name(day.day)
+    return max(
+        day.bound or 0.0, validated(loaded_driving, day.step_objective, name, run.note) or 0.0
     )

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
 
+from ltsp_runner.bounds import validated
 from ltsp_runner.checking import Verdict, check_schedule
 from ltsp_runner.errors import NoPlanError
 from ltsp_runner.plan import Moment, relative_gap
@@ -57,6 +58,10 @@ class Incumbent:
         """Whether `sltsp.mod` puts another price on some day than the checker does."""
         costs = self.verdict.day_costs
         return any(abs(day.objective - costs[n].total) > 0.01 for n, day in self.days.items())
+
+    def with_days(self, days: Mapping[int, DayPlan]) -> "Incumbent":
+        """Itself if they are the same, which saves checking the schedule again."""
+        return self if days == self.days else Incumbent(self.week, days)
 
     def rank(self) -> tuple[int, float]:
         return self.short_loads, self.objective + self.verdict.forest_cost
@@ -163,12 +168,21 @@ class Run:
         """Take new routes or bounds for days whose loads are as they were."""
         self._keep(self._checked({**self.incumbent.days, **{day.day: day for day in days}}))
 
+    def set_floor(self, floor: tuple[int, float] | None) -> None:
+        """Take the week's lower bound, unless the best plan shows it to be wrong."""
+        best, self.floor = self.incumbent, floor
+        if floor and floor[0] >= best.short_loads:
+            driving = best.verdict.cost.loaded + best.verdict.cost.empty
+            bound = validated(floor[1], driving, "the week's driving", self.note)
+            self.floor = None if bound is None else (floor[0], bound)
+
     @property
     def _self_loading(self) -> bool:
         """A bound then holds only for the loaders' share that it was found with."""
         return any(fleet.self_loading for fleet in self.week.fleets)
 
     def _checked(self, days: Mapping[int, DayPlan]) -> Incumbent:
+        """The days as a plan that the checker passes, with no bound that it shows to be wrong."""
         candidate = Incumbent(self.week, days)
         if candidate.verdict.violations:
             broken = candidate.verdict.violations[0]
@@ -183,10 +197,17 @@ class Run:
                 f"The objective in {self.daily.model.name} was changed. The plan minimises it, and"
                 " gaps are in its terms. The costs shown are those of the schedule."
             )
-        return candidate
+            # The bounds so far may be in the shipped objective's terms.
+            days = {number: replace(day, bound=None) for number, day in days.items()}
+        return candidate.with_days({number: self._validated(day) for number, day in days.items()})
+
+    def _validated(self, day: DayPlan) -> DayPlan:
+        name = self.week.day_name(day.day)
+        return replace(day, bound=validated(day.bound, day.step_objective, name, self.note))
 
     def _keep(self, best: Incumbent) -> None:
         self.best = best
+        self.set_floor(self.floor)
         days = best.days.values()
         bounds = [day.bound for day in days if day.routes]
         unrefined = all(day.objective == day.step_objective for day in days)

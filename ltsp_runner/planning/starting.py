@@ -43,6 +43,7 @@ def first_plan(run: Run) -> Brief:
         known = {key: stock.initial for key, stock in run.week.stock.items()}
         choice = Choice(Counter(), {} if run.week.settings.cyclic_stock else known, False, {})
     run.files |= choice.files
+    run.notes |= dict.fromkeys(choice.warnings)
     brief = Brief(choice, pinned=False)
     if choice.objective_changed:
         run.tactical_changed = True

@@ -47,7 +47,7 @@ def find_floor(run: Run) -> None:
     if run.floor is None or run.floor[0] != best.short_loads:
         found = run.result(run.call(run.tactical.floor, best.short_loads, _SECONDS), "the floor")
         if found and found[0] is not None:
-            run.floor = best.short_loads, found[0]
+            run.set_floor((best.short_loads, found[0]))
             run.files |= found[1]
     floors = run.result(days, "the days' floors")
     if floors and not run.objective_changed:

@@ -56,9 +56,13 @@ def vet(model: BoundModel, desk: Desk, now: int, number: int, final: bool) -> An
     trucks: dict[tuple[str | int, ...], float] = {(n + 1,): 1 for n in range(len(arcs))}
     request = Request(seconds=_SECONDS, fixed={"Trucks": trucks})
     with closing(model.load(data, ("Trucks",))) as instance:
-        objective = instance.solve(request).objective
-        objections = instance.conflict(request) if objective is None and final else ()
-    return Answer(objective, objections, model.files(data, Request(seconds=_SECONDS)))
+        outcome = instance.solve(request)
+        if not final:
+            return Answer(outcome.objective, (), {})
+        if outcome.objective is None:
+            return Answer(None, instance.conflict(request), {})
+        files = model.files(data, instance, Request(seconds=_SECONDS), outcome.values)
+    return Answer(outcome.objective, (), files)
 
 
 def _arcs(desk: Desk, roster: Roster, driver: Driver, stops: bool) -> Iterator[tuple[Arc, bool]]:

@@ -49,6 +49,8 @@ def summarise(tables: Tables) -> Summary:
     fleet = f"Trucks used, of {len(plan.week.trucks)}"
     distance = (("km", "Kilometres"), ("litres", "Litres of fuel"), ("co2_kg", "Kilograms of CO₂"))
     has_bound = any(day.bound for day in plan.days)
+    if plan.objective_changed:  # a day with no bound may then score anything, even below 0
+        has_bound &= all(day.gap < 1 for day in plan.days if day.loads)
     return Summary(
         headline=_headline(plan),
         alerts=_alerts(plan),

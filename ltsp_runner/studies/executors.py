@@ -5,7 +5,6 @@ Workers share no disk with the caller, so a call carries every file that it need
 
 import importlib
 import logging
-import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor, Future
 from contextlib import closing, contextmanager
@@ -15,6 +14,7 @@ from typing import Any, ParamSpec, TypeVar
 
 from ltsp_runner import shipped
 from ltsp_runner.engines.model_files import read_models
+from ltsp_runner.engines.temporary import temporary_folder
 from ltsp_runner.errors import EngineError, InputError, NoPlanError
 from ltsp_runner.planning.options import Options
 from ltsp_runner.planning.searching import COMPILE_SECONDS
@@ -116,7 +116,7 @@ def model_files(folder: Path | None) -> dict[str, bytes]:
 @contextmanager
 def unpacked(files: Mapping[str, bytes]) -> Iterator[Path]:
     """The files, in a temporary folder on this machine."""
-    with tempfile.TemporaryDirectory(prefix="ltsp-", ignore_cleanup_errors=True) as folder:
+    with temporary_folder() as folder:
         for name, content in files.items():
             (Path(folder) / name).write_bytes(content)
         yield Path(folder)

@@ -31,6 +31,7 @@ class Choice:
     opening_stock: Mapping[tuple[str, str], int]
     objective_changed: bool  # the model prices these loads otherwise than as shipped
     files: Mapping[str, str] = field(repr=False)
+    warnings: tuple[str, ...] = ()  # from the solver
 
 
 @dataclass(frozen=True)
@@ -68,8 +69,9 @@ class Tactical:
                 raise NoPlanError(
                     f"{self.model.name} leaves no plan. These constraints are in conflict: {names}."
                 )
-        if not outcome.solved:
-            return None
+            if not outcome.solved:
+                return None
+            files = self.model.files(data, model, request, outcome.values)
         name_of = self._ids.name
         hauls = Counter(
             {
@@ -80,7 +82,7 @@ class Tactical:
         stock = outcome.values.get("Stock", {}).items()
         opening = {(name_of(m), name_of(p)): round(held) for (m, p, day), held in stock if day == 0}
         changed = self._priced_otherwise(hauls, outcome)
-        return Choice(+hauls, opening, changed, self.model.files(data, request))
+        return Choice(+hauls, opening, changed, files, outcome.warnings)
 
     def _rounded(self, model: Instance, seconds: float) -> Outcome | None:
         """Loads on the hauls that the relaxation uses, for a solver that would take too long."""
@@ -137,8 +139,7 @@ class Tactical:
         request = Request(seconds=seconds, relax=True)
         limit = dat.param("most_short", short_loads)
         with free._load("tactical_floor", True, limit, penalised=False) as (model, data):
-            outcome = model.solve(request)
-        return outcome.bound, self.model.files(data, request)
+            return model.solve(request).bound, self.model.files(data, model, request)
 
     @contextmanager
     def _load(

@@ -2,13 +2,6 @@ import pytest
 from typer.testing import CliRunner
 
 from ltsp_runner.cli.app import build_app
-from ltsp_runner.search.anneal import compile_now
-
-
-@pytest.fixture(scope="session")
-def compiled():
-    """Fill numba's cache, so that no run spends its time limit on compiling."""
-    compile_now()
 
 
 @pytest.fixture

@@ -21,8 +21,6 @@ from ltsp_runner.week import Fleet
 PAGE = Path(__file__).parents[2] / "docs" / "delays.md"
 OPTIONS = Options(jobs=1)
 
-pytestmark = pytest.mark.usefixtures("compiled")
-
 
 def tight_morning(farm_minutes=45):
     """Depot's truck, for 140, is unloaded just as the mill closes. Farm's may start earlier."""

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from ltsp_runner.engines import choice
+from ltsp_runner.engines.drivers import UNKNOWN
 from ltsp_runner.engines.interface import Source
 
 _ENGINE = "ltsp_runner.engines.ampl"
@@ -29,6 +30,8 @@ def stand_in(stand_in_module, monkeypatch, tmp_path):
     log = tmp_path / "stand-in.log"
     monkeypatch.setenv("STAND_IN_LOG", str(log))
     monkeypatch.setitem(sys.modules, "amplpy", stand_in_module)
+    for driver in UNKNOWN:
+        monkeypatch.setitem(UNKNOWN, driver, set())
     sys.modules.pop(_ENGINE, None)
     yield lambda: [json.loads(line) for line in log.read_text(encoding="utf-8").splitlines()]
     sys.modules.pop(_ENGINE, None)

@@ -6,7 +6,9 @@ import shlex
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import amplpy
 import pytest
@@ -46,6 +48,60 @@ def test_each_driver_gets_the_request_in_its_own_words(stand_in, load, barges, d
     assert ("priorities" in sent) == (driver in ("gurobi", "cplexasl"))
     assert outcome.objective == 20
     assert outcome.bound == pytest.approx(19.8 if driver == "cbc" else 20)
+
+
+@pytest.mark.parametrize("driver", DRIVERS)
+def test_no_seed_is_sent_unless_one_is_given(stand_in, load, barges, driver):
+    load(f"ampl:{driver}", *barges).solve(Request(seconds=30))
+    assert "seed" not in stand_in()[0]
+
+
+@pytest.mark.parametrize(("seed", "sent"), [(2_000_000_000,) * 2, (2_000_000_001, 1)])
+def test_cbc_never_gets_the_seed_that_means_the_time_of_day(stand_in, load, barges, seed, sent):
+    load("ampl:cbc", *barges).solve(Request(seconds=30, seed=seed))
+    assert stand_in()[0]["seed"] == sent
+
+
+def test_cplexasl_gets_its_options_under_both_names():
+    script = run_script("ampl:cplexasl", "m.mod", [], Request(seconds=30))
+    options = "'time=30 mipgap=0 threads=1 bestbound return_mipgap=3';"
+    assert f"option cplexasl_options {options}\noption cplex_options {options}" in script
+
+
+@pytest.mark.parametrize(
+    ("driver", "lacking"),
+    [("copt", ["tech:seed"]), ("mosek", ["tech:seed", "tech:threads"]), ("cplexasl", ["seed"])],
+)
+def test_an_unknown_option_is_left_out_with_a_warning(
+    stand_in, load, barges, monkeypatch, driver, lacking
+):
+    monkeypatch.setenv("STAND_IN_LACKS", " ".join(lacking))
+    request = Request(seconds=30, seed=7, start=COSTLY)
+    outcome = load(f"ampl:{driver}", *barges).solve(request)
+    assert (outcome.status, outcome.objective) == ("optimal", 20)
+    assert [warning.split("option ")[1].split(",")[0] for warning in outcome.warnings] == lacking
+    (sent,) = stand_in()
+    assert (sent["warm"], sent["gap"], "seed" in sent) == (True, 0, False)
+    assert "seed" not in run_script(f"ampl:{driver}", "m.mod", [], request)
+
+
+def test_a_driver_that_took_no_gap_and_gave_no_bound_has_proved_none(
+    stand_in, load, barges, monkeypatch
+):
+    monkeypatch.setenv("STAND_IN_LACKS", "ratioGap")
+    outcome = load("ampl:cbc", *barges).solve(Request(seconds=30))
+    assert (outcome.objective, outcome.bound) == (20, None)
+
+
+def test_reading_the_files_comes_off_the_drivers_time(
+    stand_in, stand_in_module, load, barges, monkeypatch
+):
+    instance, spent, read = load("ampl:highs", *barges), [], stand_in_module.AMPL.read
+    clock = SimpleNamespace(monotonic=lambda: time.monotonic() + sum(spent))
+    monkeypatch.setattr(sys.modules["ltsp_runner.engines.ampl"], "time", clock)
+    monkeypatch.setattr(stand_in_module.AMPL, "read", lambda *a: (spent.append(100), read(*a)))
+    instance.solve(Request(seconds=300))
+    assert 50 < stand_in()[0]["seconds"] <= 100  # less 100 s for the model and 100 s for the data
 
 
 def test_priorities_and_starts_do_not_outlive_their_solve(stand_in, load, barges):

@@ -13,7 +13,6 @@ from typer.testing import CliRunner
 
 from ltsp_runner import load_plan, plan_week, read_week
 from ltsp_runner.cli.app import build_app
-from ltsp_runner.search.anneal import compile_now
 
 PAGE = Path(__file__).parents[2] / "docs" / "fleets.md"
 
@@ -74,7 +73,6 @@ def total_of(files):
 @pytest.fixture
 def run(tmp_path, monkeypatch):
     """Runs one of the page's examples, and gives the plan that it saved."""
-    compile_now()
     monkeypatch.chdir(tmp_path)
 
     def example(name):

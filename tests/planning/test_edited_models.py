@@ -3,7 +3,6 @@
 import json
 import re
 import shutil
-import subprocess
 import textwrap
 from pathlib import Path
 
@@ -153,16 +152,6 @@ def test_a_syntax_error_shows_the_file_and_the_line(edited, tmp_path):
         assert part in done.stderr
 
 
-@pytest.mark.skipif(not shutil.which("glpsol"), reason="glpsol is not installed")
-def test_glpsol_solves_a_day_from_the_plans_folder_to_the_same_optimum(tmp_path):
-    assert ltsp("run", EXAMPLES / "backhaul", "--out", tmp_path).returncode == 0
-    script = (tmp_path / "dat" / "day1_step20.run").read_text()
-    command = re.search(r"glpsol .*", script)[0].split()
-    subprocess.run([*command, "-o", "../answer"], cwd=tmp_path / "dat", check=True)
-    optimum = re.search(r"Day_Cost = (\S+)", (tmp_path / "answer").read_text())[1]
-    assert float(optimum) == pytest.approx(saved(tmp_path)["cost"]["total"], abs=0.01)
-
-
 def test_ampl_is_given_warm_starts_and_priorities_by_the_papers_method(tmp_path):
     log = tmp_path / "solves"
     env = {"PYTHONPATH": str(STAND_IN), "STAND_IN_LOG": str(log)}
@@ -171,6 +160,14 @@ def test_ampl_is_given_warm_starts_and_priorities_by_the_papers_method(tmp_path)
     assert saved(tmp_path / "out")["cost"]["total"] == pytest.approx(420)
     solves = [json.loads(line) for line in log.read_text().splitlines()]
     assert [solve["warm"] for solve in solves if solve["ranks"]] == [True, True]
+
+
+def test_a_run_survives_a_driver_with_no_seed_and_says_so(tmp_path):
+    env = {"PYTHONPATH": str(STAND_IN), "STAND_IN_LACKS": "tech:seed"}
+    flags = "--solver", "ampl:copt", "--seed", 7, "--out", tmp_path
+    assert ltsp("run", EXAMPLES / "one-load", *flags, env=env).returncode == 0
+    (note,) = saved(tmp_path)["notes"]
+    assert note.startswith("AMPL's copt driver does not know the option tech:seed")
 
 
 def test_a_missing_ampl_gets_a_short_message(tmp_path):

@@ -3,18 +3,21 @@
 import os
 import signal
 import subprocess
+import sys
 import time
+from importlib import import_module
+from pathlib import Path
 
 import psutil
 import pytest
-from planning import dying
+from planning import faulty
 from planning.commands import LTSP, ltsp, saved
 from weeks import at, small_week
 
 from ltsp_runner import Options, check_schedule, plan_week
-from ltsp_runner.errors import InputError
-from ltsp_runner.planning import searching, week_search
-from ltsp_runner.planning.workers import Overdue, WorkerLost, Workers
+from ltsp_runner.errors import EngineError, InputError, NoPlanError
+from ltsp_runner.planning import run, searching, starting, week_search, workers
+from ltsp_runner.planning.workers import Overdue, Unresponsive, WorkerLost, Workers
 from ltsp_runner.reading import read_week
 
 
@@ -23,23 +26,37 @@ from ltsp_runner.reading import read_week
 def test_a_signal_writes_the_best_plan_so_far_and_leaves_no_process(stop, tmp_path):
     command = [LTSP, "run", "--case", "1", "--time-limit", "600", "--out", tmp_path]
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # as a script does for what it starts with `&`
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as run:
-        for line in run.stdout:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        for line in process.stdout:
             if "Searching" in line:
                 break
-        workers = psutil.Process(run.pid).children(recursive=True)
-        run.send_signal(stop)
-        assert "Interrupted" in run.stdout.read()
-    assert run.returncode == 130
-    assert workers
-    assert not any(worker.is_running() for worker in workers)
+        family = psutil.Process(process.pid).children(recursive=True)
+        process.send_signal(stop)
+        assert "Interrupted" in process.stdout.read()
+    assert process.returncode == 130
+    assert family
+    assert not any(worker.is_running() for worker in family)
+    assert saved(tmp_path)["status"] == "interrupted"
+    assert ltsp("check", tmp_path / "input", tmp_path / "schedule.csv").returncode == 0
+
+
+@pytest.mark.skipif(os.name != "nt", reason="it needs a Windows console")
+def test_ctrl_c_in_a_console_writes_the_best_plan_so_far_and_leaves_no_process(tmp_path):
+    command = [LTSP, "run", "--case", "1", "--time-limit", "600", "--out", tmp_path]
+    said = subprocess.check_output(
+        [sys.executable, Path(__file__).with_name("ctrl_c.py"), *command],
+        creationflags=subprocess.CREATE_NO_WINDOW,  # a console of its own, which pytest is not in
+        text=True,
+    )
+    assert "Interrupted" in said
+    assert said.split()[-2:] == ["130", "0"]
     assert saved(tmp_path)["status"] == "interrupted"
     assert ltsp("check", tmp_path / "input", tmp_path / "schedule.csv").returncode == 0
 
 
 def test_killed_workers_cost_only_their_own_work_and_the_run_says_so(monkeypatch):
-    monkeypatch.setattr(searching, "anneal", dying.at_once)
-    monkeypatch.setattr(week_search, "improve_day", dying.on_the_first_day)
+    monkeypatch.setattr(searching, "anneal", faulty.dies)
+    monkeypatch.setattr(week_search, "improve_day", faulty.dies_on_the_first_day)
     week = small_week(  # the loader idles between the rounds, which only a day's solve can prove
         settings={"days": 2, "day_ends": at("10:00")},
         demand={("River Mill", "spruce", day): 2 for day in (1, 2)},
@@ -54,13 +71,77 @@ def test_killed_workers_cost_only_their_own_work_and_the_run_says_so(monkeypatch
 
 
 def test_a_worker_is_stopped_at_its_deadline_and_replaced():
-    with Workers(1) as workers:
+    with Workers(1) as pool:
         with pytest.raises(Overdue):
-            workers.submit(time.monotonic() + 0.5, time.sleep, 600).result()
+            pool.submit(time.monotonic() + 0.5, time.sleep, 600).result()
         with pytest.raises(WorkerLost, match="killed"):
-            workers.submit_for(60, os._exit, 9).result()
+            pool.submit_for(60, os._exit, 9).result()
         with pytest.raises(WorkerLost, match="memory"):
-            workers.submit_for(60, bytes, 2**60).result()
+            pool.submit_for(60, bytes, 2**60).result()
         with pytest.raises(InputError, match="nowhere"):
-            workers.submit_for(60, read_week, "nowhere").result()
-        assert workers.submit_for(60, abs, -3).result() == 3
+            pool.submit_for(60, read_week, "nowhere").result()
+        assert pool.submit_for(60, abs, -3).result() == 3
+
+
+def test_a_worker_that_never_answers_before_the_first_plan_is_an_error(monkeypatch, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text("import time; time.sleep(600)")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setattr(run, "_FIRST_PLAN_SECONDS", 1)
+    monkeypatch.setattr(searching, "COMPILE_SECONDS", 1)
+    before = set(psutil.Process().children())
+    with pytest.raises(NoPlanError, match=r"^The worker on .* gave no answer in 1 s, and was"):
+        plan_week(small_week(), Options(time_limit=1))
+    assert set(psutil.Process().children()) <= before
+
+
+def test_a_worker_that_never_answers_later_is_named_and_the_plan_is_kept(monkeypatch):
+    monkeypatch.setattr(searching, "anneal", faulty.hangs)
+    monkeypatch.setattr(searching.Searcher, "ready", lambda *_: True)
+    monkeypatch.setattr(workers, "_FAIR_SECONDS", 0)
+    begin = run.Run.begin
+
+    def two_seconds_for_the_search(self, stage):
+        if stage.startswith("Searching"):
+            self.limit = self.deadline = min(self.deadline, time.monotonic() + 2)
+        begin(self, stage)
+
+    monkeypatch.setattr(run.Run, "begin", two_seconds_for_the_search)
+    plan = plan_week(small_week(loads=2, settings={"day_ends": at("10:00")}), Options(gap=0))
+    assert plan.status == "complete"
+    assert plan.notes[0].startswith("The worker on the week's search gave no answer in")
+
+
+def test_losing_every_first_plan_is_not_blamed_on_the_models(monkeypatch):
+    monkeypatch.setattr(starting, "construct", faulty.dies)
+    monkeypatch.setattr(searching, "anneal", faulty.dies)
+    with pytest.raises(NoPlanError, match=r"^No plan was found\. The worker on the first plan was"):
+        plan_week(small_week())
+
+
+def test_a_calls_own_time_starts_when_its_turn_comes():
+    with Workers(1) as pool:
+        stuck, waiting = pool.submit_for(1, time.sleep, 600), pool.submit_for(60, abs, -3)
+        late = pool.submit(time.monotonic() + 0.5, abs, -3)
+        assert (type(stuck.exception()), waiting.result()) == (Unresponsive, 3)
+        assert type(late.exception()) is Overdue
+
+
+def test_nothing_waits_on_a_workers_standard_input():
+    """On Windows that would hang the import of numpy."""
+    with Workers(1) as pool:
+        assert pool.submit_for(60, os.read, 0, 1).result() == b""
+
+
+def test_what_a_sites_start_up_code_prints_is_not_taken_for_an_answer(monkeypatch, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text("print('Managed\\nby IT', end='', flush=True)")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    with Workers(1) as pool:
+        assert pool.submit_for(60, abs, -3).result() == 3
+
+
+def test_a_library_or_a_process_that_is_blocked_gets_a_plain_message(monkeypatch):
+    with Workers(1) as pool, pytest.raises(EngineError, match=r"cannot be loaded.*no_such_solver"):
+        pool.submit_for(60, import_module, "no_such_solver").result()
+    monkeypatch.setattr(sys, "executable", "no-such-python")
+    with Workers(1) as pool, pytest.raises(WorkerLost, match="could not be started"):
+        pool.submit_for(60, abs, -3).result()

@@ -45,7 +45,7 @@ def test_a_case_gives_a_checked_plan_that_runs_again_from_its_input(tmp_path):
     assert "\x1b" not in done.stdout  # output that is piped is plain
     assert ltsp("check", out / "input", out / "schedule.csv").returncode == 0
     record = saved(out)
-    assert all(day["bound"] <= day["cost"] for day in record["days"])
+    assert all(day["loaded"] <= day["bound"] <= day["cost"] for day in record["days"])
     assert {f"day{day}_step20.dat" for day in range(1, 8)} <= {
         path.name for path in (out / "dat").iterdir()
     }
@@ -153,7 +153,8 @@ def test_the_api_works_from_a_script_with_no_main_guard(tmp_path):
         "import ltsp_runner as ltsp\n"
         f"week = ltsp.read_week({str(EXAMPLES / 'backhaul')!r})\n"
         "plan = ltsp.plan_week(week)\n"
-        "print(round(ltsp.check_schedule(week, plan.schedule).cost.total, 2))\n"
+        "print(round(ltsp.check_schedule(week, plan.schedule).cost.total, 2))\n",
+        "utf-8",
     )
     done = subprocess.run([sys.executable, script], capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("303.33\n", "")

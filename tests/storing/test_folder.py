@@ -193,6 +193,15 @@ def test_with_the_workbook_held_open_the_new_plan_goes_beside_the_old(out, monke
     assert contents(out) == before
 
 
+@pytest.mark.skipif(os.name != "nt", reason="only Windows refuses to move an open file")
+def test_a_workbook_that_is_really_open_is_left_whole(out):
+    before = contents(out)
+    with (out / "plan.xlsx").open("rb"), pytest.raises(InputError, match=r"(?s)Excel.*plan-new"):
+        save_plan(one_load_plan(), out)
+    assert load_plan(out.parent / "plan-new") == one_load_plan()
+    assert contents(out) == before
+
+
 def test_the_reports_are_replaced_together_or_not_at_all(out, monkeypatch):
     before = contents(out)
     hold_open(monkeypatch, out / "report.html")

@@ -1,6 +1,7 @@
 """A real Dask scheduler and workers, all on 127.0.0.1."""
 
 import csv
+import ctypes
 import shutil
 import socket
 import subprocess
@@ -18,6 +19,9 @@ from ltsp_runner.studies import executors
 from ltsp_runner.studies.executors import open_executor
 
 distributed = pytest.importorskip("distributed", reason='needs the extra "dask"')
+
+if sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
+    pytest.skip("Dask waits for ever for Wine's clock to repeat a time", allow_module_level=True)
 
 ADDRESS_IN_DOCS = "tcp://127.0.0.1:8786"
 

@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 import time
+from concurrent.futures import Future
 
 import psutil
 import pytest
@@ -30,6 +31,17 @@ def test_a_process_that_dies_loses_only_its_own_call():
         outcomes = dict(as_finished(futures, 60))
     assert isinstance(outcomes["dies"], NoPlanError)
     assert outcomes["lives"] == 2
+
+
+def test_a_call_that_never_answers_is_stopped_and_says_so():
+    with LocalExecutor(1, 1) as executor:
+        ((_, outcome),) = as_finished({"hangs": executor.submit(time.sleep, 600)}, 60)
+    assert str(outcome) == "Its worker gave no answer in 1 s, and was stopped."
+
+
+def test_a_cluster_that_falls_silent_ends_the_study():
+    with pytest.raises(EngineError, match="No worker has answered for 1 s"):
+        list(as_finished({"never done": Future()}, 0.5))
 
 
 def test_leaving_early_leaves_no_process_behind():

@@ -1,9 +1,10 @@
 """A stand-in for amplpy and AMPL. Put this folder's parent first on PYTHONPATH to use it.
 
 It solves the files, statements and options that it is sent, with GLPK and HiGHS, and refuses any
-statement or option that it does not know. Two environment variables steer it:
+statement or option that it does not know. These environment variables steer it:
 
     STAND_IN_AMPL   `unlicensed`, `demo` or `no-driver`, to fail in that way
+    STAND_IN_LACKS  keywords that the driver does not know, as an older release would not
     STAND_IN_LOG    a file that gets a line of JSON for each solve
 """
 
@@ -172,12 +173,21 @@ class AMPL:
         if driver not in _KEYWORDS or self._trouble == "no-driver":
             raise _error(f'Cannot find "{driver}"')
         settings = {}
-        for word in self._options.get(f"{driver}_options", "").split():
+        lacking = os.environ.get("STAND_IN_LACKS", "").split()
+        for word in self._options.get(f"{driver.removesuffix('asl')}_options", "").split():
             keyword, _, value = word.partition("=")
-            if keyword not in _KEYWORDS[driver]:
-                raise _error(f'Unknown keyword "{keyword}"')
+            if keyword not in _KEYWORDS[driver] or keyword in lacking:
+                return self._refuse(driver, keyword)
             settings[_KEYWORDS[driver][keyword]] = float(value or 1)
         return settings
+
+    def _refuse(self, driver, keyword):
+        """An ASL driver prints and exits. An MP driver answers, in lines that it may wrap."""
+        if driver.endswith("asl"):
+            self._output.output(None, f'Unknown keyword "{keyword}"\n')
+            raise _error("exit value 1")
+        message = f'Stand-in: Unknown option or invalid\nkey "{keyword}"'
+        self._scalars |= {"solve_result_num": 500, "solve_message": message}
 
     def _program(self):
         try:
@@ -191,6 +201,8 @@ class AMPL:
 
     def _solve(self):
         settings, program = self._settings(), self._program()
+        if settings is None:
+            return
         x = np.zeros(len(program.cost))
         for (name, index), value in self._values.items():
             if index in program.columns.get(name, ()):

@@ -1,0 +1,131 @@
+"""Compiling the search: where it is cached, and that a run's time limit does not pay for it."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import pytest
+from planning import faulty
+from planning.commands import ltsp, saved
+from weeks import at, small_week
+
+from ltsp_runner import EngineError, Options, plan_week
+from ltsp_runner.delays.robust import plan_robustly
+from ltsp_runner.engines.temporary import temporary_folder
+from ltsp_runner.planning import searching
+from ltsp_runner.planning.progress import COMPILING
+from ltsp_runner.search import cache
+
+PLACES = "chosen", "installation", "home", "temporary"
+ONE_FUNCTION = """
+from ltsp_runner.search.kernel import jit
+def twice(number):
+    return 2 * number
+compiled = jit.entry_point(twice)
+print(compiled(21), sum(compiled.stats.cache_hits.values()))
+"""
+
+
+@pytest.fixture
+def places(tmp_path, monkeypatch):
+    """Each place for the cache, as a folder that does not exist yet."""
+    places = {name: tmp_path / name for name in PLACES}
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(places["chosen"]))
+    monkeypatch.setattr(cache, "_KERNEL", places["installation"])
+    monkeypatch.setattr(cache.platformdirs, "user_cache_path", lambda *_, **__: places["home"])
+    monkeypatch.setattr(cache, "_LONGEST_PATH", 1000)
+    monkeypatch.setattr(tempfile, "tempdir", str(places["temporary"]))
+    return places
+
+
+@pytest.mark.parametrize("blocked", range(len(PLACES) + 1))
+def test_the_cache_goes_to_the_first_place_that_can_be_written(places, blocked):
+    for number, place in enumerate(places.values()):
+        place.touch() if number < blocked else place.mkdir()  # a file stops even an administrator
+    folder = cache.cache_folder()
+    used = [name for name, place in places.items() if folder and folder.is_relative_to(place)]
+    assert used == list(PLACES[blocked : blocked + 1])
+    cache.mark_compiled(True)
+    assert cache.is_compiled() == bool(used)
+
+
+def test_a_place_with_no_room_for_numbas_file_names_is_passed_over(places, monkeypatch):
+    monkeypatch.delenv("NUMBA_CACHE_DIR")
+    monkeypatch.setattr(cache, "_LONGEST_PATH", len(str(places["home"])) + 13 + cache._NUMBA_ADDS)
+    assert cache.cache_folder().parent == places["home"]
+
+
+def test_numbas_file_names_fit_the_room_left_for_them():
+    plan_week(small_week())
+    folder = cache.cache_folder()
+    longest = max(len(str(path)) for path in folder.rglob("*.nbc")) - len(str(folder))
+    assert longest + len(".tmp.0123456789abcdef") <= cache._NUMBA_ADDS
+
+
+@pytest.mark.skipif(os.name == "nt", reason="each account has its own temporary folder")
+@pytest.mark.parametrize("trap", ["open to all", "a link"])
+def test_no_code_is_loaded_from_a_temporary_folder_that_others_could_fill(places, trap):
+    for name, place in places.items():
+        place.mkdir() if name == "temporary" else place.touch()
+    folder = places["temporary"] / f"ltsp-runner-{os.getuid()}"
+    if trap == "a link":
+        folder.symlink_to(places["temporary"])
+    else:
+        folder.mkdir()
+        folder.chmod(0o777)
+    assert cache.cache_folder() is None
+
+
+def test_with_no_temporary_folder_the_error_says_what_to_set(places):
+    with pytest.raises(EngineError, match="Set TMPDIR"):
+        temporary_folder()
+
+
+@pytest.mark.parametrize("damaged", ["*.nbi", "*.nbc"])
+def test_a_damaged_cache_is_compiled_again_and_repaired(damaged, tmp_path):
+    (script := tmp_path / "script.py").write_text(ONE_FUNCTION)
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+
+    def answer_and_hits():
+        return subprocess.check_output([sys.executable, script], env=env).split()
+
+    assert answer_and_hits() == [b"42", b"0"]
+    (file,) = tmp_path.rglob(damaged)
+    file.write_bytes(file.read_bytes()[:40])
+    (mark := file.parent.parent / cache._MARK).touch()
+    assert answer_and_hits() == [b"42", b"0"]
+    assert not mark.exists()
+    assert answer_and_hits() == [b"42", b"1"]
+
+
+def test_a_first_run_says_that_it_compiles_and_then_has_its_whole_time_limit(tmp_path):
+    with tempfile.TemporaryDirectory() as empty:  # pytest's own has too long a name for Windows
+        flags, env = ("--case", 1, "--time-limit", 6), {"NUMBA_CACHE_DIR": empty}
+        said = ltsp("run", *flags, "--out", tmp_path, env=env).stdout
+        assert list(Path(empty).glob(f"*/{cache._MARK}"))
+    stages = "on top of the time limit", COMPILING, "Choosing", "Searching the whole week"
+    assert [said.index(stage) for stage in stages] == sorted(map(said.index, stages))
+    assert "made without it" not in " ".join(saved(tmp_path)["notes"])
+
+
+@pytest.mark.parametrize("planner", [plan_week, plan_robustly])
+@pytest.mark.parametrize("marked", [False, True])
+def test_the_clock_stands_still_while_it_compiles(planner, marked, monkeypatch):
+    with tempfile.TemporaryDirectory() as empty:
+        monkeypatch.setenv("NUMBA_CACHE_DIR", empty)
+        cache.mark_compiled(marked)
+        monkeypatch.setattr(searching, "_compile", faulty.finds_the_cache_unusable)
+        monkeypatch.setattr(searching.Searcher, "anneal", lambda *_: None)
+        heard = []
+
+        def listen(progress):
+            heard.append((progress.stage, time.monotonic() - progress.seconds))
+
+        week = small_week(loads=2, settings={"day_ends": at("10:00")})
+        planner(week, Options(time_limit=600), progress=listen)
+    stages, clock_began = zip(*heard, strict=True)
+    assert stages.index(COMPILING) > 0 if marked else stages[0] == COMPILING
+    assert clock_began[-1] - clock_began[0] > 0.5
