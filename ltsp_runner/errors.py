@@ -20,6 +20,14 @@ class InputError(LtspError):
         return "\n".join(self.problems)
 
 
+def unreadable(path: object, error: OSError) -> InputError:
+    """For a file that would not open. Windows denies access to one that another program holds."""
+    advice = " If Excel or another program has it open, close it."
+    return InputError(
+        f"{path}: cannot be read ({error.strerror}).{advice * isinstance(error, PermissionError)}"
+    )
+
+
 class ModelError(LtspError):
     """A `.mod` file, or a modeller's `.dat` file, that cannot be used."""
 

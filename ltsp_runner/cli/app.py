@@ -3,6 +3,7 @@
 import functools
 import importlib
 import io
+import os
 import pkgutil
 import sys
 from collections.abc import Callable
@@ -46,10 +47,21 @@ def build_app() -> typer.Typer:
 
 
 def ltsp() -> None:
-    build_app()()
+    build_app()(_arguments())
 
 
 def ltsp_run() -> None:
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
     app.command()(_command("run"))
-    app()
+    app(_arguments())
+
+
+def _arguments() -> list[str]:
+    """As typed, with `~/` for the home folder, which Windows' shells leave to the program.
+
+    Left to itself there, Typer takes `week[1].xlsx` for a pattern, and opens `week1.xlsx`.
+    """
+    return [
+        os.path.expanduser(word) if os.name == "nt" and word[:2] in ("~/", "~\\") else word  # noqa: PTH111
+        for word in sys.argv[1:]
+    ]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from ltsp_runner.errors import InputError
+from ltsp_runner.errors import InputError, unreadable
 from ltsp_runner.reading import limits
 
 
@@ -36,7 +36,7 @@ def file_bytes(path: Path) -> bytes:
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file.") from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+        raise unreadable(path, error) from None
     if len(content) > limits.FILE_BYTES:
         raise InputError(
             f"{path}: the file is over {limits.FILE_BYTES // 10**6} MB. "

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from ltsp_runner.errors import InputError
+from ltsp_runner.errors import InputError, unreadable
 from ltsp_runner.reading.csv_sheet import csv_sheet
 from ltsp_runner.reading.headers import is_notes
 from ltsp_runner.reading.layouts import LAYOUTS, USUAL_TABLES
@@ -38,7 +38,7 @@ def _folder(path: Path, problems: Problems) -> Source:
     try:
         files = sorted(file for file in path.iterdir() if not file.name.startswith((".", "~")))
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+        raise unreadable(path, error) from None
     texts = [file for file in files if file.suffix.strip().lower() in TEXT_SUFFIXES]
     # Windows hides extensions, so that people save "mills.csv.csv".
     stems = {file.name: file.stem.lower().removesuffix(".csv") for file in texts}

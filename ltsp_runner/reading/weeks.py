@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from ltsp_runner.errors import InputError
+from ltsp_runner.errors import InputError, unreadable
 from ltsp_runner.reading import limits, orders, sites, travel
 from ltsp_runner.reading.days import Calendar, first_day_of, last_day
 from ltsp_runner.reading.events import read_events
@@ -49,7 +49,7 @@ def _check_path(path: Path) -> bool:
         if not path.is_file():
             raise InputError(f"{path}: there is no such file or folder.")
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+        raise unreadable(path, error) from None
     if path.suffix.lower() in TEXT_SUFFIXES:
         raise InputError(f"{path}: a week is several tables. Give the folder that holds them.")
     if path.suffix.lower() not in (".json", *WORKBOOK_SUFFIXES):

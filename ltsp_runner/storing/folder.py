@@ -6,7 +6,7 @@ from itertools import count
 from pathlib import Path
 
 from ltsp_runner.checking import Verdict, check_schedule
-from ltsp_runner.errors import InputError, NoPlanError
+from ltsp_runner.errors import InputError, NoPlanError, unreadable
 from ltsp_runner.plan import Plan
 from ltsp_runner.planning.recovering import unbounded_days
 from ltsp_runner.reading import read_week
@@ -95,7 +95,7 @@ def load_plan(folder: str | Path) -> Plan:
         week_edited = removed or changed(folder, TABLES, record.files)
         saved_again = changed(folder, [SCHEDULE], record.files)
     except OSError as error:
-        raise InputError(f"{error.filename} cannot be read: {_cause(error)}.") from None
+        raise unreadable(error.filename, error) from None
     plan = record.plan(week, schedule, solver_files)
     if week_edited or (saved_again and _rows_hash(week, schedule) != record.rows_hash):
         return _priced_anew(plan, verdict)

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from ltsp_runner.errors import InputError
+from ltsp_runner.errors import InputError, unreadable
 from ltsp_runner.reading.layouts import LAYOUTS
 from ltsp_runner.reports import REPORTS
 from ltsp_runner.storing.plan_json import read_record
@@ -24,12 +24,15 @@ def digest(content: bytes) -> str:
 
 def changed(folder: Path, names: Iterable[str], hashes: Mapping[str, str]) -> list[str]:
     """Those of the files that are there, but not as the run wrote them."""
-    return [
-        name
-        for name in names
-        if (path := folder / name).exists()
-        and (path.is_dir() or digest(path.read_bytes()) != hashes.get(name))
-    ]
+    try:
+        return [
+            name
+            for name in names
+            if (path := folder / name).exists()
+            and (path.is_dir() or digest(path.read_bytes()) != hashes.get(name))
+        ]
+    except OSError as error:
+        raise unreadable(error.filename, error) from None
 
 
 def replaceable(folder: Path, new: Sequence[str] = ()) -> list[str]:

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ltsp_runner.errors import InputError
+from ltsp_runner.errors import InputError, unreadable
 from ltsp_runner.plan import DayResult, Moment, Plan
 from ltsp_runner.schedule import Activity, Cost, Shortfall
 from ltsp_runner.week import Week
@@ -103,7 +103,7 @@ def read_record(path: Path) -> PlanRecord:
             )
         return _decode(record)
     except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+        raise unreadable(path, error) from None
     except ValueError as error:
         raise InputError(f"{path} is damaged, or is not a plan's: {error}.") from None
 
