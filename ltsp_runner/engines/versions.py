@@ -9,16 +9,16 @@ _PACKAGE = "ltsp-runner"
 
 def versions() -> dict[str, str]:
     """This package, Python and each dependency, from their metadata: nothing is imported."""
-    found = {_PACKAGE: _version(_PACKAGE), "python": platform.python_version()}
+    found = {_PACKAGE: version_of(_PACKAGE), "python": platform.python_version()}
     requirements = metadata.requires(_PACKAGE) if found[_PACKAGE] != "not installed" else None
     for requirement in requirements or ():
         if "extra ==" not in requirement:
             name = re.split(r"[^\w.-]", requirement)[0]
-            found[name] = _version(name)
+            found[name] = version_of(name)
     return found
 
 
-def _version(name: str) -> str:
+def version_of(name: str) -> str:
     try:
         return metadata.version(name)
     except metadata.PackageNotFoundError:

@@ -8,10 +8,11 @@ import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import suppress
-from importlib import metadata
 from pathlib import Path
 
 import platformdirs
+
+from ltsp_runner.engines.versions import version_of
 
 _KERNEL = Path(__file__).resolve().parent / "kernel"
 _MARK = "complete"  # a file that says that the whole search was compiled into its folder
@@ -52,7 +53,7 @@ def mark_compiled(compiled: bool) -> None:
 
 def _version() -> str:
     """A hash of all the kernel's files, since numba notices edits only in a function's own."""
-    digest = hashlib.sha256(ascii((_KERNEL, sys.version, metadata.version("numba"))).encode())
+    digest = hashlib.sha256(ascii((_KERNEL, sys.version, version_of("numba"))).encode())
     for path in sorted(_KERNEL.glob("*.py")):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:12]
