@@ -5,7 +5,7 @@ import time
 import psutil
 
 from ltsp_runner.planning.day_search import improve_day
-from ltsp_runner.search.cache import mark_compiled
+from ltsp_runner.search.cache import cache_folder, mark_compiled
 from ltsp_runner.tactical.solve import Tactical
 
 
@@ -22,9 +22,11 @@ def hangs(*arguments):
 
 
 def finds_the_cache_unusable():
-    """In place of loading the search."""
+    """In place of loading the search. It "compiles" until a second after the run has said so."""
     mark_compiled(False)
-    time.sleep(3)
+    while not (cache_folder() / "announced").exists():
+        time.sleep(0.05)
+    time.sleep(1)
     mark_compiled(True)
 
 

@@ -96,7 +96,6 @@ def test_a_worker_that_never_answers_before_the_first_plan_is_an_error(monkeypat
 
 def test_a_worker_that_never_answers_later_is_named_and_the_plan_is_kept(monkeypatch):
     monkeypatch.setattr(searching, "anneal", faulty.hangs)
-    monkeypatch.setattr(searching.Searcher, "ready", lambda *_: True)
     monkeypatch.setattr(workers, "_FAIR_SECONDS", 0)
     begin = run.Run.begin
 

@@ -123,6 +123,8 @@ def test_the_clock_stands_still_while_it_compiles(planner, marked, monkeypatch):
 
         def listen(progress):
             heard.append((progress.stage, time.monotonic() - progress.seconds))
+            if progress.stage == COMPILING:
+                (cache.cache_folder() / "announced").touch()
 
         week = small_week(loads=2, settings={"day_ends": at("10:00")})
         planner(week, Options(time_limit=600), progress=listen)
