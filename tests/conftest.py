@@ -1,11 +1,13 @@
 """What holds for the whole suite."""
 
+import compileall
 import signal
 import subprocess
 import sys
 
 import pytest
 
+import ltsp_runner
 from ltsp_runner.bounds import WRONG_BOUND
 from ltsp_runner.plan import Plan
 
@@ -27,7 +29,8 @@ def pytest_cmdline_main(config):
 
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_setupnodes():
-    """Compile the search once, before each process would."""
+    """Compile the package and the search once, before each process would."""
+    compileall.compile_dir(ltsp_runner.__path__[0], quiet=2)
     code = "from ltsp_runner.search.anneal import compile_now; compile_now()"
     subprocess.run([sys.executable, "-c", code], check=True)
 

@@ -17,7 +17,7 @@ from ltsp_runner.tactical.solve import Tactical
 
 
 def two_rounds():
-    """The truck drives 320 minutes, 120 of them loaded, and the loader idles between rounds."""
+    """The truck drives 240 minutes, 120 of them loaded, and the loader idles between rounds."""
     return small_week(loads=2, settings={"day_ends": at("10:00")})
 
 

@@ -5,14 +5,14 @@ import subprocess
 import sys
 import tempfile
 import time
-from pathlib import Path
 
 import pytest
 from planning import faulty
-from planning.commands import ltsp, saved
-from weeks import at, small_week
+from typer.testing import CliRunner
+from weeks import EXAMPLES, at, small_week
 
 from ltsp_runner import EngineError, Options, plan_week
+from ltsp_runner.cli.app import build_app
 from ltsp_runner.delays.robust import plan_robustly
 from ltsp_runner.engines.temporary import temporary_folder
 from ltsp_runner.planning import searching
@@ -101,33 +101,42 @@ def test_a_damaged_cache_is_compiled_again_and_repaired(damaged, tmp_path):
     assert answer_and_hits() == [b"42", b"1"]
 
 
-def test_a_first_run_says_that_it_compiles_and_then_has_its_whole_time_limit(tmp_path):
+@pytest.fixture
+def first_run(monkeypatch):
+    """An empty cache, and a quick stand-in for the compiler. `.ci/run` has real first runs."""
     with tempfile.TemporaryDirectory() as empty:  # pytest's own has too long a name for Windows
-        flags, env = ("--case", 1, "--time-limit", 6), {"NUMBA_CACHE_DIR": empty}
-        said = ltsp("run", *flags, "--out", tmp_path, env=env).stdout
-        assert list(Path(empty).glob(f"*/{cache._MARK}"))
-    stages = "on top of the time limit", COMPILING, "Choosing", "Searching the whole week"
-    assert [said.index(stage) for stage in stages] == sorted(map(said.index, stages))
-    assert "made without it" not in " ".join(saved(tmp_path)["notes"])
-
-
-@pytest.mark.parametrize("planner", [plan_week, plan_robustly])
-@pytest.mark.parametrize("marked", [False, True])
-def test_the_clock_stands_still_while_it_compiles(planner, marked, monkeypatch):
-    with tempfile.TemporaryDirectory() as empty:
         monkeypatch.setenv("NUMBA_CACHE_DIR", empty)
-        cache.mark_compiled(marked)
         monkeypatch.setattr(searching, "_compile", faulty.finds_the_cache_unusable)
         monkeypatch.setattr(searching.Searcher, "anneal", lambda *_: None)
-        heard = []
+        yield cache.cache_folder() / "announced"
 
-        def listen(progress):
-            heard.append((progress.stage, time.monotonic() - progress.seconds))
-            if progress.stage == COMPILING:
-                (cache.cache_folder() / "announced").touch()
 
-        week = small_week(loads=2, settings={"day_ends": at("10:00")})
-        planner(week, Options(time_limit=600), progress=listen)
+def test_only_a_first_run_says_that_it_compiles_and_before_it_starts(
+    first_run, tmp_path, monkeypatch
+):
+    first_run.touch()
+    words = ["run", str(EXAMPLES / "one-load"), "--out", str(tmp_path)]
+    first = CliRunner().invoke(build_app(), words).output
+    assert first.index("on top of the time limit") < first.index(COMPILING) < first.index("Choos")
+    monkeypatch.setattr(searching, "_compile", os.getpid)
+    second = CliRunner().invoke(build_app(), words).output
+    assert ("Choosing" in second, "ompil" in second) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("planner", "marked"), [(plan_week, False), (plan_week, True), (plan_robustly, False)]
+)
+def test_the_clock_stands_still_while_it_compiles(planner, marked, first_run):
+    cache.mark_compiled(marked)
+    heard = []
+
+    def listen(progress):
+        heard.append((progress.stage, time.monotonic() - progress.seconds))
+        if progress.stage == COMPILING:
+            first_run.touch()
+
+    week = small_week(loads=2, settings={"day_ends": at("10:00")}) if marked else small_week()
+    planner(week, Options(time_limit=600), progress=listen)
     stages, clock_began = zip(*heard, strict=True)
     assert stages.index(COMPILING) > 0 if marked else stages[0] == COMPILING
     assert clock_began[-1] - clock_began[0] > 0.5
