@@ -38,8 +38,9 @@ export WINEPREFIX='$PWD/prefix' WINEPATH='Z:$PWD/py;Z:$PWD/py/Scripts;Z:$PWD/py/
 export WINEDLLOVERRIDES='mscoree,mshtml,winemenubuilder.exe,winedbg.exe=;ucrtbase=n,b'
 export WINEDEBUG=-all LANG=C.UTF-8
 unset PYTHONDONTWRITEBYTECODE
-# Python under Wine takes pipes for its output, but not files.
-windows() { wine "\$@" </dev/null 2>&1 | cat; return "\${PIPESTATUS[0]}"; }
+# Python under Wine takes pipes for its output, but not files. With addresses randomised, Debian's
+# Wine now and then fails to start a process.
+windows() { setarch -R wine "\$@" </dev/null 2>&1 | cat; return "\${PIPESTATUS[0]}"; }
 END
 . ./env.sh
 windows wineboot -i
