@@ -17,8 +17,10 @@ def validated(
 
     The plan itself has passed the checker, so it is kept.
     """
-    if bound is None or not exceeds(bound, cost):
-        return None if bound is None else min(bound, cost)
+    if bound is None:
+        return None
+    if not exceeds(bound, cost):
+        return min(bound, cost)
     note(
         f"{WRONG_BOUND}, and is not used: {bound:,.2f} for {subject}, where the plan has"
         f" {cost:,.2f}. Unless an edit to the models caused it, this is a bug: please report it."

@@ -28,15 +28,17 @@ class Solution(NamedTuple):
 
 
 class Network:
-    """A network, translated. Use it in a `with` block."""
+    """A network, translated. Use it in a `with` block. Its script stops at `gap`."""
 
-    def __init__(self, model: BoundModel, day: Day, arcs: Sequence[Arc], terms: Terms) -> None:
-        self.model, self.day, self.arcs = model, day, arcs
+    def __init__(
+        self, model: BoundModel, day: Day, arcs: Sequence[Arc], terms: Terms, gap: float = 0.0
+    ) -> None:
+        self.model, self.day, self.arcs, self._gap = model, day, arcs, gap
         name = f"day{day.number}_step{day.grid.step}.dat"
         self._data = Source(name, day_data(day, arcs, terms))
         self._instance = model.load(self._data, _VARIABLES)
         self._request = Request(seconds=_LEAST_SECONDS, seed=model.seed)
-        self._values: dict[frozenset[Route], Values] = {}  # of the plans that were priced or found
+        self._known: dict[frozenset[Route], Solution] = {}  # the plans that were priced or found
 
     def __enter__(self) -> "Network":
         return self
@@ -46,9 +48,10 @@ class Network:
 
     def price(self, routes: Sequence[Route]) -> Solution | None:
         """The model's verdict on routes that the network holds: None if it refuses them."""
-        found = self._solution(self._instance.solve(self._fixing(routes)))
+        key = frozenset(routes)
+        found = self._known.get(key) or self._solution(self._instance.solve(self._fixing(routes)))
         if found:  # like trucks may have changed places in it
-            self._values[frozenset(routes)] = found.values
+            self._known[key] = found
         return found
 
     def objections(self, routes: Iterable[Route] | None) -> tuple[str, ...]:
@@ -84,10 +87,12 @@ class Network:
         seconds = deadline - time.monotonic()
         return self._instance.solve(Request(seconds=seconds, relax=True, held=held))
 
-    def files(self, routes: Iterable[Route], gap: float) -> Mapping[str, str]:
+    def files(self, routes: Iterable[Route]) -> Mapping[str, str]:
         """What it takes to solve the network again, from routes that it has priced or found."""
-        request, start = replace(self._request, gap=gap), self._values.get(frozenset(routes))
-        return self.model.files(self._data, self._instance, request, start)
+        request, start = replace(self._request, gap=self._gap), self._known.get(frozenset(routes))
+        return self.model.files(
+            self._data, self._instance, request, start.values if start else None
+        )
 
     def _fixing(self, routes: Iterable[Route]) -> Request:
         flow = flow_of(self.day, self.arcs, routes)
@@ -101,6 +106,7 @@ class Network:
         flow = {int(number): round(count) for (number,), count in trucks}
         penalty = self.day.grid.shortfall_cost * sum(outcome.values.get("Left", {}).values())
         routes = routes_of(self.day, self.arcs, flow)
-        self._values[frozenset(routes)] = outcome.values
         bound = None if penalty else outcome.bound
-        return Solution(routes, outcome.objective - penalty, bound, outcome.values)
+        found = Solution(routes, outcome.objective - penalty, bound, outcome.values)
+        self._known[frozenset(routes)] = found
+        return found

@@ -47,8 +47,8 @@ class DayPlan:
             self, routes=found.routes, objective=found.objective, step_objective=at_first_step
         )
 
-    def with_files(self, network: Network, gap: float) -> "DayPlan":
-        return replace(self, files={**self.files, **network.files(self.routes, gap)})
+    def with_files(self, network: Network) -> "DayPlan":
+        return replace(self, files={**self.files, **network.files(self.routes)})
 
     def timed_from(self, began: float) -> "DayPlan":
         return replace(self, seconds=self.seconds + time.monotonic() - began)
@@ -81,7 +81,7 @@ class Daily:
                 if forest.name in visited
                 and (forest.min_hours or forest.cost_per_day or forest.max_hours is not None)
             }
-        return Network(self.model, day, arcs, Terms(self.tight, may_leave, shared))
+        return Network(self.model, day, arcs, Terms(self.tight, may_leave, shared), self.gap)
 
     def at_step(self, step: int) -> "Daily":
         return replace(self, grid=replace(self.grid, step=step))

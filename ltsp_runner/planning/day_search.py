@@ -30,7 +30,7 @@ def improve_day(daily: Daily, plan: DayPlan, until: float, turns: float) -> DayP
             if not plan.within(daily.gap) and time.monotonic() < deadline:
                 found = network.solve(network.price(plan.routes), deadline, daily.gap, daily.slee)
                 plan = plan.with_solution(found).bounded_by(found and found.bound)
-            plan = plan.with_files(network, daily.gap)
+            plan = plan.with_files(network)
     else:
         plan = _polish(daily, plan, deadline, refined=False)
     return plan.timed_from(began)
@@ -48,7 +48,7 @@ def refine_day(
         day = daily.day(plan.day, offered)
         with daily.network(day, day.near(offered), offered) as network:
             better = plan.with_solution(network.price(offered), refined=True)
-            plan = better if better is plan else better.with_files(network, daily.gap)
+            plan = better if better is plan else better.with_files(network)
     return _polish(daily, plan, deadline, refined=True).timed_from(began)
 
 
@@ -76,5 +76,5 @@ def _polish(daily: Daily, plan: DayPlan, deadline: float, refined: bool) -> DayP
             found = network.solve(network.price(plan.routes), deadline, 0.0, daily.slee)
             better = plan.with_solution(found, refined=refined)
             failures = failures + 1 if better is plan else 0
-            plan = plan if better is plan else better.with_files(network, daily.gap)
+            plan = plan if better is plan else better.with_files(network)
     return plan

@@ -42,17 +42,13 @@ def solve_day(daily: Daily, plan: DayPlan, seconds: float, deadline: float) -> D
     with daily.network(day, day.whole(), plan.routes) as network:
         gap = max(daily.gap, _REFINE_UNDER * 0.999)
         found = network.solve(network.price(plan.routes), deadline, gap, daily.slee)
-        plan = (
-            plan.with_solution(found)
-            .bounded_by(found and found.bound)
-            .with_files(network, daily.gap)
-        )
+        plan = plan.with_solution(found).bounded_by(found and found.bound).with_files(network)
     half = daily.at_step(daily.grid.step // 2 if daily.grid.step % 2 == 0 else daily.grid.step)
     day = half.day(plan.day, plan.routes)
     if half != daily and plan.within(_REFINE_UNDER) and day.whole_size() <= MOST_ARCS:
         with half.network(day, day.whole(), plan.routes) as network:
             found = network.solve(network.price(plan.routes), deadline, daily.gap, daily.slee)
-            plan = plan.with_solution(found, refined=True).with_files(network, daily.gap)
+            plan = plan.with_solution(found, refined=True).with_files(network)
     return plan.timed_from(began)
 
 

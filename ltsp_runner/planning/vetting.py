@@ -27,7 +27,7 @@ def vet_day(daily: Daily, number: int, routes: Sequence[Route], seconds: float) 
         if found is not None:
             cost = found.objective
             plan = DayPlan(day=number, routes=tuple(routes), objective=cost, step_objective=cost)
-            return plan.with_files(network, daily.gap).timed_from(began)
+            return plan.with_files(network).timed_from(began)
         objections = network.objections(routes)
     mended = _mend(daily, day, routes, began + seconds, objections)
     if set(mended) == set(routes):

@@ -8,6 +8,7 @@ import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import platformdirs
@@ -51,6 +52,7 @@ def mark_compiled(compiled: bool) -> None:
                 (folder / _MARK).unlink()
 
 
+@cache
 def _version() -> str:
     """A hash of all the kernel's files, since numba notices edits only in a function's own."""
     digest = hashlib.sha256(ascii((_KERNEL, sys.version, version_of("numba"))).encode())
