@@ -88,7 +88,7 @@ def _run(
     path: Path | None,
     seconds: float,
 ) -> list[Result]:
-    results, models, commit = list(kept), model_files(None), _commit()
+    results, models, commit = list(kept), model_files(None)[0], _commit()
     stored = {result.trial: result for result in kept}
     for trial in filter(stored.__contains__, trials):
         typer.echo(f"{trial}: kept from commit {stored[trial].commit}")

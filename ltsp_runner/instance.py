@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from ltsp_runner.edits import Edits
 from ltsp_runner.week import MIDNIGHT, Fleet, Forest, Site, Week
 
 NEVER = 1 << 20  # a time later than any other
@@ -76,6 +77,7 @@ class Station:
     min_loads: int = 0  # for a forest's loaders, on a day when they work
     max_loads: int = NEVER
     cost_per_day: float = 0.0
+    idle_cost: float = 0.0  # for a minute of a forest's idle loader
 
     def closing_after(self, day: int, time: int) -> int | None:
         """When a service that starts then must be over, or None if the site is open all day."""
@@ -147,11 +149,12 @@ class Instance:
     margins: Margins
     stations: Mapping[str, Station]  # forests, then mills
     vehicles: tuple[VehicleType, ...]  # in the order of the week's fleets
-    loader_cost: float  # for a minute of a forest's idle loader
+    loader_cost: float  # the highest `idle_cost` of a forest
     shortfall_cost: float  # the penalty for a load that is not delivered
     # By day, where they are limited: when a drive can start on a road, and a truck can first move.
     road_windows: Mapping[int, Mapping[tuple[str, str], Windows]] = field(default_factory=dict)
     repaired_at: Mapping[int, Mapping[str, int]] = field(default_factory=dict)
+    edits: Edits | None = None  # only in an instance for the search, and with edited models
 
     @classmethod
     def of(cls, week: Week, step: int | None = None, margins: Margins | None = None) -> "Instance":
@@ -240,6 +243,7 @@ def _station(week: Week, site: Site, step: int, margins: Margins) -> Station:
         min_loads=math.ceil(site.min_hours * 60 / minutes - 1e-6),
         max_loads=math.floor(site.loaders * most_hours * 60 / minutes + 1e-6),
         cost_per_day=site.cost_per_day,
+        idle_cost=rules.loader_cost / 60,
     )
 
 

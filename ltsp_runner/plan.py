@@ -60,6 +60,18 @@ class Moment:
     short_loads: int
 
 
+@dataclass(frozen=True)
+class Edit:
+    """A constraint, objective or variable that a modeller added to the models, or changed."""
+
+    name: str
+    model: str
+    followed: bool  # by the search. If not, plans were only checked against it
+    is_cost: bool
+    forbids: str  # what it holds at zero, in words
+    tight: tuple[str, ...]  # where the plan is at its limit
+
+
 @dataclass(frozen=True, kw_only=True)
 class Plan:
     """A checked schedule for a week, with what is known of its quality."""
@@ -74,6 +86,7 @@ class Plan:
     floor: float | None = None  # no plan that delivers as many loads drives for less
     objective: float | None = None  # the sum of sltsp.mod's objective over the days
     objective_changed: bool = False  # it was edited: step costs and bounds are in its terms
+    edits: tuple[Edit, ...] = field(default=(), repr=False)
     method: str = "search"
     solver: str = "highs"
     seed: int = 0
@@ -99,3 +112,9 @@ class Plan:
     def _gap(self, leave_out: float) -> float:
         cost = sum(day.step_cost for day in self.days)
         return relative_gap(cost - leave_out, sum(day.bound for day in self.days) - leave_out)
+
+
+def gap_is_known(plan: Plan, day: DayResult | None = None) -> bool:
+    """False if the objective was edited and has no lower bound, for that day or for some day."""
+    days = [day] if day else plan.days
+    return not plan.objective_changed or all(one.gap < 1 for one in days if one.loads)

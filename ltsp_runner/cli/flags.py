@@ -1,6 +1,6 @@
 """The arguments and flags that several commands share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -31,6 +31,15 @@ Solver = Annotated[
     str | None, _modelling("NAME", "highs, scip or ampl:DRIVER. The paper's method takes scip.")
 ]
 Models = Annotated[Path | None, _modelling("DIR", "Run edited copies; see `ltsp models`.")]
+Rules = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--rule",
+        metavar="FILE.mod",
+        help="Add your own constraints or costs, with FILE.dat. May be repeated.",
+        rich_help_panel="For modellers",
+    ),
+]
 
 
 @dataclass(frozen=True)
@@ -87,6 +96,10 @@ class SolveFlags:
         str | None, _modelling("default|slee", "The paper's method takes slee, others default.")
     ] = None
     models: Models = None
+    rules: Rules = None
+
+    def options(self) -> Options:
+        return replace(Options(**vars(self)), rules=tuple(self.rules or ()))
 
 
 GROUPS = (WeekFlags, SolveFlags)  # a command with a parameter of such a type has all its flags

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 import typer
 
 from ltsp_runner.checking import Verdict
-from ltsp_runner.plan import DayResult, Plan
+from ltsp_runner.plan import DayResult, Plan, gap_is_known
 from ltsp_runner.reports import EDITED, REPORTS
-from ltsp_runner.reports.summary import week_bound_in_words
+from ltsp_runner.reports.summary import edits_in_words, week_bound_in_words
 from ltsp_runner.schedule import Cost, Shortfall
 from ltsp_runner.week import Week, clock
 from ltsp_runner.wording import counted, money
@@ -24,6 +24,7 @@ if TYPE_CHECKING:  # these load numpy, which `--help` must not wait for
     from ltsp_runner.studies.sweep import Outcome
 
 _SHORTFALLS_SHOWN = 5
+_TIGHT_SHOWN = 3
 _COST_PARTS = ("loaded", "empty", "waiting", "loader idle")
 _MISSES: "dict[Limit, str]" = {
     "mill": "loads that miss a mill's closing",
@@ -84,21 +85,34 @@ def print_summary(plan: Plan, out: Path, seconds: float) -> None:
     costs = table(
         ("", "loads", "trucks", *_COST_PARTS, f"total {week.settings.currency}", "gap"),
         *(
-            (week.day_name(day.day), day.loads, day.trucks, *_amounts(day.cost), f"{day.gap:.1%}")
+            (week.day_name(day.day), day.loads, day.trucks, *_amounts(day.cost), _gap(plan, day))
             for day in plan.days
         ),
-        ("week", sum(d.loads for d in plan.days), trucks, *_amounts(plan.cost), f"{plan.gap:.1%}"),
+        ("week", sum(d.loads for d in plan.days), trucks, *_amounts(plan.cost), _gap(plan)),
     )
     fleet = counted(len(week.trucks), "truck")
     say("", costs, "", f"Total {money(week, plan.cost.total)}, with {trucks} of {fleet}.")
     if plan.forest_cost:
         say(f"Forests' daily costs come to {money(week, plan.forest_cost)} more.")
-    if plan.schedule:
+    if plan.objective_changed:
+        say(f"The edited objective comes to {plan.objective:,.0f}.")
+    if plan.schedule and gap_is_known(plan):
+        without = f" ({plan.gap_without_loaded:.1%} without loaded driving)"
         say(
-            f"Gap {plan.gap:.1%} ({plan.gap_without_loaded:.1%} without loaded driving),"
+            f"Gap {plan.gap:.1%}{' in its terms' if plan.objective_changed else without},"
             f" for these days' loads in {plan.days[0].step_minutes}-minute steps."
         )
-    say(*week_bound_in_words(plan), *_shortfall(plan), *plan.notes, *_files(plan, out, seconds))
+    say(*week_bound_in_words(plan), *_shortfall(plan), *plan.notes)
+    say(*_edits(plan), *_files(plan, out, seconds))
+
+
+def _gap(plan: Plan, day: DayResult | None = None) -> str:
+    return f"{(day or plan).gap:.1%}" if gap_is_known(plan, day) else "-"
+
+
+def _edits(plan: Plan) -> list[str]:
+    lines = edits_in_words(plan, _TIGHT_SHOWN)
+    return ["", "Edits to the models:", *_indented(lines)] if lines else []
 
 
 def print_replanned(old: Plan, plan: Plan, out: Path, seconds: float) -> None:
@@ -108,7 +122,8 @@ def print_replanned(old: Plan, plan: Plan, out: Path, seconds: float) -> None:
         f"The week now delivers {_loads(plan.days)} for {money(week, plan.cost.total)}."
         f" The old plan had {_loads(old.days)} for {money(week, old.cost.total)}."
     )
-    say(headline, *_indented(changes), "", totals, *_shortfall(plan), *_files(plan, out, seconds))
+    say(headline, *_indented(changes), "", totals, *_shortfall(plan))
+    say(*_edits(plan), *_files(plan, out, seconds))
 
 
 def _files(plan: Plan, out: Path, seconds: float) -> Iterator[str]:
@@ -234,6 +249,6 @@ def print_sweep_table(name: str, outcomes: Mapping[str, "Outcome"]) -> None:
             rows.append((value, "no plan"))
         else:
             numbers = got.total, got.short_loads, got.trucks_used, got.waiting, got.loader_idle
-            rows.append((value, *numbers, f"{got.gap:.1%}"))
+            rows.append((value, *numbers, "-" if got.gap is None else f"{got.gap:.1%}"))
     header = name, "total", "loads short", "trucks used", "waiting", "loader idle", "gap"
     say("", table(header, *rows, text_columns=0), "")

@@ -95,7 +95,11 @@ class Day:
             scope = scopes[crew]
             scope.legs = None
             for forest, mill, _ in hauls:
-                scope.loadings[forest].update(times_in(self._starts(forest), apart))
+                times = times_in(self._starts(forest), apart)
+                drive = self.instance.rounded(self.instance.week.minutes(forest, mill) or 0)
+                arrivals = (time + self.instance.service(forest) + drive for time in times)
+                scope.loadings[forest].update(times)
+                scope.unloadings[mill].update(t for t in arrivals if within(self._starts(mill), t))
                 scope.unloadings[mill].update(times_in(self._starts(mill), apart))
                 scope.lunches[mill].update(times_in(crew.vehicle.lunch.starts, apart))
         return [

@@ -36,6 +36,9 @@ class Ids:
     def name(self, id_: object) -> str:
         return self._names[str(id_)]
 
+    def name_or_text(self, subscript: object) -> str:
+        return self._names.get(str(subscript), str(subscript))
+
     def legend(self) -> list[str]:
         """A line for each id, for the head of a data file."""
         return [f"{id_} is {name}" for name, id_ in self._ids.items()]

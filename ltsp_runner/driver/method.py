@@ -27,6 +27,7 @@ class DayPlan:
     bound: float | None = None  # a lower bound for these loads, at the first step size
     seconds: float = 0.0
     violated: tuple[str, ...] = ()  # constraints that the routes first proposed did not meet
+    tight: tuple[str, ...] = ()  # rows of a modeller's constraints
     files: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     def within(self, gap: float) -> bool:
@@ -49,7 +50,8 @@ class DayPlan:
         )
 
     def with_files(self, network: Network) -> "DayPlan":
-        return replace(self, files={**self.files, **network.files(self.routes)})
+        files = {**self.files, **network.files(self.routes)}
+        return replace(self, files=files, tight=network.tight(self.routes))
 
 
 DaySolver = Callable[[Daily, DayPlan, float], DayPlan]  # the float is a monotonic deadline

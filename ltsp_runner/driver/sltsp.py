@@ -9,6 +9,7 @@ from ltsp_runner.driver.day import Day
 from ltsp_runner.driver.flows import flow_of, routes_of
 from ltsp_runner.driver.network import Arc
 from ltsp_runner.driver.sltsp_data import Terms, day_data, loader_timetables, rules_needed
+from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.interface import Column, Outcome, Request, Source, Values
 from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.instance import Instance
@@ -95,6 +96,11 @@ class Network:
         """What it takes to solve the network again, from routes that it has priced or found."""
         request, start = replace(self._request, gap=self._gap), self._known.get(frozenset(routes))
         return self.model.files(self._data, self._loaded, request, start.values if start else None)
+
+    def tight(self, routes: Iterable[Route]) -> tuple[str, ...]:
+        """The rows of a modeller's constraints that are tight for such routes."""
+        found, added = self._known.get(frozenset(routes)), changes_in(self.model.model).constraints
+        return self._loaded.tight(found.values, added) if found else ()
 
     def _fixing(self, routes: Iterable[Route]) -> Request:
         flow = flow_of(self.day, self.arcs, routes)

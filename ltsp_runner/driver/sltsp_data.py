@@ -22,6 +22,7 @@ class Terms(NamedTuple):
     now: int = 0  # in replanning, the time until which the day has happened
     happened: frozenset[int] = frozenset()  # the arcs that trucks took before then
     stopped: frozenset[int] = frozenset()  # the end arcs of trucks that could not go on
+    nodes: bool = True  # False for loose arcs, on which only a modeller's edits are translated
 
 
 def day_data(day: Day, arcs: Sequence[Arc], terms: Terms) -> str:
@@ -36,7 +37,7 @@ def day_data(day: Day, arcs: Sequence[Arc], terms: Terms) -> str:
         *map(dat.comment, head),
         *_rules(day, terms),
         *_crews(day),
-        *_arcs(day, arcs),
+        *_arcs(day, arcs, terms),
         *_hauls(day, arcs, terms),
         *_loaders(day, arcs, terms),
         *_mill_slots(day, arcs),
@@ -118,7 +119,7 @@ def _crews(day: Day) -> Iterator[str]:
     yield dat.set_of("BARRED_CARGO", cargoes)
 
 
-def _arcs(day: Day, arcs: Sequence[Arc]) -> Iterator[str]:
+def _arcs(day: Day, arcs: Sequence[Arc], terms: Terms) -> Iterator[str]:
     ids = day.ids
     vehicles = {crew.id: crew.vehicle for crew in day.crews}
     rows = {}
@@ -141,12 +142,9 @@ def _arcs(day: Day, arcs: Sequence[Arc]) -> Iterator[str]:
     yield dat.indexed_sets("START_ARCS", {b: a for (b, node), a in leaving.items() if not node})
     yield dat.indexed_sets("END_ARCS", {b: a for (b, node), a in entering.items() if not node})
     names = {
-        (
-            crew,
-            node,
-        ): f"{crew}.{ids[node.site]}.{node.time}.{'EL'[node.full]}{'12'[node.break_taken]}"
-        for crew, node in (*leaving, *entering)
-        if node
+        (crew, at): f"{crew}.{ids[at.site]}.{at.time}.{'EL'[at.full]}{'12'[at.break_taken]}"
+        for crew, at in ((*leaving, *entering) if terms.nodes else ())
+        if at
     }
     yield dat.comment("A node is base.site.time, Empty or Loaded, and 1 before lunch or 2 after.")
     yield dat.set_of("NODES", names.values())

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from ltsp_runner.driver.ids import Ids
 from ltsp_runner.driver.tactical_data import Lost, Rates, haul_index, lost_data, tactical_data
 from ltsp_runner.engines import dat
+from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.interface import Column, Outcome, Request, Source, Values
 from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.errors import NoPlanError
@@ -33,7 +34,6 @@ class Choice:
 
     hauls: Counter[Haul]
     opening_stock: Mapping[tuple[str, str], int]
-    objective_changed: bool  # the model prices these loads otherwise than as shipped
     files: Mapping[str, str] = field(repr=False)
     warnings: tuple[str, ...] = ()  # from the solver
 
@@ -76,22 +76,26 @@ class Tactical:
         )
         stock = outcome.values.get("Stock", {}).items()
         opening = {(name_of(m), name_of(p)): round(held) for (m, p, day), held in stock if day == 0}
-        changed = self._priced_otherwise(hauls, outcome)
-        return Choice(+hauls, opening, changed, files, outcome.warnings)
+        return Choice(+hauls, opening, files, outcome.warnings)
 
     def violated(
         self, routes: Sequence[Route], seconds: float, lost: Sequence[Lost] = ()
     ) -> tuple[str, ...]:
         """The constraints that these routes' loads violate: none, if the loads are feasible."""
-        fixed: Values = {
-            "Loads": self._loads(routes),
-            "By_Loader": {(self._ids[f], day): n for (f, day), n in loader_loads(routes).items()},
-        }
-        request = Request(seconds=seconds, gap=1.0, fixed=fixed)
+        request = self._fixing(routes, seconds)
         with self._load("tactical", False, lost_data(self._ids, lost)) as (model, _):
             if model.solve(request).solved:
                 return ()
             return model.conflict(request) or ("the variables' bounds",)
+
+    def tight(self, routes: Sequence[Route], lost: Sequence[Lost] = ()) -> tuple[str, ...]:
+        """The rows of a modeller's constraints that are tight for these routes' loads."""
+        request = self._fixing(routes, _RELAXING_SECONDS)
+        works = dict.fromkeys(request.fixed["By_Loader"], 1.0)  # the model may leave it at 1
+        with self._load("tactical", False, lost_data(self._ids, lost)) as (model, _):
+            outcome = model.solve(replace(request, fixed={**request.fixed, "Works": works}))
+            outcome = outcome if outcome.solved else model.solve(request)
+            return model.tight(outcome.values, changes_in(self.model.model).constraints)
 
     def day_bounds(self, routes: Sequence[Route], seconds: float) -> dict[int, float]:
         """For each day, a lower bound on the cost of driving with which its loads are carried."""
@@ -122,6 +126,12 @@ class Tactical:
             outcome = model.solve(Request(seconds=seconds))
         return math.ceil((outcome.bound or 0.0) - 1e-4), outcome.status == "optimal"
 
+    def data(self, name: str, backhauls: bool = False, rates: Rates | None = None) -> Source:
+        driving_cost = self.instance.week.settings.driving_cost
+        rates = rates or Rates(driving_cost, self.instance.shortfall_cost, True)
+        text = tactical_data(self.instance, self.reach, rates, backhauls=backhauls)
+        return Source(f"{name}.dat", text)
+
     @cached_property
     def _ids(self) -> Ids:
         return Ids.of(self.instance.week)
@@ -131,13 +141,18 @@ class Tactical:
         self, name: str, backhauls: bool, extra: str = "", rates: Rates | None = None
     ) -> Iterator[tuple["LoadedModel", Source]]:
         week = self.instance.week
-        rates = rates or Rates(week.settings.driving_cost, self.instance.shortfall_cost, True)
-        text = tactical_data(self.instance, self.reach, rates, backhauls=backhauls)
         rules = {"backhauls": backhauls, "undated_orders": any(not key[2] for key in week.demand)}
         needs = [f"tactical/{rule}.mod" for rule, needed in rules.items() if needed]
-        data = Source(f"{name}.dat", text + extra)
+        data = Source(f"{name}.dat", self.data(name, backhauls, rates).text + extra)
         with closing(self.model.load(data, _VARIABLES, needs)) as model:
             yield model, data
+
+    def _fixing(self, routes: Sequence[Route], seconds: float) -> Request:
+        fixed: Values = {
+            "Loads": self._loads(routes),
+            "By_Loader": {(self._ids[f], day): n for (f, day), n in loader_loads(routes).items()},
+        }
+        return Request(seconds=seconds, gap=1.0, fixed=fixed)
 
     def _loads(self, routes: Sequence[Route]) -> dict[tuple[str | int, ...], float]:
         return {haul_index(self._ids, haul): loads for haul, loads in hauls_of(routes).items()}
@@ -155,18 +170,3 @@ class Tactical:
                 held["Works", index] = 1
         outcome = model.solve(Request(seconds=seconds, gap=0.02, held=held, seed=self.model.seed))
         return outcome if outcome.solved else None
-
-    def _priced_otherwise(self, hauls: Counter[Haul], outcome: Outcome) -> bool:
-        week = self.instance.week
-
-        def total(variable: str) -> float:
-            return sum(outcome.values.get(variable, {}).values())
-
-        minutes = sum(n * week.roads[haul.forest, haul.mill].minutes for haul, n in hauls.items())
-        daily = {self._ids[forest.name]: forest.cost_per_day for forest in week.forests}
-        price = (
-            week.settings.driving_cost / 60 * (minutes + total("Empty_Minutes"))
-            + sum(daily[str(f)] * on for (f, _), on in outcome.values.get("Works", {}).items())
-            + self.instance.shortfall_cost * (total("Short") + total("Week_Short"))
-        )
-        return abs(price - (outcome.objective or 0.0)) > 0.01 + 1e-7 * price

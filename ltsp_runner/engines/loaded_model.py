@@ -4,7 +4,7 @@ Fixed values, warm starts and each solver's solution are all validated against G
 """
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -69,6 +69,15 @@ class LoadedModel:
         if program is None:
             return tuple(dict.fromkeys(name for name, _ in self._without_column(request.fixed)))
         return _conflict(program, deadline)
+
+    def tight(self, values: Values, constraints: Collection[str]) -> tuple[str, ...]:
+        """Those rows of the constraints that a solution holds at a bound, with a term above 0."""
+        program = self._program
+        wanted = [k for k, name in enumerate(program.constraints) if name in constraints]
+        if not wanted:
+            return ()
+        rows = program.tight_rows(program.vector(values)) & np.isin(program.row_constraint, wanted)
+        return tuple(program.row_names[row] for row in np.flatnonzero(rows).tolist())
 
     def glpk_solution(self, values: Values) -> str:
         """A solution as the text of a file that `glpsol --use` starts from."""

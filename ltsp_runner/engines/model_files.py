@@ -5,10 +5,11 @@ A rule that the paper lacks is a file in a folder named after its model: `sltsp/
 
 import codecs
 import difflib
+import glob
 import hashlib
 import re
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
@@ -23,8 +24,10 @@ from ltsp_runner.engines.declarations import (
     symbols_given,
 )
 from ltsp_runner.engines.interface import Source
+from ltsp_runner.engines.own_rules import data_for, with_cost_names, with_rule
 from ltsp_runner.errors import InputError, ModelError
 
+RULES = "--rule/"
 _NAMES = ("tactical.mod", "sltsp.mod")
 _NEEDED_WHEN = re.compile(r"^# Needed (when .*)\.$", re.MULTILINE)  # in a rule file's heading
 _FORMAT_1_HASHES = {  # of the one-file models, as they were shipped
@@ -83,6 +86,7 @@ class Models:
     tactical: Model
     sltsp: Model
     hashes: Mapping[str, str]  # SHA-256 of each file that was read, by its path in the folder
+    paths: Mapping[str, Path] = field(compare=False)  # where each is. Rule files' names begin RULES
 
     def differ_from(self, hashes: Mapping[str, str]) -> bool:
         """Whether a plan with these hashes came from other models, upgrades aside."""
@@ -91,22 +95,31 @@ class Models:
         return set(hashes.values()) != _FORMAT_1_HASHES or self != read_models(None)
 
 
-def read_models(folder: Path | None) -> Models:
-    """The models in a folder, or the shipped ones.
+def read_models(folder: str | Path | None, rules: Iterable[str | Path] = ()) -> Models:
+    """The models in a folder, or the shipped ones, with a modeller's rule files at their ends.
 
-    A `.dat` file beside them goes to each model that declares the symbols that it gives.
+    A `.dat` file beside the models goes to each one that declares the symbols that it gives.
     """
-    files = _Folder(shipped.MODELS if folder is None else folder)
+    files = _Folder(shipped.MODELS if folder is None else Path(folder))
     try:
         data_names = _data_names(files.path)
         models = [files.expanded(name) for name in _NAMES]
+        lengths, rules_data = [len(model.text) for model in models], []
+        for rule, data in (files.rule(Path(path)) for path in rules):
+            models = with_rule(models, rule)
+            rules_data += [data] if data else []
         readers = {data: _readers(data, models) for data in map(files.read, data_names)}
     except OSError as error:
         raise ModelError(f"{error.filename}: cannot read it: {error.strerror}.") from None
-    tactical, sltsp = (
-        Model(model, tuple(data for data in readers if model in readers[data])) for model in models
-    )
-    return Models(tactical, sltsp, files.hashes)
+    for data in rules_data:
+        _require_declared(data, models)
+    found = []
+    for model, length in zip(models, lengths, strict=True):
+        own = [data for data in readers if model in readers[data]]
+        own += filter(None, (data_for(models, data).get(model) for data in rules_data))
+        added = model.text[length:]
+        found.append(Model(model, with_cost_names(model, added, own) if added else tuple(own)))
+    return Models(found[0], found[1], files.hashes, files.paths)
 
 
 def write_models(folder: Path) -> dict[Path, bool]:
@@ -140,10 +153,34 @@ class _Folder:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.hashes: dict[str, str] = {}
+        self.paths: dict[str, Path] = {}
+
+    def rule(self, path: Path) -> tuple[Source, Source | None]:
+        """A modeller's rule file from anywhere, and the data file beside it if there is one."""
+        if path.suffix.lower() != ".mod" or not path.is_file():
+            there = (file.name for file in path.parent.glob("*.mod"))
+            advice = _guess(path.name, there, "Did you mean {}?", "Give a file that ends in .mod.")
+            raise ModelError(f"--rule {path}: this is not a rule file. {advice}")
+        if RULES + path.name in self.hashes:
+            raise ModelError(f"--rule {path}: two rule files are called {path.name}. Rename one.")
+        own = _Folder(path.parent)
+        beside = {
+            file.name.lower(): file for file in path.parent.glob(f"{glob.escape(path.stem)}.*")
+        }
+        if wrong := beside.get(f"{path.stem}.dat.txt".lower()):
+            raise ModelError(f"{wrong}: a data file's name must end in .dat. Remove the .txt.")
+        rule, data = (
+            _whole_statements(own.expanded(path.name)),
+            beside.get(f"{path.stem}.dat".lower()),
+        )
+        found = rule, own.read(data.name) if data else None
+        self.hashes |= {RULES + name: digest for name, digest in own.hashes.items()}
+        self.paths |= {RULES + name: where for name, where in own.paths.items()}
+        return found
 
     def read(self, name: str) -> Source:
         content = (self.path / name).read_bytes()
-        self.hashes[name] = hashlib.sha256(content).hexdigest()
+        self.hashes[name], self.paths[name] = hashlib.sha256(content).hexdigest(), self.path / name
         utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
         try:
             return Source(name, plain(content.decode("utf-16" if utf16 else "utf-8")))
@@ -201,7 +238,7 @@ def _whole_statements(included: Source) -> Source:
             text = included.text[: last.start]
             return Source(included.name, text, included.origins[: text.count("\n") + 1])
         if last.kind == "data":
-            cause = "an included file cannot hold data. Move it to a .dat file beside the models."
+            cause = "this file cannot hold data. Move it to a .dat file."
             raise error_at(included, last.line, cause)
         if not last.text.endswith((";", "}")):
             line = last.line + last.text.count("\n")
@@ -233,20 +270,25 @@ def _data_names(folder: Path) -> list[str]:
     return [path.name for path in paths if path.suffix.lower() == ".dat"]
 
 
-def _readers(data: Source, models: list[Source]) -> list[Source]:
-    """The models that declare the symbols of a modeller's data file."""
+def _require_declared(data: Source, models: list[Source]) -> None:
     given = symbols_given(data.text)
     if not given:
         for words in statements(data.text):
             if words[0].text not in ("data", "end"):
                 raise error_at(data, words[0].line, "data must start with `param` or `set`")
-    declared = {model: declared_names(model.text) for model in models}
-    known = set().union(*declared.values())
+    known = set().union(*(declared_names(model.text) for model in models))
     for symbol, line in given.items():
         if symbol not in known:
             _check_syntax(*models)
             advice = _guess(symbol, known, "Did you mean {}?", "Declare it in one of them.")
             raise error_at(data, line, f"neither model declares {symbol}. {advice}")
+
+
+def _readers(data: Source, models: list[Source]) -> list[Source]:
+    """The models that declare the symbols of a modeller's data file."""
+    _require_declared(data, models)
+    given = symbols_given(data.text)
+    declared = {model: declared_names(model.text) for model in models}
     readers = [model for model in models if not declared[model].isdisjoint(given)]
     for model in readers:
         for symbol, line in given.items():

@@ -35,13 +35,13 @@ class ModelSolver:
         The model may lack any other, and then the data for that rule is left out.
         """
         self.model.require((*variables, *dat.symbols(data.text)), needs)
-        return load(self.solver, self.model.source, self._data_files(data))
+        return load(self.solver, self.model.source, self.data_files(data))
 
     def files(
         self, data: Source, loaded: "LoadedModel", request: Request, solution: Values | None = None
     ) -> dict[str, str]:
         """The model, data and script that repeat a solve from that solution, by file name."""
-        sources = (self.model.source, *self._data_files(data))
+        sources = (self.model.source, *self.data_files(data))
         texts = {source.name: source.text for source in sources}
         stem, start_name = data.name.removesuffix(".dat"), None
         if solution is not None:
@@ -54,6 +54,7 @@ class ModelSolver:
             f"{stem}.run": run_script(self.solver, self.name, names, request, start_name)
         }
 
-    def _data_files(self, data: Source) -> tuple[Source, ...]:
+    def data_files(self, data: Source) -> tuple[Source, ...]:
+        """The data that this model declares, and the modeller's own."""
         known = Source(data.name, dat.without(data.text, self.model.left_out()))
         return known, *self.model.own_data

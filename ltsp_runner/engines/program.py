@@ -33,6 +33,7 @@ class Program:
     columns: Mapping[str, Mapping[Index, int]]  # each variable's entries, and their positions
     constraints: Sequence[str]  # the names of those with rows, in the model's order
     row_constraint: Ints  # for each row, its position in `constraints`
+    row_names: Sequence[str] = ()  # with their subscripts
     free_rows: Sequence[int] = ()  # where GLPK has rows with no bounds, such as the objective
 
     def objective(self, x: Floats) -> float:
@@ -51,6 +52,16 @@ class Program:
         size = self._row_sums(np.abs(self.entry_values * x[self.entry_columns]))
         slack = 2 * TOLERANCE + 1e-9 * size
         return (activity < self.row_lower - slack) | (activity > self.row_upper + slack)
+
+    def tight_rows(self, x: Floats) -> Flags:
+        """The rows in use that are at a bound, or too near one for their smallest step."""
+        activity, sizes = self.activity(x), np.abs(self.entry_values)
+        slack = np.minimum(self.row_upper - activity, activity - self.row_lower)
+        rows = np.repeat(np.arange(len(slack)), np.diff(self.row_starts))
+        step = np.full(len(slack), np.inf)
+        np.minimum.at(step, rows, np.where(self.integer[self.entry_columns], sizes, 0.0))
+        in_use = self._row_sums(sizes * np.abs(x[self.entry_columns])) > TOLERANCE
+        return np.logical_and(in_use, slack < np.maximum(step - TOLERANCE, TOLERANCE))
 
     def is_feasible(self, x: Floats) -> bool:
         within = (x >= self.lower - TOLERANCE) & (x <= self.upper + TOLERANCE)

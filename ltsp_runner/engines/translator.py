@@ -129,7 +129,8 @@ def _program(problem: Any, model: Source) -> Program:
         starts.append(starts[-1] + count)
 
     constraints: dict[str, int] = {}
-    names = (glpk.glp_get_row_name(problem, i).partition("[")[0] for i in rows)
+    row_names = [glpk.glp_get_row_name(problem, i) for i in rows]
+    names = (name.partition("[")[0] for name in row_names)
     row_constraint = [constraints.setdefault(name, len(constraints)) for name in names]
     return Program(
         cost=numbers(glpk.glp_get_obj_coef, columns),
@@ -145,6 +146,7 @@ def _program(problem: Any, model: Source) -> Program:
         columns=_columns([glpk.glp_get_col_name(problem, j) for j in columns], model),
         constraints=tuple(constraints),
         row_constraint=np.array(row_constraint, dtype=np.int32),
+        row_names=row_names,
         free_rows=[i - 1 for i in sorted(set(every_row).difference(rows))],
     )
 

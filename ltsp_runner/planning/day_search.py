@@ -1,15 +1,18 @@
 """Improving one day with the MIP, and bounding it."""
 
+import random
 import time
 from collections.abc import Sequence
 
 from ltsp_runner.driver.method import DayPlan
 from ltsp_runner.driver.sltsp import Daily, Network
+from ltsp_runner.planning.neighbourhoods import few_trucks, shifted
 from ltsp_runner.planning.shift_tree import ShiftTree
 from ltsp_runner.routes import Route, hauls_of, loader_loads
 
 _WHOLE = 60_000  # arcs, as estimated: the largest network that is solved in one piece
 _EASY = 800  # arcs: up to this, the solver needs no help
+_NEIGHBOURHOOD_SECONDS = 3.0
 _LEAVES = 3  # sets of shifts to try; after that the gap lies in the arcs, which the solver knows
 
 
@@ -19,7 +22,7 @@ def fits_whole(daily: Daily, plan: DayPlan) -> bool:
 
 def improve_day(daily: Daily, plan: DayPlan, deadline: float) -> DayPlan:
     if not fits_whole(daily, plan):
-        return _polish(daily, plan, deadline, refined=False)
+        return _search_neighbourhoods(daily, plan, deadline)
     day = daily.day(plan.day, plan.routes)
     with daily.network(day, day.whole(), plan.routes) as network:
         network.price(plan.routes)  # the script's start, should nothing better be found
@@ -42,6 +45,27 @@ def refine_day(proposed: Sequence[Route], daily: Daily, plan: DayPlan, deadline:
     return _polish(daily, plan, deadline, refined=True)
 
 
+def _search_neighbourhoods(daily: Daily, plan: DayPlan, deadline: float) -> DayPlan:
+    """Large neighbourhood search: solve for a few trucks at a time, and more if that is quick."""
+
+    def share(part: float) -> float:
+        return time.monotonic() + (deadline - time.monotonic()) * part
+
+    plan = _polish(daily, plan, share(0.3), refined=False)
+    day, draw = daily.day(plan.day, plan.routes), random.Random(daily.model.seed)
+    count, until, failures = 2, share(0.85), 0
+    while (began := time.monotonic()) < until and failures < 3 * len(plan.routes):
+        arcs = few_trucks(day, plan.routes, count, draw)
+        with daily.network(day, arcs, plan.routes) as network:
+            soon = min(until, began + _NEIGHBOURHOOD_SECONDS)
+            better = plan.with_solution(network.solve(network.price(plan.routes), soon, 0.0))
+            failures = failures + 1 if better is plan else 0
+            plan = plan if better is plan else better.with_files(network)
+        quick = time.monotonic() - began < _NEIGHBOURHOOD_SECONDS / 3
+        count = count + 1 if quick else max(1, count - 1)
+    return _polish(daily, plan, deadline, refined=False)
+
+
 def _branch_on_shifts(network: Network, plan: DayPlan, deadline: float, gap: float) -> DayPlan:
     tree = ShiftTree(network, deadline)
     for _ in range(_LEAVES):
@@ -61,8 +85,7 @@ def _polish(daily: Daily, plan: DayPlan, deadline: float, refined: bool) -> DayP
     failures = 0
     while failures < 3 and time.monotonic() < deadline:
         stride = step * (1, 3, 9)[failures] if step < 10 else step
-        offsets = dict.fromkeys(plan.routes, range(-2 * stride, 2 * stride + 1, stride))
-        with daily.network(day, day.near(plan.routes, offsets), plan.routes) as network:
+        with daily.network(day, shifted(day, plan.routes, stride), plan.routes) as network:
             found = network.solve(network.price(plan.routes), deadline, 0.0, daily.slee)
             better = plan.with_solution(found, refined=refined)
             failures = failures + 1 if better is plan else 0

@@ -10,7 +10,9 @@ from statistics import median
 from ltsp_runner.checking import Verdict, check_schedule
 from ltsp_runner.checking.verdict import DriverShift
 from ltsp_runner.delays.simulation import Risk, deadlines, owners
+from ltsp_runner.edits import Edits
 from ltsp_runner.instance import Instance, Margins, Owner, exact_step
+from ltsp_runner.probing.steering import steered
 from ltsp_runner.routes import routes_in, schedule_of
 from ltsp_runner.search import tasks
 from ltsp_runner.search.orders import orders_after
@@ -42,13 +44,18 @@ def sized_margins(week: Week, risks: Iterable[Risk]) -> Margins:
 
 
 def fitted_margins(
-    week: Week, plain: Verdict, margins: Margins, seconds: float, seed: int
+    week: Week,
+    plain: Verdict,
+    margins: Margins,
+    seconds: float,
+    seed: int,
+    edits: Edits | None = None,
 ) -> Margins:
     """The margins, eased until a short search with them delivers as much as the plain plan."""
     until, instance, allowed = time.monotonic() + seconds, Instance.of(week), _short_by_mill(plain)
     for trial in range(_TRIALS):
         share = max(0.0, until - time.monotonic()) / min(3, _TRIALS - trial)
-        short = _short_by_mill(_trial(instance, plain, margins, share, seed + trial))
+        short = _short_by_mill(_trial(instance, plain, margins, share, seed + trial, edits))
         if short.total() <= allowed.total():
             return margins
         mills = short - allowed
@@ -73,7 +80,12 @@ def _eased(
 
 
 def _trial(
-    instance: Instance, plain: Verdict, margins: Margins, seconds: float, seed: int
+    instance: Instance,
+    plain: Verdict,
+    margins: Margins,
+    seconds: float,
+    seed: int,
+    edits: Edits | None,
 ) -> Verdict:
     """The result of a search from those of the plain plan's routes that keep these margins."""
     too_late = {
@@ -87,6 +99,7 @@ def _trial(
     kept = [route for route in routes_in(plain) if (route.day, route.truck) not in too_late]
     parameters = SearchParameters.for_week(sum(week.demand.values()), seconds, seed)
     parameters = replace(parameters, until_complete=True)
+    tight = steered(tight, edits) if edits else tight
     routes = tasks.without_short_days(tight, kept)
     routes = tasks.anneal(tight, orders_after(week, plain), routes, parameters)
     return check_schedule(week, schedule_of(week, routes))

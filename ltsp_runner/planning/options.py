@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -21,8 +22,11 @@ class Options:
     solver: str | None = None  # "highs", "scip" or "ampl:<driver>"
     branching: str | None = None  # "default" or "slee"
     models: str | Path | None = None  # a folder with edited models
+    rules: Sequence[str | Path] = ()  # a modeller's files to add to them
 
     def __post_init__(self) -> None:
+        if isinstance(self.rules, str | Path):
+            raise InputError(f'rules must be a list of files, as in rules=["{self.rules}"].')
         rules = (
             (0 < self.time_limit < math.inf, "time-limit", "a number of seconds above 0"),
             (0 <= self.gap <= 1, "gap", "a fraction from 0 to 1, such as 0.01 for 1%"),

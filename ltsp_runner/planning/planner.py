@@ -1,9 +1,8 @@
 """A run from start to finish."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from pathlib import Path
 
 from ltsp_runner.bounds import no_bound, validated
 from ltsp_runner.driver.method import FIRST_STEP, DayPlan, two_phases
@@ -12,7 +11,8 @@ from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.engines.versions import versions
 from ltsp_runner.errors import InputError
 from ltsp_runner.instance import Instance
-from ltsp_runner.plan import DayResult, Plan
+from ltsp_runner.plan import DayResult, Edit, Plan
+from ltsp_runner.planning.following import edits_of, read_day_edits
 from ltsp_runner.planning.options import Options
 from ltsp_runner.planning.progress import Progress
 from ltsp_runner.planning.robust import with_margins
@@ -60,7 +60,7 @@ def _plan(
         )
     began, options = time.monotonic(), (options or Options()).settled()
     warnings = check_solver(str(options.solver), options.branching == "slee")
-    models = read_models(None if options.models is None else Path(options.models))
+    models = read_models(options.models, options.rules)
     step = options.step or (FIRST_STEP if options.method == "paper" else None)
     with Workers(options.jobs or 1) as workers, Workers(1) as search_worker:
         run = Run(week, options, models, (workers, search_worker), progress, began)
@@ -68,33 +68,42 @@ def _plan(
         try:
             run.load_search()
             run.use(Instance.of(week, step))
+            read_day_edits(run, may_refine=step is None)
             method(run)
-            return _result(run, _explained(run), interrupted=False)
+            edits = edits_of(run, ask_model=True)
+            return _result(run, edits, _explained(run, edits), interrupted=False)
         except KeyboardInterrupt:
             if run.best is None:
                 raise
-    return _result(run, _explaining(run, 0.0, interrupted=True)(), interrupted=True)
+    edits = edits_of(run, ask_model=False)
+    return _result(run, edits, _explaining(run, edits, 0.0, interrupted=True)(), interrupted=True)
 
 
-def _explained(run: Run) -> tuple[Shortfall, ...]:
+def _explained(run: Run, edits: Sequence[Edit]) -> tuple[Shortfall, ...]:
     """The shortfall with its reasons. Time that the search did not need goes to proving them."""
     if not run.incumbent.short_loads:
         return ()
     run.begin("Finding out why demand is not met")
     seconds = min(run.seconds_left + 0.7, 15.0)
-    future = run.search_worker.submit(time.monotonic() + seconds + 1.5, _explaining(run, seconds))
-    return run.result(future, "the shortfall's reasons") or _explaining(run, 0.0)()
+    future = run.search_worker.submit(
+        time.monotonic() + seconds + 1.5, _explaining(run, edits, seconds)
+    )
+    return run.result(future, "the shortfall's reasons") or _explaining(run, edits, 0.0)()
 
 
 def _explaining(
-    run: Run, seconds: float, interrupted: bool = False
+    run: Run, edits: Sequence[Edit], seconds: float, interrupted: bool = False
 ) -> Callable[[], tuple[Shortfall, ...]]:
     best = run.incumbent
-    facts = run.tactical, best.routes, best.verdict.shortfall, tuple(run.violated)
+    binding = (edit.name for edit in edits if edit.tight or edit.forbids)
+    in_the_way = tuple(dict.fromkeys((*run.violated, *binding)))
+    facts = run.tactical, best.routes, best.verdict.shortfall, in_the_way
     return partial(explain, *facts, interrupted=interrupted, seconds=seconds)
 
 
-def _result(run: Run, shortfall: tuple[Shortfall, ...], interrupted: bool) -> Plan:
+def _result(
+    run: Run, edits: tuple[Edit, ...], shortfall: tuple[Shortfall, ...], interrupted: bool
+) -> Plan:
     best, options, bound = run.incumbent, run.options, run.week_bound
     verdict, files = best.verdict, dict(run.files)
     days = []
@@ -124,6 +133,7 @@ def _result(run: Run, shortfall: tuple[Shortfall, ...], interrupted: bool) -> Pl
         floor=bound[1] if bound and bound[0] >= best.short_loads else None,
         objective=best.objective,
         objective_changed=run.objective_changed,
+        edits=edits,
         method=options.method,
         solver=str(options.solver),
         seed=options.seed,

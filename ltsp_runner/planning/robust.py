@@ -38,7 +38,7 @@ def with_margins(method: Callable[[Run], None], run: Run) -> None:
     before = simulate(run.week, run.incumbent.schedule, _VARIATION)
     wanted = sized_margins(run.week, before.risks)
     seconds = min(limit * _FITTING_SHARE, run.seconds_left / 4)
-    given = run.week, run.incumbent.verdict, wanted, seconds, run.options.seed
+    given = run.week, run.incumbent.verdict, wanted, seconds, run.options.seed, run.edits
     fitted = run.search("sizing the slack", fitted_margins, *given)
     margins = wanted if fitted is None else fitted  # with no trials, the second plan is the trial
 
@@ -69,6 +69,7 @@ def _plan_again(
         tight, tight_files, tight_history = run.best, run.files, run.history
         run.best, run.files, run.history = plain, files, history
         run.tactical, run.daily, run.deadline = tactical, daily, deadline
+        run.follow(run.edits)
         notes = [_INTERRUPTED]
         if tight:
             after = simulate(run.week, tight.schedule, _VARIATION)
@@ -85,10 +86,9 @@ def drawback(tight: Incumbent, after: Simulation, plain: Incumbent, before: Simu
     if tight.short_loads != plain.short_loads:
         fewer = tight.short_loads > plain.short_loads
         return "the plan that had some delivered fewer loads." if fewer else ""
-    old, new = plain.verdict, tight.verdict
-    price = _LATE_PRICE * old.cost.total / max(1, hauls_of(plain.routes).total())
+    price = _LATE_PRICE * abs(plain.objective) / max(1, hauls_of(plain.routes).total())
     saved = price * (before.expected_misses() - after.expected_misses())
-    if new.cost.total + new.forest_cost - old.cost.total - old.forest_cost > saved + 1e-6:
+    if tight.rank()[1] - plain.rank()[1] > saved + 1e-6:
         return "the plan that had some cost too much for the lateness that it saved."
     return ""
 

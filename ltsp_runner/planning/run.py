@@ -13,6 +13,8 @@ from ltsp_runner.checking import Verdict, check_schedule
 from ltsp_runner.driver.method import DayPlan, DaySolver
 from ltsp_runner.driver.sltsp import Daily
 from ltsp_runner.driver.tactical import Tactical
+from ltsp_runner.edits import Edits
+from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.model_files import Models
 from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.errors import NoPlanError
@@ -21,6 +23,8 @@ from ltsp_runner.plan import Moment, relative_gap
 from ltsp_runner.planning.options import Options
 from ltsp_runner.planning.progress import COMPILING, DayProgress, Progress
 from ltsp_runner.planning.workers import Overdue, Unresponsive, WorkerLost, Workers, as_completed
+from ltsp_runner.probing.steering import steered, week_price
+from ltsp_runner.probing.survey import Survey
 from ltsp_runner.routes import Route, hauls_of, schedule_of
 from ltsp_runner.schedule import Activity
 from ltsp_runner.search import tasks
@@ -39,6 +43,7 @@ class Incumbent:
 
     week: Week
     days: Mapping[int, DayPlan]
+    edits: Edits | None = None
 
     @cached_property
     def routes(self) -> tuple[Route, ...]:
@@ -68,13 +73,15 @@ class Incumbent:
 
     def with_days(self, days: Mapping[int, DayPlan]) -> "Incumbent":
         """Itself if they are the same, which saves checking the schedule again."""
-        return self if days == self.days else Incumbent(self.week, days)
+        return self if days == self.days else replace(self, days=days)
 
     def without_bounds(self) -> "Incumbent":
         return self.with_days({n: replace(day, bound=None) for n, day in self.days.items()})
 
     def rank(self) -> tuple[int, float]:
-        return self.short_loads, self.objective + self.verdict.forest_cost
+        """Lower is better: the shortfall, and then all that both objectives count."""
+        added = week_price(self.edits, self.routes) if self.edits else 0.0
+        return self.short_loads, self.objective + self.verdict.forest_cost + added
 
 
 class Run:
@@ -84,6 +91,7 @@ class Run:
     tactical: Tactical
     daily: Daily
     exact: Tactical  # for the week as it is, with no rounding or margin, so its bounds always hold
+    steered: Instance  # for the search: the instance with what is known of a modeller's edits
 
     def __init__(
         self,
@@ -108,8 +116,12 @@ class Run:
         self.files: dict[str, str] = {}
         self.notes: dict[str, None] = {}  # in order, each once
         self.violated: dict[str, None] = {}  # constraints that the heuristic's routes did not meet
+        self.missed: set[str] = set()  # those of them that its last routes did not
+        self.edits: Edits | None = None
+        self.survey: Survey | None = None  # of sltsp.mod, if that was edited
         self.objective_changed = False  # in sltsp.mod
-        self.tactical_changed = False  # its objective: its relaxation then bounds no cost
+        # With another objective, its relaxation bounds no cost.
+        self.tactical_changed = bool(changes_in(models.tactical).objective)
         self.checking_seconds = 0.0  # to validate a week's routes, and bound them
         self.history: list[Moment] = []
         self.stage_suffix = self._stage = ""
@@ -157,9 +169,20 @@ class Run:
         self.tactical = self._tactical(instance)
         sltsp = ModelSolver(self.models.sltsp, str(options.solver), options.seed)
         self.daily = Daily(instance, sltsp, not paper, options.branching == "slee", options.gap)
+        self.follow(self.edits)
         if not instance.margins:
             rounds = instance.step != exact_step(self.week)
             self.exact = self._tactical(Instance.of(self.week)) if rounds else self.tactical
+
+    def follow(self, edits: Edits | None) -> None:
+        self.edits, self.steered = edits, steered(self.instance, edits) if edits else self.instance
+
+    def mark_objective_changed(self) -> None:
+        self.objective_changed, self.week_bound = True, None
+        self.note(
+            f"The objective in {self.daily.model.name} was changed. The plan minimises it, and"
+            " any gap is in its terms. The costs shown are those of the schedule."
+        )
 
     def _tactical(self, instance: Instance) -> Tactical:
         model = ModelSolver(self.models.tactical, str(self.options.solver), self.options.seed)
@@ -258,20 +281,16 @@ class Run:
 
     def _checked(self, days: Mapping[int, DayPlan]) -> Incumbent:
         """The days as a plan that the checker passes, with no bound that it shows to be wrong."""
-        plan = Incumbent(self.week, days)
+        plan = Incumbent(self.week, days, self.edits)
         if plan.verdict.violations:
             raise NoPlanError(
                 "The models allow a schedule that fails the checker, so none was written."
                 f"\n{plan.verdict.violations[0]}\nIf a constraint was removed from the models,"
                 " put it back. Otherwise this is a bug: please report it."
             )
-        if plan.repriced and not self.objective_changed:
-            self.objective_changed = True
-            self.note(
-                f"The objective in {self.daily.model.name} was changed. The plan minimises it, and"
-                " gaps are in its terms. The costs shown are those of the schedule."
-            )
-            plan = plan.without_bounds()  # those so far may be in the shipped objective's terms
+        if plan.repriced and not self.objective_changed:  # as by a least length of shift
+            self.mark_objective_changed()
+            plan = plan.without_bounds()  # those so far are in the shipped objective's terms
         return plan.with_days({number: self._validated(day) for number, day in plan.days.items()})
 
     def _validated(self, day: DayPlan) -> DayPlan:

@@ -3,19 +3,24 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from ltsp_runner.driver.method import DayPlan
 from ltsp_runner.driver.tactical import Choice
+from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.errors import NoPlanError
-from ltsp_runner.instance import NEVER, Instance, clipped
+from ltsp_runner.instance import Instance
+from ltsp_runner.planning.following import allowed, has_learnt_from, read_week_edits
 from ltsp_runner.planning.run import Run
 from ltsp_runner.planning.validation import propose
+from ltsp_runner.probing.steering import steered
 from ltsp_runner.routes import Route, hauls_of
 from ltsp_runner.search import tasks
 from ltsp_runner.search.orders import Order, open_orders, pinned_orders
 from ltsp_runner.search.parameters import SearchParameters
 from ltsp_runner.week import Week
 
+_LESSONS = 3  # times in a row that the search starts again, having learnt more of an edit
 _MOVES = 3  # tries at other days and forests for loads that an edited model had no room for
 
 
@@ -33,28 +38,36 @@ class Allocation:
 
     def order_lists(self, week: Week) -> list[tuple[Order, ...]]:
         """The chosen loads first. Those that do not fit may then move to other days and forests."""
-        return [pinned_orders(week, self.choice.hauls), self.orders(week)]
+        return [pinned_orders(week, self.choice.hauls), *[self.orders(week)] * (not self.pinned)]
 
 
 def first_plan(run: Run, choice: Choice | None) -> Allocation:
     if choice is None:
         run.note("The tactical model found no loads in its time, so the search chose them.")
         known = {key: stock.initial for key, stock in run.week.stock.items()}
-        choice = Choice(Counter(), {} if run.week.settings.cyclic_stock else known, False, {})
+        choice = Choice(Counter(), {} if run.week.settings.cyclic_stock else known, {})
     run.files |= choice.files
     run.notes |= dict.fromkeys(choice.warnings)
-    allocation = Allocation(choice)
-    if choice.objective_changed:
-        run.tactical_changed = True
-        allocation = pin(
-            run, allocation, f"The objective in {run.tactical.model.name} was changed."
-        )
+    read_week_edits(run, choice.opening_stock)
+    allocation, model = Allocation(choice), run.tactical.model
+    unfollowed = run.edits.unfollowed_weekly if run.edits else frozenset()
+    if run.tactical_changed:
+        why = f"The objective in {model.name} was changed."
+        if changes_in(model.model).objective in unfollowed:
+            allocation = pin(run, allocation, why)
+        else:
+            run.note(f"{why} What it adds is minimised together with the days' costs.")
     run.begin("Building a first plan")
+    tried, lessons = allocation, 0
     for _ in range(2):
-        orders = allocation.order_lists(run.week)
-        routes = run.search("the first plan", tasks.construct, run.instance, orders)
+        build = partial(run.search, "the first plan", tasks.construct)
+        routes = build(run.steered, tried.order_lists(run.week))
+        while routes and lessons < _LESSONS and has_learnt_from(run, routes):
+            routes, lessons = build(run.steered, tried.order_lists(run.week)), lessons + 1
         if routes is not None and not propose(run, routes, run.seconds_left * 0.1):
-            allocation = pin(run, allocation)
+            # Limits that the search follows may only need more time than a first plan has.
+            tried = replace(allocation, pinned=True)
+            allocation = pin(run, allocation) if unfollowed else allocation
         elif routes is not None:
             break
     run.started = True
@@ -69,7 +82,7 @@ def paper_start(run: Run, choice: Choice | None) -> Sequence[DayPlan]:
         routes: Sequence[Route] | None = ()
         seconds = run.seconds_left * 0.1
         for orders in allocation.order_lists(run.week):
-            routes = anneal(run, run.instance, orders, routes or (), seconds, until_complete=True)
+            routes = anneal(run, orders, routes or (), seconds, until_complete=True)
         if routes:
             propose(run, routes, run.seconds_left * 0.2)
             move_infeasible_loads(run, allocation, routes)
@@ -79,16 +92,29 @@ def paper_start(run: Run, choice: Choice | None) -> Sequence[DayPlan]:
 
 def anneal(
     run: Run,
-    instance: Instance,
     orders: Sequence[Order],
     routes: Sequence[Route],
     seconds: float,
     until_complete: bool = False,
+    instance: Instance | None = None,
 ) -> tuple[Route, ...] | None:
-    """The search's best routes from these, or None if its worker is lost."""
+    """The search's best routes from these, or None if its worker is lost.
+
+    If they show that it had misjudged an edit, it goes on from those that remain feasible.
+    """
     parameters = SearchParameters.for_week(run.loads, seconds, run.options.seed)
     parameters = replace(parameters, until_complete=until_complete, threads=run.jobs)
-    return run.search("the week's search", tasks.anneal, instance, orders, routes, parameters)
+    for lesson in range(_LESSONS, -1, -1):
+        own = steered(instance, run.edits) if instance and run.edits else instance or run.steered
+        found = run.search(
+            "the week's search", tasks.anneal, own, orders, allowed(run, routes), parameters
+        )
+        if not (found and lesson and has_learnt_from(run, found)):
+            break
+        routes, cool = found, 2 * parameters.last_temperature
+        seconds = min(seconds / 2, run.seconds_left / 3)
+        parameters = replace(parameters, seconds=seconds, first_temperature=cool)
+    return found
 
 
 def pin(run: Run, allocation: Allocation, why: str = "") -> Allocation:
@@ -101,25 +127,13 @@ def pin(run: Run, allocation: Allocation, why: str = "") -> Allocation:
 def move_infeasible_loads(run: Run, allocation: Allocation, proposed: Sequence[Route]) -> None:
     """Try other days and forests for loads that an edited `sltsp.mod` had no room for."""
     hauls, orders = set(run.tactical.reach.hauls), allocation.orders(run.week)
-    for attempt in range(_MOVES if run.violated and run.best else 0):
+    for attempt in range(_MOVES if run.missed and run.best else 0):
         kept = run.incumbent.routes
         hauls -= (hauls_of(proposed) - hauls_of(kept)).keys() if attempt else set()
-        instance = _like(run.instance, kept if attempt < _MOVES - 1 else ())
-        more = run.search("moving loads", tasks.top_up, instance, orders, kept, hauls)
+        start = allowed(run, kept)
+        more = run.search("moving loads", tasks.top_up, run.steered, orders, start, hauls)
         if more is not None and hauls_of(more).total() > hauls_of(kept).total():
             propose(run, proposed := more, run.seconds_left * 0.1)
-
-
-def _like(instance: Instance, feasible: Sequence[Route]) -> Instance:
-    """The instance, leaning to the trucks and loading times that the model is known to allow."""
-    times = [trip.loads_at for route in feasible for trip in route.trips] or [0, NEVER]
-    stations = dict(instance.stations)
-    for name in (forest.name for forest in instance.week.forests):
-        starts = stations[name].starts.items()
-        narrower = {day: clipped(windows, min(times), max(times)) for day, windows in starts}
-        stations[name] = replace(stations[name], starts=narrower)
-    dear = (replace(one, fixed_cost=instance.shortfall_cost / 2) for one in instance.vehicles)
-    return replace(instance, stations=stations, vehicles=tuple(dear))
 
 
 def require_plan(run: Run) -> None:

@@ -8,28 +8,33 @@ from dataclasses import replace
 
 from ltsp_runner.driver.day import Day
 from ltsp_runner.driver.method import DayPlan
-from ltsp_runner.driver.network import Crew
 from ltsp_runner.driver.sltsp import Daily, Solution
 from ltsp_runner.errors import NoPlanError
+from ltsp_runner.planning.neighbourhoods import SPACING, nearest_crews, shifted
 from ltsp_runner.planning.run import Run
 from ltsp_runner.routes import Haul, Route, hauls_of
 from ltsp_runner.search.tasks import without_short_days
 
 _SECONDS = 20.0  # for the tactical model with its loads fixed or capped, which takes far less
 _TRIES = 5
+_REPAIRS = 7
 _SMALL = 40_000  # arcs: a whole network this small can show that there is no plan at all
-_SPACING = 20  # minutes between the times tried for loads that were left
-_SPARE_CREWS = 3
+_NUDGE = 10  # minutes by which routes are first moved, a few times over
 
 
 def propose(run: Run, routes: Sequence[Route], repair_seconds: float) -> bool:
     """Have the run consider the routes or their repair. False if their loads were infeasible."""
-    feasible = True
+    feasible, run.missed = True, set()
     violated: tuple[str, ...] = ()
     days: dict[int, DayPlan] = {}
     for _ in range(_TRIES):
         asking = run.call(run.tactical.violated, routes, _SECONDS)
-        days = _validate_days(run, routes, days, repair_seconds)
+        try:
+            days = _validate_days(run, routes, days, repair_seconds)
+        except NoPlanError:
+            if run.best is None:
+                raise
+            return feasible
         answer = run.result(asking, "the tactical model")
         if answer is None or len(days) < len(run.week.days):
             if run.best:
@@ -43,6 +48,7 @@ def propose(run: Run, routes: Sequence[Route], repair_seconds: float) -> bool:
             run.consider(days.values())
             return feasible
         feasible, violated = False, answer
+        run.missed.update(answer)
         trimmed = _trimmed(run, kept)
         if trimmed is None:
             break
@@ -68,6 +74,7 @@ def _validate_days(
     for day, plan in run.results(futures, run.week.day_name):
         days[day] = plan
         run.violated |= dict.fromkeys(plan.violated)
+        run.missed.update(plan.violated)
     return days
 
 
@@ -110,18 +117,21 @@ def _repair(
     """Keep the routes that the model allows, then find room for the others' loads."""
     with daily.network(day, day.near(routes), routes, may_leave=True) as network:
         best = network.solve(None, max(deadline, time.monotonic() + 2), gap=0.01)
-    draw, tries, apart = random.Random(daily.model.seed), 0, day.instance.rounded(_SPACING)
+    draw, tries, apart = random.Random(daily.model.seed), 0, day.instance.rounded(SPACING)
     while best is None or (hauls_of(best.routes) != day.hauls and time.monotonic() < deadline):
-        tries += 1
+        if (tries := tries + 1) > _REPAIRS:
+            break
         kept = best.routes if best else tuple(routes)
-        whole = day.whole_size() <= _SMALL and (best is None or tries > 3 or len(routes) < 5)
+        whole = day.whole_size() <= _SMALL and (best is None or tries > 4 or len(routes) < 5)
         if whole:
             arcs = day.whole()
+        elif tries == 1 and best:
+            arcs = shifted(day, (*routes, *kept), day.instance.rounded(_NUDGE), each_way=3)
         else:
             left = day.hauls - hauls_of(kept) or day.hauls
-            loose = draw.sample(kept, min(len(kept), 4 * (tries - 1) if best else 20))
+            loose = draw.sample(kept, min(len(kept), min(12, 4 * (tries - 2)) if best else 20))
             offsets = dict.fromkeys(loose, range(-6 * apart, 6 * apart + 1, apart))
-            arcs = day.near(kept, offsets, _spare_crews(day, left, kept), _SPACING)
+            arcs = day.near(kept, offsets, nearest_crews(day, left, kept), SPACING)
         with daily.network(day, arcs, kept, may_leave=True) as network:
             now = time.monotonic()
             until = now + (deadline - now) / (1 if whole else 2) + (0 if best else 10)
@@ -129,28 +139,10 @@ def _repair(
             if found is None and best is None:
                 raise _no_plan(daily, day.number, network.violated(None) or violated, whole)
         best = found or best
-        if whole or tries == 6:
+        if whole:
             break
     assert best is not None
     return best.routes
-
-
-def _spare_crews(
-    day: Day, left: Counter[Haul], routes: Sequence[Route]
-) -> dict[Crew, set[tuple[str, str, str]]]:
-    """For each haul that was left, the nearest crews with a truck at home, or else the nearest."""
-    minutes = day.instance.week.minutes
-    out = Counter(day.crew_of[route.truck, route.shift] for route in routes)
-    spare: dict[Crew, set[tuple[str, str, str]]] = {}
-    for forest, mill, product, _ in left:
-        ranks = {}
-        for crew in day.crews:
-            drives = minutes(crew.vehicle.base, forest), minutes(mill, crew.vehicle.base)
-            distance = sum(9999 if drive is None else drive for drive in drives)
-            ranks[crew] = out[crew] == len(crew.trucks), distance
-        for crew in sorted(ranks, key=ranks.__getitem__)[:_SPARE_CREWS]:
-            spare.setdefault(crew, set()).add((forest, mill, day.cargo[product]))
-    return spare
 
 
 def _no_plan(daily: Daily, number: int, names: Sequence[str], proven: bool) -> NoPlanError:

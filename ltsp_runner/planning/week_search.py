@@ -4,9 +4,11 @@ import math
 import time
 from functools import partial
 
+from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.instance import exact_step
 from ltsp_runner.plan import relative_gap
 from ltsp_runner.planning.day_search import fits_whole, improve_day, refine_day
+from ltsp_runner.planning.following import chooser
 from ltsp_runner.planning.run import Run
 from ltsp_runner.planning.starting import (
     Allocation,
@@ -44,7 +46,7 @@ def search_method(run: Run) -> None:
 def find_lower_bounds(run: Run) -> None:
     """Bound the week, and each day, by the least driving that the tactical model allows."""
     best = run.best
-    if best is None or run.tactical_changed:
+    if best is None or run.tactical_changed or run.objective_changed:
         return
     if run.instance.margins and run.options.gap < _LOOSE_GAP:
         return  # a robust plan is bounded once it is chosen
@@ -55,14 +57,14 @@ def find_lower_bounds(run: Run) -> None:
             run.set_week_bound((best.short_loads, found[0]))
             run.files |= found[1]
     bounds = run.result(days, "the days' bounds")
-    if bounds and not run.objective_changed:
+    if bounds:
         run.update([day.bounded_by(bounds[number]) for number, day in best.days.items()])
 
 
 def _choose_and_construct(run: Run) -> Allocation:
     """Loads chosen with backhauls are the better start, unless that solve found fewer."""
     run.begin("Choosing each day's loads")
-    choose = partial(run.call, run.tactical.choose, run.choosing_seconds)
+    choose = partial(run.call, chooser(run), run.choosing_seconds)
     futures = {backhauls: choose(backhauls) for backhauls in (False, True)}
     choices = dict(run.results(futures, lambda _: "the tactical model"))
     found = [choice for backhauls in (True, False) if (choice := choices.get(backhauls))]
@@ -72,7 +74,7 @@ def _choose_and_construct(run: Run) -> Allocation:
 def _nothing_to_gain(run: Run, allocation: Allocation) -> bool:
     """Whether the plan has all the loads that can be had, at the cost of the lower bound."""
     best, bound = run.best, run.week_bound
-    if best is None or bound is None or run.objective_changed or not allocation.choice.files:
+    if best is None or bound is None or not allocation.choice.files:
         return False
     complete = hauls_of(best.routes).total() >= allocation.choice.hauls.total()
     free = not any(forest.cost_per_day for forest in run.week.forests)
@@ -92,12 +94,13 @@ def _search_share(run: Run) -> float:
     days = run.best.days.values() if run.best else ()
     if all(fits_whole(run.daily, day) for day in days):
         return 0.5
-    return 0.6 if _edited(run) else 0.97
+    return 0.6 if _needs_mip(run) else 0.95 if run.survey else 0.97
 
 
-def _edited(run: Run) -> bool:
-    """Whether `sltsp.mod` has shown a rule or a cost that the heuristic does not know."""
-    return bool(run.violated) or run.objective_changed
+def _needs_mip(run: Run) -> bool:
+    """Whether `sltsp.mod` has a rule or a cost that the heuristic does not follow."""
+    missed = run.missed.intersection(changes_in(run.models.sltsp).names)
+    return bool(missed or (run.edits and run.edits.unfollowed_daily))
 
 
 def _search_week(run: Run, allocation: Allocation, seconds: float) -> Allocation:
@@ -106,14 +109,16 @@ def _search_week(run: Run, allocation: Allocation, seconds: float) -> Allocation
         start = run.best.routes if run.best else ()
         if allocation.pinned and hauls_of(start) - allocation.choice.hauls:
             start = ()
-        routes = anneal(run, run.instance, allocation.orders(run.week), start, seconds)
+        routes = anneal(run, allocation.orders(run.week), start, seconds)
         if routes is None:
             break
         found_at = time.monotonic()
         feasible = propose(run, routes, run.seconds_left * 0.25)
-        if not run.violated:  # the days' bounds take up to twice as long again
+        missed = set(run.missed)
+        if not missed:  # the days' bounds take up to twice as long again
             run.checking_seconds = 3 * (time.monotonic() - found_at)
         move_infeasible_loads(run, allocation, routes)
+        run.missed = missed
         if feasible or allocation.pinned:
             break
         allocation, seconds = pin(run, allocation), min(seconds, run.seconds_left * 0.5)
@@ -122,7 +127,9 @@ def _search_week(run: Run, allocation: Allocation, seconds: float) -> Allocation
 
 def _improve_days(run: Run, share: float) -> None:
     days = [day for day in run.incumbent.days.values() if not day.within(run.options.gap)]
-    if not _edited(run):  # on a large day the MIP only moves routes a little, as the heuristic has
+    if not _needs_mip(
+        run
+    ):  # on a large day the MIP only moves routes a little, as the heuristic has
         days = [day for day in days if fits_whole(run.daily, day)]
     if days:
         run.begin("Solving each day")
@@ -134,6 +141,6 @@ def _refine(run: Run, step: int) -> None:
     run.begin("Refining to true minutes")
     fine, best = run.daily.at_step(step), run.incumbent
     orders = pinned_orders(run.week, hauls_of(best.routes))
-    routes = anneal(run, fine.instance, orders, best.routes, run.seconds_left * 0.7) or best.routes
+    routes = anneal(run, orders, best.routes, run.seconds_left * 0.7, instance=fine.instance)
     days = [day for day in best.days.values() if day.routes]
-    run.solve_days(partial(refine_day, routes), fine, days)
+    run.solve_days(partial(refine_day, routes or best.routes), fine, days)

@@ -33,7 +33,7 @@ class Duty:
     cut: int  # the minute of the day at which the event came
     done: Rows  # begun by then. A wait is cut there, and all else is finished
     planned: Rows  # the rest
-    hit: bool  # a closure or a breakdown rules some of the rest out
+    hit: bool  # a closure, a breakdown or an edit to the models rules some of the rest out
     frozen: bool  # it is over, or must stay as it is
 
     @cached_property
@@ -61,8 +61,10 @@ class Duty:
 
     @cached_property
     def route(self) -> Route:
-        """What is planned. Its times of lunch and of going home are not worked out."""
-        return Route(*self.driver[:3], self.trips(self.planned), None, 0, self.start)
+        """What is planned."""
+        lunch_at = next((row.start for row in self.planned if row.activity == "lunch"), None)
+        homeward_at = self.planned[-1].start if self.planned else 0
+        return Route(*self.driver[:3], self.trips(self.planned), lunch_at, homeward_at, self.start)
 
 
 def duties_at(instance: Instance, old: Verdict, upset: Verdict, now: int) -> list[Duty]:
@@ -147,7 +149,7 @@ def search_start(
         replace(duty.route, trips=kept[duty][: MOST_STOPS // 2])
         for duty in sorted(open_duties, key=claim)
     ]
-    change_cost = max(1.0, _CHANGE_HOURS * instance.week.settings.driving_cost)
+    change_cost = max([1.0, *(_CHANGE_HOURS * 60 * one.driving_cost for one in instance.vehicles)])
     return Past(drivers, services, unpromised, change_cost), routes
 
 

@@ -3,25 +3,27 @@
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from ltsp_runner.checking import check_schedule
 from ltsp_runner.checking.quantities import count_loads
 from ltsp_runner.driver.tactical import Tactical
+from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.choice import check_solver
 from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.engines.versions import versions
 from ltsp_runner.errors import InputError, NoPlanError
 from ltsp_runner.instance import NEVER, Instance
-from ltsp_runner.plan import Plan, unbounded_days
+from ltsp_runner.plan import Edit, Plan, unbounded_days
 from ltsp_runner.planning.options import Options
+from ltsp_runner.probing.account import account
+from ltsp_runner.replanning.following import Follower
 from ltsp_runner.replanning.news import News, week_after
 from ltsp_runner.replanning.notes import changes, reasons
 from ltsp_runner.replanning.past import Duty, Rows, driver_from, duties_at, search_start
-from ltsp_runner.replanning.validation import Validator
+from ltsp_runner.replanning.validation import Validator, lost_in
 from ltsp_runner.reports import REPLANNED
-from ltsp_runner.routes import Route, activities
+from ltsp_runner.routes import Route, activities, routes_in
 from ltsp_runner.schedule import Activity
 from ltsp_runner.search import tasks
 from ltsp_runner.search.anneal import Search
@@ -32,6 +34,7 @@ from ltsp_runner.search.parameters import SearchParameters
 from ltsp_runner.search.travel import Travel
 from ltsp_runner.week import MIDNIGHT, Event, Week
 
+_LESSONS = 2  # times that the search starts again, having learnt more of an edit
 _TRIES = 25  # places at which an edited model is asked about one load
 _LUNCH_STOPS = 3  # mills to try, for a driver who has nothing left to do but eat
 
@@ -42,7 +45,7 @@ def replan(old: Plan, news: News, options: Options) -> Plan:
     _refuse_orders_already_passed(old, week, now)
     options = options.settled()
     check_solver(solver := str(options.solver), slee=False)
-    models = read_models(None if options.models is None else Path(options.models))
+    models = read_models(options.models, options.rules)
     if not is_compiled():  # that does not count against the time limit
         tasks.compile_now()
     began, whole = time.monotonic(), Instance.of(week, 1)
@@ -50,28 +53,38 @@ def replan(old: Plan, news: News, options: Options) -> Plan:
     deadline = began + options.time_limit - closing
 
     instance, before = whole.after_events(), check_schedule(old.week, old.schedule)
-    duties = duties_at(instance, before, check_schedule(week, old.schedule), now)
+    upset_plan = check_schedule(week, old.schedule)
     orders, reach = orders_after(week, before), tasks.reach(whole)
-    past, routes = search_start(instance, duties, orders)
     tactical = Tactical(whole, reach, ModelSolver(models.tactical, solver, options.seed))
-    validator = Validator(tactical, ModelSolver(models.sltsp, solver, options.seed), duties, now)
+    sltsp = ModelSolver(models.sltsp, solver, options.seed)
+    follower = Follower(tactical, sltsp, before, options.time_limit)
+    follower.has_learnt_from(before, options.time_limit / 10)
+    reordered = sum(abs(loads - old.week.demand.get(key, 0)) for key, loads in week.demand.items())
 
     def outcome(found: Sequence[Route]) -> tuple[Week, dict[Duty, Rows]]:
-        futures = _futures(instance, duties, found)
+        futures = _futures(steered, duties, found)
         return _with_stranded(week, futures, now), futures
 
-    seconds = (deadline - time.monotonic()) / (2 if options.models else 1)
-    ahead = sum(len(route.trips) for route in routes)
-    upset = sum(len(duty.route.trips) for duty in duties if duty.hit)
-    upset += sum(abs(loads - old.week.demand.get(key, 0)) for key, loads in week.demand.items())
-    parameters = SearchParameters.for_replanning(instance, ahead, upset, seconds, options.seed)
-    search = Search(instance, orders, routes, parameters, reach.hauls, past)
-    final, futures = outcome(search.fill().anneal().best)
-    if (answer := validator.validate(final, futures)).violated:
-        # An edited model has a rule that the search does not know, so it is asked about each load.
+    for lesson in range(_LESSONS, -1, -1):
+        steered = follower.steered(instance)
+        duties = follower.with_hits(duties_at(steered, before, upset_plan, now))
+        past, routes = search_start(steered, duties, orders)
+        past = replace(past, terms=follower.past_terms(duties))
+        validator = Validator(tactical, sltsp, duties, now)
+        seconds = max(0.0, deadline - time.monotonic()) * follower.search_share
+        ahead = sum(len(route.trips) for route in routes)
+        upset = reordered + sum(len(duty.route.trips) for duty in duties if duty.hit)
+        parameters = SearchParameters.for_replanning(steered, ahead, upset, seconds, options.seed)
+        search = Search(steered, orders, routes, parameters, reach.hauls, past)
+        final, futures = outcome(search.fill().anneal().best)
+        answer = validator.validate(final, futures)
+        if not (lesson and follower.has_learnt_from(answer.verdict, seconds / 4)):
+            break
+    if missed := answer.violated:
+        # The search could not follow some rule, so the models are asked about each load.
         hit = {duty.driver[:3] for duty in duties if duty.hit}
         routes = [replace(r, trips=()) if (r.day, r.truck, r.shift) in hit else r for r in routes]
-        search = Search(instance, orders, routes, parameters, reach.hauls, past)
+        search = Search(steered, orders, routes, parameters, reach.hauls, past)
         search.fill_checking(lambda found: validator.allows(*outcome(found)), _TRIES, deadline)
         final, futures = outcome(search.current)
         answer = validator.validate(final, futures)
@@ -84,7 +97,13 @@ def replan(old: Plan, news: News, options: Options) -> Plan:
     verdict = answer.verdict
     notes = list(changes(instance, verdict, futures, now, week.events[len(old.week.events) :]))
     if models.differ_from(old.model_hashes):
-        notes.append("The old plan was made with other models. If you edited them, give --models.")
+        advice = "If you edited them, give --models or --rule."
+        notes.append(f"The old plan was made with other models. {advice}")
+    edits: tuple[Edit, ...] = ()
+    if follower.edits:
+        tight: dict[int | None, Sequence[str]] = {day: answer.tight[day] for day in week.days}
+        tight[None] = tactical.tight(routes_in(verdict), lost_in(verdict))
+        edits = account(week, models, follower.edits, follower.arcs(verdict), tight, missed, 1)
     shortfall = reasons(instance, reach, orders, past, verdict, old.shortfall)
     return Plan(
         week=final,
@@ -95,6 +114,8 @@ def replan(old: Plan, news: News, options: Options) -> Plan:
         forest_cost=verdict.forest_cost,
         shortfall_penalty=sum(miss.loads for miss in shortfall) * instance.shortfall_cost,
         objective=answer.objective,
+        objective_changed=bool(changes_in(models.sltsp).objective),
+        edits=edits,
         method=REPLANNED,
         solver=solver,
         seed=options.seed,

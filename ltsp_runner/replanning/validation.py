@@ -14,6 +14,7 @@ from ltsp_runner.driver.network import Arc, Kind, Node
 from ltsp_runner.driver.sltsp_data import Terms, day_data, rules_needed
 from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.driver.tactical_data import Lost
+from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.interface import Request, Source
 from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.errors import NoPlanError
@@ -40,6 +41,14 @@ class Answer(NamedTuple):
     objective: float
     violated: tuple[str, ...]  # constraints of either model
     files: Mapping[str, str]
+    tight: Mapping[int, tuple[str, ...]]  # each day's rows of a modeller's constraints
+
+
+class _DayAnswer(NamedTuple):
+    objective: float
+    violated: tuple[str, ...]
+    files: Mapping[str, str]
+    tight: tuple[str, ...] = ()
 
 
 class Validator:
@@ -50,7 +59,7 @@ class Validator:
         self._happened = {
             (row.day, row.truck, row.shift, row.start) for d in duties for row in d.done
         }
-        self._days: dict[object, tuple[float, tuple[str, ...], Mapping[str, str]]] = {}
+        self._days: dict[object, _DayAnswer] = {}
 
     def allows(self, week: Week, futures: Mapping[Duty, Rows]) -> bool:
         return not self.validate(week, futures).violated
@@ -65,19 +74,19 @@ class Validator:
                 f"\n{verdict.violations[0]}\nThis is a bug: please report it."
             )
         objective, violated, files = 0.0, list[str](), dict[str, str]()
+        tight = {}
         for day in week.days:
             drivers = tuple(driver for driver in verdict.driver_shifts if driver.day == day)
             if (day, drivers) not in self._days:
                 self._days[day, drivers] = self._solve(Instance.of(week, 1), verdict, day, drivers)
-            cost, names, texts = self._days[day, drivers]
+            cost, names, texts, tight[day] = self._days[day, drivers]
             objective, violated, files = objective + cost, [*violated, *names], {**files, **texts}
         violated += self._tactical.violated(routes_in(verdict), _SECONDS, lost_in(verdict))
-        return Answer(schedule, verdict, objective, tuple(dict.fromkeys(violated)), files)
+        return Answer(schedule, verdict, objective, tuple(dict.fromkeys(violated)), files, tight)
 
     def _solve(
         self, instance: Instance, verdict: Verdict, number: int, drivers: Sequence[DriverShift]
-    ) -> tuple[float, tuple[str, ...], Mapping[str, str]]:
-        """The day's objective, the constraints that it violates, and its files."""
+    ) -> _DayAnswer:
         pairs = (pair for driver in drivers for pair in driver.hauls)
         day = Day(
             instance, number, Counter(Haul(a.origin, b.origin, a.product, number) for a, b in pairs)
@@ -100,9 +109,10 @@ class Validator:
         with closing(self._daily.load(data, ("Trucks",), rules_needed(day, terms))) as model:
             outcome = model.solve(request)
             if outcome.objective is None:
-                return 0.0, model.conflict(request) or ("the variables' bounds",), {}
+                return _DayAnswer(0.0, model.conflict(request) or ("the variables' bounds",), {})
             files = self._daily.files(data, model, Request(seconds=_SECONDS), outcome.values)
-        return outcome.objective, (), files
+            tight = model.tight(outcome.values, changes_in(self._daily.model).constraints)
+        return _DayAnswer(outcome.objective, (), files, tight)
 
 
 def lost_in(verdict: Verdict) -> tuple[Lost, ...]:

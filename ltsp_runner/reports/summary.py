@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from ltsp_runner.plan import Plan
+from ltsp_runner.plan import Plan, gap_is_known
 from ltsp_runner.reports import EDITED, REPLANNED
 from ltsp_runner.reports.figures import LONG_DAY_HOURS, Figures
 from ltsp_runner.wording import counted, listed, money, money_prefix
@@ -56,11 +56,10 @@ class Summary:
                 Metric("co2_kg", "Kilograms of CO₂", co2_kg, "count"),
             ]
 
-        has_bound = any(day.bound for day in plan.days)
-        if plan.objective_changed:  # a day with no bound may then score anything, even below 0
-            has_bound &= all(day.gap < 1 for day in plan.days if day.loads)
+        has_bound = any(day.bound for day in plan.days) and gap_is_known(plan)
         self.gap = Metric("gap", "Gap", plan.gap, "share") if has_bound else None
         self.quality = _quality(plan, has_bound)
+        self.edits = edits_in_words(plan, most=12)
         self.assumptions = [*plan.week.assumptions, *_rates(figures)]
 
 
@@ -113,6 +112,28 @@ def week_bound_in_words(plan: Plan) -> list[str]:
         f"the week's lower bound. This one drives for {money(week, cost.loaded + cost.empty)}, "
         f"and its total is {max(0.0, cost.total / plan.floor - 1):.1%} above that bound."
     ]
+
+
+def edits_in_words(plan: Plan, most: int) -> list[str]:
+    """A line for each of a modeller's edits, with at most so many places where it is tight."""
+    lines = []
+    for edit in plan.edits:
+        how = (
+            "followed by the search"
+            if edit.followed
+            else "only checked, not followed by the search"
+        )
+        said = [f"{edit.name}, {'a cost in' if edit.is_cost else 'in'} {edit.model}: {how}."]
+        if edit.forbids:
+            said.append(f"It bans, at some or all times, {edit.forbids}.")
+        if more := len(edit.tight[most:]):
+            said.append(f"Tight: {'; '.join(edit.tight[:most])}; and {more:,} more.")
+        elif edit.tight:
+            said.append(f"Tight: {'; '.join(edit.tight)}.")
+        elif not (edit.is_cost or edit.forbids):
+            said.append("It is nowhere tight.")
+        lines.append(" ".join(said))
+    return lines
 
 
 def _gap_in_words(plan: Plan) -> list[str]:

@@ -198,7 +198,8 @@ def _write_summary(writer: SheetWriter, figures: Figures, money_format: str) -> 
     section("Work", *summary.work)
     section("How good is it?", summary.gap)
     say(*summary.quality)
-    for title, sentences in (("Assumptions", summary.assumptions), ("Notes", plan.notes)):
+    remarks = {"Edits to the models": summary.edits, "Assumptions": summary.assumptions}
+    for title, sentences in (*remarks.items(), ("Notes", plan.notes)):
         if sentences:
             section(title)
             say(*sentences)

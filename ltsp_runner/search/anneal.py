@@ -14,6 +14,7 @@ from ltsp_runner.search.drivers import Past, drivers_of
 from ltsp_runner.search.encoding import Encoding
 from ltsp_runner.search.kernel import loop
 from ltsp_runner.search.kernel.state import MOST_PLACES, SearchState
+from ltsp_runner.search.limits import share_out, steer_weights
 from ltsp_runner.search.orders import Order
 from ltsp_runner.search.parameters import MOVES, MoveStatistics, SearchParameters
 
@@ -46,9 +47,10 @@ class Search:
         can_work = state.stops["longest"][state.routes["vehicle"]] > 0
         self._working_days = np.unique(state.routes["day"][can_work])
         self._assign(state.scratch, np.arange(self._days))
+        loop.recount(state)
         for number in self._encoding.write(state.routes, routes):
             loop.enter_route(state, number, not past)
-        self._best, self._best_cost, self._complete = state.routes.copy(), np.inf, False
+        self._best, self._best_rank, self._complete = state.routes.copy(), (np.inf, np.inf), False
         self._review()
 
     @property
@@ -59,6 +61,11 @@ class Search:
     @property
     def best(self) -> tuple[Route, ...]:
         return self._encoding.routes(self._best)
+
+    @property
+    def within_limits(self) -> bool:
+        """Whether the current routes keep all of a modeller's limits."""
+        return not self._state.counters["excess"].any()
 
     @property
     def statistics(self) -> dict[str, MoveStatistics]:
@@ -104,8 +111,8 @@ class Search:
         parameters, began = self._parameters, time.monotonic()
         if not (self._encoding.orders and self._encoding.sources and self._encoding.drivers):
             return self
-        rates = self._encoding.instance.week.settings
-        minute = (rates.driving_cost or rates.waiting_cost or rates.loader_cost or 60) / 60
+        instance, truck = self._encoding.instance, self._encoding.drivers[0].vehicle
+        minute = truck.driving_cost or truck.waiting_cost or instance.loader_cost or 1.0
         cooling = parameters.last_temperature / parameters.first_temperature
         done, pace = 0, 4
         with ThreadPoolExecutor(parameters.threads) as threads:
@@ -119,7 +126,7 @@ class Search:
                     done += self._checked_iteration(temperature)
                 else:
                     done += self._batch(threads, temperature, pace)
-                self._review()
+                self._review(progress)
                 speed_up = min(2.0, parameters.batch_seconds / max(time.monotonic() - now, 1e-6))
                 pace = max(1, int(min(round(pace * speed_up), parameters.iterations / 100)))
         return self
@@ -147,7 +154,7 @@ class Search:
         undated &= state.orders["room"][:, 0] == state.orders["room"][:, -1]
         views = []
         for number, days in enumerate(shares):
-            own = ("scratch", "stops", "orders", "drafts", "labels")
+            own = ("scratch", "stops", "orders", "drafts", "labels", "counters")
             view = state._replace(**{name: getattr(state, name).copy() for name in own})
             self._assign(view.scratch, days)
             view.scratch["statistics"], view.stops["spare"] = 0, spare[:, number]
@@ -158,6 +165,8 @@ class Search:
             orders["room"][others] = orders["due"][others, -1:]
             orders["most"][others & ~undated] = orders["loads"][others & ~undated]
             views.append(view)
+        if state.parameters["counting"]:
+            share_out(views, shares, self._random)
         return views
 
     def _assign(self, scratch: Any, days: Any) -> None:
@@ -166,15 +175,22 @@ class Search:
         scratch["day_count"], scratch["days"][: len(days)] = len(days), days
         scratch["random"] = self._random.integers(NEVER, 2**63)
 
-    def _review(self) -> None:
-        """Keep the routes if they are the best yet, and steer the penalty for least hours."""
-        state, parameters = self._state, self._parameters
+    def _review(self, progress: float = 0.0) -> None:
+        """Keep the routes if they are the best yet, and steer the penalties."""
+        state, parameters, counters = self._state, self._parameters, self._state.counters
         loads, orders = state.sites["loads"], state.orders
         lacking = np.maximum(0, np.minimum(loads, self._min_loads - loads)).sum()
-        cost = loop.total_cost(state)
-        if not lacking and cost < self._best_cost - 1e-6:
-            self._best[:], self._best_cost = state.routes, cost
-            self._complete = bool((orders["loads"].cumsum(axis=1) >= orders["due"]).all())
+        if state.parameters["counting"]:
+            loop.recount(state)
+        excess = round(counters["excess"].sum(), 6)
+        cost = loop.total_cost(state) - counters["weight"] @ counters["excess"]
+        if not lacking and (excess, cost + 1e-6) < self._best_rank:
+            self._best[:], self._best_rank = state.routes, (excess, cost)
+            met = (orders["loads"].cumsum(axis=1) >= orders["due"]).all()
+            self._complete = bool(met and not excess)
+        if state.parameters["counting"]:
+            steer_weights(counters, parameters, self._encoding.instance.shortfall_cost, progress)
+            loop.recount(state)
         if self._min_loads.any():
             factor = parameters.penalty_growth if lacking else parameters.penalty_decay
             penalty = max(
@@ -201,6 +217,8 @@ class Search:
         fresh = empty_state(self._encoding, self._parameters)._replace(
             parameters=self._state.parameters
         )
+        fresh.counters["weight"] = self._state.counters["weight"]
+        loop.recount(fresh)
         fresh.routes[:] = self._state.routes
         for number in range(len(fresh.routes)):
             loop.enter_route(fresh, number, True)

@@ -6,61 +6,56 @@ from typing import Any
 
 import numpy as np
 
-from ltsp_runner.instance import NEVER, Window, Windows
+from ltsp_runner.instance import NEVER
 from ltsp_runner.routes import Haul
 from ltsp_runner.search.drivers import Driver, Past
 from ltsp_runner.search.encoding import Encoding
 from ltsp_runner.search.kernel import state as layout
-from ltsp_runner.search.kernel.state import INFEASIBLE, SearchState
+from ltsp_runner.search.kernel.state import FAR, INFEASIBLE, SERVICE_AT, SearchState
+from ltsp_runner.search.limits import first_weights
+from ltsp_runner.search.lists import Lists
 from ltsp_runner.search.parameters import SearchParameters
+from ltsp_runner.search.tariffs import TariffWriter
 from ltsp_runner.week import MIDNIGHT
-
-
-class _WindowLists:
-    """Lists of time windows, laid end to end."""
-
-    def __init__(self) -> None:
-        self.windows = [Window(NEVER, NEVER)]
-        self._positions: dict[Windows, int] = {}
-
-    def position(self, windows: Windows) -> int:
-        if windows not in self._positions:
-            self._positions[windows] = len(self.windows)
-            self.windows += *windows, Window(NEVER, NEVER)
-        return self._positions[windows]
-
-    def hull(self, windows: Windows) -> tuple[int, int, int]:
-        """The first and last time, and the list's position if there are gaps between."""
-        if not windows:
-            return 0, -1, 0
-        return windows[0].first, windows[-1].last, self.position(windows) if windows[1:] else 0
 
 
 def empty_state(
     code: Encoding, parameters: SearchParameters, labels: int = layout.MOST_LABELS
 ) -> SearchState:
     """A state with the past entered, and every route empty."""
-    instance, lists = code.instance, _WindowLists()
+    instance, lists = code.instance, Lists(code.instance.edits, code.days)
     sites = np.zeros((code.days, len(code.sites) + 1), layout.SITE_DAY)
     sites["last"] = MIDNIGHT  # the last site is wherever a loaded truck is
     for number, station in enumerate(instance.stations.values()):
         for day, starts in station.starts.items():
-            sites[day - 1, number] = *lists.hull(starts), 0
+            sites[day - 1, number] = *lists.hull(starts), 0, 0
     orders = np.zeros((len(code.orders), code.days), layout.ORDER_DAY)
     for name in ("due", "room", "most"):
         orders[name] = np.reshape([getattr(order, name) for order in code.orders], orders.shape)
     shortest = min(map(instance.service, instance.stations), default=MIDNIGHT)
     stops, routes = _stops(code, lists), _empty_routes(code)
     legs = _legs(code, lists, stops, parameters)
+    bookings = np.zeros((code.days, code.loaders + 1, MIDNIGHT // shortest + 2), layout.BOOKING)
+    for (forest, loader, day), (first, last) in (
+        instance.edits.shifts.items() if instance.edits else ()
+    ):
+        line = bookings[day - 1, code.first_loader[forest] + loader]
+        line["route"][0] = lists.with_terms([(0, 0, last)], first)
+    for day, past_terms in code.past.terms.items() if code.past else ():
+        sites["past"][day - 1, 0] = lists.chain(past_terms)
+    windows, terms, counters = lists.arrays()
+    first_weights(counters, parameters, instance.shortfall_cost)
     state = SearchState(
-        parameters=_parameters(code, parameters),
+        parameters=_parameters(code, parameters, lists),
         scratch=np.zeros(1, layout.SCRATCH)[0],
-        windows=np.array(lists.windows, layout.WINDOW),
+        windows=windows,
+        terms=terms,
+        counters=counters,
         legs=legs,
         stops=stops,
         sites=sites,
         orders=orders,
-        bookings=np.zeros((code.days, code.loaders + 1, MIDNIGHT // shortest + 2), layout.BOOKING),
+        bookings=bookings,
         routes=routes,
         planned=routes.copy() if code.past else routes[:0].copy(),
         drafts=np.zeros(2 + layout.MOST_CHANGED, layout.ROUTE),
@@ -72,7 +67,7 @@ def empty_state(
     return state
 
 
-def _parameters(code: Encoding, parameters: SearchParameters) -> Any:
+def _parameters(code: Encoding, parameters: SearchParameters, lists: Lists) -> Any:
     instance, record = code.instance, np.zeros(1, layout.PARAMETERS)[0]
     values = asdict(parameters) | {
         "sources": len(code.sources),
@@ -82,13 +77,17 @@ def _parameters(code: Encoding, parameters: SearchParameters) -> Any:
         "shortfall_cost": instance.shortfall_cost,
         "change_cost": code.past.change_cost if code.past else 0.0,
         "detours": code.travel.has_choices,
+        "edited": instance.edits is not None,
+        "counting": lists.has_terms,
+        "timed_terms": lists.has_timed_terms,
+        "shift_terms": lists.has_terms and bool(instance.edits and instance.edits.shifts),
     }
     for name, value in values.items():
         record[name] = value
     return record
 
 
-def _stops(code: Encoding, lists: _WindowLists) -> Any:
+def _stops(code: Encoding, lists: Lists) -> Any:
     instance = code.instance
     stops = np.zeros(code.first_vehicle + len(code.vehicles), layout.STOP)
     places = [forest for forest, _ in code.sources] + [order.mill for order in code.orders]
@@ -98,7 +97,7 @@ def _stops(code: Encoding, lists: _WindowLists) -> Any:
     at_sites["first_loader"] = [code.first_loader[name] for name in places]
     at_sites["service"] = [instance.service(name) for name in places]
     at_sites["true_service"] = [station.service_minutes for station in stations]
-    for name in ("loaders", "min_loads", "max_loads", "cost_per_day"):
+    for name in ("loaders", "min_loads", "max_loads", "cost_per_day", "idle_cost"):
         at_sites[name] = [getattr(station, name) for station in stations]
     stops["spare"][: len(code.in_forests)] = [code.supply[one] for one in code.in_forests]
     stops["unpromised"] = NEVER
@@ -111,7 +110,7 @@ def _stops(code: Encoding, lists: _WindowLists) -> Any:
     return stops
 
 
-def _describe_vehicle(code: Encoding, lists: _WindowLists, stop: Any, driver: Driver) -> None:
+def _describe_vehicle(code: Encoding, lists: Lists, stop: Any, driver: Driver) -> None:
     vehicle, lunch, start = driver.vehicle, driver.vehicle.lunch, driver.start
     first, last, _ = stop["first"], stop["last"], stop["windows"] = lists.hull(driver.hours)
     span = last - (start.time if start else first)
@@ -128,7 +127,7 @@ def _describe_vehicle(code: Encoding, lists: _WindowLists, stop: Any, driver: Dr
     stop["put_off_until"] = lunch.put_off_until // code.instance.step * code.instance.step
 
 
-def _legs(code: Encoding, lists: _WindowLists, stops: Any, parameters: SearchParameters) -> Any:
+def _legs(code: Encoding, lists: Lists, stops: Any, parameters: SearchParameters) -> Any:
     """A table for each key, or two where trucks can wait for a road or go round it."""
     step, travel, sources = code.instance.step, code.travel, len(code.sources)
     tails = [forest for forest, _ in code.sources] + [order.mill for order in code.orders]
@@ -144,23 +143,28 @@ def _legs(code: Encoding, lists: _WindowLists, stops: Any, parameters: SearchPar
     between_sites = np.zeros_like(exists)
     between_sites[: code.first_vehicle, : code.first_vehicle] = True
     rounding = stops["service"] - stops["true_service"]  # counted on the leg to the stop
-    tables = []
-    for driving_cost, waiting_cost, day, barred in code.tables:
+    tables, size, edits = [], len(exists), code.instance.edits
+    writer = edits and TariffWriter(code, edits, lists)
+    width = size + (SERVICE_AT + int(stops["loaders"].max(initial=1)) if edits else 0)
+    for (driving_cost, waiting_cost, day, barred, _), drivers in code.tables.items():
         exists[:sources, sources : code.first_vehicle] = _allowed_hauls(code, day)
         for go_round in (False, True)[: 1 + travel.has_choices]:
             ways = travel.ways(day, barred, go_round)
-            minutes, legs = ways.minutes[ends], np.zeros(exists.shape, layout.LEG)
+            minutes, table = ways.minutes[ends], np.zeros((size, width), layout.LEG)
+            legs = table[:, :size]
             takes = np.where(between_sites, -(-minutes // step) * step, minutes)
             cost = driving_cost * minutes + waiting_cost * (takes - minutes + rounding) + extra
             usable = exists & (minutes < NEVER)
             legs["cost"] = np.where(usable, cost, INFEASIBLE)
-            legs["minutes"] = np.where(usable, takes, NEVER)
+            legs["minutes"] = np.where(usable, np.minimum(takes, FAR), FAR)
             positions = np.zeros_like(ways.minutes)
             for (origin, end), windows in ways.windows.items():
                 positions[travel.places[origin], travel.places[end]] = lists.position(windows)
             legs["windows"] = positions[ends]
-            tables.append(legs)
-    all_legs = np.array(tables, layout.LEG).reshape(-1, *exists.shape)
+            if writer:
+                writer.write(table, drivers, ways)
+            tables.append(table)
+    all_legs = np.array(tables, layout.LEG).reshape(-1, size, width)
     for number, stop in code.vehicles.items():
         driver = code.drivers[number]
         allowed = [driver.vehicle.may_load(*source) for source in code.sources]

@@ -1,9 +1,10 @@
 """Who the search can give work to and, in replanning, what it has to work around."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ltsp_runner.edits import Term
 from ltsp_runner.instance import Instance, VehicleType, Windows
 from ltsp_runner.routes import Route, Start
 from ltsp_runner.schedule import Activity
@@ -41,6 +42,9 @@ class Past:
     services: Sequence[Activity]  # that cannot change; each names its loader, if it uses one
     unpromised: Mapping[tuple[str, str], int]  # by mill and product: what the old plan left short
     change_cost: float  # for each driver whose day changes
+    terms: Mapping[int, Sequence[Term]] = field(
+        default_factory=dict
+    )  # by day, of a modeller's rows
 
 
 def drivers_of(instance: Instance, most_trucks: int | None = None) -> list[Driver]:

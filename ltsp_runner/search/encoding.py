@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import accumulate, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from ltsp_runner.instance import NEVER, Instance
 from ltsp_runner.routes import Haul, Route, Trip
@@ -10,6 +10,16 @@ from ltsp_runner.search.drivers import Driver, Past
 from ltsp_runner.search.kernel import state as layout
 from ltsp_runner.search.orders import Order
 from ltsp_runner.search.travel import Travel
+
+
+class TableKey(NamedTuple):
+    """Drivers share a table of legs unless one of these differs."""
+
+    driving_cost: float
+    waiting_cost: float
+    day: int  # 0 where all days have the same roads
+    barred: frozenset[str]  # forests that no detour may pass
+    edits: object  # what a modeller's edits tell apart
 
 
 class Encoding:
@@ -48,7 +58,9 @@ class Encoding:
         # Drivers with the same rules share a vehicle, for which the first of them stands.
         alike: dict[object, int] = {}
         kinds = (
-            (one.vehicle, one.hours, one.start) if one.hours or one.start else None
+            (one.vehicle, one.hours, one.start, instance.edits and instance.edits.crew(*one[1:3]))
+            if one.hours or one.start
+            else None
             for one in drivers
         )
         self.stands_for = [alike.setdefault(kind, number) for number, kind in enumerate(kinds)]
@@ -57,7 +69,9 @@ class Encoding:
         }
         self.ids = {driver[:3]: number for number, driver in enumerate(drivers)}
         self.travel = Travel(instance, drivers)
-        self.tables = list(dict.fromkeys(map(self.table_key, drivers)))
+        self.tables: dict[TableKey, list[Driver]] = {}
+        for driver in drivers:
+            self.tables.setdefault(self.table_key(driver), []).append(driver)
 
     def write(self, rows: Any, routes: Iterable[Route]) -> list[int]:
         """Write the routes in, and return their rows. One that no row can hold is left out."""
@@ -106,7 +120,8 @@ class Encoding:
             by_loader = None if aboard or driver.vehicle.self_loading else loader[at]
             trips.append(Trip(forest, mill, product, by_loader, time[at], time[at + 1]))
             places += [mill] if aboard else [forest, mill]
-        ways = self.travel.ways(*self.table_key(driver)[2:], bool(row["table"] % 2))
+        key = self.table_key(driver)
+        ways = self.travel.ways(key.day, key.barred, self.travel.has_choices and row["table"] % 2)
         drives = pairwise([*places, driver.vehicle.base])
         return Route(
             day=driver.day,
@@ -119,8 +134,13 @@ class Encoding:
             detours=tuple((*drive, ways.via[drive]) for drive in drives if drive in ways.via),
         )
 
-    def table_key(self, driver: Driver) -> tuple[float, float, int, frozenset[str]]:
-        """Drivers share a table of legs unless their costs, or their day's roads, differ."""
-        vehicle, by_day = driver.vehicle, self.hauls is not None or self.instance.road_windows
-        barred = vehicle.barred_forests if self.travel.has_detours(driver.day) else frozenset()
-        return vehicle.driving_cost, vehicle.waiting_cost, driver.day if by_day else 0, barred
+    def table_key(self, driver: Driver) -> TableKey:
+        vehicle, edits = driver.vehicle, self.instance.edits
+        by_day = self.hauls is not None or self.instance.road_windows
+        return TableKey(
+            vehicle.driving_cost,
+            vehicle.waiting_cost,
+            driver.day if by_day else 0,
+            vehicle.barred_forests if self.travel.has_detours(driver.day) else frozenset(),
+            edits and (*edits.kind_of(driver.day, edits.crew(*driver[1:3])), vehicle.self_loading),
+        )

@@ -63,6 +63,15 @@ class SearchParameters:
     penalty_growth: float = 1.2  # of that penalty, after a batch that ends with any such load
     penalty_decay: float = 0.9  # after any other
 
+    # For each unit beyond a modeller's limit. Where fewer loads always keep the limit, the penalty
+    # is the highest throughout. Any other is crossed at first, and its own penalty is steered.
+    limit_penalty: float = 20.0
+    limit_first_penalty: float = 0.005
+    limit_least_penalty: float = 0.0002
+    limit_penalty_growth: float = 1.25  # after a batch that ends beyond the limit
+    limit_penalty_decay: float = 0.95  # after any other
+    limit_settles_at: float = 0.8  # the share of the search after which no penalty falls
+
     # These apply only in replanning.
     promise_penalty: float = 0.4  # more for a short load that the old plan promised
     undelivered_penalty: float = 0.3  # for a load aboard that goes back to the base

@@ -64,7 +64,7 @@ class LoneTrucks:
         self._stops = {name: stop for stop, name in enumerate(names)}
         self._most: dict[object, int] = {}
         self._state: SearchState = empty_state(encoding, SearchParameters(), _LABELS)
-        self._state.stops["waiting_cost"] = self._state.parameters["loader_cost"] = 0
+        self._state.stops["waiting_cost"] = self._state.stops["idle_cost"] = 0
 
     def rules_of(self, day: int) -> object:
         """Days for which this is equal have the same answers."""

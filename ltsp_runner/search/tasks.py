@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 from ltsp_runner.instance import Instance
 from ltsp_runner.routes import Haul, Reach, Route, hauls_of, loader_loads
@@ -17,13 +18,21 @@ def reach(instance: Instance) -> Reach:
     return reach.reach(instance)
 
 
-def construct(instance: Instance, order_lists: Sequence[Sequence[Order]]) -> tuple[Route, ...]:
-    """Routes with as many loads inserted as fit, for each list of orders in turn."""
+def construct(
+    instance: Instance, order_lists: Sequence[Sequence[Order]], seconds: float = 1.5
+) -> tuple[Route, ...]:
+    """Routes with as many loads inserted as fit, for each list of orders in turn.
+
+    If they violate a modeller's limit, they are annealed for up to `seconds`.
+    """
     from ltsp_runner.search.anneal import Search
 
     routes: tuple[Route, ...] = ()
     for orders in order_lists:
-        routes = Search(instance, orders, routes, SearchParameters()).fill().current
+        loads = sum(order.due[-1] for order in orders)
+        parameters = replace(SearchParameters.for_week(loads, seconds, 0), until_complete=True)
+        search = Search(instance, orders, routes, parameters).fill()
+        routes = search.current if search.within_limits else search.anneal().best
     return without_short_days(instance, routes)
 
 

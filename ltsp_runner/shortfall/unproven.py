@@ -9,8 +9,8 @@ from statistics import fmean
 
 from ltsp_runner.checking import check_schedule
 from ltsp_runner.driver.tactical import Tactical
+from ltsp_runner.engines.changes import changes_in, was_shipped
 from ltsp_runner.engines.declarations import declarations
-from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.instance import Instance, VehicleType
 from ltsp_runner.routes import Haul, Route, hauls_of, schedule_of
 from ltsp_runner.schedule import Shortfall
@@ -167,28 +167,21 @@ class Unproven:
 
     def _edit(self, fuller: Sequence[Route]) -> tuple[str, str] | None:
         """A modeller's edit that stands in the way, and its remedy. `fuller` routes carry more."""
-        shipped, tactical, violated = read_models(None), self.tactical, self.violated
+        tactical, violated = self.tactical, self.violated
         hauls = len(tactical.reach.hauls)
-        usual = {
-            statement.name
-            for model in (shipped.tactical, shipped.sltsp)
-            for statement in declarations(model.source.text)
-        }
-        if fuller and not violated and tactical.model.model != shipped.tactical:
+        if fuller and not violated and changes_in(tactical.model.model).names:
             with suppress(OutOfTimeError):
                 answer = tactical.violated(fuller, self.budget.solving_seconds(hauls))
                 declared = {one.name for one in declarations(tactical.model.model.source.text)}
                 violated = [name for name in answer if name in declared]
-                seconds = self.budget.solving_seconds(hauls)
-                if not answer and (pick := tactical.choose(seconds)) and pick.objective_changed:
+                if not answer and changes_in(tactical.model.model).objective:
                     return (
-                        f"the plan keeps to the loads that the edited objective of"
-                        f" {tactical.model.name} chose",
+                        f"the edited objective of {tactical.model.name} had a say in the loads",
                         "Make a short load cost more in that objective.",
                     )
         # A conflict also lists the shipped constraints that an added one clashes with.
-        own = [name for name in violated if name not in usual] or violated
+        own = [name for name in violated if not was_shipped(name)] or violated
         if not own:
             return None
         which = f"the {verb(len(own), 'constraint', 'constraints')} {names(own, 'constraint')}"
-        return f"{which} ruled out routes that were tried", f"Ease or remove {which}."
+        return f"{which} narrowed the choice of routes", f"Ease or remove {which}."

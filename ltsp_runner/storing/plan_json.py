@@ -53,6 +53,7 @@ def plan_text(plan: Plan, files: Mapping[str, str], rows_hash: str) -> str:
             for day in plan.days
         ],
         "shortfall": [asdict(shortfall) for shortfall in plan.shortfall],
+        "edits": [asdict(edit) for edit in plan.edits],
         "notes": plan.notes,
         "history": [asdict(moment) for moment in plan.history],
         "versions": dict(plan.versions),
@@ -78,7 +79,8 @@ def read_record(path: Path) -> PlanRecord:
                 f"{path} is in format {version}, and this release reads format {FORMAT}. "
                 "Upgrade ltsp-runner to open it."
             )
-        fields, files = _fields(record, _FIELDS), _field(record, "files", Mapping[str, str])
+        fields = _fields({"edits": []} | record, _FIELDS)  # the first release wrote none
+        files = _field(record, "files", Mapping[str, str])
         for name in files:
             if not _OWN_FILE.fullmatch(name):
                 raise ValueError(f'"{name}" cannot be one of its files')

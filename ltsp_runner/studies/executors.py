@@ -5,15 +5,14 @@ Workers share no disk with the caller, so a call carries every file that it need
 
 import importlib
 import logging
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future
 from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
-from ltsp_runner import shipped
-from ltsp_runner.engines.model_files import read_models
+from ltsp_runner.engines.model_files import RULES, read_models
 from ltsp_runner.engines.temporary import temporary_folder
 from ltsp_runner.errors import EngineError, InputError, NoPlanError
 from ltsp_runner.planning.options import Options
@@ -95,10 +94,13 @@ def as_finished(
         ) from None
 
 
-def model_files(folder: Path | None) -> dict[str, bytes]:
-    """The models in a folder, or else this installation's own, and the `.dat` files beside them."""
-    names = read_models(folder).hashes
-    return {name: ((folder or shipped.MODELS) / name).read_bytes() for name in names}
+def model_files(
+    folder: str | Path | None, rules: Sequence[str | Path] = ()
+) -> tuple[dict[str, bytes], tuple[str, ...]]:
+    """All the files that make up the models, and the names that the rule files have among them."""
+    paths = read_models(folder, rules).paths
+    names = tuple(RULES + Path(rule).name for rule in rules)
+    return {name: path.read_bytes() for name, path in paths.items()}, names
 
 
 @contextmanager

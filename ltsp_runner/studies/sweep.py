@@ -10,6 +10,7 @@ from decimal import Decimal
 
 from ltsp_runner.engines.versions import versions
 from ltsp_runner.errors import InputError, NoPlanError
+from ltsp_runner.plan import gap_is_known
 from ltsp_runner.planning.options import Options
 from ltsp_runner.reading import parse_assignments
 from ltsp_runner.storing.week_tables import week_tables
@@ -36,7 +37,7 @@ class SweepResult:
     empty: float
     waiting: float
     loader_idle: float
-    gap: float
+    gap: float | None  # None where an edited objective has no lower bound
     seconds: float
 
 
@@ -49,7 +50,7 @@ class Sweep:
 
     name: str  # "trucks", or a setting
     weeks: Mapping[str, Week]  # by value
-    options: Options  # without models: those travel as files
+    options: Options  # its models travel as files, and its rules are names among them
     models: Mapping[str, bytes]
 
     def keys(self) -> dict[str, str]:
@@ -78,7 +79,8 @@ def _solve(week: Week, options: Options, models: Mapping[str, bytes]) -> SweepRe
     from ltsp_runner.planning.planner import plan_week
 
     with unpacked(models) as folder:
-        plan = plan_week(week, replace(options, models=folder))
+        rules = [folder / name for name in options.rules]
+        plan = plan_week(week, replace(options, models=folder, rules=rules))
     if plan.status == "interrupted":
         raise NoPlanError("Its worker was interrupted.")
     return SweepResult(
@@ -86,7 +88,7 @@ def _solve(week: Week, options: Options, models: Mapping[str, bytes]) -> SweepRe
         short_loads=sum(shortfall.loads for shortfall in plan.shortfall),
         trucks_used=max(day.trucks for day in plan.days),
         **{part: round(cost, 2) for part, cost in asdict(plan.cost).items()},
-        gap=round(plan.gap, 4),
+        gap=round(plan.gap, 4) if gap_is_known(plan) else None,
         seconds=round(plan.seconds, 1),
     )
 

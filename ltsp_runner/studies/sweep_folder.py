@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import asdict, astuple, fields
+from dataclasses import asdict, astuple, fields, replace
 from pathlib import Path
 
 from ltsp_runner.csv_text import csv_text
@@ -56,7 +56,8 @@ class SweepFolder:
                 raise ValueError
             self._made = list(record["made"])
             self.known = {key: SweepResult(**row) for key, row in record["solved"].items()}
-            if any(type(n) not in (int, float) for f in self.known.values() for n in astuple(f)):
+            figures = (astuple(replace(one, gap=one.gap or 0)) for one in self.known.values())
+            if any(type(n) not in (int, float) for row in figures for n in row):
                 raise ValueError
         except (ValueError, LookupError, TypeError, AttributeError):
             raise InputError(

@@ -19,7 +19,7 @@ SHORT_DAY = small_week(settings={"day_ends": at("08:00")})  # its optimum is pro
 
 
 def measured(planner, week, seconds=120):
-    return measure(Job(Trial("test", planner, 0, seconds, 1), week, model_files(None), "none"))
+    return measure(Job(Trial("test", planner, 0, seconds, 1), week, model_files(None)[0], "none"))
 
 
 @pytest.mark.parametrize("planner", ["search", "dispatch", "paper-slee"])

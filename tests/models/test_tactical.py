@@ -20,7 +20,6 @@ def days_of(*loads, settings=None, **changes):
 
 def picked(week, backhauls=False):
     choice = tactical(week).choose(SECONDS, backhauls)
-    assert not choice.objective_changed
     return choice
 
 

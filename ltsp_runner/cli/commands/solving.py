@@ -60,7 +60,7 @@ def run(
     ] = False,
 ) -> None:
     """Plan a week, and write its schedule and reports."""
-    began, options = time.monotonic(), Options(**vars(solve))
+    began, options = time.monotonic(), solve.options()
     with _interruptible("Interrupted before there was a plan. Nothing was written."):
         from ltsp_runner.cli.progress import ProgressScreen
         from ltsp_runner.planning.planner import plan_robustly
@@ -68,7 +68,9 @@ def run(
 
         planner = plan_robustly if robust else ltsp_runner.plan_week
         week = source.read()
-        check_writable(out, [path for path in (source.week, solve.models) if path])
+        check_writable(
+            out, [path for path in (source.week, solve.models, *(solve.rules or ())) if path]
+        )
         screens.print_intro(week)
         with ProgressScreen(week, options.time_limit, began) as screen:
             plan = planner(week, _time_left(options, began), progress=screen.show)
@@ -103,10 +105,13 @@ def replan(
     seed: flags.Seed = Options.seed,
     solver: flags.Solver = None,
     models: flags.Models = None,
+    rules: flags.Rules = None,
 ) -> None:
     """Plan the rest of a week again after an event. Each kind of event may be repeated."""
     began = time.monotonic()
-    options = Options(time_limit=time_limit, seed=seed, solver=solver, models=models)
+    options = Options(
+        time_limit=time_limit, seed=seed, solver=solver, models=models, rules=rules or ()
+    )
     with _interruptible("Interrupted. Nothing was written, and the old plan stands."):
         from ltsp_runner.cli.progress import compiling_notice
         from ltsp_runner.replanning.news import News
@@ -119,7 +124,7 @@ def replan(
         out = out or named.with_name(f"{whole.name}-replan")
         if out.resolve().is_relative_to(whole):
             raise InputError(f"The old plan stays as it is, so --out must be outside {folder}.")
-        check_writable(out, [path for path in (folder, models) if path])
+        check_writable(out, [path for path in (folder, models, *(rules or ())) if path])
         news = News(
             at=at,
             until=until,
@@ -151,7 +156,7 @@ def sweep(
 
     --time-limit and --jobs hold for each value. As many run at once as this machine has cores for.
     """
-    options = replace(Options(**vars(solve)), models=None)  # they travel as files
+    options = solve.options()
     with _interruptible("Interrupted. Run the same command again to go on from here."):
         from ltsp_runner.cli.progress import compiling_notice
         from ltsp_runner.engines.choice import check_solver
@@ -166,7 +171,10 @@ def sweep(
             raise InputError(
                 f"{out} holds the week's own tables. Choose another folder with --out."
             )
-        study = Sweep(*_varied_weeks(source, vary), options, model_files(solve.models))
+        files, rules = model_files(options.models, options.rules)
+        study = Sweep(
+            *_varied_weeks(source, vary), replace(options, models=None, rules=rules), files
+        )
         name, week, keys = study.name, next(iter(study.weeks.values())), study.keys()
         with open_executor(scheduler, most_seconds(options.time_limit), room_for(options)) as pool:
             folder = SweepFolder(out)

@@ -1,5 +1,6 @@
 """Entering a route in the state and taking it out, with the change in cost that each makes."""
 
+from ltsp_runner.search.kernel.counters import count_route, count_shifts
 from ltsp_runner.search.kernel.jit import compiled
 from ltsp_runner.search.kernel.state import Record, SearchState
 
@@ -26,25 +27,32 @@ def idle_minutes(line: Record, service: int) -> int:
 @compiled
 def idle_cost(state: SearchState, route: Record) -> float:
     """The idle time of the loaders that a route visits: about the most that changing it saves."""
-    minutes = 0
+    cost = 0.0
     for at in range(0, route.count, 2):
         stop = state.stops[route.stop[at]]
         line = state.bookings[route.day, stop.first_loader + route.loader[at]]
-        minutes += idle_minutes(line, stop.service)
-    return float(minutes * state.parameters.loader_cost)
+        cost += idle_minutes(line, stop.service) * stop.idle_cost
+    return cost
 
 
 @compiled
 def book(state: SearchState, route: Record, sign: int) -> float:
     """Give a timed route its bookings at the loaders (sign 1), or cancel them (sign -1)."""
-    idle = 0
+    parameters, change = state.parameters, 0.0
+    if parameters.counting:
+        prices = state.counters[0].value
+        change = count_route(state, route, sign)
+        if sign > 0:
+            route.prices = max(0.0, state.counters[0].value - prices)
+        if parameters.shift_terms:
+            change += count_shifts(state, route, -1)
     for at in range(route.count):
         if not uses_loader(state.stops, route, at):
             continue
         stop, time = state.stops[route.stop[at]], route.time[at]
         line = state.bookings[route.day, stop.first_loader + route.loader[at]]
         if at % 2 == 0:
-            idle -= idle_minutes(line, stop.true_service)
+            change -= idle_minutes(line, stop.true_service) * stop.idle_cost
         place = line[0].start
         if sign > 0:
             while place > 0 and line[place].start > time:
@@ -59,8 +67,10 @@ def book(state: SearchState, route: Record, sign: int) -> float:
                 line[later] = line[later + 1]
         line[0].start += sign
         if at % 2 == 0:
-            idle += idle_minutes(line, stop.true_service)
-    return float(sign * route_cost(state.parameters, route) + idle * state.parameters.loader_cost)
+            change += idle_minutes(line, stop.true_service) * stop.idle_cost
+    if parameters.shift_terms:
+        change += count_shifts(state, route, 1)
+    return change + sign * route_cost(parameters, route)
 
 
 @compiled

@@ -3,10 +3,12 @@
 It holds every rule of a driver's day: time windows of sites, roads and vehicles, other trucks'
 bookings, lunch, the driver's most hours and the truck's other shift. It finds a timing whenever
 there is one. That timing is the cheapest, unless the most hours cut the cheapest one off.
+A modeller's bans are time windows here too, and prices and limits add to a timing's cost.
 """
 
 from ltsp_runner.instance import NEVER
 from ltsp_runner.search.kernel.costs import book, uses_loader
+from ltsp_runner.search.kernel.counters import charge, count_stops, list_at, service_list
 from ltsp_runner.search.kernel.jit import compiled, inlined, merged
 from ltsp_runner.search.kernel.labels import (
     HOME,
@@ -17,7 +19,14 @@ from ltsp_runner.search.kernel.labels import (
     find_slots,
     require,
 )
-from ltsp_runner.search.kernel.state import INFEASIBLE, Record, SearchState, copy_route, uniform
+from ltsp_runner.search.kernel.state import (
+    INFEASIBLE,
+    LUNCH_AT,
+    Record,
+    SearchState,
+    copy_route,
+    uniform,
+)
 
 
 @compiled
@@ -73,12 +82,18 @@ def evaluate(state: SearchState, route: Record, budget: float) -> float:
         if other:
             route.table ^= 1
             measure(state, route)
-        found = _time(state, route, min(limit, cost - TINY))
+        counted = count_stops(state, route, 1) if parameters.counting else 0.0
+        found = _time(state, route, min(limit, cost - TINY) - counted + state.scratch.penalty)
+        if parameters.counting:
+            count_stops(state, route, -1)
         if found < INFEASIBLE:
-            cost, table = found, route.table
+            cost, table = found + counted, route.table
     if route.table != table:
         route.table = table
         measure(state, route)
+    if parameters.counting and cost < INFEASIBLE:  # the timing saw only an estimate of penalties
+        cost = book(state, route, 1) - parameters.change_cost
+        book(state, route, -1)
     if route.count == 0 and cost >= INFEASIBLE:
         blocks = route.partner >= 0 and state.routes[route.partner].count > 0
         penalty = parameters.infeasible_penalty if blocks else parameters.stranded_penalty
@@ -133,7 +148,7 @@ def _time(state: SearchState, route: Record, budget: float) -> float:
     set_off(state, route, first, last)
     scratch.budget, low = budget - sure, 0
     if vehicle.starts_at_mill:
-        _take_lunch(scratch, state.windows, state.labels, state.bookings[0, 0], vehicle, low)
+        _take_lunch(state, route, route.vehicle, low)
     for at in range(route.count):
         high, scratch.newest = scratch.label_count, -1
         visit(state, route, at, low, high)
@@ -165,16 +180,16 @@ def _prepare(state: SearchState, route: Record, latest: int) -> float:
         for before in range(0, at, 2):
             if stops[route.stop[before]].first_loader + route.loader[before] == loader:
                 scratch.first_visit[at] = scratch.last_visit[before] = False
-    idle = 0
+    idle = 0.0
     for at in range(0, route.count, 2):
         if uses_loader(stops, route, at):
             stop = stops[route.stop[at]]
             line = state.bookings[route.day, stop.first_loader + route.loader[at]]
             if line[0].start or not scratch.first_visit[at]:
-                idle -= stop.true_service
+                idle -= stop.true_service * stop.idle_cost
             if _lengthens(scratch, at, line, stop.service):
-                idle += stop.service
-    return float(route.driving + idle * state.parameters.loader_cost)
+                idle += stop.service * stop.idle_cost
+    return float(route.driving + idle)
 
 
 @compiled
@@ -207,14 +222,16 @@ def set_off(state: SearchState, route: Record, first: int, last: int) -> None:
 def visit(state: SearchState, route: Record, at: int, low: int, high: int) -> None:
     """Extend labels [low:high] by a stop. Either kind ends at a mill, so lunch may follow."""
     scratch, legs, vehicle = state.scratch, state.legs[route.table], state.stops[route.vehicle]
-    stop, loader_cost = state.stops[route.stop[at]], state.parameters.loader_cost
-    drive, onward, earliest = 0, stop.service, NEVER
+    stop = state.stops[route.stop[at]]
+    drive, onward, earliest, loader_cost = 0, stop.service, NEVER, stop.idle_cost
+    service = service_list(state, route, at) if state.parameters.edited else 0
+    require(scratch, service, 0)
     for parent in range(low, high):
         earliest = min(earliest, state.labels[parent].early)
     require(scratch, state.sites[route.day, stop.site].windows, 0)
+    place, mill = route.stop[at - 1] if at else route.vehicle, route.stop[at | 1]
+    approach, haul = legs[place, route.stop[at]], legs[route.stop[at], mill]
     if at % 2 == 0:
-        place = route.stop[at - 1] if at else route.vehicle
-        approach, haul = legs[place, route.stop[at]], legs[route.stop[at], route.stop[at + 1]]
         drive, onward = approach.minutes, stop.service + haul.minutes
         require(scratch, approach.windows, drive)
         require(scratch, haul.windows, -stop.service)
@@ -247,6 +264,11 @@ def visit(state: SearchState, route: Record, at: int, low: int, high: int) -> No
         elif booked and time > line[booked].start:
             cost, scratch.slot_slope[slot] = cost + behind * (time - line[booked].start), behind
         scratch.slot_cost[slot] = cost
+    if state.parameters.timed_terms:
+        charge(state, route.day, service, 0)
+        if at % 2 == 0:
+            charge(state, route.day, approach.windows, drive)
+            charge(state, route.day, haul.windows, -stop.service)
 
     scratch.position, scratch.stop, scratch.drive, scratch.onward = (
         at,
@@ -256,25 +278,29 @@ def visit(state: SearchState, route: Record, at: int, low: int, high: int) -> No
     )
     first_new = scratch.label_count
     extend(scratch, state.labels, vehicle, low, high, vehicle.put_off_until - onward)
-    _take_lunch(scratch, state.windows, state.labels, line, vehicle, first_new)
+    _take_lunch(state, route, mill, first_new)
 
 
 @inlined
-def _take_lunch(
-    scratch: Record, windows: Record, labels: Record, line: Record, vehicle: Record, low: int
-) -> None:
-    """Add labels in which the driver has lunch now, after those from `low` on."""
+def _take_lunch(state: SearchState, route: Record, mill: int, low: int) -> None:
+    """Add labels in which the driver has lunch at that stop, after those from `low` on."""
+    scratch, labels, vehicle = state.scratch, state.labels, state.stops[route.vehicle]
     high = scratch.label_count
     while low < high and (labels[low].break_taken or labels[low].early > vehicle.lunch_last):
         low += 1
     if low == high:
         return
     require(scratch, vehicle.lunch_windows, 0)
-    find_slots(scratch, windows, line, 0, 0, vehicle.lunch_first, vehicle.lunch_last)
+    there = list_at(state, route, mill, LUNCH_AT) if state.parameters.edited else 0
+    require(scratch, there, 0)
+    line = state.bookings[0, 0]
+    find_slots(scratch, state.windows, line, 0, 0, vehicle.lunch_first, vehicle.lunch_last)
     scratch.rate = scratch.next_rate
     for slot in range(scratch.slot_count):
         unpaid = vehicle.waiting_cost * vehicle.true_lunch
         scratch.slot_cost[slot] = scratch.rate * vehicle.lunch - unpaid
+    if there:
+        charge(state, route.day, there, 0)
     scratch.position, scratch.drive, scratch.onward = LUNCH, 0, vehicle.lunch
     extend(scratch, labels, vehicle, low, high, NEVER)
 
@@ -289,6 +315,8 @@ def go_home(state: SearchState, route: Record, place: int, low: int, high: int) 
     step, line = scratch.step, state.bookings[0, 0]
     latest = (scratch.back_by - leg.minutes) // step * step
     find_slots(scratch, state.windows, line, 0, 0, scratch.leaves_from // step * step, latest)
+    if state.parameters.timed_terms:
+        charge(state, route.day, leg.windows, 0)
     scratch.position, scratch.drive, scratch.onward = HOME, 0, leg.minutes
     scratch.rate, scratch.newest = scratch.next_rate, -1
     before_lunch = (vehicle.skip_if_back_by - leg.minutes) // step * step

@@ -104,6 +104,7 @@ def exchange(state: SearchState, threshold: float) -> float:
         return INFEASIBLE
     driving -= _joints(legs, one, i, j, one, i, j) + _joints(legs, two, k, n, two, k, n)
     slack = threshold + one.waiting + two.waiting - driving
+    slack += one.prices + two.prices + scratch.penalty
     slack += parameters.change_cost * (0 if two.kept else 1)  # one may return to the old plan
     hope = parameters.hope_minutes * parameters.loader_cost
     if slack < -hope or (slack < 0 and slack < -idle_cost(state, one) - idle_cost(state, two)):
@@ -144,6 +145,7 @@ def _try_exchange(
         change += book(state, one, -1) + book(state, two, -1)
         first, second = (new_one, new_two) if uniform(state.scratch) < 0.5 else (new_two, new_one)
         budget = threshold - change - second.driving + _gaps_worth(state, second)
+        budget += state.scratch.penalty
         if evaluate(state, first, budget) < INFEASIBLE:
             change += book(state, first, 1)
             if evaluate(state, second, threshold - change) < INFEASIBLE:
@@ -205,6 +207,7 @@ def vary_route(state: SearchState, move: int, threshold: float) -> float:
         draft.loader[at] = below(scratch, stops[route.stop[at]].loaders)
     measure(state, draft)
     hope = route.waiting + idle_cost(state, route) + parameters.change_cost
+    hope += route.prices + scratch.penalty
     if draft.driving - route.driving > threshold + hope:
         return INFEASIBLE
     end = at + (move == CHANGE_FOREST)  # only that move changes what is counted

@@ -59,7 +59,7 @@ def find_slots(
             scratch.slot_cost[count] = scratch.slot_slope[count] = 0.0
             count, first = count + 1, last + step
         time = first
-    scratch.slot_count, scratch.list_count = count, 0
+    scratch.slot_count, scratch.list_count, scratch.uneven = count, 0, False
 
 
 @inlined
@@ -155,5 +155,5 @@ def extend(
                 cost = level + slope * first + label.slope * (late - early) + rate * (first - late)
                 last, rising = (closes, rate + slope) if pays else (first, 0.0)
                 _add(scratch, labels, vehicle, parent, first, last, cost, rising)
-            if closes >= late and not pays and slope >= 0:
+            if closes >= late and not pays and slope >= 0 and not scratch.uneven:
                 break  # later slots cost no less, and waiting can be done afterwards

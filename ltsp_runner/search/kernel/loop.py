@@ -4,6 +4,7 @@ import math
 
 from ltsp_runner.instance import NEVER
 from ltsp_runner.search.kernel.costs import enter, forest_cost, idle_minutes, order_cost, route_cost
+from ltsp_runner.search.kernel.counters import count_route, count_shift, count_terms, excess
 from ltsp_runner.search.kernel.evaluator import evaluate, measure, waiting_cost
 from ltsp_runner.search.kernel.exchange import exchange, vary_route
 from ltsp_runner.search.kernel.jit import entry_point
@@ -40,7 +41,9 @@ def enter_route(state: SearchState, number: int, timed: bool) -> float:
 @entry_point
 def total_cost(state: SearchState) -> float:
     """The week's cost, with the forests' daily costs and every penalty."""
-    parameters, stops, cost = state.parameters, state.stops, 0.0
+    parameters, stops, cost = state.parameters, state.stops, state.counters[0].value
+    for counter in state.counters:
+        cost += counter.weight * excess(counter)
     for route in state.routes:
         cost += route_cost(parameters, route)
     for row in range(parameters.orders):
@@ -53,8 +56,29 @@ def total_cost(state: SearchState) -> float:
                 cost += forest_cost(parameters, forest, state.sites[day, forest.site].loads)
                 for loader in range(forest.first_loader, forest.first_loader + forest.loaders):
                     idle = idle_minutes(state.bookings[day, loader], forest.true_service)
-                    cost += parameters.loader_cost * idle
-    return cost
+                    cost += forest.idle_cost * idle
+    return float(cost)
+
+
+@entry_point
+def recount(state: SearchState) -> None:
+    """Work the counters out afresh, after threads have changed copies or weights have moved."""
+    stops = state.stops
+    for counter in state.counters:
+        counter.value, counter.uses = 0.0, 0
+    for route in state.routes:
+        count_route(state, route, 1)
+    for day in range(len(state.sites)):
+        count_terms(state, state.sites[day, 0].past, day, 0.0, 1, 1)
+        for number in range(state.parameters.sources):
+            forest = stops[number]
+            if number == 0 or stops[number - 1].site != forest.site:
+                for loader in range(forest.first_loader, forest.first_loader + forest.loaders):
+                    count_shift(state, state.bookings[day, loader], day, forest.true_service, 1)
+    state.scratch.penalty = 0.0
+    for counter in state.counters:
+        counter.excess = excess(counter)
+        state.scratch.penalty += 0.0 if counter.is_wall else counter.weight * counter.excess
 
 
 @entry_point

@@ -1,13 +1,16 @@
 """Ruin and recreate: remove some related loads, and insert each where it costs least."""
 
 from ltsp_runner.search.kernel.costs import book, enter, forest_cost, idle_cost, order_cost, tally
+from ltsp_runner.search.kernel.counters import count_always, list_at
 from ltsp_runner.search.kernel.evaluator import evaluate, measure
 from ltsp_runner.search.kernel.jit import compiled, merged
 from ltsp_runner.search.kernel.state import (
+    FAR,
     INFEASIBLE,
     MOST_CHANGED,
     MOST_PLACES,
     MOST_STOPS,
+    SERVICE_AT,
     Record,
     SearchState,
     any_route,
@@ -119,6 +122,23 @@ def _rank_place(
 
 
 @compiled
+def _terms_added(
+    state: SearchState, route: Record, before: int, source: int, order: int, after: int
+) -> float:
+    """The change in prices and penalties from a load between two stops, whatever its times."""
+    legs, day, change = state.legs[route.table], route.day, 0.0
+    loading = list_at(state, route, source, SERVICE_AT) if state.stops[source].loaders == 1 else 0
+    unloading, haul = list_at(state, route, order, SERVICE_AT), legs[source, order].windows
+    for sign in (1, -1):
+        added = count_always(state, legs[before, after].windows, day, -sign)
+        for windows in (legs[before, source].windows, haul, legs[order, after].windows):
+            added += count_always(state, windows, day, sign)
+        added += count_always(state, loading, day, sign) + count_always(state, unloading, day, sign)
+        change = added if sign > 0 else change
+    return change
+
+
+@compiled
 def _shortlist(state: SearchState, order: int, most: int, unused: bool, noise: float) -> int:
     """List the places for a load that add least driving, in used routes or in unused ones."""
     parameters, scratch, routes, stops = state.parameters, state.scratch, state.routes, state.stops
@@ -133,7 +153,7 @@ def _shortlist(state: SearchState, order: int, most: int, unused: bool, noise: f
             forest = stops[source]
             if forest.spare <= 0:
                 continue
-            if state.legs[routes[first_route].table, source, order].cost >= INFEASIBLE:
+            if state.legs[routes[first_route].table, source, order].minutes >= FAR:
                 continue
             loads = state.sites[day, forest.site].loads
             by_loader = forest_cost(parameters, forest, loads + 1)
@@ -149,6 +169,8 @@ def _shortlist(state: SearchState, order: int, most: int, unused: bool, noise: f
                 if price >= 0 or not legs[route.vehicle, source].allowed:
                     continue
                 haul = legs[source, order]
+                if haul.cost >= INFEASIBLE:
+                    continue
                 spare = vehicle.longest - route.length - haul.minutes
                 spare -= forest.service + stops[order].service
                 least = price + haul.cost + parameters.change_cost * route.kept
@@ -158,9 +180,11 @@ def _shortlist(state: SearchState, order: int, most: int, unused: bool, noise: f
                     to, fro, old = legs[before, source], legs[order, after], legs[before, after]
                     rank = least + to.cost + fro.cost - old.cost
                     if to.minutes + fro.minutes - old.minutes <= spare and (
-                        count < most or rank < scratch.place_rank[most - 1]
+                        count < most or rank - scratch.penalty < scratch.place_rank[most - 1]
                     ):
                         rank += noise * uniform(scratch)
+                        if parameters.counting:
+                            rank += _terms_added(state, route, before, source, order, after)
                         if count < most or rank < scratch.place_rank[most - 1]:
                             code = (number * parameters.sources + source) * MOST_STOPS + at
                             count = _rank_place(scratch, count, most, rank, price, code)
@@ -188,7 +212,7 @@ def insert(state: SearchState, order: int, budget: float, places: int, noise: fl
             measure(state, draft)
             price = scratch.place_price[number]
             hope = route.driving + route.waiting + idle_cost(state, draft) + parameters.change_cost
-            if price + draft.driving - hope > best_change:
+            if price + draft.driving - hope - route.prices - scratch.penalty > best_change:
                 continue
             price += book(state, route, -1)
             cost = evaluate(state, draft, best_change - price)
@@ -248,7 +272,9 @@ def ruin_and_recreate(state: SearchState, threshold: float) -> float:
         order = scratch.pending[pick]
         scratch.pending[pick] = scratch.pending[left - 1]
         budget = threshold - change + (left - 1) * most_gain
-        if budget < -most_gain - 2 * parameters.min_loads_penalty * parameters.shortfall_cost:
+        relief = scratch.penalty + 2 * parameters.min_loads_penalty * parameters.shortfall_cost
+        budget += scratch.penalty * (left > 1)
+        if budget < -most_gain - relief:
             break
         change += insert(state, order, min(0.0, budget), places, noise)
     if change <= threshold:

@@ -22,6 +22,8 @@ MOST_SLOTS = 800  # in one loader's day
 MOST_CHANGED = 40  # routes in one ruin and recreate
 MOST_PLACES = 64  # tried for one load
 INFEASIBLE = 1e12  # as a cost
+FAR = 1 << 14  # the minutes of a leg that does not exist
+LUNCH_AT, WAITING_AT, SERVICE_AT = range(3)  # columns after the legs'; the last for each loader
 RUIN_RECREATE, EXCHANGE, CHANGE_FOREST, SWAP_STOPS, ROTATE, CHANGE_LOADER = range(len(MOVES))
 
 
@@ -31,11 +33,26 @@ def _record(**fields: object) -> np.dtype[np.void]:
 
 # Lists of windows lie end to end, each closed by a window at NEVER. A field called `windows` has
 # the position of one. It is 0 where there is no limit, or none beyond a first and a last time.
-WINDOW = _record(first="i4", last="i4")
+WINDOW = _record(first="i4", last="i4", terms="i4", always="i4")  # for these two, see `counters`
+# Chains of terms lie end to end too, each closed by counter -1. The chain at 0 is empty.
+TERM = _record(counter="i4", stride="i4", amount="f8", slope="f8")  # the stride is for each day
+COUNTER = _record(
+    value="f8",
+    least="f8",
+    most="f8",
+    unit="f8",  # its usual term
+    weight="f8",  # the penalty for each unit of excess
+    excess="f8",  # as it was at the last recount
+    uses="i4",  # terms that it holds
+    opens="i4",  # the terms that count while it holds any
+    day="i4",  # -1 if it counts on several
+    if_used="?",  # its bounds hold only while it holds a term
+    is_wall="?",  # its penalty is always high
+)
 LEG = _record(
     cost="f8",  # driving, and the waiting that rounding adds
-    minutes="i4",
-    windows="i2",  # in which the drive can start
+    windows="i4",  # in which the drive can start
+    minutes="i2",
     allowed="?",  # from a vehicle to a source: it may load there
 )
 STOP = _record(
@@ -48,6 +65,7 @@ STOP = _record(
     min_loads="i4",
     max_loads="i4",
     cost_per_day="f8",
+    idle_cost="f8",
     unpromised="i4",  # the part of an order that the old plan left short too
     newest="i4",  # in exploring reach: the last label in this stop's chain
     arrivals="i4",  # and that of the chain of all ways to reach this forest
@@ -71,9 +89,16 @@ STOP = _record(
     skip_if_leaves_from="i4",
     put_off_until="i4",
 )
-SITE_DAY = _record(first="i4", last="i4", windows="i4", loads="i4")  # the loads are its loaders'
+SITE_DAY = _record(
+    first="i4",
+    last="i4",
+    windows="i4",
+    loads="i4",  # its loaders'
+    past="i4",  # at site 0, in replanning: the terms of what cannot change that day
+)
 ORDER_DAY = _record(due="i4", room="i4", most="i4", loads="i4")  # see `Order`
-# A loader's bookings are in order from position 1. Position 0 has their number as its `start`.
+# A loader's bookings are in order from position 1. Position 0 has their number as its `start`,
+# and as its `route` a window whose two chains are the terms at the shift's start and at its end.
 BOOKING = _record(start="i2", end="i2", route="i4")  # the route is -1 for what cannot change
 ROUTE = _record(
     id="i4",
@@ -92,6 +117,7 @@ ROUTE = _record(
     length="i4",  # minutes of driving and service
     driving="f8",
     waiting="f8",
+    prices="f8",  # what its terms added to counter 0, if that is above 0
     stop=("i2", MOST_STOPS),
     loader=("i2", MOST_STOPS),  # which of the site's
     time=("i2", MOST_STOPS),
@@ -121,12 +147,17 @@ PARAMETERS = _record(
     shortfall_cost="f8",
     change_cost="f8",  # for a route that is not kept; 0 unless replanning
     detours="?",  # tables of legs come in pairs: waiting for closed roads, and going round them
+    edited="?",  # the tables of legs have columns for what happens at each stop
+    counting="?",  # there are terms
+    timed_terms="?",
+    shift_terms="?",
 )
 SCRATCH = _record(
     day_count="i4",  # this thread's days
     days=("i4", 400),
     random="u8",
     step="i4",
+    penalty="f8",  # of the counters that are not walls: the most that a move can save there
     # The visit that the evaluator is extending labels by.
     leaves_from="i4",
     back_by="i4",
@@ -140,8 +171,9 @@ SCRATCH = _record(
     newest="i4",
     label_count="i4",
     list_count="i4",
-    lists=("i4", 4),
-    shifts=("i4", 4),
+    lists=("i4", 5),
+    shifts=("i4", 5),
+    uneven="?",  # a later slot may cost less
     slot_count="i4",
     slot_first=("i4", MOST_SLOTS),
     slot_last=("i4", MOST_SLOTS),
@@ -167,6 +199,8 @@ class SearchState(NamedTuple):
     parameters: Record
     scratch: Record  # one thread's
     windows: Any
+    terms: Any
+    counters: Any
     legs: Any  # by table, stop and stop
     stops: Any
     sites: Any  # by day and site
@@ -209,6 +243,7 @@ def copy_route(source: Record, target: Record) -> None:
     target.lunch, target.leaves, target.back = source.lunch, source.leaves, source.back
     target.homeward, target.length = source.homeward, source.length
     target.driving, target.waiting = source.driving, source.waiting
+    target.prices = source.prices
     for at in range(source.count):
         target.stop[at], target.loader[at] = source.stop[at], source.loader[at]
         target.time[at] = source.time[at]

@@ -1,0 +1,87 @@
+"""Plans each edit beside its twin: `python -m benchmarks.edits`.
+
+The two run at the same moment, on one core each. The twin's week prices both plans, and the
+edited plan must pass its checker.
+"""
+
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from statistics import fmean
+from typing import Annotated, NamedTuple
+
+import typer
+
+from benchmarks.twins import TWINS, Twin
+from benchmarks.weeks import CASES, REAL, load_week
+from ltsp_runner import Options, Plan, Week, check_schedule, plan_week
+from ltsp_runner.engines.model_files import write_models
+from ltsp_runner.search import tasks
+from ltsp_runner.studies.executors import unpacked
+
+_TARGET = 0.02
+
+
+class Figures(NamedTuple):
+    cost: float  # with the forests' daily costs
+    short: int
+
+
+def plan_both(week: Week, twin: Twin, seconds: float, seed: int) -> tuple[Figures, Figures]:
+    """The figures of the edited plan, and those of its twin."""
+    with unpacked({"edit.mod": twin.rule.encode()}) as folder, ThreadPoolExecutor(2) as threads:
+        write_models(folder / "models")
+        daily = folder / "models" / "sltsp.mod"
+        daily.write_text(daily.read_text("utf-8").replace(*twin.objective), "utf-8")
+
+        def run(its_week: Week, models: Path | None, *rules: Path) -> Plan:
+            options = Options(time_limit=seconds, seed=seed, jobs=1, models=models, rules=rules)
+            return plan_week(its_week, options)
+
+        plans = (
+            threads.submit(run, week, folder / "models", folder / "edit.mod"),
+            threads.submit(run, twin.week, None),
+        )
+        verdicts = [check_schedule(twin.week, plan.result().schedule) for plan in plans]
+    if not verdicts[0].ok:
+        sys.exit(f"The edited plan violates its twin's rule: {verdicts[0].violations[0]}")
+    edited, as_data = (
+        Figures(one.cost.total + one.forest_cost, sum(miss.loads for miss in one.shortfall))
+        for one in verdicts
+    )
+    return edited, as_data
+
+
+def main(
+    edits: Annotated[str, typer.Option(help="With commas.")] = ",".join(TWINS),
+    weeks: Annotated[str, typer.Option(help="With commas.")] = ",".join((*CASES, *REAL)),
+    time_limit: float = 30,
+    seed: int = 0,
+) -> None:
+    """Prints a row for each pair of plans, and then one for each edit."""
+    if unknown := set(edits.split(",")) - TWINS.keys():
+        sys.exit(f"There is no edit {min(unknown)}. The edits are {', '.join(TWINS)}.")
+    tasks.compile_now()
+    print("| Edit | Week | As an edit | As data | Change | Short |\n| --- | --- |" + " ---: |" * 4)
+    results: dict[str, list[tuple[float, int, int]]] = {}
+    for edit in edits.split(","):
+        for name in weeks.split(","):
+            if (week := load_week(name)) is None:
+                continue
+            edited, twin = plan_both(week, TWINS[edit](week), time_limit, seed)
+            change = edited.cost / twin.cost - 1
+            results.setdefault(edit, []).append((change, edited.short, twin.short))
+            costs = f"{edited.cost:,.0f} | {twin.cost:,.0f} | {change:+.1%}"
+            print(f"| {edit} | {name} | {costs} | {edited.short} / {twin.short} |", flush=True)
+    print("\n| Edit | Weeks | Mean | Worst | Short | On target |\n| --- |" + " ---: |" * 5)
+    for edit, rows in results.items():
+        changes, edited_short, twin_short = zip(*rows, strict=True)
+        met = sum(change <= _TARGET and ours <= theirs for change, ours, theirs in rows)
+        costs = f"{fmean(changes):+.1%} | {max(changes):+.1%}"
+        print(
+            f"| {edit} | {len(rows)} | {costs} | {sum(edited_short)} / {sum(twin_short)} | {met} |"
+        )
+
+
+if __name__ == "__main__":
+    typer.run(main)

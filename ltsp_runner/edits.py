@@ -1,0 +1,148 @@
+"""A modeller's edits as numbers: what each arc and load costs, and which limits it counts towards.
+
+`probing` reads them from the translated models, and the search follows them. They are a heuristic's
+view of the models, so no proof or lower bound rests on them.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+BANNED = "banned"  # as a row's subscripts: it stands for all that the constraint holds at zero
+ANY_DAY, ANY_CREW = 0, ""  # in place of a day or a crew, where no edit tells them apart
+
+
+class Row(NamedTuple):
+    """One row of a constraint. A row of `sltsp.mod` holds on each day by itself."""
+
+    name: str
+    subscripts: str = ""  # as the translator writes them
+    weekly: bool = False  # it is of `tactical.mod`
+
+
+PRICE = Row("")  # what the objective adds to the costs that the search knows
+
+
+class Term(NamedTuple):
+    """What something that happens at a time adds to a row: `amount` + `slope` * that time."""
+
+    row: Row
+    amount: float
+    slope: float = 0.0
+
+
+Terms = tuple[Term, ...]
+
+
+class Limit(NamedTuple):
+    """A row's bounds. A binary variable that shows use is a row too, which `opens` its terms."""
+
+    least: float
+    most: float
+    if_used: bool = False  # the row exists only on a day that has one of its terms
+    opens: Terms = ()
+    day: int = ANY_DAY  # for a weekly row whose terms all lie on one day
+
+
+class Place(NamedTuple):
+    """An arc of the network, less its day, its crew and its time. Waiting is by the minute."""
+
+    kind: str
+    origin: str
+    destination: str
+    cargo: str = ""
+    loader: int | None = None
+
+
+class Piece(NamedTuple):
+    """The terms of an arc that starts from `first` to `last`."""
+
+    first: int
+    last: int
+    terms: Terms
+
+    @property
+    def bans(self) -> list[str]:
+        return [term.row.name for term in self.terms if term.row.subscripts == BANNED]
+
+
+Tariff = tuple[Piece, ...]  # in time order, with no gaps; empty where no edit applies
+
+
+class Tariffs(NamedTuple):
+    """One place's tariffs. Days and crews that the edits treat alike share a group."""
+
+    day_groups: Mapping[int, int]
+    crew_groups: Mapping[str, int]
+    by_groups: Mapping[tuple[int, int], Tariff]
+
+    def of(self, day: int, crew: str) -> Tariff:
+        days, crews = self.day_groups, self.crew_groups
+        groups = days.get(day, days.get(ANY_DAY, -1)), crews.get(crew, crews.get(ANY_CREW, -1))
+        return self.by_groups.get(groups, ())
+
+
+class Rates(NamedTuple):
+    """What the edited objective charges for a minute. Prices are what is left beside these."""
+
+    driving: float
+    waiting: float
+    idle: Mapping[str, float]  # by forest
+
+
+@dataclass(frozen=True, kw_only=True)
+class Edits:
+    # From sltsp.mod.
+    rates: Rates | None = None  # None: its objective is as shipped
+    arcs: Mapping[Place, Tariffs] = field(default_factory=dict)
+    # By forest, loader and day: the terms at a shift's start, and those at its end.
+    shifts: Mapping[tuple[str, int, int], tuple[Terms, Terms]] = field(default_factory=dict)
+    day_limits: Mapping[int, Mapping[Row, Limit]] = field(default_factory=dict)
+    crew_of: Mapping[tuple[str, int], str] = field(default_factory=dict)  # by truck and shift
+    cargo: Mapping[str, str] = field(default_factory=dict)  # by product
+    forests: tuple[str, ...] = ()  # those that were probed: no haul has any other
+    mills: tuple[str, ...] = ()
+    # From tactical.mod: by forest, mill, product and day, and by forest and day.
+    hauls: Mapping[tuple[str, str, str, int], Terms] = field(default_factory=dict)
+    by_loader: Mapping[tuple[str, int], Terms] = field(default_factory=dict)
+    week_limits: Mapping[Row, Limit] = field(default_factory=dict)
+    # The statements of each model that the search cannot follow, or only in part.
+    unfollowed_daily: frozenset[str] = frozenset()
+    unfollowed_weekly: frozenset[str] = frozenset()
+
+    def with_week(self, other: "Edits") -> "Edits":
+        """These edits of `sltsp.mod`, with the other's of `tactical.mod`."""
+        names = "hauls", "by_loader", "week_limits", "unfollowed_weekly"
+        return replace(self, **{name: getattr(other, name) for name in names})
+
+    def crew(self, truck: str, shift: int) -> str:
+        return self.crew_of.get((truck, shift), ANY_CREW)
+
+    def tariff(self, day: int, crew: str, place: Place) -> Tariff:
+        return self.arcs[place].of(day, crew) if place in self.arcs else ()
+
+    def tariffs(self) -> Iterator[tuple[Place, Tariff]]:
+        for place, tariffs in self.arcs.items():
+            yield from ((place, tariff) for tariff in tariffs.by_groups.values())
+
+    def kind_of(self, day: int, crew: str) -> tuple[int, int]:
+        """Equal for days that the edits treat alike, and crews that they treat alike at sites."""
+        days, crews = self._kinds
+        return day if self.hauls or self.by_loader else days.get(day, 0), crews.get(crew, 0)
+
+    @cached_property
+    def _kinds(self) -> tuple[dict[int, int], dict[str, int]]:
+        at_sites = [one for place, one in self.arcs.items() if place.kind not in ("start", "end")]
+        numbers: dict[object, int] = {}
+
+        def number(groups: Iterator[int | None]) -> int:
+            return numbers.setdefault(tuple(groups), len(numbers))
+
+        days = {d: number(t.day_groups.get(d) for t in self.arcs.values()) for d in self.day_limits}
+        crews = {c: number(t.crew_groups.get(c) for t in at_sites) for c in self.crew_of.values()}
+        return days, crews
+
+
+def piece_at(tariff: Tariff, time: int) -> Piece:
+    return next((one for one in tariff if one.first <= time <= one.last), Piece(time, time, ()))

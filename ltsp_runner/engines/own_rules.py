@@ -1,0 +1,143 @@
+"""A modeller's rule files, as `--rule` gives them, dealt out to the two models.
+
+A constraint goes to the model whose variables it has. A declaration and its data go to each model
+that needs them. The names of `Added_Cost` terms are gathered from all the files.
+"""
+
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from ltsp_runner.engines import dat
+from ltsp_runner.engines.declarations import (
+    Declaration,
+    declarations,
+    declared_names,
+    error_at,
+    statements,
+    symbols_given,
+    tokens,
+)
+from ltsp_runner.engines.interface import Source
+
+COST_SETS = {"tactical.mod": "ADDED_WEEK_COSTS", "sltsp.mod": "ADDED_DAY_COSTS"}
+
+
+def with_rule(models: Sequence[Source], rule: Source) -> list[Source]:
+    """The models, each with its part of the rule at its end."""
+    own = declarations(rule.text)
+    taken = set().union(*(declared_names(model.text) for model in models))
+    for one in own:
+        if one.kind == "objective":
+            cause = "a model has one objective. To add a cost, set Added_Cost['x'] in a constraint."
+            raise error_at(rule, one.line, cause)
+        if one.name in taken:
+            cause = f"{one.name} is declared already, in a model or another rule. Rename it."
+            raise error_at(rule, one.line, cause)
+    homes = _homes(models, rule, own)
+    return [
+        _appended(model, _keeping(rule, [(o.start, o.end) for o in own if model in homes[o]]))
+        for model in models
+    ]
+
+
+def data_for(models: Sequence[Source], data: Source) -> dict[Source, Source]:
+    """Each model's part of a rule's data file, if it has one."""
+    parts = {}
+    for model in models:
+        declared, spans = declared_names(model.text), []
+        for words in statements(data.text):
+            span = words[0].start, words[-1].start + len(words[-1].text)
+            if declared.intersection(symbols_given(data.text[slice(*span)])):
+                spans.append(span)
+        if spans:
+            name = f"{data.name.removesuffix('.dat')}.{model.name.removesuffix('.mod')}.dat"
+            parts[model] = replace(_keeping(data, spans), name=name)
+    return parts
+
+
+def with_cost_names(model: Source, rules: str, data: Sequence[Source]) -> tuple[Source, ...]:
+    """The data files, with one statement for all the cost terms that they list or `rules` sets."""
+    words, symbol = [t for t in tokens(rules) if t.kind != "comment"], COST_SETS[model.name]
+    after = (b for (a, _), (_, b) in pairwise(pairwise(words)) if a.text == "Added_Cost")
+    names, files = [word.text[1:-1] for word in after if word.kind == "string"], []
+    for file in data:
+        spans = []
+        for found in statements(file.text):
+            if [word.text for word in found[:2]] == ["set", symbol]:
+                members = (word for word in found[2:] if word.kind != "sign")
+                names += (w.text[1:-1] if w.kind == "string" else w.text for w in members)
+            else:
+                spans.append((found[0].start, found[-1].start + len(found[-1].text)))
+        files.append(_keeping(file, spans) if symbol in symbols_given(file.text) else file)
+    if not names or symbol not in declared_names(model.text):
+        return tuple(data)
+    costs = Source(f"{symbol.lower()}.dat", dat.set_of(symbol, dict.fromkeys(names)))
+    return *(file for file in files if file.text.strip()), costs
+
+
+def _homes(
+    models: Sequence[Source], rule: Source, own: Sequence[Declaration]
+) -> Mapping[Declaration, Collection[Source]]:
+    """The models that each statement belongs in."""
+    words = {one: {t.text for t in tokens(one.text) if t.kind == "name"} for one in own}
+    for one in own:  # a statement also names whatever its own declarations do
+        words[one] = words[one].union(*(words[o] for o in own if o.name in words[one]))
+
+    def best(names: set[str]) -> list[Source]:
+        scores = {model: _score(model, names) for model in models}
+        return [model for model in models if scores[model] == max(scores.values())]
+
+    homes: dict[Declaration, list[Source]] = {}
+    for one in (one for one in own if one.kind == "constraint"):
+        if all(_score(model, words[one] - {"Added_Cost"})[0] for model in models):
+            raise error_at(
+                rule,
+                one.line,
+                f"{one.name} has variables of both models, which are solved apart."
+                " Write it with Trucks for one day, or with Loads for the week.",
+            )
+        # One that fits either goes with the constraints that share its own variables.
+        shared = {o.name for o in own if o.kind == "var"} & words[one]
+        kin = (words[o] for o in own if o.kind == "constraint" and shared & words[o])
+        choice = best(words[one].union(*kin))
+        homes[one] = (choice if len(choice) == 1 else best(set().union(*words.values())))[-1:]
+    for one in reversed([one for one in own if one.kind != "constraint"]):
+        users = [model for o in homes if one.name in words[o] for model in homes[o]]
+        choice = best(words[one])
+        homes[one] = (
+            users or (choice if len(choice) == 1 else best(set().union(*words.values())))[-1:]
+        )
+    return homes
+
+
+def _score(model: Source, names: Iterable[str]) -> tuple[int, int]:
+    """How many of the names are the model's variables, and how many it declares at all."""
+    kinds = {one.name: one.kind for one in declarations(model.text)}
+    found = [kinds[name] for name in names if name in kinds]
+    return found.count("var"), len(found)
+
+
+def _keeping(source: Source, spans: Sequence[tuple[int, int]]) -> Source:
+    """The source with only those spans and its comments. Every line keeps its number."""
+    lines = source.text.count("\n") + 1
+    origins = source.origins or tuple((source.name, n) for n in range(1, lines + 1))
+    parts, done = list[str](), 0
+    for start, end in (*spans, (len(source.text),) * 2):
+        between = source.text[done:start]
+        is_comment = all(token.kind == "comment" for token in tokens(between))
+        parts += between if is_comment else re.sub(r"[^\n]", "", between), source.text[start:end]
+        done = end
+    return Source(source.name, "".join(parts) if spans else "", origins)
+
+
+def _appended(model: Source, part: Source) -> Source:
+    if not part.text:
+        return model
+    closing = (
+        one.start for one in declarations(model.text) if one.kind in ("solve", "data", "end")
+    )
+    head = model.text[: next(closing, None)]
+    origins = (*model.origins[: head.count("\n") + 1], *part.origins)
+    return Source(model.name, f"{head}\n{part.text}", origins)

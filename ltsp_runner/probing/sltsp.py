@@ -1,0 +1,277 @@
+"""Translating the edited statements of `sltsp.mod` on a few arcs, to see what they do to each.
+
+The arcs need not form a network, since the shipped constraints are left out.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from statistics import median
+
+from ltsp_runner.driver.day import Day
+from ltsp_runner.driver.network import Arc
+from ltsp_runner.driver.sltsp import Daily
+from ltsp_runner.driver.sltsp_data import Terms as DayTerms
+from ltsp_runner.driver.sltsp_data import day_data
+from ltsp_runner.edits import ANY_DAY, BANNED, PRICE, Limit, Rates, Row, Term, Terms
+from ltsp_runner.engines import dat
+from ltsp_runner.engines.changes import changes_in
+from ltsp_runner.engines.interface import Source
+from ltsp_runner.errors import ModelError
+from ltsp_runner.probing.matrix import Line, Matrix, subscripts
+from ltsp_runner.probing.places import DRIVES, Places, Point
+
+Effect = tuple[tuple[Row, float], ...]  # an arc's coefficients, in the order of their rows
+
+_SHIFTS = ("Shift_Start", "Shift_End")
+_COUNTS = ("Trucks", "loads")
+_KNOWN = (*_COUNTS, *_SHIFTS)
+# An arc by itself shows nothing of these.
+_OF_NETWORK = {"NODES", "LUNCHLESS_ARCS", "PAST_ARCS", "STOPPED_ARCS", "Begun", "Done"}
+# A row that is indexed by one of these is another row in each network.
+_RENUMBERED = {"ARCS", "slots", "MILL_SLOTS"}
+_OF_TIME = {"starts", "ends", "slot_time", "slots", "MILL_SLOTS", *_SHIFTS}
+_EVERY_ARC = "\nsubject to ltsp_every_arc: sum {a in ARCS} Trucks[a] >= -1;"
+
+
+class Misread(Exception):
+    """Earlier answers took a constraint for a ban, but its terms have both signs."""
+
+
+class Probe:
+    """Measures arcs, and gathers the rows, rates and shifts' terms that it sees on the way."""
+
+    def __init__(self, daily: Daily, places: Places) -> None:
+        self._daily, self._places = daily, places
+        self._changes = changes = changes_in(daily.model.model)
+        self.unfollowed = {name for name in changes.names if _OF_NETWORK & changes.uses([name])}
+        self._renumbered = {n for n in changes.names if _RENUMBERED & changes.indexed_by(n)}
+        # With arcs missing, `Trucks[a] <= sum of other arcs` would look like a ban.
+        self.unfollowed |= {n for n in self._renumbered if changes.words(n).count("Trucks") > 1}
+        self._kept = set(changes.names) - self.unfollowed
+        used = changes.uses(self._kept)
+        self.by_day, self.by_crew, self.by_time = "day" in used, "BASES" in used, _OF_TIME & used
+        self.by_crew |= bool({"START_ARCS", "END_ARCS"} & used)
+        self._as_variable = "loads" if "loads" in used else ""
+        self.rates: Rates | None = None
+        self._bounds: dict[tuple[int, Row], tuple[float, float] | None] = {}  # None: they vary
+        self._shifts: dict[tuple[str, int, int], tuple[dict[Row, float], ...]] = {}
+        self._opens: dict[tuple[int, Row], dict[Row, float]] = {}
+        self._signs: dict[Row, set[bool]] = defaultdict(set)
+        self._banning: set[str] = set()
+        self._mixed: set[str] = set()
+        self._binaries: set[str] = set()
+        self._translations = 0
+
+    def measure(self, day: int, points: Sequence[Point]) -> list[Effect]:
+        """What the edits do to these arcs, which all lie on that day. It may raise `Misread`."""
+        places = self._places
+        arcs = [places.arc(p.place, p.crew or places.crews[p.place][0], p.time) for p in points]
+        arcs += (  # every loader is in every network, so that its rows are too
+            places.arc(place, crews[0], places.span(place)[0])
+            for place, crews in places.crews.items()
+            if place.loader is not None
+        )
+        # A bound that depends on the day's loads shows itself by varying.
+        self._translations += 1
+        hauls = Counter(dict.fromkeys(places.day.hauls, 1 + 6 * (self._translations % 2)))
+        matrix = self._matrix(replace(places.day, number=day or 1, hauls=hauls), arcs)
+        if self.rates is None and self._changes.objective in self._kept:
+            self.rates = self._rates(matrix, arcs)
+        effects = self._effects(day, matrix, arcs, self._terms(day, matrix, arcs))
+        return [_in_order(effect) for effect in effects[: len(points)]]
+
+    def limits(self, day: int) -> dict[Row, Limit]:
+        """That day's rows. Those that a day with no loads lacks hold only where they are used."""
+        try:
+            empty = self._matrix(Day(self._daily.instance, day, Counter()), [])
+            always = {Row(line.name, line.subscripts) for line in empty.lines}
+        except ModelError:
+            always = {row for _, row in self._bounds}
+        probed = day if self.by_day else ANY_DAY
+        limits = {
+            row: Limit(*bounds, if_used=row not in always)
+            for (its_day, row), bounds in self._bounds.items()
+            if its_day == probed and bounds
+        }
+        return limits | {
+            row: Limit(-math.inf, math.inf, opens=tuple(Term(*term) for term in opens.items()))
+            for (its_day, row), opens in self._opens.items()
+            if its_day == probed
+        }
+
+    def shifts(self, day: int) -> Iterator[tuple[tuple[str, int, int], tuple[Terms, Terms]]]:
+        for (forest, loader, its_day), ends in self._shifts.items():
+            first, last = (tuple(Term(r, 0.0, n) for r, n in _in_order(end)) for end in ends)
+            if its_day == (day if self.by_day else ANY_DAY) and (first or last):
+                yield (forest, loader, day), (first, last)
+
+    def _matrix(self, day: Day, arcs: Sequence[Arc]) -> Matrix:
+        from ltsp_runner.engines.translator import translate
+
+        changes, solver = self._changes, self._daily.model
+        model = changes.only(self._kept, self._as_variable)
+        if "Trucks" in changes.variables:  # an arc that no row has gets no column, so no bounds
+            model = replace(model, text=model.text + _EVERY_ARC)
+        text = day_data(day, arcs, DayTerms(self._daily.tight, nodes=False))
+        data = Source("probe.dat", dat.without(text, self._as_variable.split()))
+        try:
+            program = translate(model, solver.data_files(data))
+        except ModelError:
+            if not (self._as_variable and arcs):
+                raise
+            self._as_variable = ""  # the edit is not linear in it
+            return self._matrix(day, arcs)
+        left = {("Left", index): 0.0 for index in program.columns.get("Left", ())}
+        matrix = Matrix(program, _KNOWN, _COUNTS, left, self._kept.intersection(changes.variables))
+        matrix.eliminate()
+        self._binaries |= matrix.link_binaries() - self._renumbered
+        return matrix
+
+    def _terms(self, day: int, matrix: Matrix, arcs: Sequence[Arc]) -> dict[int, dict[Row, float]]:
+        """By column, its coefficients in the rows that the search can follow."""
+        terms: dict[int, dict[Row, float]] = defaultdict(dict)
+        known = {*_KNOWN, *self._binaries}
+        for number, cost in matrix.objective.terms.items():
+            terms[number][PRICE] = cost
+        if not matrix.variables(matrix.objective) <= known:
+            self.unfollowed.add(self._changes.objective)
+        lines = [line for line in matrix.lines if line.name in self._kept]
+        self._note_signs(lines)
+        for line in lines:
+            variables, row = matrix.variables(line), Row(line.name, line.subscripts)
+            banned = self._banned(matrix, line, variables, arcs)
+            if banned is not None:
+                self._banning.update([line.name] if banned else [])
+                for number in banned:
+                    terms[number][Row(line.name, BANNED)] = 1.0
+            elif line.name in self._renumbered or not variables <= known or _pads(matrix, line):
+                usual_bounds = line.name in self._changes.variables and line.least <= 0
+                if not (usual_bounds or line in matrix.links):
+                    self.unfollowed.add(line.name)
+            else:
+                bounds = round(line.least, 9), round(line.most, 9)
+                if self._bounds.setdefault((day, row), bounds) != bounds:
+                    self._bounds[day, row] = None
+                    self.unfollowed.add(line.name)
+                for number, value in line.terms.items():
+                    terms[number][row] = value
+        return terms
+
+    def _note_signs(self, lines: Sequence[Line]) -> None:
+        for line in (line for line in lines if line.name not in self._mixed):
+            alone = line.name in self._renumbered
+            signs = set() if alone else self._signs[Row(line.name, line.subscripts)]
+            signs.update(value > 0 for value in line.terms.values())
+            if len(signs) > 1:
+                self._mixed.add(line.name)
+        if self._banning & self._mixed:
+            self._banning.clear()
+            raise Misread
+
+    def _banned(
+        self, matrix: Matrix, line: Line, variables: Collection[str], arcs: Sequence[Arc]
+    ) -> list[int] | None:
+        """The columns that a row holds at zero, or None if it does anything else."""
+        if len(line.terms) == 1 and (column := matrix.columns[min(line.terms)])[0] in _SHIFTS:
+            return None if _pads(matrix, line) else self._off_shift(matrix, line, column[1], arcs)
+        if line.name in self._mixed or any(name not in _COUNTS for name in variables):
+            return None
+        held = line.held_at_zero()
+        if line.name in self._renumbered:
+            return held if len(held) == len(line.terms) else None
+        is_zero = min((most for _, most in line.from_above()), default=1) == 0
+        return held if is_zero and held and len(held) == len(line.terms) else None
+
+    def _off_shift(
+        self, matrix: Matrix, line: Line, loader: tuple[str | int, ...], arcs: Sequence[Arc]
+    ) -> list[int]:
+        """The loadings that a bound on a shift's start or end rules out."""
+        ((number, value),), name = line.terms.items(), self._loader(loader)
+        at_end = matrix.columns[number][0] == "Shift_End"
+        return [
+            matrix.number("Trucks", (n,))
+            for n, arc in enumerate(arcs, 1)
+            if arc.tail and (arc.tail.site, arc.loader) == name
+            if not line.least <= value * (arc.starts + arc.busy * at_end) <= line.most
+        ]
+
+    def _effects(
+        self, day: int, matrix: Matrix, arcs: Sequence[Arc], terms: dict[int, dict[Row, float]]
+    ) -> list[dict[Row, float]]:
+        """Hand the columns' terms to the arcs, the shifts and the binaries."""
+        ids, rates = self._places.day.ids, self.rates
+        for number, (name, index) in matrix.columns.items():
+            if name in self._binaries:
+                row = Row(name, subscripts(index))
+                self._opens[day, row] = opens = terms.pop(number, {})
+                for count in matrix.opened_by.get(number, ()) if opens else ():
+                    terms[count][row] = 1.0
+        effects = [{PRICE: -_cost(arc, rates)} if rates else {} for arc in arcs]
+        hauling = defaultdict(list)
+        for effect, arc in zip(effects, arcs, strict=True):
+            if arc.tail and arc.head and arc.cargo and self._as_variable:
+                hauling[ids[arc.tail.site], ids[arc.head.site], arc.cargo].append(effect)
+        for place in (place for place in self._places.crews if place.loader is not None):
+            idle = rates.idle[place.origin] if rates else 0.0
+            self._shifts[place.origin, place.loader or 0, day] = {PRICE: idle}, {PRICE: -idle}
+        for number, its_terms in terms.items():
+            name, index = matrix.columns[number]
+            targets = [effects[int(index[0]) - 1]] if name == "Trucks" else []
+            if name == "loads":
+                targets = hauling[str(index[0]), str(index[1]), str(index[2])]
+            elif name in _SHIFTS:
+                targets = [self._shifts[*self._loader(index), day][_SHIFTS.index(name)]]
+            for target in targets:
+                for row, value in its_terms.items():
+                    target[row] = target.get(row, 0.0) + value
+        return effects
+
+    def _rates(self, matrix: Matrix, arcs: Sequence[Arc]) -> Rates:
+        """The usual cost of a minute's driving, and the least of waiting and of a loader's."""
+        costs = {matrix.columns[number]: cost for number, cost in matrix.objective.terms.items()}
+        priced = [(arc, costs.get(("Trucks", (n,)), 0.0)) for n, arc in enumerate(arcs, 1)]
+        waiting = max(0.0, min((cost for arc, cost in priced if arc.kind == "waiting"), default=0))
+        driving = [
+            (cost - waiting * (arc.ends - arc.starts - arc.busy)) / arc.busy
+            for arc, cost in priced
+            if arc.kind in DRIVES and arc.busy
+        ]
+        idle: dict[str, list[float]] = {f.name: [] for f in self._daily.instance.week.forests}
+        for (name, index), cost in costs.items():
+            if name == "Shift_End":
+                idle[self._loader(index)[0]] += cost, -costs.get(("Shift_Start", index), 0.0)
+        least = {forest: max(0.0, min(rates, default=0)) for forest, rates in idle.items()}
+        return Rates(max(0.0, median(driving or [0])), waiting, least)
+
+    def _loader(self, index: tuple[str | int, ...]) -> tuple[str, int]:
+        forest, _, number = str(index[0]).partition(".")
+        return self._places.day.ids.name(forest), int(number or 1) - 1
+
+
+def _cost(arc: Arc, rates: Rates) -> float:
+    """What the search counts for the arc at those rates."""
+    cost = rates.waiting * (arc.ends - arc.starts - arc.busy)
+    if arc.tail and arc.loader is not None:
+        return cost - rates.idle[arc.tail.site] * arc.busy
+    return cost + rates.driving * arc.busy * (arc.kind in DRIVES)
+
+
+def _pads(matrix: Matrix, line: Line) -> bool:
+    """Whether the model could meet the row by making a shift longer than its loadings need."""
+    return any(
+        (matrix.columns[number][0] == "Shift_End") == (value < 0)
+        for terms, _ in line.from_above()
+        for number, value in terms.items()
+        if matrix.columns[number][0] in _SHIFTS
+    )
+
+
+def _in_order(effect: dict[Row, float]) -> Effect:
+    """Without zeros. A banned arc has only its ban."""
+    if not effect:
+        return ()
+    if bans := [(row, 1.0) for row in effect if row.subscripts == BANNED]:
+        return (min(bans),)
+    return tuple(sorted((row, round(v, 7)) for row, v in effect.items() if abs(v) > 1e-6))

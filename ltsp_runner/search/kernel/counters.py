@@ -1,0 +1,193 @@
+"""A modeller's limits and prices: counters to which arcs add terms, with a penalty beyond bounds.
+
+Counter 0 adds up prices. An arc's terms hang on its list of time windows: those that do not depend
+on time as `always` on the first window, and the others on the window that the arc starts in.
+"""
+
+from ltsp_runner.instance import NEVER
+from ltsp_runner.search.kernel.jit import compiled, inlined
+from ltsp_runner.search.kernel.state import (
+    LUNCH_AT,
+    SERVICE_AT,
+    WAITING_AT,
+    Record,
+    SearchState,
+)
+
+
+@inlined
+def excess(counter: Record) -> float:
+    """How far a counter is beyond its bounds, in its usual terms, plus 1. Within them, 0."""
+    beyond = max(counter.value - counter.most, counter.least - counter.value)
+    if beyond <= 1e-6 or (counter.if_used and counter.uses == 0):
+        return 0.0
+    if counter.if_used and not counter.is_wall:  # it could also fall out of use
+        return 1.0 + float(min(beyond / counter.unit, counter.uses))
+    return float(1.0 + beyond / counter.unit)
+
+
+@compiled
+def _add(scratch: Record, counters: Record, number: int, amount: float, sign: int) -> float:
+    counter = counters[number]
+    before = excess(counter)
+    counter.value += sign * amount
+    counter.uses += sign
+    change = counter.weight * (excess(counter) - before)
+    if not counter.is_wall:
+        scratch.penalty += change
+    return float(change if number else sign * amount)
+
+
+@compiled
+def count_terms(state: SearchState, at: int, day: int, time: float, times: int, sign: int) -> float:
+    """Add the terms from position `at` so many times (sign 1), or take them off."""
+    terms, counters, change = state.terms, state.counters, 0.0
+    while terms[at].counter >= 0:
+        term = terms[at]
+        number, amount = term.counter + term.stride * day, term.amount + term.slope * time
+        change += _add(state.scratch, counters, number, amount * times, sign)
+        opened = counters[number].opens if counters[number].uses == (sign > 0) else 0
+        while terms[opened].counter >= 0:
+            inner = terms[opened].counter + terms[opened].stride * day
+            change += _add(state.scratch, counters, inner, terms[opened].amount, sign)
+            opened += 1
+        at += 1
+    return change
+
+
+@inlined
+def list_at(state: SearchState, route: Record, stop: int, column: int) -> int:
+    """The windows of a service, of lunch or of waiting at a stop."""
+    return int(state.legs[route.table, stop, len(state.stops) + column].windows)
+
+
+@inlined
+def service_list(state: SearchState, route: Record, at: int) -> int:
+    return list_at(state, route, route.stop[at], SERVICE_AT + (0 if at % 2 else route.loader[at]))
+
+
+@inlined
+def count_always(state: SearchState, windows: int, day: int, sign: int) -> float:
+    always = state.windows[windows].always
+    return count_terms(state, always, day, 0.0, 1, sign) if always else 0.0
+
+
+@compiled
+def count_stops(state: SearchState, route: Record, sign: int) -> float:
+    """Count the terms that follow from a route's stops, whatever their times."""
+    change, place = 0.0, route.vehicle
+    for at in range(route.count + 1):
+        stop = route.stop[at] if at < route.count else route.vehicle
+        change += count_always(state, state.legs[route.table, place, stop].windows, route.day, sign)
+        if at < route.count:
+            change += count_always(state, service_list(state, route, at), route.day, sign)
+        place = stop
+    return change
+
+
+@compiled
+def _count_span(state: SearchState, at: int, day: int, start: int, end: int, sign: int) -> float:
+    """Count a list's timed terms for each minute from `start` until `end`."""
+    windows, change = state.windows, 0.0
+    while windows[at].first < end:
+        first, last = max(start, windows[at].first), min(end - 1, windows[at].last)
+        if first <= last and windows[at].terms:
+            middle = (first + last) / 2
+            change += count_terms(state, windows[at].terms, day, middle, last + 1 - first, sign)
+        at += 1
+    return change
+
+
+@compiled
+def _count_stay(
+    state: SearchState, route: Record, stop: int, start: int, end: int, sign: int
+) -> float:
+    """Count the waiting at a mill, and any lunch in that time."""
+    waiting, day = list_at(state, route, stop, WAITING_AT), route.day
+    if not start <= route.lunch < end:
+        return _count_span(state, waiting, day, start, end, sign) if waiting else 0.0
+    lunch, over = (
+        list_at(state, route, stop, LUNCH_AT),
+        route.lunch + state.stops[route.vehicle].lunch,
+    )
+    change = _count_span(state, lunch, day, route.lunch, route.lunch + 1, sign)
+    change += _count_span(state, waiting, day, start, route.lunch, sign)
+    return change + _count_span(state, waiting, day, over, end, sign)
+
+
+@compiled
+def count_route(state: SearchState, route: Record, sign: int) -> float:
+    """Count all the terms of a timed route's arcs."""
+    if not 0 <= route.back < NEVER:
+        return 0.0
+    change, place, day = count_stops(state, route, sign), route.vehicle, route.day
+    if not state.parameters.timed_terms:
+        return change
+    ready = state.stops[place].ready_at
+    for at in range(route.count + 1):
+        stop = route.stop[at] if at < route.count else route.vehicle
+        leg = state.legs[route.table, place, stop]
+        if at % 2:
+            leaves = ready
+            change += _count_stay(state, route, stop, ready + leg.minutes, route.time[at], sign)
+        else:
+            leaves = route.time[at] - leg.minutes if at < route.count else route.homeward
+            change += _count_stay(state, route, place, ready, leaves, sign) if ready >= 0 else 0.0
+        if leg.windows:
+            change += _count_span(state, leg.windows, day, leaves, leaves + 1, sign)
+        if at < route.count:
+            time, service = route.time[at], service_list(state, route, at)
+            change += _count_span(state, service, day, time, time + 1, sign) if service else 0.0
+            ready = time + state.stops[stop].service
+        place = stop
+    return change
+
+
+@compiled
+def count_shift(state: SearchState, line: Record, day: int, service: int, sign: int) -> float:
+    """Count the terms at the start and at the end of a loader's shift, if it has one."""
+    at, count = line[0].route, line[0].start
+    if not (at and count):
+        return 0.0
+    change = count_terms(state, state.windows[at].always, day, line[1].start * 1.0, 1, sign)
+    ends = line[count].start * 1.0 + service
+    return change + count_terms(state, state.windows[at].terms, day, ends, 1, sign)
+
+
+@compiled
+def count_shifts(state: SearchState, route: Record, sign: int) -> float:
+    """The same for each loader that a route visits."""
+    stops, change = state.stops, 0.0
+    for at in range(0, route.count, 2):
+        stop, repeated = stops[route.stop[at]], False
+        loader = stop.first_loader + route.loader[at]
+        for before in range(0, at, 2):
+            repeated |= stops[route.stop[before]].first_loader + route.loader[before] == loader
+        if not repeated:
+            line = state.bookings[route.day, loader]
+            change += count_shift(state, line, route.day, stop.true_service, sign)
+    return change
+
+
+@compiled
+def charge(state: SearchState, day: int, at: int, shift: int) -> None:
+    """Add to each slot the price and penalty of an arc that starts `shift` minutes before it.
+
+    A route's other arcs may share a counter, so this only guides the timing.
+    """
+    scratch, windows, terms = state.scratch, state.windows, state.terms
+    for slot in range(scratch.slot_count if at else 0):
+        time = scratch.slot_first[slot] - shift
+        while windows[at].last < time:
+            at += 1
+        position = windows[at].terms
+        while terms[position].counter >= 0:
+            term, scratch.uneven = terms[position], True
+            number = term.counter + term.stride * day
+            if number == 0:
+                scratch.slot_cost[slot] += term.amount + term.slope * time
+                scratch.slot_slope[slot] += term.slope
+            elif term.slope == 0:
+                scratch.slot_cost[slot] += _add(scratch, state.counters, number, term.amount, 1)
+                _add(scratch, state.counters, number, term.amount, -1)
+            position += 1
