@@ -6,6 +6,7 @@ edited plan must pass its checker.
 
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
 from typing import Annotated, NamedTuple
@@ -16,6 +17,8 @@ from benchmarks.twins import TWINS, Twin
 from benchmarks.weeks import CASES, REAL, load_week
 from ltsp_runner import Options, Plan, Week, check_schedule, plan_week
 from ltsp_runner.engines.model_files import write_models
+from ltsp_runner.instance import Instance
+from ltsp_runner.schedule import Activity
 from ltsp_runner.search import tasks
 from ltsp_runner.studies.executors import unpacked
 
@@ -25,6 +28,17 @@ _TARGET = 0.02
 class Figures(NamedTuple):
     cost: float  # with the forests' daily costs
     short: int
+
+
+def _renamed(plan: Plan, week: Week) -> list[Activity]:
+    """The schedule with each day's trucks named as the first of their fleets are in that week."""
+    ours, theirs = (Instance.of(one).vehicles for one in (plan.week, week))
+    out, names = {(row.day, row.truck) for row in plan.schedule}, dict[object, str]()
+    for day in week.days:
+        for old, new in zip(ours, theirs, strict=True):
+            used = [(day, truck) for truck in old.trucks if (day, truck) in out]
+            names.update(zip(used, new.trucks, strict=False))
+    return [replace(row, truck=names.get((row.day, row.truck), "extra")) for row in plan.schedule]
 
 
 def plan_both(week: Week, twin: Twin, seconds: float, seed: int) -> tuple[Figures, Figures]:
@@ -42,7 +56,7 @@ def plan_both(week: Week, twin: Twin, seconds: float, seed: int) -> tuple[Figure
             threads.submit(run, week, folder / "models", folder / "edit.mod"),
             threads.submit(run, twin.week, None),
         )
-        verdicts = [check_schedule(twin.week, plan.result().schedule) for plan in plans]
+        verdicts = [check_schedule(twin.week, _renamed(plan.result(), twin.week)) for plan in plans]
     if not verdicts[0].ok:
         sys.exit(f"The edited plan violates its twin's rule: {verdicts[0].violations[0]}")
     edited, as_data = (

@@ -86,7 +86,8 @@ def barred_forests(week: Week) -> Twin:
     fleets = [week.trucks[truck] for truck in trucks]
     bases = ", ".join(f"'{crew.id}'" for crew in crews)
     names = ", ".join(f"'{day.ids[forest]}'" for forest in forests)
-    rule = f"""subject to Barred {{(f, m, c) in HAULS, b in BASES inter {{{bases}}}: f in {{{names}}}}}:
+    rule = f"""subject to Barred {{(f, m, c) in HAULS, b in BASES inter {{{bases}}}:
+        f in {{{names}}}}}:
         sum {{a in HAULING[f, m, c]: base[a] = b}} Trucks[a] = 0;"""
     barred = _with(
         week, "fleets", lambda f: {"barred_forests": frozenset(forests)} if f in fleets else {}
@@ -108,9 +109,22 @@ def less_supply(week: Week) -> Twin:
     return Twin(rule, replace(week, supply=supply))
 
 
+def least_loads(week: Week) -> Twin:
+    """A loader that works at all puts on four loads, or as many as its least hours need."""
+    rule = """subject to Least_Loads {l in LOADERS}:
+        sum {k in 1..slots[l], a in LOADING[l, k]} Trucks[a] >= 4;"""
+    return Twin(
+        rule,
+        _with(
+            week, "forests", lambda f: {"min_hours": max(f.min_hours, week.service_minutes(f) / 15)}
+        ),
+    )
+
+
 def dear_driving(week: Week) -> Twin:
     rule = """subject to Fuel: Added_Cost['fuel'] =
-        sum {a in ARCS: kind[a] in {'start', 'loaded', 'deadhead', 'end'}} 2 * busy[a] * Trucks[a];"""
+        sum {a in ARCS: kind[a] in {'start', 'loaded', 'deadhead', 'end'}}
+        2 * busy[a] * Trucks[a];"""
     return Twin(rule, _set(week, driving_cost=week.settings.driving_cost + 120))
 
 
@@ -118,6 +132,6 @@ TWINS = {
     edit.__name__.replace("_", "-"): edit
     for edit in (
         *(daylight, few_trucks, home_early, few_loads, dear_loaders),
-        *(day_off, barred_forests, forest_fee, less_supply, dear_driving),
+        *(day_off, barred_forests, forest_fee, less_supply, least_loads, dear_driving),
     )
 }

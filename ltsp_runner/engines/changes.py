@@ -14,6 +14,7 @@ from pathlib import Path
 from ltsp_runner.engines.declarations import Declaration, declarations, symbols_given, tokens
 from ltsp_runner.engines.interface import Source
 from ltsp_runner.engines.model_files import Model
+from ltsp_runner.engines.own_rules import COST_SETS
 
 FINGERPRINTS = Path(__file__).with_name("fingerprints.txt")
 _DATA_KINDS = ("set", "param")
@@ -61,13 +62,20 @@ class Changes:
         return next(iter(self._edited("objective")), "")
 
     @property
+    def only_adds_costs(self) -> bool:
+        """Whether the objective is as shipped, but for the terms that constraints give it."""
+        resting_on = {self.objective, *self.uses([self.objective])} if self.objective else set()
+        edited = resting_on & self._own - set(self.variables)
+        return edited <= set(COST_SETS.values())
+
+    @property
     def names(self) -> tuple[str, ...]:
         """Of all the edited statements that can change a plan."""
         return tuple(filter(None, (self.objective, *self.variables, *self.constraints)))
 
     def uses(self, names: Iterable[str]) -> set[str]:
         """What these statements name, directly or through sets and parameters."""
-        return self._reached(word for name in names for word in self.words(name))
+        return set().union(*(self._uses[name] for name in names))
 
     def indexed_by(self, name: str) -> set[str]:
         """The same, for the indexing of one statement alone."""
@@ -99,6 +107,10 @@ class Changes:
             parts += text[done : one.start], stand_in, "\n" * one.text.count("\n")
             done = len(text) if one.kind in ("data", "end") else one.end
         return replace(self._source, text="".join([*parts, text[done:]]), origins=())
+
+    @cached_property
+    def _uses(self) -> dict[str, set[str]]:
+        return {name: self._reached(self.words(name)) for name in self._statements}
 
     def _edited(self, kind: str) -> tuple[str, ...]:
         names = (name for name, one in self._statements.items() if one.kind == kind)

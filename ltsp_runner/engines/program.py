@@ -61,7 +61,8 @@ class Program:
         step = np.full(len(slack), np.inf)
         np.minimum.at(step, rows, np.where(self.integer[self.entry_columns], sizes, 0.0))
         in_use = self._row_sums(sizes * np.abs(x[self.entry_columns])) > TOLERANCE
-        return np.logical_and(in_use, slack < np.maximum(step - TOLERANCE, TOLERANCE))
+        tight: Flags = in_use & (slack < np.maximum(step - TOLERANCE, TOLERANCE))
+        return tight
 
     def is_feasible(self, x: Floats) -> bool:
         within = (x >= self.lower - TOLERANCE) & (x <= self.upper + TOLERANCE)

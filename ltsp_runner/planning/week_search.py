@@ -91,8 +91,8 @@ def _good_enough(run: Run) -> bool:
 
 def _search_share(run: Run) -> float:
     """The part of the time left that the heuristic gets. The MIP gets the rest."""
-    days = run.best.days.values() if run.best else ()
-    if all(fits_whole(run.daily, day) for day in days):
+    days = [day for day in run.best.days.values() if day.routes] if run.best else []
+    if days and all(fits_whole(run.daily, day) for day in days):
         return 0.5
     return 0.6 if _needs_mip(run) else 0.95 if run.survey else 0.97
 

@@ -39,10 +39,15 @@ def account(
     `missed` names constraints that the search's last routes violated.
     """
     tight: dict[tuple[bool, str], list[str]] = defaultdict(list)
+    ids = Ids.of(week)
     for day, rows in tight_rows.items():
         for name, index in map(parse_entry, rows):
-            words = [] if day is None else [week.day_name(day)]
-            words += map(Ids.of(week).name_or_text, index)
+            indexing = changes_in(models.sltsp if day else models.tactical).indexed_by(name)
+            words = [] if "ARCS" in indexing else list(map(ids.name_or_text, index))
+            if day:
+                words.insert(0, week.day_name(day))
+            elif "DAYS" in indexing and index and index[-1] in week.days:
+                words[-1] = week.day_name(int(index[-1]))
             tight[day is None, name].append(", ".join(words) or "the week")
     for name, where in _at_edges(week, edits, arcs, step):
         tight[False, name].append(where)
@@ -52,7 +57,8 @@ def account(
         unfollowed = {*missed, *(edits.unfollowed_weekly if weekly else edits.unfollowed_daily)}
         for name in changes.names:
             is_cost = name == changes.objective or "Added_Cost" in changes.words(name)
-            if name in changes.variables and (name == "Added_Cost" or not was_shipped(name)):
+            own = name in changes.variables and (name == "Added_Cost" or not was_shipped(name))
+            if own or (name == changes.objective and changes.only_adds_costs):
                 continue  # the constraints that have it speak for it
             forbids = _loads_banned(edits, name) if weekly else _arcs_banned(edits, name)
             at_limit = () if is_cost else tuple(dict.fromkeys(tight[weekly, name]))

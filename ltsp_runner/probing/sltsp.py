@@ -6,7 +6,7 @@ The arcs need not form a network, since the shipped constraints are left out.
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from statistics import median
 
 from ltsp_runner.driver.day import Day
@@ -39,17 +39,31 @@ class Misread(Exception):
     """Earlier answers took a constraint for a ban, but its terms have both signs."""
 
 
+@dataclass
+class SlotRules:
+    """What has been seen of the limits that have a row for each slot."""
+
+    names: set[str] = field(default_factory=set)
+    kinds: set[str] = field(default_factory=set)  # of their arcs
+    across_sites: bool = False  # a row has arcs at two sites
+    longest: int = 0  # minutes between two arcs of a row
+
+
 class Probe:
     """Measures arcs, and gathers the rows, rates and shifts' terms that it sees on the way."""
 
-    def __init__(self, daily: Daily, places: Places) -> None:
+    def __init__(self, daily: Daily, places: Places, slot_rules: Collection[str] = ()) -> None:
+        """Given `slot_rules`, it reads only those, on networks that must have the same slots."""
         self._daily, self._places = daily, places
         self._changes = changes = changes_in(daily.model.model)
         self.unfollowed = {name for name in changes.names if _OF_NETWORK & changes.uses([name])}
         self._renumbered = {n for n in changes.names if _RENUMBERED & changes.indexed_by(n)}
         # With arcs missing, `Trucks[a] <= sum of other arcs` would look like a ban.
-        self.unfollowed |= {n for n in self._renumbered if changes.words(n).count("Trucks") > 1}
-        self._kept = set(changes.names) - self.unfollowed
+        self._by_arc = {name for name in changes.names if "ARCS" in changes.indexed_by(name)}
+        self.unfollowed |= {n for n in self._by_arc if changes.words(n).count("Trucks") > 1}
+        self._kept = set(slot_rules or changes.names) - self.unfollowed
+        self._renumbered -= set(slot_rules)
+        self.slot_rules = SlotRules()
         used = changes.uses(self._kept)
         self.by_day, self.by_crew, self.by_time = "day" in used, "BASES" in used, _OF_TIME & used
         self.by_crew |= bool({"START_ARCS", "END_ARCS"} & used)
@@ -148,7 +162,7 @@ class Probe:
                     terms[number][Row(line.name, BANNED)] = 1.0
             elif line.name in self._renumbered or not variables <= known or _pads(matrix, line):
                 usual_bounds = line.name in self._changes.variables and line.least <= 0
-                if not (usual_bounds or line in matrix.links):
+                if not (usual_bounds or line in matrix.links or self._by_slot(matrix, line, arcs)):
                     self.unfollowed.add(line.name)
             else:
                 bounds = round(line.least, 9), round(line.most, 9)
@@ -158,6 +172,23 @@ class Probe:
                 for number, value in line.terms.items():
                     terms[number][row] = value
         return terms
+
+    def _by_slot(self, matrix: Matrix, line: Line, arcs: Sequence[Arc]) -> bool:
+        """Whether the row limits services near a slot, whoever's they are. If so it is noted."""
+        if line.name in self._by_arc or matrix.variables(line) != {"Trucks"}:
+            return False
+        its = [arcs[int(matrix.columns[number][1][0]) - 1] for number in line.terms]
+        kinds, times = {arc.kind for arc in its}, [arc.starts for arc in its]
+        from_above = line.least <= 0 < min(line.terms.values())
+        by_crew = "BASES" in self._changes.uses([line.name])
+        if by_crew or not (from_above and kinds <= {"loading", "unloading"}):
+            return False
+        seen = self.slot_rules
+        seen.names.add(line.name)
+        seen.kinds |= kinds
+        seen.across_sites |= len({arc.tail and arc.tail.site for arc in its}) > 1
+        seen.longest = max(seen.longest, max(times) - min(times))
+        return True
 
     def _note_signs(self, lines: Sequence[Line]) -> None:
         for line in (line for line in lines if line.name not in self._mixed):

@@ -10,16 +10,15 @@ import random
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import replace
 from typing import TypeVar
 
 from ltsp_runner.driver.sltsp import Daily
-from ltsp_runner.edits import ANY_CREW, ANY_DAY, Edits, Place, Tariffs, piece_at
+from ltsp_runner.edits import ANY_CREW, ANY_DAY, Edits, Place, Tariff, Tariffs, piece_at
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.errors import ModelError
 from ltsp_runner.probing.places import DRIVES, Places, Point
-from ltsp_runner.probing.profiles import predicts, tariff_of, times_to_try
+from ltsp_runner.probing.profiles import overlaid, predicts, tariff_of, times_to_try
+from ltsp_runner.probing.slots import slot_tariffs
 from ltsp_runner.probing.sltsp import Effect, Misread, Probe
 from ltsp_runner.routes import Haul
 
@@ -50,6 +49,8 @@ class Survey:
         self._witnesses: dict[Place, list[Point]] = defaultdict(list)
         self._samples: dict[Profile, dict[int, Effect]] = defaultdict(dict)
         self._unchecked: list[Point] = []
+        self._slot_probe: Probe | None = None
+        self._slot_tariffs: dict[Place, dict[int, Tariff]] = defaultdict(dict)  # by day
         self._random, self._deadline = random.Random(0), 0.0
 
     def explore(self, seconds: float, most_seconds: float) -> "Survey":
@@ -66,7 +67,11 @@ class Survey:
                 if number % 4 == 0:
                     self._follow_witnesses()
 
-        return self._within(most_seconds, work)
+            self._follow_witnesses()
+            self._read_slots()
+
+        self._within(most_seconds, work)
+        return self._with_edits()
 
     def learn(self, arcs: Iterable[Point], seconds: float) -> "Survey | None":
         """The survey with a plan's arcs as samples, or None if it predicted them all."""
@@ -74,7 +79,7 @@ class Survey:
         points = (a._replace(day=a.day * probe.by_day, crew=a.crew * probe.by_crew) for a in arcs)
         sparse = [point for point in points if point.place.kind != "waiting" or not point.time % 5]
         self._within(seconds, lambda: self._measure(sparse))
-        return None if self._tariffs == before else self
+        return None if self._tariffs == before else self._with_edits()
 
     def bans(self, points: Iterable[Point]) -> bool:
         """Whether one of the arcs is banned. A ban on waiting is a limit, and no time window."""
@@ -82,44 +87,65 @@ class Survey:
         tariffs = ((self.edits.tariff(p.day, p.crew, p.place), p.time) for p in working)
         return any(piece_at(tariff, time).bans for tariff, time in tariffs if tariff)
 
-    def _within(self, seconds: float, work: Callable[[], None]) -> "Survey":
-        self._deadline, probe, days = (
-            time.monotonic() + seconds,
-            self._probe,
-            self._daily.instance.week.days,
-        )
-        try:
-            with suppress(_OutOfTime):
-                while True:
-                    try:
-                        work()
-                        self._follow_witnesses()
-                        break
-                    except Misread:
-                        self._unchecked = [w for found in self._witnesses.values() for w in found]
-                        for known in (self._tariffs, self._witnesses, self._samples):
-                            known.clear()
-            limits = {day: probe.limits(day) for day in days}
-        except ModelError:  # if a real network gives it too, the run will show it
-            names = changes_in(self._daily.model.model).names
-            self.edits = replace(self.edits, unfollowed_daily=frozenset(names))
-            return self
-        finally:
-            self._samples.clear()
-            self._unchecked.clear()
+    def _within(self, seconds: float, work: Callable[[], None]) -> None:
+        """Take samples and follow them up, for at most so long."""
+        self._deadline = time.monotonic() + seconds
+        while True:
+            try:
+                work()
+                self._follow_witnesses()
+            except Misread:
+                self._unchecked = [w for found in self._witnesses.values() for w in found]
+                for known in (self._tariffs, self._witnesses, self._samples):
+                    known.clear()
+                continue
+            except ModelError:  # if a real network gives it too, the run will show it
+                self._probe.unfollowed.update(changes_in(self._daily.model.model).names)
+            except _OutOfTime:
+                pass
+            break
+        self._samples.clear()
+        self._unchecked.clear()
+
+    def _with_edits(self) -> "Survey":
+        probe, slots, days = self._probe, self._slot_probe, self._daily.instance.week.days
         day = self.places.day
         self.edits = Edits(
             rates=probe.rates,
-            arcs=dict(self._tariffs),
+            arcs=self._tariffs | {place: self._with_slots(place) for place in self._slot_tariffs},
             shifts={key: terms for number in days for key, terms in probe.shifts(number)},
-            day_limits=limits,
+            day_limits={n: (slots.limits(n) if slots else {}) | probe.limits(n) for n in days},
             crew_of={key: crew.id for key, crew in day.crew_of.items() if probe.by_crew},
             cargo=day.cargo,
             forests=tuple({haul.forest: None for haul in day.hauls}),
             mills=tuple({haul.mill: None for haul in day.hauls}),
-            unfollowed_daily=frozenset(probe.unfollowed),
+            unfollowed_daily=frozenset(
+                probe.unfollowed | (set() if slots else probe.slot_rules.names)
+            ),
         )
         return self
+
+    def _read_slots(self) -> None:
+        rules = self._probe.slot_rules
+        if not rules.names:
+            return
+        probe = Probe(self._daily, self.places, rules.names)
+        for day in self._days if probe.by_day else [ANY_DAY]:
+            for place, tariff in slot_tariffs(probe, self.places, rules, day):
+                self._slot_tariffs[place][day] = tariff
+        self._slot_probe = probe
+
+    def _with_slots(self, place: Place) -> Tariffs:
+        own, slots = self._tariffs.get(place), self._slot_tariffs[place]
+        crews = own.crew_groups if own else {ANY_CREW: 0}
+        both = {
+            (day, crews[crew]): overlaid(
+                own.of(day, crew) if own else (), slots.get(day) or slots.get(ANY_DAY, ())
+            )
+            for day in self._days
+            for crew in crews
+        }
+        return Tariffs({day: day for day in self._days}, crews, both)
 
     def _crews(self, place: Place) -> Sequence[str]:
         return self.places.crews[place] if self._probe.by_crew else [ANY_CREW]

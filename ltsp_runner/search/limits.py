@@ -20,9 +20,11 @@ def first_weights(counters: Any, parameters: SearchParameters, shortfall_cost: f
 def steer_weights(
     counters: Any, parameters: SearchParameters, shortfall_cost: float, progress: float
 ) -> None:
-    """Raise the penalty of each limit that is violated. Early on, lower the others'."""
-    decay = parameters.limit_penalty_decay if progress < parameters.limit_settles_at else 1.0
-    factor = np.where(counters["excess"] > 0, parameters.limit_penalty_growth, decay)
+    """Raise the penalty of each constraint that is violated, and early on lower the others'."""
+    violated = np.bincount(counters["constraint"], counters["excess"])[counters["constraint"]] > 0
+    factor = np.where(violated, parameters.penalty_growth, parameters.penalty_decay)
+    if progress > parameters.limit_settles_at:
+        factor = np.where(violated, parameters.limit_last_growth, 1.0)
     least, most = parameters.limit_least_penalty, parameters.limit_penalty
     weights = np.clip(counters["weight"] * factor, least * shortfall_cost, most * shortfall_cost)
     counters["weight"] = np.where(counters["is_wall"], counters["weight"], weights)

@@ -81,10 +81,12 @@ class Lists:
             (d + 1, r, _NO_USE) for r in daily if r.subscripts == BANNED for d in range(self._days)
         )
         on_shifts = {term for ends in self._edits.shifts.values() for end in ends for term in end}
+        constraints: dict[str, int] = {}
         for day, row, limit in (*self._limits(), *bans):
             if row in uses:
                 counter = counters[numbers[row][0] + numbers[row][1] * (day - 1)]
                 _describe(counter, limit, [term for term in uses[row] if term not in on_shifts])
+                counter["constraint"] = constraints.setdefault(row.name, len(constraints))
                 counter["opens"] = opens.get((day, row), 0)
                 counter["day"] = limit.day - 1 if row.weekly else day - 1
         entries = [_END]

@@ -64,13 +64,13 @@ class SearchParameters:
     penalty_decay: float = 0.9  # after any other
 
     # For each unit beyond a modeller's limit. Where fewer loads always keep the limit, the penalty
-    # is the highest throughout. Any other is crossed at first, and its own penalty is steered.
+    # is the highest throughout. Any other is crossed at first, and steered as least hours are.
     limit_penalty: float = 20.0
     limit_first_penalty: float = 0.005
     limit_least_penalty: float = 0.0002
-    limit_penalty_growth: float = 1.25  # after a batch that ends beyond the limit
-    limit_penalty_decay: float = 0.95  # after any other
     limit_settles_at: float = 0.8  # the share of the search after which no penalty falls
+    limit_last_growth: float = 2.0  # in place of `penalty_growth`, from then on
+    relief_rate: float = 0.05  # an exchange that drives further is tried, as it may meet a limit
 
     # These apply only in replanning.
     promise_penalty: float = 0.4  # more for a short load that the old plan promised

@@ -18,11 +18,16 @@ from ltsp_runner.search.kernel.state import (
 @inlined
 def excess(counter: Record) -> float:
     """How far a counter is beyond its bounds, in its usual terms, plus 1. Within them, 0."""
-    beyond = max(counter.value - counter.most, counter.least - counter.value)
-    if beyond <= 1e-6 or (counter.if_used and counter.uses == 0):
+    return _excess_at(counter, counter.value, counter.uses)
+
+
+@inlined
+def _excess_at(counter: Record, value: float, uses: int) -> float:
+    beyond = max(value - counter.most, counter.least - value)
+    if beyond <= 1e-6 or (counter.if_used and uses == 0):
         return 0.0
     if counter.if_used and not counter.is_wall:  # it could also fall out of use
-        return 1.0 + float(min(beyond / counter.unit, counter.uses))
+        return 1.0 + float(min(beyond / counter.unit, uses))
     return float(1.0 + beyond / counter.unit)
 
 
@@ -70,6 +75,31 @@ def service_list(state: SearchState, route: Record, at: int) -> int:
 def count_always(state: SearchState, windows: int, day: int, sign: int) -> float:
     always = state.windows[windows].always
     return count_terms(state, always, day, 0.0, 1, sign) if always else 0.0
+
+
+@compiled
+def cost_of_load(state: SearchState, route: Record, source: int, order: int) -> float:
+    """The change in prices and penalties from one more load, whatever its times."""
+    loading = list_at(state, route, source, SERVICE_AT) if state.stops[source].loaders == 1 else 0
+    unloading, haul = (
+        list_at(state, route, order, SERVICE_AT),
+        state.legs[route.table, source, order],
+    )
+    day, change = route.day, 0.0
+    for sign in (1, -1):
+        added = count_always(state, loading, day, sign) + count_always(state, unloading, day, sign)
+        change += (sign > 0) * (added + count_always(state, haul.windows, day, sign))
+    return change
+
+
+@compiled
+def cost_of_drives(state: SearchState, day: int, to: int, fro: int, old: int) -> float:
+    """The same, from two drives in place of an old one. Each is given by its windows."""
+    change = 0.0
+    for sign in (1, -1):
+        added = count_always(state, old, day, -sign) + count_always(state, to, day, sign)
+        change += (sign > 0) * (added + count_always(state, fro, day, sign))
+    return change
 
 
 @compiled
@@ -188,6 +218,23 @@ def charge(state: SearchState, day: int, at: int, shift: int) -> None:
                 scratch.slot_cost[slot] += term.amount + term.slope * time
                 scratch.slot_slope[slot] += term.slope
             elif term.slope == 0:
-                scratch.slot_cost[slot] += _add(scratch, state.counters, number, term.amount, 1)
-                _add(scratch, state.counters, number, term.amount, -1)
+                counter = state.counters[number]
+                more = _excess_at(counter, counter.value + term.amount, counter.uses + 1)
+                scratch.slot_cost[slot] += counter.weight * (more - excess(counter))
             position += 1
+
+
+@compiled
+def join_slots(scratch: Record) -> None:
+    """Make one of neighbouring slots whose costs lie on one line, since each slot makes labels."""
+    count = min(1, scratch.slot_count)
+    for slot in range(1, scratch.slot_count):
+        last, first, slope = count - 1, scratch.slot_first[slot], scratch.slot_slope[slot]
+        cost = scratch.slot_cost[last] + slope * (first - scratch.slot_first[last])
+        in_line = slope == scratch.slot_slope[last] and abs(cost - scratch.slot_cost[slot]) < 1e-6
+        if not (in_line and scratch.slot_last[last] + scratch.step == first):
+            scratch.slot_first[count], scratch.slot_slope[count] = first, slope
+            scratch.slot_cost[count] = scratch.slot_cost[slot]
+            count += 1
+        scratch.slot_last[count - 1] = scratch.slot_last[slot]
+    scratch.slot_count = count

@@ -8,7 +8,13 @@ A modeller's bans are time windows here too, and prices and limits add to a timi
 
 from ltsp_runner.instance import NEVER
 from ltsp_runner.search.kernel.costs import book, uses_loader
-from ltsp_runner.search.kernel.counters import charge, count_stops, list_at, service_list
+from ltsp_runner.search.kernel.counters import (
+    charge,
+    count_stops,
+    join_slots,
+    list_at,
+    service_list,
+)
 from ltsp_runner.search.kernel.jit import compiled, inlined, merged
 from ltsp_runner.search.kernel.labels import (
     HOME,
@@ -83,7 +89,8 @@ def evaluate(state: SearchState, route: Record, budget: float) -> float:
             route.table ^= 1
             measure(state, route)
         counted = count_stops(state, route, 1) if parameters.counting else 0.0
-        found = _time(state, route, min(limit, cost - TINY) - counted + state.scratch.penalty)
+        relief = state.scratch.penalty if parameters.timed_terms else 0.0
+        found = _time(state, route, min(limit, cost - TINY) - counted + relief)
         if parameters.counting:
             count_stops(state, route, -1)
         if found < INFEASIBLE:
@@ -269,6 +276,7 @@ def visit(state: SearchState, route: Record, at: int, low: int, high: int) -> No
         if at % 2 == 0:
             charge(state, route.day, approach.windows, drive)
             charge(state, route.day, haul.windows, -stop.service)
+        join_slots(scratch)
 
     scratch.position, scratch.stop, scratch.drive, scratch.onward = (
         at,

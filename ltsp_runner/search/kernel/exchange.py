@@ -104,7 +104,9 @@ def exchange(state: SearchState, threshold: float) -> float:
         return INFEASIBLE
     driving -= _joints(legs, one, i, j, one, i, j) + _joints(legs, two, k, n, two, k, n)
     slack = threshold + one.waiting + two.waiting - driving
-    slack += one.prices + two.prices + scratch.penalty
+    slack += one.prices + two.prices
+    if scratch.penalty > 1e-3 and uniform(scratch) < parameters.relief_rate:
+        slack += scratch.penalty
     slack += parameters.change_cost * (0 if two.kept else 1)  # one may return to the old plan
     hope = parameters.hope_minutes * parameters.loader_cost
     if slack < -hope or (slack < 0 and slack < -idle_cost(state, one) - idle_cost(state, two)):

@@ -1,7 +1,7 @@
 """Ruin and recreate: remove some related loads, and insert each where it costs least."""
 
 from ltsp_runner.search.kernel.costs import book, enter, forest_cost, idle_cost, order_cost, tally
-from ltsp_runner.search.kernel.counters import count_always, list_at
+from ltsp_runner.search.kernel.counters import cost_of_drives, cost_of_load
 from ltsp_runner.search.kernel.evaluator import evaluate, measure
 from ltsp_runner.search.kernel.jit import compiled, merged
 from ltsp_runner.search.kernel.state import (
@@ -10,7 +10,6 @@ from ltsp_runner.search.kernel.state import (
     MOST_CHANGED,
     MOST_PLACES,
     MOST_STOPS,
-    SERVICE_AT,
     Record,
     SearchState,
     any_route,
@@ -122,23 +121,6 @@ def _rank_place(
 
 
 @compiled
-def _terms_added(
-    state: SearchState, route: Record, before: int, source: int, order: int, after: int
-) -> float:
-    """The change in prices and penalties from a load between two stops, whatever its times."""
-    legs, day, change = state.legs[route.table], route.day, 0.0
-    loading = list_at(state, route, source, SERVICE_AT) if state.stops[source].loaders == 1 else 0
-    unloading, haul = list_at(state, route, order, SERVICE_AT), legs[source, order].windows
-    for sign in (1, -1):
-        added = count_always(state, legs[before, after].windows, day, -sign)
-        for windows in (legs[before, source].windows, haul, legs[order, after].windows):
-            added += count_always(state, windows, day, sign)
-        added += count_always(state, loading, day, sign) + count_always(state, unloading, day, sign)
-        change = added if sign > 0 else change
-    return change
-
-
-@compiled
 def _shortlist(state: SearchState, order: int, most: int, unused: bool, noise: float) -> int:
     """List the places for a load that add least driving, in used routes or in unused ones."""
     parameters, scratch, routes, stops = state.parameters, state.scratch, state.routes, state.stops
@@ -158,6 +140,7 @@ def _shortlist(state: SearchState, order: int, most: int, unused: bool, noise: f
             loads = state.sites[day, forest.site].loads
             by_loader = forest_cost(parameters, forest, loads + 1)
             by_loader -= forest_cost(parameters, forest, loads)
+            table, terms = -1, 0.0
             for number in range(first_route, first_route + parameters.routes_a_day):
                 route = routes[number]
                 if (route.count == 0) != unused or route.count == MOST_STOPS:
@@ -169,11 +152,13 @@ def _shortlist(state: SearchState, order: int, most: int, unused: bool, noise: f
                 if price >= 0 or not legs[route.vehicle, source].allowed:
                     continue
                 haul = legs[source, order]
-                if haul.cost >= INFEASIBLE:
+                if parameters.counting and route.table != table:
+                    table, terms = route.table, cost_of_load(state, route, source, order)
+                if price + haul.cost + terms > scratch.penalty:
                     continue
                 spare = vehicle.longest - route.length - haul.minutes
                 spare -= forest.service + stops[order].service
-                least = price + haul.cost + parameters.change_cost * route.kept
+                least = price + terms + haul.cost + parameters.change_cost * route.kept
                 before = route.vehicle
                 for at in range(0, route.count + 1, 2):
                     after = route.stop[at] if at < route.count else route.vehicle
@@ -183,8 +168,8 @@ def _shortlist(state: SearchState, order: int, most: int, unused: bool, noise: f
                         count < most or rank - scratch.penalty < scratch.place_rank[most - 1]
                     ):
                         rank += noise * uniform(scratch)
-                        if parameters.counting:
-                            rank += _terms_added(state, route, before, source, order, after)
+                        if parameters.counting and to.windows | fro.windows | old.windows:
+                            rank += cost_of_drives(state, day, to.windows, fro.windows, old.windows)
                         if count < most or rank < scratch.place_rank[most - 1]:
                             code = (number * parameters.sources + source) * MOST_STOPS + at
                             count = _rank_place(scratch, count, most, rank, price, code)

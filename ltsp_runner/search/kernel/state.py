@@ -45,6 +45,7 @@ COUNTER = _record(
     excess="f8",  # as it was at the last recount
     uses="i4",  # terms that it holds
     opens="i4",  # the terms that count while it holds any
+    constraint="i4",  # its rows' weights rise and fall together
     day="i4",  # -1 if it counts on several
     if_used="?",  # its bounds hold only while it holds a term
     is_wall="?",  # its penalty is always high
