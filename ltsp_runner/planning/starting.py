@@ -140,8 +140,13 @@ def require_plan(run: Run) -> None:
     """Fail if workers were lost, or constraints violated, until no plan with a load was left."""
     if run.best is None and not run.violated:
         raise run.no_plan()
+    added = (
+        name for m in (run.models.sltsp, run.models.tactical) for name in changes_in(m).constraints
+    )
+    if run.best and not run.best.routes and run.best.short_loads and run.tactical.reach.hauls:
+        run.violated = run.violated or dict.fromkeys(added)
     if run.best is None or (run.violated and not run.best.routes):
         raise NoPlanError(
-            "The models leave no plan that carries a load."
-            f" These constraints are in conflict: {', '.join(run.violated)}."
+            "No plan was found that carries a load."
+            f" These constraints stand in the way: {', '.join(run.violated)}."
         )

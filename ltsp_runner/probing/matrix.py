@@ -78,8 +78,9 @@ class Matrix:
         for number, value in fixed.items():
             self._substitute(number, {}, value)
 
-    def eliminate(self) -> None:
-        """Replace each unknown variable that an equation defines, in the model's order."""
+    def eliminate(self, binaries: Collection[str]) -> None:
+        """Replace each variable that an equation defines, in terms of those known and these."""
+        self._known = {*self._known, *binaries}
         defining = set()
         for line in self.lines:
             unknown = [number for number in line.terms if not self._is_known(number)]

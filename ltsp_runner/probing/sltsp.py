@@ -67,7 +67,8 @@ class Probe:
         used = changes.uses(self._kept)
         self.by_day, self.by_crew, self.by_time = "day" in used, "BASES" in used, _OF_TIME & used
         self.by_crew |= bool({"START_ARCS", "END_ARCS"} & used)
-        self._as_variable = "loads" if "loads" in used else ""
+        self.by_loads = "loads" in used
+        self._as_variable = "loads" if self.by_loads else ""
         self.rates: Rates | None = None
         self._bounds: dict[tuple[int, Row], tuple[float, float] | None] = {}  # None: they vary
         self._shifts: dict[tuple[str, int, int], tuple[dict[Row, float], ...]] = {}
@@ -76,7 +77,7 @@ class Probe:
         self._banning: set[str] = set()
         self._mixed: set[str] = set()
         self._binaries: set[str] = set()
-        self._translations = 0
+        self._translations: Counter[int] = Counter()  # by day
 
     def measure(self, day: int, points: Sequence[Point]) -> list[Effect]:
         """What the edits do to these arcs, which all lie on that day. It may raise `Misread`."""
@@ -88,8 +89,8 @@ class Probe:
             if place.loader is not None
         )
         # A bound that depends on the day's loads shows itself by varying.
-        self._translations += 1
-        hauls = Counter(dict.fromkeys(places.day.hauls, 1 + 6 * (self._translations % 2)))
+        self._translations[day] += 1
+        hauls = Counter(dict.fromkeys(places.day.hauls, 1 + 6 * (self._translations[day] % 2)))
         matrix = self._matrix(replace(places.day, number=day or 1, hauls=hauls), arcs)
         if self.rates is None and self._changes.objective in self._kept:
             self.rates = self._rates(matrix, arcs)
@@ -139,8 +140,8 @@ class Probe:
             return self._matrix(day, arcs)
         left = {("Left", index): 0.0 for index in program.columns.get("Left", ())}
         matrix = Matrix(program, _KNOWN, _COUNTS, left, self._kept.intersection(changes.variables))
-        matrix.eliminate()
         self._binaries |= matrix.link_binaries() - self._renumbered
+        matrix.eliminate(self._binaries)
         return matrix
 
     def _terms(self, day: int, matrix: Matrix, arcs: Sequence[Arc]) -> dict[int, dict[Row, float]]:

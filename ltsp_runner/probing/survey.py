@@ -60,8 +60,9 @@ class Survey:
         def work() -> None:
             crews = max(map(len, map(self._crews, self.places.crews)), default=0)
             passes = max(crews * len(self._days), _PASSES if self._probe.by_time else 1)
-            for number in range(passes):
-                if number and time.monotonic() > began + seconds:
+            least = 2 if self._probe.by_loads else 1  # to see whether a bound varies with them
+            for number in range(max(passes, least)):
+                if number >= least and time.monotonic() > began + seconds:
                     break
                 self._measure(self._pass(number))
                 if number % 4 == 0:

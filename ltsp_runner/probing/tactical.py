@@ -47,8 +47,9 @@ def with_week_edits(
         if program.cost[number] < -1e-6 or (number in assumed and program.cost[number] > 1e-6):
             unfollowed.add(changes.objective)
     matrix = Matrix(program, _KNOWN, _COUNTS, constants, changes.variables)
-    matrix.eliminate()
-    terms, limits = _read(matrix, changes, unfollowed)
+    binaries = matrix.link_binaries() - {"Works"}
+    matrix.eliminate(binaries)
+    terms, limits = _read(matrix, binaries, changes, unfollowed)
 
     hauls, by_loader = {}, defaultdict[tuple[str, int], tuple[Term, ...]](tuple)
     days_of = defaultdict(set)
@@ -78,10 +79,9 @@ _FREE = Limit(-math.inf, math.inf)
 
 
 def _read(
-    matrix: Matrix, changes: Changes, unfollowed: set[str]
+    matrix: Matrix, binaries: set[str], changes: Changes, unfollowed: set[str]
 ) -> tuple[dict[int, list[Term]], dict[Row, Limit]]:
     """Each known column's terms, and the rows' limits. It adds to `unfollowed`."""
-    binaries = matrix.link_binaries() - {"Works"}
     terms: dict[int, list[Term]] = defaultdict(list)
     limits: dict[Row, Limit] = {}
     bans: dict[int, Term] = {}

@@ -63,6 +63,11 @@ class Search:
         return self._encoding.routes(self._best)
 
     @property
+    def best_cost(self) -> float:
+        """With the penalty for shortfall."""
+        return float(self._best_rank[1])
+
+    @property
     def within_limits(self) -> bool:
         """Whether the current routes keep all of a modeller's limits."""
         return not self._state.counters["excess"].any()

@@ -133,7 +133,7 @@ def test_a_bad_include_is_shown_with_its_remedy(read, written, message):
         (b"\ninclude ./a.mod;", "a.mod includes itself: sltsp.mod > a.mod > b.mod > a.mod"),
         (b"\n# for\xeat", "this is not UTF-8"),
         (b"s.t. A:\n X >= 1\n\n# The end.", "the file ends without a semicolon"),
-        (b"param p;\ndata;\nparam p := 1;", "an included file cannot hold data"),
+        (b"param p;\ndata;\nparam p := 1;", "this file cannot hold data"),
     ],
 )
 def test_a_fault_of_an_included_file_is_shown_there(read, content, message):

@@ -14,13 +14,13 @@ import ltsp_runner
 from ltsp_runner import check_schedule, load_plan, read_week, save_plan
 from ltsp_runner.checking.verdict import Verdict, Violation
 from ltsp_runner.cli.app import build_app
-from ltsp_runner.plan import DayResult
+from ltsp_runner.plan import DayResult, Edit
 from ltsp_runner.planning.progress import DayProgress, Progress
 from ltsp_runner.schedule import Activity, Cost, Shortfall
 
 HERE = Path(__file__).parent
 STORED = HERE / "format1"
-RETURNED = Activity, Cost, DayProgress, DayResult, Progress, Shortfall, Verdict, Violation
+RETURNED = Activity, Cost, DayProgress, DayResult, Edit, Progress, Shortfall, Verdict, Violation
 
 
 def surface():

@@ -9,7 +9,7 @@ import pytest
 from reports.sample_plans import busy_plan, one_load_plan
 
 from ltsp_runner.errors import InputError, NoPlanError
-from ltsp_runner.plan import Plan
+from ltsp_runner.plan import Edit, Plan
 from ltsp_runner.storing import folder
 from ltsp_runner.storing.folder import check_writable, load_plan, save_plan, save_reports
 
@@ -50,6 +50,7 @@ def test_every_field_of_a_plan_comes_back(tmp_path):
         shortfall_penalty=1e4,
         objective=2330.25,
         objective_changed=True,
+        edits=(Edit("Bridge", "sltsp.mod", True, False, "loading at =A1", ("day 1",)),),
         method="paper",
         solver="scip",
         seed=np.int64(7),

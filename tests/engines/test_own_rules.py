@@ -1,0 +1,63 @@
+"""Files given with `--rule`."""
+
+import pytest
+from probing.steering import rule_file
+
+from ltsp_runner import InputError, ModelError, Options
+from ltsp_runner.engines.changes import changes_in
+from ltsp_runner.engines.model_files import read_models
+from ltsp_runner.engines.translator import check_syntax
+
+BOTH = """param most;  # in either model
+param fee {FORESTS} default 0;
+subject to Daily: sum {b in BASES, a in START_ARCS[b]} Trucks[a] <= most;
+subject to Weekly {day in DAYS}: sum {f in FORESTS} Works[f, day] <= most;
+subject to Rent: Added_Cost['rent'] = sum {f in FORESTS, d in DAYS} fee[f] * Works[f, d];
+"""
+
+
+def data_of(model):
+    return " ".join(" ".join(data.text for data in model.own_data).split())
+
+
+def test_each_statement_and_its_data_go_to_the_model_that_needs_them(tmp_path):
+    models = read_models(None, [rule_file(tmp_path, BOTH, "param most := 2;\nparam fee := 'F' 9;")])
+    assert changes_in(models.sltsp).constraints == ("Daily",)
+    assert changes_in(models.tactical).constraints == ("Weekly", "Rent")
+    assert data_of(models.sltsp) == "param most := 2;"
+    assert data_of(models.tactical).endswith("'F' 9; set ADDED_WEEK_COSTS := 'rent';")
+    assert {"--rule/rule.mod", "--rule/rule.dat"} < models.hashes.keys()
+
+
+def test_the_cost_terms_of_several_rules_make_one_set(tmp_path):
+    one = rule_file(tmp_path, "s.t. A: Added_Cost['a'] = sum {a in ARCS} Trucks[a];", name="a")
+    text = "s.t. B {c in {'b'}}: Added_Cost[c] = sum {a in ARCS} Trucks[a];"
+    two = rule_file(tmp_path, text, "set ADDED_DAY_COSTS := b;", name="b")
+    assert data_of(read_models(None, [one, two]).sltsp) == "set ADDED_DAY_COSTS := 'a' 'b';"
+
+
+@pytest.mark.parametrize(
+    ("text", "data", "message"),
+    [
+        ("\nminimize Mine: 0;", None, "rule.mod, line 2: a model has one objective"),
+        ("param horizon;", None, "rule.mod, line 1: horizon is declared already"),
+        ("s.t. X: Trucks[1] <= Works['F', 1];", None, "X has variables of both models"),
+        ("param p;\ndata;\nparam p := 1;", None, "rule.mod, line 2: this file cannot hold data"),
+        ("s.t. X: Trucks[1] <= 1", None, "rule.mod, line 1: the file ends without a semicolon"),
+        ("param most;", "\nparam mast := 1;", "rule.dat, line 2: .* Did you mean most?"),
+        ("# é\n\ns.t. X: Trucks[1] <= nothing;", None, "rule.mod, line 3: nothing not defined"),
+    ],
+)
+def test_a_fault_is_shown_in_the_rules_own_file(text, data, message, tmp_path):
+    with pytest.raises(ModelError, match=message):
+        check_syntax(read_models(None, [rule_file(tmp_path, text, data)]).sltsp.source)
+
+
+def test_a_wrong_path_is_named(tmp_path):
+    rule = rule_file(tmp_path, "", name="curfew")
+    with pytest.raises(ModelError, match=r"Did you mean curfew\.mod"):
+        read_models(None, [tmp_path / "curfu.mod"])
+    with pytest.raises(ModelError, match="two rule files are called"):
+        read_models(None, [rule, rule])
+    with pytest.raises(InputError, match="list of files"):
+        Options(rules=rule)

@@ -1,0 +1,85 @@
+"""A week with rule files, read and searched in this process."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from ltsp_runner.driver.sltsp import Daily
+from ltsp_runner.driver.tactical import Choice, Tactical
+from ltsp_runner.edits import Edits
+from ltsp_runner.engines.changes import changes_in
+from ltsp_runner.engines.model_files import read_models
+from ltsp_runner.engines.model_solver import ModelSolver
+from ltsp_runner.instance import Instance
+from ltsp_runner.planning.starting import Allocation
+from ltsp_runner.probing.steering import steered
+from ltsp_runner.probing.survey import Survey
+from ltsp_runner.probing.tactical import with_week_edits
+from ltsp_runner.routes import hauls_of
+from ltsp_runner.search.anneal import Search
+from ltsp_runner.search.orders import open_orders
+from ltsp_runner.search.parameters import SearchParameters
+from ltsp_runner.search.tasks import construct, reach
+
+
+def rule_file(folder, text, data=None, name="rule"):
+    if data is not None:
+        (folder / f"{name}.dat").write_text(data, encoding="utf-8")
+    (folder / f"{name}.mod").write_text(text, encoding="utf-8")
+    return folder / f"{name}.mod"
+
+
+@dataclass
+class Probed:
+    tactical: Tactical
+    daily: Daily
+    survey: Survey | None
+    edits: Edits
+    choice: Choice
+
+    @property
+    def opening(self):
+        return self.choice.opening_stock
+
+    def search(self, iterations, start=(), **parameters):
+        instance = steered(self.tactical.instance, self.edits)
+        settings = SearchParameters(iterations=iterations, **{"small_moves": 300} | parameters)
+        return (
+            Search(instance, open_orders(instance.week, self.opening), start, settings).fill().anneal()
+        )
+
+    def first_plan(self):
+        orders = Allocation(self.choice).order_lists(self.daily.instance.week)
+        return construct(steered(self.tactical.instance, self.edits), orders, seconds=0)
+
+    def cost_of(self, search):
+        """What the search takes its best routes to cost, less the penalty for shortfall."""
+        week = self.daily.instance.week
+        delivered = Counter(haul[1:] for haul in hauls_of(search.best).elements())
+        short = sum(
+            order.short([delivered[order.mill, order.product, day] for day in week.days])
+            for order in open_orders(week, self.opening)
+        )
+        return search.best_cost - short * steered(self.daily.instance, self.edits).shortfall_cost
+
+    def prices(self, routes):
+        """What sltsp.mod charges for each day, or None for one that it finds infeasible."""
+        for number in self.daily.instance.week.days:
+            todays = [route for route in routes if route.day == number]
+            day = self.daily.day(number, todays)
+            with self.daily.network(day, day.near(todays), todays) as network:
+                found = network.price(todays)
+            yield found and found.objective
+
+
+def probed(week, *rules, step=None, seconds=60):
+    models, instance = read_models(None, rules), Instance.of(week, step)
+    tactical = Tactical(instance, reach(instance), ModelSolver(models.tactical, "highs", 0))
+    daily = Daily(instance, ModelSolver(models.sltsp, "highs", 0), True, False, 0.0)
+    survey, edits = None, Edits()
+    choice = tactical.choose(30)
+    if changes_in(models.sltsp).names:
+        survey = Survey(daily, tactical.reach.hauls).explore(seconds, 600)
+        edits = survey.edits
+    if changes_in(models.tactical).names:
+        edits = with_week_edits(edits, tactical, choice.opening_stock)
+    return Probed(tactical, daily, survey, edits, choice)

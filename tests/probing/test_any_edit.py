@@ -1,0 +1,55 @@
+"""On weeks that mix every feature, the search keeps mixed edits, and prices them as the model."""
+
+import random
+
+import pytest
+from planning.random_weeks import random_week
+from probing.steering import probed, rule_file
+
+from ltsp_runner import check_schedule
+from ltsp_runner.probing.steering import week_price
+from ltsp_runner.routes import schedule_of
+
+OUT = "sum {a in START_ARCS[b]} Trucks[a]"
+EDITS = [
+    "Late {a in ARCS: kind[a] = 'loading' and starts[a] < 433 + 20 * day}: Trucks[a] = 0",
+    "Home {b in BASES}: sum {a in END_ARCS[b]: ends[a] > 1000} Trucks[a] <= 0",
+    "Noon {a in ARCS: kind[a] = 'deadhead' and starts[a] < 800 and ends[a] > 700}: Trucks[a] = 0",
+    "Lunch {a in ARCS: kind[a] = 'break' and starts[a] < 720}: Trucks[a] = 0",
+    "Wait {a in ARCS: kind[a] = 'waiting' and ends[a] > 600}: Trucks[a] = 0",
+    f"Fleet {{b in BASES}}: {OUT} <= max(1, trucks[b] - 1)",
+    "Each {l in LOADERS}: sum {k in 1..slots[l], a in LOADING[l, k]} Trucks[a] <= 3",
+    "Shift {l in LOADERS}: Shift_End[l] - Shift_Start[l] <= 200",
+    "Ends {l in LOADERS}: Shift_End[l] <= 900",
+    "Apart {(m, t) in MILL_SLOTS}: sum {a in ARCS: kind[a] = 'unloading' and origin[a] = m"
+    " and starts[a] >= t and starts[a] < t + 70} Trucks[a] <= 1",
+    "Early: sum {a in ARCS: kind[a] = 'unloading' and starts[a] < 660} Trucks[a]"
+    " >= 0.3 * sum {(f, m, c) in HAULS} loads[f, m, c]",
+    f"Fee: Added_Cost['fee'] = sum {{b in BASES}} (30 + trucks[b]) * {OUT}",
+    "Night: Added_Cost['night'] >= sum {a in ARCS: kind[a] <> 'waiting'}"
+    " max(0, min(ends[a], 500) - starts[a]) * Trucks[a]",
+    "Dusk: Added_Cost['dusk'] = sum {l in LOADERS} (0.7 * Shift_End[l] - 0.5 * Shift_Start[l])",
+    "Queue: Added_Cost['queue'] = sum {a in ARCS: kind[a] in {'waiting', 'break'}}"
+    " 0.25 * (ends[a] - starts[a]) * Trucks[a]",
+    "Week {f in FORESTS}: sum {(f, m, p, d) in HAULS} Loads[f, m, p, d] <= 5",
+    "Open {d in DAYS}: sum {f in FORESTS} Works[f, d] <= 1",
+    "Monday {(f, m, p, d) in HAULS: d = 2}: Loads[f, m, p, d] = 0",
+    "Rent: Added_Cost['rent'] = sum {f in FORESTS, d in DAYS} 10 * d * Works[f, d]",
+    "Yard {(m, p) in DATED, d in DAYS}: Stock[m, p, d] <= max(1, initial_stock[m, p])",
+]
+
+
+@pytest.mark.parametrize("seed", range(len(EDITS)))
+def test_the_models_accept_the_searchs_routes_at_its_own_price(seed, tmp_path):
+    week, chosen = random_week(seed), {EDITS[seed], *random.Random(seed).sample(EDITS, 2)}
+    rules = (rule_file(tmp_path, f"subject to {t};", name=t[:4]) for t in sorted(chosen))
+    known = probed(week, *rules, step=(1, 1, 20)[seed % 3])
+    assert known.edits.unfollowed_daily | known.edits.unfollowed_weekly == set()
+    known.search(2, debug=True, small_moves=40)
+    search = known.search(120, threads=2)
+    verdict = check_schedule(week, schedule_of(week, search.best))
+    prices = list(known.prices(search.best))
+    assert (verdict.violations, known.tactical.violated(search.best, 30)) == ((), ())
+    assert None not in prices
+    added = verdict.forest_cost + week_price(known.edits, search.best)
+    assert known.cost_of(search) == pytest.approx(sum(prices) + added, abs=0.05)

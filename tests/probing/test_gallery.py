@@ -1,0 +1,108 @@
+"""Each rule in `rules/` holds in the search's own routes, as a schedule shows it."""
+
+from collections import Counter
+from pathlib import Path
+
+import pytest
+from planning.commands import ltsp
+from probing.steering import probed
+
+from benchmarks.weeks import load_week
+from ltsp_runner import check_schedule, load_plan, read_case
+from ltsp_runner.routes import schedule_of
+from ltsp_runner.storing.week_tables import week_tables
+
+GALLERY = Path(__file__).parents[2] / "rules"
+TOWN = ("Mill 1", "Mill 2")
+
+
+def rows(verdict, *kinds):
+    return [row for one in verdict.driver_shifts for row in one.rows if row.activity in kinds]
+
+
+def school_bus(verdict, _):
+    road = [
+        r
+        for r in rows(verdict, "loaded", "empty")
+        if {r.origin, r.destination} == {"Forest 2", "Mill 1"}
+    ]
+    return road and not any(
+        r.start < u and r.end > t for r in road for t, u in ((420, 500), (900, 980))
+    )
+
+
+def rush_hour_toll(verdict, added):
+    ends = [row.end for row in rows(verdict, "loaded") if row.destination in TOWN]
+    return added == pytest.approx(sum(40 * (420 <= t < 540) + 25 * (960 <= t < 1080) for t in ends))
+
+
+def bridge(verdict, _):
+    over = (r for r in rows(verdict, "loaded") if r.origin in ("Forest 1", "Forest 2"))
+    return max(Counter(row.day for row in over if row.destination in TOWN).values()) <= 6
+
+
+def three_forests(verdict, _):
+    opened = {(row.day, row.origin) for row in rows(verdict, "load")}
+    return max(Counter(day for day, _ in opened).values()) <= 3
+
+
+def least_share(verdict, _):
+    forests = [row.origin for row in rows(verdict, "loaded") if row.destination == "Mill 1"]
+    return forests.count("Forest 3") >= 0.3 * len(forests) > 0
+
+
+def truck_fee(verdict, added):
+    return added == pytest.approx(150 * len(verdict.driver_shifts))
+
+
+def shift_minutes(verdict):
+    return [shift.rows[-1].end - shift.rows[0].start for shift in verdict.loader_shifts if shift.rows[0].activity == "load"]
+
+
+def loader_shift(verdict, _):
+    return max(shift_minutes(verdict)) <= 360
+
+
+def overtime(verdict, added):
+    return added == pytest.approx(sum(max(0, minutes - 360) for minutes in shift_minutes(verdict)))
+
+
+def morning_deliveries(verdict, _):
+    unloadings = [row for row in rows(verdict, "unload") if row.origin in TOWN]
+    late = Counter((row.day, row.origin) for row in unloadings if row.end > 720)
+    return all(
+        late[key] <= n / 4 for key, n in Counter((r.day, r.origin) for r in unloadings).items()
+    )
+
+
+@pytest.mark.parametrize("rule", sorted(GALLERY.glob("*.mod")), ids=lambda path: path.stem)
+def test_the_search_keeps_the_rule_and_the_models_agree(rule):
+    week = read_case(1)
+    known = probed(week, rule)
+    assert bool(known.edits.unfollowed_daily) == (rule.stem == "overtime")
+    routes = known.search(300, known.first_plan()).best
+    verdict, prices = check_schedule(week, schedule_of(week, routes)), list(known.prices(routes))
+    assert None not in prices
+    assert known.tactical.violated(routes, 30) == ()
+    assert len(rows(verdict, "unload")) > 300
+    assert globals()[rule.stem.replace("-", "_")](verdict, sum(prices) - verdict.cost.total)
+    assert f"`{rule.name}`" in (GALLERY.parent / "docs" / "editing-models.md").read_text("utf-8")
+
+
+def test_rules_hold_on_a_week_too_large_to_solve_whole(tmp_path):
+    for name, text in week_tables(load_week("synthetic-300")).items():
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    rules = [
+        word
+        for name in ("bridge", "overtime", "truck-fee")
+        for word in ("--rule", GALLERY / f"{name}.mod")
+    ]
+    done = ltsp("run", tmp_path, *rules, "--time-limit", 10, "--out", tmp_path / "out")
+    plan = load_plan(tmp_path / "out")
+    verdict = check_schedule(plan.week, plan.schedule)
+    assert bridge(verdict, None)
+    assert overtime(verdict, plan.objective - plan.cost.total - 150 * len(verdict.driver_shifts))
+    assert "Bridge, in sltsp.mod: followed by the search." in done.stdout
+    assert "Beyond_Normal, in sltsp.mod: only checked" in done.stdout
+    assert ("Gap" in done.stdout, plan.floor) == (False, None)
+    assert "Beyond_Normal" in (tmp_path / "out" / "report.html").read_text("utf-8")
