@@ -112,9 +112,10 @@ class Edits:
     unfollowed_weekly: frozenset[str] = frozenset()
 
     def with_week(self, other: "Edits") -> "Edits":
-        """These edits of `sltsp.mod`, with the other's of `tactical.mod`."""
+        """These edits of `sltsp.mod`, with the other's of `tactical.mod` and all it left out."""
         names = "hauls", "by_loader", "week_limits", "unfollowed_weekly"
-        return replace(self, **{name: getattr(other, name) for name in names})
+        both = replace(self, **{name: getattr(other, name) for name in names})
+        return replace(both, unfollowed_daily=self.unfollowed_daily | other.unfollowed_daily)
 
     def crew(self, truck: str, shift: int) -> str:
         return self.crew_of.get((truck, shift), ANY_CREW)

@@ -6,6 +6,7 @@ from typing import Protocol, TypeVar
 
 from ltsp_runner.driver.sltsp import Daily, Network, Solution
 from ltsp_runner.driver.tactical import Choice, Tactical
+from ltsp_runner.engines.interface import Values
 from ltsp_runner.plan import relative_gap
 from ltsp_runner.routes import Route
 
@@ -28,6 +29,7 @@ class DayPlan:
     seconds: float = 0.0
     violated: tuple[str, ...] = ()  # constraints that the routes first proposed did not meet
     tight: tuple[str, ...] = ()  # rows of a modeller's constraints
+    own_values: Values = field(default_factory=dict, repr=False)  # of a modeller's own variables
     files: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     def within(self, gap: float) -> bool:
@@ -51,7 +53,8 @@ class DayPlan:
 
     def with_files(self, network: Network) -> "DayPlan":
         files = {**self.files, **network.files(self.routes)}
-        return replace(self, files=files, tight=network.tight(self.routes))
+        tight, own_values = network.edits_at(self.routes)
+        return replace(self, files=files, tight=tight, own_values=own_values)
 
 
 DaySolver = Callable[[Daily, DayPlan, float], DayPlan]  # the float is a monotonic deadline

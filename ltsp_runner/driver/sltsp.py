@@ -97,10 +97,13 @@ class Network:
         request, start = replace(self._request, gap=self._gap), self._known.get(frozenset(routes))
         return self.model.files(self._data, self._loaded, request, start.values if start else None)
 
-    def tight(self, routes: Iterable[Route]) -> tuple[str, ...]:
-        """The rows of a modeller's constraints that are tight for such routes."""
-        found, added = self._known.get(frozenset(routes)), changes_in(self.model.model).constraints
-        return self._loaded.tight(found.values, added) if found else ()
+    def edits_at(self, routes: Iterable[Route]) -> tuple[tuple[str, ...], Values]:
+        """For such routes: the tight rows of a modeller's constraints, and their own variables."""
+        found, changes = self._known.get(frozenset(routes)), changes_in(self.model.model)
+        if found is None:
+            return (), {}
+        own = {name: found.values.get(name, {}) for name in changes.own_variables(changes.names)}
+        return self._loaded.tight(found.values, changes.constraints), own
 
     def _fixing(self, routes: Iterable[Route]) -> Request:
         flow = flow_of(self.day, self.arcs, routes)

@@ -36,6 +36,7 @@ class Choice:
     opening_stock: Mapping[tuple[str, str], int]
     files: Mapping[str, str] = field(repr=False)
     warnings: tuple[str, ...] = ()  # from the solver
+    values: Values = field(default_factory=dict, repr=False)  # of all the model's variables
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class Tactical:
         )
         stock = outcome.values.get("Stock", {}).items()
         opening = {(name_of(m), name_of(p)): round(held) for (m, p, day), held in stock if day == 0}
-        return Choice(+hauls, opening, files, outcome.warnings)
+        return Choice(+hauls, opening, files, outcome.warnings, outcome.values)
 
     def violated(
         self, routes: Sequence[Route], seconds: float, lost: Sequence[Lost] = ()

@@ -73,6 +73,11 @@ class Changes:
         """Of all the edited statements that can change a plan."""
         return tuple(filter(None, (self.objective, *self.variables, *self.constraints)))
 
+    def own_variables(self, names: Iterable[str]) -> set[str]:
+        """The modeller's own variables in those of these statements that the model has."""
+        used = self.uses(name for name in names if name in self._statements)
+        return {name for name in self.variables if name in used and not was_shipped(name)}
+
     def uses(self, names: Iterable[str]) -> set[str]:
         """What these statements name, directly or through sets and parameters."""
         return set().union(*(self._uses[name] for name in names))
@@ -106,7 +111,7 @@ class Changes:
                 continue
             parts += text[done : one.start], stand_in, "\n" * one.text.count("\n")
             done = len(text) if one.kind in ("data", "end") else one.end
-        return replace(self._source, text="".join([*parts, text[done:]]), origins=())
+        return replace(self._source, text="".join([*parts, text[done:]]))
 
     @cached_property
     def _uses(self) -> dict[str, set[str]]:

@@ -7,6 +7,7 @@ from functools import partial
 from ltsp_runner.driver.tactical import Choice
 from ltsp_runner.edits import Edits
 from ltsp_runner.engines.changes import changes_in
+from ltsp_runner.engines.interface import Values
 from ltsp_runner.instance import Instance
 from ltsp_runner.plan import Edit
 from ltsp_runner.planning.run import Run
@@ -16,6 +17,7 @@ from ltsp_runner.probing.survey import Survey
 from ltsp_runner.probing.tactical import with_week_edits
 from ltsp_runner.routes import Route
 from ltsp_runner.search import tasks
+from ltsp_runner.wording import listed
 
 _SAMPLING_SHARE, _PROBING_SHARE = 0.03, 0.25  # of the time limit
 _LEAST_SECONDS = 3.0  # for probing, which a small week never needs
@@ -32,9 +34,7 @@ def read_day_edits(run: Run, may_refine: bool) -> None:
     if not daily.names:
         return
     run.begin("Reading the edits to the models")
-    survey, limit = Survey(run.daily, run.tactical.reach.hauls), run.options.time_limit
-    seconds = limit * _SAMPLING_SHARE, max(_LEAST_SECONDS, limit * _PROBING_SHARE)
-    run.survey = run.compute("the edits", survey.explore, *seconds)
+    run.survey = _survey(run, {})
     run.follow(run.survey.edits if run.survey else Edits(unfollowed_daily=frozenset(daily.names)))
     if (
         run.edits
@@ -50,6 +50,49 @@ def read_week_edits(run: Run, opening_stock: Mapping[tuple[str, str], int]) -> N
         edits = run.edits or Edits()
         found = run.compute("the edits", with_week_edits, edits, run.tactical, opening_stock)
         run.follow(found or replace(edits, unfollowed_weekly=frozenset(names)))
+
+
+def holds_own_variables(run: Run, choice: Choice) -> bool:
+    """Hold the modeller's variables in constraints that the search missed, at the MIP's values.
+
+    What is left of those constraints is linear in flows or loads, so the search can follow it.
+    False if there is no such variable that is not held already.
+    """
+    if not (edits := run.edits):
+        return False
+    daily, weekly = (
+        changes_in(model).own_variables(run.missed & unfollowed) - run.held
+        for model, unfollowed in (
+            (run.models.sltsp, edits.unfollowed_daily),
+            (run.models.tactical, edits.unfollowed_weekly),
+        )
+    )
+    daily = daily if run.best else set()
+    run.held |= daily | weekly
+    if weekly:
+        held = {name: values for name, values in choice.values.items() if name in run.held}
+        given = edits, run.tactical, choice.opening_stock, held
+        found = run.compute("the edits", with_week_edits, *given) or edits
+        edits = replace(found, unfollowed_weekly=edits.unfollowed_weekly)
+    if daily:
+        days = run.incumbent.days
+        busiest = max(days.values(), key=lambda day: len(day.routes))  # stands in for an empty one
+        by_day = {
+            number: {n: (day if day.routes else busiest).own_values.get(n, {}) for n in run.held}
+            for number, day in days.items()
+        }
+        run.survey = _survey(run, by_day) or run.survey
+        edits = run.survey.edits.with_week(edits) if run.survey else edits
+    if daily or weekly:
+        run.follow(edits)
+        run.note(f"The search held {listed(sorted(daily | weekly))} at values that the MIP chose.")
+    return bool(daily or weekly)
+
+
+def _survey(run: Run, held: Mapping[int, Values]) -> Survey | None:
+    survey, limit = Survey(run.daily, run.tactical.reach.hauls, held), run.options.time_limit
+    most_seconds = max(_LEAST_SECONDS, min(limit * _PROBING_SHARE, run.seconds_left / 3))
+    return run.compute("the edits", survey.explore, limit * _SAMPLING_SHARE, most_seconds)
 
 
 def chooser(run: Run) -> Callable[[float, bool], Choice | None]:

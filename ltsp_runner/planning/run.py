@@ -117,6 +117,7 @@ class Run:
         self.notes: dict[str, None] = {}  # in order, each once
         self.violated: dict[str, None] = {}  # constraints that the heuristic's routes did not meet
         self.missed: set[str] = set()  # those of them that its last routes did not
+        self.held: set[str] = set()  # a modeller's variables that the search takes as constants
         self.edits: Edits | None = None
         self.survey: Survey | None = None  # of sltsp.mod, if that was edited
         self.objective_changed = False  # in sltsp.mod

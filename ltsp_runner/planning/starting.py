@@ -10,7 +10,12 @@ from ltsp_runner.driver.tactical import Choice
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.errors import NoPlanError
 from ltsp_runner.instance import Instance
-from ltsp_runner.planning.following import allowed, has_learnt_from, read_week_edits
+from ltsp_runner.planning.following import (
+    allowed,
+    has_learnt_from,
+    holds_own_variables,
+    read_week_edits,
+)
 from ltsp_runner.planning.run import Run
 from ltsp_runner.planning.validation import propose
 from ltsp_runner.probing.steering import steered
@@ -49,6 +54,7 @@ def first_plan(run: Run, choice: Choice | None) -> Allocation:
     run.files |= choice.files
     run.notes |= dict.fromkeys(choice.warnings)
     read_week_edits(run, choice.opening_stock)
+    run.held -= set(choice.values)
     allocation, model = Allocation(choice), run.tactical.model
     unfollowed = run.edits.unfollowed_weekly if run.edits else frozenset()
     if run.tactical_changed:
@@ -66,8 +72,10 @@ def first_plan(run: Run, choice: Choice | None) -> Allocation:
             routes, lessons = build(run.steered, tried.order_lists(run.week)), lessons + 1
         if routes is not None and not propose(run, routes, run.seconds_left * 0.1):
             # Limits that the search follows may only need more time than a first plan has.
-            tried = replace(allocation, pinned=True)
-            allocation = pin(run, allocation) if unfollowed else allocation
+            tried, weekly = replace(allocation, pinned=True), run.missed & unfollowed
+            run.missed = set(weekly)  # the first plan is too poor to take a day's values from
+            if weekly and not holds_own_variables(run, choice):
+                allocation = pin(run, allocation)
         elif routes is not None:
             break
     run.started = True

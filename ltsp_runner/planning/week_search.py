@@ -8,7 +8,7 @@ from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.instance import exact_step
 from ltsp_runner.plan import relative_gap
 from ltsp_runner.planning.day_search import fits_whole, improve_day, refine_day
-from ltsp_runner.planning.following import chooser
+from ltsp_runner.planning.following import chooser, holds_own_variables
 from ltsp_runner.planning.run import Run
 from ltsp_runner.planning.starting import (
     Allocation,
@@ -32,10 +32,11 @@ def search_method(run: Run) -> None:
     allocation = _choose_and_construct(run)
     find_lower_bounds(run)
     if not _nothing_to_gain(run, allocation):
-        allocation = _search_week(run, allocation, run.seconds_left * 0.04)
+        allocation = _search_week(run, allocation, run.seconds_left * 0.04, last=False)
         if not _good_enough(run):
             seconds = max(0.0, run.seconds_left - run.checking_seconds)
-            _search_week(run, allocation, seconds * _search_share(run) * (0.6 if refining else 1))
+            seconds *= _search_share(run) * (0.6 if refining else 1)
+            _search_week(run, allocation, seconds, last=True)
     require_plan(run)
     find_lower_bounds(run)
     _improve_days(run, 0.4 if refining else 1)
@@ -103,9 +104,9 @@ def _needs_mip(run: Run) -> bool:
     return bool(missed or (run.edits and run.edits.unfollowed_daily))
 
 
-def _search_week(run: Run, allocation: Allocation, seconds: float) -> Allocation:
+def _search_week(run: Run, allocation: Allocation, seconds: float, last: bool) -> Allocation:
     run.begin("Searching the whole week")
-    for _ in range(2):
+    for _ in range(3):
         start = run.best.routes if run.best else ()
         if allocation.pinned and hauls_of(start) - allocation.choice.hauls:
             start = ()
@@ -113,15 +114,17 @@ def _search_week(run: Run, allocation: Allocation, seconds: float) -> Allocation
         if routes is None:
             break
         found_at = time.monotonic()
-        feasible = propose(run, routes, run.seconds_left * 0.25)
-        missed = set(run.missed)
-        if not missed:  # the days' bounds take up to twice as long again
+        feasible = propose(run, routes, run.seconds_left * (0.25 if last else 0.1))
+        if not (missed := set(run.missed)):  # the days' bounds take up to twice as long again
             run.checking_seconds = 3 * (time.monotonic() - found_at)
-        move_infeasible_loads(run, allocation, routes)
-        run.missed = missed
-        if feasible or allocation.pinned:
-            break
-        allocation, seconds = pin(run, allocation), min(seconds, run.seconds_left * 0.5)
+        if not holds_own_variables(run, allocation.choice):
+            if last:
+                move_infeasible_loads(run, allocation, routes)
+                run.missed = missed
+            if feasible or allocation.pinned:
+                break
+            allocation = pin(run, allocation)
+        seconds = min(seconds, run.seconds_left * 0.5)
     return allocation
 
 

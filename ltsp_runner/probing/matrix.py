@@ -1,7 +1,8 @@
 """A translated model's objective and rows, in terms of the variables that the search knows.
 
 Two kinds of a modeller's own variable can be put in those terms: one that an equation defines, and
-a binary that a row forces to 1 whenever some flows or loads are used.
+a binary that a row forces to 1 whenever some flows or loads are used. Any other
+can only be held at a value.
 """
 
 import math
@@ -9,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
-from ltsp_runner.engines.interface import Column
+from ltsp_runner.engines.interface import Column, Values
 from ltsp_runner.engines.program import TOLERANCE, Program
 
 
@@ -94,6 +95,16 @@ class Matrix:
                 self._substitute(number, terms, level / pivot)
                 defining.add(line)
         self.lines = [line for line in self.lines if line not in defining]
+
+    def hold(self, values: Values) -> None:
+        """Make constants of these variables. An entry left out is as near 0 as it can be."""
+        program = self._program
+        for name, given in values.items():
+            for index, number in program.columns.get(name, {}).items():
+                value = min(
+                    max(given.get(index, 0.0), program.lower[number]), program.upper[number]
+                )
+                self._substitute(number, {}, float(value))
 
     def link_binaries(self) -> set[str]:
         """Make each row `counts <= M * binary` into `counts <= M`. Returns the binaries' names."""

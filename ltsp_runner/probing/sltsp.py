@@ -5,7 +5,7 @@ The arcs need not form a network, since the shipped constraints are left out.
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import median
 
@@ -17,7 +17,7 @@ from ltsp_runner.driver.sltsp_data import day_data
 from ltsp_runner.edits import ANY_DAY, BANNED, PRICE, Limit, Rates, Row, Term, Terms
 from ltsp_runner.engines import dat
 from ltsp_runner.engines.changes import changes_in
-from ltsp_runner.engines.interface import Source
+from ltsp_runner.engines.interface import Source, Values
 from ltsp_runner.errors import ModelError
 from ltsp_runner.probing.matrix import Line, Matrix, subscripts
 from ltsp_runner.probing.places import DRIVES, Places, Point
@@ -52,9 +52,18 @@ class SlotRules:
 class Probe:
     """Measures arcs, and gathers the rows, rates and shifts' terms that it sees on the way."""
 
-    def __init__(self, daily: Daily, places: Places, slot_rules: Collection[str] = ()) -> None:
-        """Given `slot_rules`, it reads only those, on networks that must have the same slots."""
-        self._daily, self._places = daily, places
+    def __init__(
+        self,
+        daily: Daily,
+        places: Places,
+        held: Mapping[int, Values],
+        slot_rules: Collection[str] = (),
+    ) -> None:
+        """`held` has, by day, the values at which a modeller's own variables are to stay.
+
+        Given `slot_rules`, it reads only those, on networks that must have the same slots.
+        """
+        self._daily, self._places, self._held = daily, places, held
         self._changes = changes = changes_in(daily.model.model)
         self.unfollowed = {name for name in changes.names if _OF_NETWORK & changes.uses([name])}
         self._renumbered = {n for n in changes.names if _RENUMBERED & changes.indexed_by(n)}
@@ -66,6 +75,7 @@ class Probe:
         self.slot_rules = SlotRules()
         used = changes.uses(self._kept)
         self.by_day, self.by_crew, self.by_time = "day" in used, "BASES" in used, _OF_TIME & used
+        self.by_day |= bool(held)
         self.by_crew |= bool({"START_ARCS", "END_ARCS"} & used)
         self.by_loads = "loads" in used
         self._as_variable = "loads" if self.by_loads else ""
@@ -140,6 +150,7 @@ class Probe:
             return self._matrix(day, arcs)
         left = {("Left", index): 0.0 for index in program.columns.get("Left", ())}
         matrix = Matrix(program, _KNOWN, _COUNTS, left, self._kept.intersection(changes.variables))
+        matrix.hold(self._held.get(day.number, {}))
         self._binaries |= matrix.link_binaries() - self._renumbered
         matrix.eliminate(self._binaries)
         return matrix

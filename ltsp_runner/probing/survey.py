@@ -15,6 +15,7 @@ from typing import TypeVar
 from ltsp_runner.driver.sltsp import Daily
 from ltsp_runner.edits import ANY_CREW, ANY_DAY, Edits, Place, Tariff, Tariffs, piece_at
 from ltsp_runner.engines.changes import changes_in
+from ltsp_runner.engines.interface import Values
 from ltsp_runner.errors import ModelError
 from ltsp_runner.probing.places import DRIVES, Places, Point
 from ltsp_runner.probing.profiles import overlaid, predicts, tariff_of, times_to_try
@@ -41,9 +42,12 @@ class _OutOfTime(Exception):
 class Survey:
     """What is known of the edits of `sltsp.mod`. Methods return it, since they run in a worker."""
 
-    def __init__(self, daily: Daily, hauls: Iterable[Haul]) -> None:
+    def __init__(
+        self, daily: Daily, hauls: Iterable[Haul], held: Mapping[int, Values] | None = None
+    ) -> None:
         self.places, self.edits = Places(daily.instance, hauls), Edits()
-        self._daily, self._probe = daily, Probe(daily, self.places)
+        self._daily, self.held = daily, held or {}
+        self._probe = Probe(daily, self.places, self.held)
         self._days = list(daily.instance.week.days) if self._probe.by_day else [ANY_DAY]
         self._tariffs: dict[Place, Tariffs] = {}
         self._witnesses: dict[Place, list[Point]] = defaultdict(list)
@@ -130,7 +134,7 @@ class Survey:
         rules = self._probe.slot_rules
         if not rules.names:
             return
-        probe = Probe(self._daily, self.places, rules.names)
+        probe = Probe(self._daily, self.places, self.held, rules.names)
         for day in self._days if probe.by_day else [ANY_DAY]:
             for place, tariff in slot_tariffs(probe, self.places, rules, day):
                 self._slot_tariffs[place][day] = tariff

@@ -9,7 +9,7 @@ from ltsp_runner.driver.ids import Ids
 from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.edits import ANY_DAY, BANNED, PRICE, Edits, Limit, Row, Term
 from ltsp_runner.engines.changes import Changes, changes_in
-from ltsp_runner.engines.interface import Column
+from ltsp_runner.engines.interface import Column, Values
 from ltsp_runner.probing.matrix import Line, Matrix, subscripts
 
 _COUNTS = ("Loads", "By_Loader")
@@ -18,9 +18,15 @@ _DEFINITIONS = ("Daily_Demand", "Weekly_Demand")  # of stocks and shortfall, in 
 
 
 def with_week_edits(
-    edits: Edits, tactical: Tactical, opening_stock: Mapping[tuple[str, str], int]
+    edits: Edits,
+    tactical: Tactical,
+    opening_stock: Mapping[tuple[str, str], int],
+    held: Values | None = None,
 ) -> Edits:
-    """The edits with those of `tactical.mod`, for a week that opens with these stocks."""
+    """The edits with those of `tactical.mod`, for a week that opens with these stocks.
+
+    `held` has the values at which a modeller's own variables are to stay.
+    """
     from ltsp_runner.engines.translator import translate
 
     changes, week = changes_in(tactical.model.model), tactical.instance.week
@@ -47,6 +53,7 @@ def with_week_edits(
         if program.cost[number] < -1e-6 or (number in assumed and program.cost[number] > 1e-6):
             unfollowed.add(changes.objective)
     matrix = Matrix(program, _KNOWN, _COUNTS, constants, changes.variables)
+    matrix.hold(held or {})
     binaries = matrix.link_binaries() - {"Works"}
     matrix.eliminate(binaries)
     terms, limits = _read(matrix, binaries, changes, unfollowed)

@@ -44,7 +44,9 @@ class Probed:
         instance = steered(self.tactical.instance, self.edits)
         settings = SearchParameters(iterations=iterations, **{"small_moves": 300} | parameters)
         return (
-            Search(instance, open_orders(instance.week, self.opening), start, settings).fill().anneal()
+            Search(instance, open_orders(instance.week, self.opening), start, settings)
+            .fill()
+            .anneal()
         )
 
     def first_plan(self):

@@ -56,7 +56,11 @@ def truck_fee(verdict, added):
 
 
 def shift_minutes(verdict):
-    return [shift.rows[-1].end - shift.rows[0].start for shift in verdict.loader_shifts if shift.rows[0].activity == "load"]
+    return [
+        shift.rows[-1].end - shift.rows[0].start
+        for shift in verdict.loader_shifts
+        if shift.rows[0].activity == "load"
+    ]
 
 
 def loader_shift(verdict, _):

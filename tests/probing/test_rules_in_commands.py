@@ -41,7 +41,11 @@ def test_a_robust_plan_keeps_a_rule(tmp_path):
 
 
 def test_a_sweep_keeps_a_rule_and_shows_what_it_costs(tmp_path):
-    rule = rule_file(tmp_path, "param until_then;" + LATE.replace("< 450", "< until_then"), "param until_then := 480;")
+    rule = rule_file(
+        tmp_path,
+        "param until_then;" + LATE.replace("< 450", "< until_then"),
+        "param until_then := 480;",
+    )
     flags = "--vary", "day_ends=09:00,11:00", "--rule", rule, "--out", tmp_path / "out"
     done = ltsp("sweep", EXAMPLES / "one-load", *flags)
     assert "Late" in done.stdout
@@ -73,3 +77,28 @@ def test_replanning_moves_a_load_out_of_a_toll_and_out_of_a_new_ban(tmp_path):
     assert (new.objective, new.objective_changed) == (pytest.approx(140), True)
     new = after(old, "05:00", rule_file(tmp_path, LATE), broken=["Depot-2"])
     assert (loadings(new), new.edits[0].followed) == ([450], True)
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        """var First >= 0;
+            s.t. Out {a in ARCS: kind[a] = 'start'}: First <= starts[a] + 1440 * (1 - Trucks[a]);
+            s.t. Back {a in ARCS: kind[a] = 'end'}: ends[a] * Trucks[a] <= First + 180;""",
+        """var Over {DAYS} >= 0;
+            s.t. Cap {d in DAYS}: sum {f in FORESTS} By_Loader[f, d] <= 1 + Over[d];
+            s.t. Budget: sum {d in DAYS} Over[d] <= 1;""",
+    ],
+    ids=["daily", "weekly"],
+)
+def test_a_rule_with_a_variable_of_its_own_costs_no_load_that_it_leaves_room_for(rule, tmp_path):
+    """A round trip takes 160 minutes, so two loads fit 180. The search would put three on a day."""
+    week = small_week(
+        trucks=4,
+        forest={"cost_per_day": 900},
+        settings={"days": 2, "day_ends": at("09:00")},
+        demand={(RIVER, "spruce", None): 3},
+    )
+    plan = plan_week(week, Options(rules=[rule_file(tmp_path, rule)]))
+    assert sorted(day.loads for day in plan.days) == [1, 2]
+    assert not any(edit.followed for edit in plan.edits)
