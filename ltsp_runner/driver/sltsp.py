@@ -103,7 +103,7 @@ class Network:
         if found is None:
             return (), {}
         own = {name: found.values.get(name, {}) for name in changes.own_variables(changes.names)}
-        return self._loaded.tight(found.values, changes.constraints), own
+        return self._loaded.tight(found.values, changes.limits), own
 
     def _fixing(self, routes: Iterable[Route]) -> Request:
         flow = flow_of(self.day, self.arcs, routes)

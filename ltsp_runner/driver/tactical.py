@@ -96,7 +96,7 @@ class Tactical:
         with self._load("tactical", False, lost_data(self._ids, lost)) as (model, _):
             outcome = model.solve(replace(request, fixed={**request.fixed, "Works": works}))
             outcome = outcome if outcome.solved else model.solve(request)
-            return model.tight(outcome.values, changes_in(self.model.model).constraints)
+            return model.tight(outcome.values, changes_in(self.model.model).limits)
 
     def day_bounds(self, routes: Sequence[Route], seconds: float) -> dict[int, float]:
         """For each day, a lower bound on the cost of driving with which its loads are carried."""

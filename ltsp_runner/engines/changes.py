@@ -73,6 +73,12 @@ class Changes:
         """Of all the edited statements that can change a plan."""
         return tuple(filter(None, (self.objective, *self.variables, *self.constraints)))
 
+    @cached_property
+    def limits(self) -> tuple[str, ...]:
+        """The constraints, and the shipped variables whose bounds were edited."""
+        bounded = (name for name in self.variables if was_shipped(name) and name != "Added_Cost")
+        return *bounded, *self.constraints
+
     def own_variables(self, names: Iterable[str]) -> set[str]:
         """The modeller's own variables in those of these statements that the model has."""
         used = self.uses(name for name in names if name in self._statements)

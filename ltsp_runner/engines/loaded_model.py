@@ -70,14 +70,24 @@ class LoadedModel:
             return tuple(dict.fromkeys(name for name, _ in self._without_column(request.fixed)))
         return _conflict(program, deadline)
 
-    def tight(self, values: Values, constraints: Collection[str]) -> tuple[str, ...]:
-        """Those rows of the constraints that a solution holds at a bound, with a term above 0."""
-        program = self._program
-        wanted = [k for k, name in enumerate(program.constraints) if name in constraints]
-        if not wanted:
+    def tight(self, values: Values, names: Collection[str]) -> tuple[str, ...]:
+        """The rows of these constraints, and entries of these variables, that are at a bound.
+
+        One that is all zeros is left out.
+        """
+        if not names:
             return ()
-        rows = program.tight_rows(program.vector(values)) & np.isin(program.row_constraint, wanted)
-        return tuple(program.row_names[row] for row in np.flatnonzero(rows).tolist())
+        program, x = self._program, self._program.vector(values)
+        wanted = [k for k, name in enumerate(program.constraints) if name in names]
+        rows = program.tight_rows(x) & np.isin(program.row_constraint, wanted)
+        at_bound = (x != 0) & (np.minimum(x - program.lower, program.upper - x) < TOLERANCE)
+        entries = (
+            dat.entry_text((name, index))
+            for name in names
+            for index, column in program.columns.get(name, {}).items()
+            if at_bound[column]
+        )
+        return *(program.row_names[row] for row in np.flatnonzero(rows).tolist()), *entries
 
     def glpk_solution(self, values: Values) -> str:
         """A solution as the text of a file that `glpsol --use` starts from."""

@@ -129,14 +129,16 @@ def allowed(run: Run, routes: Sequence[Route]) -> Sequence[Route]:
     return [route for route in routes if not survey.bans(survey.places.of_route(route))]
 
 
-def edits_of(run: Run, ask_model: bool) -> tuple[Edit, ...]:
-    """The account of each edit, for the best plan. `ask_model` finds the week's tight rows."""
+def edits_of(run: Run, interrupted: bool) -> tuple[Edit, ...]:
+    """The account of each edit, for the best plan. After Ctrl-C there are no workers."""
     if run.edits is None:
         return ()
     best = run.incumbent
     rows: dict[int | None, Sequence[str]] = {n: day.tight for n, day in best.days.items()}
-    if ask_model and changes_in(run.models.tactical).constraints:
-        asking = run.workers.submit_for(_TIGHT_SECONDS, run.tactical.tight, best.routes)
-        rows[None] = run.result(asking, "the tight constraints") or ()
+    if changes_in(run.models.tactical).limits:
+        work, tight = partial(run.tactical.tight, best.routes), None
+        if not interrupted:
+            tight = run.result(run.workers.submit_for(_TIGHT_SECONDS, work), "the tight rows")
+        rows[None] = work() if tight is None else tight
     arcs = run.survey.places.of_verdict(best.verdict) if run.survey else ()
     return account(run.week, run.models, run.edits, arcs, rows, run.missed, run.instance.step)

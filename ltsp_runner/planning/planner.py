@@ -70,12 +70,12 @@ def _plan(
             run.use(Instance.of(week, step))
             read_day_edits(run, may_refine=step is None)
             method(run)
-            edits = edits_of(run, ask_model=True)
+            edits = edits_of(run, interrupted=False)
             return _result(run, edits, _explained(run, edits), interrupted=False)
         except KeyboardInterrupt:
             if run.best is None:
                 raise
-    edits = edits_of(run, ask_model=False)
+    edits = edits_of(run, interrupted=True)
     return _result(run, edits, _explaining(run, edits, 0.0, interrupted=True)(), interrupted=True)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from ltsp_runner.driver.ids import Ids
 from ltsp_runner.edits import BANNED, Edits, Place
-from ltsp_runner.engines.changes import changes_in, was_shipped
+from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.dat import parse_entry
 from ltsp_runner.engines.model_files import Models
 from ltsp_runner.plan import Edit
@@ -55,11 +55,9 @@ def account(
     for weekly, model in ((True, models.tactical), (False, models.sltsp)):
         changes = changes_in(model)
         unfollowed = {*missed, *(edits.unfollowed_weekly if weekly else edits.unfollowed_daily)}
-        for name in changes.names:
+        objective = () if changes.only_adds_costs else (changes.objective,)
+        for name in (*objective, *changes.limits):
             is_cost = name == changes.objective or "Added_Cost" in changes.words(name)
-            own = name in changes.variables and (name == "Added_Cost" or not was_shipped(name))
-            if own or (name == changes.objective and changes.only_adds_costs):
-                continue  # the constraints that have it speak for it
             forbids = _loads_banned(edits, name) if weekly else _arcs_banned(edits, name)
             at_limit = () if is_cost else tuple(dict.fromkeys(tight[weekly, name]))
             found.append(

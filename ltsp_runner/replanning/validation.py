@@ -111,7 +111,7 @@ class Validator:
             if outcome.objective is None:
                 return _DayAnswer(0.0, model.conflict(request) or ("the variables' bounds",), {})
             files = self._daily.files(data, model, Request(seconds=_SECONDS), outcome.values)
-            tight = model.tight(outcome.values, changes_in(self._daily.model).constraints)
+            tight = model.tight(outcome.values, changes_in(self._daily.model).limits)
         return _DayAnswer(outcome.objective, (), files, tight)
 
 
