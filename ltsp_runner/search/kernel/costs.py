@@ -1,7 +1,7 @@
 """Entering a route in the state and taking it out, with the change in cost that each makes."""
 
 from ltsp_runner.search.kernel.counters import count_route, count_shifts
-from ltsp_runner.search.kernel.jit import compiled
+from ltsp_runner.search.kernel.jit import compiled, inlined
 from ltsp_runner.search.kernel.state import Record, SearchState
 
 
@@ -25,32 +25,45 @@ def idle_minutes(line: Record, service: int) -> int:
 
 
 @compiled
-def idle_cost(state: SearchState, route: Record) -> float:
+def idle_cost(stops: Record, bookings: Record, route: Record) -> float:
     """The idle time of the loaders that a route visits: about the most that changing it saves."""
     cost = 0.0
     for at in range(0, route.count, 2):
-        stop = state.stops[route.stop[at]]
-        line = state.bookings[route.day, stop.first_loader + route.loader[at]]
+        stop = stops[route.stop[at]]
+        line = bookings[route.day, stop.first_loader + route.loader[at]]
         cost += idle_minutes(line, stop.service) * stop.idle_cost
     return cost
 
 
-@compiled
+@inlined
 def book(state: SearchState, route: Record, sign: int) -> float:
     """Give a timed route its bookings at the loaders (sign 1), or cancel them (sign -1)."""
-    parameters, change = state.parameters, 0.0
-    if parameters.counting:
-        prices = state.counters[0].value
-        change = count_route(state, route, sign)
-        if sign > 0:
-            route.prices = max(0.0, state.counters[0].value - prices)
-        if parameters.shift_terms:
-            change += count_shifts(state, route, -1)
+    cost = sign * route_cost(state.parameters, route)
+    if state.parameters.counting:
+        return cost + _book_and_count(state, route, sign)
+    return cost + _book(state.stops, state.bookings, route, sign)
+
+
+@compiled
+def _book_and_count(state: SearchState, route: Record, sign: int) -> float:
+    shift_terms, prices = state.parameters.shift_terms, state.counters[0].value
+    change = count_route(state, route, sign)
+    if sign > 0:
+        route.prices = max(0.0, state.counters[0].value - prices)
+    change += count_shifts(state, route, -1) if shift_terms else 0.0
+    change += _book(state.stops, state.bookings, route, sign)
+    return change + (count_shifts(state, route, 1) if shift_terms else 0.0)
+
+
+@compiled
+def _book(stops: Record, bookings: Record, route: Record, sign: int) -> float:
+    """Returns the change in the cost of idle loaders."""
+    change = 0.0
     for at in range(route.count):
-        if not uses_loader(state.stops, route, at):
+        if not uses_loader(stops, route, at):
             continue
-        stop, time = state.stops[route.stop[at]], route.time[at]
-        line = state.bookings[route.day, stop.first_loader + route.loader[at]]
+        stop, time = stops[route.stop[at]], route.time[at]
+        line = bookings[route.day, stop.first_loader + route.loader[at]]
         if at % 2 == 0:
             change -= idle_minutes(line, stop.true_service) * stop.idle_cost
         place = line[0].start
@@ -68,9 +81,7 @@ def book(state: SearchState, route: Record, sign: int) -> float:
         line[0].start += sign
         if at % 2 == 0:
             change += idle_minutes(line, stop.true_service) * stop.idle_cost
-    if parameters.shift_terms:
-        change += count_shifts(state, route, 1)
-    return change + sign * route_cost(parameters, route)
+    return change
 
 
 @compiled

@@ -199,14 +199,21 @@ def count_shifts(state: SearchState, route: Record, sign: int) -> float:
     return change
 
 
-@compiled
+@inlined
 def charge(state: SearchState, day: int, at: int, shift: int) -> None:
     """Add to each slot the price and penalty of an arc that starts `shift` minutes before it.
 
     A route's other arcs may share a counter, so this only guides the timing.
     """
-    scratch, windows, terms = state.scratch, state.windows, state.terms
-    for slot in range(scratch.slot_count if at else 0):
+    if at:
+        _charge(state.scratch, state.windows, state.terms, state.counters, day, at, shift)
+
+
+@compiled
+def _charge(
+    scratch: Record, windows: Record, terms: Record, counters: Record, day: int, at: int, shift: int
+) -> None:
+    for slot in range(scratch.slot_count):
         time = scratch.slot_first[slot] - shift
         while windows[at].last < time:
             at += 1
@@ -218,7 +225,7 @@ def charge(state: SearchState, day: int, at: int, shift: int) -> None:
                 scratch.slot_cost[slot] += term.amount + term.slope * time
                 scratch.slot_slope[slot] += term.slope
             elif term.slope == 0:
-                counter = state.counters[number]
+                counter = counters[number]
                 more = _excess_at(counter, counter.value + term.amount, counter.uses + 1)
                 scratch.slot_cost[slot] += counter.weight * (more - excess(counter))
             position += 1

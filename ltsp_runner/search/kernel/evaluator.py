@@ -35,10 +35,14 @@ from ltsp_runner.search.kernel.state import (
 )
 
 
-@compiled
+@inlined
 def measure(state: SearchState, route: Record) -> None:
     """Work out a route's driving cost and its length from its stops."""
-    legs, stops = state.legs[route.table], state.stops
+    _measure(state.legs[route.table], state.stops, route)
+
+
+@compiled
+def _measure(legs: Record, stops: Record, route: Record) -> None:
     driving, length, place = 0.0, 0, route.vehicle
     for at in range(route.count):
         stop = route.stop[at]
@@ -307,8 +311,7 @@ def _take_lunch(state: SearchState, route: Record, mill: int, low: int) -> None:
     for slot in range(scratch.slot_count):
         unpaid = vehicle.waiting_cost * vehicle.true_lunch
         scratch.slot_cost[slot] = scratch.rate * vehicle.lunch - unpaid
-    if there:
-        charge(state, route.day, there, 0)
+    charge(state, route.day, there, 0)
     scratch.position, scratch.drive, scratch.onward = LUNCH, 0, vehicle.lunch
     extend(scratch, labels, vehicle, low, high, NEVER)
 

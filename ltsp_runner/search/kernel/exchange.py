@@ -6,7 +6,7 @@ It returns INFEASIBLE if it leaves everything as it was.
 
 from ltsp_runner.search.kernel.costs import book, idle_cost, tally
 from ltsp_runner.search.kernel.evaluator import evaluate, measure, too_long
-from ltsp_runner.search.kernel.jit import compiled, merged
+from ltsp_runner.search.kernel.jit import compiled, inlined, merged
 from ltsp_runner.search.kernel.state import (
     CHANGE_FOREST,
     INFEASIBLE,
@@ -104,12 +104,16 @@ def exchange(state: SearchState, threshold: float) -> float:
         return INFEASIBLE
     driving -= _joints(legs, one, i, j, one, i, j) + _joints(legs, two, k, n, two, k, n)
     slack = threshold + one.waiting + two.waiting - driving
-    slack += one.prices + two.prices
-    if scratch.penalty > 1e-3 and uniform(scratch) < parameters.relief_rate:
-        slack += scratch.penalty
+    if parameters.counting:
+        slack += one.prices + two.prices
+        slack += scratch.penalty if uniform(scratch) < parameters.relief_rate else 0.0
     slack += parameters.change_cost * (0 if two.kept else 1)  # one may return to the old plan
     hope = parameters.hope_minutes * parameters.loader_cost
-    if slack < -hope or (slack < 0 and slack < -idle_cost(state, one) - idle_cost(state, two)):
+    if slack < -hope or (
+        slack < 0
+        and slack
+        < -idle_cost(state.stops, state.bookings, one) - idle_cost(state.stops, state.bookings, two)
+    ):
         return INFEASIBLE
     if j - i == n - k and _alike(one, i, two, k, j - i):
         return INFEASIBLE
@@ -166,13 +170,15 @@ def _try_exchange(
     return INFEASIBLE
 
 
-@compiled
+@inlined
 def _gaps_worth(state: SearchState, route: Record) -> float:
     """What a route could save by filling gaps in loaders' shifts."""
     most = 0
     for at in range(0, route.count, 2):
         most += state.stops[route.stop[at]].true_service
-    return float(min(idle_cost(state, route), most * state.parameters.loader_cost))
+    return float(
+        min(idle_cost(state.stops, state.bookings, route), most * state.parameters.loader_cost)
+    )
 
 
 @merged
@@ -208,7 +214,7 @@ def vary_route(state: SearchState, move: int, threshold: float) -> float:
     else:
         draft.loader[at] = below(scratch, stops[route.stop[at]].loaders)
     measure(state, draft)
-    hope = route.waiting + idle_cost(state, route) + parameters.change_cost
+    hope = route.waiting + idle_cost(state.stops, state.bookings, route) + parameters.change_cost
     hope += route.prices + scratch.penalty
     if draft.driving - route.driving > threshold + hope:
         return INFEASIBLE

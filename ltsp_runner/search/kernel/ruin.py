@@ -196,7 +196,12 @@ def insert(state: SearchState, order: int, budget: float, places: int, noise: fl
             draft.count += 2
             measure(state, draft)
             price = scratch.place_price[number]
-            hope = route.driving + route.waiting + idle_cost(state, draft) + parameters.change_cost
+            hope = (
+                route.driving
+                + route.waiting
+                + idle_cost(stops, state.bookings, draft)
+                + parameters.change_cost
+            )
             if price + draft.driving - hope - route.prices - scratch.penalty > best_change:
                 continue
             price += book(state, route, -1)

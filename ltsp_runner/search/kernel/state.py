@@ -3,7 +3,7 @@
 A route is a row of stops: a source (a forest's product) at each even position, and an order at
 each odd one. Vehicles are stops too: a leg from one starts where the truck does, and a leg to one
 ends at its base. A mill's bays count as loaders. There are few arrays, since numba passes each
-one as a dozen arguments.
+one as a dozen arguments. For that reason too, the busiest functions take only the arrays they need.
 """
 
 from dataclasses import fields
