@@ -108,6 +108,9 @@ def read_models(folder: str | Path | None, rules: Iterable[str | Path] = ()) -> 
         for rule, data in (files.rule(Path(path)) for path in rules):
             models = with_rule(models, rule)
             rules_data += [data] if data else []
+        # A rule may be kept in the models' folder, with its data.
+        read = {path.resolve() for path in files.paths.values()}
+        data_names = [name for name in data_names if (files.path / name).resolve() not in read]
         readers = {data: _readers(data, models) for data in map(files.read, data_names)}
     except OSError as error:
         raise ModelError(f"{error.filename}: cannot read it: {error.strerror}.") from None

@@ -4,10 +4,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
-from ltsp_runner.driver.tactical import Choice
+from ltsp_runner.driver.tactical import Choice, Tactical
 from ltsp_runner.edits import Edits
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.interface import Values
+from ltsp_runner.errors import NoPlanError
 from ltsp_runner.instance import Instance
 from ltsp_runner.plan import Edit
 from ltsp_runner.planning.run import Run
@@ -15,12 +16,13 @@ from ltsp_runner.probing.account import account
 from ltsp_runner.probing.steering import banned_hauls, step_for
 from ltsp_runner.probing.survey import Survey
 from ltsp_runner.probing.tactical import with_week_edits
-from ltsp_runner.routes import Route
+from ltsp_runner.routes import Haul, Route
 from ltsp_runner.search import tasks
 from ltsp_runner.wording import listed
 
 _SAMPLING_SHARE, _PROBING_SHARE = 0.03, 0.25  # of the time limit
 _LEAST_SECONDS = 3.0  # for probing, which a small week never needs
+_MOST_SECONDS = 40.0  # well within the time that a worker gets before the first plan
 _TIGHT_SECONDS = 5.0
 
 
@@ -91,8 +93,8 @@ def holds_own_variables(run: Run, choice: Choice) -> bool:
 
 def _survey(run: Run, held: Mapping[int, Values]) -> Survey | None:
     survey, limit = Survey(run.daily, run.tactical.reach.hauls, held), run.options.time_limit
-    most_seconds = max(_LEAST_SECONDS, min(limit * _PROBING_SHARE, run.seconds_left / 3))
-    return run.compute("the edits", survey.explore, limit * _SAMPLING_SHARE, most_seconds)
+    most = max(_LEAST_SECONDS, min(limit * _PROBING_SHARE, run.seconds_left / 3, _MOST_SECONDS))
+    return run.compute("the edits", survey.explore, min(limit * _SAMPLING_SHARE, most / 2), most)
 
 
 def chooser(run: Run) -> Callable[[float, bool], Choice | None]:
@@ -105,15 +107,25 @@ def chooser(run: Run) -> Callable[[float, bool], Choice | None]:
         return tactical.choose
     hauls = tactical.reach.hauls
     ruled_out = (*(hauls.keys() - reach.hauls.keys()), *banned_hauls(edits, hauls))
-    narrower = replace(tactical, reach=replace(tactical.reach, turns=reach.turns))
-    return partial(narrower.choose, most=dict.fromkeys(ruled_out, 0))
+    instance = replace(tactical.instance, vehicles=run.steered.vehicles)
+    narrower = Tactical(instance, replace(tactical.reach, turns=reach.turns), tactical.model)
+    return partial(_choose_within, narrower, dict.fromkeys(ruled_out, 0), tactical)
+
+
+def _choose_within(
+    narrower: Tactical, most: Mapping[Haul, int], whole: Tactical, seconds: float, backhauls: bool
+) -> Choice | None:
+    try:
+        return narrower.choose(seconds, backhauls, most)
+    except NoPlanError:  # only the model with the week's own data can show that
+        return whole.choose(seconds, backhauls)
 
 
 def has_learnt_from(run: Run, routes: Sequence[Route]) -> bool:
     """Probe the routes' own arcs. True if the search was wrong about one, and now knows better."""
     if not (run.survey and run.edits):
         return False
-    seconds = max(run.seconds_left / 4, 0 if run.best else _LEAST_SECONDS)
+    seconds = max(min(run.seconds_left / 4, _MOST_SECONDS), 0 if run.best else _LEAST_SECONDS)
     arcs = [arc for route in routes for arc in run.survey.places.of_route(route)]
     if (survey := run.compute("the edits", run.survey.learn, arcs, seconds)) is None:
         return False

@@ -5,7 +5,7 @@ from probing.steering import rule_file
 
 from ltsp_runner import InputError, ModelError, Options
 from ltsp_runner.engines.changes import changes_in
-from ltsp_runner.engines.model_files import read_models
+from ltsp_runner.engines.model_files import read_models, write_models
 from ltsp_runner.engines.translator import check_syntax
 
 BOTH = """param most;  # in either model
@@ -61,3 +61,9 @@ def test_a_wrong_path_is_named(tmp_path):
         read_models(None, [rule, rule])
     with pytest.raises(InputError, match="list of files"):
         Options(rules=rule)
+
+
+def test_a_rule_in_the_models_folder_has_its_data_read_once(tmp_path):
+    write_models(tmp_path)
+    rule = rule_file(tmp_path, BOTH, "param most := 2;")
+    assert data_of(read_models(tmp_path, [rule]).sltsp) == "param most := 2;"

@@ -42,18 +42,17 @@ def loadings(plan):
 def test_the_how_to_stops_loading_over_noon(tmp_path):
     page = (ROOT / "docs" / "editing-models.md").read_text(encoding="utf-8")
     blocks = [textwrap.dedent(block) for block in re.findall(r"```\w+\n(.*?) *```", page, re.S)]
-    copy, addition, data, run = blocks[:4]
-    assert ltsp(*copy.split()[1:], cwd=tmp_path).returncode == 0
-    with (tmp_path / "my-models" / "sltsp.mod").open("a") as model:
-        model.write(addition)
-    (tmp_path / "my-models" / "pause.dat").write_text(data)
+    rule, data, run = blocks[:3]
+    (tmp_path / "pause.mod").write_text(rule)
+    (tmp_path / "pause.dat").write_text(data)
     assert ltsp(*run.split()[1:], "--time-limit", 8, cwd=tmp_path).returncode == 0
     there = [row for row in loadings(load_plan(tmp_path / "out")) if row.origin == "Forest 2"]
     assert there
     assert all(row.end <= at("11:00") or row.start >= at("13:00") for row in there)
-    assert (tmp_path / "out" / "dat" / "pause.dat").exists()
+    assert (tmp_path / "out" / "dat" / "pause.sltsp.dat").exists()
     solved = (tmp_path / "out" / "dat" / "sltsp.mod").read_text()
     assert "subject to Driver_Hours" in solved
+    assert "subject to Noon_Pause" in solved
     assert not re.search("^include", solved, re.M)
 
 

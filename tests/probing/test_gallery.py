@@ -6,9 +6,11 @@ from pathlib import Path
 import pytest
 from planning.commands import ltsp
 from probing.steering import probed
+from subset import model_faults
 
 from benchmarks.weeks import load_week
 from ltsp_runner import check_schedule, load_plan, read_case
+from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.routes import schedule_of
 from ltsp_runner.storing.week_tables import week_tables
 
@@ -90,6 +92,9 @@ def test_the_search_keeps_the_rule_and_the_models_agree(rule):
     assert known.tactical.violated(routes, 30) == ()
     assert len(rows(verdict, "unload")) > 300
     assert globals()[rule.stem.replace("-", "_")](verdict, sum(prices) - verdict.cost.total)
+    models = read_models(None, [rule])
+    assert model_faults(models.tactical.source.text) + model_faults(models.sltsp.source.text) == []
+    assert "# On case 1" in rule.read_text("utf-8")
     assert f"`{rule.name}`" in (GALLERY.parent / "docs" / "editing-models.md").read_text("utf-8")
 
 
