@@ -130,25 +130,47 @@ class Search:
                 if parameters.debug:
                     done += self._checked_iteration(temperature)
                 else:
-                    done += self._batch(threads, temperature, pace)
+                    repairing = self._must_repair(progress)
+                    done += self._batch(threads, temperature, pace, repairing)
                 self._review(progress)
                 speed_up = min(2.0, parameters.batch_seconds / max(time.monotonic() - now, 1e-6))
                 pace = max(1, int(min(round(pace * speed_up), parameters.iterations / 100)))
         return self
 
-    def _batch(self, threads: ThreadPoolExecutor, temperature: float, iterations: int) -> int:
-        """Search for a moment, and return the iterations done."""
+    def _must_repair(self, progress: float) -> bool:
+        """Whether a limit is violated late in the search or, half the time, at its top penalty."""
+        counters, parameters = self._state.counters, self._parameters
+        weights = counters["weight"][counters["excess"] > 0]
+        top = parameters.limit_penalty * self._encoding.instance.shortfall_cost
+        if not weights.size or progress > parameters.limit_settles_at:
+            return bool(weights.size)
+        return bool(weights.max() >= top and self._random.random() < 0.5)
+
+    def _batch(
+        self, threads: ThreadPoolExecutor, temperature: float, iterations: int, repairing: bool
+    ) -> int:
+        """Search for a moment, and return the iterations done.
+
+        In repairing, the time goes to ruin and recreate, which alone can drop a load.
+        """
         # With few days there would be none to move loads between, so all stay with one thread.
         state, count = self._state, max(1, min(self._parameters.threads, self._days // 2))
         shares = np.array_split(self._random.permutation(self._days), count)
         views, halt = self._views(shares), np.zeros(1, dtype=bool)
-        moves = temperature, iterations, 0, 1 + self._parameters.small_moves, halt
+        ruins = self._parameters.repair_ruins if repairing else 1
+        moves = (
+            temperature,
+            iterations * ruins,
+            0,
+            1 + self._parameters.small_moves // ruins**2,
+            halt,
+        )
         done = sum(threads.map(lambda view: loop.iterate(view, *moves)[0], views))
         state.stops["spare"] = sum(view.stops["spare"] for view in views)
         for view, days in zip(views, shares, strict=True):
             state.orders["loads"][:, days] = view.orders["loads"][:, days]
             state.scratch["statistics"] += view.scratch["statistics"]
-        return done
+        return -(-done // ruins)
 
     def _views(self, shares: Sequence[Any]) -> list[SearchState]:
         """A state for each thread. They share the routes, and divide what days have in common."""

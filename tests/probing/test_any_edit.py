@@ -1,14 +1,15 @@
 """On weeks that mix every feature, the search keeps mixed edits, and prices them as the model."""
 
 import random
+from dataclasses import replace
 
 import pytest
 from planning.random_weeks import random_week
 from probing.steering import probed, rule_file
 
-from ltsp_runner import check_schedule
+from ltsp_runner import check_schedule, read_case
 from ltsp_runner.probing.steering import week_price
-from ltsp_runner.routes import schedule_of
+from ltsp_runner.routes import loader_loads, schedule_of
 
 OUT = "sum {a in START_ARCS[b]} Trucks[a]"
 EDITS = [
@@ -53,3 +54,11 @@ def test_the_models_accept_the_searchs_routes_at_its_own_price(seed, tmp_path):
     assert None not in prices
     added = verdict.forest_cost + week_price(known.edits, search.best)
     assert known.cost_of(search) == pytest.approx(sum(prices) + added, abs=0.05)
+
+
+def test_a_short_search_ends_within_a_limit_that_most_loaders_violate_at_first(tmp_path):
+    rule = "s.t. Least {l in LOADERS}: sum {k in 1..slots[l], a in LOADING[l, k]} Trucks[a] >= 9;"
+    week = read_case(4)
+    week = replace(week, forests=tuple(replace(forest, min_hours=0) for forest in week.forests))
+    loads = loader_loads(probed(week, rule_file(tmp_path, rule), seconds=0).search(200).best)
+    assert min(loads.values(), default=0) >= 9
