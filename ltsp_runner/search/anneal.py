@@ -135,7 +135,19 @@ class Search:
                 self._review(progress)
                 speed_up = min(2.0, parameters.batch_seconds / max(time.monotonic() - now, 1e-6))
                 pace = max(1, int(min(round(pace * speed_up), parameters.iterations / 100)))
+            if self._state.parameters["counting"]:
+                self._finish(threads, minute * parameters.last_temperature)
         return self
+
+    def _finish(self, threads: ThreadPoolExecutor, temperature: float) -> None:
+        """Repair routes that are still infeasible, so that a short search does not lose them."""
+        parameters = self._parameters
+        until = time.monotonic() + parameters.seconds * parameters.finishing_share
+        for _ in range(parameters.finishing_batches):
+            if self._feasible or time.monotonic() > until:
+                return
+            self._batch(threads, temperature, 5, repairing=True)
+            self._review(progress=1.0)
 
     def _must_repair(self, progress: float) -> bool:
         """Whether a limit is violated late in the search or, half the time, at its top penalty."""
@@ -211,6 +223,7 @@ class Search:
             loop.recount(state)
         excess = round(counters["excess"].sum(), 6)
         cost = loop.total_cost(state) - counters["weight"] @ counters["excess"]
+        self._feasible = not (lacking or excess)
         if not lacking and (excess, cost + 1e-6) < self._best_rank:
             self._best[:], self._best_rank = state.routes, (excess, cost)
             met = (orders["loads"].cumsum(axis=1) >= orders["due"]).all()

@@ -71,6 +71,8 @@ class SearchParameters:
     limit_settles_at: float = 0.8  # the share of the search after which no penalty falls
     limit_last_growth: float = 2.0  # in place of `penalty_growth`, from then on
     repair_ruins: int = 10  # times as many ruins in a batch, while a limit stays violated
+    finishing_batches: int = 200  # of repair, after a search that ends beyond a limit
+    finishing_share: float = 0.05  # of its seconds: the most that they may add
     relief_rate: float = 0.05  # an exchange that drives further is tried, as it may meet a limit
 
     # These apply only in replanning.
