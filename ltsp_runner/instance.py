@@ -149,7 +149,6 @@ class Instance:
     margins: Margins
     stations: Mapping[str, Station]  # forests, then mills
     vehicles: tuple[VehicleType, ...]  # in the order of the week's fleets
-    loader_cost: float  # the highest `idle_cost` of a forest
     shortfall_cost: float  # the penalty for a load that is not delivered
     # By day, where they are limited: when a drive can start on a road, and a truck can first move.
     road_windows: Mapping[int, Mapping[tuple[str, str], Windows]] = field(default_factory=dict)
@@ -171,7 +170,6 @@ class Instance:
                 _vehicle(week, fleet, [next(trucks) for _ in range(fleet.trucks)], step, margins)
                 for fleet in week.fleets
             ),
-            loader_cost=week.settings.loader_cost / 60,
             shortfall_cost=_shortfall_cost(week),
         )
 
@@ -200,6 +198,11 @@ class Instance:
     def vehicle_of(self) -> Mapping[str, VehicleType]:
         """The type of each truck."""
         return {truck: vehicle for vehicle in self.vehicles for truck in vehicle.trucks}
+
+    @property
+    def loader_cost(self) -> float:
+        """The highest cost of a forest's idle loader, for a minute."""
+        return max((station.idle_cost for station in self.stations.values()), default=0.0)
 
     def rounded(self, minutes: int) -> int:
         return -(-minutes // self.step) * self.step

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from ltsp_runner.checking import Verdict
+from ltsp_runner.checking.verdict import Verdict, loader_numbers
 from ltsp_runner.schedule import Activity, Kind
 from ltsp_runner.week import Week
 
@@ -74,7 +74,7 @@ def loader_loads(routes: Iterable[Route]) -> Counter[tuple[str, int]]:
 
 def routes_in(verdict: Verdict) -> tuple[Route, ...]:
     """The routes behind a checked schedule. A load that was never delivered is left out."""
-    loader_of = {row: shift.loader - 1 for shift in verdict.loader_shifts for row in shift.rows}
+    loader_of = loader_numbers(verdict, first=0)
     routes = []
     for driver in verdict.driver_shifts:
         trips = tuple(

@@ -126,3 +126,14 @@ class Verdict:
     @property
     def cost(self) -> Cost:
         return sum(self.day_costs.values(), Cost())
+
+
+def opening_stocks(verdict: Verdict) -> dict[tuple[str, str], int]:
+    """By mill and product, the stock before day 1."""
+    return {key[:2]: held for key, held in verdict.stock_levels.items() if key[2] == 0}
+
+
+def loader_numbers(verdict: Verdict, first: int = 1) -> dict[Activity, int]:
+    """Which of its site's loaders serves each row, counted from `first`."""
+    shifts = verdict.loader_shifts
+    return {row: shift.loader - 1 + first for shift in shifts for row in shift.rows}

@@ -9,6 +9,15 @@ from typing import Literal, NamedTuple
 from ltsp_runner.instance import Instance, Lunch, VehicleType, within
 
 Kind = Literal["start", "loading", "loaded", "unloading", "deadhead", "waiting", "break", "end"]
+# The arc for each activity of a schedule. A day's first and last drives are "start" and "end".
+ARC_KINDS: Mapping[str, Kind] = {
+    "empty": "deadhead",
+    "load": "loading",
+    "loaded": "loaded",
+    "unload": "unloading",
+    "wait": "waiting",
+    "lunch": "break",
+}
 
 
 @dataclass(frozen=True, eq=False)

@@ -89,12 +89,22 @@ def declarations(text: str) -> tuple[Declaration, ...]:
     found = []
     for words in statements(text):
         kind, name = _kind_and_name([word.text for word in words[:3]] + ["", ""])
-        first, last = words[0], words[-1]
-        end = last.start + len(last.text)
-        found.append(Declaration(kind, name, text[first.start : end], first.line, first.start, end))
+        start, end = span_of(words)
+        found.append(Declaration(kind, name, text[start:end], words[0].line, start, end))
         if kind in ("data", "end"):
             break
     return tuple(found)
+
+
+def closing_at(text: str) -> int:
+    """Where a statement can be added last: before any `solve`, `data` or `end`."""
+    closing = (one.start for one in declarations(text) if one.kind in ("solve", "data", "end"))
+    return next(closing, len(text))
+
+
+def span_of(words: list[Token]) -> tuple[int, int]:
+    """Where a statement starts and ends in its text."""
+    return words[0].start, words[-1].start + len(words[-1].text)
 
 
 def declared_names(text: str) -> set[str]:

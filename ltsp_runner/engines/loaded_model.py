@@ -11,7 +11,7 @@ import numpy as np
 
 from ltsp_runner.bounds import exceeds
 from ltsp_runner.engines import dat, highs
-from ltsp_runner.engines.declarations import declarations
+from ltsp_runner.engines.declarations import closing_at, declarations
 from ltsp_runner.engines.interface import Column, Outcome, Request, Source, Values
 from ltsp_runner.engines.program import TOLERANCE, Answer, Floats, Program, Solver
 from ltsp_runner.engines.translator import solution_text, translate
@@ -176,11 +176,9 @@ def _mentioning(model: Source, missing: Sequence[Column]) -> Source:
     GLPK leaves out an entry that nothing refers to, just as if it were not declared.
     """
     rows = [f"\nminimize {_MENTION}_{n}: {dat.entry_text(e)};" for n, e in enumerate(missing)]
-    found = declarations(model.text)
-    if not any(statement.kind == "objective" for statement in found):
+    if not any(statement.kind == "objective" for statement in declarations(model.text)):
         rows.insert(0, f"\nminimize {_MENTION}: 0;")
-    closing = (s.start for s in found if s.kind in ("solve", "data", "end"))
-    place = next(closing, len(model.text))
+    place = closing_at(model.text)
     return Source(model.name, model.text[:place] + "".join(rows) + model.text[place:])
 
 

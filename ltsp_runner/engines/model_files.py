@@ -119,7 +119,7 @@ def read_models(folder: str | Path | None, rules: Iterable[str | Path] = ()) -> 
     found = []
     for model, length in zip(models, lengths, strict=True):
         own = [data for data in readers if model in readers[data]]
-        own += filter(None, (data_for(models, data).get(model) for data in rules_data))
+        own += filter(None, (data_for(model, data) for data in rules_data))
         added = model.text[length:]
         found.append(Model(model, with_cost_names(model, added, own) if added else tuple(own)))
     return Models(found[0], found[1], files.hashes, files.paths)

@@ -12,9 +12,11 @@ from itertools import pairwise
 from ltsp_runner.engines import dat
 from ltsp_runner.engines.declarations import (
     Declaration,
+    closing_at,
     declarations,
     declared_names,
     error_at,
+    span_of,
     statements,
     symbols_given,
     tokens,
@@ -42,19 +44,16 @@ def with_rule(models: Sequence[Source], rule: Source) -> list[Source]:
     ]
 
 
-def data_for(models: Sequence[Source], data: Source) -> dict[Source, Source]:
-    """Each model's part of a rule's data file, if it has one."""
-    parts = {}
-    for model in models:
-        declared, spans = declared_names(model.text), []
-        for words in statements(data.text):
-            span = words[0].start, words[-1].start + len(words[-1].text)
-            if declared.intersection(symbols_given(data.text[slice(*span)])):
-                spans.append(span)
-        if spans:
-            name = f"{data.name.removesuffix('.dat')}.{model.name.removesuffix('.mod')}.dat"
-            parts[model] = replace(_keeping(data, spans), name=name)
-    return parts
+def data_for(model: Source, data: Source) -> Source | None:
+    """The model's part of a rule's data file, if it has one."""
+    declared = declared_names(model.text)
+    spans = [
+        span
+        for span in map(span_of, statements(data.text))
+        if declared.intersection(symbols_given(data.text[slice(*span)]))
+    ]
+    name = f"{data.name.removesuffix('.dat')}.{model.name.removesuffix('.mod')}.dat"
+    return replace(_keeping(data, spans), name=name) if spans else None
 
 
 def with_cost_names(model: Source, rules: str, data: Sequence[Source]) -> tuple[Source, ...]:
@@ -69,7 +68,7 @@ def with_cost_names(model: Source, rules: str, data: Sequence[Source]) -> tuple[
                 members = (word for word in found[2:] if word.kind != "sign")
                 names += (w.text[1:-1] if w.kind == "string" else w.text for w in members)
             else:
-                spans.append((found[0].start, found[-1].start + len(found[-1].text)))
+                spans.append(span_of(found))
         files.append(_keeping(file, spans) if symbol in symbols_given(file.text) else file)
     if not names or symbol not in declared_names(model.text):
         return tuple(data)
@@ -89,6 +88,11 @@ def _homes(
         scores = {model: _score(model, names) for model in models}
         return [model for model in models if scores[model] == max(scores.values())]
 
+    def home(names: set[str]) -> Source:
+        """The model that has most of the names, or else most of those in the whole file."""
+        choice = best(names)
+        return (choice if len(choice) == 1 else best(set().union(*words.values())))[-1]
+
     homes: dict[Declaration, list[Source]] = {}
     for one in (one for one in own if one.kind == "constraint"):
         if all(_score(model, words[one] - {"Added_Cost"})[0] for model in models):
@@ -101,14 +105,10 @@ def _homes(
         # One that fits either goes with the constraints that share its own variables.
         shared = {o.name for o in own if o.kind == "var"} & words[one]
         kin = (words[o] for o in own if o.kind == "constraint" and shared & words[o])
-        choice = best(words[one].union(*kin))
-        homes[one] = (choice if len(choice) == 1 else best(set().union(*words.values())))[-1:]
+        homes[one] = [home(words[one].union(*kin))]
     for one in reversed([one for one in own if one.kind != "constraint"]):
         users = [model for o in homes if one.name in words[o] for model in homes[o]]
-        choice = best(words[one])
-        homes[one] = (
-            users or (choice if len(choice) == 1 else best(set().union(*words.values())))[-1:]
-        )
+        homes[one] = users or [home(words[one])]
     return homes
 
 
@@ -135,9 +135,6 @@ def _keeping(source: Source, spans: Sequence[tuple[int, int]]) -> Source:
 def _appended(model: Source, part: Source) -> Source:
     if not part.text:
         return model
-    closing = (
-        one.start for one in declarations(model.text) if one.kind in ("solve", "data", "end")
-    )
-    head = model.text[: next(closing, None)]
+    head = model.text[: closing_at(model.text)]
     origins = (*model.origins[: head.count("\n") + 1], *part.origins)
     return Source(model.name, f"{head}\n{part.text}", origins)

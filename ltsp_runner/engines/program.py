@@ -42,10 +42,11 @@ class Program:
     def activity(self, x: Floats) -> Floats:
         return self._row_sums(self.entry_values * x[self.entry_columns])
 
+    def _entry_rows(self) -> NDArray[np.intp]:
+        return np.repeat(np.arange(len(self.row_lower)), np.diff(self.row_starts))
+
     def _row_sums(self, terms: Floats) -> Floats:
-        count = len(self.row_lower)
-        rows = np.repeat(np.arange(count), np.diff(self.row_starts))
-        return np.bincount(rows, terms, count).astype(np.float64)
+        return np.bincount(self._entry_rows(), terms, len(self.row_lower)).astype(np.float64)
 
     def violated_rows(self, x: Floats) -> Flags:
         activity = self.activity(x)
@@ -57,8 +58,7 @@ class Program:
         """The rows in use that are at a bound, or too near one for their smallest step."""
         activity, sizes = self.activity(x), np.abs(self.entry_values)
         slack = np.minimum(self.row_upper - activity, activity - self.row_lower)
-        rows = np.repeat(np.arange(len(slack)), np.diff(self.row_starts))
-        step = np.full(len(slack), np.inf)
+        rows, step = self._entry_rows(), np.full(len(slack), np.inf)
         np.minimum.at(step, rows, np.where(self.integer[self.entry_columns], sizes, 0.0))
         in_use = self._row_sums(sizes * np.abs(x[self.entry_columns])) > TOLERANCE
         tight: Flags = in_use & (slack < np.maximum(step - TOLERANCE, TOLERANCE))

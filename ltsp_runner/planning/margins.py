@@ -95,11 +95,10 @@ def _trial(
     }
     if not too_late:
         return plain
-    week, tight = instance.week, Instance.of(instance.week, margins=margins)
+    week, tight = instance.week, steered(Instance.of(instance.week, margins=margins), edits)
     kept = [route for route in routes_in(plain) if (route.day, route.truck) not in too_late]
     parameters = SearchParameters.for_week(sum(week.demand.values()), seconds, seed)
     parameters = replace(parameters, until_complete=True)
-    tight = steered(tight, edits) if edits else tight
     routes = tasks.without_short_days(tight, kept)
     routes = tasks.anneal(tight, orders_after(week, plain), routes, parameters)
     return check_schedule(week, schedule_of(week, routes))

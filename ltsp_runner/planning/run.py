@@ -176,7 +176,7 @@ class Run:
             self.exact = self._tactical(Instance.of(self.week)) if rounds else self.tactical
 
     def follow(self, edits: Edits | None) -> None:
-        self.edits, self.steered = edits, steered(self.instance, edits) if edits else self.instance
+        self.edits, self.steered = edits, steered(self.instance, edits)
 
     def mark_objective_changed(self) -> None:
         self.objective_changed, self.week_bound = True, None

@@ -113,7 +113,7 @@ def anneal(
     parameters = SearchParameters.for_week(run.loads, seconds, run.options.seed)
     parameters = replace(parameters, until_complete=until_complete, threads=run.jobs)
     for lesson in range(_LESSONS, -1, -1):
-        own = steered(instance, run.edits) if instance and run.edits else instance or run.steered
+        own = steered(instance, run.edits) if instance else run.steered
         found = run.search(
             "the week's search", tasks.anneal, own, orders, allowed(run, routes), parameters
         )

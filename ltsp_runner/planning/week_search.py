@@ -130,9 +130,7 @@ def _search_week(run: Run, allocation: Allocation, seconds: float, last: bool) -
 
 def _improve_days(run: Run, share: float) -> None:
     days = [day for day in run.incumbent.days.values() if not day.within(run.options.gap)]
-    if not _needs_mip(
-        run
-    ):  # on a large day the MIP only moves routes a little, as the heuristic has
+    if not _needs_mip(run):  # on a large day it only moves routes a little, as the heuristic has
         days = [day for day in days if fits_whole(run.daily, day)]
     if days:
         run.begin("Solving each day")

@@ -5,17 +5,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple, cast
 
-from ltsp_runner.checking import Verdict
+from ltsp_runner.checking.verdict import Verdict, loader_numbers
 from ltsp_runner.driver.day import Day
-from ltsp_runner.driver.network import Arc, Crew, Kind, Node
+from ltsp_runner.driver.network import ARC_KINDS, Arc, Crew, Kind, Node
 from ltsp_runner.edits import Place
 from ltsp_runner.instance import Instance
 from ltsp_runner.routes import Haul, Route, activities
 from ltsp_runner.schedule import Activity
 
 DRIVES = ("start", "loaded", "deadhead", "end")
-_KINDS = {"empty": "deadhead", "load": "loading", "loaded": "loaded", "unload": "unloading"}
-_KINDS |= {"wait": "waiting", "lunch": "break"}
 
 
 class Point(NamedTuple):
@@ -62,14 +60,14 @@ class Places:
         )
 
     def of_verdict(self, verdict: Verdict) -> Iterator[Point]:
-        loader_of = {row: shift.loader for shift in verdict.loader_shifts for row in shift.rows}
+        loader_of = loader_numbers(verdict)
         for driver in verdict.driver_shifts:
             yield from self.of_rows([replace(r, loader=loader_of.get(r)) for r in driver.rows])
 
     def of_rows(self, rows: Sequence[Activity], whole: bool = True) -> Iterator[Point]:
         """The arcs of a driver's day, or of its beginning. Each loading names its loader."""
         for number, row in enumerate(rows):
-            kind = _KINDS[row.activity]
+            kind: str = ARC_KINDS[row.activity]
             if row.activity in ("empty", "loaded"):
                 kind = "end" if whole and number == len(rows) - 1 else kind if number else "start"
             cargo = self.day.cargo.get(row.product, "") if kind == "loaded" else ""

@@ -74,7 +74,8 @@ class Probe:
         self._renumbered -= set(slot_rules)
         self.slot_rules = SlotRules()
         used = changes.uses(self._kept)
-        self.by_day, self.by_crew, self.by_time = "day" in used, "BASES" in used, _OF_TIME & used
+        self.by_day, self.by_crew = "day" in used, "BASES" in used
+        self.by_time = not _OF_TIME.isdisjoint(used)
         self.by_day |= bool(held)
         self.by_crew |= bool({"START_ARCS", "END_ARCS"} & used)
         self.by_loads = "loads" in used

@@ -13,27 +13,23 @@ from ltsp_runner.routes import Haul, Route, hauls_of, loader_loads
 _NONE, _ALL = (NEVER, -1), (0, NEVER)
 
 
-def steered(instance: Instance, edits: Edits) -> Instance:
+def steered(instance: Instance, edits: Edits | None) -> Instance:
     """With the edited rates, and with hours narrowed to the first and last time that is allowed.
 
     The search then rules most routes out as quickly as if the week's tables had said so.
     """
-    by_ends: dict[tuple[str, str], list[Place]] = defaultdict(list)
+    if not edits:
+        return instance
+    services: dict[str, list[Place]] = defaultdict(list)
     for place in edits.arcs:
-        by_ends[place.kind, place.destination if place.kind == "end" else place.origin].append(
-            place
-        )
-    rates = edits.rates
-    stations = {
-        name: _station(instance, edits, name, by_ends["loading", name] + by_ends["unloading", name])
-        for name in instance.stations
-    }
+        if place.kind in ("loading", "unloading"):
+            services[place.origin].append(place)
+    stations = {name: _station(instance, edits, name, services[name]) for name in instance.stations}
     return replace(
         instance,
         edits=edits,
         stations=stations,
         vehicles=tuple(_vehicle(instance, edits, vehicle) for vehicle in instance.vehicles),
-        loader_cost=max(rates.idle.values(), default=0.0) if rates else instance.loader_cost,
         shortfall_cost=max(instance.shortfall_cost, 3 * _dearest_day(instance, edits)),
     )
 

@@ -46,8 +46,8 @@ class Survey:
         self, daily: Daily, hauls: Iterable[Haul], held: Mapping[int, Values] | None = None
     ) -> None:
         self.places, self.edits = Places(daily.instance, hauls), Edits()
-        self._daily, self.held = daily, held or {}
-        self._probe = Probe(daily, self.places, self.held)
+        self._daily, self._held = daily, held or {}
+        self._probe = Probe(daily, self.places, self._held)
         self._days = list(daily.instance.week.days) if self._probe.by_day else [ANY_DAY]
         self._tariffs: dict[Place, Tariffs] = {}
         self._witnesses: dict[Place, list[Point]] = defaultdict(list)
@@ -134,7 +134,7 @@ class Survey:
         rules = self._probe.slot_rules
         if not rules.names:
             return
-        probe = Probe(self._daily, self.places, self.held, rules.names)
+        probe = Probe(self._daily, self.places, self._held, rules.names)
         for day in self._days if probe.by_day else [ANY_DAY]:
             for place, tariff in slot_tariffs(probe, self.places, rules, day):
                 self._slot_tariffs[place][day] = tariff

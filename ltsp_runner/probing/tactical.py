@@ -15,6 +15,7 @@ from ltsp_runner.probing.matrix import Line, Matrix, subscripts
 _COUNTS = ("Loads", "By_Loader")
 _KNOWN = (*_COUNTS, "Works")
 _DEFINITIONS = ("Daily_Demand", "Weekly_Demand")  # of stocks and shortfall, in terms of loads
+_FREE = Limit(-math.inf, math.inf)
 
 
 def with_week_edits(
@@ -80,9 +81,6 @@ def with_week_edits(
         week_limits=limits,
         unfollowed_weekly=frozenset(unfollowed),
     )
-
-
-_FREE = Limit(-math.inf, math.inf)
 
 
 def _read(

@@ -5,14 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ltsp_runner.checking import Verdict
+from ltsp_runner.checking.verdict import opening_stocks
 from ltsp_runner.driver.sltsp import Daily
 from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.edits import BANNED, Edits, Term, piece_at
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.instance import Instance
 from ltsp_runner.probing.places import Places, Point
-from ltsp_runner.probing.steering import steered
 from ltsp_runner.probing.survey import Survey
 from ltsp_runner.probing.tactical import with_week_edits
 from ltsp_runner.replanning.past import Duty, Rows
@@ -35,8 +34,7 @@ class Follower:
             most_seconds = max(_LEAST_SECONDS, seconds * _PROBING_SHARE)
             self.edits = self._survey.explore(seconds * _SAMPLING_SHARE, most_seconds).edits
         if changes_in(tactical.model.model).names:
-            opening = {key[:2]: held for key, held in old.stock_levels.items() if key[2] == 0}
-            self.edits = with_week_edits(self.edits or Edits(), tactical, opening)
+            self.edits = with_week_edits(self.edits or Edits(), tactical, opening_stocks(old))
 
     def has_learnt_from(self, verdict: Verdict, seconds: float) -> bool:
         """Probe a schedule's own arcs. True if the search was wrong about one."""
@@ -56,9 +54,6 @@ class Follower:
         if not self.edits:
             return 1.0
         return 0.5 if self.edits.unfollowed_daily or self.edits.unfollowed_weekly else 0.8
-
-    def steered(self, instance: Instance) -> Instance:
-        return steered(instance, self.edits) if self.edits else instance
 
     def with_hits(self, duties: Sequence[Duty]) -> list[Duty]:
         """The duties, where one that has a banned arc or load still to come counts as hit."""

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from ltsp_runner.checking import Verdict
 from ltsp_runner.checking.time_windows import needed_minutes
+from ltsp_runner.checking.verdict import loader_numbers
 from ltsp_runner.instance import NEVER, Instance, clipped
 from ltsp_runner.routes import Route, Start, Trip
 from ltsp_runner.schedule import Activity
@@ -69,7 +70,7 @@ class Duty:
 
 def duties_at(instance: Instance, old: Verdict, upset: Verdict, now: int) -> list[Duty]:
     """All who work in the old plan, or could. `upset` is its verdict after the events."""
-    loader_of = {row: shift.loader for shift in old.loader_shifts for row in shift.rows}
+    loader_of = loader_numbers(old)
     rows_of = {(one.day, one.truck, one.shift): one.rows for one in old.driver_shifts}
     ruled_out = {
         (v.day, v.truck, v.time) for v in upset.violations if v.rule in ("closure", "breakdown")

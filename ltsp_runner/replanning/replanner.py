@@ -17,6 +17,7 @@ from ltsp_runner.instance import NEVER, Instance
 from ltsp_runner.plan import Edit, Plan, unbounded_days
 from ltsp_runner.planning.options import Options
 from ltsp_runner.probing.account import account
+from ltsp_runner.probing.steering import steered
 from ltsp_runner.replanning.following import Follower
 from ltsp_runner.replanning.news import News, week_after
 from ltsp_runner.replanning.notes import changes, reasons
@@ -62,20 +63,20 @@ def replan(old: Plan, news: News, options: Options) -> Plan:
     reordered = sum(abs(loads - old.week.demand.get(key, 0)) for key, loads in week.demand.items())
 
     def outcome(found: Sequence[Route]) -> tuple[Week, dict[Duty, Rows]]:
-        futures = _futures(steered, duties, found)
+        futures = _futures(edited, duties, found)
         return _with_stranded(week, futures, now), futures
 
     for lesson in range(_LESSONS, -1, -1):
-        steered = follower.steered(instance)
-        duties = follower.with_hits(duties_at(steered, before, upset_plan, now))
-        past, routes = search_start(steered, duties, orders)
+        edited = steered(instance, follower.edits)
+        duties = follower.with_hits(duties_at(edited, before, upset_plan, now))
+        past, routes = search_start(edited, duties, orders)
         past = replace(past, terms=follower.past_terms(duties))
         validator = Validator(tactical, sltsp, duties, now)
         seconds = max(0.0, deadline - time.monotonic()) * follower.search_share
         ahead = sum(len(route.trips) for route in routes)
         upset = reordered + sum(len(duty.route.trips) for duty in duties if duty.hit)
-        parameters = SearchParameters.for_replanning(steered, ahead, upset, seconds, options.seed)
-        search = Search(steered, orders, routes, parameters, reach.hauls, past)
+        parameters = SearchParameters.for_replanning(edited, ahead, upset, seconds, options.seed)
+        search = Search(edited, orders, routes, parameters, reach.hauls, past)
         final, futures = outcome(search.fill().anneal().best)
         answer = validator.validate(final, futures)
         if not (lesson and follower.has_learnt_from(answer.verdict, seconds / 4)):
@@ -84,7 +85,7 @@ def replan(old: Plan, news: News, options: Options) -> Plan:
         # The search could not follow some rule, so the models are asked about each load.
         hit = {duty.driver[:3] for duty in duties if duty.hit}
         routes = [replace(r, trips=()) if (r.day, r.truck, r.shift) in hit else r for r in routes]
-        search = Search(steered, orders, routes, parameters, reach.hauls, past)
+        search = Search(edited, orders, routes, parameters, reach.hauls, past)
         search.fill_checking(lambda found: validator.allows(*outcome(found)), _TRIES, deadline)
         final, futures = outcome(search.current)
         answer = validator.validate(final, futures)

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from ltsp_runner.checking import Verdict, check_schedule
 from ltsp_runner.checking.time_windows import needed_minutes
-from ltsp_runner.checking.verdict import DriverShift
+from ltsp_runner.checking.verdict import DriverShift, loader_numbers
 from ltsp_runner.driver.day import Day
-from ltsp_runner.driver.network import Arc, Kind, Node
+from ltsp_runner.driver.network import ARC_KINDS, Arc, Node
 from ltsp_runner.driver.sltsp_data import Terms, day_data, rules_needed
 from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.driver.tactical_data import Lost
@@ -25,14 +25,6 @@ from ltsp_runner.schedule import Activity
 from ltsp_runner.week import Week
 
 _SECONDS = 20.0  # with every flow or load fixed, it takes far less
-_KINDS: Mapping[str, Kind] = {
-    "empty": "deadhead",
-    "load": "loading",
-    "loaded": "loaded",
-    "unload": "unloading",
-    "wait": "waiting",
-    "lunch": "break",
-}
 
 
 class Answer(NamedTuple):
@@ -74,11 +66,11 @@ class Validator:
                 f"\n{verdict.violations[0]}\nThis is a bug: please report it."
             )
         objective, violated, files = 0.0, list[str](), dict[str, str]()
-        tight = {}
+        tight, instance = {}, Instance.of(week, 1)
         for day in week.days:
             drivers = tuple(driver for driver in verdict.driver_shifts if driver.day == day)
             if (day, drivers) not in self._days:
-                self._days[day, drivers] = self._solve(Instance.of(week, 1), verdict, day, drivers)
+                self._days[day, drivers] = self._solve(instance, verdict, day, drivers)
             cost, names, texts, tight[day] = self._days[day, drivers]
             objective, violated, files = objective + cost, [*violated, *names], {**files, **texts}
         violated += self._tactical.violated(routes_in(verdict), _SECONDS, lost_in(verdict))
@@ -91,7 +83,7 @@ class Validator:
         day = Day(
             instance, number, Counter(Haul(a.origin, b.origin, a.product, number) for a, b in pairs)
         )
-        loader_of = {row: shift.loader - 1 for shift in verdict.loader_shifts for row in shift.rows}
+        loader_of = loader_numbers(verdict, first=0)
         arcs, happened, stopped, cut = [], set(), set(), minutes_past(number, self._now)
         for driver in drivers:
             for arc, row in _path(day, driver, loader_of):
@@ -152,7 +144,7 @@ def _path(
     tail: Node | None = None
     forest, driven = "", 0
     for number, row in enumerate(rows):
-        kind = "waiting" if row.activity == "lunch" and not lunch.minutes else _KINDS[row.activity]
+        kind = ARC_KINDS["wait" if row.activity == "lunch" and not lunch.minutes else row.activity]
         break_taken |= kind == "break"
         if kind == "loading":
             forest = row.origin

@@ -42,9 +42,8 @@ class Past:
     services: Sequence[Activity]  # that cannot change; each names its loader, if it uses one
     unpromised: Mapping[tuple[str, str], int]  # by mill and product: what the old plan left short
     change_cost: float  # for each driver whose day changes
-    terms: Mapping[int, Sequence[Term]] = field(
-        default_factory=dict
-    )  # by day, of a modeller's rows
+    # By day: what the past adds to a modeller's rows.
+    terms: Mapping[int, Sequence[Term]] = field(default_factory=dict)
 
 
 def drivers_of(instance: Instance, most_trucks: int | None = None) -> list[Driver]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
-from ltsp_runner.checking import Verdict
+from ltsp_runner.checking.verdict import Verdict, opening_stocks
 from ltsp_runner.routes import Haul
 from ltsp_runner.week import Stock, Week
 
@@ -68,8 +68,7 @@ def open_orders(week: Week, opening_stock: Mapping[tuple[str, str], int]) -> tup
 
 def orders_after(week: Week, verdict: Verdict) -> tuple[Order, ...]:
     """The open orders, from the stocks with which a checked plan opens."""
-    levels = verdict.stock_levels
-    return open_orders(week, {key[:2]: held for key, held in levels.items() if key[2] == 0})
+    return open_orders(week, opening_stocks(verdict))
 
 
 def pinned_orders(week: Week, hauls: Counter[Haul]) -> tuple[Order, ...]:
