@@ -108,7 +108,7 @@ class Validator:
 
 
 def lost_in(verdict: Verdict) -> tuple[Lost, ...]:
-    served = {row for shift in verdict.loader_shifts for row in shift.rows}
+    served = loader_numbers(verdict)
     return tuple(
         Lost(row.origin, row.product, row.day, row in served)
         for driver in verdict.driver_shifts
