@@ -11,9 +11,12 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from ltsp_runner.edits import Edits
-from ltsp_runner.week import MIDNIGHT, Fleet, Forest, Site, Week
+from ltsp_runner.week import DECIMALS, MIDNIGHT, Fleet, Forest, Site, Week
 
 NEVER = 1 << 20  # a time later than any other
+WEEK_DAYS = 7  # in a row, over which a driver's hours are added up
+
+_PRIORITY_STEP, _PRIORITY_SPAN = 50.0, 10_000.0  # from one to the next, and from last to first
 
 Limit = Literal["mill", "forest", "driver"]
 Owner = tuple[Limit, str]  # of a time that a delay can make a truck miss: a site, or a fleet
@@ -82,7 +85,7 @@ class Station:
     def closing_after(self, day: int, time: int) -> int | None:
         """When a service that starts then must be over, or None if the site is open all day."""
         hours = next(window for window in self.hours[day] if time <= window.last)
-        return None if hours == (0, MIDNIGHT) else hours.last
+        return None if hours.first == 0 and hours.last % MIDNIGHT == 0 else hours.last
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -101,8 +104,27 @@ class VehicleType:
     barred_products: frozenset[str]
     driving_cost: float
     waiting_cost: float
-    fixed_cost: float = 0.0  # for each driver who goes out
-    payload: int = 1  # in the unit of supply and orders, which is a load
+    fixed_cost: float = 0.0  # for each truck and day that it goes out
+    payload: float = 1  # in the week's unit
+    least_load: float = 1
+    min_loads: int = 0  # for all these trucks in the week
+    max_loads: int | None = None
+    # For one driver. Each is None if the fleet has none, or its other hours already keep it.
+    max_driving: int | None = None  # in a day
+    min_rest: int | None = None
+    max_week: int | None = None
+
+    @property
+    def links_days(self) -> bool:
+        """Whether what a driver may do on one day depends on the others."""
+        return self.min_rest is not None or self.max_week is not None
+
+    @property
+    def has_share(self) -> bool:
+        return bool(self.min_loads) or self.max_loads is not None
+
+    def can_carry(self, amount: float) -> bool:
+        return self.least_load - 1e-6 <= amount <= self.payload + 1e-6
 
     def may_load(self, forest: str, product: str) -> bool:
         return forest not in self.barred_forests and product not in self.barred_products
@@ -127,14 +149,15 @@ class VehicleType:
         no_lunch = max(short_days) if drivers == 1 else sum(max(0, part) for part in short_days)
         return max(0, out - self.lunch.minutes, min(out, no_lunch))
 
-    def under_way(self, day: int, left_at: int, has_lunched: bool) -> "VehicleType":
-        """The rules that remain for a driver who left the base at that time."""
+    def under_way(self, day: int, left_at: int, has_lunched: bool, driven: int) -> "VehicleType":
+        """The rules that remain for a driver who left the base then, and has driven so long."""
         excused = has_lunched or self.lunch.excuses(leaves=left_at)
         back_by = NEVER if self.max_minutes is None else left_at + self.max_minutes
         return replace(
             self,
             hours={day: clipped(self.hours[day], last=back_by)},
             max_minutes=None,
+            max_driving=None if self.max_driving is None else self.max_driving - driven,
             lunch=Lunch() if excused else replace(self.lunch, skip_if_leaves_from=NEVER),
             fixed_cost=0.0,
         )
@@ -149,7 +172,7 @@ class Instance:
     margins: Margins
     stations: Mapping[str, Station]  # forests, then mills
     vehicles: tuple[VehicleType, ...]  # in the order of the week's fleets
-    shortfall_cost: float  # the penalty for a load that is not delivered
+    shortfall_cost: float  # the penalty for a full load of the last priority that is not delivered
     # By day, where they are limited: when a drive can start on a road, and a truck can first move.
     road_windows: Mapping[int, Mapping[tuple[str, str], Windows]] = field(default_factory=dict)
     repaired_at: Mapping[int, Mapping[str, int]] = field(default_factory=dict)
@@ -188,7 +211,7 @@ class Instance:
                 stations[event.name] = replace(stations[event.name], starts=later)
             for day, until in ends.items():
                 if event.kind == "closed_road":
-                    afterwards = clipped([Window(0, MIDNIGHT - 1)], until)
+                    afterwards = clipped([Window(0, self.week.day_over - 1)], until)
                     roads[day][event.name, event.to] = roads[day][event.to, event.name] = afterwards
                 elif event.stops(event.name):
                     trucks[day][event.name] = until
@@ -198,6 +221,34 @@ class Instance:
     def vehicle_of(self) -> Mapping[str, VehicleType]:
         """The type of each truck."""
         return {truck: vehicle for vehicle in self.vehicles for truck in vehicle.trucks}
+
+    @cached_property
+    def weights(self) -> Mapping[tuple[str, str, int | None], float]:
+        """By order and day: how many times `shortfall_cost` its load is worth, where that is not 1.
+
+        A load outweighs all those of later orders that it could displace.
+        """
+        priorities = self.week.priorities
+        levels = sorted(set(priorities.values()), reverse=True)
+        last_is_unused = all(key in priorities for key in self.week.demand)
+        steps = max(1, len(levels) - last_is_unused)
+        factor = min(_PRIORITY_STEP, _PRIORITY_SPAN ** (1 / steps))
+        ranks = {level: n for n, level in enumerate(levels, not last_is_unused)}
+        return {key: factor ** ranks[level] for key, level in priorities.items() if ranks[level]}
+
+    @property
+    def share_cost(self) -> float:
+        """The penalty for a load that a fleet's least share lacks: between a day and a load."""
+        return 2 * _dearest_day(self.week)
+
+    @property
+    def least_driving_cost(self) -> float:
+        """Of any truck, for a minute."""
+        rates = (vehicle.driving_cost for vehicle in self.vehicles if vehicle.trucks)
+        return min(rates, default=self.week.settings.driving_cost / 60)
+
+    def empty_minutes(self, vehicle: VehicleType, origin: str, end: str) -> int | None:
+        return self.week.empty_minutes(origin, end, vehicle.barred_forests)
 
     @property
     def loader_cost(self) -> float:
@@ -217,26 +268,34 @@ def exact_step(week: Week) -> int:
     rules = week.settings
     times = [road.minutes for road in week.roads.values()]
     for site in week.sites.values():
-        times += max(site.opens, rules.day_starts), min(site.closes, rules.day_ends)
+        for opens, closes in {span for day in week.days for span in week.open_hours(site, day)}:
+            times += max(opens, rules.day_starts), min(closes, rules.day_ends)
         times.append(week.service_minutes(site))
     for fleet in week.fleets:
-        times += *week.hours(fleet), _max_minutes(fleet) or 0
-    if rules.lunch_minutes:
-        times += rules.lunch_from, rules.lunch_to, rules.lunch_minutes
+        most, _, rest, in_a_week = map(_minutes, week.limits(fleet))
+        times += *week.hours(fleet), most or 0, in_a_week or 0
+        times += (rest, MIDNIGHT) if rest else ()
+        times += (*week.lunch_hours(fleet), rules.lunch_minutes) if rules.lunch_minutes else ()
     return math.gcd(*times) or 1
 
 
 def _station(week: Week, site: Site, step: int, margins: Margins) -> Station:
     rules, minutes = week.settings, week.service_minutes(site)
     margin = margins.get(("forest" if isinstance(site, Forest) else "mill", site.name), 0)
-    hours = Window(site.opens, max(site.opens, site.closes - margin))
-    last_start = min(hours.last, rules.day_ends) - minutes
-    starts = clipped([hours], rules.day_starts, last_start, step)
+    hours = {
+        day: tuple(Window(a, max(a, b - margin)) for a, b in week.open_hours(site, day))
+        for day in week.days
+    }
+
+    def starts(windows: Windows) -> Windows:
+        early_enough = (Window(first, last - minutes) for first, last in windows)
+        return clipped(early_enough, rules.day_starts, rules.day_ends - minutes, step)
+
     station = Station(
         loaders=site.loaders,
         service_minutes=minutes,
-        hours={day: () if day in site.closed_days else (hours,) for day in week.days},
-        starts={day: () if day in site.closed_days else starts for day in week.days},
+        hours=hours,
+        starts={day: starts(windows) for day, windows in hours.items()},
     )
     if not isinstance(site, Forest):
         return station
@@ -253,9 +312,18 @@ def _station(week: Week, site: Site, step: int, margins: Margins) -> Station:
 def _vehicle(
     week: Week, fleet: Fleet, trucks: Iterable[str], step: int, margins: Margins
 ) -> VehicleType:
-    margin, most = margins.get(("driver", fleet.name), 0), _max_minutes(fleet)
+    margin, limits = margins.get(("driver", fleet.name), 0), week.limits(fleet)
+    most, driving, _, in_a_week = map(_minutes, limits)
+    rest = math.ceil((limits.min_rest_hours or 0) * 60 - 1e-6)
     first, last = week.hours(fleet)
     hours = clipped([Window(first, last - margin)])
+    longest = min(last - first, NEVER if most is None else most)
+    days = min(WEEK_DAYS, sum(day not in fleet.days_off for day in week.days))
+    if in_a_week is not None and in_a_week < longest:
+        most = in_a_week
+    payload = fleet.payload if week.weighed and fleet.payload else 1
+    least = math.ceil(payload * week.settings.min_fill * 10**DECIMALS - 1e-6)
+    driving_cost, waiting_cost = week.rates(fleet)
     return VehicleType(
         name=fleet.name,
         base=fleet.base,
@@ -263,33 +331,46 @@ def _vehicle(
         shifts=fleet.shifts,
         hours={day: () if day in fleet.days_off else hours for day in week.days},
         max_minutes=None if most is None else max(0, most - margin),
-        lunch=_lunch(week, step),
+        lunch=_lunch(week, fleet, step),
         self_loading=fleet.self_loading,
         barred_forests=fleet.barred_forests,
         barred_products=fleet.barred_products,
-        driving_cost=week.settings.driving_cost / 60,
-        waiting_cost=week.settings.waiting_cost / 60,
+        driving_cost=driving_cost / 60,
+        waiting_cost=waiting_cost / 60,
+        fixed_cost=fleet.cost_per_day,
+        payload=payload,
+        least_load=max(1, least) / 10**DECIMALS if week.weighed else 1,
+        min_loads=fleet.min_loads,
+        max_loads=fleet.max_loads,
+        max_driving=None if driving is None or driving >= longest else driving,
+        min_rest=rest + margin if days > 1 and rest > MIDNIGHT - (last - first) else None,
+        max_week=None if in_a_week is None or in_a_week >= days * longest else in_a_week,
     )
 
 
-def _max_minutes(fleet: Fleet) -> int | None:
-    return None if fleet.max_hours is None else math.floor(fleet.max_hours * 60 + 1e-6)
+def _minutes(hours: float | None) -> int | None:
+    return None if hours is None else math.floor(hours * 60 + 1e-6)
 
 
-def _lunch(week: Week, step: int) -> Lunch:
-    rules = week.settings
-    if not (minutes := rules.lunch_minutes):
+def _lunch(week: Week, fleet: Fleet, step: int) -> Lunch:
+    if not (minutes := week.settings.lunch_minutes):
         return Lunch()
-    starts = clipped([Window(rules.lunch_from, rules.lunch_to - minutes)], step=step)
-    if rules.lunch_for == "all":
+    first, last = week.lunch_hours(fleet)
+    starts = clipped([Window(first, last - minutes)], step=step)
+    if week.settings.lunch_for == "all":
         return Lunch(starts, minutes, skip_if_back_by=-1)
-    return Lunch(starts, minutes, rules.lunch_from + minutes, rules.lunch_to - minutes)
+    return Lunch(starts, minutes, first + minutes, last - minutes)
 
 
 def _shortfall_cost(week: Week) -> float:
-    """Three times the dearest day that one load could cause."""
+    """Three times the dearest day, or more so that a part of a load is worth a day too."""
+    return 3.0 * _dearest_day(week) * (4 if week.weighed else 1)
+
+
+def _dearest_day(week: Week) -> float:
+    """The most that one load could add to the cost."""
     rules = week.settings
-    rates = rules.driving_cost + rules.waiting_cost + rules.loader_cost
-    dearest_forest = max((forest.cost_per_day for forest in week.forests), default=0)
-    day = (rules.day_ends - rules.day_starts) / 60 * rates + dearest_forest
-    return max(1000.0, 3.0 * math.ceil(day))
+    rates = max(map(sum, map(week.rates, week.fleets)), default=0) + rules.loader_cost
+    fixed = max((forest.cost_per_day for forest in week.forests), default=0)
+    fixed += max((fleet.cost_per_day for fleet in week.fleets), default=0)
+    return max(1000 / 3, math.ceil((rules.day_ends - rules.day_starts) / 60 * rates + fixed))

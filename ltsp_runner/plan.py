@@ -23,7 +23,7 @@ class DayResult:
     loads: int
     trucks: int
     step_minutes: int  # the first step size
-    step_cost: float  # of the best plan at that step, before any refinement
+    step_cost: float  # of the best plan at that step, before any refinement, with its trucks' cost
     bound: float
     seconds: float
 
@@ -82,8 +82,9 @@ class Plan:
     days: tuple[DayResult, ...] = field(repr=False)
     shortfall: tuple[Shortfall, ...]
     forest_cost: float = 0.0  # the forests' daily costs, beside the total
-    shortfall_penalty: float = 0.0  # beside the total too
-    floor: float | None = None  # no plan that delivers as many loads drives for less
+    truck_cost: float = 0.0  # the fleets' costs for each truck that goes out, beside it too
+    shortfall_penalty: float = 0.0  # and so is this
+    floor: float | None = None  # no plan that delivers as much drives for less
     objective: float | None = None  # the sum of sltsp.mod's objective over the days
     objective_changed: bool = False  # it was edited: step costs and bounds are in its terms
     edits: tuple[Edit, ...] = field(default=(), repr=False)

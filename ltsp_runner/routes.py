@@ -35,6 +35,7 @@ class Trip(NamedTuple):
     loader: int | None  # which of the forest's, from 0; None where the truck loads itself
     loads_at: int  # or, with the load already aboard, when the truck drives on
     unloads_at: int
+    amount: float | None = None  # in a weighed week
 
 
 class Start(NamedTuple):
@@ -44,6 +45,7 @@ class Start(NamedTuple):
     time: int
     forest: str = ""
     product: str = ""
+    amount: float | None = None
 
 
 @dataclass(frozen=True)
@@ -106,7 +108,7 @@ def activities(week: Week, route: Route) -> Iterator[Activity]:
     def leaves_at(origin: str, trip: Trip) -> int:
         return trip.loads_at - sum(minutes for _, minutes in legs(origin, trip.forest))
 
-    place, now, _, cargo = route.start or Start(base, leaves_at(base, route.trips[0]))
+    place, now, _, cargo, _ = route.start or Start(base, leaves_at(base, route.trips[0]))
 
     def do(kind: Kind, to: str, minutes: int, loader: int | None = None) -> Activity:
         nonlocal place, now

@@ -8,7 +8,7 @@ Kind = Literal["empty", "load", "loaded", "unload", "wait", "lunch"]
 
 @dataclass(frozen=True)
 class Activity:
-    """One row of `schedule.csv`. Times are minutes after midnight."""
+    """One row of `schedule.csv`. Times are minutes after the midnight that begins its day."""
 
     day: int
     truck: str
@@ -21,11 +21,12 @@ class Activity:
     end: int
     shift: int = 1  # 2: the truck's second driver
     loader: int | None = None  # which of the site's loaders, from 1, where it has several
+    amount: float | None = None  # in a weighed week, on each load, loaded and unload row
 
 
 @dataclass(frozen=True)
 class Cost:
-    """Money, from true minutes. Forests' daily costs and penalties are not part of it."""
+    """Money, from true minutes. Forests' and trucks' daily costs and penalties stand beside it."""
 
     loaded: float = 0.0
     empty: float = 0.0
@@ -52,7 +53,13 @@ class Shortfall:
     mill: str
     product: str
     day: int | None  # None: an order for the whole week
-    loads: int
+    loads: int  # in a weighed week, the fewest that hold the amount
     reason: str = ""  # whole sentences, for a planner
     cause: str = ""  # the same in one word, for a program
     remedy: str = ""
+    amount: float | None = None  # in a weighed week
+
+    @property
+    def quantity(self) -> float:
+        """In the week's unit."""
+        return self.loads if self.amount is None else self.amount

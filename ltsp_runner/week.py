@@ -1,15 +1,22 @@
 """A week as it was understood: sites, fleets, orders and roads.
 
-Times of day are minutes after midnight. Days count from 1. Quantities are full truckloads.
+Days count from 1. Times of day are minutes after midnight, and count on into the next morning.
+Quantities are in the week's unit: full truckloads, or else tonnes or m3 to three decimals.
 """
 
+import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
+
+from ltsp_runner.ways import QuickestWays
 
 MIDNIGHT = 24 * 60
+DECIMALS = 3  # of an amount in tonnes or m3
+
+Unit = Literal["loads", "tonnes", "m3"]
 
 
 def clock(minutes: int) -> str:
@@ -38,6 +45,29 @@ class Settings:
     loaded_litres_per_100km: float = 60
     empty_litres_per_100km: float = 40
     co2_kg_per_litre: float = 2.68
+    min_fill: float = 0.5  # the least share of a truck's payload that makes a load
+    hours_rules: Literal["none", "canada"] = "none"
+    shortcuts: bool = True  # an empty truck may pass through other places
+
+
+class HoursLimits(NamedTuple):
+    """What one driver may work, named as the columns of `fleets` are. None is no limit."""
+
+    max_hours: float | None = None
+    max_driving_hours: float | None = None
+    min_rest_hours: float | None = None
+    max_week_hours: float | None = None
+
+
+HOURS_RULES = {"none": HoursLimits(), "canada": HoursLimits(14, 13, 10, 70)}
+
+
+class Opening(NamedTuple):
+    """One row of the table `hours`."""
+
+    day: int | None  # None: each day that has no row of its own
+    opens: int
+    closes: int  # later than `opens`, by at most 24 hours
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +77,7 @@ class Site:
     name: str
     opens: int = 0
     closes: int = MIDNIGHT
+    openings: tuple[Opening, ...] = ()  # `Week.open_hours` says which hours hold on a day
     loaders: int = 1
     service_minutes: int | None = None  # None: the week's load_minutes or unload_minutes
     closed_days: frozenset[int] = frozenset()
@@ -83,6 +114,17 @@ class Fleet:
     days_off: frozenset[int] = frozenset()
     barred_forests: frozenset[str] = frozenset()
     barred_products: frozenset[str] = frozenset()
+    payload: float | None = None  # every fleet has one, unless the week's unit is loads
+    driving_cost: float | None = None  # None, in these four: the week's setting
+    waiting_cost: float | None = None
+    lunch_from: int | None = None
+    lunch_to: int | None = None
+    cost_per_day: float = 0  # for each truck that goes out, with one driver or two
+    min_loads: int = 0  # in the week. It yields to the orders, and `max_loads` does not
+    max_loads: int | None = None
+    max_driving_hours: float | None = None  # for each driver and day
+    min_rest_hours: float | None = None  # from a driver's return until that driver next leaves
+    max_week_hours: float | None = None  # away from the base, on any seven days in a row
     latitude: float | None = None
     longitude: float | None = None
 
@@ -91,8 +133,17 @@ class Fleet:
 class Stock:
     """What a mill can hold of a product at the end of a day, and holds before day 1."""
 
-    capacity: int
-    initial: int = 0
+    capacity: float
+    initial: float = 0
+    minimum: float = 0  # ending a day under it is a shortfall
+
+
+class Rounding(NamedTuple):
+    """How orders in tonnes or m3 became whole loads of one size."""
+
+    unit: str
+    payload: float
+    ordered: float  # before rounding
 
 
 @dataclass(frozen=True)
@@ -114,7 +165,7 @@ class Event:
     ends: int
     to: str = ""  # the road's other end
     product: str = ""  # of the order
-    was: int = 0  # the order's loads before the change, if it is for the whole week
+    was: float = 0  # the order's quantity before the change, if it is for the whole week
 
     def on(self, day: int) -> range:
         """When it holds, counted from that day's midnight. It may reach beyond the day."""
@@ -141,12 +192,21 @@ class Week:
     forests: tuple[Forest, ...]
     mills: tuple[Mill, ...]
     fleets: tuple[Fleet, ...]
-    supply: Mapping[tuple[str, str], int]  # forest, product
-    demand: Mapping[tuple[str, str, int | None], int]  # mill, product, day
+    supply: Mapping[tuple[str, str], float]  # forest, product: all that the week has
+    demand: Mapping[tuple[str, str, int | None], float]  # mill, product, day
     roads: Mapping[tuple[str, str], Road]  # origin, destination; both directions are present
     stock: Mapping[tuple[str, str], Stock] = field(default_factory=dict)  # mill, product
     day_labels: tuple[str, ...] = ()  # weekday names or ISO dates, one for each day, or none
     events: tuple[Event, ...] = ()  # only in a week that was replanned
+    unit: Unit = "loads"
+    # Forest, product and day: the part of `supply` that is first ready then, after day 1.
+    late_supply: Mapping[tuple[str, str, int], float] = field(default_factory=dict)
+    # With the keys of `demand`. 1 comes first, and an order that has none comes last.
+    priorities: Mapping[tuple[str, str, int | None], int] = field(default_factory=dict)
+    max_per_day: Mapping[tuple[str, str], float] = field(default_factory=dict)  # undated orders
+    rounding: Rounding | None = field(default=None, compare=False)
+    # An LTRSP week as the first release read it, for copies of that release's models.
+    in_whole_loads: "Week | None" = field(default=None, compare=False, repr=False)
     name: str = field(default="week", compare=False)
     assumptions: tuple[str, ...] = field(default=(), compare=False)  # sentences for the user
 
@@ -155,14 +215,38 @@ class Week:
         return range(1, self.settings.days + 1)
 
     @property
+    def day_over(self) -> int:
+        """When a day gives way to the next: at midnight, or when its night's work has ended."""
+        return max(MIDNIGHT, self.settings.day_ends)
+
+    def end_of(self, day: int) -> int:
+        """When the day is over, in minutes from the start of day 1."""
+        return (day - 1) * MIDNIGHT + self.day_over
+
+    @property
     def ends(self) -> int:
-        """In minutes from the start of day 1."""
-        return self.settings.days * MIDNIGHT
+        return self.end_of(self.settings.days)
+
+    @property
+    def weighed(self) -> bool:
+        """Whether it is planned in tonnes or m3, so that each load has an amount."""
+        return self.unit != "loads"
+
+    @cached_property
+    def full_load(self) -> float:
+        """The largest payload, in the week's unit."""
+        payloads = (fleet.payload for fleet in self.fleets if fleet.payload and fleet.trucks)
+        return max(payloads, default=1) if self.weighed else 1
+
+    def loads_in(self, quantity: float) -> int:
+        """The fewest loads that hold it."""
+        return math.ceil(quantity / self.full_load - 1e-9)
 
     @cached_property
     def upset_days(self) -> frozenset[int]:
         """The days from the first event on. Forests are not held to their least hours then."""
-        return frozenset(d for d in self.days if any(e.starts < d * MIDNIGHT for e in self.events))
+        first = min((event.starts for event in self.events), default=self.ends)
+        return frozenset(day for day in self.days if first < self.end_of(day))
 
     @cached_property
     def products(self) -> tuple[str, ...]:
@@ -197,7 +281,8 @@ class Week:
         """What to call a time that is counted from the start of day 1: `day 2 at 10:30`."""
         if minutes >= self.ends:
             return "the end of the week"
-        return f"{self.day_name(minutes // MIDNIGHT + 1)} at {clock(minutes % MIDNIGHT)}"
+        day = next(day for day in self.days if minutes < self.end_of(day))
+        return f"{self.day_name(day)} at {clock(minutes - (day - 1) * MIDNIGHT)}"
 
     def minutes(self, origin: str, destination: str) -> int | None:
         """The driving time, or None where there is no road."""
@@ -205,6 +290,30 @@ class Week:
             return 0
         road = self.roads.get((origin, destination))
         return None if road is None else road.minutes
+
+    def empty_minutes(
+        self, origin: str, destination: str, barred: frozenset[str] = frozenset()
+    ) -> int | None:
+        """The same for an empty truck, by any shortcut that passes none of the barred forests."""
+        if not self.settings.shortcuts:
+            return self.minutes(origin, destination)
+        return self.quickest_ways(barred).minutes(origin, destination)
+
+    def empty_way(self, origin: str, destination: str, barred: frozenset[str]) -> tuple[str, ...]:
+        """The places on that drive, with both its ends."""
+        if not self.settings.shortcuts:
+            return origin, destination
+        return self.quickest_ways(barred).places(origin, destination)
+
+    def quickest_ways(self, barred: frozenset[str]) -> QuickestWays:
+        if barred not in self._ways:
+            roads = {ends: road.minutes for ends, road in self.roads.items()}
+            self._ways[barred] = QuickestWays((*self.sites, *self.bases), roads, barred)
+        return self._ways[barred]
+
+    @cached_property
+    def _ways(self) -> dict[frozenset[str], QuickestWays]:
+        return {}
 
     def service_minutes(self, site: Site) -> int:
         """How long one loading or unloading takes there."""
@@ -215,15 +324,84 @@ class Week:
 
     def hours(self, fleet: Fleet) -> tuple[int, int]:
         """The earliest that the fleet's trucks leave, and the latest that they are back."""
-        ends = MIDNIGHT if fleet.ends is None else fleet.ends
-        return max(self.settings.day_starts, fleet.starts or 0), min(self.settings.day_ends, ends)
+        first, last = self.settings.day_starts, self.settings.day_ends
+        starts = first if fleet.starts is None else fleet.starts
+        ends = last if fleet.ends is None else fleet.ends
+        if fleet.ends is None:
+            starts += MIDNIGHT * (starts + MIDNIGHT < last)
+        elif fleet.starts is None:
+            ends += MIDNIGHT * (ends <= first and last > MIDNIGHT)
+        else:
+            starts, ends = self._in_working_day(starts, ends)
+        return max(first, starts), min(last, ends)
 
-    def daily_share(self, mill: str, product: str) -> int:
-        """The most that one day takes of an undated order: an even share of open days, plus one.
+    def lunch_hours(self, fleet: Fleet | None = None) -> tuple[int, int]:
+        """When lunch may start, and when it must be over: for a fleet, or by the settings."""
+        starts, ends = self.settings.lunch_from, self.settings.lunch_to
+        if fleet and fleet.lunch_from is not None:
+            starts = fleet.lunch_from
+        if fleet and fleet.lunch_to is not None:
+            ends = fleet.lunch_to
+        return self._in_working_day(starts, ends)
 
+    def _in_working_day(self, starts: int, ends: int) -> tuple[int, int]:
+        """These hours, or the same on the next morning if more of the working day lies then."""
+        first, last = self.settings.day_starts, self.settings.day_ends
+        today, next_day = (min(last, ends + n) - max(first, starts + n) for n in (0, MIDNIGHT))
+        return (starts + MIDNIGHT, ends + MIDNIGHT) if next_day > max(0, today) else (starts, ends)
+
+    def open_hours(self, site: Site, day: int) -> tuple[tuple[int, int], ...]:
+        """When the site opens and closes on a working day, in order and with no overlap.
+
+        Hours follow the clock, so a night's work meets them again after midnight. Those that
+        pass midnight reach into the next day's morning.
+        """
+        if day in site.closed_days:
+            return ()
+        dated = [row[1:] for row in site.openings if row.day == day]
+        usual = [row[1:] for row in site.openings if row.day is None] or [(site.opens, site.closes)]
+        eve = [row[1:] for row in site.openings if row.day == day - 1] + ([] if dated else usual)
+        spans = [(opens + n, closes + n) for opens, closes in dated or usual for n in (0, MIDNIGHT)]
+        spans += ((0, closes - MIDNIGHT) for _, closes in eve if closes > MIDNIGHT)
+        return _joined(span for span in spans if span[0] < self.day_over)
+
+    def limits(self, fleet: Fleet) -> HoursLimits:
+        """The fleet's own limits on a driver's hours, and the preset's where it gives none."""
+        preset = HOURS_RULES[self.settings.hours_rules]._asdict()
+        own = {name: hours for name in preset if (hours := getattr(fleet, name)) is not None}
+        return HoursLimits(**preset | own)
+
+    def rates(self, fleet: Fleet) -> tuple[float, float]:
+        """What an hour of the fleet's driving costs, and an hour of its waiting."""
+        return (
+            self.settings.driving_cost if fleet.driving_cost is None else fleet.driving_cost,
+            self.settings.waiting_cost if fleet.waiting_cost is None else fleet.waiting_cost,
+        )
+
+    def supply_by(self, forest: str, product: str, day: int) -> float:
+        """All that has been ready by that day."""
+        later = (self.late_supply.get((forest, product, d), 0) for d in self.days[day:])
+        return round(self.supply.get((forest, product), 0) - sum(later), DECIMALS)
+
+    def daily_share(self, mill: str, product: str) -> float:
+        """The most that one day takes of an undated order.
+
+        With no `max_per_day`, that is an even share of open days in full loads, plus one load.
         An order that was cut keeps its share, since days that are over may have taken that much.
         """
+        if (mill, product) in self.max_per_day:
+            return self.max_per_day[mill, product]
         before = (e.was for e in self.events if (e.name, e.product) == (mill, product))
-        ordered = max((self.demand[mill, product, None], *before))
+        loads = self.loads_in(max((self.demand[mill, product, None], *before)))
         open_days = sum(day not in self.sites[mill].closed_days for day in self.days)
-        return -(-ordered // max(open_days, 1)) + 1
+        return round((-(-loads // max(open_days, 1)) + 1) * self.full_load, DECIMALS)
+
+
+def _joined(spans: Iterable[tuple[int, int]]) -> tuple[tuple[int, int], ...]:
+    joined: list[tuple[int, int]] = []
+    for opens, closes in sorted(spans):
+        if joined and opens <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(closes, joined[-1][1])
+        else:
+            joined.append((opens, closes))
+    return tuple(joined)

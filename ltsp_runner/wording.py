@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import date
 from itertools import islice
 
-from ltsp_runner.week import Week
+from ltsp_runner.week import DECIMALS, Week
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
@@ -36,6 +36,18 @@ def listed(items: Iterable[str], most: int = 5) -> str:
 def counted(number: int, thing: str) -> str:
     """`1 load` or `2,500 loads`."""
     return f"{number:,} {thing}{'s' * (number != 1)}"
+
+
+def figure(amount: float) -> str:
+    """`1,250` or `37.5`."""
+    return f"{amount:,.{DECIMALS}f}".rstrip("0").rstrip(".")
+
+
+def quantity(week: Week, amount: float) -> str:
+    """In the week's unit: `3 loads`, `120 t` or `37.5 m3`."""
+    if not week.weighed:
+        return counted(round(amount), "load")
+    return f"{figure(amount)} {'t' if week.unit == 'tonnes' else week.unit}"
 
 
 def duration(minutes: int) -> str:

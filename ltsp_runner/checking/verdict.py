@@ -115,9 +115,16 @@ class Verdict:
     forest_cost: float  # the forests' daily costs, beside the total
     shortfall: tuple[Shortfall, ...]
     # Mill, product and day, for each stock: the level at the day's end. Day 0 is the opening level.
-    stock_levels: Mapping[tuple[str, str, int], int] = field(repr=False)
+    stock_levels: Mapping[tuple[str, str, int], float] = field(repr=False)
     driver_shifts: tuple[DriverShift, ...] = field(repr=False)
     loader_shifts: tuple[LoaderShift, ...] = field(repr=False)
+    truck_costs: Mapping[int, float] = field(default_factory=dict)  # by day, beside the total
+    # Sentences on what breaks no rule: short rests, long weeks, shares that were not given.
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def truck_cost(self) -> float:
+        return sum(self.truck_costs.values(), 0.0)
 
     @property
     def ok(self) -> bool:
@@ -128,7 +135,7 @@ class Verdict:
         return sum(self.day_costs.values(), Cost())
 
 
-def opening_stocks(verdict: Verdict) -> dict[tuple[str, str], int]:
+def opening_stocks(verdict: Verdict) -> dict[tuple[str, str], float]:
     """By mill and product, the stock before day 1."""
     return {key[:2]: held for key, held in verdict.stock_levels.items() if key[2] == 0}
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ltsp_runner.checking import Verdict
-from ltsp_runner.checking.time_windows import needed_minutes
+from ltsp_runner.checking.time_windows import DRIVES, needed_minutes
 from ltsp_runner.checking.verdict import loader_numbers
 from ltsp_runner.instance import NEVER, Instance, clipped
 from ltsp_runner.routes import Route, Start, Trip
@@ -165,7 +165,9 @@ def driver_from(instance: Instance, duty: Duty, partner: Duty | None = None) -> 
     )
     if start:
         has_lunched = any(row.activity == "lunch" for row in duty.done)
-        vehicle = vehicle.under_way(driver.day, duty.done[0].start, has_lunched)
+        drives = (row for row in duty.done if row.activity in DRIVES)
+        driven = sum(needed_minutes(instance.week, row) for row in drives)
+        vehicle = vehicle.under_way(driver.day, duty.done[0].start, has_lunched, driven)
     if partner and (theirs := partner.done + partner.planned * partner.frozen):
         first, last = (
             (max(first, theirs[-1].end), last) if driver.shift == 2 else (first, theirs[0].start)

@@ -164,7 +164,7 @@ def _home_by_a_mill(instance: Instance, duty: Duty) -> Rows:
     week, driver = instance.week, driver_from(instance, duty)
     if not (driver.start and driver.hours):
         return ()
-    travel, (place, free_at, _, cargo) = Travel(instance, [driver]), driver.start
+    travel, (place, free_at, _, cargo, _) = Travel(instance, [driver]), driver.start
     ways = travel.ways(driver.day, driver.vehicle.barred_forests, True)
     here, base = travel.places[place], travel.places[driver.vehicle.base]
     via_mill = {
