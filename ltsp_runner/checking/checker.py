@@ -1,9 +1,15 @@
 """Holds a schedule against its week, and prices it."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import get_args
 
-from ltsp_runner.checking.quantities import assign_loaders, count_loads
+from ltsp_runner.checking.cargo import cargo_violations
+from ltsp_runner.checking.detours import detour_violations
+from ltsp_runner.checking.drivers_hours import hours_violations, hours_warnings
+from ltsp_runner.checking.hauliers import share_violations, share_warnings
+from ltsp_runner.checking.loaders import assign_loaders
+from ltsp_runner.checking.quantities import count_loads
 from ltsp_runner.checking.routes import driver_shifts, route_violations
 from ltsp_runner.checking.time_windows import time_violations
 from ltsp_runner.checking.verdict import DriverShift, LoaderShift, Verdict, Violation
@@ -30,12 +36,16 @@ def check_schedule(week: Week, schedule: Sequence[Activity]) -> Verdict:
     drivers = tuple(driver_shifts(week, rows))
     for driver in drivers:
         violations += route_violations(week, driver)
+        violations += cargo_violations(week, driver)
+        violations += detour_violations(week, driver)
 
     services = sorted(
         (row for driver in drivers for row in driver.rows if _is_service(week, row)),
         key=lambda row: (row.day, row.start),
     )
     violations += time_violations(week, drivers, services)
+    violations += hours_violations(week, drivers)
+    violations += share_violations(week, services)
     loaders, at_loaders = assign_loaders(week, services)
     count = count_loads(week, services)
     violations += at_loaders + count.violations
@@ -43,6 +53,9 @@ def check_schedule(week: Week, schedule: Sequence[Activity]) -> Verdict:
     forests = {forest.name: forest for forest in week.forests}
     in_forests = [shift for shift in loaders if shift.site in forests]
     forest_days = dict.fromkeys((shift.site, shift.day) for shift in in_forests)
+    truck_costs = dict.fromkeys(week.days, 0.0)
+    for day, truck in dict.fromkeys((driver.day, driver.truck) for driver in drivers):
+        truck_costs[day] += week.trucks[truck].cost_per_day
     return Verdict(
         violations=tuple(sorted(violations, key=lambda found: (found.day, found.time))),
         day_costs={
@@ -56,6 +69,8 @@ def check_schedule(week: Week, schedule: Sequence[Activity]) -> Verdict:
         stock_levels=count.stock_levels,
         driver_shifts=drivers,
         loader_shifts=tuple(loaders),
+        truck_costs=truck_costs,
+        warnings=(*hours_warnings(week, drivers), *share_warnings(week, services)),
     )
 
 
@@ -81,10 +96,16 @@ def _is_service(week: Week, row: Activity) -> bool:
 
 
 def _price(week: Week, drivers: Sequence[DriverShift], loaders: Iterable[LoaderShift]) -> Cost:
-    rates = week.settings
+    loaded, empty, waiting = Counter[float](), Counter[float](), Counter[float]()
+    for driver in drivers:
+        driving_rate, waiting_rate = week.rates(week.trucks[driver.truck])
+        loaded[driving_rate] += driver.loaded_minutes
+        empty[driving_rate] += driver.empty_minutes
+        waiting[waiting_rate] += driver.waiting_minutes
+    idle = {week.settings.loader_cost: sum(loader.idle_minutes for loader in loaders)}
     return Cost(
-        loaded=sum(driver.loaded_minutes for driver in drivers) * rates.driving_cost / 60,
-        empty=sum(driver.empty_minutes for driver in drivers) * rates.driving_cost / 60,
-        waiting=sum(driver.waiting_minutes for driver in drivers) * rates.waiting_cost / 60,
-        loader_idle=sum(loader.idle_minutes for loader in loaders) * rates.loader_cost / 60,
+        *(
+            sum(minutes * rate for rate, minutes in by_rate.items()) / 60
+            for by_rate in (loaded, empty, waiting, idle)
+        )
     )

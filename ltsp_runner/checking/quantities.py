@@ -1,12 +1,15 @@
-"""Holds loadings and unloadings against what sites have: supply, orders, stocks and loaders."""
+"""Holds loadings and unloadings against supply, orders and stocks, in the week's unit."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from ltsp_runner.checking.verdict import LoaderShift, Violation
+from ltsp_runner.checking.verdict import Rule, Violation
 from ltsp_runner.schedule import Activity, Shortfall
-from ltsp_runner.week import Forest, Site, Week, clock
+from ltsp_runner.week import DECIMALS, Stock, Week
+from ltsp_runner.wording import figure, quantity
+
+TOLERANCE = 1e-6  # within which two amounts are equal
 
 
 @dataclass
@@ -15,7 +18,7 @@ class Count:
 
     violations: list[Violation] = field(default_factory=list)
     shortfall: list[Shortfall] = field(default_factory=list)
-    stock_levels: dict[tuple[str, str, int], int] = field(default_factory=dict)
+    stock_levels: dict[tuple[str, str, int], float] = field(default_factory=dict)
 
 
 def count_loads(week: Week, services: Iterable[Activity]) -> Count:
@@ -31,140 +34,115 @@ def count_loads(week: Week, services: Iterable[Activity]) -> Count:
 
     count = Count()
     for (forest, product), rows in taken.items():
-        supply = week.supply.get((forest, product), 0)
-        if len(rows) > supply:
-            message = f"{forest} has {_loads(supply, product)}, but the week takes {len(rows)}"
-            count.violations.append(Violation.at(rows[supply], "supply", message))
+        count.violations += _supply(week, forest, product, rows)
     for (mill, product), rows in delivered.items():
         counter = _undated if (mill, product, None) in week.demand else _dated
         counter(week, mill, product, rows, count)
     return count
 
 
-def _loads(number: int, product: str) -> str:
-    return f"{number} load{'' if number == 1 else 's'} of {product}"
+def carried(week: Week, rows: Iterable[Activity]) -> float:
+    """What these loadings or unloadings come to, in the week's unit."""
+    return round(sum((row.amount or 0.0) if week.weighed else 1 for row in rows), DECIMALS)
+
+
+def _first_over(week: Week, rows: Iterable[Activity], limit: float) -> Activity | None:
+    """The row with which their running total passes the limit."""
+    total = 0.0
+    for row in rows:
+        total += (row.amount or 0.0) if week.weighed else 1
+        if round(total, DECIMALS) > limit + TOLERANCE:
+            return row
+    return None
+
+
+def _of(week: Week, amount: float, product: str) -> str:
+    return f"{quantity(week, amount)} of {product}"
+
+
+def _total(week: Week, rows: Iterable[Activity]) -> str:
+    return _again(week, carried(week, rows))
+
+
+def _again(week: Week, amount: float) -> str:
+    """A sentence's second quantity, in which `loads` goes without saying."""
+    return quantity(week, amount) if week.weighed else figure(amount)
+
+
+def _short(week: Week, mill: str, product: str, day: int | None, lack: float) -> list[Shortfall]:
+    if (lack := round(lack, DECIMALS)) <= 0:
+        return []
+    amount = lack if week.weighed else None
+    return [Shortfall(mill, product, day, week.loads_in(lack), amount=amount)]
+
+
+def _supply(week: Week, forest: str, product: str, rows: Sequence[Activity]) -> Iterator[Violation]:
+    supply = week.supply.get((forest, product), 0)
+    if extra := _first_over(week, rows, supply):
+        has = f"{forest} has {_of(week, supply, product)}"
+        yield Violation.at(extra, "supply", f"{has}, but the week takes {_total(week, rows)}")
+    for day in dict.fromkeys(row.day for row in rows) if week.late_supply else ():
+        ready, so_far = week.supply_by(forest, product, day), [r for r in rows if r.day <= day]
+        if ready < supply - TOLERANCE and (extra := _first_over(week, so_far, ready)):
+            has = f"{forest} has {_of(week, ready, product)} ready by {week.day_name(day)}"
+            message = f"{has}, but trucks have taken {_total(week, so_far)} by then"
+            yield Violation.at(extra, "not_ready", message)
+            return
 
 
 def _undated(week: Week, mill: str, product: str, rows: list[Activity], count: Count) -> None:
     ordered, share = week.demand[mill, product, None], week.daily_share(mill, product)
-    if len(rows) > ordered:
-        message = f"{mill} orders {_loads(ordered, product)} for the week, but gets {len(rows)}"
-        count.violations.append(Violation.at(rows[ordered], "demand", message))
-    elif len(rows) < ordered:
-        count.shortfall.append(Shortfall(mill, product, None, ordered - len(rows)))
+    if extra := _first_over(week, rows, ordered):
+        orders = f"{mill} orders {_of(week, ordered, product)} for the week"
+        message = f"{orders}, but gets {_total(week, rows)}"
+        count.violations.append(Violation.at(extra, "demand", message))
+    count.shortfall += _short(week, mill, product, None, ordered - carried(week, rows))
+    rule: Rule = "max_per_day" if (mill, product) in week.max_per_day else "daily_share"
     for day in week.days:
         today = [row for row in rows if row.day == day]
-        if len(today) > share:
-            message = f"{mill} takes at most {_loads(share, product)} a day, but gets {len(today)}"
-            count.violations.append(Violation.at(today[share], "daily_share", message))
+        if extra := _first_over(week, today, share):
+            takes = f"{mill} takes at most {_of(week, share, product)} a day"
+            message = f"{takes}, but gets {_total(week, today)}"
+            count.violations.append(Violation.at(extra, rule, message))
 
 
 def _dated(week: Week, mill: str, product: str, rows: list[Activity], count: Count) -> None:
-    stock = week.stock.get((mill, product))
+    stocked = (mill, product) in week.stock
+    stock = week.stock.get((mill, product), Stock(0))
     arrivals = {day: [row for row in rows if row.day == day] for day in week.days}
     needs = {day: week.demand.get((mill, product, day), 0) for day in week.days}
-    capacity, level = (stock.capacity, stock.initial) if stock else (0, 0)
-    if stock and week.settings.cyclic_stock:
-        level = 0
-        if len(rows) > (used := sum(needs.values())):
+    level, floor = stock.initial, 0.0  # demand draws on the stock down to the floor
+    if stocked and week.settings.cyclic_stock:
+        level = floor = stock.minimum
+        if extra := _first_over(week, rows, used := sum(needs.values())):
             message = (
-                f"{mill} uses {_loads(used, product)} in the week and gets {len(rows)}, "
-                "so its stock cannot end where it began"
+                f"{mill} uses {_of(week, used, product)} in the week and gets "
+                f"{_total(week, rows)}, so its stock cannot end where it began"
             )
-            count.violations.append(Violation.at(rows[used], "stock", message))
+            count.violations.append(Violation.at(extra, "stock", message))
         else:
-            # A week that opens empty ends on the lowest level that repeats itself.
+            # A week that opens on the floor ends on the lowest level that repeats itself.
             for day in week.days:
-                level = max(0, level + len(arrivals[day]) - needs[day])
-            level = min(level, capacity)
-    levels = [level]
+                level = max(floor, level + carried(week, arrivals[day]) - needs[day])
+            level = round(min(level, stock.capacity), DECIMALS)
+    levels, deficit = [level], 0.0  # under the minimum
     for day, today in arrivals.items():
-        level += len(today) - needs[day]
-        if level < 0:
-            count.shortfall.append(Shortfall(mill, product, day, -level))
-        elif level > capacity and today:
-            first_extra = today[max(0, len(today) - (level - capacity))]
-            if stock:
-                message = f"{mill} can stock {_loads(capacity, product)}, but would hold {level}"
+        room = stock.capacity + needs[day] - level
+        level = round(level + carried(week, today) - needs[day], DECIMALS)
+        if extra := _first_over(week, today, room):
+            if stocked:
+                holds = f"{mill} can stock {_of(week, stock.capacity, product)}"
+                message = f"{holds}, but would hold {_again(week, level)}"
             else:
-                message = (
-                    f"{mill} orders {_loads(needs[day], product)} that day, but gets {len(today)}"
-                )
-            count.violations.append(
-                Violation.at(first_extra, "stock" if stock else "demand", message)
-            )
-        level = min(max(level, 0), capacity)
+                orders = f"{mill} orders {_of(week, needs[day], product)} that day"
+                message = f"{orders}, but gets {_total(week, today)}"
+            count.violations.append(Violation.at(extra, "stock" if stocked else "demand", message))
+        unmet, level = max(0, floor - level), min(max(level, floor), stock.capacity)
+        before, deficit = deficit, max(0, stock.minimum - level)
+        count.shortfall += _short(week, mill, product, day, unmet + max(0, deficit - before))
         levels.append(level)
-    if stock:
-        count.stock_levels |= {(mill, product, day): held for day, held in enumerate(levels)}
-
-
-def assign_loaders(
-    week: Week, services: Iterable[Activity]
-) -> tuple[list[LoaderShift], list[Violation]]:
-    """Each loader's day, and the broken rules, from the loadings and unloadings in time order."""
-    violations: list[Violation] = []
-    served: dict[tuple[int, str], list[Activity]] = defaultdict(list)
-    for row in services:
-        if row.activity == "unload" or not week.trucks[row.truck].self_loading:
-            served[row.day, row.origin].append(row)
-    shifts = []
-    for day in week.days:
-        for site in week.sites.values():
-            if not (rows := served[day, site.name]):
-                continue
-            minutes = week.service_minutes(site)
-            by_loader, clashes = _share_out(site, rows)
-            violations += clashes
-            if isinstance(site, Forest):
-                violations += _loading_hours(site, rows, minutes, day in week.upset_days)
-            shifts += [
-                LoaderShift(
-                    day=day,
-                    site=site.name,
-                    loader=loader,
-                    rows=tuple(sorted(work, key=lambda row: row.start)),
-                    working_minutes=len(work) * minutes,
-                )
-                for loader, work in by_loader.items()
-                if work
-            ]
-    return shifts, violations
-
-
-def _share_out(
-    site: Site, rows: Sequence[Activity]
-) -> tuple[dict[int, list[Activity]], list[Violation]]:
-    """Rows that name their loader get it. Each of the others gets the lowest that is free."""
-    work: dict[int, list[Activity]] = {loader: [] for loader in range(1, site.loaders + 1)}
-    violations = []
-    for row in sorted(rows, key=lambda row: row.loader is None):
-        if row.loader is not None and row.loader not in work:
-            message = f"{site.name} has no loader {row.loader}: it has {site.loaders}"
-            violations.append(Violation.at(row, "loaders", message))
-            continue
-        busy = []
-        for loader in work if row.loader is None else [row.loader]:
-            clash = next((o for o in work[loader] if o.start < row.end and row.start < o.end), None)
-            if clash is None:
-                work[loader].append(row)
-                break
-            who = "the loader" if site.loaders == 1 else f"loader {loader}"
-            busy.append(f"{who} serves {clash.truck} until {clock(clash.end)}")
-        else:
-            violations.append(Violation.at(row, "loaders", f"at {site.name}, {' and '.join(busy)}"))
-    return work, violations
-
-
-def _loading_hours(
-    forest: Forest, rows: Sequence[Activity], minutes: int, upset: bool
-) -> Iterator[Violation]:
-    total = len(rows) * minutes
-    fact = f"{forest.name} loads for {total} minutes that day"
-    if total < round(forest.min_hours * 60, 6) and not upset:
-        message = f"{fact}, under its least of {forest.min_hours:g} hours"
-        yield Violation.at(rows[-1], "loader_hours", message)
-    if forest.max_hours is not None:
-        most = forest.max_hours * forest.loaders
-        if total > round(most * 60, 6):
-            yield Violation.at(rows[-1], "loader_hours", f"{fact}, over its most of {most:g} hours")
+    if stocked:
+        count.stock_levels |= {
+            (mill, product, day): held if week.weighed else round(held)
+            for day, held in enumerate(levels)
+        }

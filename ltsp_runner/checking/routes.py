@@ -1,4 +1,4 @@
-"""Follows each driver through the day: where the truck is, what it carries, and how long for."""
+"""Follows each driver through the day: where the truck is, and for how long."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -58,7 +58,7 @@ def _in_order(rows: list[Activity], base: str) -> list[Activity]:
 
 
 def route_violations(week: Week, driver: DriverShift) -> Iterator[Violation]:
-    """Where the driver's rows do not join up, or go, last or carry what they may not."""
+    """Where the driver's rows do not join up, are too short, or go where they may not."""
     base, first, last = driver.base, driver.rows[0], driver.rows[-1]
     if first.origin != base:
         yield Violation.at(first, "home", f"starts at {first.origin}, not at its base, {base}")
@@ -75,7 +75,6 @@ def route_violations(week: Week, driver: DriverShift) -> Iterator[Violation]:
             )
     for row in driver.rows:
         yield from _row_violations(week, row)
-    yield from _cargo_violations(week, driver)
     yield from _bans(week, driver)
 
 
@@ -99,32 +98,6 @@ def _row_violations(week: Week, row: Activity) -> Iterator[Violation]:
         yield Violation.at(row, "duration", f"{what} takes {needed} minutes, but is given {given}")
 
 
-def _cargo_violations(week: Week, driver: DriverShift) -> Iterator[Violation]:
-    route, cargo = driver.rows, ""
-    for row in route:
-        state = f"carries {cargo}" if cargo else "is empty"
-        if row.activity == "load":
-            if cargo:
-                yield Violation.at(row, "cargo", f"loads while it still {state}")
-            elif not row.product:
-                yield Violation.at(row, "cargo", "loads, but the row names no product")
-            cargo = row.product
-            continue
-        if row.activity == "empty":
-            agrees = not cargo and not row.product
-        elif row.activity in ("loaded", "unload"):
-            agrees = bool(cargo) and row.product == cargo
-        else:
-            agrees = row.product in ("", cargo)
-        if not agrees:
-            said = f'"{row.activity}" with {row.product or "no product"}'
-            yield Violation.at(row, "cargo", f"the row says {said}, but the truck {state}")
-        if row.activity == "unload":
-            cargo = ""
-    if cargo and not _may_keep_load(week, driver):
-        yield Violation.at(route[-1], "cargo", f"ends its shift with {cargo} on board")
-
-
 def _bans(week: Week, driver: DriverShift) -> Iterator[Violation]:
     fleet = week.trucks[driver.truck]
     for row in driver.rows:
@@ -144,14 +117,4 @@ def is_stopped(week: Week, last: Activity) -> bool:
     return any(
         event.stops(last.truck) and last.start < event.on(last.day).start <= last.end
         for event in week.events
-    )
-
-
-def _may_keep_load(week: Week, driver: DriverShift) -> bool:
-    """Whether an event, other than another truck's, came while the last load was aboard."""
-    loaded_at = max((row.start for row in driver.rows if row.activity == "load"), default=0)
-    return any(
-        loaded_at < event.on(driver.day).start <= driver.end
-        for event in week.events
-        if event.stops(driver.truck) or event.kind not in ("broken", "stranded")
     )

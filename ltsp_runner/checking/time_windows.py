@@ -1,11 +1,12 @@
-"""The rules of the clock: drivers' hours, lunch, sites' time windows, closures and breakdowns."""
+"""The rules of the clock: fleets' and sites' time windows, lunch, closures and breakdowns."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from ltsp_runner.checking.verdict import DriverShift, Violation
 from ltsp_runner.schedule import Activity
 from ltsp_runner.week import Mill, Site, Week, clock
+from ltsp_runner.wording import listed
 
 DRIVES = ("empty", "loaded")
 
@@ -36,7 +37,7 @@ def time_violations(
             message = f"the second driver leaves before the first is back, at {clock(first.end)}"
             yield Violation.at(second.rows[0], "shift", message)
     for row in services:
-        yield from _opening(week.sites[row.origin], row)
+        yield from _opening(week, week.sites[row.origin], row)
 
 
 def _hours(week: Week, driver: DriverShift) -> Iterator[Violation]:
@@ -52,40 +53,45 @@ def _hours(week: Week, driver: DriverShift) -> Iterator[Violation]:
     if driver.end > latest:
         message = f"is back at {clock(driver.end)}, but must be back by {clock(latest)}"
         yield Violation.at(last, "fleet_hours", message)
-    out = driver.minutes
-    if fleet.max_hours is not None and out > round(fleet.max_hours * 60, 6):
-        message = f"the driver is out for {out} minutes, over the {fleet.max_hours:g} hours allowed"
-        yield Violation.at(last, "driver_hours", message)
 
 
 def _lunch(week: Week, driver: DriverShift) -> Iterator[Violation]:
     rules = week.settings
     if not rules.lunch_minutes:
         return
-    window = f"between {clock(rules.lunch_from)} and {clock(rules.lunch_to)}"
+    opens, closes = week.lunch_hours(week.trucks[driver.truck])
+    window = f"between {clock(opens)} and {clock(closes)}"
     lunches = [row for row in driver.rows if row.activity == "lunch"]
     exempt = rules.lunch_for == "midday" and (
-        driver.end <= rules.lunch_from + rules.lunch_minutes
-        or driver.start >= rules.lunch_to - rules.lunch_minutes
+        driver.end <= opens + rules.lunch_minutes or driver.start >= closes - rules.lunch_minutes
     )
     if not (lunches or exempt or driver.stopped):
         message = f"the driver has no lunch: {rules.lunch_minutes} minutes at a mill, {window}"
-        yield Violation("lunch", driver.day, driver.truck, rules.lunch_from, message)
+        yield Violation("lunch", driver.day, driver.truck, opens, message)
     for row in lunches[1:]:
         yield Violation.at(row, "lunch", "the driver has had lunch already")
     for row in lunches:
         if not isinstance(week.sites.get(row.origin), Mill):
             yield Violation.at(row, "lunch", f"lunch is at {row.origin}, which is not a mill")
-        if row.start < rules.lunch_from or row.end > rules.lunch_to:
+        elif driver.day not in week.upset_days and not _unloads_on_that_visit(driver, row):
+            message = f"lunch is at {row.origin}, but the truck does not unload on that visit"
+            yield Violation.at(row, "lunch", message)
+        if row.start < opens or row.end > closes:
             yield Violation.at(row, "lunch", f"lunch must start and end {window}")
 
 
-def _opening(site: Site, row: Activity) -> Iterator[Violation]:
-    if row.day in site.closed_days:
+def _unloads_on_that_visit(driver: DriverShift, lunch: Activity) -> bool:
+    visits = (list(rows) for _, rows in groupby(driver.rows, lambda r: (r.origin, r.destination)))
+    return any(row.activity == "unload" for rows in visits if lunch in rows for row in rows)
+
+
+def _opening(week: Week, site: Site, row: Activity) -> Iterator[Violation]:
+    windows = week.open_hours(site, row.day)
+    if not windows:
         yield Violation.at(row, "site_closed", f"{site.name} is closed that day")
-    elif row.start < site.opens or row.end > site.closes:
-        hours = f"{site.name} is open from {clock(site.opens)} to {clock(site.closes)}"
-        message = f"{row.activity}s until {clock(row.end)}, but {hours}"
+    elif not any(opens <= row.start and row.end <= closes for opens, closes in windows):
+        hours = listed(f"from {clock(opens)} to {clock(closes)}" for opens, closes in windows)
+        message = f"{row.activity}s until {clock(row.end)}, but {site.name} is open {hours}"
         yield Violation.at(row, "site_hours", message)
 
 

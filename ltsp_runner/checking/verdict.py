@@ -13,22 +13,32 @@ Rule = Literal[
     "route",
     "home",
     "road",
+    "detour",
     "duration",
     "place",
     "cargo",
+    "amount",
+    "payload",
+    "min_fill",
     "fleet_hours",
     "day_off",
     "driver_hours",
+    "driving_hours",
+    "rest",
+    "week_hours",
     "shift",
     "barred",
+    "max_loads",
     "lunch",
     "site_hours",
     "site_closed",
     "loaders",
     "loader_hours",
     "supply",
+    "not_ready",
     "demand",
     "daily_share",
+    "max_per_day",
     "stock",
     "closure",
     "breakdown",
@@ -42,7 +52,7 @@ class Violation:
     rule: Rule
     day: int
     truck: str
-    time: int  # minutes after midnight
+    time: int  # minutes after the midnight that begins its day
     message: str
 
     @classmethod
@@ -85,6 +95,10 @@ class DriverShift(_Shift):
     @property
     def base(self) -> str:
         return self.rows[0].base
+
+    @property
+    def driving_minutes(self) -> int:
+        return self.loaded_minutes + self.empty_minutes
 
     @property
     def hauls(self) -> list[tuple[Activity, Activity]]:

@@ -5,60 +5,33 @@ from dataclasses import replace
 from typing import get_args
 
 import pytest
+from checking.hand_schedules import (
+    BACK,
+    DEPOT,
+    HAUL,
+    HOME,
+    LOAD,
+    LUNCH,
+    OUT,
+    PINE,
+    RIVER,
+    TRIP,
+    UNLOAD,
+    deliver,
+    drive,
+    edit,
+    orders,
+    stock,
+    tonnes,
+    weekly,
+    weigh,
+)
 from weeks import at, roads, small_week
 
 from ltsp_runner.checking import check_schedule
 from ltsp_runner.checking.verdict import Rule
-from ltsp_runner.schedule import Activity, Cost, Shortfall
-from ltsp_runner.week import Event, Fleet, Stock
-
-DEPOT, PINE, RIVER = "Depot", "Pine Hill", "River Mill"
-OUT, LOAD, HAUL = ("empty", PINE, 40), ("load", PINE, 20), ("loaded", RIVER, 60)
-UNLOAD, HOME, LUNCH = ("unload", RIVER, 20), ("empty", DEPOT, 20), ("lunch", RIVER, 60)
-BACK = ("empty", PINE, 60)
-TRIP = (OUT, LOAD, HAUL, UNLOAD, HOME)  # 160 minutes
-
-
-def drive(leaves="06:00", legs=TRIP, truck="Depot-1", day=1, base=DEPOT, loader=None, shift=1):
-    """Rows from (activity, destination, minutes). The activity "gap" writes no row."""
-    rows, place, time = [], base, at(leaves)
-    for kind, to, minutes in legs:
-        product = "spruce" if kind in ("load", "loaded", "unload") else ""
-        if kind != "gap":
-            row = Activity(day, truck, base, kind, place, to, product, time, time + minutes, shift)
-            rows.append(replace(row, loader=loader) if kind == "load" else row)
-        place, time = to, time + minutes
-    return rows
-
-
-def edit(rows, index, **changes):
-    return [replace(row, **changes) if n == index else row for n, row in enumerate(rows)]
-
-
-def orders(*loads, **changes):
-    """A week with these loads ordered day by day, and five trucks."""
-    demand = {(RIVER, "spruce", day): number for day, number in enumerate(loads, 1)}
-    settings = {"days": len(loads), **changes.pop("settings", {})}
-    return small_week(trucks=5, demand=demand, settings=settings, **changes)
-
-
-def deliver(*loads):
-    """These loads day by day, a truck for each, 20 minutes apart."""
-    return [
-        row
-        for day, number in enumerate(loads, 1)
-        for n in range(number)
-        for row in drive(f"6:{20 * n}", truck=f"Depot-{n + 1}", day=day)
-    ]
-
-
-def stock(capacity, initial=0):
-    return {(RIVER, "spruce"): Stock(capacity, initial)}
-
-
-def weekly(loads, days):
-    return small_week(trucks=5, demand={(RIVER, "spruce", None): loads}, settings={"days": days})
-
+from ltsp_runner.schedule import Cost, Shortfall
+from ltsp_runner.week import Event, Fleet, Opening
 
 WEEK, PAIR = small_week(), small_week(loads=2, trucks=2)
 TWO_LOADERS = small_week(loads=4, trucks=4, forest={"loaders": 2}, mill={"loaders": 4})
@@ -66,6 +39,22 @@ TWO_DRIVERS = small_week(loads=2, fleet={"shifts": 2, "max_hours": 3})
 CYCLIC = {"cyclic_stock": True}
 SECOND = {"truck": "Depot-2"}
 WITH_LUNCH = (OUT, LOAD, HAUL, UNLOAD, LUNCH, HOME)  # lunch starts 140 minutes in
+NO_SHORTCUTS = {"shortcuts": False}
+BY_THE_MILL = (("empty", RIVER, 20), BACK, *TRIP[1:])  # 80 minutes to the forest
+BY_THE_DEPOT = (OUT, LOAD, ("loaded", DEPOT, 40), ("loaded", RIVER, 20), UNLOAD, HOME)
+NO_ROAD_OUT = roads((DEPOT, RIVER, 20), (PINE, RIVER, 60))
+NIGHT = {"day_starts": at("20:00"), "day_ends": at("30:00")}
+SPLIT = {"openings": (Opening(None, at("07:00"), at("08:20")), Opening(None, at("16:00"), 1440))}
+LATE = {(PINE, "spruce", 2): 98}  # of 99
+OVERNIGHT = drive("19:20") + drive("04:00", day=2)  # with a rest of 6 hours
+
+
+def limited(days, **limits):
+    return orders(*[1] * days, fleet=limits)
+
+
+def slow(origin, end, minutes):
+    return WEEK.roads | roads((origin, end, minutes))
 
 
 def upset(kind, name, since, until="24:00", **more):
@@ -93,6 +82,64 @@ BROKEN = {
     "road: none there": (
         small_week(roads=roads((DEPOT, PINE, 40), (PINE, RIVER, 60))),
         drive(),
+    ),
+    "detour: a haul that is quicker than its road": (
+        small_week(roads=slow(PINE, RIVER, 61)),
+        drive(legs=BY_THE_DEPOT),
+    ),
+    "detour: a haul with no road of its own": (
+        small_week(roads=roads((DEPOT, PINE, 40), (DEPOT, RIVER, 20))),
+        drive(legs=BY_THE_DEPOT),
+    ),
+    "detour: the only way out": (
+        small_week(roads=NO_ROAD_OUT, settings=NO_SHORTCUTS),
+        drive(legs=BY_THE_MILL),
+    ),
+    "detour: a quicker way out, with a wait on it": (
+        small_week(roads=slow(DEPOT, PINE, 81), settings=NO_SHORTCUTS),
+        drive(legs=[BY_THE_MILL[0], ("wait", RIVER, 5), *BY_THE_MILL[1:]]),
+    ),
+    "detour: a quicker deadhead through the base": (
+        small_week(loads=2, roads=slow(PINE, RIVER, 61), settings=NO_SHORTCUTS),
+        drive(legs=[OUT, LOAD, ("loaded", RIVER, 61), UNLOAD, HOME] * 2),
+    ),
+    "amount: none": (tonnes(40), drive()),
+    "amount: none on the haul": (tonnes(40), edit(weigh(drive(), 40), 2, amount=None)),
+    "amount: more comes off than went on": (tonnes(40), edit(weigh(drive(), 30), 3, amount=40)),
+    "payload: a kilogram over": (tonnes(50), weigh(drive(), 40.001)),
+    "min_fill: a kilogram under half": (tonnes(50), weigh(drive(), 19.999)),
+    "min_fill: nothing at all": (tonnes(50, settings={"min_fill": 0}), weigh(drive(), 0)),
+    "supply: in tonnes": (tonnes(80, supply={(PINE, "spruce"): 69}), weigh(deliver(2), 40, 30)),
+    "demand: in tonnes": (tonnes(69), weigh(deliver(2), 40, 30)),
+    "stock: in tonnes": (tonnes(14, stock=stock(25)), weigh(drive(), 40)),
+    "not_ready: tomorrow's wood": (orders(2, 0, late_supply=LATE), deliver(2, 0)),
+    "max_per_day: under the even share": (
+        weekly(4, days=2, max_per_day={(RIVER, "spruce"): 2}),
+        deliver(3, 1),
+    ),
+    "max_loads: over the week": (limited(2, max_loads=1), deliver(1, 1)),
+    "driving_hours: a minute over": (limited(1, max_driving_hours=119 / 60), drive()),
+    "rest: a minute short": (limited(2, min_rest_hours=361 / 60), OVERNIGHT),
+    "rest: by the preset": (orders(1, 1, settings={"hours_rules": "canada"}), OVERNIGHT),
+    "rest: across a day off": (limited(3, min_rest_hours=46), deliver(1, 0, 1)),
+    "week_hours: on days 2 and 8": (limited(8, max_week_hours=5), deliver(0, 1, *[0] * 5, 1)),
+    "fleet_hours: after the night ends": (small_week(settings=NIGHT), drive("27:21")),
+    "site_hours: between two windows": (small_week(mill=SPLIT), drive("06:01")),
+    "site_hours: on a day with its own": (
+        orders(1, 1, mill={"openings": (Opening(2, 0, at("08:00")),)}),
+        deliver(1, 1),
+    ),
+    "site_hours: in the small hours": (
+        small_week(settings=NIGHT, mill={"opens": at("03:00")}),
+        drive("24:59"),
+    ),
+    "lunch: at a mill that is only passed": (
+        WEEK,
+        drive("11:00", [BY_THE_MILL[0], LUNCH, *BY_THE_MILL[1:]]),
+    ),
+    "lunch: none in the fleet's own window": (
+        small_week(settings=NIGHT, fleet={"lunch_from": at("00:00"), "lunch_to": at("02:00")}),
+        drive("23:00"),
     ),
     "duration: a fast drive": (WEEK, edit(drive(), 0, start=at("06:01"))),
     "duration: a fast loading": (small_week(forest={"service_minutes": 21}), drive()),
@@ -177,6 +224,43 @@ BROKEN = {
 
 KEPT = {
     "no work at all": (WEEK, []),
+    "a shortcut": (small_week(roads=NO_ROAD_OUT), drive(legs=BY_THE_MILL)),
+    "a longer way with no shortcuts": (small_week(settings=NO_SHORTCUTS), drive(legs=BY_THE_MILL)),
+    "a haul that is no quicker than its road": (WEEK, drive(legs=BY_THE_DEPOT)),
+    "a detour, and lunch on it, after an event": (
+        replace(
+            small_week(roads=NO_ROAD_OUT, settings=NO_SHORTCUTS),
+            events=upset("closed", PINE, "23:00").events,
+        ),
+        drive("11:00", [BY_THE_MILL[0], LUNCH, *BY_THE_MILL[1:]]),
+    ),
+    "a full load and a half": (tonnes(60), weigh(deliver(2), 40, 20)),
+    "amounts whose sum is not exact": (tonnes(60.3), weigh(deliver(3), 20.1, 20.1, 20.1)),
+    "an amount in a week of whole loads": (WEEK, weigh(drive(), 77)),
+    "wood on the day that it is ready": (orders(1, 2, late_supply=LATE), deliver(1, 2)),
+    "max_per_day over the even share": (
+        weekly(4, days=2, max_per_day={(RIVER, "spruce"): 4}),
+        deliver(4, 0),
+    ),
+    "exactly every limit": (
+        limited(2, max_loads=2, max_driving_hours=2, min_rest_hours=6, max_week_hours=320 / 60),
+        OVERNIGHT,
+    ),
+    "the other driver takes the morning": (
+        limited(2, shifts=2, min_rest_hours=10),
+        drive("19:20", shift=2) + drive("04:00", day=2),
+    ),
+    "days 1 and 8 are in different weeks": (limited(8, max_week_hours=5), deliver(1, *[0] * 6, 1)),
+    "each of two windows": (orders(2, mill=SPLIT), drive() + drive("14:00", **SECOND)),
+    "unloading across midnight": (small_week(settings=NIGHT), drive("21:50")),
+    "a mill that opens again in the night": (
+        small_week(settings=NIGHT, mill={"opens": at("03:00")}),
+        drive("25:00"),
+    ),
+    "lunch in the fleet's own window": (
+        small_week(settings=NIGHT, fleet={"lunch_from": at("00:00"), "lunch_to": at("02:00")}),
+        drive("22:00", WITH_LUNCH),
+    ),
     "home at noon with no lunch": (WEEK, drive("09:20")),
     "leaving at two with no lunch": (WEEK, drive("14:00")),
     "the earliest lunch": (WEEK, drive("08:40", WITH_LUNCH)),

@@ -1,0 +1,95 @@
+"""Holds each driver, a truck and a shift number, to the limits on hours of work and rest."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+
+from ltsp_runner.checking.verdict import DriverShift, Violation
+from ltsp_runner.week import MIDNIGHT, Week
+from ltsp_runner.wording import counted, duration
+
+# Where a fleet has no limit of its own, going beyond these hours earns a warning.
+_SHORT_REST, _LONG_WEEK = 10, 70
+_DAYS_IN_A_ROW = 7
+
+
+def hours_violations(week: Week, drivers: Iterable[DriverShift]) -> Iterator[Violation]:
+    """Days and weeks that are too long, and rests that are too short. Days come in order."""
+    for days in _by_driver(drivers):
+        out, driving, rest, in_a_week = week.limits(week.trucks[days[0].truck])
+        for day in days:
+            if out is not None and day.minutes > _minutes(out):
+                fact = f"the driver is out for {day.minutes} minutes"
+                yield Violation.at(day.rows[-1], "driver_hours", _over(fact, out))
+            if driving is not None and day.driving_minutes > _minutes(driving):
+                fact = f"the driver drives for {day.driving_minutes} minutes"
+                yield Violation.at(day.rows[-1], "driving_hours", _over(fact, driving))
+        for rested, day in _rests(days):
+            if rest is not None and rested < _minutes(rest):
+                fact = f"the driver leaves after a rest of {duration(max(0, rested))}"
+                yield Violation.at(day.rows[0], "rest", f"{fact}, under the {rest:g} hours needed")
+        for worked, first, day in _weeks(days):
+            if in_a_week is not None and worked > _minutes(in_a_week):
+                span = f"from {week.day_name(first.day)} to {week.day_name(day.day)}"
+                fact = f"the driver is out for {duration(worked)} {span}"
+                yield Violation.at(day.rows[-1], "week_hours", _over(fact, in_a_week))
+                break
+
+
+def hours_warnings(week: Week, drivers: Iterable[DriverShift]) -> Iterator[str]:
+    """A sentence for the short rests, and one for the long weeks, that no limit forbids."""
+    rests: list[tuple[int, DriverShift]] = []
+    weeks: list[tuple[int, DriverShift]] = []
+    for days in _by_driver(drivers):
+        limits = week.limits(week.trucks[days[0].truck])
+        if limits.min_rest_hours is None:
+            rests += (rest for rest in _rests(days) if rest[0] < _minutes(_SHORT_REST))
+        longest = max(worked for worked, _, _ in _weeks(days))
+        if limits.max_week_hours is None and longest > _minutes(_LONG_WEEK):
+            weeks.append((longest, days[0]))
+    if rests:
+        rested, day = min(rests, key=lambda rest: rest[0])
+        yield (
+            f"Drivers have {counted(len(rests), 'rest')} under {_SHORT_REST} hours, down to "
+            f"{duration(max(0, rested))} for {_name(day)} before {week.day_name(day.day)}: "
+            "set hours_rules=canada, or min_rest_hours in fleets."
+        )
+    if weeks:
+        worked, day = max(weeks, key=lambda long: long[0])
+        yield (
+            f"{counted(len(weeks), 'driver')} {'is' if len(weeks) == 1 else 'are'} out for over "
+            f"{_LONG_WEEK} hours in a week, up to {duration(worked)} for {_name(day)}: "
+            "set hours_rules=canada, or max_week_hours in fleets."
+        )
+
+
+def _by_driver(drivers: Iterable[DriverShift]) -> Iterable[list[DriverShift]]:
+    days: dict[tuple[str, int], list[DriverShift]] = defaultdict(list)
+    for driver in drivers:
+        days[driver.truck, driver.shift].append(driver)
+    return days.values()
+
+
+def _rests(days: Sequence[DriverShift]) -> Iterator[tuple[int, DriverShift]]:
+    """The minutes of each of one driver's rests, with the day's work that ends it."""
+    for before, after in pairwise(days):
+        yield (after.day - before.day) * MIDNIGHT + after.start - before.end, after
+
+
+def _weeks(days: Sequence[DriverShift]) -> Iterator[tuple[int, DriverShift, DriverShift]]:
+    """The minutes out in the seven days up to each day's work, with the first and last of it."""
+    for last in days:
+        span = [day for day in days if 0 <= last.day - day.day < _DAYS_IN_A_ROW]
+        yield sum(day.minutes for day in span), span[0], last
+
+
+def _minutes(hours: float) -> float:
+    return round(hours * 60, 6)
+
+
+def _over(fact: str, hours: float) -> str:
+    return f"{fact}, over the {hours:g} hours allowed"
+
+
+def _name(driver: DriverShift) -> str:
+    return driver.truck if driver.shift == 1 else f"the second driver of {driver.truck}"
