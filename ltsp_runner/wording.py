@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import date
 from itertools import islice
 
-from ltsp_runner.week import DECIMALS, Week
+from ltsp_runner.week import DECIMALS, MIDNIGHT, Week, clock
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
@@ -43,11 +43,25 @@ def figure(amount: float) -> str:
     return f"{amount:,.{DECIMALS}f}".rstrip("0").rstrip(".")
 
 
+def unit_symbol(unit: str) -> str:
+    return "t" if unit == "tonnes" else unit
+
+
+def amount_in(unit: str, amount: float) -> str:
+    """`120 t` or `37.5 m3`."""
+    return f"{figure(amount)} {unit_symbol(unit)}"
+
+
 def quantity(week: Week, amount: float) -> str:
     """In the week's unit: `3 loads`, `120 t` or `37.5 m3`."""
-    if not week.weighed:
-        return counted(round(amount), "load")
-    return f"{figure(amount)} {'t' if week.unit == 'tonnes' else week.unit}"
+    return amount_in(week.unit, amount) if week.weighed else counted(round(amount), "load")
+
+
+def wall_clock(minutes: int) -> str:
+    """A working day's time as a watch shows it: `22:00`, or `01:30 +1` on the next morning."""
+    if minutes <= MIDNIGHT:
+        return clock(minutes)
+    return f"{clock(minutes % MIDNIGHT)}\N{NO-BREAK SPACE}+{minutes // MIDNIGHT}"
 
 
 def duration(minutes: int) -> str:
@@ -63,6 +77,11 @@ def money_prefix(week: Week) -> str:
 
 def money(week: Week, amount: float) -> str:
     return f"{money_prefix(week)}{amount:,.0f}"
+
+
+def rate(week: Week, amount: float) -> str:
+    """Money to the cent."""
+    return f"{money_prefix(week)}{amount:,.2f}"
 
 
 def day_date(week: Week, day: int) -> date | None:

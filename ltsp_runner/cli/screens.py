@@ -12,10 +12,12 @@ import typer
 from ltsp_runner.checking import Verdict
 from ltsp_runner.plan import DayResult, Plan, gap_is_known
 from ltsp_runner.reports import EDITED, REPORTS
-from ltsp_runner.reports.summary import edits_in_words, week_bound_in_words
+from ltsp_runner.reports.demand import amounts, headline, rounding_in_words, short_by, summed
+from ltsp_runner.reports.figures import Figures
+from ltsp_runner.reports.summary import edits_in_words, efficiency, shown, week_bound_in_words
 from ltsp_runner.schedule import Cost, Shortfall
 from ltsp_runner.week import Week, clock
-from ltsp_runner.wording import counted, money
+from ltsp_runner.wording import counted, figure, money, quantity, unit_symbol
 
 if TYPE_CHECKING:  # these load numpy, which `--help` must not wait for
     from ltsp_runner.delays.simulation import Deadline, Risk, Simulation
@@ -64,14 +66,17 @@ def _indented(lines: Iterable[object]) -> Iterator[str]:
     return (f"  {line}" for line in lines)
 
 
-def _loads(counts: Iterable[DayResult | Shortfall]) -> str:
-    return counted(sum(one.loads for one in counts), "load")
+def _hauled(plan: Plan) -> str:
+    """`12 loads`, or `420 t in 12 loads`."""
+    loads, weighed = counted(sum(day.loads for day in plan.days), "load"), plan.week.weighed
+    totals = amounts(plan.week, plan.schedule) if weighed else None
+    return f"{quantity(plan.week, totals.delivered)} in {loads}" if totals else loads
 
 
 def print_intro(week: Week) -> None:
     """The start of `ltsp run`: the week's size, and what was assumed in reading it."""
     sizes = (
-        counted(sum(week.demand.values()), "load") + " over " + counted(len(week.days), "day"),
+        quantity(week, summed(week.demand.values())) + " over " + counted(len(week.days), "day"),
         counted(len(week.forests), "forest"),
         counted(len(week.mills), "mill"),
         counted(len(week.trucks), "truck") + " at " + counted(len(week.bases), "base"),
@@ -82,18 +87,21 @@ def print_intro(week: Week) -> None:
 def print_summary(plan: Plan, out: Path, seconds: float) -> None:
     """The end of `ltsp run`: costs by day, the gap, the shortfall, and where the plan is."""
     week, trucks = plan.week, len({activity.truck for activity in plan.schedule})
-    costs = table(
-        ("", "loads", "trucks", *_COST_PARTS, f"total {week.settings.currency}", "gap"),
+    rows: list[list[object]] = [
+        ["", "loads", "trucks", *_COST_PARTS, f"total {week.settings.currency}", "gap"],
         *(
-            (week.day_name(day.day), day.loads, day.trucks, *_amounts(day.cost), _gap(plan, day))
+            [week.day_name(day.day), day.loads, day.trucks, *_amounts(day.cost), _gap(plan, day)]
             for day in plan.days
         ),
-        ("week", sum(d.loads for d in plan.days), trucks, *_amounts(plan.cost), _gap(plan)),
-    )
-    fleet = counted(len(week.trucks), "truck")
-    say("", costs, "", f"Total {money(week, plan.cost.total)}, with {trucks} of {fleet}.")
-    if plan.forest_cost:
-        say(f"Forests' daily costs come to {money(week, plan.forest_cost)} more.")
+        ["week", sum(d.loads for d in plan.days), trucks, *_amounts(plan.cost), _gap(plan)],
+    ]
+    figures, fleet = Figures(plan), counted(len(week.trucks), "truck")
+    if week.weighed:
+        daily = [figures.delivered_on(day.day) for day in plan.days]
+        column = unit_symbol(week.unit), *map(figure, (*daily, summed(daily)))
+        rows = [[*row[:2], cell, *row[2:]] for row, cell in zip(rows, column, strict=True)]
+    say("", table(*rows), "", f"Total {money(week, plan.cost.total)}, with {trucks} of {fleet}.")
+    say(*_beside_the_total(figures))
     if plan.objective_changed:
         say(f"The edited objective comes to {plan.objective:,.0f}.")
     if plan.schedule and gap_is_known(plan):
@@ -103,7 +111,26 @@ def print_summary(plan: Plan, out: Path, seconds: float) -> None:
             f" for these days' loads in {plan.days[0].step_minutes}-minute steps."
         )
     say(*week_bound_in_words(plan), *_shortfall(plan), *plan.notes)
-    say(*_edits(plan), *_files(plan, out, seconds))
+    say(*_warnings(figures.verdict), *_edits(plan), *_files(plan, out, seconds))
+
+
+def _beside_the_total(figures: Figures) -> Iterator[str]:
+    """The daily costs, and in a week of tonnes or m3 its amounts and what they cost."""
+    week, verdict = figures.week, figures.verdict
+    for whose, cost in _daily_costs(verdict):
+        yield f"{whose} daily costs come to {money(week, cost)} more."
+    if figures.amounts:
+        said = (f"{it.label}: {shown(week, it.value, it.form)}." for it in efficiency(figures))
+        yield " ".join((str(figures.amounts), *said))
+
+
+def _daily_costs(verdict: Verdict) -> list[tuple[str, float]]:
+    costs = ("Forests'", verdict.forest_cost), ("Trucks'", verdict.truck_cost)
+    return [(whose, cost) for whose, cost in costs if cost]
+
+
+def _warnings(verdict: Verdict) -> Iterator[str]:
+    return (f"Warning: {sentence}" for sentence in verdict.warnings)
 
 
 def _gap(plan: Plan, day: DayResult | None = None) -> str:
@@ -117,13 +144,13 @@ def _edits(plan: Plan) -> list[str]:
 
 def print_replanned(old: Plan, plan: Plan, out: Path, seconds: float) -> None:
     """The end of `ltsp replan`: what changed, and the new totals beside the old."""
-    (headline, *changes), week = plan.notes, plan.week
+    (event, *changes), week, figures = plan.notes, plan.week, Figures(plan)
     totals = (
-        f"The week now delivers {_loads(plan.days)} for {money(week, plan.cost.total)}."
-        f" The old plan had {_loads(old.days)} for {money(week, old.cost.total)}."
+        f"The week now delivers {_hauled(plan)} for {money(week, plan.cost.total)}."
+        f" The old plan had {_hauled(old)} for {money(week, old.cost.total)}."
     )
-    say(headline, *_indented(changes), "", totals, *_shortfall(plan))
-    say(*_edits(plan), *_files(plan, out, seconds))
+    say(event, *_indented(changes), "", totals, *_beside_the_total(figures), *_shortfall(plan))
+    say(*_warnings(figures.verdict), *_edits(plan), *_files(plan, out, seconds))
 
 
 def _files(plan: Plan, out: Path, seconds: float) -> Iterator[str]:
@@ -136,10 +163,8 @@ def _shortfall(plan: Plan) -> Iterator[str]:
     """The first few shortfalls, with a remedy that several share said once."""
     from ltsp_runner.shortfall.findings import order_fewer
 
-    if not plan.shortfall:
-        yield "All demand is met."
-        return
-    yield f"Shortfall: {_loads(plan.shortfall)}."
+    week = plan.week
+    yield f"Shortfall: {short_by(week, plan.shortfall)}." if plan.shortfall else headline(week, ())
     sharing: dict[object, list[Shortfall]] = defaultdict(list)
     for short in plan.shortfall[:_SHORTFALLS_SHOWN]:
         its_own = short.remedy in ("", order_fewer(short.loads))
@@ -152,21 +177,25 @@ def _shortfall(plan: Plan) -> Iterator[str]:
             yield f"  {first.reason} {first.remedy}".rstrip()
     if len(plan.shortfall) > _SHORTFALLS_SHOWN:
         yield f"  The report lists the other {len(plan.shortfall) - _SHORTFALLS_SHOWN}."
+    yield from rounding_in_words(week)
 
 
 def print_verdict(week: Week, verdict: Verdict) -> None:
-    """What `ltsp check` found: costs by day, unmet demand and broken rules."""
+    """What `ltsp check` found: costs by day, unmet demand, warnings and broken rules."""
     say(*(f"Assumed: {sentence}" for sentence in week.assumptions))
     days = ((week.day_name(day), cost) for day, cost in verdict.day_costs.items())
     say(_cost_table(week, *days, ("week", verdict.cost)))
-    if verdict.forest_cost:
-        say(f"Forests' daily costs, beside the total: {verdict.forest_cost:,.2f}")
-    say(
-        "", f"Shortfall: {_loads(verdict.shortfall)}" if verdict.shortfall else "All demand is met."
-    )
-    for miss in verdict.shortfall:
+    for whose, cost in _daily_costs(verdict):
+        say(f"{whose} daily costs, beside the total: {cost:,.2f}")
+    if totals := amounts(week, [row for driver in verdict.driver_shifts for row in driver.rows]):
+        say(str(totals))
+    short = verdict.shortfall
+    say("", f"Shortfall: {short_by(week, short)}" if short else headline(week, ()))
+    for miss in short:
         when = "the week" if miss.day is None else week.day_name(miss.day)
-        say(f"  {miss.mill}, {miss.product}, {when}: {miss.loads}")
+        size = quantity(week, miss.quantity) if week.weighed else miss.loads
+        say(f"  {miss.mill}, {miss.product}, {when}: {size}")
+    say(*rounding_in_words(week), *_warnings(verdict))
     say("No rule is broken." if verdict.ok else f"Broken rules: {len(verdict.violations)}")
     say(*_indented(verdict.violations))
 
@@ -174,9 +203,13 @@ def print_verdict(week: Week, verdict: Verdict) -> None:
 def print_reported(plan: Plan, folder: Path) -> None:
     """What `ltsp report` wrote, with the new price of a plan that was edited."""
     if plan.method == EDITED:
-        total = f"{plan.week.settings.currency}{plan.cost.total:,.2f}"
-        short = sum(miss.loads for miss in plan.shortfall)
-        say(f"The plan was edited, and breaks no rule. Total cost: {total}. Loads short: {short}.")
+        week, figures = plan.week, Figures(plan)
+        total = f"{week.settings.currency}{plan.cost.total:,.2f}"
+        short = f"Loads short: {sum(miss.loads for miss in plan.shortfall)}"
+        if week.weighed:
+            short = f"Short: {short_by(week, plan.shortfall)}"
+        say(f"The plan was edited, and breaks no rule. Total cost: {total}. {short}.")
+        say(*_beside_the_total(figures), *_warnings(figures.verdict))
         say("plan.json still describes the run's own plan.")
     say(*(f"Wrote {folder / name}" for name in REPORTS))
 

@@ -1,7 +1,7 @@
 """The geometry of the SVG charts: axes, and the flows from forests to mills."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -9,7 +9,8 @@ from typing import Literal
 
 from ltsp_runner.week import Forest, Week
 
-Flows = Mapping[tuple[str, str], int]
+Flows = Mapping[tuple[str, str], float]  # by forest and mill, in the week's unit
+Totals = Mapping[str, float]  # the same by site
 Box = tuple[float, float, float, float]  # left, top, right, bottom
 
 WIDTH = 760
@@ -56,7 +57,7 @@ def stairs(x: Axis, y: Axis, times: Sequence[float], levels: Sequence[float | No
 @dataclass(frozen=True)
 class Node:
     name: str
-    loads: int
+    quantity: float
     shape: str  # an SVG path
     label: tuple[float, float, str] | None  # x, y and anchor; None where there is no room
 
@@ -65,7 +66,7 @@ class Node:
 class Link:
     forest: str
     mill: str
-    loads: int
+    quantity: float
     path: str
     width: float
 
@@ -83,21 +84,22 @@ def draw_flows(week: Week, flows: Flows) -> Drawing | None:
     """A map if all sites in use have coordinates, which differ, or else a flow diagram."""
     if not flows:
         return None
-    loads: Counter[str] = Counter()
+    totals = defaultdict[str, float](int)
     for (forest, mill), number in flows.items():
-        loads.update({forest: number, mill: number})
+        totals[forest] += number
+        totals[mill] += number
     places = {
         name: (site.longitude, site.latitude)
         for name, site in week.sites.items()
-        if name in loads and site.latitude is not None and site.longitude is not None
+        if name in totals and site.latitude is not None and site.longitude is not None
     }
-    if len(places) == len(loads) and len(set(places.values())) > 1:
-        return _map(week, flows, loads, places)
-    return _diagram(week, flows, loads)
+    if len(places) == len(totals) and len(set(places.values())) > 1:
+        return _map(week, flows, totals, places)
+    return _diagram(week, flows, totals)
 
 
 def _map(
-    week: Week, flows: Flows, loads: Counter[str], places: Mapping[str, tuple[float, float]]
+    week: Week, flows: Flows, totals: Totals, places: Mapping[str, tuple[float, float]]
 ) -> Drawing:
     squeeze = math.cos(math.radians(sum(north for _, north in places.values()) / len(places)))
     xs = [east * squeeze for east, _ in places.values()]
@@ -121,7 +123,7 @@ def _map(
         links.append(Link(forest, mill, number, path, max(1.0, 11 * number / most)))
     taken: list[Box] = [(x - 6, y - 6, x + 6, y + 6) for x, y in spots.values()]
     nodes = []
-    for name, number in loads.most_common():
+    for name, number in sorted(totals.items(), key=lambda total: -total[1]):
         x, y = spots[name]
         triangle, square = f"M{x:.1f} {y - 8:.1f}l7 13h-14z", f"M{x - 6:.1f} {y - 6:.1f}h12v12h-12z"
         shape = triangle if isinstance(week.sites[name], Forest) else square
@@ -151,14 +153,14 @@ def _free_label(name: str, x: float, y: float, taken: list[Box]) -> tuple[float,
     return None
 
 
-def _diagram(week: Week, flows: Flows, loads: Counter[str]) -> Drawing:
-    forests = [forest.name for forest in week.forests if forest.name in loads]
-    mills = [mill.name for mill in week.mills if mill.name in loads]
+def _diagram(week: Week, flows: Flows, totals: Totals) -> Drawing:
+    forests = [forest.name for forest in week.forests if forest.name in totals]
+    mills = [mill.name for mill in week.mills if mill.name in totals]
 
     def pull(name: str, others: list[str]) -> float:
         """The mean position of a site's partners. Sorting by it makes few bands cross."""
         shared = (flows.get((name, other), 0) + flows.get((other, name), 0) for other in others)
-        return sum(position * number for position, number in enumerate(shared)) / loads[name]
+        return sum(position * number for position, number in enumerate(shared)) / totals[name]
 
     for _ in range(3):
         forests.sort(key=lambda name: pull(name, mills))
@@ -167,7 +169,8 @@ def _diagram(week: Week, flows: Flows, loads: Counter[str]) -> Drawing:
     rows, gap = max(len(forests), len(mills)), 16
     thickness = min(300, 34 * rows) / sum(flows.values())
     height = thickness * sum(flows.values()) + gap * (rows + 1)
-    left, right = (min(280, (max(map(len, side)) + 11) * _LETTER) for side in (forests, mills))
+    extra = 16 if week.weighed else 11  # letters, for the quantity after a name
+    left, right = (min(280, (max(map(len, side)) + extra) * _LETTER) for side in (forests, mills))
     right = WIDTH - right
     nodes, top = [], {}
     for names, x, label_x, anchor in (
@@ -176,9 +179,9 @@ def _diagram(week: Week, flows: Flows, loads: Counter[str]) -> Drawing:
     ):
         y = gap * (rows - len(names) + 2) / 2
         for name in names:
-            size, top[name] = loads[name] * thickness, y
+            size, top[name] = totals[name] * thickness, y
             shape, label = f"M{x:.1f} {y:.1f}h8v{size:.1f}h-8z", (label_x, y + size / 2 + 4, anchor)
-            nodes.append(Node(name, loads[name], shape, label))
+            nodes.append(Node(name, totals[name], shape, label))
             y += size + gap
     links = []
     for forest, mill in ((f, m) for f in forests for m in mills if (f, m) in flows):

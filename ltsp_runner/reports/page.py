@@ -1,23 +1,24 @@
 """Renders the templates: `report.html`, which fetches nothing, and a sweep's chart."""
 
-from collections import Counter
 from functools import partial
+from itertools import pairwise
 from operator import attrgetter
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ltsp_runner import wording
-from ltsp_runner.reports import EDITED, REPLANNED, charts
+from ltsp_runner.reports import EDITED, REPLANNED, charts, tables
 from ltsp_runner.reports.figures import LONG_DAY_HOURS, Figures, grouped
-from ltsp_runner.reports.summary import Summary
+from ltsp_runner.reports.summary import Summary, shown
 from ltsp_runner.schedule import Activity
-from ltsp_runner.week import Week, clock
+from ltsp_runner.week import MIDNIGHT, Week
 
 
 def render_page(figures: Figures) -> str:
     """The text of `report.html`."""
     plan, week = figures.plan, figures.week
-    flows = Counter((load.origin, unload.origin) for load, unload in figures.hauls)
+    between = grouped(figures.hauls, lambda haul: (haul[0].origin, haul[1].origin))
+    flows = {ends: figures.delivered(hauls) for ends, hauls in between.items()}
     return render(
         "report.html",
         week,
@@ -33,6 +34,11 @@ def render_page(figures: Figures) -> str:
         site_key={name: f"s{number}" for name, number in figures.rank.items()},
         forests={forest.name for forest in week.forests},
         letters=_name_letters(week),
+        hauliers=tables.hauliers(figures),
+        drivers_hours=tables.drivers_hours(figures),
+        midnight=MIDNIGHT,
+        calendars=any(site.openings for site in week.sites.values()),
+        passing=_passing(figures),
         drawing=charts.draw_flows(week, flows),
     )
 
@@ -48,12 +54,17 @@ def render(template: str, week: Week, **values: object) -> str:
     )
     templates.filters |= {
         "by": lambda items, name: grouped(items, attrgetter(name)),
-        "clock": clock,
+        "clock": wording.wall_clock,
         "counted": wording.counted,
         "duration": wording.duration,
+        "figure": wording.figure,
+        "quantity": partial(wording.quantity, week),
+        "unit_symbol": wording.unit_symbol,
         "number": "{:,.0f}".format,
         "percent": "{:.1%}".format,
         "money": partial(wording.money, week),
+        "rate": partial(wording.rate, week),
+        "shown": partial(shown, week),
         "day_title": partial(wording.day_title, week),
         "day_heading": partial(wording.day_heading, week),
     }
@@ -66,6 +77,16 @@ def _is_instruction(row: Activity) -> bool:
     return (
         row.start < row.end or row.origin != row.destination or row.activity in ("load", "unload")
     )
+
+
+def _passing(figures: Figures) -> set[Activity]:
+    """The legs of shortcuts that end at a place where the empty truck only passes through."""
+    return {
+        leg
+        for driver in figures.drivers
+        for leg, onward in pairwise(r for r in driver.rows if _is_instruction(r))
+        if leg.activity == onward.activity == "empty" and leg.end == onward.start
+    }
 
 
 def _name_letters(week: Week) -> tuple[int, int]:

@@ -51,10 +51,14 @@ class Column:
 
     def _length(self, value: object) -> int:
         if isinstance(value, float) and "mm" in self.number_format:
-            return len("00:00")
+            return len("00:00 +1" if value > 1 else "00:00")
         if isinstance(value, float):
             return len(f"{value:,.2f}") + 3 * ("\\" in self.number_format)
-        return 10 if isinstance(value, date) else len(str(value or ""))
+        return (
+            10
+            if isinstance(value, date)
+            else len(str(value or "")) + 3 * ("#" in self.number_format)
+        )
 
 
 class SheetWriter:

@@ -1,11 +1,23 @@
 """What both reports say first: whether demand is met, the cost, and how far it is from optimal."""
 
+from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from ltsp_runner.plan import Plan, gap_is_known
 from ltsp_runner.reports import EDITED, REPLANNED
+from ltsp_runner.reports.demand import headline, rounding_in_words
 from ltsp_runner.reports.figures import LONG_DAY_HOURS, Figures
-from ltsp_runner.wording import counted, listed, money, money_prefix
+from ltsp_runner.week import Week
+from ltsp_runner.wording import (
+    counted,
+    duration,
+    figure,
+    listed,
+    money,
+    money_prefix,
+    rate,
+    unit_symbol,
+)
 
 COST_PARTS = {
     "loaded": "Loaded driving",
@@ -14,12 +26,28 @@ COST_PARTS = {
     "loader_idle": "Loaders idle",
 }
 
+Form = Literal["text", "money", "rate", "count", "amount", "share", "minutes"]  # a rate has cents
+
 
 class Metric(NamedTuple):
     key: str  # its id on the page
     label: str
     value: float
-    unit: Literal["money", "count", "share"]
+    form: Form
+
+
+def shown(week: Week, value: float | None, form: Form) -> str:
+    """A number as the page shows it."""
+    if value is None:
+        return ""
+    return {
+        "money": money(week, value),
+        "rate": rate(week, value),
+        "count": f"{value:,.0f}",
+        "amount": figure(value),
+        "share": f"{value:.1%}",
+        "minutes": duration(round(value)),
+    }[form]
 
 
 class Summary:
@@ -27,7 +55,9 @@ class Summary:
 
     def __init__(self, figures: Figures) -> None:
         plan, drivers = figures.plan, figures.drivers
-        self.headline, self.alerts = _headline(plan), _alerts(plan)
+        self.headline, rounding = headline(plan.week, plan.shortfall), rounding_in_words(plan.week)
+        self.is_met = not (plan.shortfall or rounding)
+        self.alerts, self.warnings = (*rounding, *_alerts(plan)), figures.verdict.warnings
         self.long_days = _long_days(len(figures.long_days))  # "" where there are none
         self.total = Metric("total", "Total cost", plan.cost.total, "money")
         self.parts = [
@@ -36,6 +66,7 @@ class Summary:
         ]
         beside = (
             Metric("forest_cost", "Forests' daily costs", plan.forest_cost, "money"),
+            Metric("truck_cost", "Trucks' daily costs", figures.verdict.truck_cost, "money"),
             Metric("shortfall_penalty", "Penalty for shortfall", plan.shortfall_penalty, "money"),
         )
         self.beside = [metric for metric in beside if metric.value]  # money outside the total
@@ -48,6 +79,13 @@ class Summary:
             Metric("trucks", f"Trucks used, of {len(plan.week.trucks)}", trucks, "count"),
             Metric("loaded_share", "Driving time loaded", loaded / (driven or 1), "share"),
         ]
+        if totals := figures.amounts:
+            unit = unit_symbol(totals.unit)
+            self.work += [
+                Metric("ordered", f"Ordered ({unit})", totals.ordered, "amount"),
+                Metric("delivered", f"Delivered ({unit})", totals.delivered, "amount"),
+                *efficiency(figures),
+            ]
         if figures.has_km:
             km, litres, co2_kg = figures.distance(figures.rows)
             self.work += [
@@ -63,11 +101,18 @@ class Summary:
         self.assumptions = [*plan.week.assumptions, *_rates(figures)]
 
 
-def _headline(plan: Plan) -> str:
-    short, ordered = sum(miss.loads for miss in plan.shortfall), sum(plan.week.demand.values())
-    if not short:
-        return "All demand is met."
-    return f"Demand is not all met: {counted(short, 'load')} short, of {ordered:,} ordered."
+def efficiency(figures: Figures) -> Iterator[Metric]:
+    """What a tonne or m3 costs, and how full the trucks ran. A run prints them too."""
+    totals, verdict = figures.amounts, figures.verdict
+    if not (totals and totals.delivered):
+        return
+    label = f"Cost for {'a tonne' if totals.unit == 'tonnes' else 'one m3'}"
+    yield Metric("unit_cost", label, verdict.cost.total / totals.delivered, "rate")
+    if daily := verdict.forest_cost + verdict.truck_cost:
+        whole = (verdict.cost.total + daily) / totals.delivered
+        yield Metric("whole_unit_cost", f"{label} with daily costs", whole, "rate")
+    if fill := figures.fill(figures.hauls):
+        yield Metric("fill", "Payload used", fill, "share")
 
 
 def _long_days(number: int) -> str:
@@ -107,8 +152,9 @@ def week_bound_in_words(plan: Plan) -> list[str]:
     if not plan.floor:
         return []
     week, cost = plan.week, plan.cost
+    as_much = "as much" if week.weighed else "as many loads"
     return [
-        f"No plan that delivers as many loads drives for less than {money(week, plan.floor)}, "
+        f"No plan that delivers {as_much} drives for less than {money(week, plan.floor)}, "
         f"the week's lower bound. This one drives for {money(week, cost.loaded + cost.empty)}, "
         f"and its total is {max(0.0, cost.total / plan.floor - 1):.1%} above that bound."
     ]
@@ -147,6 +193,7 @@ def _gap_in_words(plan: Plan) -> list[str]:
         found, least = f"scored {cost:,.0f} on the edited objective", f"{bound:,.0f}"
     else:
         found, least = f"cost {money(plan.week, cost)}", money(plan.week, bound)
+        found += " with its trucks' daily costs" * bool(plan.truck_cost)
     if cost - bound < 0.005:
         said = f"{terms}, the best plan {found}, and none can do better."
     else:
@@ -155,8 +202,8 @@ def _gap_in_words(plan: Plan) -> list[str]:
             f"{terms}, the best plan found {found}, and none can go under {least}: "
             f"at most {saving} is left to save."
         )
-    if not plan.objective_changed and cost - plan.cost.total >= 0.5:
-        said += f" Finer timing then took {money(plan.week, cost - plan.cost.total)} off."
+    if not plan.objective_changed and (saved := cost - plan.cost.total - plan.truck_cost) >= 0.5:
+        said += f" Finer timing then took {money(plan.week, saved)} off."
     return [f"{said} This lower bound does not hold for {finer}another choice of loads."]
 
 
@@ -167,6 +214,9 @@ def _rates(figures: Figures) -> list[str]:
         f"An hour costs {symbol}{rates.driving_cost:g} driving, {symbol}{rates.waiting_cost:g} "
         f"waiting, and {symbol}{rates.loader_cost:g} for an idle forest loader."
     ]
+    usual, week = (rates.driving_cost, rates.waiting_cost), figures.week
+    if any(week.rates(fleet) != usual for fleet in week.fleets):
+        said[0] += " Fleets with rates of their own are paid at those, as listed under Hauliers."
     if figures.has_km:
         said.append(
             f"A truck burns {rates.loaded_litres_per_100km:g} litres in 100 km loaded and "

@@ -1,21 +1,33 @@
 """`plan.xlsx`: which sheets it has, and what is on each."""
 
 import io
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.styles import Alignment, Font
 
-from ltsp_runner.reports.figures import LONG_DAY_HOURS, Distance, Figures
+from ltsp_runner.reports import tables
+from ltsp_runner.reports.demand import summed
+from ltsp_runner.reports.figures import LONG_DAY_HOURS, Distance, Figures, Haul, grouped
 from ltsp_runner.reports.sheets import HEADER, Column, SheetWriter
-from ltsp_runner.reports.summary import COST_PARTS, Metric, Summary
+from ltsp_runner.reports.summary import COST_PARTS, Form, Metric, Summary
 from ltsp_runner.schedule import Activity
 from ltsp_runner.week import MIDNIGHT, Forest
-from ltsp_runner.wording import ACTIVITIES, day_date, day_heading, money_prefix
+from ltsp_runner.wording import (
+    ACTIVITIES,
+    counted,
+    day_date,
+    day_heading,
+    money_prefix,
+    unit_symbol,
+)
 
 _WHOLE = "#,##0"
+_AMOUNT = "#,##0.0##"
+_SHARE = "0.0%"
+_NIGHT = '[<=1][hh]:mm;hh:mm" +1"'  # the cell holds 25:30, so that sums and sorting are right
 _SUMMARY_WIDTHS = (34, 18, 48)
 
 
@@ -23,10 +35,11 @@ def render_workbook(figures: Figures) -> bytes:
     """The content of `plan.xlsx`."""
     book, content = Workbook(write_only=True), _Content(figures)
     book.properties.creator = "ltsp-runner"
-    _write_summary(SheetWriter(book, "Summary", figures.week.name), figures, content.money)
+    _write_summary(SheetWriter(book, "Summary", figures.week.name), figures, content.formats)
     for title, columns in {
         "Days": content.days(),
         "Loads by day": content.loads_by_day(),
+        "Amounts by day": content.amounts_by_day(),
         "Drivers": content.drivers(),
         "Drivers' schedules": content.schedules(),
         "Loader shifts": content.loader_shifts(),
@@ -34,8 +47,11 @@ def render_workbook(figures: Figures) -> bytes:
         "Mill arrivals": content.arrivals(),
         "Stocks": content.stocks(),
         "Shortfall": content.shortfall(),
+        "Hauliers": map(content.column, tables.hauliers(figures)),
+        "Drivers' hours": map(content.column, tables.drivers_hours(figures)),
     }.items():
-        SheetWriter(book, title, figures.week.name).table(list(columns))
+        if table := list(columns):
+            SheetWriter(book, title, figures.week.name).table(table)
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
@@ -53,7 +69,10 @@ def _times(rows: Sequence[object], **headings: str) -> Iterator[Column]:
 
 
 def _time(heading: str, minutes: Iterable[int]) -> Column:
+    """Times of day, or lengths of time up to 24 hours."""
     days = [number / MIDNIGHT for number in minutes]
+    if max(days, default=0) > 1:
+        return Column(heading, days, _NIGHT)
     return Column(heading, days, "[hh]:mm" if 1 in days else "hh:mm")  # or 24:00 shows as 00:00
 
 
@@ -61,9 +80,24 @@ class _Content:
     """The columns of each sheet. Those that the week has no use for are left out."""
 
     def __init__(self, figures: Figures) -> None:
-        self.figures, self.week = figures, figures.week
+        self.figures, self.week, self.flows = figures, figures.week, figures.flows()
         self.money = "".join(f"\\{sign}" for sign in money_prefix(self.week)) + "#,##0.00"
+        self.formats: dict[Form, str] = {
+            "text": "General",
+            "money": self.money,
+            "rate": self.money,
+            "count": _WHOLE,
+            "amount": _AMOUNT,
+            "share": _SHARE,
+            "minutes": "[h]:mm",
+        }
         self.loader = {row: shift.loader for shift in figures.loaders for row in shift.rows}
+
+    def column(self, series: tables.Series) -> Column:
+        heading, form, values = series
+        if form == "minutes":
+            values = [None if minutes is None else minutes / MIDNIGHT for minutes in values]
+        return Column(heading, values, self.formats[form])
 
     def _day(self, rows: Sequence[Any]) -> Iterator[Column]:
         week = self.week
@@ -83,22 +117,51 @@ class _Content:
         if self.figures.has_km:
             yield from _plain(rows, _WHOLE, km="km", litres="Fuel (litres)", co2_kg="CO₂ (kg)")
 
+    def _amount(self, heading: str, amounts: Iterable[float | None]) -> Iterator[Column]:
+        """A column that only a weighed week has."""
+        if self.week.weighed:
+            yield Column(f"{heading} ({unit_symbol(self.week.unit)})", list(amounts), _AMOUNT)
+
+    def _quantities(self, rows: Sequence[object], **headings: str) -> Iterator[Column]:
+        """As `_plain`, for attributes in the week's unit."""
+        for column in _plain(rows, **headings):
+            yield next(self._amount(column.heading, column.values), column)
+
+    def _loads(self, groups: Sequence[Sequence[Haul]]) -> Iterator[Column]:
+        """How many hauls each group has, what they bring, and how full their trucks are."""
+        yield Column("Loads", [len(hauls) for hauls in groups])
+        yield from self._amount("Delivered", map(self.figures.delivered, groups))
+        if self.week.weighed:
+            yield Column("Payload used", [self.figures.fill(hauls) for hauls in groups], _SHARE)
+
     def _by_site(self, services: Iterable[Activity]) -> list[Activity]:
         return sorted(services, key=lambda row: (row.day, self.figures.rank[row.origin], row.start))
 
     def days(self) -> Iterator[Column]:
         days = self.figures.plan.days
         yield from self._day(days)
-        yield from _plain(days, loads="Loads", trucks="Trucks")
+        hauls = grouped(self.figures.hauls, lambda haul: haul[0].day)
+        yield from self._loads([hauls[day.day] for day in days])
+        yield from _plain(days, trucks="Trucks")
         yield from _plain([day.cost for day in days], self.money, **COST_PARTS, total="Total cost")
+        if any((daily := self.figures.verdict.truck_costs).values()):
+            costs = [daily.get(day.day, 0.0) for day in days]
+            yield Column("Trucks' daily costs", costs, self.money)
         yield from self._distances([self.figures.day_distances[day.day] for day in days])
 
     def loads_by_day(self) -> Iterator[Column]:
-        flows = self.figures.flows()
-        yield from _plain(flows, forest="Forest", mill="Mill", product="Product")
+        return self._by_day([flow.loads for flow in self.flows], "")
+
+    def amounts_by_day(self) -> Iterator[Column]:
+        if self.week.weighed:
+            unit = f" ({unit_symbol(self.week.unit)})"
+            yield from self._by_day([flow.quantities for flow in self.flows], unit)
+
+    def _by_day(self, rows: Sequence[Sequence[float]], unit: str) -> Iterator[Column]:
+        yield from _plain(self.flows, forest="Forest", mill="Mill", product="Product")
         for day in self.week.days:
-            yield Column(day_heading(self.week, day), [flow.by_day[day] for flow in flows])
-        yield Column("Week", [flow.by_day.total() for flow in flows])
+            yield Column(day_heading(self.week, day) + unit, [row[day - 1] for row in rows])
+        yield Column("Week" + unit, [summed(row) for row in rows])
 
     def drivers(self) -> Iterator[Column]:
         drivers, long = self.figures.drivers, self.figures.long_days
@@ -106,7 +169,7 @@ class _Content:
         yield from _plain(drivers, base="Base")
         yield from _times(drivers, start="Leaves", end="Back", minutes="Time out")
         yield Column(f"Over {LONG_DAY_HOURS} hours", ["yes" * (one in long) for one in drivers])
-        yield Column("Loads", [len(driver.hauls) for driver in drivers])
+        yield from self._loads([driver.hauls for driver in drivers])
         yield from _times(drivers, loaded_minutes="Driving loaded", empty_minutes="Driving empty")
         yield from _times(drivers, waiting_minutes="Waiting")
         yield from self._distances([self.figures.distance(driver.rows) for driver in drivers])
@@ -117,6 +180,7 @@ class _Content:
         yield from _times(rows, start="Start", end="End")
         yield Column("Activity", [ACTIVITIES[row.activity] for row in rows])
         yield from _plain(rows, origin="From", destination="To", product="Product")
+        yield from self._amount("Amount", (row.amount for row in rows))
         if self.figures.has_km:
             yield Column("km", [self.figures.km(row) for row in rows], _WHOLE)
 
@@ -137,6 +201,7 @@ class _Content:
         yield Column("Loader", [self.loader.get(row) for row in rows])  # none for a self-loader
         yield from _times(rows, start="Loading starts", end="Loading ends")
         yield from _plain(rows, truck="Truck", product="Product")
+        yield from self._amount("Amount", (row.amount for row in rows))
         yield Column("For", [self.figures.other_end[row] for row in rows])
 
     def arrivals(self) -> Iterator[Column]:
@@ -149,28 +214,37 @@ class _Content:
         yield _time("Arrives", (arrives[row] for row in rows))
         yield from _times(rows, start="Unloading starts", end="Unloading ends")
         yield from _plain(rows, truck="Truck", product="Product")
+        yield from self._amount("Amount", (row.amount for row in rows))
         yield Column("From", [self.figures.other_end[row] for row in rows])
 
     def stocks(self) -> Iterator[Column]:
         rows = list(self.figures.stocks())
         yield from _plain(rows, mill="Mill", product="Product")
         yield from self._day(rows)
-        yield from _plain(rows, opening="Opening stock", delivered="Delivered", demand="Demand")
-        yield from _plain(rows, short="Short", closing="Closing stock", capacity="Capacity")
-        if any(row.week_demand is not None for row in rows):
-            yield from _plain(rows, week_demand="Order for the week")
+        yield from self._quantities(rows, opening="Opening stock", delivered="Delivered")
+        yield from self._quantities(rows, demand="Demand", short="Short", closing="Closing stock")
+        yield from self._quantities(rows, capacity="Capacity")
+        optional = (
+            *self._quantities(rows, minimum="Minimum stock", week_demand="Order for the week"),
+            *self._quantities(rows, max_per_day="Most in a day"),
+            *_plain(rows, priority="Priority"),
+        )
+        yield from (column for column in optional if set(column.values) - {None})
 
     def shortfall(self) -> Iterator[Column]:
         rows = self.figures.plan.shortfall
         yield from _plain(rows, mill="Mill", product="Product")
         yield from self._day(rows)
+        priorities = [self.week.priorities.get((row.mill, row.product, row.day)) for row in rows]
+        if any(priorities):
+            yield Column("Priority", priorities)
+        yield from self._amount("Short", (row.amount for row in rows))
         yield from _plain(rows, loads="Loads short", reason="Why", remedy="What would help")
 
 
-def _write_summary(writer: SheetWriter, figures: Figures, money_format: str) -> None:
+def _write_summary(writer: SheetWriter, figures: Figures, formats: Mapping[Form, str]) -> None:
     plan, summary = figures.plan, Summary(figures)
     sheet, rows = writer.sheet, list[list[Any]]()
-    formats = {"money": money_format, "count": _WHOLE, "share": "0.0%"}
 
     def say(*sentences: str, size: int = 11, bold: bool = False) -> None:
         font = Font(name="Calibri", size=size, bold=bold)
@@ -186,20 +260,28 @@ def _write_summary(writer: SheetWriter, figures: Figures, money_format: str) -> 
         rows.extend(([], [writer.cell(text, **HEADER) for text in (title, None, None)]))
         for metric in filter(None, metrics):
             font = Font(name="Calibri", size=11, bold=metric is summary.total)
-            value = writer.cell(metric.value, number_format=formats[metric.unit], font=font)
+            value = writer.cell(metric.value, number_format=formats[metric.form], font=font)
             rows.append([writer.cell(metric.label, font=font), value])
 
     say(f"Truck plan: {plan.week.name}", size=16, bold=True)
     say(summary.headline + " See the sheet Shortfall." * bool(plan.shortfall), bold=True)
     say(*summary.alerts, summary.long_days and f"{summary.long_days} See the sheet Drivers.")
+    if summary.warnings:
+        say(f"See the {counted(len(summary.warnings), 'warning')} below.")
+    if figures.has_night:
+        say("Times marked +1 are after midnight. A night belongs to the day on which it starts.")
     section("Cost", *summary.parts, summary.total)
     if summary.beside:
         section("Beside the total", *summary.beside)
     section("Work", *summary.work)
     section("How good is it?", summary.gap)
     say(*summary.quality)
-    remarks = {"Edits to the models": summary.edits, "Assumptions": summary.assumptions}
-    for title, sentences in (*remarks.items(), ("Notes", plan.notes)):
+    for title, sentences in {
+        "Warnings": summary.warnings,
+        "Edits to the models": summary.edits,
+        "Assumptions": summary.assumptions,
+        "Notes": plan.notes,
+    }.items():
         if sentences:
             section(title)
             say(*sentences)

@@ -7,7 +7,7 @@ from weeks import at, roads, small_week
 from ltsp_runner.checking import check_schedule
 from ltsp_runner.plan import DayResult, Moment, Plan
 from ltsp_runner.schedule import Activity
-from ltsp_runner.week import Fleet, Forest, Mill, Road, Settings, Stock, Week
+from ltsp_runner.week import Fleet, Forest, Mill, Opening, Road, Settings, Stock, Week
 
 
 def route(week, day, truck, leaves, legs, **columns):
@@ -44,7 +44,7 @@ def plan_of(week, rows, **changes):
             loads=sum(row.day == day and row.activity == "load" for row in rows),
             trucks=len({row.truck for row in rows if row.day == day}),
             step_minutes=20,
-            step_cost=cost.total,
+            step_cost=cost.total + verdict.truck_costs.get(day, 0),
             bound=cost.total * 0.9,
             seconds=1.5,
         )
@@ -59,6 +59,7 @@ def plan_of(week, rows, **changes):
             for miss in verdict.shortfall
         ),
         "forest_cost": verdict.forest_cost,
+        "truck_cost": verdict.truck_cost,
         "seconds": 9.5,
         "history": (Moment(1.0, total * 1.2, None, 1), Moment(4.0, total, total * 0.9, 0)),
         "solver_files": {"tactical.dat": "data;\nend;\n", "day1-20.dat": "data;\n# é\nend;\n"},
@@ -97,6 +98,46 @@ def busy_plan(base="Depot", forest="Pine Hill", mill="River Mill", product="spru
     rows += route(week, 1, f"{base}-2", at("06:50"), [*trip, home])
     rows += route(week, 2, f"{base}-1", at("05:00"), [*trip, *rest, *trip, home])
     return plan_of(week, rows, floor=500.0, notes=("A note on the run.",))
+
+
+def night_plan():
+    """Two nights in tonnes. Each trip goes out by way of the mill: 160 minutes' driving, 120 km.
+
+    Big takes 40 t on night 1, until 26:20, and 30 t on night 2, from 19:00, at 90 an hour and 300
+    a day. Small takes 22.5 t of its 30 on night 1, at 60 an hour. The total is 2 x 240 + 160 = 640.
+    The stock ends night 1 on 12.5 t, and night 2 on 2.5 t, which is 7.5 t under its minimum.
+    """
+    pine, river = "Pine Hill", "River Mill"
+    hours = Opening(None, at("20:00"), at("22:00")), Opening(None, at("01:00"), at("03:00"))
+    big = {"payload": 40, "driving_cost": 90, "cost_per_day": 300, "min_loads": 3}
+    small = {"payload": 30, "max_driving_hours": 9.5, "max_loads": 4}
+    legs = ("Depot", river, 20, 10), (pine, river, 60, 50)
+    week = Week(
+        settings=Settings(
+            days=2, day_starts=at("18:00"), day_ends=at("30:00"), lunch_minutes=0, driving_cost=60
+        ),
+        unit="tonnes",
+        forests=(Forest(name=pine),),
+        mills=(Mill(name=river, openings=hours),),
+        fleets=tuple(
+            Fleet(name=name, base="Depot", trucks=1, min_rest_hours=10, **own)
+            for name, own in (("Big", big), ("Small", small))
+        ),
+        supply={(pine, "spruce"): 500.0},
+        demand={(river, "spruce", 1): 50.0, (river, "spruce", 2): 40.0},
+        priorities={(river, "spruce", 2): 1},
+        stock={(river, "spruce"): Stock(60.0, 0.0, 10.0)},
+        roads={pair: Road(*size) for a, b, *size in legs for pair in ((a, b), (b, a))},
+        day_labels=("Monday", "Tuesday"),
+    )
+    trip = [("empty", river), *haul(), ("empty", "Depot")]
+    trips = (1, "Big-1", "23:00", 40.0), (1, "Small-1", "18:00", 22.5), (2, "Big-1", "19:00", 30.0)
+    rows = [
+        replace(row, amount=amount) if row.product else row
+        for day, truck, leaves, amount in trips
+        for row in route(week, day, truck, at(leaves), trip)
+    ]
+    return plan_of(week, rows)
 
 
 def large_plan():

@@ -93,8 +93,8 @@ def replan(
     order: Annotated[
         list[str] | None,
         _event(
-            '"MILL, PRODUCT, DAY = LOADS"',
-            "An order's new size. Give no day if it is for the whole week.",
+            '"MILL, PRODUCT, DAY = QUANTITY"',
+            "An order's new size, in the week's unit. Give no day if it is for the whole week.",
         ),
     ] = None,
     until: Annotated[
