@@ -54,6 +54,12 @@ def stairs(x: Axis, y: Axis, times: Sequence[float], levels: Sequence[float | No
     return path
 
 
+def gaps(spans: Sequence[tuple[int, int]], since: int, until: int) -> list[tuple[int, int]]:
+    """The parts from `since` to `until` that none of the spans, which are in order, covers."""
+    edges = [since, *(min(max(edge, since), until) for span in spans for edge in span), until]
+    return [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
+
+
 @dataclass(frozen=True)
 class Node:
     name: str

@@ -38,6 +38,7 @@ def render_page(figures: Figures) -> str:
         drivers_hours=tables.drivers_hours(figures),
         midnight=MIDNIGHT,
         calendars=any(site.openings for site in week.sites.values()),
+        open_hours=partial(_open_hours, week),
         passing=_passing(figures),
         drawing=charts.draw_flows(week, flows),
     )
@@ -77,6 +78,13 @@ def _is_instruction(row: Activity) -> bool:
     return (
         row.start < row.end or row.origin != row.destination or row.activity in ("load", "unload")
     )
+
+
+def _open_hours(week: Week, site: str, day: int) -> list[tuple[int, int]]:
+    """The site's time windows, as far as they lie in the working day."""
+    first, last = week.settings.day_starts, week.settings.day_ends
+    windows = week.open_hours(week.sites[site], day)
+    return [(max(a, first), min(b, last)) for a, b in windows if a < last and b > first]
 
 
 def _passing(figures: Figures) -> set[Activity]:

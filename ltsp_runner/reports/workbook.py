@@ -267,7 +267,7 @@ def _write_summary(writer: SheetWriter, figures: Figures, formats: Mapping[Form,
     say(summary.headline + " See the sheet Shortfall." * bool(plan.shortfall), bold=True)
     say(*summary.alerts, summary.long_days and f"{summary.long_days} See the sheet Drivers.")
     if summary.warnings:
-        say(f"See the {counted(len(summary.warnings), 'warning')} below.")
+        say(f"This plan has {counted(len(summary.warnings), 'warning')}. See below.")
     if figures.has_night:
         say("Times marked +1 are after midnight. A night belongs to the day on which it starts.")
     section("Cost", *summary.parts, summary.total)

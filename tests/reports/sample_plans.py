@@ -109,13 +109,12 @@ def night_plan():
     """
     pine, river = "Pine Hill", "River Mill"
     hours = Opening(None, at("20:00"), at("22:00")), Opening(None, at("01:00"), at("03:00"))
+    night = {"day_starts": at("18:00"), "day_ends": at("30:00")}
     big = {"payload": 40, "driving_cost": 90, "cost_per_day": 300, "min_loads": 3}
     small = {"payload": 30, "max_driving_hours": 9.5, "max_loads": 4}
     legs = ("Depot", river, 20, 10), (pine, river, 60, 50)
     week = Week(
-        settings=Settings(
-            days=2, day_starts=at("18:00"), day_ends=at("30:00"), lunch_minutes=0, driving_cost=60
-        ),
+        settings=Settings(days=2, **night, lunch_minutes=0, driving_cost=60, loader_cost=0),
         unit="tonnes",
         forests=(Forest(name=pine),),
         mills=(Mill(name=river, openings=hours),),

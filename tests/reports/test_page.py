@@ -6,7 +6,15 @@ import shutil
 from dataclasses import replace
 
 import pytest
-from reports.sample_plans import busy_plan, haul, large_plan, one_load_plan, plan_of, route
+from reports.sample_plans import (
+    busy_plan,
+    haul,
+    large_plan,
+    night_plan,
+    one_load_plan,
+    plan_of,
+    route,
+)
 from weeks import at, roads, small_week
 
 from ltsp_runner.reports.figures import Figures
@@ -17,23 +25,27 @@ QUIET = "gpu quic background-networking component-update sync"
 
 
 @pytest.fixture(scope="module")
-def browser():
+def tab():
+    """One for all the tests, since opening it takes longer than most of them do."""
     playwright = pytest.importorskip("playwright.sync_api")
     found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
     path = next(found, None) or pytest.skip("no chromium is on PATH")
     flags = ["--no-first-run", *(f"--disable-{part}" for part in QUIET.split())]
     with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path, args=flags)
+        page, seen = driver.chromium.launch(executable_path=path, args=flags).new_page(), []
+        page.on("console", lambda message: seen.append(message.text))
+        page.on("pageerror", lambda error: seen.append(str(error)))
+        page.on("request", lambda request: seen.append(request.url))
+        yield page, seen
 
 
 @pytest.fixture
-def show(browser, tmp_path):
+def show(tab, tmp_path):
     """Opens a plan's report, or with no plan the one that is in tmp_path."""
-    page, path = browser.new_page(viewport={"width": 1366, "height": 768}), tmp_path / "report.html"
-    seen = []
-    page.on("console", lambda message: seen.append(message.text))
-    page.on("pageerror", lambda error: seen.append(str(error)))
-    page.on("request", lambda request: seen.append(request.url))
+    (page, seen), path = tab, tmp_path / "report.html"
+    page.set_viewport_size({"width": 1366, "height": 768})
+    page.mouse.move(0, 0)
+    seen.clear()
 
     def show(plan=None):
         if plan:
@@ -42,12 +54,16 @@ def show(browser, tmp_path):
         return page
 
     yield show
-    page.close()
+    page.title()  # events arrive only while a call waits
     assert set(seen) == {path.as_uri()}
 
 
 def printed_pages(page, paper="Letter"):
     return len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper)))
+
+
+def lines(page, selector):
+    return [" ".join(text.split()) for text in page.locator(selector).all_inner_texts()]
 
 
 def test_the_first_screen_has_the_figures_of_plan_json(show, tmp_path):
@@ -143,14 +159,54 @@ def test_activities_differ_without_colour(show):
 
 
 def test_a_mill_shows_deliveries_demand_stock_and_shortfall(show):
-    rows = show(busy_plan()).locator("#mills tbody tr").all_inner_texts()
-    assert [" ".join(row.split()) for row in rows] == [
+    assert lines(show(busy_plan()), "#mills tbody tr") == [
         "spruce stock opens at 1, room for 4",
         "Delivered 2 2 0 4",
         "Demand 1 3 2 6",
         "Stock 2 1 0",
         "Short 0 0 1 1",
     ]
+
+
+def test_a_weighed_week_shows_amounts_warnings_hauliers_and_hours(show):
+    page = show(night_plan())
+    keys = "ordered", "delivered", "unit_cost", "whole_unit_cost", "fill", "truck_cost", "km"
+    figures = ["90", "92.5", "$6.92", "$13.41", "84.1%", "$600", "360"]  # 640 and 1,240 for 92.5 t
+    assert [page.inner_text(f"#{key}") for key in keys] == figures
+    assert "minimum stocks are not all met: 7.5 t short" in page.inner_text(".verdict")
+    assert "Big hauls 2 loads" in page.inner_text("#warnings")
+    assert lines(page, "#hauls tbody tr") == ["Pine Hill River Mill spruce 3 92.5 t"]
+    assert lines(page, "#mills tbody tr") == [
+        "spruce stock opens at 0, room for 60, minimum 10",
+        "Delivered 62.5 30 92.5",
+        "Demand 50 40 90",
+        "Priority 1",
+        "Stock 12.5 2.5",
+        "Short 0 7.5 7.5",
+    ]
+    assert lines(page, "#mills .under") == ["2.5"]
+    assert [line.split()[-1] for line in lines(page, "#hauliers tbody tr")] == [
+        "$1,080.00",
+        "$160.00",
+    ]
+    assert lines(page, "#hours tbody tr")[0] == "Big-1 2 3 h 20 2 h 40 16 h 40 10 h 00 6 h 40"
+
+
+def test_a_night_is_shown_by_the_clock_with_each_leg_and_each_window(show):
+    page = show(night_plan())
+    assert lines(page, "#day-1 .axis .next-day") == ["00:00", "01:00", "02:00"]
+    closed = [part.get_attribute("style") for part in page.locator("#day-1 .track s").all()]
+    assert closed == ["--s:1080;--e:1200", "--s:1320;--e:1500"]
+    page.select_option("#highlight", label="Big-1")
+    assert lines(page, "#day-1 .handout tbody tr")[:3] == [
+        "23:00 23:20 Drive empty to River Mill (pass through) 10",
+        "23:20 00:20 +1 Drive empty to Pine Hill 50",
+        "00:20 +1 00:40 +1 Load at Pine Hill spruce 40 t",
+    ]
+    assert "in the night that follows Monday" in page.inner_text("#day-1 .handout")
+    page.select_option("#highlight", label="River Mill")
+    windows = "Open 20:00-22:00, 01:00 +1-03:00 +1".replace("-", "\N{EN DASH}")
+    assert windows in lines(page, "#day-1 .handout")[0]
 
 
 def test_printing_gives_a_page_for_each_driver_and_loader_and_day(show):

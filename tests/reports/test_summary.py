@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-from reports.sample_plans import busy_plan, one_load_plan
+from reports.sample_plans import busy_plan, night_plan, one_load_plan
 
 from ltsp_runner.reports.figures import Figures
 from ltsp_runner.reports.summary import Summary
@@ -20,6 +20,12 @@ def test_the_gap_is_said_of_the_step_that_it_holds_for():
     )
     assert "none can do better" in quality(bound=140)
     assert "the gap is not known" in quality(bound=0)
+
+
+def test_trucks_daily_costs_are_not_taken_for_a_saving_from_finer_timing():
+    said = Summary(Figures(night_plan())).quality[0]
+    assert "cost $1,240 with its trucks' daily costs" in said
+    assert "Finer timing then" not in said
 
 
 def test_drives_with_no_distance_are_counted_as_left_out():

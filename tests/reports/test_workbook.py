@@ -4,14 +4,15 @@ from datetime import datetime, time, timedelta
 
 import pytest
 from openpyxl import load_workbook
-from reports.sample_plans import busy_plan, haul, plan_of, route
+from reports.sample_plans import busy_plan, haul, night_plan, plan_of, route
 from weeks import at, small_week
 
-from ltsp_runner.reports import render_reports
+from ltsp_runner.reports.figures import Figures
+from ltsp_runner.reports.workbook import render_workbook
 
 
 def workbook(plan):
-    return load_workbook(io.BytesIO(render_reports(plan)["plan.xlsx"]))
+    return load_workbook(io.BytesIO(render_workbook(Figures(plan))))
 
 
 def rows(sheet):
@@ -21,6 +22,17 @@ def rows(sheet):
 @pytest.fixture(scope="module")
 def book():
     return workbook(busy_plan())
+
+
+@pytest.fixture(scope="module")
+def night():
+    return workbook(night_plan())
+
+
+def column(sheet, heading):
+    return next(
+        list(cells) for first, *cells in zip(*sheet.values, strict=True) if first == heading
+    )
 
 
 def test_the_summary_has_the_costs_as_numbers_in_the_weeks_money(book):
@@ -61,14 +73,58 @@ def test_each_sheet_has_the_plan_in_time_and_number_cells(book):
     assert rows(book["Shortfall"]) == [(river, spruce, 3, 1, "No truck is free.", "Add a truck.")]
 
 
+def test_a_weighed_week_has_its_amounts(night):
+    assert rows(night["Loads by day"])[0][3:] == (2, 1, 3)
+    assert rows(night["Amounts by day"])[0][3:] == (62.5, 30, 92.5)
+    assert column(night["Mill arrivals"], "Amount (t)") == [22.5, 40, 30]
+    assert column(night["Drivers"], "Payload used") == [1, 0.75, 0.75]
+    assert column(night["Days"], "Trucks' daily costs") == [300, 300]
+    assert rows(night["Stocks"])[1][4:] == (12.5, 30, 40, 7.5, 2.5, 60, 10, 1)
+    assert column(night["Shortfall"], "Short (t)") == [7.5]
+    assert any("Big hauls 2 loads" in (cell.value or "") for cell in night["Summary"]["A"])
+
+
+def test_each_haulier_is_owed_its_own_rates(night):
+    for heading, values in {
+        "Share of loads": pytest.approx([2 / 3, 1 / 3]),
+        "Least loads": [3, None],
+        "Most loads": [None, 4],
+        "Hauled (t)": [70, 22.5],
+        "Driving rate": [90, 60],
+        "Owed": [2 * (240 + 300), 160],
+    }.items():
+        assert column(night["Hauliers"], heading) == values
+
+
+def test_a_time_after_midnight_counts_on_and_is_shown_by_the_clock(night):
+    back = night["Drivers"]["F2"]
+    assert back.value == timedelta(hours=26, minutes=20)
+    assert back.number_format == '[<=1][hh]:mm;hh:mm" +1"'
+
+
+def test_drivers_hours_stand_beside_their_limits(night):
+    sheet = night["Drivers' hours"]
+    assert column(sheet, "Shortest rest") == [timedelta(hours=16, minutes=40), None]
+    assert column(sheet, "Rest needed") == [timedelta(hours=10)] * 2
+    assert column(sheet, "Limit on driving") == [None, timedelta(hours=9.5)]
+
+
+def test_a_drivers_week_is_the_worst_seven_days_in_a_row():
+    week = small_week(settings={"days": 9}, demand={("River Mill", "spruce", None): 4})
+    legs = [*haul(), ("empty", "Depot")]
+    trips = [row for day in (1, 2, 7, 8) for row in route(week, day, "Depot-1", 300, legs)]
+    sheet = workbook(plan_of(week, trips))["Drivers' hours"]
+    assert column(sheet, "Most out in seven days") == [timedelta(minutes=3 * 160)]
+
+
 def test_every_table_is_frozen_filtered_and_ready_to_print(book):
     for sheet in book.worksheets[1:]:
         assert (sheet.freeze_panes, sheet.print_title_rows) == ("A2", "$1:$1")
         assert sheet.auto_filter.ref == sheet.dimensions
         assert sheet.sheet_properties.pageSetUpPr.fitToPage
-        for column in sheet.iter_cols(min_row=2):
-            longest = max(len(cell.value) if cell.data_type == "s" else 0 for cell in column)
-            assert sheet.column_dimensions[column[0].column_letter].width > longest
+        for cells in sheet.iter_cols(min_row=2):
+            longest = max(len(cell.value) if cell.data_type == "s" else 0 for cell in cells)
+            assert sheet.column_dimensions[cells[0].column_letter].width > longest
 
 
 def test_names_stay_text():
