@@ -1,15 +1,15 @@
 """Replays a schedule many times, and sums up what the delays did."""
 
-import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
 from typing import get_args
 
 import numpy as np
 
 from ltsp_runner.checking import check_schedule
 from ltsp_runner.checking.verdict import DriverShift
+from ltsp_runner.delays.deadlines import Deadline, deadlines, owners
 from ltsp_runner.delays.replay import (
     Minutes,
     Numbers,
@@ -21,62 +21,15 @@ from ltsp_runner.delays.replay import (
 )
 from ltsp_runner.delays.variation import Variation
 from ltsp_runner.errors import NoPlanError
-from ltsp_runner.instance import Instance, Limit, Owner
+from ltsp_runner.instance import Instance, Limit
 from ltsp_runner.schedule import Activity, Cost
 from ltsp_runner.week import Week
 
+__all__ = ["Deadline", "Risk", "Simulation", "deadlines", "owners", "simulate"]
+
 _BATCH = 1000  # runs held in memory at a time
 
-
-@dataclass(frozen=True, kw_only=True)
-class Deadline:
-    """When a loading or unloading must be over, or a driver be home."""
-
-    owner: Owner
-    driver: DriverShift
-    position: int  # among the driver's rows
-    due: int
-    longest: float = math.inf  # the minutes that the driver may be out
-
-    @property
-    def limit(self) -> Limit:
-        return self.owner[0]
-
-    @property
-    def row(self) -> Activity:
-        return self.driver.rows[self.position]
-
-    @property
-    def slack(self) -> int:
-        """The minutes that the plan leaves."""
-        return int(min(self.due, self.driver.start + self.longest)) - self.row.end
-
-
-def deadlines(instance: Instance, driver: DriverShift) -> Iterator[Deadline]:
-    for position, row in enumerate(driver.rows):
-        if row.activity in ("load", "unload"):
-            owner: Owner = "forest" if row.activity == "load" else "mill", row.origin
-            if due := instance.stations[row.origin].closing_after(row.day, row.start):
-                yield Deadline(owner=owner, driver=driver, position=position, due=due)
-    vehicle = instance.vehicle_of[driver.truck]
-    if driver.rows[-1].destination == vehicle.base:  # a truck that breaks down never comes home
-        yield Deadline(
-            owner=("driver", vehicle.name),
-            driver=driver,
-            position=len(driver.rows) - 1,
-            due=vehicle.span(driver.day).last,
-            longest=vehicle.max_minutes or math.inf,
-        )
-
-
-def owners(instance: Instance) -> Iterator[Owner]:
-    """Every site and fleet that could set a deadline."""
-    week = instance.week
-    for site in (*week.mills, *week.forests):
-        station = instance.stations[site.name]
-        if any(hours and station.closing_after(day, 0) for day, hours in station.hours.items()):
-            yield "mill" if site in week.mills else "forest", site.name
-    yield from (("driver", vehicle.name) for vehicle in instance.vehicles if vehicle.trucks)
+Worked = dict[tuple[str, int, int], Minutes]  # by truck, shift and day: minutes out, in each run
 
 
 @dataclass(frozen=True)
@@ -86,8 +39,10 @@ class Risk:
     deadline: Deadline
     chance: float  # that it is missed
     minutes_late: float  # on average, when it is
-    delay: float  # minutes behind the plan: the mean, which may be negative
-    delay_deviation: float  # and its standard deviation
+    # Minutes behind the plan, before any wait for a later window: the mean, which may be
+    # negative, and the standard deviation.
+    delay: float
+    delay_deviation: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,6 +57,12 @@ class Simulation:
         """In a week: of these kinds, or else of all."""
         return sum(float(self.misses[limit].mean()) for limit in limits or self.misses)
 
+    @property
+    def late_amount(self) -> float:
+        """In a weighed week, the amount that is expected to miss a mill's closing."""
+        at_mills = (risk for risk in self.risks if risk.deadline.limit == "mill")
+        return sum((risk.chance * (risk.deadline.row.amount or 0) for risk in at_mills), 0.0)
+
 
 def simulate(
     week: Week, schedule: Sequence[Activity], variation: Variation | None = None
@@ -112,25 +73,21 @@ def simulate(
     if not verdict.ok:
         lines = ["The schedule breaks these rules:", *map(str, verdict.violations)]
         raise NoPlanError("\n".join(lines))
-    rules, instance = week.settings, Instance.of(week, 1)
-    rates = np.array([*[rules.driving_cost] * 2, rules.waiting_cost, rules.loader_cost])
-    expected, totals = Cost(), np.zeros(variation.runs)
+    instance, costs = Instance.of(week, 1), np.zeros((variation.runs, len(fields(Cost))))
     misses = {limit: np.zeros(variation.runs, dtype=np.intp) for limit in get_args(Limit)}
-    risks: list[Risk] = []
-    for table in timetables(instance, verdict):
-        # Each day has its own stream, so that editing one leaves the others' figures alone.
-        random = np.random.default_rng([variation.seed, table.rows[0].day])
-        tally, paid = _Tally(instance, table), []
-        for done in range(0, variation.runs, _BATCH):
-            runs = min(_BATCH, variation.runs - done)
-            played = replay(table, draw_work(table, variation, runs, random))
-            paid.append(played.paid_minutes())
-            for limit, counts in tally.add(played).items():
+    days = [_Tally(instance, t, verdict.driver_shifts) for t in timetables(instance, verdict)]
+    # Each day has its own stream, so that editing one leaves the others' draws alone.
+    streams = [np.random.default_rng([variation.seed, day.table.rows[0].day]) for day in days]
+    for done in range(0, variation.runs, _BATCH):
+        runs = min(_BATCH, variation.runs - done)
+        worked: Worked = {}
+        for day, random in zip(days, streams, strict=True):
+            played = replay(day.table, draw_work(day.table, variation, runs, random))
+            costs[done : done + runs] += played.costs()
+            for limit, counts in day.add(played, worked).items():
                 misses[limit][done : done + runs] += counts
-        minutes = np.concatenate(paid)
-        expected += Cost(*(minutes.mean(axis=0) * rates / 60).tolist())
-        totals += minutes @ rates / 60
-        risks += tally.risks(variation.runs)
+    expected, totals = Cost(*costs.mean(axis=0).tolist()), costs.sum(axis=1)
+    risks = [risk for day in days for risk in day.risks(variation.runs)]
     risks.sort(key=lambda risk: (-risk.chance, -risk.minutes_late))
     return Simulation(
         planned=verdict.cost, expected=expected, totals=totals, misses=misses, risks=tuple(risks)
@@ -140,25 +97,41 @@ def simulate(
 class _Tally:
     """One day's deadlines, with sums over the runs so far."""
 
-    def __init__(self, instance: Instance, table: Timetable) -> None:
+    def __init__(self, instance: Instance, table: Timetable, shifts: Sequence[DriverShift]) -> None:
+        self.table = table
         self._deadlines: list[Deadline] = []
-        first_rows, first = [], 0
-        for driver in table.drivers:
-            for deadline in deadlines(instance, driver):
+        numbers = []
+        for number, driver in enumerate(table.drivers):
+            for deadline in deadlines(instance, driver, shifts):
                 self._deadlines.append(deadline)
-                first_rows.append(first)
-            first += len(driver.rows)
-        self._first_rows = np.array(first_rows, dtype=np.intp)
-        self._sums = np.zeros((4, len(first_rows)))
+                numbers.append(number)
+        self._drivers = np.array(numbers, dtype=np.intp)  # of each deadline
+        self._sums = np.zeros((4, len(numbers)))
 
-    def add(self, played: Replay) -> dict[Limit, Numbers]:
-        """Add a batch of replays to the sums, and return each one's misses by kind."""
-        kept = self._deadlines
+    def add(self, played: Replay, worked: Worked) -> dict[Limit, Numbers]:
+        """Add a batch of replays to the sums and to `worked`. Returns each one's misses by kind."""
+        kept, table = self._deadlines, self.table
+        out, driven = played.minutes_out(), played.minutes_driven()
+        for number, driver in enumerate(table.drivers):
+            worked[driver.truck, driver.shift, driver.day] = out[:, number]
+        out, driven = out[:, self._drivers], driven[:, self._drivers]
+        in_week = out.copy()
+        for column, one in enumerate(kept):
+            for day in one.earlier_days:
+                in_week[:, column] += worked[one.driver.truck, one.driver.shift, day]
         positions = np.array([one.position for one in kept], dtype=np.intp)
-        end = played.end[:, self._first_rows + positions]
-        hours_up = played.start[:, self._first_rows] + [one.longest for one in kept]
-        late = end - np.minimum([one.due for one in kept], hours_up)
-        missed, delay = late > 1e-6, end - [one.row.end for one in kept]
+        rows = table.driver_starts[self._drivers] + positions
+        end = played.end[:, rows]
+        late = np.maximum.reduce(
+            [
+                end - [one.due for one in kept],
+                out - [one.longest for one in kept],
+                driven - [one.most_driving for one in kept],
+                in_week - [one.longest_week for one in kept],
+            ]
+        )
+        missed = late > 1e-6
+        delay = end - played.put_off[:, rows] - [one.row.end for one in kept]
         self._sums += np.sum([missed, late * missed, delay, delay**2], axis=1)
         columns: dict[Limit, list[int]] = defaultdict(list)
         for column, deadline in enumerate(kept):

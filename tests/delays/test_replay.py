@@ -8,10 +8,10 @@ from reports.sample_plans import haul, route
 from weeks import at, small_week
 
 from ltsp_runner.checking import check_schedule
+from ltsp_runner.delays.deadlines import deadlines
 from ltsp_runner.delays.replay import replay, timetables
-from ltsp_runner.delays.simulation import deadlines
 from ltsp_runner.instance import Instance
-from ltsp_runner.week import clock
+from ltsp_runner.week import Opening, clock
 
 ROUND = [*haul(), ("empty", "Depot")]
 APPROACH, LOAD, CARRY, UNLOAD, HOME = range(5)
@@ -25,8 +25,8 @@ def played(week, rows, delays):
     for row, minutes in delays.items():
         work[row] += minutes
     day = replay(table, work[np.newaxis])
-    *_, waiting, idle = day.paid_minutes()[0]
-    return [clock(round(end)) for end in day.end[0]], waiting, idle
+    *_, waiting, idle = day.costs()[0]  # at 60 and 100 an hour
+    return [clock(round(end)) for end in day.end[0]], round(waiting, 6), round(idle * 0.6, 6)
 
 
 def two_trucks(second_leaves="05:20", **changes):
@@ -77,6 +77,16 @@ def test_an_early_truck_waits_for_the_mill_to_open():
 
 
 @pytest.mark.parametrize(
+    ("delay", "unloaded", "waits"), [(10, "07:30", 0), (11, "09:20", 109), (200, "10:40", 0)]
+)
+def test_a_truck_that_misses_a_window_waits_for_the_next_of_the_working_day(delay, unloaded, waits):
+    hours = ("07:00", "07:30"), ("09:00", "09:30"), ("22:00", "23:00")
+    week = small_week(mill={"openings": tuple(Opening(None, at(a), at(b)) for a, b in hours)})
+    ends, waiting, _ = played(week, route(week, 1, "Depot-1", at("05:00"), ROUND), {CARRY: delay})
+    assert (ends[UNLOAD], waiting) == (unloaded, waits)
+
+
+@pytest.mark.parametrize(
     ("delay", "home", "waits"), [(-5, "08:10", 35), (20, "08:10", 10), (45, "08:25", 0)]
 )
 def test_a_planned_wait_takes_up_a_delay(delay, home, waits):
@@ -116,8 +126,8 @@ def test_a_day_that_was_cut_short_is_replayed_row_by_row(legs):
     rows = route(week, 1, "Depot-1", at("05:00"), legs)
     verdict = check_schedule(week, rows)
     (table,) = timetables(Instance.of(week, 1), verdict)
-    paid = replay(table, table.minutes[np.newaxis]).paid_minutes()[0]
-    assert paid * [70, 70, 60, 100] / 60 == pytest.approx(astuple(verdict.cost))
+    paid = replay(table, table.minutes[np.newaxis]).costs()[0]
+    assert paid == pytest.approx(astuple(verdict.cost))
     limits = [
         deadline.limit for deadline in deadlines(Instance.of(week, 1), verdict.driver_shifts[0])
     ]

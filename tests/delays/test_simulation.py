@@ -6,6 +6,7 @@ from dataclasses import astuple, replace
 from statistics import NormalDist
 
 import pytest
+from checking.hand_schedules import BACK, RIVER, TRIP, drive, orders, tonnes, weigh
 from planning.random_weeks import random_week
 from reports.sample_plans import haul, plan_of, route
 from weeks import at, small_week
@@ -17,6 +18,7 @@ from ltsp_runner.instance import Instance
 from ltsp_runner.routes import schedule_of
 from ltsp_runner.search.orders import open_orders
 from ltsp_runner.search.tasks import construct
+from ltsp_runner.week import Opening
 
 STEADY = Variation(travel_spread=0, service_spread=0, runs=2)
 ROUND = [*haul(), ("empty", "Depot")]
@@ -59,8 +61,8 @@ def test_with_no_randomness_weeks_with_every_feature_cost_what_was_planned():
         week = random_week(seed)
         week = replace(week, settings=replace(week.settings, cyclic_stock=False))
         instance = Instance.of(week, 5)
-        orders = open_orders(week, {key: stock.initial for key, stock in week.stock.items()})
-        routes = construct(instance, [orders])
+        wanted = open_orders(week, {key: stock.initial for key, stock in week.stock.items()})
+        routes = construct(instance, [wanted])
         rows = schedule_of(week, routes)
         assert_replays_as_planned(week, rows)
         assert_replays_as_planned(week, rewritten(rows, random.Random(seed)))
@@ -120,7 +122,40 @@ def test_the_chance_of_missing_a_forests_closing_is_the_loadings_lognormal_tail(
     assert found.expected_misses("forest") == pytest.approx(chance_over(25, 20, 0.3), abs=0.01)
 
 
-@pytest.mark.parametrize("limit", [{"ends": at("07:40")}, {"max_hours": 160 / 60}])
+def test_only_the_last_of_a_mills_windows_can_be_missed_and_its_tonnes_are_counted():
+    rows = weigh(drive("05:00"), 30)
+    first, second = Opening(None, at("07:00"), at("07:20")), Opening(None, at("09:00"), at("11:00"))
+    alone = simulate(tonnes(30, mill={"openings": (first,)}), rows)
+    assert alone.expected_misses("mill") > 0.5
+    assert alone.late_amount == pytest.approx(30 * alone.expected_misses("mill"))
+    both = simulate(tonnes(30, mill={"openings": (first, second)}), rows)
+    assert (both.expected_misses(), both.late_amount) == (0, 0)
+    assert both.expected.waiting > 45  # over half wait some 90 minutes
+
+
+def test_a_night_with_a_shortcut_is_replayed_at_the_fleets_own_rates_and_lunch():
+    fleet = {"driving_cost": 120, "waiting_cost": 30, "lunch_from": 60, "lunch_to": 180}
+    week = small_week(settings={"day_starts": at("20:00"), "day_ends": at("30:00")}, fleet=fleet)
+    legs = [("empty", RIVER, 20), BACK, *TRIP[1:4], ("wait", RIVER, 60), ("lunch", RIVER, 60)]
+    rows = drive("21:00", [*legs, TRIP[4]])
+    assert_replays_as_planned(week, rows)
+    assert simulate(week, rows, STEADY).expected.total == pytest.approx(160 * 2 + 30)
+
+
+@pytest.mark.parametrize(
+    ("limit", "day"), [({"min_rest_hours": 6}, 1), ({"max_week_hours": 320 / 60}, 2)]
+)
+def test_a_delay_counts_against_the_nights_rest_and_the_weeks_hours(limit, day):
+    week = orders(1, 1, fleet={"self_loading": True, **limit})
+    week = replace(week, settings=replace(week.settings, day_ends=at("24:00")))
+    tight, other = simulate(week, drive("19:20") + drive("04:00", day=2)).risks
+    assert (tight.deadline.row.day, tight.deadline.slack, other.chance) == (day, 0, 0)
+    assert tight.chance == pytest.approx(0.5, abs=0.07)
+
+
+@pytest.mark.parametrize(
+    "limit", [{"ends": at("07:40")}, {"max_hours": 160 / 60}, {"max_driving_hours": 2}]
+)
 def test_a_driver_with_no_slack_runs_over_about_half_the_time(limit):
     found = simulate(*one_round(fleet={"self_loading": True, **limit}))
     assert found.expected_misses("driver") == pytest.approx(0.5, abs=0.07)
