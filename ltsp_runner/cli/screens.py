@@ -20,7 +20,8 @@ from ltsp_runner.week import Week, clock
 from ltsp_runner.wording import counted, figure, money, quantity, unit_symbol
 
 if TYPE_CHECKING:  # these load numpy, which `--help` must not wait for
-    from ltsp_runner.delays.simulation import Deadline, Risk, Simulation
+    from ltsp_runner.delays.deadlines import Deadline
+    from ltsp_runner.delays.simulation import Risk, Simulation
     from ltsp_runner.delays.variation import Variation
     from ltsp_runner.instance import Limit
     from ltsp_runner.studies.sweep import Outcome
@@ -233,6 +234,8 @@ def print_simulation(week: Week, variation: "Variation", found: "Simulation", to
         f" Nine weeks in ten cost from {low} to {high}.\n",
         table(("in a week", "expected", "chance of any"), *misses),
     )
+    if late := round(found.late_amount, 1):
+        say(f"The loads that miss a mill's closing hold {quantity(week, late)} in an average week.")
     fragile = [_risk_row(week, risk) for risk in found.risks if risk.chance]
     if not fragile:
         say("", "No trip was late in any run.")
@@ -270,18 +273,13 @@ def print_sweep_intro(week: Week, name: str, values: int, kept: int) -> None:
 def print_outcome(week: Week, label: str, outcome: "Outcome") -> None:
     """The line for a value of a sweep that has just finished."""
     if not isinstance(outcome, str):
-        outcome = f"{money(week, outcome.total)}, {counted(outcome.short_loads, 'load')} short"
+        outcome = f"{money(week, outcome.cost)}, {outcome.short_text} short"
     say(f"  {label}: {outcome}")
 
 
 def print_sweep_table(name: str, outcomes: Mapping[str, "Outcome"]) -> None:
     """The end of `ltsp sweep`: a row for each value of `name`."""
-    rows: list[Sequence[object]] = []
-    for value, got in outcomes.items():
-        if isinstance(got, str):
-            rows.append((value, "no plan"))
-        else:
-            numbers = got.total, got.short_loads, got.trucks_used, got.waiting, got.loader_idle
-            rows.append((value, *numbers, "-" if got.gap is None else f"{got.gap:.1%}"))
-    header = name, "total", "loads short", "trucks used", "waiting", "loader idle", "gap"
-    say("", table(header, *rows, text_columns=0), "")
+    from ltsp_runner.studies.sweep import compared
+
+    header, *rows = compared(outcomes)
+    say("", table((name, *map(str, header)), *rows, text_columns=0), "")

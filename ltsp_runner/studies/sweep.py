@@ -1,4 +1,4 @@
-"""A week solved once for each value of its fleet's size, or of a setting, as `--vary` asks."""
+"""A week solved once for each value of its fleet's size, a setting or a column of `fleets`."""
 
 import hashlib
 import json
@@ -15,8 +15,9 @@ from ltsp_runner.planning.options import Options
 from ltsp_runner.reading import parse_assignments
 from ltsp_runner.storing.week_tables import week_tables
 from ltsp_runner.studies.executors import as_finished, most_seconds, unpacked
-from ltsp_runner.week import Week, clock
-from ltsp_runner.wording import quoted
+from ltsp_runner.studies.fleet_columns import fleet_column
+from ltsp_runner.week import DECIMALS, MIDNIGHT, Unit, Week, clock
+from ltsp_runner.wording import amount_in, counted, figure, quoted, unit_symbol
 
 TRUCKS = "trucks"
 _MOST_VALUES = 200
@@ -28,10 +29,13 @@ _EXAMPLES = "such as trucks=14..20, lunch_minutes=0..60/15 or lunch_for=all,midd
 
 @dataclass(frozen=True, kw_only=True)
 class SweepResult:
-    """The result of one solve. The fields are the columns of `sweep.csv`."""
+    """The result of one solve. The fields are the columns of `sweep.csv`, where they apply."""
 
     total: float
+    truck_cost: float = 0  # the fleets' costs for each truck that goes out, beside the total
     short_loads: int
+    short_amount: float = 0  # in a weighed week
+    unit: Unit = "loads"
     trucks_used: int  # on the busiest day
     loaded: float
     empty: float
@@ -39,6 +43,23 @@ class SweepResult:
     loader_idle: float
     gap: float | None  # None where an edited objective has no lower bound
     seconds: float
+
+    @property
+    def cost(self) -> float:
+        """What values are compared by: the total and the trucks' daily costs."""
+        return round(self.total + self.truck_cost, 2)
+
+    @property
+    def short(self) -> float:
+        """The shortfall in the week's unit."""
+        return self.short_loads if self.unit == "loads" else self.short_amount
+
+    @property
+    def short_text(self) -> str:
+        """`2 loads` or `70 t`."""
+        if self.unit == "loads":
+            return counted(self.short_loads, "load")
+        return amount_in(self.unit, self.short_amount)
 
 
 Outcome = SweepResult | str  # a value's result, or a sentence on why it has none
@@ -48,7 +69,7 @@ Outcome = SweepResult | str  # a value's result, or a sentence on why it has non
 class Sweep:
     """The weeks to solve, and the options and models for all of them."""
 
-    name: str  # "trucks", or a setting
+    name: str  # "trucks", a setting, or FLEET.COLUMN
     weeks: Mapping[str, Week]  # by value
     options: Options  # its models travel as files, and its rules are names among them
     models: Mapping[str, bytes]
@@ -86,6 +107,9 @@ def _solve(week: Week, options: Options, models: Mapping[str, bytes]) -> SweepRe
     return SweepResult(
         total=round(plan.cost.total, 2),
         short_loads=sum(shortfall.loads for shortfall in plan.shortfall),
+        short_amount=round(sum(shortfall.amount or 0 for shortfall in plan.shortfall), DECIMALS),
+        unit=week.unit,
+        truck_cost=round(plan.truck_cost, 2),
         trucks_used=max(day.trucks for day in plan.days),
         **{part: round(cost, 2) for part, cost in asdict(plan.cost).items()},
         gap=round(plan.gap, 4) if gap_is_known(plan) else None,
@@ -98,26 +122,46 @@ def solved(outcomes: Mapping[str, Outcome]) -> dict[str, SweepResult]:
     return {value: found for value, found in outcomes.items() if isinstance(found, SweepResult)}
 
 
+def compared(outcomes: Mapping[str, Outcome]) -> list[Sequence[object]]:
+    """The table for the screen: its header, less the first cell, and a row for each value."""
+    results = solved(outcomes).values()
+    unit = next((result.unit for result in results), "loads")
+    has_truck_cost = any(result.truck_cost for result in results)
+    money = "total", *("trucks' daily costs", "together") * has_truck_cost
+    rows: list[Sequence[object]] = [
+        (*money, f"{unit_symbol(unit)} short", "trucks used", "waiting", "loader idle", "gap")
+    ]
+    for value, got in outcomes.items():
+        if isinstance(got, str):
+            rows.append((value, "no plan"))
+            continue
+        costs = got.total, *(float(got.truck_cost), got.cost) * has_truck_cost
+        gap = "-" if got.gap is None else f"{got.gap:.1%}"
+        work = got.trucks_used, got.waiting, got.loader_idle
+        rows.append((value, *costs, figure(got.short), *work, gap))
+    return rows
+
+
 def smallest_fleet(outcomes: Mapping[str, Outcome]) -> str:
     """What a sweep over `trucks` says of the fleet that demand needs, in sentences."""
-    short = {int(value): result.short_loads for value, result in solved(outcomes).items()}
-    if not short:
+    results = {int(value): result for value, result in solved(outcomes).items()}
+    if not results:
         return ""
-    least = min(short.values())
-    trucks = min(size for size in short if short[size] == least)
-    if least:
+    trucks = min(results, key=lambda size: (results[size].short, size))
+    if (best := results[trucks]).short:
+        least = figure(best.short) if best.unit == "loads" else best.short_text
         return (
-            f"No fleet that was tried meets demand. The shortfall is least, at {least:,}, "
+            f"No fleet that was tried meets demand. The shortfall is least, at {least}, "
             f"with a fleet of {trucks:,}."
         )
     found = f"The smallest fleet found to meet demand is {trucks:,}."
-    if trucks == 0 or trucks - 1 in short:
+    if trucks == 0 or trucks - 1 in results:
         return found
     return f"{found} There is no result for {trucks - 1:,}, which may do too."
 
 
 def parse_variation(text: str) -> tuple[str, list[str]]:
-    """From the text after `--vary`: the name, `trucks` or a setting's, and each value once."""
+    """From the text after `--vary`: the name, as `Sweep` has it, and each value once."""
     try:
         name, _, listed = (part.strip() for part in text.partition("="))
         if not (name and listed):
@@ -125,11 +169,13 @@ def parse_variation(text: str) -> tuple[str, list[str]]:
         values = [value for part in listed.split(",") for value in _expand(part.strip())]
         if name.lower() == TRUCKS:
             name, values = TRUCKS, [_fleet_size(value) for value in values]
+        else:
+            [name] = [column] if (column := fleet_column(name)) else parse_assignments([f"{name}="])
         _check_count(len(set(values)))
     except ValueError as error:
-        raise InputError(f"--vary {quoted(text)}: {error}.") from None
-    [spelt] = parse_assignments([f"{name}="])
-    return spelt, list(dict.fromkeys(values))
+        ending = "" if str(error).endswith((".", "?")) else "."
+        raise InputError(f"--vary {quoted(text)}: {error}{ending}") from None
+    return name, list(dict.fromkeys(values))
 
 
 def _expand(part: str) -> list[str]:
@@ -142,7 +188,9 @@ def _expand(part: str) -> list[str]:
         return [f"{number.normalize():f}" for number in numbers]
     if found := _TIMES.fullmatch(part.replace(" ", "")):
         first, last = (Decimal(int(time[:-3]) * 60 + int(time[-2:])) for time in found.group(1, 2))
-        return [clock(int(minutes)) for minutes in _range(first, last, Decimal(found[3] or 60))]
+        overnight = MIDNIGHT // 2 <= first - last < MIDNIGHT  # as in 22:00..02:00
+        times = _range(first, last + MIDNIGHT * overnight, Decimal(found[3] or 60))
+        return [clock(int(time % MIDNIGHT if overnight else time)) for time in times]
     raise ValueError(f"write a range as FIRST..LAST or FIRST..LAST/STEP, {_EXAMPLES}")
 
 

@@ -3,15 +3,16 @@
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import asdict, astuple, fields, replace
+from dataclasses import asdict, fields
 from pathlib import Path
+from typing import get_args
 
 from ltsp_runner.csv_text import csv_text
 from ltsp_runner.errors import InputError
 from ltsp_runner.reports.page import render
 from ltsp_runner.storing.replacing import digest, staged
 from ltsp_runner.studies.sweep import Outcome, SweepResult, solved
-from ltsp_runner.week import Week
+from ltsp_runner.week import Unit, Week
 from ltsp_runner.wording import listed
 
 RECORD, TABLE, CHART = "sweep.json", "sweep.csv", "sweep.svg"
@@ -56,8 +57,7 @@ class SweepFolder:
                 raise ValueError
             self._made = list(record["made"])
             self.known = {key: SweepResult(**row) for key, row in record["solved"].items()}
-            figures = (astuple(replace(one, gap=one.gap or 0)) for one in self.known.values())
-            if any(type(n) not in (int, float) for row in figures for n in row):
+            if not all(map(_is_sound, self.known.values())):
                 raise ValueError
         except (ValueError, LookupError, TypeError, AttributeError):
             raise InputError(
@@ -101,11 +101,21 @@ class SweepFolder:
             ) from None
 
 
+def _is_sound(result: SweepResult) -> bool:
+    figures = asdict(result) | {"gap": result.gap or 0}
+    is_unit = figures.pop("unit") in get_args(Unit)
+    return is_unit and all(type(number) in (int, float) for number in figures.values())
+
+
 def _table(name: str, outcomes: Mapping[str, Outcome]) -> str:
-    columns = [field.name for field in fields(SweepResult)]
-    blank = [None] * len(columns)
+    results = solved(outcomes).values()
+    unused = ["truck_cost"] * (not any(result.truck_cost for result in results))
+    unused += ["short_amount", "unit"] * all(result.unit == "loads" for result in results)
+    columns = [field.name for field in fields(SweepResult) if field.name not in unused]
     rows = (
-        [value, *blank, outcome] if isinstance(outcome, str) else [value, *astuple(outcome), ""]
+        [value, *[None] * len(columns), outcome]
+        if isinstance(outcome, str)
+        else [value, *(getattr(outcome, column) for column in columns), ""]
         for value, outcome in outcomes.items()
     )
     return csv_text([name, *columns, "note"], rows)

@@ -3,6 +3,7 @@
 import csv
 import shutil
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -23,13 +24,14 @@ class Solves(list):
     """The fleet sizes that were solved, and what to raise for some."""
 
     def __init__(self):
-        self.raises = {}
+        self.raises, self.weeks = {}, []
 
     def solve(self, week, options, models):
         trucks = len(week.trucks)
         if trucks in self.raises:
             raise self.raises.pop(trucks)
         self.append(trucks)
+        self.weeks.append(week)
         used, others = (
             min(trucks, 3),
             dict.fromkeys(("empty", "waiting", "loader_idle", "gap", "seconds"), 0),
@@ -48,16 +50,22 @@ def solves(ltsp, monkeypatch):
     return solves
 
 
-def test_the_how_to_runs(ltsp, how_to):
-    template, fleet, lunch = (words[1:] for words in how_to[:3])
+def test_the_how_to_sizes_a_fleet(ltsp, how_to):
+    template, fleet = (words[1:] for words in how_to[:2])
     assert ltsp(*template)[0] == 0
-    for command in fleet, lunch:
-        status, said = ltsp(*command, "--time-limit", 2)
-        assert status == 0, said
+    status, said = ltsp(*fleet, "--time-limit", 2)
+    assert status == 0, said
     one, three = table("fleet")
     assert int(one["short_loads"]) > int(three["short_loads"])
     assert (one["trucks"], one["trucks_used"]) == ("1", "1")
+
+
+def test_the_how_to_varies_a_setting_and_a_column_of_fleets(ltsp, how_to, solves):
+    template, _, lunch, hours = (words[1:] for words in how_to[:4])
+    assert [ltsp(*command)[0] for command in (template, lunch, hours)] == [0, 0, 0]
     assert [row["lunch_minutes"] for row in table("lunch")] == ["30", "60"]
+    assert [row["Depot.max_driving_hours"] for row in table("hours")] == ["8", "10"]
+    assert {week.fleets[0].max_driving_hours for week in solves.weeks[2:]} == {8, 10}
 
 
 def test_each_value_reaches_its_own_solve(ltsp):
@@ -164,6 +172,7 @@ def test_a_file_that_someone_made_or_edited_is_never_overwritten(ltsp, solves, n
     [
         ("--vary lunch_minutes=30,soon", "--vary lunch_minutes=soon: "),
         ("--vary lunch_minuts=30", 'Did you mean "lunch_minutes"?'),
+        ("--vary fleets.payload=30,40", "this week is planned in whole loads"),
         ("--vary days=1,2 --set days=3", "cannot both vary and be fixed"),
         ("--vary trucks=1,2 --trucks 3", "cannot both vary and be fixed"),
         ("--vary trucks=1 --out week", "holds the week's own tables"),
@@ -176,3 +185,22 @@ def test_bad_input_is_refused_before_anything_is_solved(ltsp, solves, flags, cau
     status, said = ltsp("sweep", "week", *flags.split())
     assert (status, solves, Path("sweep").exists()) == (2, [], False)
     assert cause in said
+
+
+def test_a_weighed_week_is_compared_by_tonnes_short_and_with_its_trucks_daily_costs(
+    ltsp, solves, monkeypatch
+):
+    def solve(week, *given):
+        trucks, result = len(week.trucks), solves.solve(week, *given)
+        short = {"short_loads": 1, "short_amount": 30.5 - 10 * trucks, "unit": "tonnes"}
+        return replace(result, truck_cost=300 * trucks, **short)
+
+    monkeypatch.setattr(sweep, "_solve", solve)
+    for _ in range(2):  # the second time from its record
+        said = ltsp("sweep", EXAMPLES / "haulage" / "mixed-payloads", "--vary", "trucks=1,2")[1]
+        assert "trucks total trucks' daily costs together t short" in said
+        assert " 2 200 600 800 10.5 " in said
+        assert "least, at 10.5 t, with a fleet of 2." in said
+    assert solves == [1, 2]
+    assert [(row["truck_cost"], row["short_amount"]) for row in table()][1] == ("600", "10.5")
+    assert "2: $800, 10.5 t short" in Path("sweep/sweep.svg").read_text("utf-8")

@@ -202,6 +202,7 @@ def sweep(
 def _varied_weeks(source: WeekFlags, vary: str) -> tuple[str, dict[str, Week]]:
     """The name that varies, and each value's week. A bad value is found before any solve."""
     from ltsp_runner.reading import parse_assignments
+    from ltsp_runner.studies.fleet_columns import with_fleet_column
     from ltsp_runner.studies.sweep import TRUCKS, parse_variation
 
     (name, values), fixed = parse_variation(vary), source.assignments or []
@@ -212,6 +213,8 @@ def _varied_weeks(source: WeekFlags, vary: str) -> tuple[str, dict[str, Week]]:
         try:
             if name == TRUCKS:
                 weeks[value] = replace(source, trucks=int(value)).read()
+            elif "." in name:
+                weeks[value] = with_fleet_column(source.read(), name, value)
             else:
                 weeks[value] = replace(source, assignments=[*fixed, f"{name}={value}"]).read()
         except InputError as error:
