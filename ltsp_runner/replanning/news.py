@@ -1,5 +1,6 @@
 """What a dispatcher reports, read from the flags of `ltsp replan` into the week."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -8,10 +9,10 @@ from itertools import combinations, pairwise
 from ltsp_runner.errors import InputError
 from ltsp_runner.reading import limits
 from ltsp_runner.reading.events import EventReader
-from ltsp_runner.week import MIDNIGHT, Event, Week
-from ltsp_runner.wording import quoted
+from ltsp_runner.week import DECIMALS, MIDNIGHT, Event, Week
+from ltsp_runner.wording import quoted, unit_symbol
 
-_ORDER = '"MILL, PRODUCT, DAY = LOADS", with no day for an order for the whole week'
+Order = tuple[str, str, int | None]  # mill, product, day
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,14 +39,12 @@ def week_after(week: Week, news: News) -> tuple[Week, int]:
         except ValueError as error:
             problems.append(f"--{flag} {quoted(text)}: {error}")
 
-    now, ends, events, demand = -1, week.ends, [], dict(week.demand)
+    now, ends, events, after = -1, week.ends, [], week
     with reading("at", news.at):
         now = _moment_of_news(reader, news.at)
     if news.until is not None:
         with reading("until", news.until):
-            ends = reader.moment(news.until)
-            if ends <= now:
-                raise ValueError("it must be later than --at.")
+            ends = _moment_of_end(reader, news.until, now)
             if not (news.broken or news.closed or news.closed_roads):
                 raise ValueError("it goes with --broken, --closed or --closed-road.")
     for text in news.broken:
@@ -61,21 +60,21 @@ def week_after(week: Week, news: News) -> tuple[Week, int]:
     changed = set()
     for text in news.orders:
         with reading("order", text):
-            order, loads = _order(reader, text, now)
+            order, size = _order(reader, text, now)
             if order in changed:
                 raise ValueError("that order is changed twice.")
-            _refuse_mixed(replace(week, demand=demand), *order)
+            _refuse_mixed(after, *order)
             changed.add(order)
-            was = demand.get(order, 0) if order[2] is None else 0
+            was = week.demand.get(order, 0) if order[2] is None else 0
             events.append(Event("order", order[0], now, week.ends, product=order[1], was=was))
-            demand[order] = loads
+            after = _reordered(after, order, size)
     if not (events or problems):
         problems.append("Say what has happened: --broken, --closed, --closed-road or --order.")
-    if sum(demand.values()) > limits.LOADS:
+    if news.orders and week.loads_in(sum(after.demand.values())) > limits.LOADS:
         problems.append(f"--order: a week may have at most {limits.LOADS:,} loads.")
     if problems:
         raise InputError(*problems)
-    return replace(week, demand=demand, events=(*week.events, *dict.fromkeys(events))), now
+    return replace(after, events=(*week.events, *dict.fromkeys(events))), now
 
 
 def _moment_of_news(reader: EventReader, text: str) -> int:
@@ -90,23 +89,60 @@ def _moment_of_news(reader: EventReader, text: str) -> int:
     return now
 
 
-def _order(reader: EventReader, text: str, now: int) -> tuple[tuple[str, str, int | None], int]:
-    names, equals, loads = text.rpartition("=")
+def _moment_of_end(reader: EventReader, text: str, now: int) -> int:
+    week, ends = reader.week, reader.moment(text)
+    if ends <= now and week.day_over > MIDNIGHT and ends % MIDNIGHT == week.day_over % MIDNIGHT:
+        ends += MIDNIGHT  # the 06:00 at which that day's night ends
+    if ends <= now:
+        raise ValueError("it must be later than --at.")
+    return ends
+
+
+def _form(week: Week) -> str:
+    size = week.unit.upper()
+    return f'"MILL, PRODUCT, DAY = {size}", with no day for an order for the whole week'
+
+
+def _order(reader: EventReader, text: str, now: int) -> tuple[Order, float]:
+    week, form = reader.week, _form(reader.week)
+    names, equals, typed = text.rpartition("=")
     if not equals:
-        raise ValueError(f"write it as {_ORDER}.")
-    if not (loads.strip().isascii() and loads.strip().isdigit() and len(loads.strip()) < 10):
-        raise ValueError(f"{quoted(loads.strip())} is not a whole number of loads.")
-    finders = reader.mills.find, reader.products.find
+        raise ValueError(f"write it as {form}.")
+    size, finders = _size(week, typed.strip()), (reader.mills.find, reader.products.find)
     try:
-        mill, product = _parts(names, _ORDER, *finders)
-        return (mill, product, None), int(loads)
+        mill, product = _parts(names, form, *finders)
+        return (mill, product, None), size
     except ValueError:
         if names.count(",") < 2:
             raise
-    mill, product, day = _parts(names, _ORDER, *finders, lambda text: str(reader.day(text)))
-    if int(day) <= now // MIDNIGHT:
-        raise ValueError(f"{reader.week.day_name(int(day))} is over by then.")
-    return (mill, product, int(day)), int(loads)
+    mill, product, day = _parts(names, form, *finders, lambda text: str(reader.day(text)))
+    if week.end_of(int(day)) <= now:
+        raise ValueError(f"{week.day_name(int(day))} is over by then.")
+    return (mill, product, int(day)), size
+
+
+def _size(week: Week, text: str) -> float:
+    """An order's size in the week's unit, which may be written after it."""
+    decimals = rf"(?:\.[0-9]{{1,{DECIMALS}}})?" * week.weighed
+    unit = f"{week.unit.removesuffix('s')}s?|{unit_symbol(week.unit)}"
+    if found := re.fullmatch(rf"([0-9]{{1,9}}{decimals}) *(?:{unit})?", text, re.IGNORECASE):
+        return float(found[1]) if week.weighed else int(found[1])
+    if week.weighed:
+        raise ValueError(f"{quoted(text)} is not an amount in {week.unit}, such as 1200 or 37.5.")
+    raise ValueError(f"{quoted(text)} is not a whole number of loads.")
+
+
+def _reordered(week: Week, order: Order, size: float) -> Week:
+    """An order for a new day takes the priority of the mill's other days, if they all agree."""
+    priorities, rounding = dict(week.priorities), week.rounding
+    others = {priorities.get(key) for key in week.demand if key[:2] == order[:2]}
+    if len(others) == 1 and (priority := others.pop()):
+        priorities[order] = priority
+    if rounding:
+        more = (size - week.demand.get(order, 0)) * rounding.payload
+        rounding = rounding._replace(ordered=max(0, round(rounding.ordered + more, DECIMALS)))
+    demand = {**week.demand, order: size}
+    return replace(week, demand=demand, priorities=priorities, rounding=rounding)
 
 
 def _refuse_mixed(week: Week, mill: str, product: str, day: int | None) -> None:
@@ -114,7 +150,7 @@ def _refuse_mixed(week: Week, mill: str, product: str, day: int | None) -> None:
     if day is not None and None in days:
         raise ValueError(f"{mill} orders {product} for the whole week, so give no day.")
     if day is None and None not in days and (days or (mill, product) in week.stock):
-        raise ValueError(f"{mill} orders {product} day by day, so give a day: {_ORDER}.")
+        raise ValueError(f"{mill} orders {product} day by day, so give a day: {_form(week)}.")
 
 
 def _parts(text: str, form: str, *finders: Callable[[str], str]) -> list[str]:
