@@ -5,15 +5,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ltsp_runner.checking import Verdict
-from ltsp_runner.instance import NEVER, Instance, clipped
+from ltsp_runner.instance import Instance
 from ltsp_runner.replanning.past import Duty, Rows
-from ltsp_runner.routes import Haul, Reach, hauls_of, routes_in
+from ltsp_runner.routes import Reach
 from ltsp_runner.schedule import Shortfall
 from ltsp_runner.search.drivers import Past
 from ltsp_runner.search.orders import Order
-from ltsp_runner.shortfall.findings import Finding, Findings, order_fewer
+from ltsp_runner.shortfall.after_events import Obstacles
+from ltsp_runner.shortfall.amounts import less
+from ltsp_runner.shortfall.findings import Finding, Findings, by_order, order_fewer, part_of
 from ltsp_runner.week import Event, Week, clock
-from ltsp_runner.wording import counted, day_title, listed
+from ltsp_runner.wording import counted, day_title, listed, quantity
 
 _BEFORE = "Before the event: "
 
@@ -37,7 +39,7 @@ def changes(
     for duty in changed:
         day, truck, shift = duty.driver[:3]
         who = f"{day_title(week, day)}, {truck}{', second driver' * (shift == 2)}"
-        yield f"{who}: {_new_day(duty, futures[duty])}"
+        yield f"{who}: {_new_day(week, duty, futures[duty])}"
     loads = Counter((one.day, one.site) for one in verdict.loader_shifts for _ in one.rows)
     for day, site in sorted(
         key for key in loads if loads[key] < instance.stations[key[1]].min_loads
@@ -46,7 +48,7 @@ def changes(
 
 
 def _times(rows: Rows) -> list[tuple[object, ...]]:
-    return [(row.activity, row.destination, row.product, row.start, row.end) for row in rows]
+    return [(r.activity, r.destination, r.product, r.amount, r.start, r.end) for r in rows]
 
 
 def _event(week: Week, event: Event) -> str:
@@ -57,12 +59,13 @@ def _event(week: Week, event: Event) -> str:
     return f"{what} is {state} until {week.moment_name(event.ends)}"
 
 
-def _new_day(duty: Duty, rows: Rows) -> str:
+def _new_day(week: Week, duty: Duty, rows: Rows) -> str:
     aboard = duty.start.product if duty.start else ""
     loads = [
-        f"{trip.product} from {trip.forest} {when} to {trip.mill}"
+        f"{of}{trip.product} from {trip.forest} {when} to {trip.mill}"
         for number, trip in enumerate(duty.trips(rows))
         for when in ["(aboard)" if aboard and not number else f"at {clock(trip.loads_at)}"]
+        for of in [f"{quantity(week, trip.amount)} of " if trip.amount else ""]
     ]
     if rows:
         leaves = "" if duty.start else f"leaves at {clock(rows[0].start)}, "
@@ -86,48 +89,18 @@ def reasons(
     verdict: Verdict,
     old: Sequence[Shortfall],
 ) -> tuple[Shortfall, ...]:
-    """The shortfall with its reasons. Loads that were short before the event keep theirs."""
+    """The shortfall with its reasons. What was short before the event keeps its own."""
     week, kept = instance.week, []
-    new = Counter({(miss.mill, miss.product, miss.day): miss.loads for miss in verdict.shortfall})
+    new = by_order(verdict.shortfall)
     for miss in old:
-        if loads := min(miss.loads, new[key := (miss.mill, miss.product, miss.day)]):
-            new[key] -= loads
+        if short := min(miss.quantity, new.get(key := (miss.mill, miss.product, miss.day), 0)):
+            new[key] = less(new[key], short)
             reason = miss.reason and _BEFORE + miss.reason.removeprefix(_BEFORE)
-            kept.append(replace(miss, loads=loads, reason=reason))
-    rows = (row for driver in verdict.driver_shifts for row in driver.rows)
-    spare = Counter(week.supply) - Counter(
-        (r.origin, r.product) for r in rows if r.activity == "load"
-    )
-    delivered = Counter(haul[1:] for haul in hauls_of(routes_in(verdict)).elements())
-    first_moves: dict[int, int] = {}
-    for driver in (driver for driver in past.drivers if driver.hours):
-        first_moves[driver.day] = min(driver.hours[0].first, first_moves.get(driver.day, NEVER))
-
-    def still_open(site: str, day: int) -> bool:
-        return bool(clipped(instance.stations[site].starts[day], first_moves[day]))
-
-    def why(mill: str, product: str, due: int | None) -> str:
-        order = next((one for one in orders if (one.mill, one.product) == (mill, product)), None)
-        by_day = [delivered[mill, product, day] for day in week.days]
-        forests = [forest for forest, has in spare if has == product]
-        working_days = [day for day in first_moves if day <= (due or day)]
-        open_days = [day for day in working_days if still_open(mill, day)]
-        days = [day for day in open_days if order and order.wants(by_day, day)]
-        hauls = (Haul(forest, mill, product, day) for forest in forests for day in days)
-        if any(haul in reach.hauls and still_open(haul.forest, haul.day) for haul in hauls):
-            return "After the event, no truck was found that could still bring it."
-        if not working_days:
-            return "After the event, no truck is left to bring it."
-        if not open_days:
-            return "After the event, the mill is not open again in time."
-        if not days and due is None:
-            share = week.daily_share(mill, product)
-            return f"Each day on which it can still unload has its share of {share} already."
-        if not forests:
-            return f"The forests have no {product} left that is not promised, or aboard a truck."
-        return f"After the event, no forest that has {product} left can send it in time."
-
+            kept.append(part_of(week, replace(miss, reason=reason), short))
     findings = Findings(week, verdict.shortfall)
-    for key, loads in (+new).items():
-        findings.add(Finding("event", why(*key), order_fewer(loads)), [key], loads)
+    obstacles = Obstacles(instance, reach, orders, past, verdict, findings)
+    for key, short in new.items():
+        if short:
+            finding = Finding("event", obstacles.why(key), order_fewer(week, short))
+            findings.add(finding, [key], short)
     return (*kept, *findings.entries())

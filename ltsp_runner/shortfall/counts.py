@@ -1,41 +1,45 @@
 """Proofs by counting, which need no solver.
 
-Each count lets loads flow from one kind of limit, along the hauls that a truck could make and
+Each count lets wood flow from one kind of limit, along the hauls that a truck could make and
 through the mills' stocks, to the orders. Every plan is such a flow, so no plan beats its cuts.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 from ltsp_runner.instance import Instance
-from ltsp_runner.routes import Haul, Reach
+from ltsp_runner.routes import Reach
+from ltsp_runner.shortfall.amounts import Demand, less, opening_deficit, stock_of, total
 from ltsp_runner.shortfall.cuts import SINK, SOURCE, Arc, Cut, bottlenecks
-from ltsp_runner.week import Stock, Week
+from ltsp_runner.shortfall.gates import GATES, PLENTY, REMAINDERS, Gate, Limit
+from ltsp_runner.week import Week
 
-Demand = tuple[str, str, int | None]  # mill, product, day
-Limit = Literal["hauls", "supply", "bays", "loaders", "trucks"]
-LIMITS: tuple[Limit, ...] = ("hauls", "supply", "bays", "loaders", "trucks")
-_Gate = tuple[Any, Any]
-_Gates = Iterator[tuple[_Gate, int, Haul]]
-_PLENTY = 10**9
+LIMITS = tuple(GATES)
 
 
 @dataclass(frozen=True)
 class Proof:
-    """These orders want more loads than can reach them."""
+    """These orders want more than can reach them. Quantities are in the week's unit."""
 
     limit: Limit
-    due: Mapping[Demand, int]
-    gates: Mapping[_Gate, int]  # by forest and product, site and day, or fleet's row and day
-    stocked: Mapping[tuple[str, str], int]  # what stock can give, by mill and product
-    shares: Mapping[Demand, int]  # days that take the whole daily share of an undated order
+    due: Mapping[Demand, float]
+    gates: tuple[Gate, ...]
+    stocked: Mapping[tuple[str, str], float]  # what stock can give, by mill and product
+    shares: Mapping[Demand, float]  # days that take the whole daily share of an undated order
 
     @property
-    def loads(self) -> int:
-        ways_in = self.gates, self.stocked, self.shares
-        return sum(self.due.values()) - sum(sum(way.values()) for way in ways_in)
+    def through_gates(self) -> float:
+        return total(gate.most for gate in self.gates)
+
+    @property
+    def remainder(self) -> float:
+        return total(gate.remainder for gate in self.gates)
+
+    @property
+    def short(self) -> float:
+        ways_in = self.through_gates, *self.stocked.values(), *self.shares.values()
+        return less(sum(self.due.values()), sum(ways_in))
 
 
 def proofs(
@@ -43,122 +47,62 @@ def proofs(
 ) -> list[Proof]:
     """The minimum cuts by which one kind of limit leaves any of these orders short."""
     week, hauls = instance.week, tuple(reach.hauls)
-    if limit in ("hauls", "bays"):
+    if limit in REMAINDERS and not week.weighed:
+        return []
+    if limit in ("hauls", "order_remainders", "bays"):
         mills = {mill for mill, _, _ in orders}
         hauls = tuple(haul for haul in hauls if haul.mill in mills)
-    elif limit == "supply":
+    elif limit in ("supply", "supply_remainders"):
         products = {product for _, product, _ in orders}
         hauls = tuple(haul for haul in hauls if haul.product in products)
     arcs = _orders(week, {haul[1:3] for haul in hauls} | {order[:2] for order in orders})
-    for gate, capacity, haul in _GATES[limit](instance, reach, hauls):
-        arcs[SOURCE, ("gate", gate)] = capacity
-        arcs[("gate", gate), ("mill", haul[1:])] = _PLENTY
+    for gate, haul in GATES[limit](instance, reach, hauls):
+        if gate.behind:
+            arcs[SOURCE, ("gate", gate.behind)] = gate.behind.most
+        arcs[("gate", gate.behind) if gate.behind else SOURCE, ("gate", gate)] = gate.most
+        arcs[("gate", gate), ("mill", haul[1:])] = PLENTY
     found = (_proof(limit, cut) for cut in bottlenecks(arcs))
     return [
         proof
         for proof in found
-        if (proof.gates or limit == "hauls") and not proof.due.keys().isdisjoint(orders)
+        if (proof.remainder if limit in REMAINDERS else proof.gates or limit == "hauls")
+        and not proof.due.keys().isdisjoint(orders)
     ]
 
 
-def _orders(week: Week, wanted: Collection[tuple[str, str]]) -> dict[Arc, int]:
-    arcs: dict[Arc, int] = {}
+def _orders(week: Week, wanted: Collection[tuple[str, str]]) -> dict[Arc, float]:
+    """The arcs from each day at a mill. Only the stock above its minimum keeps off a shortfall."""
+    arcs: dict[Arc, float] = {}
     for mill, product in sorted(wanted):
         days = [("mill", (mill, product, day)) for day in week.days]
         if (mill, product, None) in week.demand:
-            total = "mill", (mill, product, None)
-            arcs |= {(day, total): week.daily_share(mill, product) for day in days}
-            arcs[total, SINK] = week.demand[total[1]]
+            whole = "mill", (mill, product, None)
+            arcs |= {(day, whole): week.daily_share(mill, product) for day in days}
+            arcs[whole, SINK] = week.demand[whole[1]]
             continue
-        arcs |= {(day, SINK): n for day in days if (n := week.demand.get(day[1]))}
-        stock, cyclic = week.stock.get((mill, product), Stock(0)), week.settings.cyclic_stock
-        if stock.capacity:
+        due = [week.demand.get(day[1], 0) for day in days]
+        due[0] = total((due[0], opening_deficit(week, mill, product)))
+        arcs |= {(day, SINK): n for day, n in zip(days, due, strict=True) if n}
+        stock, cyclic = stock_of(week, mill, product), week.settings.cyclic_stock
+        if room := less(stock.capacity, stock.minimum):
             nights = zip(days, days[1:] + days[:1] if cyclic else days[1:], strict=False)
-            arcs |= {(eve, morn): stock.capacity for eve, morn in nights if eve != morn}
-        if stock.initial and not cyclic:
-            arcs[SOURCE, days[0]] = stock.initial
+            arcs |= {(eve, morn): room for eve, morn in nights if eve != morn}
+        if not cyclic and (held := less(stock.initial, stock.minimum)):
+            arcs[SOURCE, days[0]] = held
     return arcs
 
 
 def _proof(limit: Limit, cut: Cut) -> Proof:
-    gates, shares = {}, {}
-    stocked: Counter[tuple[str, str]] = Counter()
-    entering: Mapping[tuple[Any, Any], int] = cut.entering
-    wanted: Mapping[Any, int] = cut.wanted
+    gates, shares = [], {}
+    stocked: dict[tuple[str, str], float] = {}
+    entering: Mapping[tuple[Any, Any], float] = cut.entering
+    wanted: Mapping[Any, float] = cut.wanted
     for (tail, (kind, key)), capacity in entering.items():
         if kind == "gate":
-            gates[key] = capacity
+            gates.append(key)
         elif key[2] is None:
             shares[tail[1]] = capacity
         else:
-            stocked[key[:2]] += capacity
-    return Proof(limit, {order: n for (_, order), n in wanted.items()}, gates, stocked, shares)
-
-
-def _hauls(instance: Instance, reach: Reach, hauls: Sequence[Haul]) -> _Gates:
-    return (((None, None), _PLENTY, haul) for haul in hauls)
-
-
-def _supply(instance: Instance, reach: Reach, hauls: Sequence[Haul]) -> _Gates:
-    for haul in hauls:
-        yield (haul.forest, haul.product), instance.week.supply[haul.forest, haul.product], haul
-
-
-def _bays(instance: Instance, reach: Reach, hauls: Sequence[Haul]) -> _Gates:
-    for haul in hauls:
-        gate = haul.mill, haul.day
-        yield gate, instance.week.sites[haul.mill].loaders * reach.turns[gate], haul
-
-
-def _loaders(instance: Instance, reach: Reach, hauls: Sequence[Haul]) -> _Gates:
-    week = instance.week
-    by_gate = defaultdict(list)
-    for haul in hauls:
-        if any(instance.vehicles[row].self_loading for row in reach.hauls[haul]):
-            yield (None, None), _PLENTY, haul
-        by_gate[haul.forest, haul.day].append(haul)
-    carried: Counter[int] = Counter()
-    if any(forest.min_hours for forest in week.forests):
-        for (_, day), loads in {gate: n for gate, n, _ in _trucks(instance, reach, hauls)}.items():
-            carried[day] += loads
-    for gate, sent in by_gate.items():
-        forest = instance.stations[gate[0]]
-        least, most = forest.min_loads, min(forest.max_loads, forest.loaders * reach.turns[gate])
-        works = least == 0 or least <= min(most, most_wanted(week, sent), carried[gate[1]])
-        yield from ((gate, most if works else 0, haul) for haul in sent)
-
-
-def most_wanted(week: Week, hauls: Collection[Haul]) -> int:
-    """The most loads that supply and orders allow on these hauls, of one forest and day."""
-    room: Counter[tuple[str, str]] = Counter()
-    for forest, mill, product, day in hauls:
-        if (total := week.demand.get((mill, product, None))) is not None:
-            room[forest, product] += min(total, week.daily_share(mill, product))
-        else:
-            stock = week.stock.get((mill, product), Stock(0))
-            room[forest, product] += week.demand.get((mill, product, day), 0) + stock.capacity
-    return sum(min(loads, week.supply[source]) for source, loads in room.items())
-
-
-def _trucks(instance: Instance, reach: Reach, hauls: Sequence[Haul]) -> _Gates:
-    from ltsp_runner.search.reach import LoneTrucks  # it loads numba
-
-    by_fleet: dict[tuple[int, int], list[Haul]] = defaultdict(list)
-    for haul in hauls:
-        for row in reach.hauls[haul]:
-            by_fleet[row, haul.day].append(haul)
-    trucks = LoneTrucks(instance) if by_fleet else None
-    for (row, day), own in by_fleet.items():
-        assert trucks
-        each = trucks.most_loads(day, row, frozenset(haul[:2] for haul in own))
-        most, one_each = len(instance.vehicles[row].trucks) * each, {haul[1:]: haul for haul in own}
-        yield from (((row, day), most, haul) for haul in one_each.values())
-
-
-_GATES: Mapping[Limit, Callable[[Instance, Reach, Sequence[Haul]], _Gates]] = {
-    "hauls": _hauls,
-    "supply": _supply,
-    "bays": _bays,
-    "loaders": _loaders,
-    "trucks": _trucks,
-}
+            stocked[key[:2]] = total((stocked.get(key[:2], 0), capacity))
+    due = {order: n for (_, order), n in wanted.items()}
+    return Proof(limit, due, tuple(gates), stocked, shares)

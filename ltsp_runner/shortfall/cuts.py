@@ -4,22 +4,24 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 
+from ltsp_runner.week import DECIMALS
+
 SOURCE, SINK = "source", "sink"
 Arc = tuple[Hashable, Hashable]
-_Room = dict[Hashable, dict[Hashable, int]]
+_Room = dict[Hashable, dict[Hashable, int]]  # in thousandths, so that no sum is rounded
 
 
 @dataclass(frozen=True)
 class Cut:
-    wanted: Mapping[Hashable, int]  # the part's arcs to the sink, by tail
-    entering: Mapping[Arc, int]  # every arc into the part, with its capacity
+    wanted: Mapping[Hashable, float]  # the part's arcs to the sink, by tail
+    entering: Mapping[Arc, float]  # every arc into the part, with its capacity
 
 
-def bottlenecks(arcs: Mapping[Arc, int]) -> Iterator[Cut]:
+def bottlenecks(arcs: Mapping[Arc, float]) -> Iterator[Cut]:
     """The connected parts of the sink's side of the minimum cut that is nearest to the sink."""
     room: _Room = defaultdict(dict)
     for (tail, head), capacity in arcs.items():
-        room[tail][head] = capacity
+        room[tail][head] = round(capacity * 10**DECIMALS)
         room[head].setdefault(tail, 0)
     while _augment(room):
         pass

@@ -2,14 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.routes import Route
 from ltsp_runner.schedule import Shortfall
-from ltsp_runner.shortfall.counts import LIMITS, Demand, proofs
-from ltsp_runner.shortfall.findings import Finding, Findings
+from ltsp_runner.shortfall.amounts import Demand, less
+from ltsp_runner.shortfall.counts import LIMITS, proofs
+from ltsp_runner.shortfall.findings import Finding, Findings, sentences
+from ltsp_runner.shortfall.priorities import come_first, rank, served_before, share_out
 from ltsp_runner.shortfall.remedies import Budget, OutOfTimeError, Prover, counted_finding
-from ltsp_runner.shortfall.unproven import BUSY, TruckUse, Unproven
+from ltsp_runner.shortfall.unproven import FLEET_CAUSES, TruckUse, Unproven
 
 
 def explain(
@@ -26,7 +29,8 @@ def explain(
     An entry is split where its loads have different causes. `violated` names the constraints
     that the heuristic's routes did not meet. With no `seconds`, no solver is used.
     """
-    budget, findings = Budget(seconds), Findings(tactical.instance.week, shortfall)
+    week = tactical.instance.week
+    budget, findings = Budget(seconds), Findings(week, shortfall)
     _count(tactical, findings, budget)
     if not findings.open:
         return findings.entries()
@@ -34,8 +38,10 @@ def explain(
     seen = Unproven(tactical, routes, use, violated, interrupted, budget).findings(findings.open)
     with suppress(OutOfTimeError):
         _solve(Prover(tactical, budget), findings, seen)
-    for order, loads in findings.open.items():
-        findings.add(seen[order], [order], loads)
+    for order, short in findings.open.items():
+        first = served_before(week, findings, order, week.priorities)
+        aside = "" if seen[order].has_room else come_first(week, order, first)
+        findings.add(replace(seen[order], why=sentences([seen[order].why, aside])), [order], short)
     return use.with_estimate(findings.entries())
 
 
@@ -43,8 +49,9 @@ def _count(tactical: Tactical, findings: Findings, budget: Budget) -> None:
     instance, reach = tactical.instance, tactical.reach
     for limit in LIMITS:
         for proof in proofs(instance, reach, limit, findings.open) if findings.open else ():
-            if loads := findings.newly_explained(proof.due, proof.loads):
-                findings.add(counted_finding(instance, reach, proof, budget), proof.due, loads)
+            if short := findings.newly_explained(proof.due, proof.short):
+                finding = counted_finding(instance, reach, proof, budget)
+                share_out(instance.week, findings, finding, proof, short)
 
 
 def _solve(prover: Prover, findings: Findings, seen: Mapping[Demand, Finding]) -> None:
@@ -52,14 +59,21 @@ def _solve(prover: Prover, findings: Findings, seen: Mapping[Demand, Finding]) -
 
     Its lower bounds are for the whole week, so they go to the likeliest orders first.
     """
+    week = prover.instance.week
     for trucks in (False, True):
         orders = [order for order in findings.open if not seen[order].has_room]
         if not orders:
             return
-        orders.sort(key=lambda order: (seen[order].cause == BUSY) != trucks)
+        orders.sort(
+            key=lambda order: ((seen[order].cause in FLEET_CAUSES) != trucks, -rank(week, order))
+        )
         instance = prover.instance if trucks else prover.ample
         least, settled = prover.least_short(instance, prover.reach, backhauls=trucks)
         if least > (known := findings.explained):
-            findings.add(prover.finding(orders, least, known, trucks), orders, least - known)
+            finding = prover.finding(orders, least, known, trucks)
+            for order in orders:
+                first = served_before(week, findings, order, week.priorities)
+                why = sentences([finding.why, come_first(week, order, first)])
+                findings.add(replace(finding, why=why), [order], less(least, findings.explained))
         if not settled or least > findings.explained:
             return  # a higher bound might not be the trucks' doing

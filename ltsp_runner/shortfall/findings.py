@@ -1,13 +1,12 @@
 """The shortfall as its loads are given causes, and the words that findings share."""
 
-from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ltsp_runner.schedule import Shortfall
-from ltsp_runner.shortfall.counts import Demand
-from ltsp_runner.week import Week
-from ltsp_runner.wording import counted, listed
+from ltsp_runner.shortfall.amounts import Demand, less, stock_of, total
+from ltsp_runner.week import MIDNIGHT, Week, clock
+from ltsp_runner.wording import counted, listed, quantity
 
 
 @dataclass(frozen=True)
@@ -18,9 +17,22 @@ class Finding:
     has_room: bool = False  # the week's rules were shown to allow all of these loads
 
 
-def order_fewer(loads: int) -> str:
+def order_fewer(week: Week, short: float) -> str:
     """The remedy that always works."""
-    return f"Order {counted(loads, 'load')} fewer."
+    return f"Order {quantity(week, short)} {'less' if week.weighed else 'fewer'}."
+
+
+def part_of(week: Week, entry: Shortfall, short: float) -> Shortfall:
+    """The entry, for that quantity."""
+    return replace(entry, loads=week.loads_in(short), amount=short if week.weighed else None)
+
+
+def by_order(shortfall: Iterable[Shortfall]) -> dict[Demand, float]:
+    short: dict[Demand, float] = {}
+    for entry in shortfall:
+        order = entry.mill, entry.product, entry.day
+        short[order] = total((short.get(order, 0), entry.quantity))
+    return short
 
 
 def sentences(parts: Iterable[str]) -> str:
@@ -28,50 +40,61 @@ def sentences(parts: Iterable[str]) -> str:
 
 
 class Findings:
+    """Quantities are in the week's unit."""
+
     def __init__(self, week: Week, shortfall: Sequence[Shortfall]) -> None:
-        self._week = week
-        self._short: Counter[Demand] = Counter()
-        for entry in shortfall:
-            self._short[entry.mill, entry.product, entry.day] += entry.loads
-        self._found: dict[Demand, Counter[Finding]] = {order: Counter() for order in self._short}
+        self._week, self.short = week, by_order(shortfall)
+        self._found: dict[Demand, dict[Finding, float]] = {order: {} for order in self.short}
 
     @property
-    def open(self) -> dict[Demand, int]:
-        """The loads that have no cause yet."""
-        left = {order: loads - self._found[order].total() for order, loads in self._short.items()}
-        return {order: loads for order, loads in left.items() if loads}
+    def open(self) -> dict[Demand, float]:
+        """What has no cause yet."""
+        return {order: left for order in self.short if (left := self.left(order))}
+
+    def left(self, order: Demand) -> float:
+        return less(self.short.get(order, 0), self._known([order]))
 
     @property
-    def explained(self) -> int:
-        return sum(found.total() for found in self._found.values())
+    def explained(self) -> float:
+        return self._known(self.short)
 
-    def newly_explained(self, orders: Collection[Demand], loads: int) -> int:
-        """How many more have a cause, if so many loads of these orders must be short.
+    def _known(self, orders: Iterable[Demand]) -> float:
+        return total(part for order in orders for part in self._found.get(order, {}).values())
+
+    def newly_explained(self, orders: Collection[Demand], short: float) -> float:
+        """How much more has a cause, if so much of these orders must be short.
 
         Two proofs may be about the same loads, so one adds only what it shows beyond the others.
         """
-        known = sum(self._found[order].total() for order in orders if order in self._found)
-        return max(0, min(loads - known, sum(n for o, n in self.open.items() if o in orders)))
+        return min(less(short, self._known(orders)), total(map(self.left, orders)))
 
-    def add(self, finding: Finding, orders: Iterable[Demand], loads: int) -> None:
-        """Give the cause to that many open loads, of the first of these orders that have any."""
-        left = self.open
+    def add(self, finding: Finding, orders: Iterable[Demand], short: float) -> None:
+        """Give the cause to that much, of the first of these orders that have any still open."""
         for order in orders:
-            if taken := min(loads, left.get(order, 0)):
-                self._found[order][finding] += taken
-                loads -= taken
+            if taken := min(short, self.left(order)):
+                found = self._found[order]
+                found[finding], short = total((found.get(finding, 0), taken)), less(short, taken)
 
     def entries(self) -> tuple[Shortfall, ...]:
         return tuple(
-            Shortfall(*order, n, f"{self._opening(order, n)} {one.why}", one.cause, one.remedy)
+            part_of(self._week, Shortfall(*order, 0, reason, one.cause, one.remedy), part)
             for order, findings in self._found.items()
-            for one, n in findings.items()
+            for one, part in findings.items()
+            for reason in [sentences([self._opening(order, part), one.why, self._minimum(order)])]
         )
 
-    def _opening(self, order: Demand, loads: int) -> str:
-        (mill, product, day), total = order, self._short[order]
-        text = f"{mill} is {counted(total, 'load')} of {product} short {when(self._week, [day])}"
-        return f"{text}." if loads == total else f"{text}, {loads} of them for this reason."
+    def _opening(self, order: Demand, part: float) -> str:
+        week, (mill, product, day), short = self._week, order, self.short[order]
+        text = f"{mill} is {quantity(week, short)} of {product} short {when(week, [day])}"
+        share = f"{in_figures(week, part)} of {'it' if week.weighed else 'them'}"
+        return f"{text}." if part == short else f"{text}, {share} for this reason."
+
+    def _minimum(self, order: Demand) -> str:
+        if not (held := stock_of(self._week, *order[:2]).minimum):
+            return ""
+        return (
+            f"Its stock must end each day at its minimum of {quantity(self._week, held)} or more."
+        )
 
 
 _NAMED = 4
@@ -93,9 +116,19 @@ def when(week: Week, days: Iterable[int | None], all_week: str = "over the week"
     return "on " + listed((week.day_name(day) for day in week.days if day in unique), 7)
 
 
-def verb(number: int, one: str, several: str) -> str:
+def verb(number: float, one: str, several: str) -> str:
     return one if number == 1 else several
 
 
 def hours(number: float) -> str:
     return f"{number:g} {'hour' if number == 1 else 'hours'}"
+
+
+def in_figures(week: Week, amount: float) -> str:
+    """`5` where the sentence has named loads already, or `120 t`."""
+    return quantity(week, amount) if week.weighed else f"{round(amount):,}"
+
+
+def time_of_day(minutes: int) -> str:
+    """As a clock shows it and the tables take it, so `01:30` for 25:30."""
+    return clock(minutes if minutes == MIDNIGHT else minutes % MIDNIGHT)

@@ -1,7 +1,7 @@
 """The cause and the remedy of a proven shortage: the least relaxation that ends the proof."""
 
 import time
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
 
@@ -10,12 +10,15 @@ from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.instance import Instance
 from ltsp_runner.routes import Reach
 from ltsp_runner.search.tasks import reach
-from ltsp_runner.shortfall.counts import LIMITS, Demand, Limit, Proof, proofs
+from ltsp_runner.shortfall.amounts import Demand, less, loads_wanted
+from ltsp_runner.shortfall.counts import LIMITS, Proof, proofs
 from ltsp_runner.shortfall.evidence import evidence
 from ltsp_runner.shortfall.findings import Finding, order_fewer, sentences
-from ltsp_runner.shortfall.relaxations import Change, Relaxation, relaxed, smallest
-from ltsp_runner.shortfall.scope import Scope, narrowed
-from ltsp_runner.wording import counted
+from ltsp_runner.shortfall.gates import REMAINDERS, Limit
+from ltsp_runner.shortfall.narrowing import narrowed
+from ltsp_runner.shortfall.relaxations import Change, relaxed, smallest
+from ltsp_runner.shortfall.scope import Kinds, Scope
+from ltsp_runner.wording import quantity
 
 _FREE_WORK = 300  # what-ifs on a tiny week, which are tried even with no time at all
 _ROADS = 50  # so many more cost as much as one of those
@@ -59,6 +62,8 @@ class Budget:
 _CAUSES = {
     "hauls": "no_haul",
     "supply": "supply",
+    "order_remainders": "min_fill",
+    "supply_remainders": "min_fill",
     "bays": "bay",
     "loaders": "loader",
     "trucks": "trucks",
@@ -71,34 +76,67 @@ def counted_finding(instance: Instance, hauls: Reach, proof: Proof, budget: Budg
     The first relaxation names the cause. Limits that would bind next add to the remedy.
     """
     why, orders = evidence(instance, hauls, proof), proof.due
-    products = {product for _, product, _ in orders}
-    part = narrowed(instance, products) if proof.limit in ("hauls", "supply") else instance
+    by_product = proof.limit in ("hauls", "supply", *REMAINDERS)
+    part = narrowed(instance, {product for _, product, _ in orders}) if by_product else instance
     change = None
     with suppress(OutOfTimeError):
         change = _lift(part, proof.limit, orders, budget)
     if not change and proof.limit == "hauls":
         change = Scope(instance, hauls, orders).obstacles(proof)
+    cause = _cause(proof, change)
     if not change:
-        return Finding(_CAUSES[proof.limit], why, order_fewer(proof.loads))
+        return Finding(cause, sentences(why), order_fewer(instance.week, proof.short))
     remedies = {relaxation: relaxation.remedy(notches) for relaxation, notches in change.items()}
-    last = change
     with suppress(OutOfTimeError):
-        for limit in LIMITS:
-            if limit != proof.limit and budget.has_plenty:
-                part = relaxed(part, last)
-                last = _lift(part, limit, orders, budget) or {}
-                remedies |= {
-                    relaxation: relaxation.remedy(notches) for relaxation, notches in last.items()
-                }
-    causes = [relaxation.cause for relaxation in change]
+        eased, last = part, change
+        for limit in _other_limits(instance, proof):
+            if budget.has_plenty:
+                eased = relaxed(eased, last) if last else eased
+                last = _lift(eased, limit, orders, budget) or {}
+                remedies |= {one: one.remedy(notches) for one, notches in last.items()}
+        if len(remedies) == 1 and budget.has_plenty:
+            ((one, remedy),) = remedies.items()
+            remedies[one] = _with_alternative(part, proof, cause, remedy, budget)
     # The bays' count has given the mill's hours already.
     facts = (one.fact for one in change if (proof.limit, one.cause) != ("bays", "mill_hours"))
-    cause = "too_far" if "too_far" in causes else causes[0]
-    return Finding(cause, sentences([why, *facts]), sentences(remedies.values()))
+    return Finding(cause, sentences([*why, *facts]), sentences(remedies.values()))
+
+
+def _cause(proof: Proof, change: Change | None) -> str:
+    if not change or proof.limit in REMAINDERS:
+        capped = any(gate.rule == "max_loads" for gate in proof.gates)
+        return "max_loads" if capped else _CAUSES[proof.limit]
+    causes = [relaxation.cause for relaxation in change]
+    return "too_far" if "too_far" in causes else causes[0]
+
+
+def _other_limits(instance: Instance, proof: Proof) -> list[Limit]:
+    skipped = {proof.limit, *(() if instance.week.weighed else REMAINDERS)}
+    return [limit for limit in LIMITS if limit not in skipped]
+
+
+def _with_alternative(
+    instance: Instance, proof: Proof, cause: str, remedy: str, budget: Budget
+) -> str:
+    """The remedy, and one other change after which no count is left, if there is such a one."""
+    other = _lift(
+        instance, proof.limit, proof.due, budget, lambda scope, cut: scope.alternatives(cut, cause)
+    )
+    if not other or len(other) > 1:
+        return remedy
+    (words,), eased = (one.remedy(n) for one, n in other.items()), relaxed(instance, other)
+    hauls = reach(eased)
+    if words == remedy or any(proofs(eased, hauls, limit, proof.due) for limit in LIMITS):
+        return remedy
+    return f"{remedy[:-1]}, or {words[0].lower()}{words[1:]}"
 
 
 def _lift(
-    instance: Instance, limit: Limit, orders: Collection[Demand], budget: Budget
+    instance: Instance,
+    limit: Limit,
+    orders: Collection[Demand],
+    budget: Budget,
+    kinds: Callable[[Scope, Proof], Kinds] = Scope.relaxations,
 ) -> Change | None:
     """The smallest change after which this count allows the orders, if it does not already."""
     # A remedy may give days to an order that had none.
@@ -115,7 +153,7 @@ def _lift(
     if not (found := proofs(instance, hauls, limit, watched)):
         return {}
     scope = Scope(instance, hauls, [order for proof in found for order in proof.due])
-    return smallest(scope.relaxations(found[0]), enough)
+    return smallest(kinds(scope, found[0]), enough)
 
 
 class Prover:
@@ -129,18 +167,21 @@ class Prover:
         self.model = replace(tactical.model, model=read_models(None).tactical)
         # With trucks to spare, whatever is still short has another cause.
         week = self.instance.week
-        ample = (replace(f, trucks=f.trucks and sum(week.demand.values())) for f in week.fleets)
+        plenty = loads_wanted(week)
+        ample = (replace(f, trucks=f.trucks and plenty, max_loads=None) for f in week.fleets)
         self.ample = Instance.of(replace(week, fleets=tuple(ample)), self.instance.step)
 
-    def least_short(self, instance: Instance, hauls: Reach, backhauls: bool) -> tuple[int, bool]:
+    def least_short(self, instance: Instance, hauls: Reach, backhauls: bool) -> tuple[float, bool]:
         seconds = self.budget.solving_seconds(len(hauls.hauls))
         return Tactical(instance, hauls, self.model).least_short(seconds, backhauls)
 
-    def finding(self, orders: Collection[Demand], least: int, known: int, trucks: bool) -> Finding:
-        """Why `least` loads must be short, of which only `known` have a cause."""
+    def finding(
+        self, orders: Collection[Demand], least: float, known: float, trucks: bool
+    ) -> Finding:
+        """Why `least` must be short, of which only `known` has a cause."""
         instance = self.instance if trucks else self.ample
         scope, change = Scope(instance, self.reach, orders), None
-        kinds: list[Sequence[Relaxation]] = [scope.trucks()] if trucks else scope.capacities()
+        kinds = scope.carrying() if trucks else scope.capacities()
 
         def enough(change: Change) -> bool:
             trial = relaxed(instance, change)
@@ -149,17 +190,15 @@ class Prover:
                 raise OutOfTimeError
             return short <= known
 
-        cause = "trucks"
+        cause, limits = "combined", "Supply, loaders, bays and stocks together"
+        if trucks:
+            cause, limits = "trucks", "The trucks' hours, with the empty driving that they need,"
         with suppress(OutOfTimeError):
             change = smallest(kinds, enough)
-            cause = "trucks" if change else "combined"  # no number of trucks would do
-        if trucks:
-            limits = "The trucks' hours, with the empty driving that they need,"
-        else:
             cause = next(iter(change)).cause if change else "combined"
-            limits = "Supply, loaders, bays and stocks together"
-        why = f"{limits} leave any plan at least {counted(least, 'load')} short over the week."
+        week = instance.week
+        why = f"{limits} leave any plan at least {quantity(week, least)} short over the week."
         if not change:
-            return Finding(cause, why, order_fewer(least - known))
+            return Finding(cause, why, order_fewer(week, less(least, known)))
         remedy = sentences(relaxation.remedy(notches) for relaxation, notches in change.items())
         return Finding(cause, sentences([why, *(relaxation.fact for relaxation in change)]), remedy)

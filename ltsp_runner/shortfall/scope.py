@@ -1,12 +1,15 @@
 """The part of a week that bears on some orders, and the relaxations to try there, best first."""
 
+import math
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import replace
 
 from ltsp_runner.instance import Instance
 from ltsp_runner.routes import Reach
-from ltsp_runner.shortfall import figures
-from ltsp_runner.shortfall.counts import Demand, Proof
+from ltsp_runner.shortfall import figures, quantities, time_windows
+from ltsp_runner.shortfall.amounts import Demand
+from ltsp_runner.shortfall.counts import Proof
+from ltsp_runner.shortfall.fleet_limits import HOURS, fleet_limit
+from ltsp_runner.shortfall.gates import REMAINDERS
 from ltsp_runner.shortfall.relaxations import Change, Relaxation
 from ltsp_runner.week import MIDNIGHT, Week
 
@@ -21,34 +24,6 @@ def delivery_days(week: Week, order: Demand) -> Sequence[int]:
     if day is None or (stocked and week.settings.cyclic_stock):
         return week.days
     return range(1 if stocked else day, day + 1)
-
-
-def narrowed(instance: Instance, products: Collection[str]) -> Instance:
-    """The week with only these products, which is quicker to count."""
-    week = instance.week
-    supply = {source: loads for source, loads in week.supply.items() if source[1] in products}
-    demand = {order: loads for order, loads in week.demand.items() if order[1] in products}
-    forests = tuple(f for f in week.forests if any((f.name, p) in supply for p in products))
-    mills = tuple(mill for mill in week.mills if any(mill.name == order[0] for order in demand))
-    sites = {site.name for site in (*forests, *mills)}
-    # Other loads may fill a loader's least hours, or be a truck's only way to a site.
-    if (
-        {product for _, product in supply} != set(products)
-        or any(forest.min_hours for forest in forests)
-        or any(week.minutes(base, site) is None for base in week.bases for site in sites)
-    ):
-        return instance
-    places = sites.union(week.bases)
-    part = replace(
-        week,
-        forests=forests,
-        mills=mills,
-        supply=supply,
-        demand=demand,
-        stock={(m, p): held for (m, p), held in week.stock.items() if m in sites and p in products},
-        roads={leg: road for leg, road in week.roads.items() if places.issuperset(leg)},
-    )
-    return Instance.of(part, instance.step)
 
 
 class Scope:
@@ -80,19 +55,38 @@ class Scope:
 
     def relaxations(self, proof: Proof) -> Kinds:
         """The kinds of relaxation to try for a shortage that a count has proven."""
-        rounding, limit = [figures.step(self.instance)], proof.limit
-        if limit == "hauls":
+        first = [[figures.step(self.instance)], self._ready(), self._daily_limits()]
+        if proof.limit == "hauls":
             supply = self._supply(self._missing())
-            return [rounding, supply, self._stock(), self._shares(), *self._access()]
-        if limit == "supply":
-            access = [rounding, *self._access()] if self._sources - proof.gates.keys() else []
-            return [*access, self._supply(self.products)]
-        if limit == "bays":
+            return [*first, supply, *self._stock(), self._shares(), *self._access()]
+        if proof.limit == "supply":
+            unused = self._sources - {(gate.owner, gate.product) for gate in proof.gates}
+            access = [first[0], *self._access()] if unused else []
+            return [*first[1:], *access, self._supply(self.products)]
+        if proof.limit in REMAINDERS:
+            return [[quantities.min_fill(self.instance)], *self._larger_lots(proof)]
+        if proof.limit == "bays":
             at_mills = self._hours(self.mills), self._loaders(self.mills)
-            return [rounding, self._stock(), *self._lunch(), *at_mills]
-        if limit == "loaders":
-            return [rounding, *self._at_forests(), self._stock()]
-        return [rounding, self._days_off(), self._bans(), self.trucks()]
+            return [*first, *self._stock(), *self._lunch(), *at_mills]
+        if proof.limit == "loaders":
+            return [*first, *self._at_forests(), *self._stock()]
+        return [*first, self._days_off(), self._bans(), *self.carrying()]
+
+    def alternatives(self, proof: Proof, cause: str) -> Kinds:
+        """Other ways to end a proof, for a planner who cannot or may not ease its cause."""
+        if proof.limit in REMAINDERS:
+            return self._larger_lots(proof)
+        week, shortcuts = self.week, [figures.shortcuts(self.week)]
+        if cause == "trucks":
+            sites = (*(week.sites[mill] for mill in self.mills), *self.forests)
+            rows = [one for site in sites for one in time_windows.calendar(week, site, self.days)]
+            return [rows, time_windows.working_day(week) if week.day_over > MIDNIGHT else []]
+        if proof.limit == "trucks" and cause not in ("step", "day_off", "barred"):
+            return [self._trucks()]
+        if cause == "minimum":
+            kinds = self.relaxations(proof)
+            return [[one for one in kind if one.cause != cause] for kind in kinds]
+        return [shortcuts] if cause in ("no_road", "too_far", "driving_hours") else []
 
     def obstacles(self, proof: Proof) -> Change:
         """What plainly keeps every truck from one order, found without trying any change."""
@@ -101,23 +95,40 @@ class Scope:
             day for day in week.days if proof.due.keys() & {(mill, product, d) for d in (day, None)}
         ]
         working = [row for row in self.rows if week.fleets[row].trucks]
-        found = dict.fromkeys(self._supply(self._missing())[:1], proof.loads)
+        short = math.ceil(proof.short)
+        found = dict.fromkeys(self._supply(self._missing())[:1], short)
+        if not any(week.supply_by(*source, days[-1]) for source in self._sources):
+            found |= dict.fromkeys(self._ready(days[:1])[:1], short)
         if week.sites[mill].closed_days.issuperset(days):
             found |= {figures.closed_day(week, mill, day): 1 for day in days}
         if not working:
-            found |= dict.fromkeys(self.trucks()[:1], 1)
+            found |= dict.fromkeys(self._trucks()[:1], 1)
         elif all(week.fleets[row].days_off.issuperset(days) for row in working):
             found |= {figures.day_off(week, working[0], day): 1 for day in days}
         if all(week.minutes(forest.name, mill) is None for forest in self.forests):
-            found |= {figures.new_road(forest.name, mill): 1 for forest in self.forests[:1]}
+            found |= {figures.new_road(week, f.name, mill, True): 1 for f in self.forests[:1]}
         return found
 
     def capacities(self) -> Kinds:
         """The kinds of relaxation to try for a shortage that only the model proves."""
-        at_mills = self._stock(), self._hours(self.mills), self._loaders(self.mills)
-        return [*self._at_forests(), *at_mills, self._supply(self.products)]
+        first = [quantities.min_fill(self.instance)], self._ready(), self._daily_limits()
+        at_mills = *self._stock(), self._hours(self.mills), self._loaders(self.mills)
+        return [*first, *self._at_forests(), *at_mills, self._supply(self.products)]
 
-    def trucks(self) -> list[Relaxation]:
+    def carrying(self) -> Kinds:
+        """What could let the fleets carry more. A fleet's own `max_hours` is taken as given."""
+        preset = [one for one in self._limits("max_hours") if one.cause == "hours_rules"]
+        return [*self.fleet_limits(), [*self._limits(*HOURS[1:]), *preset], self._trucks()]
+
+    def fleet_limits(self) -> Kinds:
+        """The limits that can keep a truck at home while its day has time for more."""
+        return [self._limits(column) for column in ("max_loads", *HOURS[1:])]
+
+    def _limits(self, *columns: str) -> list[Relaxation]:
+        limits = (fleet_limit(self.week, row, column) for row in self.rows for column in columns)
+        return [limit for limit in limits if limit]
+
+    def _trucks(self) -> list[Relaxation]:
         rows = sorted(self.rows, key=lambda row: not self.week.fleets[row].trucks)
         return [figures.trucks(self.week, row) for row in rows]
 
@@ -132,15 +143,20 @@ class Scope:
             *self._lunch(),
             self._hours(self.mills),
             self._hours(forest.name for forest in self.forests),
+            self._limits("max_driving_hours"),
             [
                 relaxation
                 for row in self.rows
-                for relaxation in figures.driver_hours(self.instance, row)
+                for relaxation in (
+                    *filter(None, (fleet_limit(week, row, column) for column in HOURS)),
+                    *time_windows.fleet_hours(week, row),
+                )
             ],
-            figures.working_day(week),
+            time_windows.working_day(week),
         ]
         together = [relaxation for kind in rules for relaxation in kind]
-        return [*rules, together, self._new_roads(), *self._shorter_roads()]
+        roads = self._new_roads(), [figures.shortcuts(week)], *self._shorter_roads()
+        return [*rules, together, *roads]
 
     def _at_forests(self) -> Kinds:
         names = [forest.name for forest in self.forests]
@@ -155,11 +171,16 @@ class Scope:
 
     def _lunch(self) -> Kinds:
         """Tried before opening hours: if a wider lunch window is enough, lunch is the cause."""
-        return [[one] for one in figures.lunch(self.week)]
+        week = self.week
+        if not week.settings.lunch_minutes:
+            return []
+        own = {row: (week.fleets[row].lunch_from, week.fleets[row].lunch_to) for row in self.rows}
+        owners = dict.fromkeys(None if hours == (None, None) else row for row, hours in own.items())
+        return list(zip(*(time_windows.lunch(week, row) for row in owners), strict=True))
 
     def _supply(self, products: Iterable[str]) -> list[Relaxation]:
         return [
-            figures.supply(self.week, forest, product)
+            quantities.supply(self.week, forest, product)
             for product in products
             for forest in self._forests_of(product)
         ]
@@ -174,14 +195,40 @@ class Scope:
         listed = [forest for forest in every if (forest, product) in supply]
         return [forest for forest in listed if supply[forest, product]] or listed or every
 
-    def _stock(self) -> list[Relaxation]:
-        return [figures.stock(self.week, *p) for p in self.pairs if p in self.week.stock]
+    def _ready(self, days: Sequence[int] = ()) -> list[Relaxation]:
+        late = {key[:2] for key in self.week.late_supply}
+        return [
+            quantities.ready_sooner(self.week, forest.name, product, day)
+            for day in days or self.days
+            for forest in self.forests
+            for product in self.products
+            if (forest.name, product) in late
+        ]
+
+    def _stock(self) -> Kinds:
+        pairs = [pair for pair in self.pairs if pair in self.week.stock]
+        return [
+            [relaxation(self.week, *pair) for pair in pairs]
+            for relaxation in (quantities.stock, quantities.minimum)
+        ]
+
+    def _daily_limits(self) -> list[Relaxation]:
+        week = self.week
+        return [quantities.max_per_day(week, *p) for p in self.pairs if p in week.max_per_day]
+
+    def _larger_lots(self, proof: Proof) -> Kinds:
+        """What could make a remainder up to a load."""
+        if proof.limit == "order_remainders":
+            return [self._daily_limits(), self._stock()[0]]
+        lots = dict.fromkeys((g.owner, g.product) for g in proof.gates if g.remainder > 0)
+        return [self._ready(), [quantities.supply(self.week, *lot) for lot in lots]]
 
     def _shares(self) -> list[Relaxation]:
         return [
-            figures.daily_share(self.week, *pair, days)
+            quantities.daily_share(self.week, *pair, days)
             for pair in self.pairs
             if (*pair, None) in self.week.demand
+            and pair not in self.week.max_per_day
             and (days := sorted({haul.day for haul in self.reach.hauls if haul[1:3] == pair}))
         ]
 
@@ -194,9 +241,8 @@ class Scope:
         ]
 
     def _hours(self, sites: Iterable[str]) -> list[Relaxation]:
-        return [
-            relaxation for s in sites for relaxation in figures.opening_hours(self.week.sites[s])
-        ]
+        week, days = self.week, self.days
+        return [one for s in sites for one in time_windows.opening_hours(week, week.sites[s], days)]
 
     def _loaders(self, sites: Iterable[str]) -> list[Relaxation]:
         return [figures.loaders(self.week.sites[site]) for site in sites]
@@ -210,13 +256,16 @@ class Scope:
         ]
 
     def _bans(self) -> list[Relaxation]:
-        forests = [forest.name for forest in self.forests]
+        week = self.week
+        passed = [f for f in self.all_forests if week.settings.shortcuts and f not in self.forests]
+        bans = [("barred_forests", forest.name, "load at") for forest in self.forests]
+        bans += (("barred_products", product, "carry") for product in self.products)
+        bans += (("barred_forests", forest.name, "pass through") for forest in passed)
         return [
-            figures.ban(self.week, row, column, name)
+            figures.ban(week, row, column, name, deed)
             for row in self.rows
-            for column, names in (("barred_forests", forests), ("barred_products", self.products))
-            for name in names
-            if name in getattr(self.week.fleets[row], column)
+            for column, name, deed in bans
+            if name in getattr(week.fleets[row], column)
         ]
 
     def _rounds(self) -> list[tuple[str, str, str]]:
@@ -230,9 +279,18 @@ class Scope:
         ]
 
     def _new_roads(self) -> list[Relaxation]:
-        legs = (leg for b, f, m in self._rounds() for leg in ((f, m), (b, f), (m, b)))
-        missing = (leg for leg in dict.fromkeys(legs) if self.week.minutes(*leg) is None)
-        return [figures.new_road(*leg) for leg in missing]
+        """The roads that a load lacks, and those for which an empty truck has no other way."""
+        week = self.week
+        legs = (
+            leg
+            for base, forest, mill in self._rounds()
+            for leg in ((forest, mill, True), (base, forest, False), (mill, base, False))
+        )
+        return [
+            figures.new_road(week, origin, end, loaded)
+            for origin, end, loaded in dict.fromkeys(legs)
+            if (week.minutes if loaded else week.empty_minutes)(origin, end) is None
+        ]
 
     def _shorter_roads(self) -> Kinds:
         rounds = self._rounds()
@@ -244,5 +302,6 @@ class Scope:
         return (forest, product) in self._sources
 
     def _far(self, origin: str, places: Iterable[str]) -> int:
-        drives = (self.week.minutes(origin, place) for place in places)
+        drive = self.week.empty_minutes if origin in self.week.bases else self.week.minutes
+        drives = (drive(origin, place) for place in places)
         return min((minutes for minutes in drives if minutes is not None), default=10 * MIDNIGHT)

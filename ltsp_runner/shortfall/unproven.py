@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from statistics import fmean
@@ -16,29 +16,47 @@ from ltsp_runner.routes import Haul, Route, hauls_of, schedule_of
 from ltsp_runner.schedule import Shortfall
 from ltsp_runner.search.orders import orders_after
 from ltsp_runner.search.tasks import top_up
-from ltsp_runner.shortfall.counts import Demand
-from ltsp_runner.shortfall.findings import Finding, names, verb, when
+from ltsp_runner.shortfall.amounts import Demand, less, loads_wanted, total
+from ltsp_runner.shortfall.findings import Finding, by_order, names, sentences, verb, when
+from ltsp_runner.shortfall.relaxations import Change, relaxed, smallest
 from ltsp_runner.shortfall.remedies import Budget, OutOfTimeError
-from ltsp_runner.shortfall.scope import delivery_days
+from ltsp_runner.shortfall.scope import Scope, delivery_days
 from ltsp_runner.wording import counted, duration
 
 BUSY = "trucks_busy"
+# By the column of `fleets` that a trial eased.
+_USED_UP = {
+    "max_loads": "loads_used",
+    "max_driving_hours": "hours_used",
+    "min_rest_hours": "resting",
+    "max_week_hours": "hours_used",
+}
+FLEET_CAUSES = {BUSY, *_USED_UP.values()}
+
+
+def at_max_loads(instance: Instance, routes: Sequence[Route]) -> set[int]:
+    """The rows of the fleets that may haul no more than they do on these routes."""
+    loads = Counter(instance.vehicle_of[route.truck] for route in routes for _ in route.trips)
+    return {row for row, one in enumerate(instance.vehicles) if loads[one] == one.max_loads}
 
 
 class TruckUse:
     """How fully a plan uses its trucks. That proves nothing, but a planner should hear of it."""
 
     def __init__(self, tactical: Tactical, routes: Sequence[Route]) -> None:
-        self._week = week = tactical.instance.week
+        self._week = tactical.instance.week
         self._pace = hauls_of(routes).total() / max(1, len({(r.truck, r.day) for r in routes}))
         self._hauls: dict[tuple[str, str, int], list[Haul]] = defaultdict(list)
         for haul in tactical.reach.hauls:
             self._hauls[haul[1:]].append(haul)
         self._vehicles, self._carriers = tactical.instance.vehicles, tactical.reach.hauls
+        self._full = at_max_loads(tactical.instance, routes)
         self._minutes_out: Counter[tuple[str, int]] = Counter()
         for route in routes:
-            base, first, last = week.trucks[route.truck].base, route.trips[0], route.trips[-1]
-            drives = week.minutes(base, first.forest), week.minutes(last.mill, base)
+            vehicle = tactical.instance.vehicle_of[route.truck]
+            first, last = route.trips[0], route.trips[-1]
+            legs = (vehicle.base, first.forest), (last.mill, vehicle.base)
+            drives = (tactical.instance.empty_minutes(vehicle, *leg) for leg in legs)
             out = route.homeward_at - first.loads_at + sum(filter(None, drives))
             self._minutes_out[route.truck, route.day] += out
 
@@ -97,7 +115,9 @@ class TruckUse:
     def _able(self, order: Demand) -> dict[tuple[str, int], VehicleType]:
         """The trucks that could carry it, by truck and day."""
         rows = {(row, haul.day) for haul in self._hauls_for(order) for row in self._carriers[haul]}
-        vehicles = ((self._vehicles[row], day) for row, day in sorted(rows))
+        vehicles = (
+            (self._vehicles[row], day) for row, day in sorted(rows) if row not in self._full
+        )
         return {(truck, day): vehicle for vehicle, day in vehicles for truck in vehicle.trucks}
 
 
@@ -110,30 +130,65 @@ class Unproven:
     interrupted: bool
     budget: Budget
 
-    def findings(self, short: Mapping[Demand, int]) -> dict[Demand, Finding]:
+    def findings(self, short: Mapping[Demand, float]) -> dict[Demand, Finding]:
         """For each order, what the plan itself shows."""
         instance, use = self.tactical.instance, self.use
-        busy = {order: loads for order, loads in short.items() if use.all_out(order)}
+        busy = [order for order in short if use.all_out(order)]
+        limited = any(Scope(instance, self.tactical.reach, short).fleet_limits())
         fuller: Sequence[Route] = ()
-        room: Counter[Demand] = Counter()
+        room: Mapping[Demand, float] = {}
+        held_back: dict[Demand, Finding] = {}
         with suppress(OutOfTimeError):
-            if len(busy) < len(short):
+            if limited or len(busy) < len(short):
                 fuller, room = self._topped_up(instance)
             if part_time := [order for order in busy if not use.all_day(order)]:
-                more = sum(busy.values())
-                extra = (
-                    replace(fleet, trucks=more) for fleet in instance.week.fleets if fleet.trucks
-                )
-                larger = replace(instance.week, fleets=(*instance.week.fleets, *extra))
-                _, helped = self._topped_up(Instance.of(larger, instance.step))
-                busy = {o: loads for o, loads in busy.items() if helped[o] or o not in part_time}
+                _, helped = self._topped_up(self._with_more_trucks(short[o] for o in busy))
+                busy = [order for order in busy if order in helped or order not in part_time]
+            if limited and (stuck := [order for order in short if order not in room]):
+                held_back = self._held_back(stuck)
         edit = self._edit(fuller if room else ())
+        seen = {order: use.finding(order) for order in busy} | held_back
         return {
-            order: self._with_aside(use.finding(order), edit)
-            if order in busy
-            else self._no_obstacle(room[order] >= loads, edit)
-            for order, loads in short.items()
+            order: self._with_aside(seen[order], edit)
+            if order in seen
+            else self._no_obstacle(room.get(order, 0) >= quantity, edit)
+            for order, quantity in short.items()
         }
+
+    def _with_more_trucks(self, short: Iterable[float]) -> Instance:
+        instance = self.tactical.instance
+        week, full = instance.week, at_max_loads(instance, self.routes)
+        more = sum(map(week.loads_in, short))
+        extra = (
+            replace(fleet, trucks=more, min_loads=0)
+            for row, fleet in enumerate(week.fleets)
+            if fleet.trucks and row not in full
+        )
+        return Instance.of(replace(week, fleets=(*week.fleets, *extra)), instance.step)
+
+    def _held_back(self, orders: Sequence[Demand]) -> dict[Demand, Finding]:
+        """The orders that these routes take more of, once fleets' hours or loads are eased."""
+        instance = self.tactical.instance
+        kinds = Scope(instance, self.tactical.reach, orders).fleet_limits()
+
+        def gains(change: Change) -> dict[Demand, float]:
+            _, added = self._topped_up(relaxed(instance, change))
+            return {order: added[order] for order in orders if order in added}
+
+        best = gains({one: one.most for kind in kinds for one in kind})
+        if not best:
+            return {}
+        change = smallest(kinds, lambda trial: total(gains(trial).values()) >= total(best.values()))
+        if not change:
+            return {}
+        why = [
+            *(one.fact for one in change),
+            "In a trial with that eased, this plan's trucks took more of it. That does not prove"
+            " that no plan could deliver more.",
+        ]
+        remedy = sentences(one.remedy(notches) for one, notches in change.items())
+        cause = _USED_UP[str(next(iter(change)).key[1])]
+        return dict.fromkeys(best, Finding(cause, sentences(why), remedy))
 
     def _with_aside(self, finding: Finding, edit: tuple[str, str] | None) -> Finding:
         aside = edit[0] if edit else "the run was interrupted" if self.interrupted else None
@@ -152,18 +207,17 @@ class Unproven:
         why += " the search had not fitted it in when its time was up."
         return Finding("time_limit", why, "Run again with a longer --time-limit.", has_room)
 
-    def _topped_up(self, instance: Instance) -> tuple[Sequence[Route], Counter[Demand]]:
-        """The routes with more for the trucks at home, and the loads that these add."""
+    def _topped_up(self, instance: Instance) -> tuple[Sequence[Route], dict[Demand, float]]:
+        """The routes with more for the trucks at home, and what these add to each order."""
         week = instance.week
-        self.budget.spend(len(week.roads) + sum(week.demand.values()))
+        self.budget.spend(len(week.roads) + loads_wanted(week))
         before = check_schedule(week, schedule_of(week, self.routes))
         routes = top_up(instance, orders_after(week, before), self.routes, None)
         after = check_schedule(week, schedule_of(week, routes))
-        was, now = (
-            Counter({(miss.mill, miss.product, miss.day): miss.loads for miss in verdict.shortfall})
-            for verdict in (before, after)
-        )
-        return routes, Counter() if after.violations or now - was else was - now
+        was, now = by_order(before.shortfall), by_order(after.shortfall)
+        if after.violations or any(less(short, was.get(order, 0)) for order, short in now.items()):
+            return routes, {}
+        return routes, {o: gain for o in was if (gain := less(was[o], now.get(o, 0)))}
 
     def _edit(self, fuller: Sequence[Route]) -> tuple[str, str] | None:
         """A modeller's edit that stands in the way, and its remedy. `fuller` routes carry more."""

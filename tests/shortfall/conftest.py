@@ -43,6 +43,7 @@ class Planned:
             if found := re.fullmatch(r"Run with --step (\d+)\.", sentence):
                 step = int(found[1])
                 continue
+            sentence = re.sub(NOT_NEEDED, "", sentence)
             ((edit, words),) = (
                 (edit, found.groups())
                 for pattern, edit in EDITS.items()
@@ -51,10 +52,57 @@ class Planned:
             week = edit(week, *words)
         return Planned(week, step)
 
+    def is_mended_by(self, remedy):
+        """Whether nothing is short after the remedy, nor after its alternative."""
+        first, *others = remedy.split(", or ")
+        ways = [first.rstrip(".") + ".", *(other[0].upper() + other[1:] for other in others)]
+        return not any(self.after(way).shortfall for way in ways)
+
 
 @pytest.fixture(scope="session")
 def planned():
     return Planned
+
+
+def setting(week, name, value):
+    return replace(week, settings=replace(week.settings, **{name: value}))
+
+
+def time(words):
+    """Minutes, from `06:40` or `06:40 (after midnight)`."""
+    return at(words[:5]) + 24 * 60 * ("after midnight" in words)
+
+
+def number(words):
+    value = float(words.replace(",", ""))
+    return int(value) if value.is_integer() else value
+
+
+def stocked(week, mill, product, **cells):
+    changed = replace(week.stock[mill, product], **cells)
+    return replace(week, stock=week.stock | {(mill, product): changed})
+
+
+def ready(week, amount, product, forest, name):
+    """Bring wood forward from the one later row of the supply."""
+    ((lot, late),) = week.late_supply.items()
+    by = day(week, name)
+    moved = number(amount) - week.supply_by(forest, product, by)
+    lots = {lot: late - moved} | ({(forest, product, by): moved} if by > 1 else {})
+    return replace(week, late_supply=lots)
+
+
+def hours_row(column):
+    def edit(week, site, new, name, old, night=""):
+        rows = (
+            row._replace(**{column: time(new + night)})
+            if (row.day, getattr(row, column) % 1440) == (name and day(week, name), at(old))
+            else row
+            for row in week.sites[site].openings
+        )
+        return named(week, site, openings=tuple(rows))
+
+    return edit
 
 
 def named(week, name, **changes):
@@ -78,8 +126,8 @@ def day(week, name):
 
 def by_day(week, product, mill, spread):
     demand = {order: n for order, n in week.demand.items() if order != (mill, product, None)}
-    for loads, name in re.findall(r"(\d+) on (\w+)", spread):
-        demand[mill, product, day(week, name)] = int(loads)
+    for amount, name in re.findall(r"([\d.]+)(?: t)? on (\w+)", spread):
+        demand[mill, product, day(week, name)] = number(amount)
     return replace(week, demand=demand)
 
 
@@ -88,33 +136,48 @@ def nearer(week, site, minutes, *places):
     return replace(week, roads=week.roads | roads(*legs))
 
 
+NOT_NEEDED = r" if the law allows it|, with the extra ready on \w+"
+SOME, TIME = r"([\d.,]+) (?:loads?|t)", r"(\d\d:\d\d(?: \(after midnight\))?)"
+ROW = r"(\d\d:\d\d)(?: on (.+))?, in place of (.+) in the hours table(.*)"
 EDITS = {
-    r"Raise the supply of (.+) at (.+) to (\d+) loads?": lambda w, product, forest, n: replace(
-        w, supply=w.supply | {(forest, product): int(n)}
+    rf"Raise the supply of (.+) at (.+) to {SOME}": lambda w, product, forest, n: replace(
+        w, supply=w.supply | {(forest, product): number(n)}
     ),
-    r"Let (.+) stock (\d+) loads? of (.+)": lambda w, mill, n, product: replace(
-        w, stock=w.stock | {(mill, product): replace(w.stock[mill, product], capacity=int(n))}
+    rf"Have {SOME} of (.+) ready at (.+) by (.+)": ready,
+    rf"Let (.+) stock {SOME} of (.+)": lambda w, m, n, p: stocked(w, m, p, capacity=number(n)),
+    rf"Lower the minimum of (.+) at (.+) to {SOME}": lambda w, product, mill, n: stocked(
+        w, mill, product, minimum=number(n)
+    ),
+    rf"Raise max_per_day for (.+) at (.+) to {SOME}": lambda w, product, mill, n: replace(
+        w, max_per_day={(mill, product): number(n)}
     ),
     r"Order (\w+) for (.+) by day: (.+)": by_day,
-    r"Open (.+) on (.+)": lambda w, site, name: without(w, site, "closed_days", day(w, name)),
-    r"Open (.+) at (.+)": lambda w, site, time: named(w, site, opens=at(time)),
-    r"Keep (.+) open until (.+)": lambda w, site, time: named(w, site, closes=at(time)),
+    r"Open (\D+) on (.+)": lambda w, site, name: without(w, site, "closed_days", day(w, name)),
+    rf"Open (.+) at {TIME}": lambda w, site, when: named(w, site, opens=time(when)),
+    rf"Keep (.+) open until {TIME}": lambda w, site, when: named(w, site, closes=time(when)),
+    rf"Open (.+) at {ROW}": hours_row("opens"),
+    rf"Keep (.+) open until {ROW}": hours_row("closes"),
     r"Give (.+) (\d+) (?:bays|loaders)": lambda w, site, n: named(w, site, loaders=int(n)),
-    r"(?:Lower|Raise) (m.._hours) (?:at|for fleet) (.+) to (.+)": lambda w, column, name, n: named(
-        w, name, **{column: float(n)}
+    r"(?:Lower|Raise) (\w+) (?:at|for fleet) (.+) to (.+)": lambda w, column, name, n: named(
+        w, name, **{column: number(n)}
     ),
     r"Give fleet (.+) at least (\d+) trucks?": lambda w, fleet, n: named(w, fleet, trucks=int(n)),
     r"Try (\d+) more trucks?: .+": lambda w, n: named(
         w, w.fleets[0].name, trucks=w.fleets[0].trucks + int(n)
     ),
     r"Have fleet (.+) work on (.+)": lambda w, f, name: without(w, f, "days_off", day(w, name)),
-    r"Let fleet (.+) load at (.+)": lambda w, f, forest: without(w, f, "barred_forests", forest),
-    r"Let fleet (.+) carry (.+)": lambda w, f, product: without(w, f, "barred_products", product),
-    r"Let fleet (.+) work until (.+)": lambda w, fleet, time: named(w, fleet, ends=at(time)),
-    r"Let fleet (.+) start at (.+)": lambda w, fleet, time: named(w, fleet, starts=at(time)),
-    r"Set (\w+) to (.+)": lambda w, setting, time: replace(
-        w, settings=replace(w.settings, **{setting: at(time)})
+    r"Let fleet (.+) (?:load at|pass through) (.+)": lambda w, fleet, forest: without(
+        w, fleet, "barred_forests", forest
     ),
+    r"Let fleet (.+) carry (.+)": lambda w, f, product: without(w, f, "barred_products", product),
+    r"Let fleet (.+) work until (.+)": lambda w, fleet, when: named(w, fleet, ends=time(when)),
+    r"Let fleet (.+) start at (.+)": lambda w, fleet, when: named(w, fleet, starts=time(when)),
+    rf"Set (\w+) to {TIME}": lambda w, name, when: setting(w, name, time(when)),
+    rf"Set (\w+) for fleet (.+) to {TIME}": lambda w, column, fleet, when: named(
+        w, fleet, **{column: time(when)}
+    ),
+    r"Set min_fill to (.+)": lambda w, share: setting(w, "min_fill", float(share)),
+    r"Set shortcuts to yes": lambda w: setting(w, "shortcuts", True),
     r"Add the road from (.+) to (.+) to the travel table": lambda w, origin, end: replace(
         w, roads=w.roads | roads((origin, end, 60))
     ),

@@ -13,6 +13,7 @@ from ltsp_runner.week import Fleet, Forest, Mill, Stock
 
 DAYS = ("Monday", "Tuesday", "Wednesday")
 NO_LUNCH = {"lunch_minutes": 0}
+DIRECT = {"shortcuts": False}
 MILL, FOREST = "River Mill", "Pine Hill"
 TWO_FORESTS = (Forest(name=FOREST), Forest(name="Birch Lake"))
 
@@ -58,10 +59,10 @@ COUNTED = {
     ),
     "no road home": (
         "no_road",
-        small_week(roads=roads(("Depot", FOREST, 40), (FOREST, MILL, 60))),
+        small_week(roads=roads(("Depot", FOREST, 40), (FOREST, MILL, 60)), settings=DIRECT),
         1,
         "There is no road from River Mill to Depot.",
-        "Add the road from River Mill to Depot to the travel table.",
+        "Add the road from River Mill to Depot to the travel table, or set shortcuts to yes.",
     ),
     "no road to the rest of the supply": (
         "no_road",
@@ -90,10 +91,10 @@ COUNTED = {
     ),
     "a base too far for any day": (
         "too_far",
-        small_week(roads=triangle(40, 60, 1400), settings=NO_LUNCH),
+        small_week(roads=triangle(40, 700, 1400), settings=NO_LUNCH | DIRECT),
         1,
         "takes 23 h 20",
-        "Use trucks based within 940 minutes of River Mill.",
+        "Use trucks based within 300 minutes of River Mill.",
     ),
     "a bay that is full while the mill is open": (
         "mill_hours",
@@ -296,7 +297,7 @@ def test_a_count_names_the_only_cause_and_its_remedy_removes_it(
     assert (short.cause, short.loads) == (cause, loads)
     assert words in short.reason
     assert short.remedy.startswith(remedy)
-    assert plan.after(short.remedy).shortfall == ()
+    assert plan.is_mended_by(short.remedy)
 
 
 def test_a_step_is_blamed_where_it_alone_excludes_the_haul(planned):

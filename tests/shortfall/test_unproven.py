@@ -1,7 +1,6 @@
 """Nothing is called impossible without a proof."""
 
 import random
-from collections import Counter
 from dataclasses import replace
 
 import pytest
@@ -9,6 +8,7 @@ from weeks import at, roads, small_week
 
 from ltsp_runner.engines.model_files import write_models
 from ltsp_runner.shortfall.counts import LIMITS, proofs
+from ltsp_runner.shortfall.findings import by_order
 from ltsp_runner.week import Fleet, Forest, Mill, Settings, Stock, Week
 
 # Either truck alone has time for two loads, but the loader keeps the second one waiting.
@@ -123,12 +123,11 @@ def awkward_week(seed):
 @pytest.mark.parametrize("seed", range(20))
 def test_no_plan_beats_a_count_and_every_short_load_is_explained_once(planned, seed):
     plan = planned(awkward_week(seed), step=60 if seed % 5 == 0 else None)
-    short = Counter({(one.mill, one.product, one.day): one.loads for one in plan.shortfall})
+    short = by_order(plan.shortfall)
     for limit in LIMITS:
         for proof in proofs(plan.tactical.instance, plan.tactical.reach, limit, plan.week.demand):
-            assert 0 < proof.loads <= sum(short[order] for order in proof.due)
-    explained = Counter()
-    for one in plan.explain(seconds=0):
-        explained[one.mill, one.product, one.day] += one.loads
+            assert 0 < proof.short <= sum(short.get(order, 0) for order in proof.due) + 1e-6
+    explained = plan.explain(seconds=0)
+    for one in explained:
         assert one.cause and one.reason.endswith(".") and one.remedy.endswith(".")
-    assert explained == short
+    assert by_order(explained) == short

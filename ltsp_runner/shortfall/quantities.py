@@ -1,0 +1,137 @@
+"""Relaxations of supply, stocks, daily limits and `min_fill`. A notch is one load, t or m3."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from ltsp_runner.instance import Instance
+from ltsp_runner.shortfall.amounts import least_load, less, total, wanted
+from ltsp_runner.shortfall.cells import cell
+from ltsp_runner.shortfall.findings import in_figures
+from ltsp_runner.shortfall.relaxations import Relaxation
+from ltsp_runner.week import Week
+from ltsp_runner.wording import listed, quantity
+
+
+def _notches(week: Week, product: str, mill: str | None = None) -> int:
+    """Enough for all that is wanted, and for a load of it however little that is."""
+    return math.ceil(wanted(week, product, mill) + week.full_load * week.weighed)
+
+
+def supply(week: Week, forest: str, product: str) -> Relaxation:
+    has = week.supply.get((forest, product), 0)
+    anywhere = any(n for (_, kind), n in week.supply.items() if kind == product)
+    is_dated = week.supply_by(forest, product, 1) < has
+    when = f", with the extra ready on {week.day_name(1)}" * is_dated
+    return Relaxation(
+        ("supply", forest, product),
+        "supply",
+        "" if anywhere else f"No forest has any {product}.",
+        lambda week, n: replace(week, supply={**week.supply, (forest, product): total((has, n))}),
+        lambda n: f"Raise the supply of {product} at {forest} to {quantity(week, has + n)}{when}.",
+        _notches(week, product),
+    )
+
+
+def ready_sooner(week: Week, forest: str, product: str, day: int) -> Relaxation:
+    """Have more of a forest's supply ready by that day, out of what would be ready next."""
+    has, in_all = week.supply_by(forest, product, day), week.supply[forest, product]
+
+    def ready(more: int) -> float:
+        return min(in_all, total((has, more)))
+
+    def ease(week: Week, more: int) -> Week:
+        by_day = [
+            max(week.supply_by(forest, product, d), ready(more) * (d >= day)) for d in week.days
+        ]
+        lots = {(forest, product, d): less(b, a) for d, (a, b) in enumerate(pairwise(by_day), 2)}
+        late = {key: n for key, n in {**week.late_supply, **lots}.items() if n}
+        return replace(week, late_supply=late)
+
+    name = week.day_name(day)
+    later = [d for d in week.days[day:] if week.late_supply.get((forest, product, d))]
+    until = week.day_name(min(later, default=day))
+    some = f"only {quantity(week, has)} of" if has else "no"
+    fact = f"{forest} has {some} {product} ready before {until}."
+    return Relaxation(
+        ("ready", forest, product, day),
+        "not_ready",
+        fact,
+        ease,
+        lambda n: f"Have {quantity(week, ready(n))} of {product} ready at {forest} by {name}.",
+        math.ceil(less(in_all, has)),
+    )
+
+
+def _with_stock(week: Week, mill: str, product: str, **cells: float) -> Week:
+    changed = replace(week.stock[mill, product], **cells)
+    return replace(week, stock={**week.stock, (mill, product): changed})
+
+
+def stock(week: Week, mill: str, product: str) -> Relaxation:
+    room = week.stock[mill, product].capacity
+    return Relaxation(
+        ("stock", mill, product),
+        "stock",
+        f"{mill} has room to stock {quantity(week, room)} of {product} overnight.",
+        lambda week, more: _with_stock(week, mill, product, capacity=total((room, more))),
+        lambda more: f"Let {mill} stock {quantity(week, room + more)} of {product}.",
+        _notches(week, product, mill),
+    )
+
+
+def minimum(week: Week, mill: str, product: str) -> Relaxation:
+    held = week.stock[mill, product].minimum
+    return Relaxation(
+        ("minimum", mill, product),
+        "minimum",
+        "",  # each entry of such an order says what the minimum is
+        lambda week, n: _with_stock(week, mill, product, minimum=less(held, n)),
+        lambda n: f"Lower the minimum of {product} at {mill} to {quantity(week, less(held, n))}.",
+        math.ceil(held),
+    )
+
+
+def max_per_day(week: Week, mill: str, product: str) -> Relaxation:
+    limit = week.max_per_day[mill, product]
+
+    def ease(week: Week, more: int) -> Week:
+        higher = {(mill, product): total((limit, more))}
+        return replace(week, max_per_day={**week.max_per_day, **higher})
+
+    return Relaxation(
+        ("max_per_day", mill, product),
+        "max_per_day",
+        "",  # the count has given it
+        ease,
+        lambda n: f"Raise max_per_day for {product} at {mill} to {quantity(week, limit + n)}.",
+        _notches(week, product, mill),
+    )
+
+
+def daily_share(week: Week, mill: str, product: str, days: Sequence[int]) -> Relaxation:
+    """Spread an undated order over these days alone."""
+    each, extra = divmod(week.demand[mill, product, None], len(days))
+    dated = {day: total((each, min(1, less(extra, number)))) for number, day in enumerate(days)}
+
+    def ease(week: Week, _: int) -> Week:
+        others = {key: n for key, n in week.demand.items() if key[:2] != (mill, product)}
+        return replace(week, demand=others | {(mill, product, d): n for d, n in dated.items()})
+
+    parts = (f"{in_figures(week, n)} on {week.day_name(day)}" for day, n in dated.items() if n)
+    remedy = f"Order {product} for {mill} by day: {listed(parts, len(dated))}."
+    return Relaxation(("share", mill, product), "daily_share", "", ease, lambda _: remedy)
+
+
+def min_fill(instance: Instance) -> Relaxation:
+    """Lower it by a hundredth for each notch, to 0.01 at the least."""
+    week = instance.week
+    share, least = week.settings.min_fill, quantity(week, least_load(instance))
+    hundredths = math.ceil(share * 100 - 1e-9)
+    return cell(
+        *(None, "min_fill", "min_fill", f"With min_fill at {share:g}, no load is under {least}."),
+        value=lambda fewer: (hundredths - fewer) / 100,
+        remedy=lambda value: f"Set min_fill to {value:g}.",
+        most=hundredths - 1 if week.weighed else 0,
+    )
