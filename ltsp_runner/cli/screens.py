@@ -168,7 +168,7 @@ def _shortfall(plan: Plan) -> Iterator[str]:
     yield f"Shortfall: {short_by(week, plan.shortfall)}." if plan.shortfall else headline(week, ())
     sharing: dict[object, list[Shortfall]] = defaultdict(list)
     for short in plan.shortfall[:_SHORTFALLS_SHOWN]:
-        its_own = short.remedy in ("", order_fewer(short.loads))
+        its_own = short.remedy in ("", order_fewer(plan.week, short.quantity))
         sharing[short if its_own else short.remedy].append(short)
     for first, *others in sharing.values():
         if others:
