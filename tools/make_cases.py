@@ -5,9 +5,12 @@ near the paper's Table 1. Travel times are multiples of 20 minutes, since all fo
 costs are multiples of what 20 minutes of driving costs.
 """
 
+from dataclasses import replace
+
 from ltsp_runner import shipped
 from ltsp_runner.reading.cases import case_folder_name
 from ltsp_runner.storing.week_tables import week_tables
+from ltsp_runner.week import Week
 from tools.synthetic import Shape, synthetic_week
 
 SHAPES = {
@@ -18,12 +21,18 @@ SHAPES = {
 }
 
 
+def _case(shape: Shape, bases: int) -> Week:
+    """As in the paper, a truck drives straight from one stop to the next."""
+    week = synthetic_week(shape, bases)
+    return replace(week, settings=replace(week.settings, shortcuts=False))
+
+
 def case_files() -> dict[str, str]:
     return {
         f"{case_folder_name(case, bases)}/{name}": text
         for case, shape in SHAPES.items()
         for bases in (1, 3)
-        for name, text in week_tables(synthetic_week(shape, bases)).items()
+        for name, text in week_tables(_case(shape, bases)).items()
     }
 
 

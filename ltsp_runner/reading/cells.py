@@ -14,6 +14,8 @@ from ltsp_runner.reading.problems import Problems
 from ltsp_runner.week import MIDNIGHT
 from ltsp_runner.wording import quoted
 
+LATEST_TIME = 2 * MIDNIGHT  # a night's times count on, as 25:30
+
 _FORMS = {
     mark: re.compile(
         rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[ '\u2019{group}]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
@@ -99,6 +101,16 @@ class Number:
         return "is not a whole number" if self.whole and value != math.floor(value) else None
 
 
+def parse_share(text: str) -> float:
+    """A share over 0 and up to 1, written as `0.5` or `50%`."""
+    number = text.removesuffix("%").rstrip()
+    readings = _readings(text if number == text else number).values()
+    shares = [value if number == text else value / 100 for value in readings]
+    if not shares or not 0 < min(shares) <= 1:
+        raise ValueError(f"{quoted(text)} is not a share over 0 and up to 1, such as 0.5 or 50%.")
+    return min(shares)
+
+
 Kind = Number | Callable[[str], Any]  # what a column or setting holds
 
 
@@ -141,7 +153,7 @@ def _duration_minutes(text: str) -> float | None:
 
 
 def parse_time(text: str) -> int:
-    """Minutes after midnight, from 0 to 1440."""
+    """Minutes after midnight, up to 24:00, or counted on into the next day as in `25:30`."""
     typed = _DAY_ZERO.sub("", " ".join(text.casefold().split()))
     is_stored = isinstance(text, Stored)
     if re.fullmatch(r"0[.,]\d{3,}", typed) or (is_stored and typed.startswith("0.")):
@@ -156,9 +168,10 @@ def parse_time(text: str) -> int:
         hours, past = int(match["hours"]), int(match["minutes"] or 0)
         if match["half"] and hours <= 12:
             hours = hours % 12 + 12 * (match["half"] == "p")
-        if past < 60 and hours * 60 + past <= MIDNIGHT and (match["half"] != "a" or hours < 12):
+        latest = LATEST_TIME if match["minutes"] and not match["half"] else MIDNIGHT
+        if past < 60 and hours * 60 + past <= latest and (match["half"] != "a" or hours < 12):
             return hours * 60 + past
-    raise ValueError(f"{quoted(text)} is not a time of day from 00:00 to 24:00, such as 07:30.")
+    raise ValueError(f"{quoted(text)} is not a time of day, such as 07:30.")
 
 
 def parse_end_time(text: str) -> int:

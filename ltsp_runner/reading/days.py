@@ -61,6 +61,14 @@ class Calendar:
             )
         return days[0]
 
+    def day_from(self, text: str) -> int:
+        """The same for the day from which something holds: a date before the week is day 1."""
+        return 1 if dates(text) and max(self._days(text)) < 1 else self.day(text)
+
+    def days_within(self, text: str) -> frozenset[int]:
+        """As `day_set`, but a number outside the week is refused."""
+        return frozenset(self.day(str(day)) for day in self.day_set(text))
+
     def day_set(self, text: str) -> frozenset[int]:
         """The days in a list such as `2; 4`. Names and dates outside the week are left out."""
         days: set[int] = set()

@@ -5,8 +5,9 @@ from typing import get_args
 from ltsp_runner.reading.cells import parse_time
 from ltsp_runner.reading.days import Calendar, parse_first_day
 from ltsp_runner.reading.names import Names
+from ltsp_runner.reading.schema import AMOUNTS
 from ltsp_runner.reading.tables import Row, Table
-from ltsp_runner.week import MIDNIGHT, Event, EventKind, Week
+from ltsp_runner.week import DECIMALS, MIDNIGHT, Event, EventKind, Week, clock
 from ltsp_runner.wording import quoted
 
 
@@ -37,7 +38,14 @@ class EventReader:
         if not words[:cut]:
             raise ValueError(f'{quoted(text)} is not a day and a time, such as "2 10:30".')
         day, time = " ".join(words[:cut]).rstrip(","), " ".join(words[cut:])
-        return (self.day(day) - 1) * MIDNIGHT + parse_time(time)
+        midnight, minutes = (self.day(day) - 1) * MIDNIGHT, parse_time(time)
+        if minutes > self.week.day_over:
+            raise ValueError(
+                f"{quoted(time)} is not a time of day from 00:00 to {clock(self.week.day_over)}, "
+                "such as 07:30."
+            )
+        # In a working day that passes midnight, its 02:00 is 26:00.
+        return midnight + minutes + MIDNIGHT * (minutes + MIDNIGHT < self.week.day_over)
 
     def road_to(self, origin: str, text: str) -> str:
         end, roads = self.places.find(text), self.week.roads
@@ -70,4 +78,5 @@ def _event(row: Row, reader: EventReader) -> Event | None:
         to = row.read("other_end", lambda text: reader.road_to(name, text), required=True)
     if kind == "order":
         product = row.read("product", reader.products.find, required=True)
-    return Event(kind, name, starts, ends or reader.week.ends, to, product, row.read("was") or 0)
+    was = round(row.read("was", AMOUNTS[reader.week.unit]) or 0, DECIMALS)
+    return Event(kind, name, starts, ends or reader.week.ends, to, product, was)

@@ -4,27 +4,32 @@ import datetime as dt
 import json
 import math
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NoReturn
 
 from ltsp_runner.errors import InputError
 from ltsp_runner.reading import limits
+from ltsp_runner.reading.amounts import nearest_loads, rounding_note
 from ltsp_runner.reading.cells import Kind, Number, Stored, cell_value, parse_yes_no
 from ltsp_runner.reading.days import Calendar
 from ltsp_runner.reading.names import Names, plain
-from ltsp_runner.reading.orders import nearest_loads, rounding_note
 from ltsp_runner.reading.problems import Problems
-from ltsp_runner.reading.schema import LAYOUTS
+from ltsp_runner.reading.schema import LAYOUTS, PAYLOAD
 from ltsp_runner.reading.settings import GivenSettings
 from ltsp_runner.reading.sheets import file_text
 from ltsp_runner.reading.travel import Roads, both_ways
-from ltsp_runner.week import MIDNIGHT, Fleet, Forest, Mill, Road, Week
-from ltsp_runner.wording import counted, quoted
+from ltsp_runner.week import DECIMALS, MIDNIGHT, Fleet, Forest, Mill, Road, Rounding, Week
+from ltsp_runner.wording import counted, figure, listed, quoted
 
 _UNITS = {"time_unit": "minutes", "distance_unit": "km", "volume_unit": "GMT"}
 _MINUTES, _KM = (LAYOUTS["travel"][column].kind for column in ("minutes", "km"))
 _LEGS = (("forest", "mill"), ("mill", "forest"), ("homebase", "forest"), ("mill", "homebase"))
+_NOT_IN_THE_FILE = (
+    "Demand has no days, and mills are open from their first slot to their last. "
+    "The file gives no costs, service times or lunch: the settings do."
+)
 
 
 @dataclass(frozen=True)
@@ -74,7 +79,10 @@ class _Node:
 
 
 def read_ltrsp(path: Path, given: GivenSettings) -> Week:
-    """The file's week. Raises InputError at the first fault: a program would repeat it."""
+    """The file's week: in tonnes, or in whole loads if the setting `payload` is given.
+
+    Raises InputError at the first fault: a program would repeat it.
+    """
     root = _parse(path, given)
     sets, metadata = root["sets"], root["metadata"]
     for key, node in metadata.members().items():
@@ -86,23 +94,69 @@ def read_ltrsp(path: Path, given: GivenSettings) -> Week:
     bases = _names(sets["home_bases"], "base", places)
     products = _names(sets["products"], "product", Names("product"))
     calendar = _calendar(metadata["week_dates"], given)
-    fleets, payload = _fleets(root, bases, given)
-    supply = _loads("supply", root["supply_s_fp"], forests, products, payload, given)
-    demand = _loads("demand", root["demand_d_mp"], mills, products, payload, given)
-    given.problems.assume(
-        "Demand has no days, and mills are open from their first slot to their last. "
-        "The file gives no costs, service times or lunch: the settings do."
-    )
-    given.unused("speed", "winding_factor", "decimal_mark")
-    return Week(
+    fleets, self_loading = _fleets(root, bases)
+    supply = _tonnes(root["supply_s_fp"], forests, products)
+    demand = _tonnes(root["demand_d_mp"], mills, products)
+    week = Week(
         settings=given.with_defaults(calendar.days),
         forests=tuple(Forest(name=name) for name in forests),
         mills=_mills(root["mills_info"], mills),
         fleets=fleets,
         supply=supply,
-        demand={(mill, product, None): loads for (mill, product), loads in demand.items()},
+        demand={(mill, product, None): tonnes for (mill, product), tonnes in demand.items()},
         roads=_roads(root, {"forest": forests, "mill": mills, "homebase": bases}),
         day_labels=calendar.labels,
+        unit="tonnes",
+    )
+    whole = _in_whole_loads(week, given.values.get("payload"), self_loading)
+    if "payload" in given.values:
+        week = whole
+    else:
+        notes = _capacities_note(week, self_loading), _NOT_IN_THE_FILE
+        week = replace(week, in_whole_loads=whole, assumptions=notes)
+    for sentence in week.assumptions:
+        given.problems.assume(sentence)
+    given.unused("speed", "winding_factor", "decimal_mark")
+    return week
+
+
+def _capacities_note(week: Week, self_loading: int) -> str:
+    sizes = sorted(_sizes(week).items(), reverse=True)
+    trucks = listed(f"{count} of {figure(size)} tonnes" for size, count in sizes)
+    rest = f" The {self_loading} self-loading are planned like the rest." if self_loading else ""
+    return f"Each truck carries up to its own capacity: {trucks}.{rest}"
+
+
+def _sizes(week: Week) -> Counter[float]:
+    return Counter(fleet.payload for fleet in week.trucks.values() if fleet.payload)
+
+
+def _in_whole_loads(week: Week, payload: float | None, self_loading: int) -> Week:
+    """The week with one fleet at each base, and loads of one size: by default the most common."""
+    sizes = _sizes(week)
+    usual = max(sizes, key=lambda size: (sizes[size], -size))  # in a tie, what both can carry
+    size = payload or usual
+    smaller = sum(count for capacity, count in sizes.items() if capacity < size)
+    notes = [
+        f"A load is {size:g} tonnes{', the most common capacity' * (size == usual)}. Of "
+        f"{counted(sizes.total(), 'truck')}, {smaller} smaller and {self_loading} self-loading "
+        "are planned like the rest."
+    ]
+
+    def in_loads(what: str, tonnes: Mapping[Any, float]) -> dict[Any, int]:
+        loads = {key: (t / size, nearest_loads(t / size)) for key, t in tonnes.items()}
+        notes.append(rounding_note(what, list(loads.values()), size, "tonnes"))
+        return {key: whole for key, (_, whole) in loads.items() if whole}
+
+    trucks = Counter(fleet.base for fleet in week.trucks.values())
+    return replace(
+        week,
+        fleets=tuple(Fleet(name=base, base=base, trucks=trucks[base]) for base in week.bases),
+        supply=in_loads("supply", week.supply),
+        demand=in_loads("demand", week.demand),
+        unit="loads",
+        rounding=Rounding("tonnes", size, round(sum(week.demand.values()), DECIMALS)),
+        assumptions=(*notes, _NOT_IN_THE_FILE),
     )
 
 
@@ -145,15 +199,15 @@ def _calendar(node: _Node, given: GivenSettings) -> Calendar:
     return Calendar(given.values.get("first_day", first), given.values.get("days", days))
 
 
-def _fleets(root: _Node, bases: Names, given: GivenSettings) -> tuple[tuple[Fleet, ...], float]:
-    """The fleets, and the tonnes in a load."""
+def _fleets(root: _Node, bases: Names) -> tuple[tuple[Fleet, ...], int]:
+    """A fleet for each base and capacity, and how many trucks load themselves."""
     vehicles = Names("vehicle", where="in vehicles_info")
     capacities: dict[str, float] = {}
     self_loading = 0
     for info in root["vehicles_info"].items():
         if (name := info["id"].read(vehicles.add)) in capacities:
             info.fail(f"vehicle {quoted(name)} is listed twice.")
-        capacities[name] = info["capacity_GMT"].read(Number(least=1, most=500))
+        capacities[name] = round(info["capacity_GMT"].read(PAYLOAD), DECIMALS)
         self_loading += info["self_loading"].read(parse_yes_no)
     homes: dict[str, str] = {}
     for info in root["home_bases_info"].items():
@@ -165,22 +219,17 @@ def _fleets(root: _Node, bases: Names, given: GivenSettings) -> tuple[tuple[Flee
     for name in capacities:
         if name not in homes:
             root["home_bases_info"].fail(f"vehicle {quoted(name)} has no base.")
-    sizes = Counter(capacities.values())
-    usual = max(sizes, key=lambda size: (sizes[size], -size))  # in a tie, what both can carry
-    payload = given.values.get("payload", usual)
-    smaller = sum(size < payload for size in capacities.values())
-    given.problems.assume(
-        f"A load is {payload:g} tonnes{', the most common capacity' * (payload == usual)}. Of "
-        f"{counted(len(capacities), 'truck')}, {smaller} smaller and {self_loading} self-loading "
-        "are planned like the rest."
-    )
-    trucks = Counter(homes.values())
-    return tuple(Fleet(name=base, base=base, trucks=trucks[base]) for base in bases), payload
+    fleets = []
+    for base in bases:
+        sizes = Counter(capacities[name] for name, home in homes.items() if home == base)
+        for size in sorted(sizes, reverse=True) or [max(capacities.values())]:
+            name = f"{base} {figure(size)}t" if len(sizes) > 1 else base
+            fleets.append(Fleet(name=name, base=base, trucks=sizes[size], payload=size))
+    return tuple(fleets), self_loading
 
 
-def _loads(
-    table: str, node: _Node, sites: Names, products: Names, payload: float, given: GivenSettings
-) -> dict[tuple[str, str], int]:
+def _tonnes(node: _Node, sites: Names, products: Names) -> dict[tuple[str, str], float]:
+    """By site and product, where there are any."""
     tonnes: dict[tuple[str, str], float] = {}
     for key, item in node.members().items():
         site, _, product = key.partition("|")
@@ -190,10 +239,8 @@ def _loads(
             item.fail(str(error))
         if pair in tonnes:
             item.fail("this site and product are given twice.")
-        tonnes[pair] = item.read(Number(most=10_000_000))
-    given.problems.assume(rounding_note(table, list(tonnes.values()), payload, "tonnes"))
-    loads = {pair: nearest_loads(amount, payload) for pair, amount in tonnes.items()}
-    return {pair: count for pair, count in loads.items() if count}
+        tonnes[pair] = round(item.read(Number(most=10_000_000)), DECIMALS)
+    return {pair: amount for pair, amount in tonnes.items() if amount}
 
 
 def _mills(node: _Node, names: Names) -> tuple[Mill, ...]:

@@ -5,7 +5,7 @@ or `fleets`, or a new setting, needs a line here and a field in `week.py`, which
 """
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ltsp_runner.reading import limits
 from ltsp_runner.reading.cells import (
@@ -16,13 +16,14 @@ from ltsp_runner.reading.cells import (
     parse_decimal_mark,
     parse_encoding,
     parse_end_time,
+    parse_share,
     parse_time,
     parse_unit,
     parse_yes_no,
 )
 from ltsp_runner.reading.days import parse_first_day
 from ltsp_runner.reading.names import parse_name, plain, tidy
-from ltsp_runner.week import MIDNIGHT
+from ltsp_runner.week import HOURS_RULES, MIDNIGHT, Unit
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Column:
     required: bool = False
     usual: bool = False  # not required, but written even when the table is empty
     field: str = ""  # of the class in `week.py`, if it is not the column's name
+    since: int = 1  # the first format of a plan's folder that has it
 
 
 Layout = Mapping[str, Column]  # in the order in which the columns are written
@@ -45,7 +47,8 @@ HOURS = Number(most=24, unit="hours")
 SERVICE_MINUTES = Number(least=1, most=MIDNIGHT, unit="minutes")
 LOADS = Number(most=1_000_000, whole=True)
 VOLUME = Number(most=100_000_000)
-AMOUNTS = {"loads": LOADS, "tonnes": VOLUME, "m3": VOLUME}  # by unit
+AMOUNTS: Mapping[Unit, Number] = {"loads": LOADS, "tonnes": VOLUME, "m3": VOLUME}
+PAYLOAD = Number(1, 500)
 
 SETTINGS: Layout = {
     "decimal_mark": Column(parse_decimal_mark),  # first, since the numbers below depend on it
@@ -54,7 +57,9 @@ SETTINGS: Layout = {
         parse_first_day, "The weekday or date of day 1. Reports then name the days."
     ),
     "day_starts": Column(TIME, "The earliest that a truck leaves its base."),
-    "day_ends": Column(END_TIME, "The latest that a truck is back."),
+    "day_ends": Column(
+        END_TIME, "The latest that a truck is back. At or before day_starts: the next morning."
+    ),
     "load_minutes": Column(SERVICE_MINUTES, "To load one truck."),
     "unload_minutes": Column(SERVICE_MINUTES, "To unload one truck."),
     "lunch_from": Column(TIME, "Lunch is taken at a mill, and starts no earlier than this."),
@@ -70,12 +75,26 @@ SETTINGS: Layout = {
     "cyclic_stock": Column(
         parse_yes_no, "yes: each stock ends the week at the level where it began."
     ),
+    "hours_rules": Column(
+        OneOf(tuple(HOURS_RULES)),
+        "canada: 13 hours of driving and 14 out in a day, 10 of rest, and 70 in a week, unless a "
+        "fleet has its own. none: only the fleets' own limits.",
+        since=2,
+    ),
+    "shortcuts": Column(
+        parse_yes_no, "yes: an empty truck may pass through other places on its way.", since=2
+    ),
+    "min_fill": Column(
+        parse_share,
+        "Where fleets have a payload: the least share of it that makes a load.",
+        since=2,
+    ),
     "currency": Column(NAME, "The symbol for money in reports."),
     "loaded_litres_per_100km": Column(Number(most=1000), "Fuel used when loaded."),
     "empty_litres_per_100km": Column(Number(most=1000), "Fuel used when empty."),
     "co2_kg_per_litre": Column(Number(most=100), "CO2 from one litre of fuel."),
     "payload": Column(
-        Number(1, 500), "Tonnes or m3 in one load. Needed only if amounts are not in loads."
+        PAYLOAD, "Tonnes or m3 in one load, for fleets that have no payload of their own."
     ),
     "speed": Column(Number(1, 200), "In km/h. Needed only if travel has no minutes."),
     "winding_factor": Column(
@@ -86,7 +105,9 @@ SETTINGS: Layout = {
 
 _SITE = {
     "opens": Column(TIME, "Such as 07:00. Empty: from midnight."),
-    "closes": Column(END_TIME, "Work on a truck must end by then. Empty: until midnight."),
+    "closes": Column(
+        END_TIME, "Work on a truck ends by then, which may be the next morning. Empty: midnight."
+    ),
     "loaders": Column(
         Number(1, 100, whole=True), "How many trucks can be served at once. Empty: 1."
     ),
@@ -105,7 +126,8 @@ _PRODUCT = Column(
     NAME, "A name of your own, such as spruce. Spell it the same way in every sheet.", required=True
 )
 _OTHER_UNITS = {"tonnes": Column(VOLUME), "m3": Column(VOLUME), "unit": Column(parse_unit)}
-_OR_TONNES = "For tonnes or m3, write that as this header and fill in the setting payload."
+_PRESET = "Empty: as the setting hours_rules says."
+_OR_TONNES = "For tonnes or m3, write that as this header and give the fleets a payload."
 
 LAYOUTS: Mapping[str, Layout] = {
     "settings": {
@@ -146,6 +168,21 @@ LAYOUTS: Mapping[str, Layout] = {
         "closed_days": _CLOSED_DAYS,
         **_POSITION,
     },
+    "hours": {
+        "site": Column(
+            NAME,
+            "A forest or mill, with a row for each time that it opens. This sheet may stay empty.",
+            required=True,
+            since=2,
+        ),
+        "day": Column(
+            LIST,
+            "Such as 5, or 2; 4: these rows replace all others then. Empty: every day, in place of "
+            "the site's own hours.",
+        ),
+        "opens": replace(_SITE["opens"], usual=True),
+        "closes": replace(_SITE["closes"], usual=True),
+    },
     "fleets": {
         "base": Column(
             NAME,
@@ -160,9 +197,25 @@ LAYOUTS: Mapping[str, Layout] = {
         "fleet": Column(
             NAME, "Trucks are named after it, as Depot-1. Empty: after the base.", field="name"
         ),
+        "payload": Column(
+            PAYLOAD,
+            "Tonnes or m3 on one truck. If any fleet has one, the week is planned in that unit.",
+            since=2,
+        ),
         "starts": Column(TIME, "The earliest that a truck leaves. Empty: the setting day_starts."),
         "ends": Column(END_TIME, "The latest that a truck is back. Empty: the setting day_ends."),
-        "max_hours": Column(HOURS, "The longest that a driver is out. Empty: no limit."),
+        "max_hours": Column(HOURS, f"The longest that a driver is out in a day. {_PRESET}"),
+        "max_driving_hours": Column(HOURS, f"For each driver and day. {_PRESET}", since=2),
+        "min_rest_hours": Column(
+            HOURS, f"From a driver's return until that driver next leaves. {_PRESET}", since=2
+        ),
+        "max_week_hours": Column(
+            Number(most=7 * 24, unit="hours"),
+            f"A driver's hours away from the base, in any seven days. {_PRESET}",
+            since=2,
+        ),
+        "lunch_from": Column(TIME, "For a night crew. Empty: as in settings.", since=2),
+        "lunch_to": Column(END_TIME, "For a night crew. Empty: as in settings.", since=2),
         "shifts": Column(
             Number(1, 2, whole=True),
             "2 if a second driver may take the truck once the first is back. Empty: 1.",
@@ -177,6 +230,17 @@ LAYOUTS: Mapping[str, Layout] = {
         "barred_products": Column(
             LIST, "Products that these trucks may not carry, with ; between them."
         ),
+        "driving_cost": Column(MONEY, "For an hour's driving. Empty: as in settings.", since=2),
+        "waiting_cost": Column(MONEY, "For an hour's waiting. Empty: as in settings.", since=2),
+        "cost_per_day": Column(
+            MONEY, "Paid for each truck on each day that it goes out. Empty: nothing.", since=2
+        ),
+        "min_loads": Column(
+            LOADS, "The least loads for this row in the week, if orders allow. Empty: 0.", since=2
+        ),
+        "max_loads": Column(
+            LOADS, "The most loads for this row in the week. Empty: no limit.", since=2
+        ),
         **_POSITION,
     },
     "supply": {
@@ -184,10 +248,13 @@ LAYOUTS: Mapping[str, Layout] = {
         "product": _PRODUCT,
         "loads": Column(
             LOADS,
-            f"Full truckloads that can be fetched in the whole week. {_OR_TONNES}",
+            f"Full truckloads that can be fetched. {_OR_TONNES}",
             usual=True,
         ),
         **_OTHER_UNITS,
+        "day": Column(
+            str, "The wood is ready from this day on, and rows add up. Empty: day 1.", since=2
+        ),
     },
     "demand": {
         "mill": Column(NAME, "One of the sheet mills.", required=True),
@@ -197,6 +264,17 @@ LAYOUTS: Mapping[str, Layout] = {
         ),
         "loads": Column(LOADS, f"Full truckloads that the mill needs. {_OR_TONNES}", usual=True),
         **_OTHER_UNITS,
+        "priority": Column(
+            Number(1, 999, whole=True),
+            "If not all can be delivered, 1 comes first. Empty: last.",
+            since=2,
+        ),
+        "max_per_day": Column(
+            VOLUME,
+            "For an order with no day: the most on one day, in the order's unit. Empty: an even "
+            "share, plus one load.",
+            since=2,
+        ),
     },
     "stock": {
         "mill": Column(
@@ -206,10 +284,13 @@ LAYOUTS: Mapping[str, Layout] = {
         ),
         "product": _PRODUCT,
         "capacity": Column(
-            LOADS, "The most loads that the yard holds at the end of a day.", required=True
+            LOADS, "The most that the yard holds at the end of a day.", required=True
         ),
-        "initial": Column(LOADS, "Loads in the yard before the first day. Empty: 0."),
-        "unit": Column(parse_unit),
+        "initial": Column(LOADS, "In the yard before the first day. Empty: 0."),
+        "minimum": Column(
+            LOADS, "To be held at the end of every day. Less is a shortfall. Empty: 0.", since=2
+        ),
+        "unit": Column(parse_unit, "Of this row: loads, tonnes or m3. Empty: loads."),
     },
     "travel": {
         "origin": Column(
@@ -242,19 +323,25 @@ LAYOUTS: Mapping[str, Layout] = {
         ),
         "other_end": Column(str, "The road's other end.", field="to"),
         "product": Column(NAME, "The order's product."),
-        "was": Column(
-            Number(whole=True), "The order's loads before the change, if it is for the whole week."
-        ),
+        "was": Column(VOLUME, "The order's amount before the change, if it is for the whole week."),
         "since": Column(str, "A day and a time, such as day 2 10:30.", required=True),
         "until": Column(str, "Empty: the end of the week.", usual=True),
     },
 }
 USUAL_TABLES = tuple(table for table in LAYOUTS if table != "events")  # those of a template
-OPTIONAL_TABLES = ("settings", "stock", "events")
+OPTIONAL_TABLES = ("settings", "hours", "stock", "events")
 
 # Other headers for a column, in whichever table has it. They are spelt as `plain` gives them.
 _ALIASES = {
-    "day": ("date", "weekday"),
+    "day": ("date", "weekday", "readyfrom", "availablefrom"),
+    "site": ("forest", "mill", "place", "location"),
+    "opens": ("open",),
+    "closes": ("close",),
+    "max_driving_hours": ("maxdriving", "drivinghours"),
+    "min_rest_hours": ("minrest", "resthours"),
+    "max_week_hours": ("maxweeklyhours", "weeklyhours"),
+    "max_per_day": ("dailylimit", "dailymax"),
+    "minimum": ("min", "minstock", "minimumstock", "safetystock"),
     "origin": ("from",),
     "destination": ("to",),
     "latitude": ("lat",),

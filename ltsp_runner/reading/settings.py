@@ -1,7 +1,7 @@
 """The settings table, and the overrides from `--set`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from ltsp_runner.errors import InputError
@@ -10,7 +10,8 @@ from ltsp_runner.reading.names import did_you_mean, is_notes, plain, tidy
 from ltsp_runner.reading.problems import Place, Problems
 from ltsp_runner.reading.schema import END_TIME, SETTINGS, TIME
 from ltsp_runner.reading.tables import Table
-from ltsp_runner.week import Settings, clock
+from ltsp_runner.reading.windows import end_after, time_of_day
+from ltsp_runner.week import MIDNIGHT, Settings, clock
 from ltsp_runner.wording import quoted
 
 _BY_KEY = {plain(name): name for name in SETTINGS}
@@ -28,12 +29,11 @@ class GivenSettings:
         """The week's settings, with a problem for each pair that does not agree."""
         given = {f.name: self.values[f.name] for f in fields(Settings) if f.name in self.values}
         settings = Settings(**{**given, "days": days})
-        if settings.day_ends <= settings.day_starts:
-            self._complain(
-                ("day_ends", "day_starts"),
-                f"day_ends ({clock(settings.day_ends)}) must be after day_starts "
-                f"({clock(settings.day_starts)}). A day cannot run past midnight.",
-            )
+        if settings.day_starts >= MIDNIGHT:
+            self._complain(("day_starts",), "day_starts must be before 24:00. Midnight is 00:00.")
+        settings = self._counted_on(settings, "day_starts", "day_ends", "The working day")
+        if settings.lunch_minutes:
+            settings = self._counted_on(settings, "lunch_from", "lunch_to", "The lunch window")
         if settings.lunch_minutes > max(settings.lunch_to - settings.lunch_from, 0):
             self._complain(
                 ("lunch_minutes", "lunch_to", "lunch_from"),
@@ -45,6 +45,20 @@ class GivenSettings:
     def unused(self, *names: str) -> None:
         for name in filter(self.values.__contains__, names):
             self.problems.assume("Settings that this week has no use for: {}.", name)
+
+    def _counted_on(self, settings: Settings, first: str, last: str, what: str) -> Settings:
+        """The settings, with an end at or before its start moved to the next morning."""
+        start, end = getattr(settings, first), getattr(settings, last)
+        try:
+            moved: dict[str, Any] = {last: end_after(start, end)}
+        except ValueError as error:
+            self._complain((last, first), f"{first} and {last}: {error}")
+            return settings
+        if moved[last] != end:
+            self.problems.assume(
+                f"{what} runs from {clock(start)} to {time_of_day(moved[last])} the next day."
+            )
+        return replace(settings, **moved)
 
     def _complain(self, names: Sequence[str], message: str) -> None:
         given = [name for name in names if name in self.places]

@@ -1,21 +1,22 @@
-"""The tables of forests, mills and fleets."""
+"""The tables of forests and mills, and what the table of fleets shares with them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from ltsp_runner.reading import limits
 from ltsp_runner.reading.days import Calendar
 from ltsp_runner.reading.names import Names, is_total, name_key
 from ltsp_runner.reading.tables import Row, Table
-from ltsp_runner.week import MIDNIGHT, Fleet, Forest, Mill, clock
+from ltsp_runner.reading.windows import between, end_after
+from ltsp_runner.week import MIDNIGHT, Forest, Mill, Settings, clock
 from ltsp_runner.wording import quoted
 
 
 @dataclass
 class Directory:
-    """The week's names and days, as the tables declare them."""
+    """The week's names, days and hours, as the tables declare them."""
 
+    settings: Settings
     calendar: Calendar
     forests: Names
     mills: Names
@@ -39,41 +40,12 @@ def read_mills(table: Table | None, names: Directory) -> Iterator[Mill]:
     return (Mill(**values) for _, values in _sites(table, names.mills, names))
 
 
-def read_fleets(table: Table | None, names: Directory) -> tuple[Fleet, ...]:
-    """The fleets. Call it after the orders are read, since they name the products."""
-    fleets: list[Fleet] = []
-    fleet_names = Names("fleet")  # one spelling each, so that no two trucks' names look alike
-    for row in _rows(table, "base", names):
-        values = row.fields(
-            base=names.places.add,
-            fleet=fleet_names.add,
-            days_off=names.calendar.day_set,
-            barred_forests=names.forests.find_all,
-            barred_products=names.products.find_all,
-        )
-        base = values.get("base")
-        _check_time_window(row, values, "starts", "ends")
-        _check_position(row, values, base, names)
-        if values.get("max_hours") == 0:
-            row.complain("max_hours", "0 hours allows no work. Leave it empty for no limit.")
-        if base is not None:
-            names.rows.setdefault(base, row)
-            values["name"] = values.get("name") or fleet_names.add(base)
-            values.setdefault("trucks", 0)  # a faulty cell, which is listed
-            if (fleet := Fleet(**values)) in fleets[-limits.SITES :]:
-                row.table.problems.assume(
-                    "Fleet rows that repeat another add trucks: {}.", str(row)
-                )
-            fleets.append(fleet)
-    return tuple(fleets)
-
-
 def _sites(
     table: Table | None, own: Names, names: Directory
 ) -> Iterator[tuple[Row, dict[str, Any]]]:
     """Each row that names a new site, with the site's fields. Adds the name to `own`."""
     own.complete = bool(table and table.rows)
-    for row in _rows(table, own.kind, names):
+    for row in declaring_rows(table, own.kind, names):
         values = row.fields(closed_days=names.calendar.day_set)
         name = values.get("name")
         if name is not None and name in names.places:
@@ -85,14 +57,15 @@ def _sites(
             row.complain(own.kind, message)
             own.add(name)
             name = None
-        _check_time_window(row, values, "opens", "closes")
-        _check_position(row, values, name, names)
+        opens, closes = values.get("opens", 0), values.get("closes")
+        values["closes"] = closing_time(row, opens, closes, names.settings)
+        check_position(row, values, name, names)
         if name is not None:
             names.rows[names.places.add(own.add(name))] = row
             yield row, values
 
 
-def _rows(table: Table | None, column: str, names: Directory) -> Iterator[Row]:
+def declaring_rows(table: Table | None, column: str, names: Directory) -> Iterator[Row]:
     """The rows that are not totals. A site may be called Total, if the other tables use it."""
     if table is None or not table.rows:
         names.places.complete = False
@@ -108,17 +81,30 @@ def _rows(table: Table | None, column: str, names: Directory) -> Iterator[Row]:
             yield row
 
 
-def _check_time_window(row: Row, values: dict[str, Any], first: str, last: str) -> None:
-    start, end = values.get(first, 0), values.get(last, MIDNIGHT)
-    if start >= end:
+def window_end(row: Row, column: str, start: int, end: int) -> int:
+    """The column's ending time, counted on from the start. A problem past 24 hours."""
+    try:
+        return end_after(start, end)
+    except ValueError as error:
+        row.complain(column, str(error))
+        return end
+
+
+def closing_time(row: Row, opens: int, closes: int | None, settings: Settings) -> int:
+    """When a site closes, counted on from when it opens. With no time given, at midnight."""
+    if opens >= max(MIDNIGHT, settings.day_ends):
         row.complain(
-            last,
-            f"it {last} at {clock(end)}, which is not after it {first} at {clock(start)}. "
-            "Use the 24-hour clock. Hours cannot run past midnight.",
+            "opens", f"{clock(opens)} is after the working day. Write {clock(opens % MIDNIGHT)}."
         )
+    end = window_end(row, "closes", opens, closes or MIDNIGHT)
+    if closes and closes < end and settings.day_ends <= MIDNIGHT:  # it may be 5:00 for 17:00
+        row.table.problems.assume(
+            "Hours that end the next day: {}.", f"{between(opens, end)} in {row}"
+        )
+    return end
 
 
-def _check_position(row: Row, values: dict[str, Any], name: str | None, names: Directory) -> None:
+def check_position(row: Row, values: dict[str, Any], name: str | None, names: Directory) -> None:
     """Record the place's coordinates. A problem if one is missing, or another row differs."""
     for column, other in (("latitude", "longitude"), ("longitude", "latitude")):
         if other in values and not row.text(column):

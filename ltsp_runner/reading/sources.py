@@ -4,8 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from ltsp_runner.errors import InputError, unreadable
+from ltsp_runner.reading.entries import entry_table
 from ltsp_runner.reading.names import closest, is_notes, plain, unmarked
-from ltsp_runner.reading.orders import demand_table
 from ltsp_runner.reading.problems import Place, Problems
 from ltsp_runner.reading.schema import LAYOUTS, OPTIONAL_TABLES, USUAL_TABLES
 from ltsp_runner.reading.sheets import csv_sheet
@@ -48,8 +48,8 @@ class Source:
                 sheet = self._book.sheet(self.found[name])
             lines = {number: list(map(unmarked, line)) for number, line in sheet.lines.items()}
             sheet = replace(sheet, lines=lines)
-            if name == "demand":
-                return demand_table(sheet, problems)
+            if name in ("supply", "demand"):
+                return entry_table(name, sheet, problems)
             if name == "travel":
                 return travel_table(sheet, problems)
             if lines or name not in OPTIONAL_TABLES:
@@ -86,7 +86,7 @@ class Source:
         self._match({name: name for name in self._book.names})
         if not self.found:
             raise InputError(
-                f"{self.path}: a week has the sheets {listed(USUAL_TABLES, most=8)}. "
+                f"{self.path}: a week has the sheets {listed(USUAL_TABLES, most=len(LAYOUTS))}. "
                 f"This workbook has {listed(map(quoted, self._book.names))}."
             )
 

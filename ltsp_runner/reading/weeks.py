@@ -5,11 +5,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from ltsp_runner.errors import InputError, unreadable
-from ltsp_runner.reading import limits, orders, sites, travel
+from ltsp_runner.reading import limits, sites, travel
+from ltsp_runner.reading.amounts import Units
 from ltsp_runner.reading.days import Calendar, first_day_of, last_day
+from ltsp_runner.reading.entries import day_columns
 from ltsp_runner.reading.events import read_events
+from ltsp_runner.reading.fleets import check_hours, have_payloads, read_fleets
+from ltsp_runner.reading.hours import read_hours, with_hours
 from ltsp_runner.reading.ltrsp import read_ltrsp
 from ltsp_runner.reading.names import Names, closest, is_total, name_key
+from ltsp_runner.reading.orders import read_orders
 from ltsp_runner.reading.problems import Place, Problems
 from ltsp_runner.reading.schema import LAYOUTS, required_columns
 from ltsp_runner.reading.settings import GivenSettings, read_settings
@@ -34,8 +39,10 @@ def read_week(path: str | Path, settings: Mapping[str, object] | None = None) ->
     _check_size(week, path, problems)
     problems.raise_any()
     _note_what_has_no_effect(week, problems)
-    name = path.resolve().name if is_folder else path.stem
-    return replace(week, name=name or week.name, assumptions=problems.assumptions)
+    name = (path.resolve().name if is_folder else path.stem) or week.name
+    if whole := week.in_whole_loads:
+        week = replace(week, in_whole_loads=replace(whole, name=name))
+    return replace(week, name=name, assumptions=problems.assumptions)
 
 
 def _check_path(path: Path) -> bool:
@@ -68,34 +75,37 @@ def _read_tables(source: Source, overrides: Mapping[str, object]) -> Week:
             tables[name] = table
     calendar = _calendar(tables.get("demand"), given)
     settings = given.with_defaults(calendar.days)
-    names = _directory(source, tables, calendar)
+    names = _directory(source, tables, calendar, settings)
     forests = tuple(sites.read_forests(tables.get("forests"), names))
     mills = tuple(sites.read_mills(tables.get("mills"), names))
     if len(names.places) > limits.SITES:  # before the work that grows with their square
         _check_count(source.path, len(names.places), limits.SITES, "forests and mills", problems)
         problems.raise_any()
 
-    reader = orders.OrderReader(names, given)
-    supply = reader.loads("supply", tables.get("supply"), names.forests)
-    demand = reader.loads("demand", tables.get("demand"), names.mills)
-    stock = reader.stock(tables.get("stock"))
-    reader.report_rounding()
-    names.products.complete = bool(supply) or not problems
+    hours = read_hours(tables.get("hours"), (*forests, *mills), names)
+    units = Units(given, weighed=have_payloads(tables.get("fleets")))
+    orders = read_orders(tables, names, units)
+    names.products.complete = bool(orders.supply) or not problems
+    fleet_rows = dict(read_fleets(tables.get("fleets"), names, units))
+    units.report(payload_is_used=units.weighed and not all(r.has("payload") for r in fleet_rows))
 
-    fleets, roads = sites.read_fleets(tables.get("fleets"), names), {}
+    fleets, roads = tuple(fleet_rows.values()), {}
     with problems.gathering():
         roads = _roads(source, tables.get("travel"), names, fleets, given)
     week = Week(
         settings=settings,
-        forests=forests,
-        mills=mills,
+        forests=with_hours(forests, hours),
+        mills=with_hours(mills, hours),
         fleets=fleets,
-        supply={(forest, product): loads for (forest, product, _), loads in supply.items()},
-        demand=demand,
-        stock=stock,
         roads=roads,
         day_labels=calendar.labels,
+        unit=units.unit,
+        rounding=units.rounding(),
+        **vars(orders),
     )
+    if not problems:  # else a faulty time would be taken for its default
+        for row, fleet in fleet_rows.items():
+            check_hours(row, fleet, week)
     if "events" in tables and not problems:  # they are read against all the rest
         return replace(week, events=read_events(tables["events"], week))
     return week
@@ -106,7 +116,7 @@ def _calendar(demand: Table | None, given: GivenSettings) -> Calendar:
     first, days = given.values.get("first_day"), given.values.get("days")
     if demand is None:
         return Calendar(first, days or Settings.days, is_known=first is not None)
-    columns = orders.day_columns(demand)
+    columns = day_columns(demand)
     texts = columns or list(dict.fromkeys(row.text("day") for row in demand.rows))[:1000]
     is_known = first is not None or "first_day" not in given.places
     if "first_day" not in given.places:
@@ -122,9 +132,12 @@ def _calendar(demand: Table | None, given: GivenSettings) -> Calendar:
     return calendar
 
 
-def _directory(source: Source, tables: Mapping[str, Table], calendar: Calendar) -> sites.Directory:
+def _directory(
+    source: Source, tables: Mapping[str, Table], calendar: Calendar, settings: Settings
+) -> sites.Directory:
     """A directory with no names yet, which knows those like `Total` that orders or roads use."""
     names = sites.Directory(
+        settings=settings,
         calendar=calendar,
         forests=Names("forest", where=f"in {source.where('forests')}"),
         mills=Names("mill", where=f"in {source.where('mills')}"),
@@ -173,7 +186,7 @@ def _check_size(week: Week, path: Path, problems: Problems) -> None:
         (len({*week.sites, *week.bases}), limits.SITES, "forests, mills and bases"),
         (len(week.products), limits.PRODUCTS, "products"),
         (sum(fleet.trucks for fleet in week.fleets), limits.TRUCKS, "trucks"),
-        (sum(week.demand.values()), limits.LOADS, "loads ordered"),
+        (week.loads_in(sum(week.demand.values())), limits.LOADS, "loads ordered"),
     ):
         _check_count(path, count, limit, what, problems)
 
@@ -188,7 +201,7 @@ def _check_count(path: Path, count: int, limit: int, what: str, problems: Proble
 
 
 def _note_what_has_no_effect(week: Week, problems: Problems) -> None:
-    """Record, as assumptions, the orders, stocks, places and fleets that no plan can use."""
+    """Record, as assumptions, the orders, stocks and places that no plan can use."""
     if not any(week.demand.values()):
         problems.assume("No loads are ordered.")
     supplied = dict.fromkeys(product for _, product in week.supply)
@@ -208,8 +221,3 @@ def _note_what_has_no_effect(week: Week, problems: Problems) -> None:
     for name in (*week.sites, *week.bases):
         if name not in reached:
             problems.assume("No road leads to {}.", quoted(name))
-    for fleet in week.fleets:
-        starts, ends = week.hours(fleet)
-        if starts >= ends:
-            sentence = "Fleets whose hours lie outside day_starts to day_ends stay home: {}."
-            problems.assume(sentence, quoted(fleet.name))

@@ -30,7 +30,7 @@ _ROADS = {
 
 def example_week() -> Week:
     return Week(
-        settings=Settings(),
+        settings=Settings(hours_rules="canada"),
         forests=(
             Forest(name="Pine Hill", opens=5 * 60, closes=18 * 60),
             Forest(name="Fox Lake", opens=5 * 60, closes=18 * 60, max_hours=8),

@@ -95,6 +95,8 @@ def load_plan(folder: str | Path) -> Plan:
         removed = any(name in record.files and name not in present for name in TABLES)
         week_edited = removed or changed(folder, TABLES, record.files)
         saved_again = changed(folder, [SCHEDULE], record.files)
+        if changed(folder, ["input/demand.csv"], record.files):
+            week = replace(week, rounding=None)  # it told of other orders
     except OSError as error:
         raise unreadable(error.filename, error) from None
     plan = Plan(week=week, schedule=schedule, solver_files=solver_files, **record.fields)
@@ -147,6 +149,7 @@ def _priced_anew(plan: Plan, verdict: Verdict) -> Plan:
         days=unbounded_days(verdict),
         shortfall=tuple(shortfall),
         forest_cost=verdict.forest_cost,
+        truck_cost=verdict.truck_cost,
         method=EDITED,
         solver=plan.solver,
         seed=plan.seed,

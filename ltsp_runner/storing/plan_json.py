@@ -6,6 +6,7 @@ Its fields and their types are those of `Plan`, and of the classes that a plan h
 import json
 import math
 import re
+from collections import ChainMap
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -14,12 +15,16 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 from ltsp_runner.errors import InputError, unreadable
 from ltsp_runner.plan import Plan
 from ltsp_runner.schedule import Cost
+from ltsp_runner.storing.week_tables import least_format
+from ltsp_runner.week import Rounding, Week
 
-FORMAT = 1
+FORMAT = 2  # the latest. A plan is written in the first that holds its week
 
 # The folder's next save deletes the files that are listed, so a name may not lead out of it.
 _OWN_FILE = re.compile(r"schedule\.csv|(input|dat)(/(?!\.\.?(/|$))[^/\\:]+)+")
 _JSON_TYPES: Mapping[object, tuple[type]] = {tuple: (list,), Mapping: (dict,), Literal: (str,)}
+_NO_AMOUNT = "amount", None
+_DEFAULTS: dict[str, Any] = dict([_NO_AMOUNT], edits=[], truck_cost=0.0)  # of members left out
 _FIELDS = {
     name: hint
     for name, hint in get_type_hints(Plan).items()
@@ -31,7 +36,7 @@ _FIELDS = {
 class PlanRecord:
     """A `plan.json` as it was read."""
 
-    week: Mapping[str, Any]  # the Week's name and assumptions, which its tables do not hold
+    week: Mapping[str, Any]  # the Week's fields that its tables do not hold
     files: Mapping[str, str]  # path in the folder: SHA-256
     rows_hash: str
     fields: Mapping[str, Any]  # of the Plan
@@ -41,9 +46,9 @@ def plan_text(plan: Plan, files: Mapping[str, str], rows_hash: str) -> str:
     """The file's text. `files` and `rows_hash` let a later reader tell what was edited by hand."""
     values = {name: getattr(plan, name) for name in _FIELDS}
     record = {
-        "format": FORMAT,
+        "format": least_format(plan.week),
         "status": plan.status,
-        "week": {"name": plan.week.name, "assumptions": plan.week.assumptions},
+        "week": _week(plan.week),
         "cost": {**asdict(plan.cost), "total": plan.cost.total},
         "gap": plan.gap,
         "gap_without_loaded": plan.gap_without_loaded,
@@ -52,7 +57,10 @@ def plan_text(plan: Plan, files: Mapping[str, str], rows_hash: str) -> str:
             {**asdict(day), "cost": day.cost.total, **asdict(day.cost), "gap": day.gap}
             for day in plan.days
         ],
-        "shortfall": [asdict(shortfall) for shortfall in plan.shortfall],
+        "shortfall": [
+            {name: value for name, value in asdict(miss).items() if (name, value) != _NO_AMOUNT}
+            for miss in plan.shortfall
+        ],
         "edits": [asdict(edit) for edit in plan.edits],
         "notes": plan.notes,
         "history": [asdict(moment) for moment in plan.history],
@@ -63,6 +71,11 @@ def plan_text(plan: Plan, files: Mapping[str, str], rows_hash: str) -> str:
     }
     text = json.dumps(record, indent=2, ensure_ascii=False, allow_nan=False, default=_plain)
     return text + "\n"
+
+
+def _week(week: Week) -> dict[str, object]:
+    rounding = {"rounding": week.rounding._asdict()} if week.rounding else {}
+    return {"name": week.name, "assumptions": week.assumptions, **rounding}
 
 
 def _plain(number: Any) -> Any:
@@ -76,15 +89,18 @@ def read_record(path: Path) -> PlanRecord:
         record = json.loads(path.read_bytes())
         if (version := _field(record, "format", int)) > FORMAT:
             raise InputError(
-                f"{path} is in format {version}, and this release reads format {FORMAT}. "
+                f"{path} is in format {version}, and this release reads up to format {FORMAT}. "
                 "Upgrade ltsp-runner to open it."
             )
-        fields = _fields({"edits": []} | record, _FIELDS)  # the first release wrote none
+        fields = _fields(record, _FIELDS)
         files = _field(record, "files", Mapping[str, str])
         for name in files:
             if not _OWN_FILE.fullmatch(name):
                 raise ValueError(f'"{name}" cannot be one of its files')
-        week = _fields(_field(record, "week", dict), {"name": str, "assumptions": tuple[str, ...]})
+        stored = _field(record, "week", dict)
+        week = _fields(stored, {"name": str, "assumptions": tuple[str, ...]})
+        if "rounding" in stored:
+            week["rounding"] = Rounding(**_fields(stored["rounding"], get_type_hints(Rounding)))
         return PlanRecord(week, files, _field(record, "rows_hash", str), fields)
     except OSError as error:
         raise unreadable(path, error) from None
@@ -100,9 +116,9 @@ def _fields(record: object, hints: Mapping[str, Any]) -> dict[str, Any]:
 
 def _field(record: object, name: str, hint: Any) -> Any:
     """A JSON object's member, as the type that `hint` names. Raises ValueError if it is not."""
-    if not isinstance(record, dict) or name not in record:
+    if not isinstance(record, dict) or (name not in record and name not in _DEFAULTS):
         raise ValueError(f'"{name}" is missing')
-    value, origin, args = record[name], get_origin(hint), get_args(hint)
+    value, origin, args = ChainMap(record, _DEFAULTS)[name], get_origin(hint), get_args(hint)
     types = _JSON_TYPES.get(origin) or args or (hint,)
     is_valid = isinstance(value, (*types, int) if float in types else types)
     if not is_valid or (isinstance(value, float) and not math.isfinite(value)):

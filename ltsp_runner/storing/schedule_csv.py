@@ -1,6 +1,7 @@
 """`schedule.csv`: written plainly, and read back as people edit it and spreadsheets save it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
@@ -8,15 +9,17 @@ from ltsp_runner.csv_text import csv_text
 from ltsp_runner.reading.cells import Number
 from ltsp_runner.reading.names import Names
 from ltsp_runner.reading.problems import Problems
-from ltsp_runner.reading.schema import END_TIME, TIME, Column, Layout, required_columns
+from ltsp_runner.reading.schema import END_TIME, PAYLOAD, TIME, Column, Layout, required_columns
 from ltsp_runner.reading.sheets import csv_sheet
 from ltsp_runner.reading.tables import find_table
 from ltsp_runner.schedule import Activity, Kind
-from ltsp_runner.week import Week, clock
+from ltsp_runner.week import MIDNIGHT, Week, clock
+
+_ONLY_WHEN_LOADED = ("product", "amount")  # the header needs them, but their cells may be empty
 
 
 def schedule_text(week: Week, schedule: Sequence[Activity]) -> str:
-    """The file's text. It has `shift` and `loader` columns only where the week can use them."""
+    """The file's text. It has `amount`, `shift` and `loader` only where the week uses them."""
     columns = required_columns(_layout(week))
     if any(fleet.shifts > 1 for fleet in week.fleets):
         columns.append("shift")
@@ -30,11 +33,22 @@ def read_schedule(path: str | Path, week: Week) -> tuple[Activity, ...]:
     """The rows of a schedule for this week. Raises InputError with every cell that is unusable."""
     problems, layout = Problems(), _layout(week)
     table = find_table(csv_sheet(Path(path), layout, problems), layout, problems)
-    table.layout = {**layout, "product": Column(layout["product"].kind)}  # its cells may be empty
+    table.layout = {
+        name: replace(column, required=False) if name in _ONLY_WHEN_LOADED else column
+        for name, column in layout.items()
+    }
     # An end at 00:00 is the day's end, unless the activity starts at 00:00 too.
     rows = [row.fields(end=TIME if row.read("start") == 0 else END_TIME) for row in table.rows]
     problems.raise_any()
-    return tuple(Activity(**{"product": "", **fields}) for fields in rows)
+    return tuple(_counted_on(Activity(**{"product": "", **fields}), week) for fields in rows)
+
+
+def _counted_on(row: Activity, week: Week) -> Activity:
+    """The row with 01:30 as 25:30, where only that is within a night's working day."""
+    first, last = week.settings.day_starts, week.settings.day_ends
+    start = row.start + MIDNIGHT * (row.start < first and row.start + MIDNIGHT <= last > MIDNIGHT)
+    end = row.end + MIDNIGHT * (row.end < start and row.end + MIDNIGHT <= last > MIDNIGHT)
+    return replace(row, start=start, end=end)
 
 
 def _layout(week: Week) -> Layout:
@@ -57,6 +71,7 @@ def _layout(week: Week) -> Layout:
         "product": Column(Names("product", week.products).find, required=True),
         "start": Column(TIME, required=True),
         "end": Column(END_TIME, required=True),
+        **({"amount": Column(Number(most=PAYLOAD.most), required=True)} if week.weighed else {}),
         "shift": Column(Number(least=1, whole=True)),
         "loader": Column(Number(least=1, whole=True)),
     }

@@ -24,7 +24,7 @@ from ltsp_runner.reading.cells import OneOf, parse_time, parse_yes_no
 from ltsp_runner.reading.names import plain
 from ltsp_runner.reading.schema import END_TIME, LAYOUTS, LIST, NAME, SETTINGS, TIME, Column, Layout
 from ltsp_runner.storing.example_week import example_week
-from ltsp_runner.storing.week_tables import Record, as_cell, week_records
+from ltsp_runner.storing.week_tables import Record, as_cell, layout_of, week_records
 from ltsp_runner.week import Week
 
 _OTHER_FORMATS = (".xls", ".xlsm", ".xlsb", ".ods", ".csv", ".tsv", ".txt", ".json")
@@ -36,10 +36,12 @@ _LISTS = "notes-lists"  # a hidden sheet, which the reader passes over for its n
 _DROP_DOWNS = {
     "forest": f"forests!$A$2:$A${limits.SITES + 1}",
     "mill": f"mills!$A$2:$A${limits.SITES + 1}",
+    "site": f"'{_LISTS}'!$A$1:$A${limits.SITES}",
     "origin": f"'{_LISTS}'!$A$1:$A${limits.SITES}",
     "destination": f"'{_LISTS}'!$A$1:$A${limits.SITES}",
     "product": f"'{_LISTS}'!$B$1:$B${limits.PRODUCTS}",
     "shifts": '"1,2"',
+    "unit": '"loads,tonnes,m3"',
 }
 
 
@@ -50,15 +52,17 @@ def write_template(path: Path, week: Week | None = None) -> None:
     """
     if path.suffix.lower() in _OTHER_FORMATS:
         raise InputError(f"{path}: a template is a workbook that ends in .xlsx, or a folder.")
-    tables, is_workbook = _tables(week or example_week()), path.suffix.lower() == ".xlsx"
+    week = week or example_week()
+    tables, is_workbook = _tables(week), path.suffix.lower() == ".xlsx"
+    layouts = {table: _columns(table, week) for table in tables}
     try:
         taken = _tables_in(path) if path.is_dir() and not is_workbook else [path]
         if taken and path.exists():
             raise InputError(f"{taken[0]}: it exists, and is left as it is. Give a new name.")
         if is_workbook:
-            _write_new({path: _workbook(tables)})
+            _write_new({path: _workbook(tables, layouts)})
         else:
-            _write_new({path / f"{name}.csv": _csv(name, rows) for name, rows in tables.items()})
+            _write_new({path / f"{name}.csv": _csv(layouts[name], tables[name]) for name in tables})
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror}).") from None
 
@@ -77,17 +81,17 @@ def _tables(week: Week) -> dict[str, list[Record]]:
     return {**week_records(week), "settings": settings}
 
 
-def _columns(table: str) -> Layout:
+def _columns(table: str, week: Week) -> Layout:
     """The columns that a template shows: those with a note."""
-    columns = [(name, column) for name, column in LAYOUTS[table].items() if column.note]
+    columns = [(name, column) for name, column in layout_of(table, week).items() if column.note]
     if table in ("forests", "mills"):  # both sheets start with the same five
         days = "closed_days", LAYOUTS[table]["closed_days"]
         columns.insert(4, columns.pop(columns.index(days)))
     return dict(columns) | ({"note": _NOTE} if table == "settings" else {})
 
 
-def _csv(table: str, records: list[Record]) -> bytes:
-    header = list(_columns(table))
+def _csv(layout: Layout, records: list[Record]) -> bytes:
+    header = list(layout)
     rows = ([record.get(column) for column in header] for record in records)
     return csv_text(header, rows).encode("utf-8-sig")  # Excel needs the mark to show accents
 
@@ -112,27 +116,27 @@ def _write_new(files: Mapping[Path, bytes]) -> None:
         raise
 
 
-def _workbook(tables: Mapping[str, Sequence[Record]]) -> bytes:
+def _workbook(tables: Mapping[str, Sequence[Record]], layouts: Mapping[str, Layout]) -> bytes:
     book = Workbook()
     book.remove(book.worksheets[0])
     book.properties.creator = "ltsp"
     for table, records in tables.items():
-        _write_table(book.create_sheet(table), table, records)
+        _write_table(book.create_sheet(table), layouts[table], records)
     _write_lists(book.create_sheet(_LISTS))
     stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()
 
 
-def _write_table(sheet: Worksheet, table: str, records: Sequence[Record]) -> None:
+def _write_table(sheet: Worksheet, layout: Layout, records: Sequence[Record]) -> None:
     sheet.freeze_panes = "B2"
-    for index, (name, column) in enumerate(_columns(table).items(), start=1):
+    for index, (name, column) in enumerate(layout.items(), start=1):
         letter, style = get_column_letter(index), _FORMATS.get(column.kind, "General")
         _write_header(sheet[f"{letter}1"], name, column)
         longest = max((len(str(record.get(name) or "")) for record in records), default=0)
         sheet.column_dimensions[letter].width = min(max(longest, len(name), 8) + 4, 90)
         sheet.column_dimensions[letter].number_format = style
-        if table != f"{name}s":  # the sheet that declares the names has no list of them
+        if sheet.title != f"{name}s":  # the sheet that declares the names has no list of them
             _add_drop_down(sheet, f"{letter}2:{letter}{limits.ROWS}", name, column)
         for row, record in enumerate(records, start=2):
             cell = sheet[f"{letter}{row}"]

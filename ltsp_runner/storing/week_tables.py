@@ -1,11 +1,19 @@
 """A week as tables that read back as the same week."""
 
 from collections.abc import Iterator
-from dataclasses import MISSING
+from dataclasses import MISSING, replace
 
 from ltsp_runner.csv_text import csv_text
 from ltsp_runner.reading.names import marked
-from ltsp_runner.reading.schema import END_TIME, LAYOUTS, SETTINGS, TIME, Column, Layout
+from ltsp_runner.reading.schema import (
+    END_TIME,
+    LAYOUTS,
+    OPTIONAL_TABLES,
+    SETTINGS,
+    TIME,
+    Column,
+    Layout,
+)
 from ltsp_runner.week import MIDNIGHT, Event, Week, clock
 
 Record = dict[str, object]  # a row by column, without the cells that are at their default
@@ -15,12 +23,33 @@ def week_tables(week: Week) -> dict[str, str]:
     """Each file's name with its CSV text. Columns and settings at their default are left out."""
     tables = {}
     for table, records in week_records(week).items():
-        if records or table != "stock":
+        if records or table not in OPTIONAL_TABLES:
             used = {name for record in records for name in record}
-            columns = LAYOUTS[table].items()
+            columns = layout_of(table, week).items()
             header = [name for name, c in columns if c.required or c.usual or name in used]
             tables[f"{table}.csv"] = csv_text(header, (list(map(r.get, header)) for r in records))
     return tables
+
+
+def layout_of(table: str, week: Week) -> Layout:
+    """The table's columns, with the week's unit in place of `loads`."""
+    layout = LAYOUTS[table]
+    if not week.weighed or "loads" not in layout:
+        return layout
+    amounts = replace(layout[week.unit], note=f"The wood, in {week.unit}.", usual=True)
+    return {name: column for name, column in layout.items() if name != "loads"} | {
+        week.unit: amounts
+    }
+
+
+def least_format(week: Week) -> int:
+    """The first format of a plan's folder whose tables can hold the week."""
+    tables = week_records(week)
+    columns = [SETTINGS[str(record["setting"])] for record in tables["settings"]]
+    columns += (LAYOUTS[table][name] for table, rows in tables.items() for r in rows for name in r)
+    ends = [week.settings.day_ends, week.settings.lunch_to]
+    ends += (site.closes for site in week.sites.values())
+    return max(2 if max(ends) > MIDNIGHT else 1, *(column.since for column in columns))
 
 
 def week_records(week: Week) -> dict[str, list[Record]]:
@@ -33,17 +62,26 @@ def week_records(week: Week) -> dict[str, list[Record]]:
         "settings": [{"setting": name, "value": value} for name, value in settings.items()],
         "forests": [_record(forest, LAYOUTS["forests"]) for forest in week.forests],
         "mills": [_record(mill, LAYOUTS["mills"]) for mill in week.mills],
-        "fleets": [_record(fleet, LAYOUTS["fleets"]) for fleet in week.fleets],
-        "supply": [
-            {"forest": forest, "product": product, "loads": loads}
-            for (forest, product), loads in week.supply.items()
+        "hours": [
+            {"site": name, "opens": clock(opens), "closes": clock(closes)} | _filled(day=day)
+            for name, site in week.sites.items()
+            for day, opens, closes in site.openings
         ],
+        "fleets": [_record(fleet, LAYOUTS["fleets"]) for fleet in week.fleets],
+        "supply": list(_supply(week)),
         "demand": [
-            {"mill": mill, "product": product, "loads": loads} | ({"day": day} if day else {})
-            for (mill, product, day), loads in week.demand.items()
+            {"mill": mill, "product": product, week.unit: amount}
+            | _filled(
+                day=day,
+                priority=week.priorities.get((mill, product, day)),
+                max_per_day=week.max_per_day.get((mill, product)),
+            )
+            for (mill, product, day), amount in week.demand.items()
         ],
         "stock": [
-            {"mill": mill, "product": product} | _record(stock, LAYOUTS["stock"])
+            {"mill": mill, "product": product}
+            | _record(stock, LAYOUTS["stock"])
+            | _filled(unit=week.unit if week.weighed else None)
             for (mill, product), stock in week.stock.items()
         ],
         "travel": list(_travel(week)),
@@ -77,9 +115,24 @@ def _record(item: object, layout: Layout) -> Record:
     return record
 
 
+def _filled(**cells: object) -> Record:
+    return {column: cell for column, cell in cells.items() if cell is not None}
+
+
+def _supply(week: Week) -> Iterator[Record]:
+    """A row for what is there from the start, and one for each day on which more is ready."""
+    for forest, product in week.supply:
+        late = {day: week.late_supply.get((forest, product, day)) for day in week.days[1:]}
+        names: Record = {"forest": forest, "product": product}
+        if (first := week.supply_by(forest, product, 1)) or not any(late.values()):
+            yield names | {week.unit: first}
+        yield from (names | {week.unit: part, "day": day} for day, part in late.items() if part)
+
+
 def _event(week: Week, event: Event) -> Record:
     def moment(minutes: int) -> str:
-        return f"day {minutes // MIDNIGHT + 1} {clock(minutes % MIDNIGHT)}"
+        day = next((day for day in week.days if minutes < week.end_of(day)), week.days[-1])
+        return f"day {day} {clock(minutes - (day - 1) * MIDNIGHT)}"
 
     record = _record(event, LAYOUTS["events"]) | {"since": moment(event.starts)}
     return record | {"until": moment(event.ends)} if event.ends < week.ends else record
