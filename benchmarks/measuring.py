@@ -62,7 +62,7 @@ def measure(job: Job) -> tuple[Result, str]:
         result = Result(
             trial=trial,
             week_hash=week_hash(week),
-            loads=sum(week.demand.values()),
+            loads=week.loads_ordered,
             trucks=len(week.trucks),
             machine=machine(),
             commit=job.commit,

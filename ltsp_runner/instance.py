@@ -11,10 +11,13 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from ltsp_runner.edits import Edits
+from ltsp_runner.schedule import Shortfall
 from ltsp_runner.week import DECIMALS, MIDNIGHT, Fleet, Forest, Site, Week
 
 NEVER = 1 << 20  # a time later than any other
 WEEK_DAYS = 7  # in a row, over which a driver's hours are added up
+
+UNDER_WEIGHT = 0.2  # of the penalty for shortfall, for each day that a stock ends under its minimum
 
 _PRIORITY_STEP, _PRIORITY_SPAN = 50.0, 10_000.0  # from one to the next, and from last to first
 
@@ -236,10 +239,15 @@ class Instance:
         ranks = {level: n for n, level in enumerate(levels, not last_is_unused)}
         return {key: factor ** ranks[level] for key, level in priorities.items() if ranks[level]}
 
+    def penalty(self, shortfall: Iterable[Shortfall]) -> float:
+        keyed = (((miss.mill, miss.product, miss.day), miss.quantity) for miss in shortfall)
+        weighted = sum(self.weights.get(key, 1) * quantity for key, quantity in keyed)
+        return weighted * self.shortfall_cost / self.week.full_load
+
     @property
     def share_cost(self) -> float:
-        """The penalty for a load that a fleet's least share lacks: between a day and a load."""
-        return 2 * _dearest_day(self.week)
+        """The penalty for a load that a fleet's least share lacks. A delivery outweighs many."""
+        return _dearest_day(self.week)
 
     @property
     def least_driving_cost(self) -> float:
@@ -363,8 +371,9 @@ def _lunch(week: Week, fleet: Fleet, step: int) -> Lunch:
 
 
 def _shortfall_cost(week: Week) -> float:
-    """Three times the dearest day, or more so that a part of a load is worth a day too."""
-    return 3.0 * _dearest_day(week) * (4 if week.weighed else 1)
+    """Three times the dearest day, or more: a part of a load outweighs a day, and a share."""
+    days = 3.0 * (4 if week.weighed else 1) * (10 if any(f.min_loads for f in week.fleets) else 1)
+    return days * _dearest_day(week)
 
 
 def _dearest_day(week: Week) -> float:

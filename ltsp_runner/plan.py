@@ -41,7 +41,7 @@ def unbounded_days(verdict: Verdict) -> tuple[DayResult, ...]:
             loads=sum(len(driver.hauls) for driver in drivers),
             trucks=len({driver.truck for driver in drivers}),
             step_minutes=1,
-            step_cost=cost.total,
+            step_cost=cost.total + verdict.truck_costs.get(day, 0.0),
             bound=0.0,
             seconds=0.0,
         )

@@ -242,6 +242,12 @@ class Week:
         """The fewest loads that hold it."""
         return math.ceil(quantity / self.full_load - 1e-9)
 
+    @property
+    def loads_ordered(self) -> int:
+        """The fewest that meet the demand and fill the stocks to their minimums."""
+        lacking = sum(max(0, stock.minimum - stock.initial) for stock in self.stock.values())
+        return self.loads_in(sum(self.demand.values()) + lacking)
+
     @cached_property
     def upset_days(self) -> frozenset[int]:
         """The days from the first event on. Forests are not held to their least hours then."""

@@ -2,8 +2,8 @@
 #
 # El Hachemi, El Hallaoui, Gendreau and Rousseau, "Flow-based Integer Linear Programs to Solve
 # the Weekly Log-Truck Scheduling Problem", section 4.2. Numbers in brackets are the paper's.
-# Times are minutes after midnight. The space-time network is data, at any step size. Each
-# base has its own copy of it, in two parts, before and after lunch, joined by break arcs.
+# Times are minutes after the midnight that begins the day. The space-time network is data, at any
+# step size. Each base has its own copy, in two parts, before and after lunch, joined by break arcs.
 
 
 # ---- 4.2.1 Parameters --------------------------------------------------------------------------
@@ -67,6 +67,7 @@ param tight binary, default 1;                    # 1: loader_shifts.mod replace
 param one_by_one binary, default 1;               # 1: no site serves two trucks at once, as in (9)
 param may_leave {HAULS} integer, >= 0, default 0; # how many (8) need not carry (loads)
 param shortfall_cost >= 0;                        # penalty for one that it leaves (money a load)
+set OWN_RATES within BASES default {};            # hauliers who have rates or costs of their own
 set ADDED_DAY_COSTS default {};                   # names of a modeller's own cost terms
 set STOPPED_ARCS within ARCS default {};          # end arcs that leave a truck where it broke down
 
@@ -82,6 +83,7 @@ var Shift_End {LOADERS} >= 0, <= horizon;         # t^max, when its last one end
 
 # hook: what is not carried, so that a day which an edit makes infeasible still has a plan (loads)
 var Left {(f, m, c) in HAULS} integer, >= 0, <= may_leave[f, m, c];
+var Haulier_Cost {OWN_RATES};                     # hook: beyond the usual rates (money)
 var Added_Cost {ADDED_DAY_COSTS};                 # hook: a modeller's constraint sets each (money)
 
 
@@ -94,6 +96,7 @@ minimize Day_Cost:
   + sum {l in LOADERS} loader_cost / 60 * (Shift_End[l] - Shift_Start[l])
   - sum {(l, k) in SLOTS, a in LOADING[l, k]} loader_cost / 60 * load_minutes[l] * Trucks[a]
   + sum {(f, m, c) in HAULS} shortfall_cost * Left[f, m, c]                     # hook
+  + sum {b in OWN_RATES} Haulier_Cost[b]                                        # hook
   + sum {c in ADDED_DAY_COSTS} Added_Cost[c];                                   # hook
 
 # (1) A base sends out no more trucks than it has.
@@ -135,12 +138,20 @@ subject to Loads_Carried {(f, m, c) in HAULS}:
 
 include sltsp/loader_shifts.mod;
 include sltsp/driver_hours.mod;
+include sltsp/driving_limit.mod;
+include sltsp/driver_rest.mod;
 include sltsp/handovers.mod;
+include sltsp/payloads.mod;
+include sltsp/hauliers.mod;
+include sltsp/shares.mod;
 include sltsp/self_loading.mod;
 include sltsp/replanning.mod;
 
 # These hold only checks on the data. The network keeps their rules, so editing one changes no plan.
 
 include sltsp/time_windows.mod;
+include sltsp/calendars.mod;
+include sltsp/nights.mod;
+include sltsp/shortcuts.mod;
 include sltsp/barred_hauls.mod;
 include sltsp/lunch.mod;

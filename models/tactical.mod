@@ -2,7 +2,8 @@
 #
 # El Hachemi, El Hallaoui, Gendreau and Rousseau, "Flow-based Integer Linear Programs to Solve
 # the Weekly Log-Truck Scheduling Problem", section 4.1. The paper gives this model in prose
-# only, so nothing here has an equation number. Quantities are full truckloads.
+# only, so nothing here has an equation number. Quantities are full truckloads or, with
+# weighed = 1, tonnes or m3: "units" stands for whichever it is.
 
 
 # ---- The week ----------------------------------------------------------------------------------
@@ -21,10 +22,10 @@ set HAULS within {FORESTS, MILLS, PRODUCTS, DAYS};    # trips that some truck co
 set SENT_TO {SUPPLIES, DAYS} within MILLS default {};                  # mills that can take it
 set FETCHED_FROM {MILLS, PRODUCTS, DAYS} within FORESTS default {};    # forests that have it
 
-param supply {SUPPLIES} integer, >= 0;            # S, what the forest has for the week (loads)
-param demand {DATED, DAYS} integer, >= 0, default 0;      # D, what the mill uses that day (loads)
-param stock_capacity {DATED} integer, >= 0, default 0;    # overnight; 0 is just in time (loads)
-param initial_stock {DATED} integer, >= 0, default 0;     # held before day 1 (loads)
+param supply {SUPPLIES} >= 0;                     # S, what the forest has for the week (units)
+param demand {DATED, DAYS} >= 0, default 0;       # D, what the mill uses that day (units)
+param stock_capacity {DATED} >= 0, default 0;     # overnight; 0 is just in time (units)
+param initial_stock {DATED} >= 0, default 0;      # held before day 1 (units)
 param cyclic_stock binary, default 0;             # 1: each stock ends the week where it began
 
 param loaders {FORESTS union MILLS} integer, >= 1;        # how many are served at once (trucks)
@@ -46,28 +47,34 @@ param driving_cost >= 0;                          # cost of a truck that drives 
 
 set UNDATED within {MILLS, PRODUCTS};             # what a mill orders as one total for the week
 set SELF_LOADED within HAULS;                     # hauls that a self-loading truck could make
+set GUARDED within DATED default {1..0, 1..0};    # stocks that have a minimum; none by default
+set RULE_COSTS default {};                        # names of the penalties that added rules set
 set ADDED_WEEK_COSTS default {};                  # names of a modeller's own cost terms
+param weighed binary, default 0;                  # 1: each load has an amount, in tonnes.mod
 param most_loads {HAULS} >= 0, default 1e6;       # lowered to what phase 2 had room for (loads)
 param cost_per_day {FORESTS} >= 0, default 0;     # for a day that is worked (money)
-param shortfall_cost >= 0;                        # penalty for unmet demand (money a load)
+param shortfall_cost >= 0;                        # penalty for unmet demand (money a unit)
 
 # Only `ltsp replan` gives data for these. A load is lost if an event keeps it from every mill.
 
 set UPSET_DAYS within DAYS default {};            # from the first event on
-param lost {SUPPLIES} integer, >= 0, default 0;   # put on a truck, and never delivered (loads)
+param lost {SUPPLIES} >= 0, default 0;            # put on a truck, and never delivered (units)
 param lost_turns {FORESTS, DAYS} integer, >= 0, default 0;    # those that loaders put on (loads)
 
 
 # ---- The choice of loads -----------------------------------------------------------------------
 
 var Loads {(f, m, p, d) in HAULS} integer, >= 0, <= most_loads[f, m, p, d];     # carried (loads)
-var Stock {(m, p) in DATED, 0..days} >= 0, <= stock_capacity[m, p];   # at the day's end (loads)
-var Short {(m, p) in DATED, d in DAYS} integer, >= 0, <= demand[m, p, d];
-                                                  # hook: unmet that day (loads)
-var Week_Short {UNDATED} >= 0;                    # hook: unmet over the week (loads)
+var Stock {(m, p) in DATED, 0..days} >= 0, <= stock_capacity[m, p];   # at the day's end (units)
+var Short {(m, p) in DATED, d in DAYS} >= 0, <= demand[m, p, d];
+                                                  # hook: unmet that day (units)
+var Week_Short {UNDATED} >= 0;                    # hook: unmet over the week (units)
+var Fall {GUARDED, DAYS} >= 0;                    # hook: newly under the stock's minimum (units)
+var Amount {(f, m, p, d) in HAULS: weighed = 1} >= 0;     # hook: on those loads in all (units)
 var Works {FORESTS, DAYS} binary;                 # 1: the forest's loaders work that day
 var By_Loader {FORESTS, DAYS} integer, >= 0;      # put on by the forest's own loaders (loads)
 var Empty_Minutes {DAYS} >= 0;                    # hook: driven empty, in backhauls.mod (minutes)
+var Rule_Cost {RULE_COSTS} >= 0;                  # hook: an added rule sets each (money)
 var Added_Cost {ADDED_WEEK_COSTS};                # hook: a modeller's constraint sets each (money)
 
 # The cost of full truckloads (money).
@@ -76,16 +83,21 @@ minimize Week_Cost:
   + sum {f in FORESTS, d in DAYS} cost_per_day[f] * Works[f, d]                 # hook
   + sum {(m, p) in DATED, d in DAYS} shortfall_cost * Short[m, p, d]            # hook
   + sum {(m, p) in UNDATED} shortfall_cost * Week_Short[m, p]                   # hook
+  + sum {(m, p) in GUARDED, d in DAYS} shortfall_cost * Fall[m, p, d]           # hook
+  + sum {c in RULE_COSTS} Rule_Cost[c]                                          # hook
   + sum {d in DAYS} driving_cost / 60 * Empty_Minutes[d]                        # hook
   + sum {c in ADDED_WEEK_COSTS} Added_Cost[c];                                  # hook
 
 # A forest sends no more of a product than it has for the week.
 subject to Supply {(f, p) in SUPPLIES}:
-    sum {d in DAYS, m in SENT_TO[f, p, d]} Loads[f, m, p, d] + lost[f, p] <= supply[f, p];
+    sum {d in DAYS, m in SENT_TO[f, p, d]}
+        (if weighed = 1 then Amount[f, m, p, d] else Loads[f, m, p, d])
+  + lost[f, p] <= supply[f, p];
 
 # Each day's demand is met from stock and that day's deliveries. The rest is stocked.
 subject to Daily_Demand {(m, p) in DATED, d in DAYS}:
-    Stock[m, p, d - 1] + sum {f in FETCHED_FROM[m, p, d]} Loads[f, m, p, d] + Short[m, p, d]
+    Stock[m, p, d - 1] + Short[m, p, d] + sum {f in FETCHED_FROM[m, p, d]}
+        (if weighed = 1 then Amount[f, m, p, d] else Loads[f, m, p, d])
   = demand[m, p, d] + Stock[m, p, d];
 
 # The week starts with the stock that is known.
@@ -125,4 +137,9 @@ subject to Truck_Time {d in DAYS}:
 
 include tactical/mill_capacity.mod;
 include tactical/undated_orders.mod;
+include tactical/tonnes.mod;
+include tactical/supply_days.mod;
+include tactical/minimum_stock.mod;
+include tactical/priorities.mod;
+include tactical/fleet_limits.mod;
 include tactical/backhauls.mod;

@@ -2,9 +2,10 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
+from ltsp_runner.driver.allowances import Allowance
 from ltsp_runner.driver.ids import Ids
 from ltsp_runner.driver.network import Arc, Crew, Scope, crew_arcs
 from ltsp_runner.instance import Instance, Windows, times_in, within
@@ -18,6 +19,8 @@ class Day:
     instance: Instance
     number: int
     hauls: Counter[Haul]
+    amounts: Counter[tuple[Haul, float | None]] = field(default_factory=Counter)  # if weighed
+    allowance: Allowance = field(default_factory=Allowance)
 
     @cached_property
     def ids(self) -> Ids:
@@ -29,7 +32,8 @@ class Day:
         vehicles, events = self.instance.vehicles, self.instance.week.events
         crews = []
         for vehicle in vehicles:
-            alike = vehicle.max_minutes is None and vehicle.shifts == 1
+            limits = vehicle.max_minutes, vehicle.max_driving, vehicle.min_rest, vehicle.max_week
+            alike = set(limits) == {None} and vehicle.shifts == 1
             pooled = [t for t in vehicle.trucks if alike and not any(e.stops(t) for e in events)]
             if pooled:
                 alone = sum(other.name == vehicle.name for other in vehicles) == 1
@@ -64,6 +68,18 @@ class Day:
     def loads(self) -> Counter[tuple[str, str, str]]:
         """The day's loads by forest, mill and cargo."""
         return Counter((h.forest, h.mill, self.cargo[h.product]) for h in self.hauls.elements())
+
+    @cached_property
+    def contents(self) -> Mapping[tuple[str, str, str], list[tuple[float | None, str]]]:
+        """The amount and product of each of those loads, the smallest first."""
+        contents = defaultdict(list)
+        unweighed = None if self.amounts else [(haul, None) for haul in self.hauls.elements()]
+        for haul, amount in unweighed or self.amounts.elements():
+            key = haul.forest, haul.mill, self.cargo[haul.product]
+            contents[key].append((amount, haul.product))
+        return {
+            key: sorted(loads, key=lambda x: (x[0] or 0, x[1])) for key, loads in contents.items()
+        }
 
     def whole_size(self) -> int:
         """About how many arcs the whole network has, found without building it."""

@@ -46,16 +46,15 @@ def flow_of(day: Day, arcs: Sequence[Arc], routes: Iterable[Route]) -> Counter[i
 
 
 def routes_of(day: Day, arcs: Sequence[Arc], flow: Mapping[int, int]) -> tuple[Route, ...]:
-    """Split a flow into routes, and give each load a product that its haul has."""
+    """Split a flow into routes, and give each truck one of its haul's loads."""
     leaving: dict[tuple[str, Node | None], list[Arc]] = defaultdict(list)
     for number, trucks in sorted(flow.items(), reverse=True):
         arc = arcs[number - 1]
         leaving[arc.crew, arc.tail] += [arc] * trucks
-    products = defaultdict(list)
-    for haul in sorted(day.hauls.elements(), reverse=True):
-        products[haul.forest, haul.mill, day.cargo[haul.product]].append(haul.product)
+    waiting = {haul: list(loads) for haul, loads in day.contents.items()}
     routes = []
-    for crew in day.crews:
+    # The smallest trucks choose first, and take the smallest loads that they may.
+    for crew in sorted(day.crews, key=lambda crew: crew.vehicle.payload):
         for truck in crew.trucks[: len(leaving[crew.id, None])]:
             path = [leaving[crew.id, None].pop()]
             while path[-1].head:
@@ -72,8 +71,11 @@ def routes_of(day: Day, arcs: Sequence[Arc], flow: Mapping[int, int]) -> tuple[R
             ):
                 assert loaded.tail and loaded.head
                 ends = loaded.tail.site, loaded.head.site
-                product = products[*ends, loaded.cargo].pop()
-                trips.append(Trip(*ends, product, loading.loader, loading.starts, unloading.starts))
+                loads = waiting[*ends, loaded.cargo]
+                fits = (n for n, load in enumerate(loads) if crew.vehicle.can_carry(load[0] or 1))
+                amount, product = loads.pop(next(fits, 0))
+                times = loading.starts, unloading.starts
+                trips.append(Trip(*ends, product, loading.loader, *times, amount))
             lunch_at = by_kind["break"][0].starts if by_kind["break"] else None
             routes.append(
                 Route(day.number, truck, crew.shift, tuple(trips), lunch_at, path[-1].starts)
@@ -95,7 +97,7 @@ def _signature(arc: Arc) -> tuple[object, ...]:
 def _steps(day: Day, route: Route) -> Iterator[tuple[object, ...]]:
     """The signatures of a route's arcs, but for its waiting."""
     vehicle, first, lunch_at = day.instance.vehicle_of[route.truck], route.trips[0], route.lunch_at
-    out = day.instance.week.minutes(vehicle.base, first.forest) or 0
+    out = day.instance.empty_minutes(vehicle, vehicle.base, first.forest) or 0
     break_taken = lunch_at is None and vehicle.lunch.excuses(leaves=first.loads_at - out)
     for trip in route.trips:
         if lunch_at is not None and not break_taken and lunch_at < trip.loads_at:

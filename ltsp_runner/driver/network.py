@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 from ltsp_runner.instance import Instance, Lunch, VehicleType, within
 
 Kind = Literal["start", "loading", "loaded", "unloading", "deadhead", "waiting", "break", "end"]
+DRIVES = ("start", "loaded", "deadhead", "end")
 # The arc for each activity of a schedule. A day's first and last drives are "start" and "end".
 ARC_KINDS: Mapping[str, Kind] = {
     "empty": "deadhead",
@@ -110,13 +111,16 @@ def _forest_arcs(
     """Each loading, with the drives to it and the loaded drives from it."""
     week, vehicle, name = instance.week, crew.vehicle, crew.id
     for forest, times in scope.loadings.items():
-        out, service = week.minutes(vehicle.base, forest), instance.service(forest)
+        out, service = (
+            instance.empty_minutes(vehicle, vehicle.base, forest),
+            instance.service(forest),
+        )
         station = instance.stations[forest]
         loaders = [None] if vehicle.self_loading else range(station.loaders)
         deadheads = [
             (mill, instance.rounded(minutes), minutes)
             for mill in scope.unloadings
-            if (minutes := week.minutes(mill, forest)) is not None
+            if (minutes := instance.empty_minutes(vehicle, mill, forest)) is not None
             and (scope.legs is None or (mill, forest) in scope.legs)
         ]
         hauls = [
@@ -160,7 +164,7 @@ def _mill_arcs(instance: Instance, crew: Crew, scope: Scope) -> Iterator[Arc]:
             for full in (True, False):
                 tail, head = Node(mill, time, full, False), Node(mill, done, full, True)
                 yield Arc("break", name, tail, head, time, done, lunch.minutes)
-        if (home := instance.week.minutes(mill, vehicle.base)) is None:
+        if (home := instance.empty_minutes(vehicle, mill, vehicle.base)) is None:
             continue
         for time in (time for time in free if within(vehicle.hours[scope.day], time + home)):
             for part in (False, True) if lunch.excuses(back=time + home) else (True,):

@@ -2,9 +2,10 @@
 
 import time
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from ltsp_runner.driver.allowances import Allowance, allowances, ties_days, works_of
 from ltsp_runner.driver.day import Day
 from ltsp_runner.driver.flows import flow_of, routes_of
 from ltsp_runner.driver.network import Arc
@@ -13,7 +14,7 @@ from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.interface import Column, Outcome, Request, Source, Values
 from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.instance import Instance
-from ltsp_runner.routes import Route, hauls_of, loader_loads
+from ltsp_runner.routes import Route, hauls_of, loader_loads, loads_of
 
 _VARIABLES = ("Trucks", "Left", "Begun", "Done")
 _LEAST_SECONDS = 5.0  # for pricing fixed flows, which must not fail for want of time
@@ -132,10 +133,19 @@ class Daily:
     tight: bool
     slee: bool
     gap: float
+    allowances: Mapping[int, Allowance] = field(default_factory=dict)  # none: each day by itself
 
     def day(self, number: int, routes: Sequence[Route]) -> Day:
         """The day whose loads are those of these routes."""
-        return Day(self.instance, number, hauls_of(routes))
+        allowance = self.allowances.get(number, Allowance())
+        return Day(self.instance, number, hauls_of(routes), loads_of(routes), allowance)
+
+    def beside(self, routes: Iterable[Route], keep_shares: bool = False) -> "Daily":
+        """With each day held to what the week's other routes leave it."""
+        if not ties_days(self.instance):
+            return self
+        works = works_of(self.instance, routes)
+        return replace(self, allowances=allowances(self.instance, works, keep_shares))
 
     def network(
         self, day: Day, arcs: Sequence[Arc], routes: Sequence[Route], may_leave: bool = False

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ltsp_runner.driver.day import Day
+from ltsp_runner.driver.haulage_data import haulage_data, haulage_rules
 from ltsp_runner.driver.network import Arc, Node
 from ltsp_runner.engines import dat
 from ltsp_runner.week import MIDNIGHT, Week
@@ -41,6 +42,7 @@ def day_data(day: Day, arcs: Sequence[Arc], terms: Terms) -> str:
         *_hauls(day, arcs, terms),
         *_loaders(day, arcs, terms),
         *_mill_slots(day, arcs),
+        *haulage_data(day, arcs),
         *_replanning(day, terms),
     )
     return "".join(parts)
@@ -56,6 +58,7 @@ def rules_needed(day: Day, terms: Terms) -> list[str]:
         "handovers": any(vehicle.shifts > 1 for vehicle in vehicles),
         "self_loading": terms.by_loader,
         "replanning": week.events,
+        **haulage_rules(day),
     }
     return [f"sltsp/{rule}.mod" for rule, needed in rules.items() if needed]
 
@@ -87,8 +90,8 @@ def _rules(day: Day, terms: Terms) -> Iterator[str]:
         "waiting_cost": rules.waiting_cost,
         "loader_cost": rules.loader_cost,
         "shortfall_cost": day.instance.shortfall_cost,
-        "lunch_from": rules.lunch_from,
-        "lunch_to": rules.lunch_to,
+        "lunch_from": week.lunch_hours()[0],
+        "lunch_to": week.lunch_hours()[1],
         "lunch_minutes": rules.lunch_minutes,
         "lunch_for_all": int(rules.lunch_for == "all"),
     }
@@ -96,10 +99,8 @@ def _rules(day: Day, terms: Terms) -> Iterator[str]:
     yield dat.set_of("FORESTS", (ids[forest.name] for forest in week.forests))
     mills = {ids[mill.name]: [mill.loaders] for mill in week.mills}
     yield dat.table(["mill_loaders"], mills, defines="MILLS")
-    hours = {
-        ids[name]: (0, 0) if day.number in site.closed_days else (site.opens, site.closes)
-        for name, site in week.sites.items()
-    }
+    windows = {ids[name]: week.open_hours(site, day.number) for name, site in week.sites.items()}
+    hours = {site: (own[0][0], own[-1][1]) if own else (0, 0) for site, own in windows.items()}
     yield dat.table(["opens", "closes"], hours)
     shared = {ids[forest]: [loads] for forest, loads in (terms.by_loader or {}).items()}
     yield dat.table(["by_loader"], shared, defines="SHARED_FORESTS")
@@ -217,9 +218,9 @@ def _replanning(day: Day, terms: Terms) -> Iterator[str]:
     closures: set[tuple[str, str, int, int]] = set()
     breakdowns: set[tuple[str, int, int]] = set()
     for event in day.instance.week.events:
-        during = event.on(day.number)
-        times = max(during.start, 0), min(during.stop, MIDNIGHT)
-        if during.stop <= 0 or during.start > MIDNIGHT:  # one at midnight ends the day's last row
+        during, over = event.on(day.number), day.instance.week.day_over
+        times = max(during.start, 0), min(during.stop, over)
+        if during.stop <= 0 or during.start > over:  # one at the very end stops the day's last row
             continue
         if event.kind in ("closed", "closed_road"):
             here, there = ids[event.name], ids[event.to or event.name]

@@ -10,14 +10,22 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ltsp_runner.driver.ids import Ids
-from ltsp_runner.driver.tactical_data import Lost, Rates, haul_index, lost_data, tactical_data
+from ltsp_runner.driver.tactical_data import (
+    Lost,
+    Rates,
+    haul_index,
+    lost_data,
+    rules_needed,
+    tactical_data,
+)
 from ltsp_runner.engines import dat
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.interface import Column, Outcome, Request, Source, Values
 from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.errors import NoPlanError
 from ltsp_runner.instance import Instance
-from ltsp_runner.routes import Haul, Reach, Route, hauls_of, loader_loads
+from ltsp_runner.routes import Haul, Reach, Route, hauls_of, loader_loads, quantities_of
+from ltsp_runner.week import DECIMALS
 
 if TYPE_CHECKING:
     from ltsp_runner.engines.loaded_model import LoadedModel
@@ -33,10 +41,16 @@ class Choice:
     """Each day's loads."""
 
     hauls: Counter[Haul]
-    opening_stock: Mapping[tuple[str, str], int]
+    opening_stock: Mapping[tuple[str, str], float]
     files: Mapping[str, str] = field(repr=False)
     warnings: tuple[str, ...] = ()  # from the solver
     values: Values = field(default_factory=dict, repr=False)  # of all the model's variables
+    amounts: Mapping[Haul, float] | None = None  # in a weighed week: on each haul's loads in all
+
+    @property
+    def quantities(self) -> Mapping[Haul, float]:
+        """In the week's unit."""
+        return self.hauls if self.amounts is None else self.amounts
 
 
 @dataclass(frozen=True)
@@ -68,16 +82,22 @@ class Tactical:
             if not outcome.solved:
                 return None
             files = self.model.files(data, model, request, outcome.values)
-        name_of = self._ids.name
-        hauls = Counter(
+        name_of, weighed = self._ids.name, self.instance.week.weighed
+        loads, amounts = (
             {
-                Haul(name_of(f), name_of(m), name_of(p), int(day)): round(loads)
-                for (f, m, p, day), loads in outcome.values.get("Loads", {}).items()
+                Haul(name_of(f), name_of(m), name_of(p), int(day)): round(value, DECIMALS)
+                for (f, m, p, day), value in outcome.values.get(name, {}).items()
             }
+            for name in ("Loads", "Amount")
         )
-        stock = outcome.values.get("Stock", {}).items()
-        opening = {(name_of(m), name_of(p)): round(held) for (m, p, day), held in stock if day == 0}
-        return Choice(+hauls, opening, files, outcome.warnings, outcome.values)
+        hauls = +Counter({haul: round(count) for haul, count in loads.items()})
+        opening = {
+            (name_of(m), name_of(p)): round(held, DECIMALS) if weighed else math.floor(held + 0.5)
+            for (m, p, day), held in outcome.values.get("Stock", {}).items()
+            if day == 0
+        }
+        on_loads = {haul: amounts.get(haul, 0.0) for haul in hauls} if weighed else None
+        return Choice(hauls, opening, files, outcome.warnings, outcome.values, on_loads)
 
     def violated(
         self, routes: Sequence[Route], seconds: float, lost: Sequence[Lost] = ()
@@ -99,39 +119,57 @@ class Tactical:
             return model.tight(outcome.values, changes_in(self.model.model).limits)
 
     def day_bounds(self, routes: Sequence[Route], seconds: float) -> dict[int, float]:
-        """For each day, a lower bound on the cost of driving with which its loads are carried."""
+        """For each day, a lower bound on the driving and the trucks that its loads need."""
         week = self.instance.week
-        request = Request(seconds=seconds, relax=True, fixed={"Loads": self._loads(routes)})
+        fixed = {"Loads": self._indexed(hauls_of(routes))}
+        request = Request(seconds=seconds, relax=True, fixed=fixed)
         with self._load("tactical_floor", backhauls=True) as (model, _):
             outcome = model.solve(request)
         minutes: Counter[int] = Counter()
         for haul, loads in hauls_of(routes).items():
             minutes[haul.day] += loads * week.roads[haul.forest, haul.mill].minutes
         empty = outcome.values.get("Empty_Minutes", {}) if outcome.status == "optimal" else {}
-        rate = week.settings.driving_cost / 60
-        return {day: rate * (minutes[day] + empty.get((day,), 0.0)) for day in week.days}
+        driving = {day: minutes[day] + empty.get((day,), 0.0) for day in week.days}
+        rate = self.instance.least_driving_cost
+        return {day: rate * n + self._trucks_cost(day, n, routes) for day, n in driving.items()}
 
-    def week_bound(
-        self, short_loads: int, seconds: float
-    ) -> tuple[float | None, Mapping[str, str]]:
+    def _trucks_cost(self, day: int, driving: float, routes: Sequence[Route]) -> float:
+        """The least daily cost of trucks that have time for the day's driving and services."""
+        vehicles = [v for v in self.instance.vehicles if v.trucks and v.hours[day]]
+        if not (cheapest := min((vehicle.fixed_cost for vehicle in vehicles), default=0)):
+            return 0.0
+        sites = (site for r in routes if r.day == day for trip in r.trips for site in trip[:2])
+        work = driving + sum(self.instance.stations[site].service_minutes for site in sites)
+        longest = max(1, *(vehicle.working_minutes(day, vehicle.shifts) for vehicle in vehicles))
+        return cheapest * math.ceil(work / longest - 1e-6)
+
+    def week_bound(self, short: float, seconds: float) -> tuple[float | None, Mapping[str, str]]:
         """A lower bound on the driving of any plan that is no more short, and the files solved."""
-        request, limit = Request(seconds=seconds, relax=True), dat.param("most_short", short_loads)
-        rates = Rates(self.instance.week.settings.driving_cost, shortfall=0, forests=False)
+        request, limit = Request(seconds=seconds, relax=True), dat.param("most_short", short)
+        rates = Rates(self._driving_cost, shortfall=0, extras=False)
         with self._load("tactical_floor", True, limit, rates) as (model, data):
             return model.solve(request).bound, self.model.files(data, model, request)
 
-    def least_short(self, seconds: float, backhauls: bool) -> tuple[int, bool]:
-        """A lower bound on the loads that any plan leaves short, and whether it is the optimum."""
-        rates = Rates(driving=0, shortfall=1, forests=False)
+    def least_short(self, seconds: float, backhauls: bool) -> tuple[float, bool]:
+        """A lower bound on what any plan leaves short, and whether it is the optimum."""
+        rates = Rates(driving=0, shortfall=1, extras=False)
         with self._load("shortfall", backhauls, rates=rates) as (model, _):
             outcome = model.solve(Request(seconds=seconds))
-        return math.ceil((outcome.bound or 0.0) - 1e-4), outcome.status == "optimal"
+        bound, settled = outcome.bound or 0.0, outcome.status == "optimal"
+        if self.instance.week.weighed:
+            return max(0.0, round(bound - 4e-4, DECIMALS)), settled
+        return math.ceil(bound - 1e-4), settled
 
     def data(self, name: str, backhauls: bool = False, rates: Rates | None = None) -> Source:
-        driving_cost = self.instance.week.settings.driving_cost
-        rates = rates or Rates(driving_cost, self.instance.shortfall_cost, True)
+        penalty = self.instance.shortfall_cost / self.instance.week.full_load
+        rates = rates or Rates(self._driving_cost, penalty, extras=True)
         text = tactical_data(self.instance, self.reach, rates, backhauls=backhauls)
         return Source(f"{name}.dat", text)
+
+    @property
+    def _driving_cost(self) -> float:
+        """For an hour. Phase 1 does not know whose truck drives, so it takes the lowest rate."""
+        return round(60 * self.instance.least_driving_cost, 9)
 
     @cached_property
     def _ids(self) -> Ids:
@@ -141,22 +179,25 @@ class Tactical:
     def _load(
         self, name: str, backhauls: bool, extra: str = "", rates: Rates | None = None
     ) -> Iterator[tuple["LoadedModel", Source]]:
-        week = self.instance.week
-        rules = {"backhauls": backhauls, "undated_orders": any(not key[2] for key in week.demand)}
-        needs = [f"tactical/{rule}.mod" for rule, needed in rules.items() if needed]
+        needs = rules_needed(self.instance.week, backhauls)
         data = Source(f"{name}.dat", self.data(name, backhauls, rates).text + extra)
         with closing(self.model.load(data, _VARIABLES, needs)) as model:
             yield model, data
 
     def _fixing(self, routes: Sequence[Route], seconds: float) -> Request:
         fixed: Values = {
-            "Loads": self._loads(routes),
+            **(
+                {"Amount": self._indexed(quantities_of(routes))}
+                if self.instance.week.weighed
+                else {}
+            ),
+            "Loads": self._indexed(hauls_of(routes)),
             "By_Loader": {(self._ids[f], day): n for (f, day), n in loader_loads(routes).items()},
         }
         return Request(seconds=seconds, gap=1.0, fixed=fixed)
 
-    def _loads(self, routes: Sequence[Route]) -> dict[tuple[str | int, ...], float]:
-        return {haul_index(self._ids, haul): loads for haul, loads in hauls_of(routes).items()}
+    def _indexed(self, values: Mapping[Haul, float]) -> dict[tuple[str | int, ...], float]:
+        return {haul_index(self._ids, haul): value for haul, value in values.items()}
 
     def _rounded(self, model: "LoadedModel", seconds: float) -> Outcome | None:
         """Loads on the hauls that the relaxation uses, for a solver that would take too long."""

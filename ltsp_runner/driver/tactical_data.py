@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 from ltsp_runner.driver.ids import Ids
 from ltsp_runner.engines import dat
-from ltsp_runner.instance import Instance
+from ltsp_runner.instance import UNDER_WEIGHT, WEEK_DAYS, Instance
 from ltsp_runner.routes import Haul, Reach
-from ltsp_runner.week import Stock, Week
+from ltsp_runner.week import DECIMALS, Stock, Week
 
 
 class Rates(NamedTuple):
     """What the objective counts, which depends on the question."""
 
     driving: float  # for an hour
-    shortfall: float  # for a load
-    forests: bool  # their daily costs
+    shortfall: float  # for one of the week's unit
+    extras: bool  # forests' daily costs, priorities, and days under a minimum stock
 
 
 class Lost(NamedTuple):
@@ -26,6 +26,7 @@ class Lost(NamedTuple):
     product: str
     day: int
     by_loader: bool
+    quantity: float = 1
 
 
 def tactical_data(instance: Instance, reach: Reach, rates: Rates, *, backhauls: bool) -> str:
@@ -38,9 +39,12 @@ def tactical_data(instance: Instance, reach: Reach, rates: Rates, *, backhauls: 
         dat.param("driving_cost", rates.driving),
         dat.param("shortfall_cost", rates.shortfall),
         *([dat.set_of("UPSET_DAYS", sorted(week.upset_days))] if week.events else []),
-        *_sites(instance, reach, ids, rates.forests),
+        *_sites(instance, reach, ids, rates.extras),
         *_orders(week, ids),
+        *_penalties(instance, ids, rates),
         *_hauls(instance, reach, ids),
+        *_tonnes(instance, reach, ids),
+        *_fleet_limits(instance, reach, ids),
         *_backhauls(instance, reach, ids, backhauls),
     )
     return "".join(parts)
@@ -51,7 +55,9 @@ def haul_index(ids: Ids, haul: Haul) -> tuple[str, str, str, int]:
 
 
 def lost_data(ids: Ids, lost: Sequence[Lost]) -> str:
-    loads = Counter((ids[load.forest], ids[load.product]) for load in lost)
+    loads: dict[tuple[str, str], float] = defaultdict(int)
+    for load in lost:
+        loads[ids[load.forest], ids[load.product]] += load.quantity
     turns = Counter((ids[load.forest], load.day) for load in lost if load.by_loader)
     return dat.indexed_param("lost", loads) + dat.indexed_param("lost_turns", turns) if lost else ""
 
@@ -80,6 +86,13 @@ def _orders(week: Week, ids: Ids) -> Iterator[str]:
     yield dat.set_of("PRODUCTS", (ids[product] for product in week.products))
     supply = {(ids[f], ids[p]): [loads] for (f, p), loads in week.supply.items()}
     yield dat.table(["supply"], supply, defines="SUPPLIES")
+    ready = {
+        (ids[f], ids[p], day): [by_then]
+        for f, p in dict.fromkeys(key[:2] for key in week.late_supply)
+        for day in week.days
+        if (by_then := week.supply_by(f, p, day)) < week.supply.get((f, p), 0)
+    }
+    yield dat.table(["ready"], ready, defines="NOT_ALL_READY") if ready else ""
     undated = {
         (ids[m], ids[p]): (loads, week.daily_share(m, p))
         for (m, p, day), loads in week.demand.items()
@@ -95,6 +108,94 @@ def _orders(week: Week, ids: Ids) -> Iterator[str]:
     demand = {(ids[m], ids[p], day): n for (m, p, day), n in week.demand.items() if day is not None}
     yield dat.indexed_param("demand", demand)
     yield dat.param("cyclic_stock", int(week.settings.cyclic_stock))
+    guarded = {(ids[m], ids[p]): [held.minimum] for (m, p), held in stocks.items() if held.minimum}
+    yield dat.table(["minimum_stock"], guarded, defines="GUARDED") if guarded else ""
+
+
+def rules_needed(week: Week, backhauls: bool) -> list[str]:
+    """The model's files without which it would allow a plan that the week does not."""
+    rules = {
+        "backhauls": backhauls,
+        "undated_orders": any(day is None for _, _, day in week.demand),
+        "tonnes": week.weighed,
+        "supply_days": week.late_supply,
+        "minimum_stock": any(stock.minimum for stock in week.stock.values()),
+        "priorities": len(set(map(week.priorities.get, week.demand))) > 1,
+    }
+    return [f"tactical/{rule}.mod" for rule, needed in rules.items() if needed]
+
+
+def _penalties(instance: Instance, ids: Ids, rates: Rates) -> Iterator[str]:
+    week = instance.week
+    costs = [
+        name
+        for name in ("minimum_stock", "priorities")
+        if rates.extras and f"tactical/{name}.mod" in rules_needed(week, False)
+    ]
+    yield dat.set_of("RULE_COSTS", costs) if costs else ""
+    if "minimum_stock" in costs:
+        yield dat.param("under_cost", UNDER_WEIGHT * rates.shortfall)
+    if "priorities" in costs:
+        more = {
+            key: (weight - 1) * rates.shortfall
+            for key, weight in instance.weights.items()
+            if key in week.demand
+        }
+        dated = {(ids[m], ids[p], day): cost for (m, p, day), cost in more.items() if day}
+        yield dat.indexed_param("priority_cost", dated)
+        undated = {(ids[m], ids[p]): cost for (m, p, day), cost in more.items() if not day}
+        yield dat.indexed_param("week_priority_cost", undated)
+
+
+def _tonnes(instance: Instance, reach: Reach, ids: Ids) -> Iterator[str]:
+    week, vehicles = instance.week, instance.vehicles
+    if not week.weighed:
+        return
+    yield dat.param("weighed", 1)
+    yield dat.param("full_load", week.full_load)
+    yield dat.param("least_load", min((v.least_load for v in vehicles if v.trucks), default=1))
+    largest = {haul: max(vehicles[n].payload for n in rows) for haul, rows in reach.hauls.items()}
+    smaller = {haul_index(ids, h): most for h, most in largest.items() if most < week.full_load}
+    yield dat.indexed_param("most_on", smaller)
+    taken: dict[tuple[str, str], float] = defaultdict(float)
+    for (mill, product, _), ordered in week.demand.items():
+        taken[ids[mill], ids[product]] += ordered
+    for (mill, product), stock in week.stock.items():
+        if not (week.settings.cyclic_stock or (mill, product, None) in week.demand):
+            taken[ids[mill], ids[product]] += stock.capacity - stock.initial
+    yield dat.indexed_param("most_taken", {key: round(n, DECIMALS) for key, n in taken.items()})
+
+
+def _fleet_limits(instance: Instance, reach: Reach, ids: Ids) -> Iterator[str]:
+    days, vehicles = instance.week.days, instance.vehicles
+
+    def within(minutes: int, limit: int | None, times: int = 1) -> int:
+        return minutes if limit is None else min(minutes, times * limit)
+
+    if any(vehicle.max_driving is not None for vehicle in vehicles):
+        driving = {
+            day: [
+                sum(
+                    len(v.trucks) * v.shifts * within(v.working_minutes(day), v.max_driving)
+                    for v in vehicles
+                )
+            ]
+            for day in days
+        }
+        yield dat.table(["driving_minutes"], driving, defines="DRIVING_DAYS")
+    if any(vehicle.max_week is not None for vehicle in vehicles):
+        weeks = -(-len(days) // WEEK_DAYS)
+        yield dat.param("week_limited", 1)
+        minutes = (
+            len(v.trucks) * v.shifts * within(sum(map(v.working_minutes, days)), v.max_week, weeks)
+            for v in vehicles
+        )
+        yield dat.param("week_minutes", sum(minutes))
+    limits = {row: v.max_loads for row, v in enumerate(vehicles) if v.max_loads is not None}
+    if rationed := [haul for haul, rows in reach.hauls.items() if limits.keys() >= set(rows)]:
+        yield dat.set_of("RATIONED", (haul_index(ids, haul) for haul in rationed))
+        theirs = {row for haul in rationed for row in reach.hauls[haul]}
+        yield dat.param("rationed_loads", sum(limits[row] for row in theirs))
 
 
 def _hauls(instance: Instance, reach: Reach, ids: Ids) -> Iterator[str]:
@@ -109,7 +210,9 @@ def _hauls(instance: Instance, reach: Reach, ids: Ids) -> Iterator[str]:
     roads = {(ids[f], ids[m]): [week.roads[f, m].minutes] for f, m, _, _ in reach.hauls}
     yield dat.table(["loaded_minutes"], roads, defines="LOADED_ROADS")
     origins = [*week.bases, *(mill.name for mill in week.mills)]
-    drives = {f.name: [week.minutes(origin, f.name) for origin in origins] for f in week.forests}
+    drives = {
+        f.name: [week.empty_minutes(origin, f.name) for origin in origins] for f in week.forests
+    }
     shortest = {
         ids[forest]: min((minutes for minutes in options if minutes is not None), default=0)
         for forest, options in drives.items()
@@ -134,7 +237,7 @@ def _backhauls(instance: Instance, reach: Reach, ids: Ids, wanted: bool) -> Iter
             (tail, head): [minutes]
             for tail, origin in origins.items()
             for head, end in ends.items()
-            if (minutes := week.minutes(origin, end)) is not None
+            if (minutes := week.empty_minutes(origin, end)) is not None
             and not (name == "OUT_ROADS" and end in fleets[tail].barred_forests)
         }
         return dat.table([column], rows, defines=name)

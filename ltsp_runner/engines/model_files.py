@@ -70,9 +70,10 @@ class Model:
         ]
         needed, optional = dict.fromkeys(symbols), self.left_out()
         others = declared.difference(needed)
+        advice = "Put it back under that name, or compare with what `ltsp models` writes today."
         problems += [
             f"{model}: the planner needs {symbol}, which is not declared. "
-            + _guess(symbol, others, "Was it renamed {}?", "Put it back under that name.")
+            + _guess(symbol, others, "Was it renamed {}?", advice)
             for symbol in needed
             if symbol not in declared and symbol not in optional
         ]

@@ -8,7 +8,7 @@ from ltsp_runner.driver.method import DayPlan
 from ltsp_runner.driver.sltsp import Daily, Network
 from ltsp_runner.planning.neighbourhoods import few_trucks, shifted
 from ltsp_runner.planning.shift_tree import ShiftTree
-from ltsp_runner.routes import Route, hauls_of, loader_loads
+from ltsp_runner.routes import Route, loader_loads, loads_of
 
 _WHOLE = 60_000  # arcs, as estimated: the largest network that is solved in one piece
 _EASY = 800  # arcs: up to this, the solver needs no help
@@ -37,7 +37,7 @@ def improve_day(daily: Daily, plan: DayPlan, deadline: float) -> DayPlan:
 def refine_day(proposed: Sequence[Route], daily: Daily, plan: DayPlan, deadline: float) -> DayPlan:
     """At a finer step: take the day's proposed routes if they are feasible, then polish."""
     routes = [route for route in proposed if route.day == plan.day]
-    if all(count(routes) == count(plan.routes) for count in (hauls_of, loader_loads)):
+    if all(count(routes) == count(plan.routes) for count in (loads_of, loader_loads)):
         day = daily.day(plan.day, routes)
         with daily.network(day, day.near(routes), routes) as network:
             better = plan.with_solution(network.price(routes), refined=True)

@@ -46,7 +46,7 @@ def read_day_edits(run: Run, may_refine: bool) -> None:
         run.use(Instance.of(run.week, step))
 
 
-def read_week_edits(run: Run, opening_stock: Mapping[tuple[str, str], int]) -> None:
+def read_week_edits(run: Run, opening_stock: Mapping[tuple[str, str], float]) -> None:
     """Read `tactical.mod`, whose limits on stock depend on what the week opens with."""
     if names := changes_in(run.models.tactical).names:
         edits = run.edits or Edits()

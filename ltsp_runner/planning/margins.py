@@ -97,7 +97,7 @@ def _trial(
         return plain
     week, tight = instance.week, steered(Instance.of(instance.week, margins=margins), edits)
     kept = [route for route in routes_in(plain) if (route.day, route.truck) not in too_late]
-    parameters = SearchParameters.for_week(sum(week.demand.values()), seconds, seed)
+    parameters = SearchParameters.for_week(week.loads_ordered, seconds, seed)
     parameters = replace(parameters, until_complete=True)
     routes = tasks.without_short_days(tight, kept)
     routes = tasks.anneal(tight, orders_after(week, plain), routes, parameters)
@@ -105,4 +105,8 @@ def _trial(
 
 
 def _short_by_mill(verdict: Verdict) -> Counter[str]:
-    return Counter(miss.mill for miss in verdict.shortfall for _ in range(miss.loads))
+    """In thousandths of the week's unit."""
+    short: Counter[str] = Counter()
+    for miss in verdict.shortfall:
+        short[miss.mill] += round(1000 * miss.quantity)
+    return short

@@ -23,7 +23,7 @@ def few_trucks(day: Day, routes: Sequence[Route], count: int, draw: random.Rando
 
     Those trucks may take each other's loads at any time of day, and so may one that is at home.
     """
-    minutes, seed = day.instance.week.minutes, draw.choice(routes)
+    minutes, seed = day.instance.week.empty_minutes, draw.choice(routes)
 
     def distance(route: Route) -> float:
         pairs = ((a.mill, b.forest) for a in seed.trips for b in route.trips)
@@ -41,7 +41,7 @@ def nearest_crews(
     day: Day, hauls: Counter[Haul], routes: Sequence[Route]
 ) -> dict[Crew, set[tuple[str, str, str]]]:
     """For each of the hauls, the nearest crews with a truck at home, or else the nearest."""
-    minutes = day.instance.week.minutes
+    minutes = day.instance.week.empty_minutes
     out = Counter(day.crew_of[route.truck, route.shift] for route in routes)
     spare: dict[Crew, set[tuple[str, str, str]]] = {}
     for forest, mill, product, _ in hauls:

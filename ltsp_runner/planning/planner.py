@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 from ltsp_runner.bounds import no_bound, validated
@@ -26,6 +27,11 @@ from ltsp_runner.shortfall import explain
 from ltsp_runner.week import Week
 
 Listener = Callable[[Progress], None]
+
+_WHOLE = (
+    "These models know only whole loads of one size, so a smaller truck may be given more than it"
+    " can carry. To plan in tonnes, move your edits to the models that `ltsp models` writes today."
+)
 
 
 def plan_week(
@@ -61,6 +67,8 @@ def _plan(
     began, options = time.monotonic(), (options or Options()).settled()
     warnings = check_solver(str(options.solver), options.branching == "slee")
     models = read_models(options.models, options.rules)
+    if week.in_whole_loads and "tactical/tonnes.mod" in models.tactical.missing_rules():
+        week, warnings = replace(week.in_whole_loads, settings=week.settings), [*warnings, _WHOLE]
     step = options.step or (FIRST_STEP if options.method == "paper" else None)
     with Workers(options.jobs or 1) as workers, Workers(1) as search_worker:
         run = Run(week, options, models, (workers, search_worker), progress, began)
@@ -129,8 +137,9 @@ def _result(
         days=tuple(days),
         shortfall=shortfall,
         forest_cost=verdict.forest_cost,
-        shortfall_penalty=best.short_loads * run.instance.shortfall_cost,
-        floor=bound[1] if bound and bound[0] >= best.short_loads else None,
+        truck_cost=verdict.truck_cost,
+        shortfall_penalty=run.instance.penalty(shortfall),
+        floor=bound[1] if bound and bound[0] >= best.short else None,
         objective=best.objective,
         objective_changed=run.objective_changed,
         edits=edits,

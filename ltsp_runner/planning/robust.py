@@ -6,8 +6,9 @@ from ltsp_runner.delays.simulation import Simulation, simulate
 from ltsp_runner.delays.variation import Variation
 from ltsp_runner.errors import NoPlanError
 from ltsp_runner.instance import Instance, Margins
+from ltsp_runner.planning.incumbent import Incumbent
 from ltsp_runner.planning.margins import fitted_margins, sized_margins
-from ltsp_runner.planning.run import Incumbent, Run
+from ltsp_runner.planning.run import Run
 from ltsp_runner.planning.week_search import find_lower_bounds
 from ltsp_runner.routes import hauls_of
 from ltsp_runner.wording import listed
@@ -83,12 +84,16 @@ def _plan_again(
 
 def drawback(tight: Incumbent, after: Simulation, plain: Incumbent, before: Simulation) -> str:
     """Why the plan without slack is the better one, or nothing."""
-    if tight.short_loads != plain.short_loads:
-        fewer = tight.short_loads > plain.short_loads
-        return "the plan that had some delivered fewer loads." if fewer else ""
+    if tight.misses != plain.misses:
+        what = (
+            "gave a fleet less of its share"
+            if tight.misses[:-1] == plain.misses[:-1]
+            else "delivered fewer loads"
+        )
+        return f"the plan that had some {what}." if tight.misses > plain.misses else ""
     price = _LATE_PRICE * abs(plain.objective) / max(1, hauls_of(plain.routes).total())
     saved = price * (before.expected_misses() - after.expected_misses())
-    if tight.rank()[1] - plain.rank()[1] > saved + 1e-6:
+    if tight.cost - plain.cost > saved + 1e-6:
         return "the plan that had some cost too much for the lateness that it saved."
     return ""
 

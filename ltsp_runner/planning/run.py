@@ -3,13 +3,12 @@
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, wait
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from typing import TypeVar
 
 from ltsp_runner.bounds import validated
-from ltsp_runner.checking import Verdict, check_schedule
 from ltsp_runner.driver.method import DayPlan, DaySolver
 from ltsp_runner.driver.sltsp import Daily
 from ltsp_runner.driver.tactical import Tactical
@@ -20,13 +19,14 @@ from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.errors import NoPlanError
 from ltsp_runner.instance import Instance, exact_step
 from ltsp_runner.plan import Moment, relative_gap
+from ltsp_runner.planning.incumbent import Incumbent
 from ltsp_runner.planning.options import Options
 from ltsp_runner.planning.progress import COMPILING, DayProgress, Progress
+from ltsp_runner.planning.tied_days import within_allowance
 from ltsp_runner.planning.workers import Overdue, Unresponsive, WorkerLost, Workers, as_completed
-from ltsp_runner.probing.steering import steered, week_price
+from ltsp_runner.probing.steering import steered
 from ltsp_runner.probing.survey import Survey
-from ltsp_runner.routes import Route, hauls_of, schedule_of
-from ltsp_runner.schedule import Activity
+from ltsp_runner.routes import hauls_of, loads_of
 from ltsp_runner.search import tasks
 from ltsp_runner.search.cache import COMPILE_SECONDS, is_compiled
 from ltsp_runner.week import Week
@@ -35,53 +35,6 @@ Key = TypeVar("Key")
 Result = TypeVar("Result")
 
 _FIRST_PLAN_SECONDS = 60.0  # for any one step towards a small week's first plan; it takes a few
-
-
-@dataclass(frozen=True)
-class Incumbent:
-    """A week's plan that is feasible in both models."""
-
-    week: Week
-    days: Mapping[int, DayPlan]
-    edits: Edits | None = None
-
-    @cached_property
-    def routes(self) -> tuple[Route, ...]:
-        return tuple(route for day in self.days.values() for route in day.routes)
-
-    @cached_property
-    def schedule(self) -> tuple[Activity, ...]:
-        return schedule_of(self.week, self.routes)
-
-    @cached_property
-    def verdict(self) -> Verdict:
-        return check_schedule(self.week, self.schedule)
-
-    @property
-    def short_loads(self) -> int:
-        return sum(shortfall.loads for shortfall in self.verdict.shortfall)
-
-    @property
-    def objective(self) -> float:
-        return sum(day.objective for day in self.days.values())
-
-    @property
-    def repriced(self) -> bool:
-        """Whether `sltsp.mod` puts another price on some day than the checker does."""
-        costs = self.verdict.day_costs
-        return any(abs(day.objective - costs[n].total) > 0.01 for n, day in self.days.items())
-
-    def with_days(self, days: Mapping[int, DayPlan]) -> "Incumbent":
-        """Itself if they are the same, which saves checking the schedule again."""
-        return self if days == self.days else replace(self, days=days)
-
-    def without_bounds(self) -> "Incumbent":
-        return self.with_days({n: replace(day, bound=None) for n, day in self.days.items()})
-
-    def rank(self) -> tuple[int, float]:
-        """Lower is better: the shortfall, and then all that both objectives count."""
-        added = week_price(self.edits, self.routes) if self.edits else 0.0
-        return self.short_loads, self.objective + self.verdict.forest_cost + added
 
 
 class Run:
@@ -104,7 +57,7 @@ class Run:
     ) -> None:
         self.week, self.options, self.models, self._listener = week, options, models, listener
         self.workers, self.search_worker = workers
-        self.jobs, self.loads = options.jobs or 1, sum(week.demand.values())
+        self.jobs, self.loads = options.jobs or 1, week.loads_ordered
         self.began, self.limit = began, began + options.time_limit
         # What is held back covers the last checks, the reasons for shortfall and the reports.
         self.deadline = self.limit - min(1.5 + self.loads / 300, options.time_limit * 0.3)
@@ -112,7 +65,7 @@ class Run:
         self.best: Incumbent | None = None
         self.fallback: Incumbent | None = None  # a plan with no margins, while one with is sought
         self.started = False  # the first plan has had its tries: an edited model may need two
-        self.week_bound: tuple[int, float] | None = None  # the shortfall that it allows, and cost
+        self.week_bound: tuple[float, float] | None = None  # the shortfall that it allows, and cost
         self.files: dict[str, str] = {}
         self.notes: dict[str, None] = {}  # in order, each once
         self.violated: dict[str, None] = {}  # constraints that the heuristic's routes did not meet
@@ -224,6 +177,8 @@ class Run:
     ) -> None:
         """Solve days side by side, in that share of the time left. What one saves, others get."""
         until = self.deadline - self.seconds_left * (1 - share)
+        if (tied := daily.beside(self.incumbent.routes, keep_shares=True)) is not daily:
+            solver = partial(within_allowance, solver, tied)
         futures = {
             day.day: self.call(_in_turn, solver, daily, day, until, (len(days) - turn) / self.jobs)
             for turn, day in enumerate(days)
@@ -262,7 +217,7 @@ class Run:
         self_loading = any(fleet.self_loading for fleet in self.week.fleets)
         for number, old in self.best.days.items() if self.best else ():
             new = replace(days[number], seconds=days[number].seconds + old.seconds)
-            same_loads = hauls_of(old.routes) == hauls_of(new.routes) and not self_loading
+            same_loads = loads_of(old.routes) == loads_of(new.routes) and not self_loading
             days[number] = new.bounded_by(old.bound if same_loads else None)
         candidate = self._checked(days)
         if self.best is None or candidate.rank() < self.best.rank():
@@ -272,10 +227,10 @@ class Run:
         """Take new routes or bounds for days whose loads are as they were."""
         self._keep(self._checked({**self.incumbent.days, **{day.day: day for day in days}}))
 
-    def set_week_bound(self, found: tuple[int, float] | None) -> None:
+    def set_week_bound(self, found: tuple[float, float] | None) -> None:
         """Take the week's lower bound, unless the best plan shows it to be wrong."""
         best, self.week_bound = self.incumbent, found
-        if found and found[0] >= best.short_loads:
+        if found and found[0] >= best.short:
             driving = best.verdict.cost.loaded + best.verdict.cost.empty
             bound = validated(found[1], driving, "the week's driving", self.note)
             self.week_bound = None if bound is None else (found[0], bound)
@@ -304,7 +259,9 @@ class Run:
         days = best.days.values()
         bounds = [day.bound for day in days if day.routes]
         unrefined = all(day.objective == day.step_objective for day in days)
-        for_the_week = not (self.objective_changed or self.instance.margins)
+        for_the_week = not (
+            self.objective_changed or self.instance.margins or best.verdict.truck_cost
+        )
         bounded = unrefined and for_the_week and None not in bounds
         bound = sum(bound or 0.0 for bound in bounds) if bounded else None
         seconds = time.monotonic() - self.began

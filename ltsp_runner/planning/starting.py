@@ -38,12 +38,15 @@ class Allocation:
 
     def orders(self, week: Week) -> tuple[Order, ...]:
         if self.pinned:
-            return pinned_orders(week, self.choice.hauls)
+            return pinned_orders(week, self.choice.quantities)
         return open_orders(week, self.choice.opening_stock)
 
     def order_lists(self, week: Week) -> list[tuple[Order, ...]]:
         """The chosen loads first. Those that do not fit may then move to other days and forests."""
-        return [pinned_orders(week, self.choice.hauls), *[self.orders(week)] * (not self.pinned)]
+        return [
+            pinned_orders(week, self.choice.quantities),
+            *[self.orders(week)] * (not self.pinned),
+        ]
 
 
 def first_plan(run: Run, choice: Choice | None) -> Allocation:

@@ -66,8 +66,9 @@ def _validate_days(
     by_day = {day: [route for route in routes if route.day == day] for day in run.week.days}
     days = {n: day for n, day in known.items() if set(day.routes) == set(by_day[n])}
     each = min(seconds, run.seconds_left) * min(1, run.jobs / len(by_day))
+    daily = run.daily.beside(routes)
     futures = {
-        day: run.call(validate_day, run.daily, day, by_day[day], each)
+        day: run.call(validate_day, daily, day, by_day[day], each)
         for day in by_day
         if day not in days
     }

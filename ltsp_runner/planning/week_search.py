@@ -19,7 +19,7 @@ from ltsp_runner.planning.starting import (
     require_plan,
 )
 from ltsp_runner.planning.validation import propose
-from ltsp_runner.routes import hauls_of
+from ltsp_runner.routes import hauls_of, quantities_of
 from ltsp_runner.search.orders import pinned_orders
 
 _SECONDS = 30.0  # for a linear program, which takes far less
@@ -52,10 +52,10 @@ def find_lower_bounds(run: Run) -> None:
     if run.instance.margins and run.options.gap < _LOOSE_GAP:
         return  # a robust plan is bounded once it is chosen
     days = run.call(run.exact.day_bounds, best.routes, _SECONDS)
-    if run.week_bound is None or run.week_bound[0] != best.short_loads:
-        found = run.compute("the week's bound", run.exact.week_bound, best.short_loads, _SECONDS)
+    if run.week_bound is None or run.week_bound[0] != best.short:
+        found = run.compute("the week's bound", run.exact.week_bound, best.short, _SECONDS)
         if found and found[0] is not None:
-            run.set_week_bound((best.short_loads, found[0]))
+            run.set_week_bound((best.short, found[0]))
             run.files |= found[1]
     bounds = run.result(days, "the days' bounds")
     if bounds:
@@ -69,7 +69,9 @@ def _choose_and_construct(run: Run) -> Allocation:
     futures = {backhauls: choose(backhauls) for backhauls in (False, True)}
     choices = dict(run.results(futures, lambda _: "the tactical model"))
     found = [choice for backhauls in (True, False) if (choice := choices.get(backhauls))]
-    return first_plan(run, max(found, key=lambda choice: choice.hauls.total(), default=None))
+    return first_plan(
+        run, max(found, key=lambda choice: sum(choice.quantities.values()), default=None)
+    )
 
 
 def _nothing_to_gain(run: Run, allocation: Allocation) -> bool:
@@ -77,7 +79,10 @@ def _nothing_to_gain(run: Run, allocation: Allocation) -> bool:
     best, bound = run.best, run.week_bound
     if best is None or bound is None or not allocation.choice.files:
         return False
-    complete = hauls_of(best.routes).total() >= allocation.choice.hauls.total()
+    carried, chosen = quantities_of(best.routes), allocation.choice.quantities
+    complete = sum(carried.values()) >= sum(chosen.values()) - 1e-6
+    if run.week.weighed or run.week.priorities or any(best.misses[-2:]):
+        complete = not any(best.misses)  # the choice is no proof of what can be had
     free = not any(forest.cost_per_day for forest in run.week.forests)
     return complete and free and relative_gap(best.objective, bound[1]) <= run.options.gap + 1e-9
 
@@ -141,7 +146,7 @@ def _refine(run: Run, step: int) -> None:
     """Time each day's loads again, at a step that rounds nothing."""
     run.begin("Refining to true minutes")
     fine, best = run.daily.at_step(step), run.incumbent
-    orders = pinned_orders(run.week, hauls_of(best.routes))
+    orders = pinned_orders(run.week, quantities_of(best.routes))
     routes = anneal(run, orders, best.routes, run.seconds_left * 0.7, instance=fine.instance)
     days = [day for day in best.days.values() if day.routes]
     run.solve_days(partial(refine_day, routes or best.routes), fine, days)

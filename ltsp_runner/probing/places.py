@@ -7,13 +7,11 @@ from typing import NamedTuple, cast
 
 from ltsp_runner.checking.verdict import Verdict, loader_numbers
 from ltsp_runner.driver.day import Day
-from ltsp_runner.driver.network import ARC_KINDS, Arc, Crew, Kind, Node
+from ltsp_runner.driver.network import ARC_KINDS, DRIVES, Arc, Crew, Kind, Node
 from ltsp_runner.edits import Place
 from ltsp_runner.instance import Instance
-from ltsp_runner.routes import Haul, Route, activities
+from ltsp_runner.routes import Haul, Route, activities, whole_drives
 from ltsp_runner.schedule import Activity
-
-DRIVES = ("start", "loaded", "deadhead", "end")
 
 
 class Point(NamedTuple):
@@ -42,7 +40,9 @@ class Places:
         """The first and the last time at which it could start."""
         rules, takes = self._instance.week.settings, self._minutes[place][0]
         if place.kind == "break":
-            return rules.lunch_from, max(rules.lunch_from, rules.lunch_to - rules.lunch_minutes)
+            week = self._instance.week
+            firsts, lasts = zip(*map(week.lunch_hours, week.fleets), strict=True)
+            return min(firsts), max(min(firsts), max(lasts) - rules.lunch_minutes)
         return rules.day_starts, max(rules.day_starts, rules.day_ends - takes)
 
     def arc(self, place: Place, crew: str, time: int) -> Arc:
@@ -66,6 +66,7 @@ class Places:
 
     def of_rows(self, rows: Sequence[Activity], whole: bool = True) -> Iterator[Point]:
         """The arcs of a driver's day, or of its beginning. Each loading names its loader."""
+        rows = whole_drives(rows)
         for number, row in enumerate(rows):
             kind: str = ARC_KINDS[row.activity]
             if row.activity in ("empty", "loaded"):
@@ -92,7 +93,11 @@ class Places:
             *(Place("start", vehicle.base, forest) for forest in forests),
             *(Place("end", mill, vehicle.base) for mill in mills),
         ]
-        yield from (place for place in drives if week.minutes(*place[1:3]) is not None)
+        yield from (place for place in drives if self._driven(place) is not None)
+
+    def _driven(self, place: Place) -> int | None:
+        week, ends = self._instance.week, (place.origin, place.destination)
+        return week.minutes(*ends) if place.kind == "loaded" else week.empty_minutes(*ends)
 
     def _lengths(self, place: Place) -> tuple[int, int]:
         """The minutes that its arc takes, and those of them that are not waiting."""
@@ -100,7 +105,7 @@ class Places:
         if place.kind == "waiting":
             return 1, 0
         if place.kind in DRIVES:
-            busy = instance.week.minutes(place.origin, place.destination) or 0
+            busy = self._driven(place) or 0
         elif place.kind == "break":
             busy = instance.week.settings.lunch_minutes
         else:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from statistics import median
 
 from ltsp_runner.driver.day import Day
-from ltsp_runner.driver.network import Arc
+from ltsp_runner.driver.network import DRIVES, Arc
 from ltsp_runner.driver.sltsp import Daily
 from ltsp_runner.driver.sltsp_data import Terms as DayTerms
 from ltsp_runner.driver.sltsp_data import day_data
@@ -20,13 +20,14 @@ from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.interface import Source, Values
 from ltsp_runner.errors import ModelError
 from ltsp_runner.probing.matrix import Line, Matrix, subscripts
-from ltsp_runner.probing.places import DRIVES, Places, Point
+from ltsp_runner.probing.places import Places, Point
 
 Effect = tuple[tuple[Row, float], ...]  # an arc's coefficients, in the order of their rows
 
 _SHIFTS = ("Shift_Start", "Shift_End")
 _COUNTS = ("Trucks", "loads")
 _KNOWN = (*_COUNTS, *_SHIFTS)
+_HOOKS = ("Left", "Haulier_Cost")  # the search counts these by itself
 # An arc by itself shows nothing of these.
 _OF_NETWORK = {"NODES", "LUNCHLESS_ARCS", "PAST_ARCS", "STOPPED_ARCS", "Begun", "Done"}
 # A row that is indexed by one of these is another row in each network.
@@ -149,8 +150,8 @@ class Probe:
                 raise
             self._as_variable = ""  # the edit is not linear in it
             return self._matrix(day, arcs)
-        left = {("Left", index): 0.0 for index in program.columns.get("Left", ())}
-        matrix = Matrix(program, _KNOWN, _COUNTS, left, self._kept.intersection(changes.variables))
+        hooks = {(name, index): 0.0 for name in _HOOKS for index in program.columns.get(name, ())}
+        matrix = Matrix(program, _KNOWN, _COUNTS, hooks, self._kept.intersection(changes.variables))
         matrix.hold(self._held.get(day.number, {}))
         self._binaries |= matrix.link_binaries() - self._renumbered
         matrix.eliminate(self._binaries)

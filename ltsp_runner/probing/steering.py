@@ -102,19 +102,25 @@ def _vehicle(instance: Instance, edits: Edits, vehicle: VehicleType) -> VehicleT
         leaves = (
             _allowed(edits.tariff(day, crew, place))[0]
             for place in outs
-            if week.minutes(base, place.destination) is not None
+            if instance.empty_minutes(vehicle, base, place.destination) is not None
             for crew in crews
         )
         backs = (
             _allowed(edits.tariff(day, crew, place))[1] + minutes
             for place in homes
-            if (minutes := week.minutes(place.origin, base)) is not None
+            if (minutes := instance.empty_minutes(vehicle, place.origin, base)) is not None
             for crew in crews
         )
         hours[day] = clipped(hours[day], min(leaves, default=0), max(backs, default=NEVER))
     vehicle = replace(vehicle, hours=hours)
     if edits.rates:
-        return replace(vehicle, driving_cost=edits.rates.driving, waiting_cost=edits.rates.waiting)
+        own_driving = vehicle.driving_cost - week.settings.driving_cost / 60
+        own_waiting = vehicle.waiting_cost - week.settings.waiting_cost / 60
+        return replace(
+            vehicle,
+            driving_cost=max(0.0, edits.rates.driving + own_driving),
+            waiting_cost=max(0.0, edits.rates.waiting + own_waiting),
+        )
     return vehicle
 
 

@@ -12,12 +12,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
+from ltsp_runner.driver.network import DRIVES
 from ltsp_runner.driver.sltsp import Daily
 from ltsp_runner.edits import ANY_CREW, ANY_DAY, Edits, Place, Tariff, Tariffs, piece_at
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.interface import Values
 from ltsp_runner.errors import ModelError
-from ltsp_runner.probing.places import DRIVES, Places, Point
+from ltsp_runner.probing.places import Places, Point
 from ltsp_runner.probing.profiles import overlaid, predicts, tariff_of, times_to_try
 from ltsp_runner.probing.slots import slot_tariffs
 from ltsp_runner.probing.sltsp import Effect, Misread, Probe

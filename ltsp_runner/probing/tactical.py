@@ -21,7 +21,7 @@ _FREE = Limit(-math.inf, math.inf)
 def with_week_edits(
     edits: Edits,
     tactical: Tactical,
-    opening_stock: Mapping[tuple[str, str], int],
+    opening_stock: Mapping[tuple[str, str], float],
     held: Values | None = None,
 ) -> Edits:
     """The edits with those of `tactical.mod`, for a week that opens with these stocks.
@@ -133,10 +133,12 @@ def _shipped_costs(
 ) -> list[float]:
     """By column: what the search already counts."""
     instance, name_of = tactical.instance, Ids.of(tactical.instance.week).name
-    rate, costs = instance.week.settings.driving_cost / 60, {}
+    rate, costs = instance.least_driving_cost, {}
+    penalty = instance.shortfall_cost / instance.week.full_load
+    usual = {"Short": penalty, "Week_Short": penalty, "Fall": penalty, "Rule_Cost": 1.0}
     for name, entries in columns.items():
         for index, number in entries.items():
-            costs[number] = instance.shortfall_cost if name in ("Short", "Week_Short") else 0.0
+            costs[number] = usual.get(name, 0.0)
             if name == "Loads":
                 road = instance.week.roads[name_of(index[0]), name_of(index[1])]
                 costs[number] = rate * road.minutes

@@ -9,21 +9,21 @@ from ltsp_runner.checking import Verdict
 from ltsp_runner.checking.time_windows import DRIVES, needed_minutes
 from ltsp_runner.checking.verdict import loader_numbers
 from ltsp_runner.instance import NEVER, Instance, clipped
-from ltsp_runner.routes import Route, Start, Trip
+from ltsp_runner.routes import Route, Start, Trip, whole_drives
 from ltsp_runner.schedule import Activity
 from ltsp_runner.search.drivers import Driver, Past, Planned, drivers_of
 from ltsp_runner.search.kernel.state import MOST_STOPS
 from ltsp_runner.search.orders import Order
-from ltsp_runner.week import MIDNIGHT
+from ltsp_runner.week import MIDNIGHT, Week
 
 Rows = tuple[Activity, ...]
 
 _CHANGE_HOURS = 2.0  # a driver's day is changed only to save this much driving, or for a load
 
 
-def minutes_past(day: int, now: int) -> int:
+def minutes_past(week: Week, day: int, now: int) -> int:
     """How much of the day has happened, at that minute of the week."""
-    return min(max(now - (day - 1) * MIDNIGHT, 0), MIDNIGHT)
+    return min(max(now - (day - 1) * MIDNIGHT, 0), week.day_over)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +42,10 @@ class Duty:
         if not self.done:
             return None
         last = next((row for row in self.done[::-1] if row.activity in ("load", "unload")), None)
-        aboard = (last.origin, last.product) if last and last.activity == "load" else ("", "")
-        return Start(self.done[-1].destination, max(self.cut, self.done[-1].end), *aboard)
+        start = Start(self.done[-1].destination, max(self.cut, self.done[-1].end))
+        if last and last.activity == "load":
+            return start._replace(forest=last.origin, product=last.product, amount=last.amount)
+        return start
 
     def trips(self, rows: Rows) -> tuple[Trip, ...]:
         """The loads that these rows deliver, if they follow what is done."""
@@ -56,7 +58,7 @@ class Duty:
             loadings.insert(0, (self.start.forest, None, self.start.time))
         unloadings = (row for row in rows if row.activity == "unload")
         return tuple(
-            Trip(forest, row.origin, row.product, loader, loads_at, row.start)
+            Trip(forest, row.origin, row.product, loader, loads_at, row.start, row.amount)
             for (forest, loader, loads_at), row in zip(loadings, unloadings, strict=False)
         )
 
@@ -64,7 +66,7 @@ class Duty:
     def route(self) -> Route:
         """What is planned."""
         lunch_at = next((row.start for row in self.planned if row.activity == "lunch"), None)
-        homeward_at = self.planned[-1].start if self.planned else 0
+        homeward_at = whole_drives(self.planned)[-1].start if self.planned else 0
         return Route(*self.driver[:3], self.trips(self.planned), lunch_at, homeward_at, self.start)
 
 
@@ -80,7 +82,7 @@ def duties_at(instance: Instance, old: Verdict, upset: Verdict, now: int) -> lis
     }
     duties = []
     for driver in drivers_of(instance):
-        cut = minutes_past(driver.day, now)
+        cut = minutes_past(instance.week, driver.day, now)
         rows = list(_without_gaps(rows_of.get(driver[:3], ()), loader_of, cut))
         done = tuple(row for row in rows if row.start < cut)
         planned = tuple(rows[len(done) :])
@@ -91,7 +93,7 @@ def duties_at(instance: Instance, old: Verdict, upset: Verdict, now: int) -> lis
         )
         edited |= sum(row.activity == "unload" for row in planned) > MOST_STOPS // 2
         edited &= not (hit or any((row.origin, row.product) in reordered for row in planned))
-        frozen = cut == MIDNIGHT or bool(done and not planned) or edited
+        frozen = cut == instance.week.day_over or bool(done and not planned) or edited
         duties.append(Duty(driver, cut, done, planned, hit, frozen))
     return duties
 
@@ -101,7 +103,8 @@ def _without_gaps(rows: Rows, loader_of: Mapping[Activity, int], cut: int) -> It
 
     def waits(row: Activity, start: int, end: int) -> Iterator[Activity]:
         for a, b in ((start, cut), (cut, end)) if start < cut < end else ((start, end),):
-            yield replace(row, activity="wait", destination=row.origin, start=a, end=b, loader=None)
+            stay = replace(row, activity="wait", destination=row.origin, loader=None, amount=None)
+            yield replace(stay, start=a, end=b)
 
     time = rows[0].start if rows else 0
     for row in rows:
@@ -141,9 +144,13 @@ def search_start(
         )
 
     def claim(duty: Duty) -> tuple[bool, bool, int]:
-        """Those left alone come first, then those under way. A second shift yields to the first."""
+        """Those left alone come first, then those under way. A second shift yields to the first.
+
+        A driver who must rest yields the days after one that was upset.
+        """
         day, truck, shift = duty.driver[:3]
-        touched = not upset.isdisjoint([(day, truck, shift), (day, truck, 1)])
+        days = range(1, day + 1) if duty.driver.vehicle.links_days else [day]
+        touched = any((d, truck, own) in upset for d in days for own in (shift, 1))
         return touched, not duty.start, duty.start.time if duty.start else shift
 
     routes = [
@@ -157,6 +164,8 @@ def search_start(
 def driver_from(instance: Instance, duty: Duty, partner: Duty | None = None) -> Driver:
     """The driver as the event finds things: where the truck is, and what hours are left."""
     driver, start = duty.driver, duty.start
+    if fixed := duty.done + duty.planned * duty.frozen:
+        driver = driver._replace(past=(fixed[0].start, fixed[-1].end))
     if duty.frozen:
         return driver._replace(hours=())
     vehicle, last = driver.vehicle, NEVER
@@ -169,6 +178,7 @@ def driver_from(instance: Instance, duty: Duty, partner: Duty | None = None) -> 
         driven = sum(needed_minutes(instance.week, row) for row in drives)
         vehicle = vehicle.under_way(driver.day, duty.done[0].start, has_lunched, driven)
     if partner and (theirs := partner.done + partner.planned * partner.frozen):
+        vehicle = replace(vehicle, fixed_cost=0.0)
         first, last = (
             (max(first, theirs[-1].end), last) if driver.shift == 2 else (first, theirs[0].start)
         )
@@ -184,26 +194,29 @@ def _planned(duty: Duty) -> Planned:
         "loaded": vehicle.driving_cost,
         "wait": vehicle.waiting_cost,
     }
+    fixed = vehicle.fixed_cost if rows and not duty.done and vehicle.shifts == 1 else 0.0
     return Planned(
         route=duty.route,
         bays=tuple((row.loader or 1) - 1 for row in rows if row.activity == "unload"),
         leaves=(duty.done + rows)[0].start if rows else -1,
         back=rows[-1].end if rows else -1,
-        cost=sum(rates.get(row.activity, 0) * (row.end - row.start) for row in rows),
+        cost=sum((rates.get(row.activity, 0) * (row.end - row.start) for row in rows), fixed),
     )
 
 
 def _within_orders(
     duties: Sequence[Duty], services: Sequence[Activity], orders: Sequence[Order], days: int
-) -> tuple[dict[Duty, tuple[Trip, ...]], dict[tuple[str, str], int]]:
+) -> tuple[dict[Duty, tuple[Trip, ...]], dict[tuple[str, str], float]]:
     """Each duty's trips less those that a cut order has no room for, and what each order lacks.
 
     Loads that are aboard keep their place, and then the earliest.
     """
     by_name = {(order.mill, order.product): order for order in orders}
-    delivered: dict[tuple[str, str], list[int]] = defaultdict(lambda: [0] * days)
+    delivered: dict[tuple[str, str], list[float]] = defaultdict(lambda: [0] * days)
     for row in services:
-        delivered[row.origin, row.product][row.day - 1] += row.activity == "unload"
+        delivered[row.origin, row.product][row.day - 1] += (row.amount or 1) * (
+            row.activity == "unload"
+        )
     coming = [
         (not (number == 0 and duty.start and duty.start.product), duty.driver.day, trip, duty)
         for duty in duties
@@ -212,9 +225,9 @@ def _within_orders(
     surplus = set()
     for _, day, trip, duty in sorted(coming, key=lambda load: (*load[:2], load[2].unloads_at)):
         loads = delivered[order := (trip.mill, trip.product)]
-        loads[day - 1] += 1
+        loads[day - 1] += trip.amount or 1
         if order not in by_name or not by_name[order].takes(loads):
-            loads[day - 1] -= 1
+            loads[day - 1] -= trip.amount or 1
             surplus.add((duty, trip))
     kept = {}
     for duty in duties:
@@ -222,4 +235,4 @@ def _within_orders(
         # A truck that cannot deliver its load can fetch no other.
         stuck = trips and duty.start and duty.start.product and (duty, trips[0]) in surplus
         kept[duty] = () if stuck else tuple(trip for trip in trips if (duty, trip) not in surplus)
-    return kept, {name: order.short(delivered[name]) for name, order in by_name.items()}
+    return kept, {name: order.unmet(delivered[name]) for name, order in by_name.items()}

@@ -50,7 +50,7 @@ def replan(old: Plan, news: News, options: Options) -> Plan:
     if not is_compiled():  # that does not count against the time limit
         tasks.compile_now()
     began, whole = time.monotonic(), Instance.of(week, 1)
-    closing = min(2.0 + sum(week.demand.values()) / 150, options.time_limit * 0.5)
+    closing = min(2.0 + week.loads_ordered / 150, options.time_limit * 0.5)
     deadline = began + options.time_limit - closing
 
     instance, before = whole.after_events(), check_schedule(old.week, old.schedule)
@@ -60,7 +60,9 @@ def replan(old: Plan, news: News, options: Options) -> Plan:
     sltsp = ModelSolver(models.sltsp, solver, options.seed)
     follower = Follower(tactical, sltsp, before, options.time_limit)
     follower.has_learnt_from(before, options.time_limit / 10)
-    reordered = sum(abs(loads - old.week.demand.get(key, 0)) for key, loads in week.demand.items())
+    reordered = sum(
+        week.loads_in(abs(n - old.week.demand.get(key, 0))) for key, n in week.demand.items()
+    )
 
     def outcome(found: Sequence[Route]) -> tuple[Week, dict[Duty, Rows]]:
         futures = _futures(edited, duties, found)
@@ -113,7 +115,8 @@ def replan(old: Plan, news: News, options: Options) -> Plan:
         days=unbounded_days(verdict),
         shortfall=shortfall,
         forest_cost=verdict.forest_cost,
-        shortfall_penalty=sum(miss.loads for miss in shortfall) * instance.shortfall_cost,
+        truck_cost=verdict.truck_cost,
+        shortfall_penalty=instance.penalty(shortfall),
         objective=answer.objective,
         objective_changed=bool(changes_in(models.sltsp).objective),
         edits=edits,
@@ -164,8 +167,8 @@ def _home_by_a_mill(instance: Instance, duty: Duty) -> Rows:
     week, driver = instance.week, driver_from(instance, duty)
     if not (driver.start and driver.hours):
         return ()
-    travel, (place, free_at, _, cargo, _) = Travel(instance, [driver]), driver.start
-    ways = travel.ways(driver.day, driver.vehicle.barred_forests, True)
+    travel, (place, free_at, _, cargo, amount) = Travel(instance, [driver]), driver.start
+    ways = travel.ways(driver.day, driver.vehicle.barred_forests, True, bool(cargo))
     here, base = travel.places[place], travel.places[driver.vehicle.base]
     via_mill = {
         m.name: ways.minutes[here, n] + ways.minutes[n, base]
@@ -177,14 +180,16 @@ def _home_by_a_mill(instance: Instance, duty: Duty) -> Rows:
     )
     for mill in sorted(mills, key=via_mill.__getitem__)[:_LUNCH_STOPS]:
         row = replace(duty.done[-1], activity="wait", origin=place, product=cargo, loader=None)
-        row = replace(row, start=free_at, end=driver.hours[0].first)
+        row = replace(row, start=free_at, end=driver.hours[0].first, amount=None)
         rows: Rows = (row,) if row.start < row.end else ()
-        for end in filter(None, (ways.via.get((place, mill)), mill)):
+        for end in ways.places(place, mill)[1:]:
             origin, start = row.destination, row.end
             row = replace(
                 row, activity="loaded" if cargo else "empty", origin=origin, destination=end
             )
-            row = replace(row, start=start, end=start + (week.minutes(origin, end) or 0))
+            row = replace(
+                row, start=start, end=start + (week.minutes(origin, end) or 0), amount=amount
+            )
             rows += (row,)
         there = driver_from(instance, replace(duty, done=duty.done + rows))
         empty = Route(*driver[:3], (), None, 0, there.start)
@@ -201,7 +206,7 @@ def _with_stranded(week: Week, futures: Mapping[Duty, Sequence[Activity]], now: 
     """The week, with an event for each truck that has no feasible way to end its day."""
     events = []
     for duty in (duty for duty, rows in futures.items() if duty.done and duty.planned and not rows):
-        truck, midnight = duty.driver.truck, duty.driver.day * MIDNIGHT
-        if not any(e.stops(truck) and e.starts == now and e.ends >= midnight for e in week.events):
-            events.append(Event("stranded", truck, now, midnight))
+        truck, over = duty.driver.truck, week.end_of(duty.driver.day)
+        if not any(e.stops(truck) and e.starts == now and e.ends >= over for e in week.events):
+            events.append(Event("stranded", truck, now, over))
     return replace(week, events=(*week.events, *events))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ltsp_runner.checking import Verdict, check_schedule
 from ltsp_runner.checking.time_windows import needed_minutes
 from ltsp_runner.checking.verdict import DriverShift, loader_numbers
+from ltsp_runner.driver.allowances import Allowance, allowances, works_in
 from ltsp_runner.driver.day import Day
 from ltsp_runner.driver.network import ARC_KINDS, Arc, Node
 from ltsp_runner.driver.sltsp_data import Terms, day_data, rules_needed
@@ -20,7 +21,7 @@ from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.errors import NoPlanError
 from ltsp_runner.instance import Instance
 from ltsp_runner.replanning.past import Duty, Rows, minutes_past
-from ltsp_runner.routes import Haul, routes_in
+from ltsp_runner.routes import Haul, routes_in, whole_drives
 from ltsp_runner.schedule import Activity
 from ltsp_runner.week import Week
 
@@ -67,24 +68,26 @@ class Validator:
             )
         objective, violated, files = 0.0, list[str](), dict[str, str]()
         tight, instance = {}, Instance.of(week, 1)
+        allowed = allowances(instance, works_in(verdict))
         for day in week.days:
             drivers = tuple(driver for driver in verdict.driver_shifts if driver.day == day)
             if (day, drivers) not in self._days:
-                self._days[day, drivers] = self._solve(instance, verdict, day, drivers)
+                self._days[day, drivers] = self._solve(
+                    _day(instance, day, drivers, allowed[day]), verdict, drivers
+                )
             cost, names, texts, tight[day] = self._days[day, drivers]
             objective, violated, files = objective + cost, [*violated, *names], {**files, **texts}
         violated += self._tactical.violated(routes_in(verdict), _SECONDS, lost_in(verdict))
         return Answer(schedule, verdict, objective, tuple(dict.fromkeys(violated)), files, tight)
 
-    def _solve(
-        self, instance: Instance, verdict: Verdict, number: int, drivers: Sequence[DriverShift]
-    ) -> _DayAnswer:
-        pairs = (pair for driver in drivers for pair in driver.hauls)
-        day = Day(
-            instance, number, Counter(Haul(a.origin, b.origin, a.product, number) for a, b in pairs)
+    def _solve(self, day: Day, verdict: Verdict, drivers: Sequence[DriverShift]) -> _DayAnswer:
+        loader_of, number = loader_numbers(verdict, first=0), day.number
+        arcs, happened, stopped, cut = (
+            [],
+            set(),
+            set(),
+            minutes_past(day.instance.week, number, self._now),
         )
-        loader_of = loader_numbers(verdict, first=0)
-        arcs, happened, stopped, cut = [], set(), set(), minutes_past(number, self._now)
         for driver in drivers:
             for arc, row in _path(day, driver, loader_of):
                 arcs.append(arc)
@@ -107,10 +110,18 @@ class Validator:
         return _DayAnswer(outcome.objective, (), files, tight)
 
 
+def _day(
+    instance: Instance, number: int, drivers: Sequence[DriverShift], allowance: Allowance
+) -> Day:
+    pairs = (pair for driver in drivers for pair in driver.hauls)
+    loads = [(Haul(on.origin, off.origin, on.product, number), on.amount) for on, off in pairs]
+    return Day(instance, number, Counter(haul for haul, _ in loads), Counter(loads), allowance)
+
+
 def lost_in(verdict: Verdict) -> tuple[Lost, ...]:
     served = loader_numbers(verdict)
     return tuple(
-        Lost(row.origin, row.product, row.day, row in served)
+        Lost(row.origin, row.product, row.day, row in served, row.amount or 1)
         for driver in verdict.driver_shifts
         for row in [row for row in driver.rows if row.activity == "load"][len(driver.hauls) :]
     )
@@ -130,7 +141,10 @@ def _path(
     day: Day, driver: DriverShift, loader_of: Mapping[Activity, int]
 ) -> Iterator[tuple[Arc, Activity]]:
     """The driver's arcs from source to sink, each with the row that it stands for."""
-    rows, crew = list(driver.rows), day.crew_of[driver.truck, driver.shift]
+    week, crew = day.instance.week, day.crew_of[driver.truck, driver.shift]
+    # As in planning, a shortcut is one arc. Only a closed road makes its legs matter.
+    by_legs = any(event.kind == "closed_road" for event in week.events)
+    rows = list(driver.rows) if by_legs else whole_drives(driver.rows)
     first, last, lunch = rows[0], rows[-1], crew.vehicle.lunch
     origins = rows.copy()
     if first.activity != "empty":  # a base at a forest, in a plan that was edited by hand
@@ -157,7 +171,8 @@ def _path(
             forest = ""
         head = Node(row.destination, row.end, bool(forest), break_taken)
         loader = loader_of.get(row) if kind == "loading" else None
-        busy = needed_minutes(day.instance.week, row)
+        legs = [one for one in driver.rows if row.start <= one.start < row.end]
+        busy = sum(needed_minutes(week, leg) for leg in legs)
         path.append(
             Arc(kind if tail else "start", crew.id, tail, head, row.start, row.end, busy, loader)
         )

@@ -13,10 +13,20 @@ from ltsp_runner.search.arrays import empty_state
 from ltsp_runner.search.drivers import Past, drivers_of
 from ltsp_runner.search.encoding import Encoding
 from ltsp_runner.search.kernel import loop
-from ltsp_runner.search.kernel.state import MOST_PLACES, SearchState
-from ltsp_runner.search.limits import share_out, steer_weights
+from ltsp_runner.search.kernel.state import MOST_PLACES
+from ltsp_runner.search.limits import steer_weights
 from ltsp_runner.search.orders import Order
 from ltsp_runner.search.parameters import MOVES, MoveStatistics, SearchParameters
+from ltsp_runner.search.threads import divided, join, most_threads
+
+
+def _useful_trucks(instance: Instance, orders: Sequence[Order], routes: Sequence[Route]) -> int:
+    """Of one fleet: as many as a day has loads or, if drivers must rest, as the week has."""
+    daily = [sum(order.most[day - 1] for order in orders) for day in instance.week.days]
+    least = min((vehicle.least_load for vehicle in instance.vehicles), default=1)
+    linked = any(vehicle.links_days for vehicle in instance.vehicles)
+    used = (instance.vehicle_of[route.truck].trucks.index(route.truck) + 1 for route in routes)
+    return max(1, int((sum(daily) if linked else max(daily)) / least), *used)
 
 
 class Search:
@@ -35,12 +45,14 @@ class Search:
         hauls: Collection[Haul] | None = None,
         past: Past | None = None,
     ) -> None:
-        # A fleet has no use for more trucks than a day has loads.
-        useful = max(sum(order.most[day - 1] for order in orders) for day in instance.week.days)
-        drivers = past.drivers if past else drivers_of(instance, max(1, useful))
+        drivers = (
+            past.drivers if past else drivers_of(instance, _useful_trucks(instance, orders, routes))
+        )
         self._encoding = Encoding(instance, instance.week.supply, orders, drivers, hauls, past)
+        parameters = parameters.above(max(instance.weights.values(), default=1.0))
         self._parameters, self._random = parameters, np.random.default_rng(parameters.seed)
         self._state = state = empty_state(self._encoding, parameters)
+        self._threads = min(parameters.threads, most_threads(state))
         # After an event, forests' least hours are only a cost.
         least = [0 if past else station.min_loads for station in instance.stations.values()]
         self._min_loads, self._days = np.array([*least, 0]), len(instance.week.days)
@@ -81,10 +93,13 @@ class Search:
         }
 
     def fill(self) -> "Search":
-        """Insert a load of each unmet order in turn, until none fits."""
+        """Insert a load of each unmet order in turn, by priority, until none fits."""
         rows = list(range(len(self._encoding.orders))) if self._encoding.drivers else []
-        while rows := [row for row in rows if loop.insert_load(self._state, row, MOST_PLACES, 0.0)]:
-            pass
+        weights = self._state.orders["weight"].max(axis=1)
+        for weight in sorted(set(weights), reverse=True):
+            turn = [row for row in rows if weights[row] == weight]
+            while turn := [r for r in turn if loop.insert_load(self._state, r, MOST_PLACES, 0.0)]:
+                pass
         self._review()
         return self
 
@@ -165,10 +180,10 @@ class Search:
 
         In repairing, the time goes to ruin and recreate, which alone can drop a load.
         """
-        # With few days there would be none to move loads between, so all stay with one thread.
-        state, count = self._state, max(1, min(self._parameters.threads, self._days // 2))
-        shares = np.array_split(self._random.permutation(self._days), count)
-        views, halt = self._views(shares), np.zeros(1, dtype=bool)
+        shares = np.array_split(self._random.permutation(self._days), self._threads)
+        views, halt = divided(self._state, shares, self._random), np.zeros(1, dtype=bool)
+        for view, days in zip(views, shares, strict=True):
+            self._assign(view.scratch, days)
         ruins = self._parameters.repair_ruins if repairing else 1
         moves = (
             temperature,
@@ -178,35 +193,8 @@ class Search:
             halt,
         )
         done = sum(threads.map(lambda view: loop.iterate(view, *moves)[0], views))
-        state.stops["spare"] = sum(view.stops["spare"] for view in views)
-        for view, days in zip(views, shares, strict=True):
-            state.orders["loads"][:, days] = view.orders["loads"][:, days]
-            state.scratch["statistics"] += view.scratch["statistics"]
+        join(self._state, views, shares)
         return -(-done // ruins)
-
-    def _views(self, shares: Sequence[Any]) -> list[SearchState]:
-        """A state for each thread. They share the routes, and divide what days have in common."""
-        state, count = self._state, len(shares)
-        spare = self._random.multinomial(state.stops["spare"], [1 / count] * count)
-        owners = self._random.integers(count, size=len(state.orders))
-        undated = (state.orders["due"][:, :-1] == 0).all(axis=1)
-        undated &= state.orders["room"][:, 0] == state.orders["room"][:, -1]
-        views = []
-        for number, days in enumerate(shares):
-            own = ("scratch", "stops", "orders", "drafts", "labels", "counters")
-            view = state._replace(**{name: getattr(state, name).copy() for name in own})
-            self._assign(view.scratch, days)
-            view.scratch["statistics"], view.stops["spare"] = 0, spare[:, number]
-            # Only an order's owner may add to it or, where stock ties its days, shift its loads.
-            orders, others = view.orders, owners != number
-            orders["due"][others] = 0
-            orders["due"][others, -1] = orders["loads"][others].sum(axis=1)
-            orders["room"][others] = orders["due"][others, -1:]
-            orders["most"][others & ~undated] = orders["loads"][others & ~undated]
-            views.append(view)
-        if state.parameters["counting"]:
-            share_out(views, shares, self._random)
-        return views
 
     def _assign(self, scratch: Any, days: Any) -> None:
         """Give a thread those of these days on which someone can work, and its random numbers."""
@@ -226,7 +214,8 @@ class Search:
         self._feasible = not (lacking or excess)
         if not lacking and (excess, cost + 1e-6) < self._best_rank:
             self._best[:], self._best_rank = state.routes, (excess, cost)
-            met = (orders["loads"].cumsum(axis=1) >= orders["due"]).all()
+            reserves = [[self._encoding.whole(order.reserve)] for order in self._encoding.orders]
+            met = not reserves or (orders["loads"].cumsum(axis=1) >= orders["due"] + reserves).all()
             self._complete = bool(met and not excess)
         if state.parameters["counting"]:
             steer_weights(counters, parameters, self._encoding.instance.shortfall_cost, progress)
@@ -236,7 +225,9 @@ class Search:
             penalty = max(
                 state.parameters["min_loads_penalty"] * factor, parameters.min_loads_least_penalty
             )
-            state.parameters["min_loads_penalty"] = min(penalty, self._min_loads.max() + 1)
+            state.parameters["min_loads_penalty"] = min(
+                penalty, (self._min_loads.max() + 1) * parameters.top_weight
+            )
 
     def _checked_iteration(self, temperature: float) -> int:
         """One iteration, with each move's change in cost asserted against the full cost."""

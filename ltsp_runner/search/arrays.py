@@ -25,13 +25,10 @@ def empty_state(
     """A state with the past entered, and every route empty."""
     instance, lists = code.instance, Lists(code.instance.edits, code.days)
     sites = np.zeros((code.days, len(code.sites) + 1), layout.SITE_DAY)
-    sites["last"] = MIDNIGHT  # the last site is wherever a loaded truck is
+    sites["last"] = instance.week.day_over  # the last site is wherever a loaded truck is
     for number, station in enumerate(instance.stations.values()):
         for day, starts in station.starts.items():
             sites[day - 1, number] = *lists.hull(starts), 0, 0
-    orders = np.zeros((len(code.orders), code.days), layout.ORDER_DAY)
-    for name in ("due", "room", "most"):
-        orders[name] = np.reshape([getattr(order, name) for order in code.orders], orders.shape)
     shortest = min(map(instance.service, instance.stations), default=MIDNIGHT)
     stops, routes = _stops(code, lists), _empty_routes(code)
     legs = _legs(code, lists, stops, parameters)
@@ -54,14 +51,16 @@ def empty_state(
         legs=legs,
         stops=stops,
         sites=sites,
-        orders=orders,
+        orders=_orders(code),
+        supplies=_supplies(code),
         bookings=bookings,
         routes=routes,
         planned=routes.copy() if code.past else routes[:0].copy(),
         drafts=np.zeros(2 + layout.MOST_CHANGED, layout.ROUTE),
         labels=np.zeros(labels, layout.LABEL),
+        loads=np.zeros(layout.MOST_LOADS * instance.week.weighed, layout.LOAD),
     )
-    state.scratch["step"] = instance.step
+    state.scratch["step"], state.scratch["owns"] = instance.step, True
     if code.past:
         _enter_past(code, state, code.past)
     return state
@@ -70,6 +69,12 @@ def empty_state(
 def _parameters(code: Encoding, parameters: SearchParameters, lists: Lists) -> Any:
     instance, record = code.instance, np.zeros(1, layout.PARAMETERS)[0]
     values = asdict(parameters) | {
+        "remainder_penalty": parameters.remainder_penalty * instance.week.weighed,
+        "full_load": code.whole(instance.week.full_load),
+        "weighed": instance.week.weighed,
+        "shares": any(vehicle.has_share for vehicle in instance.vehicles),
+        "reserves": any(order.reserve for order in code.orders),
+        "share_cost": instance.share_cost,
         "sources": len(code.sources),
         "orders": len(code.orders),
         "routes_a_day": len(code.drivers) // code.days,
@@ -87,6 +92,40 @@ def _parameters(code: Encoding, parameters: SearchParameters, lists: Lists) -> A
     return record
 
 
+def _orders(code: Encoding) -> Any:
+    orders, weights = (
+        np.zeros((len(code.orders), code.days), layout.ORDER_DAY),
+        code.instance.weights,
+    )
+    for row, order in zip(orders, code.orders, strict=True):
+        for name in ("due", "room", "most"):
+            row[name] = [code.whole(quantity) for quantity in getattr(order, name)]
+        undated = weights.get((order.mill, order.product, None), 1.0)
+        days = code.instance.week.days
+        row["weight"] = [weights.get((order.mill, order.product, day), undated) for day in days]
+    return orders
+
+
+def _supplies(code: Encoding) -> Any:
+    week = code.instance.week
+    supplies = np.zeros(
+        (len(code.sources), code.days if week.late_supply else 1), layout.SUPPLY_DAY
+    )
+    for source, number in code.in_forests.items():
+        supplies["spare"][number] = code.whole(code.supply[source])
+    for (forest, product, day), quantity in week.late_supply.items():
+        if (forest, product) in code.in_forests:
+            supplies["spare"][code.in_forests[forest, product], : day - 1] -= code.whole(quantity)
+    for driver, number in code.aboard.items():
+        supplies["spare"][number] = _aboard(code, driver)
+    return supplies
+
+
+def _aboard(code: Encoding, driver: int) -> int:
+    start = code.drivers[driver].start
+    return code.whole(start.amount if start and code.instance.week.weighed else None)
+
+
 def _stops(code: Encoding, lists: Lists) -> Any:
     instance = code.instance
     stops = np.zeros(code.first_vehicle + len(code.vehicles), layout.STOP)
@@ -99,14 +138,26 @@ def _stops(code: Encoding, lists: Lists) -> Any:
     at_sites["true_service"] = [station.service_minutes for station in stations]
     for name in ("loaders", "min_loads", "max_loads", "cost_per_day", "idle_cost"):
         at_sites[name] = [getattr(station, name) for station in stations]
-    stops["spare"][: len(code.in_forests)] = [code.supply[one] for one in code.in_forests]
-    stops["unpromised"] = NEVER
-    for stop in stops[len(code.in_forests) : len(code.sources)]:
+    products = [product for _, product in code.sources] + [order.product for order in code.orders]
+    at_sites["product"] = np.unique(products, return_inverse=True)[1]
+    at_sites["reserve"][len(code.sources) :] = [code.whole(order.reserve) for order in code.orders]
+    at_sites["undated"][len(code.sources) :] = [order.undated for order in code.orders]
+    stops["unpromised"], stops["fleet"] = 1 << 60, -1
+    for driver, number in code.aboard.items():
+        stop = stops[number]
         for name in ("service", "true_service", "loaders", "min_loads", "cost_per_day"):
             stop[name] = 0
-        stop["site"], stop["first_loader"], stop["spare"] = len(code.sites), code.loaders, 1
+        stop["site"], stop["first_loader"], stop["aboard"] = (
+            len(code.sites),
+            code.loaders,
+            _aboard(code, driver),
+        )
+    counts: dict[tuple[str, ...], int] = {}  # for each fleet with a share: the stop that counts it
     for number, stop in code.vehicles.items():
+        vehicle = code.drivers[number].vehicle
         _describe_vehicle(code, lists, stops[stop], code.drivers[number])
+        if vehicle.has_share and (code.drivers[number].hours or code.drivers[number].start):
+            stops["fleet"][stop] = counts.setdefault(vehicle.trucks, stop)
     return stops
 
 
@@ -118,8 +169,16 @@ def _describe_vehicle(code: Encoding, lists: Lists, stop: Any, driver: Driver) -
     stop["limited"], stop["ready_at"] = stop["longest"] < span, start.time if start else -1
     mills = code.instance.week.mills
     stop["starts_at_mill"] = start is not None and any(m.name == start.place for m in mills)
-    for name in ("self_loading", "payload", "waiting_cost"):
+    for name in ("self_loading", "waiting_cost", "links_days", "min_loads"):
         stop[name] = getattr(vehicle, name)
+    for name in ("max_driving", "max_week", "max_loads"):
+        stop[name] = NEVER if (limit := getattr(vehicle, name)) is None else min(limit, NEVER)
+    stop["limited"] |= vehicle.max_week is not None and not start
+    stop["min_rest"], stop["cost_per_day"] = vehicle.min_rest or 0, vehicle.fixed_cost
+    stop["payload"], stop["least_load"] = (
+        code.whole(vehicle.payload),
+        code.whole(vehicle.least_load),
+    )
     stop["lunch"], stop["true_lunch"] = code.instance.rounded(lunch.minutes), lunch.minutes
     stop["lunch_first"], stop["lunch_last"], stop["lunch_windows"] = lists.hull(lunch.starts)
     for name in ("skip_if_back_by", "skip_if_leaves_from"):
@@ -142,6 +201,8 @@ def _legs(code: Encoding, lists: Lists, stops: Any, parameters: SearchParameters
     exists, extra = _possible_legs(code, parameters)
     between_sites = np.zeros_like(exists)
     between_sites[: code.first_vehicle, : code.first_vehicle] = True
+    laden = (np.arange(len(exists)) < sources)[:, None]  # by tail: the truck has a load aboard
+    laden[[code.vehicles[number] for number in code.aboard]] = True
     rounding = stops["service"] - stops["true_service"]  # counted on the leg to the stop
     tables, size, edits = [], len(exists), code.instance.edits
     writer = edits and TariffWriter(code, edits, lists)
@@ -149,20 +210,23 @@ def _legs(code: Encoding, lists: Lists, stops: Any, parameters: SearchParameters
     for (driving_cost, waiting_cost, day, barred, _), drivers in code.tables.items():
         exists[:sources, sources : code.first_vehicle] = _allowed_hauls(code, day)
         for go_round in (False, True)[: 1 + travel.has_choices]:
-            ways = travel.ways(day, barred, go_round)
-            minutes, table = ways.minutes[ends], np.zeros((size, width), layout.LEG)
+            both = [travel.ways(day, barred, go_round, loaded) for loaded in (False, True)]
+            minutes = np.where(laden, both[True].minutes[ends], both[False].minutes[ends])
+            table = np.zeros((size, width), layout.LEG)
             legs = table[:, :size]
             takes = np.where(between_sites, -(-minutes // step) * step, minutes)
             cost = driving_cost * minutes + waiting_cost * (takes - minutes + rounding) + extra
             usable = exists & (minutes < NEVER)
             legs["cost"] = np.where(usable, cost, INFEASIBLE)
             legs["minutes"] = np.where(usable, np.minimum(takes, FAR), FAR)
-            positions = np.zeros_like(ways.minutes)
-            for (origin, end), windows in ways.windows.items():
-                positions[travel.places[origin], travel.places[end]] = lists.position(windows)
-            legs["windows"] = positions[ends]
+            legs["rounding"] = np.where(usable, takes - minutes, 0)
+            for loaded, ways in enumerate(both):
+                positions = np.zeros_like(ways.minutes)
+                for (origin, end), windows in ways.windows.items():
+                    positions[travel.places[origin], travel.places[end]] = lists.position(windows)
+                legs["windows"] += np.where(laden == loaded, positions[ends], 0)
             if writer:
-                writer.write(table, drivers, ways)
+                writer.write(table, drivers, both)
             tables.append(table)
     all_legs = np.array(tables, layout.LEG).reshape(-1, size, width)
     for number, stop in code.vehicles.items():
@@ -182,7 +246,7 @@ def _possible_legs(code: Encoding, parameters: SearchParameters) -> tuple[Any, A
     for number, stop in code.vehicles.items():
         driver, aboard = code.drivers[number], code.aboard.get(number)
         exists[stop, stop] = exists[stop, forests if aboard is None else aboard] = True
-        extra[stop, forests] = driver.vehicle.fixed_cost
+        extra[stop, forests] = driver.vehicle.fixed_cost * (driver.vehicle.shifts == 1)
         if aboard is not None:
             excused = driver.may_give_up
             giving_up = parameters.undelivered_penalty if excused else parameters.infeasible_penalty
@@ -213,12 +277,13 @@ def _empty_routes(code: Encoding) -> Any:
     rows["table"] = [tables[code.table_key(driver)] for driver in drivers]
     rows["second"] = [driver.shift == 2 for driver in drivers]
     rows["partner"] = [code.ids.get((one.day, one.truck, 3 - one.shift), -1) for one in drivers]
-    rows["twin"] = rows["lunch"] = rows["back"] = -1
+    rows["twin"] = rows["lunch"] = rows["back"] = rows["left_at"] = -1
+    rows["not_after"] = NEVER
     # Of like trucks that are at home, only the first is tried.
     spare: dict[object, int] = {}
     for number, driver in enumerate(drivers):
         idle = not code.past or (driver.planned and driver.planned.back < 0)
-        if idle and driver.vehicle.shifts == 1:
+        if idle and driver.vehicle.shifts == 1 and not (code.past and driver.vehicle.links_days):
             kind = driver.day, code.stands_for[number]
             rows["twin"][number], spare[kind] = spare.get(kind, -1), number
     return rows
@@ -226,15 +291,26 @@ def _empty_routes(code: Encoding) -> Any:
 
 def _enter_past(code: Encoding, state: SearchState, past: Past) -> None:
     for (mill, product, _), stop in code.order_stops.items():
-        state.stops["unpromised"][stop] = past.unpromised.get((mill, product), 0)
+        state.stops["unpromised"][stop] = code.whole(past.unpromised.get((mill, product), 0))
+    fleet_of = {
+        truck: stop
+        for number, stop in code.vehicles.items()
+        if state.stops["fleet"][stop] == stop
+        for truck in code.drivers[number].vehicle.trucks
+    }
+    _enter_past_hours(code, state.routes)
     for row in sorted(past.services, key=lambda row: row.start):
         day, site, loader = row.day - 1, row.origin, row.loader
+        amount = code.whole(row.amount if code.instance.week.weighed else None)
         if row.activity == "load":
-            state.stops["spare"][code.in_forests[site, row.product]] -= 1
+            supply = state.supplies["spare"][code.in_forests[site, row.product]]
+            supply[min(day, len(supply) - 1) :] -= amount
             state.sites["loads"][day, code.sites[site]] += loader is not None
         else:
             order = code.order_stops[site, row.product, None] - len(code.sources)
-            state.orders["loads"][order, day] += 1
+            state.orders["loads"][order, day] += amount
+            if (fleet := fleet_of.get(row.truck)) is not None:
+                state.stops["carried"][fleet] += 1
         if loader is not None:
             line = state.bookings[day, code.first_loader[site] + loader - 1]
             line["start"][0] += 1
@@ -246,3 +322,18 @@ def _enter_past(code: Encoding, state: SearchState, past: Past) -> None:
         assert planned
         row["loader"][1 : row["count"] : 2] = planned.bays
         row["kept"], row["leaves"], row["back"], row["driving"] = True, *planned[2:]
+
+
+def _enter_past_hours(code: Encoding, rows: Any) -> None:
+    """What a driver has worked, or must, leaves the other days less."""
+    for number, driver in enumerate(code.drivers):
+        if not driver.past:
+            continue
+        (left_at, until), rest = driver.past, driver.vehicle.min_rest
+        rows["left_at"][number], rows["known_minutes"][number] = left_at, until - left_at
+        for day in code.instance.week.days if rest else ():
+            other, apart = rows[code.ids[day, *driver[1:3]]], (driver.day - day) * MIDNIGHT
+            if apart < 0:
+                other["not_before"] = max(other["not_before"], until + apart + (rest or 0))
+            elif apart > 0:
+                other["not_after"] = min(other["not_after"], left_at + apart - (rest or 0))

@@ -32,6 +32,7 @@ class Driver(NamedTuple):
     planned: Planned | None = None  # None if an event has made it infeasible
     bound_for: str = ""  # the mill of a load aboard
     may_give_up: bool = False  # an event excuses taking that load back to the base
+    past: tuple[int, int] | None = None  # the start and end of the part that cannot change
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Past:
 
     drivers: Sequence[Driver]  # as `drivers_of` lists them
     services: Sequence[Activity]  # that cannot change; each names its loader, if it uses one
-    unpromised: Mapping[tuple[str, str], int]  # by mill and product: what the old plan left short
+    unpromised: Mapping[tuple[str, str], float]  # by order: what the old plan left short
     change_cost: float  # for each driver whose day changes
     # By day: what the past adds to a modeller's rows.
     terms: Mapping[int, Sequence[Term]] = field(default_factory=dict)

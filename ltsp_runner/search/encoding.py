@@ -1,15 +1,16 @@
 """How the compiled search numbers things, and routes to and from its rows."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from itertools import accumulate, pairwise
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from ltsp_runner.instance import NEVER, Instance
-from ltsp_runner.routes import Haul, Route, Trip
+from ltsp_runner.routes import Detour, Haul, Route, Trip
 from ltsp_runner.search.drivers import Driver, Past
 from ltsp_runner.search.kernel import state as layout
 from ltsp_runner.search.orders import Order
 from ltsp_runner.search.travel import Travel
+from ltsp_runner.week import DECIMALS
 
 
 class TableKey(NamedTuple):
@@ -32,7 +33,7 @@ class Encoding:
     def __init__(
         self,
         instance: Instance,
-        supply: Mapping[tuple[str, str], int],
+        supply: Mapping[tuple[str, str], float],
         orders: Sequence[Order],
         drivers: Sequence[Driver],
         hauls: Collection[Haul] | None = None,
@@ -40,6 +41,7 @@ class Encoding:
     ) -> None:
         self.instance, self.supply, self.orders, self.drivers = instance, supply, orders, drivers
         self.hauls, self.past, self.days = hauls, past, len(instance.week.days)
+        self.scale = 10**DECIMALS if instance.week.weighed else 1
         self.sites = {name: number for number, name in enumerate(instance.stations)}
         loaders = [0, *accumulate(station.loaders for station in instance.stations.values())]
         self.first_loader, self.loaders = dict(zip(self.sites, loaders, strict=False)), loaders[-1]
@@ -73,14 +75,18 @@ class Encoding:
         for driver in drivers:
             self.tables.setdefault(self.table_key(driver), []).append(driver)
 
+    def whole(self, quantity: float | None) -> int:
+        """A quantity as the search counts it. A load with no amount is 1."""
+        return 1 if quantity is None else round(quantity * self.scale)
+
     def write(self, rows: Any, routes: Iterable[Route]) -> list[int]:
         """Write the routes in, and return their rows. One that no row can hold is left out."""
-        minutes, written, unloadings = self.instance.week.minutes, [], []
+        written, unloadings = [], []
         for route in routes:
             number = self.ids.get((route.day, route.truck, route.shift))
             if number is None or 2 * len(route.trips) > layout.MOST_STOPS:
                 continue
-            row, place = rows[number], self.drivers[number].vehicle.base
+            row, vehicle = rows[number], self.drivers[number].vehicle
             for at, trip in zip(range(0, layout.MOST_STOPS, 2), route.trips, strict=False):
                 source = self.aboard.get(number) if at == 0 else None
                 if source is None:
@@ -90,13 +96,16 @@ class Encoding:
                 row["stop"][at : at + 2] = source, order
                 row["time"][at : at + 2] = trip.loads_at, trip.unloads_at
                 row["loader"][at] = trip.loader or 0
+                row["amount"][at] = self.whole(trip.amount) if self.scale > 1 else 1
                 unloadings.append((route.day, trip.mill, trip.unloads_at, number, at + 1))
             row["count"], row["homeward"] = 2 * len(route.trips), route.homeward_at
             row["lunch"] = -1 if route.lunch_at is None else route.lunch_at
             if not self.past:
                 first, last = route.trips[0], route.trips[-1]
-                row["leaves"] = first.loads_at - (minutes(place, first.forest) or 0)
-                row["back"] = route.homeward_at + (minutes(last.mill, place) or 0)
+                out = self.instance.empty_minutes(vehicle, vehicle.base, first.forest)
+                home = self.instance.empty_minutes(vehicle, last.mill, vehicle.base)
+                row["leaves"] = first.loads_at - (out or 0)
+                row["back"] = route.homeward_at + (home or 0)
             written.append(number)
         # Unloadings at one mill are equally long, so its bays can take them in turn.
         for turn, (_, mill, _, number, at) in enumerate(sorted(unloadings)):
@@ -112,17 +121,15 @@ class Encoding:
         if row["kept"] and driver.planned:
             return driver.planned.route
         stop, loader, time = (row[name].tolist() for name in ("stop", "loader", "time"))
-        trips, places = [], [driver.start.place if driver.start else driver.vehicle.base]
+        trips = []
         for at in range(0, row["count"], 2):
             forest, product = self.sources[stop[at]]
             mill = self.orders[stop[at + 1] - len(self.sources)].mill
             aboard = stop[at] >= len(self.in_forests)
             by_loader = None if aboard or driver.vehicle.self_loading else loader[at]
-            trips.append(Trip(forest, mill, product, by_loader, time[at], time[at + 1]))
-            places += [mill] if aboard else [forest, mill]
-        key = self.table_key(driver)
-        ways = self.travel.ways(key.day, key.barred, self.travel.has_choices and row["table"] % 2)
-        drives = pairwise([*places, driver.vehicle.base])
+            amount = int(row["amount"][at]) / self.scale if self.scale > 1 else None
+            trips.append(Trip(forest, mill, product, by_loader, time[at], time[at + 1], amount))
+        go_round = bool(self.travel.has_choices and row["table"] % 2)
         return Route(
             day=driver.day,
             truck=driver.truck,
@@ -131,8 +138,19 @@ class Encoding:
             lunch_at=int(row["lunch"]) if row["lunch"] >= 0 else None,
             homeward_at=int(row["homeward"] if row["back"] < NEVER else NEVER),
             start=driver.start,
-            detours=tuple((*drive, ways.via[drive]) for drive in drives if drive in ways.via),
+            detours=tuple(self._detours(driver, trips, go_round)) if self.past else (),
         )
+
+    def _detours(self, driver: Driver, trips: Sequence[Trip], go_round: bool) -> Iterator[Detour]:
+        key, start = self.table_key(driver), driver.start
+        place, loaded = (
+            (start.place, bool(start.product)) if start else (driver.vehicle.base, False)
+        )
+        ends = [site for trip in trips for site in trip[:2]][loaded:]
+        for end in (*ends, driver.vehicle.base):
+            ways = self.travel.ways(key.day, key.barred, go_round, loaded)
+            yield Detour(loaded, ways.places(place, end))
+            place, loaded = end, not loaded
 
     def table_key(self, driver: Driver) -> TableKey:
         vehicle, edits = driver.vehicle, self.instance.edits

@@ -1,69 +1,80 @@
-"""A week's demand in the search's terms: for each order, how many loads by which day."""
+"""A week's demand in the search's terms: for each order, how much by which day."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
 from ltsp_runner.checking.verdict import Verdict, opening_stocks
 from ltsp_runner.routes import Haul
-from ltsp_runner.week import Stock, Week
+from ltsp_runner.week import DECIMALS, Stock, Week
+
+_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
 class Order:
-    """Each tuple has an entry for each day, as does `delivered` in the methods."""
+    """In the week's unit. Each tuple has an entry for each day, as does `delivered`."""
 
     mill: str
     product: str
     forest: str | None  # None: any that has the product
-    due: tuple[int, ...]  # deliveries up to that day that avoid a shortfall
-    room: tuple[int, ...]  # the most up to that day
-    most: tuple[int, ...]  # the most on that day alone
+    due: tuple[float, ...]  # deliveries up to that day that meet the demand
+    room: tuple[float, ...]  # the most up to that day
+    most: tuple[float, ...]  # the most on that day alone
+    reserve: float = 0  # beyond what is due, for the stock's minimum
+    undated: bool = False
 
-    def short(self, delivered: Sequence[int]) -> int:
-        return max(
-            0, *(due - had for due, had in zip(self.due, accumulate(delivered), strict=True))
-        )
+    def unmet(self, delivered: Sequence[float]) -> float:
+        """Demand that is not met on its day is lost."""
+        behind = (due - had for due, had in zip(self.due, accumulate(delivered), strict=True))
+        return round(max(0, *behind), DECIMALS)
 
-    def takes(self, delivered: Sequence[int]) -> bool:
-        """Whether the mill can take all these. Demand that was not met on its day is lost."""
-        short = 0
+    def short(self, delivered: Sequence[float]) -> float:
+        """That, and each fall under the minimum."""
+        lost = under = fallen = 0.0
+        for due, had in zip(self.due, accumulate(delivered), strict=True):
+            lost = max(lost, due - had)
+            before, under = under, max(0, due + self.reserve - had - lost)
+            fallen += max(0, under - before)
+        return round(lost + fallen, DECIMALS)
+
+    def takes(self, delivered: Sequence[float]) -> bool:
+        """Whether the mill can take all these."""
+        lost = 0.0
         for day, had in enumerate(accumulate(delivered)):
-            short = max(short, self.due[day] - had)
-            if delivered[day] > self.most[day] or had + short > self.room[day]:
+            lost = max(lost, self.due[day] - had)
+            if max(delivered[day] - self.most[day], had + lost - self.room[day]) > _TOLERANCE:
                 return False
         return True
 
-    def wants(self, delivered: Sequence[int], day: int) -> bool:
-        """Whether the mill can take one more load that day, and would then be less short."""
-        more = [loads + (number == day) for number, loads in enumerate(delivered, 1)]
+    def wants(self, delivered: Sequence[float], day: int, amount: float = 1) -> bool:
+        """Whether the mill can take so much more that day, and would then be less short."""
+        more = [had + amount * (number == day) for number, had in enumerate(delivered, 1)]
         return self.takes(more) and self.short(more) < self.short(delivered)
 
 
-def open_orders(week: Week, opening_stock: Mapping[tuple[str, str], int]) -> tuple[Order, ...]:
+def open_orders(week: Week, opening_stock: Mapping[tuple[str, str], float]) -> tuple[Order, ...]:
     """The orders as they were placed, so that loads may move between days and forests."""
     orders = []
-    days = len(week.days)
     for mill, product in dict.fromkeys([*(key[:2] for key in week.demand), *week.stock]):
-        total = week.demand.get((mill, product, None))
-        if total is not None:
-            share = week.daily_share(mill, product)
-            due, room = [0] * (days - 1) + [total], [total] * days
-            most = [share] * days
-        else:
-            used = list(accumulate(week.demand.get((mill, product, day), 0) for day in week.days))
-            opening = opening_stock.get((mill, product), 0)
-            capacity = week.stock.get((mill, product), Stock(0)).capacity
-            due = [by_then - opening for by_then in used]
-            room = [by_then + capacity for by_then in due]
-            if week.settings.cyclic_stock:
-                due[-1] = used[-1]
-                room = [min(most_by_then, used[-1]) for most_by_then in room]
-            most = room
-        if room[-1] > 0:
-            orders.append(Order(mill, product, None, tuple(due), tuple(room), tuple(most)))
-    return tuple(orders)
+        if (total := week.demand.get((mill, product, None))) is None:
+            orders.append(_dated(week, mill, product, opening_stock.get((mill, product), 0)))
+            continue
+        days, share = len(week.days), week.daily_share(mill, product)
+        due = (*[0] * (days - 1), total)
+        orders.append(Order(mill, product, None, due, (total,) * days, (share,) * days, 0, True))
+    return tuple(order for order in orders if order.room[-1] > 0)
+
+
+def _dated(week: Week, mill: str, product: str, opening: float) -> Order:
+    used = list(accumulate(week.demand.get((mill, product, day), 0) for day in week.days))
+    stock = week.stock.get((mill, product), Stock(0))
+    due, reserve = [by_then - opening for by_then in used], stock.minimum
+    room = [by_then + stock.capacity for by_then in due]
+    if week.settings.cyclic_stock:  # such a stock is never drawn under its minimum
+        due, reserve = [*(by_then + reserve for by_then in due[:-1]), used[-1]], 0
+        room = [min(most_by_then, used[-1]) for most_by_then in room]
+    return Order(mill, product, None, tuple(due), tuple(room), tuple(room), reserve)
 
 
 def orders_after(week: Week, verdict: Verdict) -> tuple[Order, ...]:
@@ -71,11 +82,11 @@ def orders_after(week: Week, verdict: Verdict) -> tuple[Order, ...]:
     return open_orders(week, opening_stocks(verdict))
 
 
-def pinned_orders(week: Week, hauls: Counter[Haul]) -> tuple[Order, ...]:
-    """Exactly these loads, from these forests on these days."""
+def pinned_orders(week: Week, quantities: Mapping[Haul, float]) -> tuple[Order, ...]:
+    """Exactly these quantities, from these forests on these days."""
     orders = []
-    for forest, mill, product in dict.fromkeys(haul[:3] for haul in +hauls):
-        daily = tuple(hauls[Haul(forest, mill, product, day)] for day in week.days)
+    for forest, mill, product in dict.fromkeys(h[:3] for h in quantities if quantities[h] > 0):
+        daily = tuple(quantities.get(Haul(forest, mill, product, day), 0) for day in week.days)
         due = tuple(accumulate(daily))
         orders.append(Order(mill, product, forest, due, due, daily))
     return tuple(orders)

@@ -1,7 +1,7 @@
 """Every constant of the search, and its statistics."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ltsp_runner.instance import Instance
@@ -56,6 +56,12 @@ class SearchParameters:
     wide_rate: float = 0.02  # a recreate times as many places as there is room for
     noise_minutes: float = 30.0  # of loaders' idle time, added at random in ranking the places
 
+    # These apply only in a weighed week.
+    any_size_rate: float = 0.5  # a recreate places loads by cost alone, and not the fullest first
+    drop_rate: float = 0.5  # it tries to do without its last load, by filling others up
+    rebalance_rate: float = 0.3  # an exchange that upsets amounts is timed all the same
+    remainder_penalty: float = 0.08  # for any shortfall, so that a small one is worth a trip
+
     # Penalties are multiples of the instance's shortfall cost.
     infeasible_penalty: float = 1000.0  # for a load beyond supply, stock or a loader's most hours
     min_loads_penalty: float = 0.01  # at first, for a load that a forest's least hours lack
@@ -81,6 +87,18 @@ class SearchParameters:
     diversion_penalty: float = 0.1  # for one that goes to another mill
     stranded_penalty: float = 3.0  # for a truck with no feasible way to end its day
     least_gain: float = 0.15  # for a ruin that starts at a driver who would be left alone
+
+    top_weight: float = 1.0  # of the first priority's shortfall
+
+    def above(self, weight: float) -> "SearchParameters":
+        """With the penalties that must outweigh any shortfall raised above that priority's."""
+        return replace(
+            self,
+            top_weight=weight,
+            infeasible_penalty=max(self.infeasible_penalty, 30 * weight),
+            limit_penalty=self.limit_penalty * weight,
+            stranded_penalty=self.stranded_penalty * weight,
+        )
 
     @classmethod
     def for_week(cls, loads: int, seconds: float, seed: int) -> "SearchParameters":

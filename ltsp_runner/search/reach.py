@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ltsp_runner.instance import NEVER, Instance, VehicleType
+from ltsp_runner.instance import NEVER, Instance, VehicleType, clipped
 from ltsp_runner.routes import Haul, Reach
 from ltsp_runner.search.arrays import empty_state
 from ltsp_runner.search.drivers import Driver
@@ -40,9 +40,11 @@ def reach(instance: Instance) -> Reach:
             if (rules := trucks.rules_of(day)) not in like_days:
                 like_days[rules] = trucks.explore(day, trips)
             carriers, spans = like_days[rules]
-            hauls |= {Haul(*trip, day): carriers[trip] for trip in trips if trip in carriers}
-            for site, (first, last) in zip(week.sites, spans, strict=False):
-                turns[site, day] = max(0, (last - first) // instance.service(site) + 1)
+            ready = (trip for trip in trips if week.supply_by(trip[0], trip[2], day) > 0)
+            hauls |= {Haul(*trip, day): carriers[trip] for trip in ready if trip in carriers}
+            for site, span in zip(week.sites, spans, strict=False):
+                windows = clipped(instance.stations[site].starts[day], *span)
+                turns[site, day] = sum((b - a) // instance.service(site) + 1 for a, b in windows)
     return Reach(hauls, turns)
 
 
@@ -85,6 +87,12 @@ class LoneTrucks:
         carriers: dict[tuple[str, str, str], tuple[int, ...]] = defaultdict(tuple)
         for row, vehicle in self._working(day):
             own = [trip for trip in trips if vehicle.may_load(trip[0], trip[2])]
+            if vehicle.max_driving is not None:
+                own = [
+                    trip
+                    for trip in own
+                    if self._least_driving(vehicle, *trip[:2]) <= vehicle.max_driving
+                ]
             roads = sorted({trip[:2] for trip in own})
             fits = np.zeros(len(roads), bool)
             kernel.explore(self._state, self._route(day, row), self._pairs(roads), fits, spans)
@@ -111,6 +119,13 @@ class LoneTrucks:
         if (key := (self.rules_of(day), row, roads)) not in self._most:
             self._most[key] = most(first, vehicle.shifts)
         return self._most[key]
+
+    def _least_driving(self, vehicle: VehicleType, forest: str, mill: str) -> int:
+        """A lower bound for any route with that haul. Other hauls may be quicker than a road."""
+        week, base = self._instance.week, vehicle.base
+        ways = week.quickest_ways(frozenset())
+        drives = ways.minutes(base, forest), week.minutes(forest, mill), ways.minutes(mill, base)
+        return sum(NEVER if minutes is None else minutes for minutes in drives)
 
     def _working(self, day: int) -> Iterator[tuple[int, VehicleType]]:
         rows = enumerate(self._instance.vehicles)

@@ -24,8 +24,8 @@ class TariffWriter:
         self._code, self._edits, self._lists = code, edits, lists
         self._entries: dict[object, tuple[int, float]] = {}
 
-    def write(self, legs: Any, drivers: Sequence[Driver], ways: Ways) -> None:
-        """Write one table, which these drivers share."""
+    def write(self, legs: Any, drivers: Sequence[Driver], ways: Sequence[Ways]) -> None:
+        """Write one table, which these drivers share. `ways` are an empty and a loaded truck's."""
         code, edits, size = self._code, self._edits, len(legs)
         day, crew = drivers[0].day, edits.crew(*drivers[0][1:3])
         mills = {stop: order.mill for stop, order in enumerate(code.orders, len(code.sources))}
@@ -34,7 +34,7 @@ class TariffWriter:
         def drive(tail: int, head: int, place: Place, crew: str, more: Terms = ()) -> None:
             tariff = edits.tariff(day, crew, place)
             if tariff or more:
-                leg, road = legs[tail, head], ways.windows.get(place[1:3])
+                leg, road = legs[tail, head], ways[place.kind == "loaded"].windows.get(place[1:3])
                 leg["windows"], price = self._entry(tariff, more, road)
                 leg["cost"] = min(INFEASIBLE, leg["cost"] + price)
 

@@ -29,7 +29,7 @@ def construct(
 
     routes: tuple[Route, ...] = ()
     for orders in order_lists:
-        loads = sum(order.due[-1] for order in orders)
+        loads = instance.week.loads_in(sum(order.due[-1] + order.reserve for order in orders))
         parameters = replace(SearchParameters.for_week(loads, seconds, 0), until_complete=True)
         search = Search(instance, orders, routes, parameters).fill()
         routes = search.current if search.within_limits else search.anneal().best

@@ -1,4 +1,4 @@
-"""The drive between any two places on one day, by way of another site if a road is closed."""
+"""The drive between any two places on one day, by another way if a road is closed."""
 
 from collections.abc import Iterable, Mapping
 from functools import cache
@@ -9,12 +9,20 @@ from numpy.typing import NDArray
 
 from ltsp_runner.instance import NEVER, Instance, Windows
 from ltsp_runner.search.drivers import Driver
+from ltsp_runner.ways import QuickestWays
 
 
 class Ways(NamedTuple):
     minutes: NDArray[np.int64]  # by place and place; NEVER where there is no way
     windows: Mapping[tuple[str, str], Windows]  # in which a drive can start, where that is limited
     via: Mapping[tuple[str, str], str]
+    shortcuts: QuickestWays | None = None
+
+    def places(self, origin: str, end: str) -> tuple[str, ...]:
+        """Those on a drive, with both its ends."""
+        if self.shortcuts and (origin, end) not in self.windows:
+            return self.shortcuts.places(origin, end)
+        return (origin, self.via[origin, end], end) if (origin, end) in self.via else (origin, end)
 
 
 class Travel:
@@ -40,10 +48,14 @@ class Travel:
         self.ways = cache(self._ways)
 
     def has_detours(self, day: int) -> bool:
-        return bool(self._instance.road_windows.get(day) or self._missing.get(day))
+        """Whether a way may pass through a forest, so that a fleet's bans matter."""
+        closed = self._instance.road_windows.get(day) or self._missing.get(day)
+        return bool(closed or self._instance.week.settings.shortcuts)
 
-    def _ways(self, day: int, barred: frozenset[str], go_round: bool) -> Ways:
+    def _ways(self, day: int, barred: frozenset[str], go_round: bool, loaded: bool) -> Ways:
         """Unless `go_round`, a truck waits for any road that opens that day."""
+        if not loaded and self._instance.week.settings.shortcuts:
+            return self._shortcuts(day, barred, go_round)
         windows, via = dict(self._instance.road_windows.get(day, {})), {}
         minutes, always_open = self._direct.copy(), self._direct.copy()
         for origin, end in windows:
@@ -58,3 +70,22 @@ class Travel:
                 minutes[tail, head], via[drive] = both_legs.min(), sites[both_legs.argmin()]
                 windows.pop(drive, None)
         return Ways(minutes, windows, via)
+
+    def _shortcuts(self, day: int, barred: frozenset[str], go_round: bool) -> Ways:
+        """The quickest ways on roads that are open all day, or else one road that opens later."""
+        week, closed = self._instance.week, self._instance.road_windows.get(day, {})
+        if closed:
+            roads = {ends: road.minutes for ends, road in week.roads.items() if ends not in closed}
+            ways = QuickestWays(self.places, roads, barred)
+        else:
+            ways = week.quickest_ways(barred)
+        minutes, windows = ways.table.astype(np.int64), {}
+        for drive, times in closed.items():
+            ends = self.places[drive[0]], self.places[drive[1]]
+            if (
+                times
+                and self._direct[ends] < minutes[ends]
+                and not (go_round and minutes[ends] < NEVER)
+            ):
+                minutes[ends], windows[drive] = self._direct[ends], times
+        return Ways(minutes, windows, {}, ways)

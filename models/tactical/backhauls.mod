@@ -16,7 +16,7 @@ param deadhead_minutes {EMPTY_ROADS} >= 0;        # the drive from mill to fores
 param home_minutes {HOME_ROADS} >= 0;             # the drive from mill to base (minutes)
 param drivers {FLEETS, DAYS} integer, >= 0;       # who can go out that day (count)
 param driver_minutes {FLEETS} >= 0;               # one driver's time, less lunch (minutes)
-param most_short >= 0, default 1e9;               # most shortfall, for the lower bound (loads)
+param most_short >= 0, default 1e9;               # most shortfall, for the lower bound (units)
 
 var Outbound {OUT_ROADS, DAYS} >= 0;              # driving from base to forest (trucks)
 var Deadheads {EMPTY_ROADS, DAYS} >= 0;           # driving from mill to forest (trucks)
@@ -55,4 +55,5 @@ subject to Enough_Drivers {d in DAYS: backhauls = 1}:
 # A plan's lower bound is taken over the plans that deliver as much as it does.
 subject to Shortfall_Limit {1..backhauls}:
     sum {(m, p) in DATED, d in DAYS} Short[m, p, d] + sum {(m, p) in UNDATED} Week_Short[m, p]
+  + sum {(m, p) in GUARDED, d in DAYS} Fall[m, p, d]
  <= most_short;

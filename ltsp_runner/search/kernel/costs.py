@@ -17,6 +17,14 @@ def route_cost(parameters: Record, route: Record) -> float:
     return float(route.driving + route.waiting + (0.0 if route.kept else parameters.change_cost))
 
 
+@inlined
+def truck_cost(state: SearchState, route: Record) -> float:
+    """The daily cost of a truck with two drivers, if this one alone takes it out."""
+    if route.partner < 0 or not route.count or state.routes[route.partner].count:
+        return 0.0
+    return float(state.stops[route.vehicle].cost_per_day)
+
+
 @compiled
 def idle_minutes(line: Record, service: int) -> int:
     """Between the first and the last of a loader's bookings."""
@@ -38,7 +46,7 @@ def idle_cost(stops: Record, bookings: Record, route: Record) -> float:
 @inlined
 def book(state: SearchState, route: Record, sign: int) -> float:
     """Give a timed route its bookings at the loaders (sign 1), or cancel them (sign -1)."""
-    cost = sign * route_cost(state.parameters, route)
+    cost = sign * (route_cost(state.parameters, route) + truck_cost(state, route))
     if state.parameters.counting:
         return cost + _book_and_count(state, route, sign)
     return cost + _book(state.stops, state.bookings, route, sign)
@@ -82,55 +90,3 @@ def _book(stops: Record, bookings: Record, route: Record, sign: int) -> float:
         if at % 2 == 0:
             change += idle_minutes(line, stop.true_service) * stop.idle_cost
     return change
-
-
-@compiled
-def order_cost(parameters: Record, days: Record, stop: Record) -> float:
-    """The penalty for an order's shortfall, and for deliveries that the mill cannot take."""
-    delivered = short = excess = 0
-    for today in days:
-        delivered += today.loads
-        short = max(short, today.due - delivered)
-        excess += max(0, today.loads - today.most) + max(0, delivered + short - today.room)
-    penalty = short + excess * parameters.infeasible_penalty
-    penalty += max(0, short - stop.unpromised) * parameters.promise_penalty
-    return float(penalty * parameters.shortfall_cost)
-
-
-@compiled
-def forest_cost(parameters: Record, source: Record, loads: int) -> float:
-    """The cost of a forest's day, with penalties for its loaders' least and most hours."""
-    if loads == 0:
-        return 0.0
-    penalty = max(0, min(loads, source.min_loads - loads)) * parameters.min_loads_penalty
-    penalty += max(0, loads - source.max_loads) * parameters.infeasible_penalty
-    return float(source.cost_per_day + penalty * parameters.shortfall_cost)
-
-
-@compiled
-def tally(state: SearchState, route: Record, start: int, end: int, sign: int) -> float:
-    """Count a route's stops [start:end] against supply and orders (sign 1), or uncount them."""
-    parameters, change = state.parameters, 0.0
-    amount = sign * state.stops[route.vehicle].payload
-    for at in range(start, end):
-        stop = state.stops[route.stop[at]]
-        if at % 2:
-            days = state.orders[route.stop[at] - parameters.sources]
-            change -= order_cost(parameters, days, stop)
-            days[route.day].loads += amount
-            change += order_cost(parameters, days, stop)
-            continue
-        overdrawn = max(0, amount - stop.spare) - max(0, -stop.spare)
-        change += overdrawn * parameters.infeasible_penalty * parameters.shortfall_cost
-        stop.spare -= amount
-        if uses_loader(state.stops, route, at):
-            forest = state.sites[route.day, stop.site]
-            change -= forest_cost(parameters, stop, forest.loads)
-            forest.loads += sign
-            change += forest_cost(parameters, stop, forest.loads)
-    return change
-
-
-@compiled
-def enter(state: SearchState, route: Record, sign: int) -> float:
-    return tally(state, route, 0, route.count, sign) + book(state, route, sign)

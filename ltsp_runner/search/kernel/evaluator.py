@@ -1,13 +1,13 @@
 """The route evaluator: whether a driver can do some stops in order, when, and at what cost.
 
 It holds every rule of a driver's day: time windows of sites, roads and vehicles, other trucks'
-bookings, lunch, the driver's most hours and the truck's other shift. It finds a timing whenever
-there is one. That timing is the cheapest, unless the most hours cut the cheapest one off.
+bookings, lunch, the driver's hours and rest, and the truck's other shift. It finds a timing
+whenever there is one. That is the cheapest, unless the most hours cut the cheapest one off.
 A modeller's bans are time windows here too, and prices and limits add to a timing's cost.
 """
 
 from ltsp_runner.instance import NEVER
-from ltsp_runner.search.kernel.costs import book, uses_loader
+from ltsp_runner.search.kernel.costs import book, truck_cost, uses_loader
 from ltsp_runner.search.kernel.counters import (
     charge,
     count_stops,
@@ -15,6 +15,7 @@ from ltsp_runner.search.kernel.counters import (
     list_at,
     service_list,
 )
+from ltsp_runner.search.kernel.hours import hours_left, is_rested
 from ltsp_runner.search.kernel.jit import compiled, inlined, merged
 from ltsp_runner.search.kernel.labels import (
     HOME,
@@ -43,23 +44,26 @@ def measure(state: SearchState, route: Record) -> None:
 
 @compiled
 def _measure(legs: Record, stops: Record, route: Record) -> None:
-    driving, length, place = 0.0, 0, route.vehicle
+    driving, length, driven, place = 0.0, 0, 0, route.vehicle
     for at in range(route.count):
         stop = route.stop[at]
         driving += legs[place, stop].cost
         length += legs[place, stop].minutes + stops[stop].service
+        driven += legs[place, stop].minutes - legs[place, stop].rounding
         if at % 2 == 0 and not legs[route.vehicle, stop].allowed:
             driving += INFEASIBLE
         place = stop
     route.driving = driving + legs[place, route.vehicle].cost
     route.length = length + legs[place, route.vehicle].minutes
+    route.driven = driven + legs[place, route.vehicle].minutes
 
 
 @compiled
 def too_long(vehicle: Record, route: Record) -> bool:
     """A quick test that rules a measured route out."""
     lunch = vehicle.lunch if vehicle.skip_if_back_by < 0 else 0
-    return bool(route.count and route.length + lunch > vehicle.longest)
+    too_far = route.driven > vehicle.max_driving
+    return bool(too_far or (route.count and route.length + lunch > vehicle.longest))
 
 
 @compiled
@@ -83,7 +87,8 @@ def evaluate(state: SearchState, route: Record, budget: float) -> float:
         book(state, route, -1)
         return cost if cost <= budget else INFEASIBLE
     route.kept = False
-    budget -= parameters.change_cost
+    fixed = parameters.change_cost + truck_cost(state, route)
+    budget -= fixed
     if route.count == 0 and vehicle.ready_at < 0:
         route.waiting, route.lunch, route.back = 0.0, -1, -1
         return parameters.change_cost if budget >= 0 else INFEASIBLE
@@ -103,26 +108,14 @@ def evaluate(state: SearchState, route: Record, budget: float) -> float:
         route.table = table
         measure(state, route)
     if parameters.counting and cost < INFEASIBLE:  # the timing saw only an estimate of penalties
-        cost = book(state, route, 1) - parameters.change_cost
+        cost = book(state, route, 1) - fixed
         book(state, route, -1)
     if route.count == 0 and cost >= INFEASIBLE:
         blocks = route.partner >= 0 and state.routes[route.partner].count > 0
         penalty = parameters.infeasible_penalty if blocks else parameters.stranded_penalty
         cost = route.driving = penalty * parameters.shortfall_cost
         route.waiting, route.back = 0.0, NEVER
-    return cost + parameters.change_cost if cost <= min(budget, INFEASIBLE / 2) else INFEASIBLE
-
-
-@compiled
-def _hours(state: SearchState, route: Record) -> tuple[int, int]:
-    """The first time to leave and the last to be back, around the truck's other shift."""
-    first, last = state.stops[route.vehicle].first, state.stops[route.vehicle].last
-    if route.partner >= 0 and state.routes[route.partner].back >= 0:
-        if route.second:
-            first = max(first, state.routes[route.partner].back)
-        else:
-            last = min(last, state.routes[route.partner].leaves)
-    return first, last
+    return cost + fixed if cost <= min(budget, INFEASIBLE / 2) else INFEASIBLE
 
 
 @compiled
@@ -134,12 +127,16 @@ def _as_planned(state: SearchState, route: Record) -> bool:
     for at in range(route.count):
         if planned.stop[at] != route.stop[at]:
             return False
+        if at % 2 == 0 and planned.amount[at] != route.amount[at]:
+            return False
         if uses_loader(state.stops, route, at):
             stop, time = state.stops[route.stop[at]], planned.time[at]
             line = state.bookings[route.day, stop.first_loader + planned.loader[at]]
             find_slots(state.scratch, state.windows, line, line[0].start, stop.service, time, time)
             if not state.scratch.slot_count:
                 return False
+    if state.stops[route.vehicle].links_days and not is_rested(state, planned):
+        return False
     if route.partner < 0 or planned.back < 0 or state.routes[route.partner].back < 0:
         return True
     partner = state.routes[route.partner]
@@ -152,11 +149,11 @@ def _time(state: SearchState, route: Record, budget: float) -> float:
     scratch, vehicle = state.scratch, state.stops[route.vehicle]
     if route.driving >= INFEASIBLE or too_long(vehicle, route):
         return INFEASIBLE
-    first, last = _hours(state, route)
+    first, last, longest = hours_left(state, route)
     sure = _prepare(state, route, last)
     if sure >= INFEASIBLE or sure > budget:
         return INFEASIBLE
-    set_off(state, route, first, last)
+    set_off(state, route, first, last, longest)
     scratch.budget, low = budget - sure, 0
     if vehicle.starts_at_mill:
         _take_lunch(state, route, route.vehicle, low)
@@ -211,7 +208,7 @@ def _lengthens(scratch: Record, at: int, line: Record, service: int) -> bool:
 
 
 @compiled
-def set_off(state: SearchState, route: Record, first: int, last: int) -> None:
+def set_off(state: SearchState, route: Record, first: int, last: int, longest: int) -> None:
     """Begin with the start labels. At the base, leaving later costs nothing."""
     scratch, vehicle = state.scratch, state.stops[route.vehicle]
     under_way = vehicle.ready_at >= 0
@@ -227,6 +224,7 @@ def set_off(state: SearchState, route: Record, first: int, last: int) -> None:
         label.stop = route.vehicle
     scratch.label_count, scratch.newest, scratch.stop = START_LABELS, -1, route.vehicle
     scratch.leaves_from, scratch.back_by, scratch.next_rate = first, last, vehicle.waiting_cost
+    scratch.longest = longest
 
 
 @inlined

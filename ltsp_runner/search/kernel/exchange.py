@@ -4,9 +4,11 @@ Each is made if it raises the cost by no more than a threshold, and returns the 
 It returns INFEASIBLE if it leaves everything as it was.
 """
 
-from ltsp_runner.search.kernel.costs import book, idle_cost, tally
+from ltsp_runner.search.kernel.amounts import balance, refit
+from ltsp_runner.search.kernel.costs import book, idle_cost
 from ltsp_runner.search.kernel.evaluator import evaluate, measure, too_long
 from ltsp_runner.search.kernel.jit import compiled, inlined, merged
+from ltsp_runner.search.kernel.quantities import share_change, spare_on, tally, undo
 from ltsp_runner.search.kernel.state import (
     CHANGE_FOREST,
     INFEASIBLE,
@@ -18,6 +20,9 @@ from ltsp_runner.search.kernel.state import (
     any_route,
     below,
     copy_route,
+    copy_stop,
+    has_free_twin,
+    remember,
     uniform,
 )
 
@@ -43,10 +48,9 @@ def splice(draft: Record, route: Record, i: int, j: int, other: Record, k: int, 
     copy_route(route, draft)
     draft.count = route.count + (n - k) - (j - i)
     for at in range(k, n):
-        draft.stop[i + at - k], draft.loader[i + at - k] = other.stop[at], other.loader[at]
+        copy_stop(other, at, draft, i + at - k)
     for at in range(j, route.count):
-        moved = at + draft.count - route.count
-        draft.stop[moved], draft.loader[moved] = route.stop[at], route.loader[at]
+        copy_stop(route, at, draft, at + draft.count - route.count)
 
 
 @compiled
@@ -81,7 +85,7 @@ def exchange(state: SearchState, threshold: float) -> float:
         two = routes[any_route(parameters, scratch)]
     if one.id == two.id or one.partner == two.id:
         return INFEASIBLE
-    if two.count == 0 and two.twin >= 0 and routes[two.twin].count == 0:
+    if two.count == 0 and has_free_twin(state, two):
         return INFEASIBLE
     i, j = below(scratch, one.count + 1), below(scratch, one.count + 1)
     i, j = min(i, j), max(i, j)
@@ -108,6 +112,10 @@ def exchange(state: SearchState, threshold: float) -> float:
         slack += one.prices + two.prices
         slack += scratch.penalty if uniform(scratch) < parameters.relief_rate else 0.0
     slack += parameters.change_cost * (0 if two.kept else 1)  # one may return to the old plan
+    if parameters.shares and state.stops[one.vehicle].fleet != state.stops[two.vehicle].fleet:
+        moved = ((j - i) - (n - k)) // 2
+        slack -= share_change(parameters, state.stops, one, -moved)
+        slack -= share_change(parameters, state.stops, two, moved)
     hope = parameters.hope_minutes * parameters.loader_cost
     if slack < -hope or (
         slack < 0
@@ -141,21 +149,35 @@ def _try_exchange(
     truck, other = state.stops[one.vehicle], state.stops[two.vehicle]
     if too_long(truck, new_one) or too_long(other, new_two):
         return INFEASIBLE
-    recount = one.day != two.day
-    recount |= truck.self_loading != other.self_loading or truck.payload != other.payload
-    change = 0.0
+    parameters, scratch = state.parameters, state.scratch
+    recount = one.day != two.day or truck.self_loading != other.self_loading
+    recount |= parameters.weighed or truck.fleet != other.fleet
+    counted = 0.0
+    if parameters.weighed:
+        refit(state.stops, new_one, i, i + n - k)
+        refit(state.stops, new_two, k, k + j - i)
     if recount:
-        change += tally(state, one, i, j, -1) + tally(state, two, k, n, -1)
-        change += tally(state, new_one, i, i + n - k, 1) + tally(state, new_two, k, k + j - i, 1)
-    if change <= most_penalty:
-        change += book(state, one, -1) + book(state, two, -1)
-        first, second = (new_one, new_two) if uniform(state.scratch) < 0.5 else (new_two, new_one)
+        counted += tally(state, one, i, j, -1) + tally(state, two, k, n, -1)
+        counted += tally(state, new_one, i, i + n - k, 1) + tally(state, new_two, k, k + j - i, 1)
+    # Other amounts may take a penalty away. That is tried once the routes are known to be better.
+    rebalance = parameters.weighed and counted > most_penalty
+    rebalance = rebalance and uniform(scratch) < parameters.rebalance_rate
+    if rebalance or counted <= most_penalty:
+        change = book(state, one, -1) + book(state, two, -1) + (0.0 if rebalance else counted)
+        first, second = (new_one, new_two) if uniform(scratch) < 0.5 else (new_two, new_one)
         budget = threshold - change - second.driving + _gaps_worth(state, second)
-        budget += state.scratch.penalty
-        if evaluate(state, first, budget) < INFEASIBLE:
+        if evaluate(state, first, budget + scratch.penalty) < INFEASIBLE:
             change += book(state, first, 1)
-            if evaluate(state, second, threshold - change) < INFEASIBLE:
+            old = state.routes[first.id]  # the two may be one driver's days
+            leaves, back = old.leaves, old.back
+            if first.id % parameters.routes_a_day == second.id % parameters.routes_a_day:
+                old.leaves, old.back = first.leaves, first.back
+            fits = evaluate(state, second, threshold - change) < INFEASIBLE
+            old.leaves, old.back = leaves, back
+            if fits:
                 change += book(state, second, 1)
+                if rebalance:
+                    return _with_amounts(state, one, two, change + counted, threshold)
                 copy_route(new_one, one)
                 copy_route(new_two, two)
                 return change
@@ -167,6 +189,27 @@ def _try_exchange(
         tally(state, new_two, k, k + j - i, -1)
         tally(state, one, i, j, 1)
         tally(state, two, k, n, 1)
+    return INFEASIBLE
+
+
+@compiled
+def _with_amounts(
+    state: SearchState, one: Record, two: Record, change: float, threshold: float
+) -> float:
+    """Put the drafts, which are entered, in these routes' places if balanced amounts allow it."""
+    state.scratch.changed_count, done = 0, 0
+    remember(state.scratch, state.drafts, one)
+    remember(state.scratch, state.drafts, two)
+    copy_route(state.drafts[0], one)
+    copy_route(state.drafts[1], two)
+    for route in (one, two):
+        for at in range(0, route.count, 2):
+            product = state.stops[route.stop[at]].product
+            if change > threshold and not done >> product % 60 & 1:
+                change, done = change + balance(state, product), done | 1 << product % 60
+    if change <= threshold:
+        return change
+    undo(state)
     return INFEASIBLE
 
 
@@ -198,19 +241,19 @@ def vary_route(state: SearchState, move: int, threshold: float) -> float:
     if move == CHANGE_FOREST:
         at -= at % 2
         source = below(scratch, parameters.sources)
-        if stops[source].spare <= 0 or source == route.stop[at]:
+        spare = spare_on(state.supplies[source], route.day)
+        if spare < route.amount[at] or source == route.stop[at]:
             return INFEASIBLE
         draft.stop[at], draft.loader[at] = source, below(scratch, stops[source].loaders)
     elif move == SWAP_STOPS:
         other += at % 2 - other % 2
-        draft.stop[at], draft.loader[at] = route.stop[other], route.loader[other]
-        draft.stop[other], draft.loader[other] = route.stop[at], route.loader[at]
+        copy_stop(route, other, draft, at)
+        copy_stop(route, at, draft, other)
     elif move == ROTATE:  # a string of loads by one, either way
         start, end = min(at, other) // 2 * 2, max(at, other) // 2 * 2 + 2
         turn = 2 if at < other else end - start - 2
         for place in range(start, end):
-            origin = start + (place - start + turn) % (end - start)
-            draft.stop[place], draft.loader[place] = route.stop[origin], route.loader[origin]
+            copy_stop(route, start + (place - start + turn) % (end - start), draft, place)
     else:
         draft.loader[at] = below(scratch, stops[route.stop[at]].loaders)
     measure(state, draft)
@@ -218,7 +261,10 @@ def vary_route(state: SearchState, move: int, threshold: float) -> float:
     hope += route.prices + scratch.penalty
     if draft.driving - route.driving > threshold + hope:
         return INFEASIBLE
-    end = at + (move == CHANGE_FOREST)  # only that move changes what is counted
+    at, end = (at, at + 1) if move == CHANGE_FOREST else (0, 0)  # the loads to count again
+    if parameters.weighed:
+        end = route.count if move == SWAP_STOPS else end
+        refit(stops, draft, at, end)
     change = book(state, route, -1) + tally(state, route, at, end, -1)
     change += tally(state, draft, at, end, 1)
     if evaluate(state, draft, threshold - change) < INFEASIBLE:

@@ -97,8 +97,8 @@ def _add(
     early, late = first + scratch.onward, last + scratch.onward
     busy = before.busy + scratch.drive + scratch.onward
     if vehicle.limited:
-        slack = before.leaves_by + vehicle.longest - early
-        if busy > vehicle.longest or slack < 0:
+        slack = before.leaves_by + scratch.longest - early
+        if busy > scratch.longest or slack < 0:
             return
         late = min(late, early + slack // scratch.step * scratch.step)
     if min(cost, cost + slope * (late - early)) > scratch.budget:

@@ -3,12 +3,22 @@
 import math
 
 from ltsp_runner.instance import NEVER
-from ltsp_runner.search.kernel.costs import enter, forest_cost, idle_minutes, order_cost, route_cost
+from ltsp_runner.search.kernel.amounts import balance
+from ltsp_runner.search.kernel.costs import idle_minutes, route_cost
 from ltsp_runner.search.kernel.counters import count_route, count_shift, count_terms, excess
 from ltsp_runner.search.kernel.evaluator import evaluate, measure, waiting_cost
 from ltsp_runner.search.kernel.exchange import exchange, vary_route
+from ltsp_runner.search.kernel.insertion import insert
 from ltsp_runner.search.kernel.jit import entry_point
-from ltsp_runner.search.kernel.ruin import insert, ruin_and_recreate, undo
+from ltsp_runner.search.kernel.quantities import (
+    enter,
+    forest_cost,
+    order_cost,
+    share_cost,
+    supply_cost,
+    undo,
+)
+from ltsp_runner.search.kernel.ruin import ruin_and_recreate
 from ltsp_runner.search.kernel.state import (
     CHANGE_FOREST,
     EXCHANGE,
@@ -46,11 +56,17 @@ def total_cost(state: SearchState) -> float:
         cost += counter.weight * excess(counter)
     for route in state.routes:
         cost += route_cost(parameters, route)
+        if route.partner >= 0 and route.count:
+            shared = route.second and state.routes[route.partner].count > 0
+            cost += 0.0 if shared else stops[route.vehicle].cost_per_day
+    for number in range(parameters.sources + parameters.orders, len(stops)):
+        if stops[number].fleet == number:
+            cost += share_cost(parameters, stops[number], stops[number].carried)
     for row in range(parameters.orders):
         cost += order_cost(parameters, state.orders[row], stops[parameters.sources + row])
     for number in range(parameters.sources):  # those of one forest stand together
         forest = stops[number]
-        cost += max(0, -forest.spare) * parameters.infeasible_penalty * parameters.shortfall_cost
+        cost += supply_cost(parameters, state.supplies[number])
         if number == 0 or stops[number - 1].site != forest.site:
             for day in range(len(state.sites)):
                 cost += forest_cost(parameters, forest, state.sites[day, forest.site].loads)
@@ -83,9 +99,11 @@ def recount(state: SearchState) -> None:
 
 @entry_point
 def insert_load(state: SearchState, row: int, places: int, noise: float) -> bool:
-    """Add one load for that order, if one fits and lowers the cost."""
-    state.scratch.changed_count = 0
-    if insert(state, state.parameters.sources + row, -1e-6, places, noise) < 0:
+    """Add one load for that order, or fill its loads up, if that lowers the cost."""
+    state.scratch.changed_count, order = 0, state.parameters.sources + row
+    if state.parameters.weighed and balance(state, state.stops[order].product) < 0:
+        return True
+    if insert(state, order, -1e-6, places, noise) < 0:
         return True
     undo(state)
     return False

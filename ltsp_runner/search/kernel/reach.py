@@ -16,7 +16,8 @@ _LOADING, _UNLOADING = 2, 3  # positions in the route, which only ever holds one
 
 @compiled
 def _begin(state: SearchState, route: Record, first: int) -> None:
-    set_off(state, route, first, state.stops[route.vehicle].last)
+    vehicle = state.stops[route.vehicle]
+    set_off(state, route, first, vehicle.last, vehicle.longest)
     state.scratch.budget = INFEASIBLE
     for stop in state.stops:
         stop.newest = -1

@@ -1,35 +1,22 @@
 """Ruin and recreate: remove some related loads, and insert each where it costs least."""
 
-from ltsp_runner.search.kernel.costs import book, enter, forest_cost, idle_cost, order_cost, tally
-from ltsp_runner.search.kernel.counters import cost_of_drives, cost_of_load
+from ltsp_runner.search.kernel.amounts import balance
+from ltsp_runner.search.kernel.costs import book
 from ltsp_runner.search.kernel.evaluator import evaluate, measure
-from ltsp_runner.search.kernel.jit import compiled, merged
+from ltsp_runner.search.kernel.insertion import insert
+from ltsp_runner.search.kernel.jit import merged
+from ltsp_runner.search.kernel.quantities import order_cost, tally, undo
 from ltsp_runner.search.kernel.state import (
-    FAR,
     INFEASIBLE,
-    MOST_CHANGED,
     MOST_PLACES,
-    MOST_STOPS,
     Record,
     SearchState,
     any_route,
     below,
-    copy_route,
+    copy_stop,
+    remember,
     uniform,
 )
-
-
-@compiled
-def _remember(scratch: Record, drafts: Record, route: Record) -> bool:
-    """Keep a copy of a route that is about to change, if there is room for one."""
-    for number in range(scratch.changed_count):
-        if drafts[2 + number].id == route.id:
-            return True
-    if scratch.changed_count == MOST_CHANGED:
-        return False
-    copy_route(route, drafts[2 + scratch.changed_count])
-    scratch.changed_count += 1
-    return True
 
 
 @merged
@@ -38,7 +25,7 @@ def _remove(state: SearchState, route: Record, start: int, end: int) -> float:
     scratch = state.scratch
     if scratch.pending_count + route.count // 2 > len(scratch.pending):
         return 0.0
-    if not _remember(scratch, state.drafts, route):
+    if not remember(scratch, state.drafts, route):
         return 0.0
     change = book(state, route, -1)
     while True:
@@ -47,8 +34,7 @@ def _remove(state: SearchState, route: Record, start: int, end: int) -> float:
             scratch.pending[scratch.pending_count] = route.stop[at]
             scratch.pending_count += 1
         for at in range(end, route.count):
-            moved = at - end + start
-            route.stop[moved], route.loader[moved] = route.stop[at], route.loader[at]
+            copy_stop(route, at, route, at - end + start)
         route.count -= end - start
         measure(state, route)
         if evaluate(state, route, INFEASIBLE / 2) < INFEASIBLE:
@@ -103,132 +89,6 @@ def _ruin(state: SearchState, seed: Record) -> float:
     return change
 
 
-@compiled
-def _rank_place(
-    scratch: Record, count: int, most: int, rank: float, price: float, code: int
-) -> int:
-    """Keep a place among the `most` that rank best, and return how many there now are."""
-    at = min(count, most - 1)
-    while at > 0 and scratch.place_rank[at - 1] > rank:
-        scratch.place_rank[at], scratch.place[at] = (
-            scratch.place_rank[at - 1],
-            scratch.place[at - 1],
-        )
-        scratch.place_price[at] = scratch.place_price[at - 1]
-        at -= 1
-    scratch.place_rank[at], scratch.place_price[at], scratch.place[at] = rank, price, code
-    return min(count + 1, most)
-
-
-@compiled
-def _shortlist(state: SearchState, order: int, most: int, unused: bool, noise: float) -> int:
-    """List the places for a load that add least driving, in used routes or in unused ones."""
-    parameters, scratch, routes, stops = state.parameters, state.scratch, state.routes, state.stops
-    days, count = state.orders[order - parameters.sources], 0
-    now = order_cost(parameters, days, stops[order])
-    for day in scratch.days[: scratch.day_count]:
-        days[day].loads += 1
-        gain = order_cost(parameters, days, stops[order]) - now
-        days[day].loads -= 1
-        first_route = day * parameters.routes_a_day
-        for source in range(parameters.sources if gain <= 0 else 0):
-            forest = stops[source]
-            if forest.spare <= 0:
-                continue
-            if state.legs[routes[first_route].table, source, order].minutes >= FAR:
-                continue
-            loads = state.sites[day, forest.site].loads
-            by_loader = forest_cost(parameters, forest, loads + 1)
-            by_loader -= forest_cost(parameters, forest, loads)
-            table, terms = -1, 0.0
-            for number in range(first_route, first_route + parameters.routes_a_day):
-                route = routes[number]
-                if (route.count == 0) != unused or route.count == MOST_STOPS:
-                    continue
-                if unused and route.twin >= 0 and routes[route.twin].count == 0:
-                    continue
-                vehicle, legs = stops[route.vehicle], state.legs[route.table]
-                price = gain + (0.0 if vehicle.self_loading else by_loader)
-                if price >= 0 or not legs[route.vehicle, source].allowed:
-                    continue
-                haul = legs[source, order]
-                if parameters.counting and route.table != table:
-                    table, terms = route.table, cost_of_load(state, route, source, order)
-                if price + haul.cost + terms > scratch.penalty:
-                    continue
-                spare = vehicle.longest - route.length - haul.minutes
-                spare -= forest.service + stops[order].service
-                least = price + terms + haul.cost + parameters.change_cost * route.kept
-                before = route.vehicle
-                for at in range(0, route.count + 1, 2):
-                    after = route.stop[at] if at < route.count else route.vehicle
-                    to, fro, old = legs[before, source], legs[order, after], legs[before, after]
-                    rank = least + to.cost + fro.cost - old.cost
-                    if to.minutes + fro.minutes - old.minutes <= spare and (
-                        count < most or rank - scratch.penalty < scratch.place_rank[most - 1]
-                    ):
-                        rank += noise * uniform(scratch)
-                        if parameters.counting and to.windows | fro.windows | old.windows:
-                            rank += cost_of_drives(state, day, to.windows, fro.windows, old.windows)
-                        if count < most or rank < scratch.place_rank[most - 1]:
-                            code = (number * parameters.sources + source) * MOST_STOPS + at
-                            count = _rank_place(scratch, count, most, rank, price, code)
-                    if at < route.count:
-                        before = route.stop[at + 1]
-    return count
-
-
-@compiled
-def insert(state: SearchState, order: int, budget: float, places: int, noise: float) -> float:
-    """Add a load for an order in the cheapest of the places tried, if that is within the budget."""
-    parameters, scratch, stops = state.parameters, state.scratch, state.stops
-    draft, best, best_change, best_at = state.drafts[0], state.drafts[1], budget, -1
-    for unused in (True, False):
-        for number in range(_shortlist(state, order, places // (1 + 2 * unused), unused, noise)):
-            code, at = divmod(scratch.place[number], MOST_STOPS)
-            route, source = state.routes[code // parameters.sources], code % parameters.sources
-            copy_route(route, draft)
-            for place in range(at, route.count):
-                draft.stop[place + 2] = route.stop[place]
-                draft.loader[place + 2] = route.loader[place]
-            draft.stop[at], draft.loader[at] = source, below(scratch, stops[source].loaders)
-            draft.stop[at + 1], draft.loader[at + 1] = order, below(scratch, stops[order].loaders)
-            draft.count += 2
-            measure(state, draft)
-            price = scratch.place_price[number]
-            hope = (
-                route.driving
-                + route.waiting
-                + idle_cost(stops, state.bookings, draft)
-                + parameters.change_cost
-            )
-            if price + draft.driving - hope - route.prices - scratch.penalty > best_change:
-                continue
-            price += book(state, route, -1)
-            cost = evaluate(state, draft, best_change - price)
-            book(state, route, 1)
-            if cost < INFEASIBLE:
-                best_change, best_at = price + cost - 1e-6, at
-                copy_route(draft, best)
-    if best_at < 0 or not _remember(scratch, state.drafts, state.routes[best.id]):
-        return 0.0
-    route = state.routes[best.id]
-    change = book(state, route, -1)
-    copy_route(best, route)
-    return change + book(state, route, 1) + tally(state, route, best_at, best_at + 2, 1)
-
-
-@compiled
-def undo(state: SearchState) -> None:
-    """Put back the routes that were changed since `changed_count` was last 0."""
-    changed = state.drafts[2 : 2 + state.scratch.changed_count]
-    for saved in changed:
-        enter(state, state.routes[saved.id], -1)
-    for saved in changed:
-        copy_route(saved, state.routes[saved.id])
-        enter(state, saved, 1)
-
-
 @merged
 def ruin_and_recreate(state: SearchState, threshold: float) -> float:
     """Also tries some unmet orders. Returns the change in cost, or INFEASIBLE if it is undone."""
@@ -252,22 +112,43 @@ def ruin_and_recreate(state: SearchState, threshold: float) -> float:
         if order_cost(parameters, state.orders[row], state.stops[order]) > 0:
             scratch.pending[scratch.pending_count] = order
             scratch.pending_count += 1
-    places = MOST_PLACES if uniform(scratch) < parameters.wide_rate else parameters.places
-    noise = parameters.noise_minutes * parameters.loader_cost
-    most_gain = parameters.shortfall_cost  # from one load
-    if parameters.change_cost:
-        most_gain *= 1 + parameters.promise_penalty + parameters.stranded_penalty
-    for left in range(scratch.pending_count, 0, -1):
-        pick = below(scratch, left)
-        order = scratch.pending[pick]
-        scratch.pending[pick] = scratch.pending[left - 1]
-        budget = threshold - change + (left - 1) * most_gain
-        relief = scratch.penalty + 2 * parameters.min_loads_penalty * parameters.shortfall_cost
-        budget += scratch.penalty * (left > 1)
-        if budget < -most_gain - relief:
-            break
-        change += insert(state, order, min(0.0, budget), places, noise)
+    change = _recreate(state, change, threshold)
     if change <= threshold:
         return change
     undo(state)
     return INFEASIBLE
+
+
+@merged
+def _recreate(state: SearchState, change: float, threshold: float) -> float:
+    """Insert a load for each pending order, and return the whole move's change in cost.
+
+    In a weighed week the amounts are then balanced, and an order that is short gets a second try.
+    """
+    parameters, scratch, count = state.parameters, state.scratch, state.scratch.pending_count
+    places = MOST_PLACES if uniform(scratch) < parameters.wide_rate else parameters.places
+    noise = parameters.noise_minutes * parameters.loader_cost
+    most_gain = parameters.shortfall_cost * parameters.top_weight  # from one load
+    if parameters.change_cost:
+        most_gain *= 1 + parameters.promise_penalty + parameters.stranded_penalty
+    scratch.any_size = parameters.weighed and uniform(scratch) < parameters.any_size_rate
+    for turn in range(count * (1 + parameters.weighed)):
+        left = count - turn % count
+        pick = below(scratch, left)
+        order = scratch.pending[pick]
+        scratch.pending[pick], scratch.pending[left - 1] = scratch.pending[left - 1], order
+        budget = threshold - change + (left - 1) * most_gain + scratch.penalty * (left > 1)
+        relief = scratch.penalty + 2 * parameters.min_loads_penalty * parameters.shortfall_cost
+        if parameters.weighed:
+            budget, stop = 0.0, state.stops[order]
+            if order_cost(parameters, state.orders[order - parameters.sources], stop) == 0:
+                continue
+            if turn >= count or (left == 1 and uniform(scratch) < parameters.drop_rate):
+                change, scratch.any_size = change + balance(state, stop.product), False
+        elif parameters.shares or parameters.reserves:
+            budget = 0.0  # a load may then gain more than its shortfall
+        elif budget < -most_gain - relief:
+            break
+        change += insert(state, order, min(0.0, budget), places, noise)
+    scratch.any_size = False
+    return change

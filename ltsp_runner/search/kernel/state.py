@@ -4,6 +4,7 @@ A route is a row of stops: a source (a forest's product) at each even position, 
 each odd one. Vehicles are stops too: a leg from one starts where the truck does, and a leg to one
 ends at its base. A mill's bays count as loaders. There are few arrays, since numba passes each
 one as a dozen arguments. For that reason too, the busiest functions take only the arrays they need.
+Quantities are whole numbers: of loads or, in a weighed week, of thousandths of its unit.
 """
 
 from dataclasses import fields
@@ -11,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ltsp_runner.search.kernel.jit import compiled
+from ltsp_runner.search.kernel.jit import compiled, inlined
 from ltsp_runner.search.parameters import MOVES, SearchParameters
 
 Record = Any  # one element of a structured array
@@ -19,7 +20,8 @@ Record = Any  # one element of a structured array
 MOST_STOPS = 96  # in one route
 MOST_LABELS = 1024  # while timing one route
 MOST_SLOTS = 800  # in one loader's day
-MOST_CHANGED = 40  # routes in one ruin and recreate
+MOST_CHANGED = 60  # routes in one ruin and recreate
+MOST_LOADS = 2048  # of one product, whose amounts are balanced together
 MOST_PLACES = 64  # tried for one load
 INFEASIBLE = 1e12  # as a cost
 FAR = 1 << 14  # the minutes of a leg that does not exist
@@ -54,6 +56,7 @@ LEG = _record(
     cost="f8",  # driving, and the waiting that rounding adds
     windows="i4",  # in which the drive can start
     minutes="i2",
+    rounding="u1",  # the part of them that is not driven
     allowed="?",  # from a vehicle to a source: it may load there
 )
 STOP = _record(
@@ -62,13 +65,16 @@ STOP = _record(
     true_service="i4",
     first_loader="i4",  # of the site, among all loaders
     loaders="i4",  # 0 for a load that is already aboard
-    spare="i4",  # what a source has that no route takes
-    min_loads="i4",
+    product="i4",
+    aboard="i4",  # the amount of a load that is already on its truck
+    undated="?",  # an order that any day may fill
+    min_loads="i4",  # of a forest's day, or of a fleet's week
     max_loads="i4",
-    cost_per_day="f8",
+    cost_per_day="f8",  # a vehicle has it here only if two drivers share it, else on its legs
     idle_cost="f8",
-    unpromised="i4",  # the part of an order that the old plan left short too
-    newest="i4",  # in exploring reach: the last label in this stop's chain
+    reserve="i8",  # the minimum of an order's stock
+    unpromised="i8",  # the part of an order that the old plan left short too
+    newest="i4",  # the last in this stop's chain: of labels in exploring reach, else of loads
     arrivals="i4",  # and that of the chain of all ways to reach this forest
     # The rest is for vehicles.
     first="i4",
@@ -80,6 +86,13 @@ STOP = _record(
     starts_at_mill="?",
     ready_at="i4",  # for a truck that is under way, else -1
     payload="i4",
+    least_load="i4",
+    max_driving="i4",
+    min_rest="i4",  # 0 if there is none
+    max_week="i4",
+    links_days="?",  # by either of those two
+    fleet="i4",  # the vehicle that counts its fleet's loads, if that has a share, else -1
+    carried="i4",
     waiting_cost="f8",
     lunch="i4",
     true_lunch="i4",
@@ -97,7 +110,23 @@ SITE_DAY = _record(
     loads="i4",  # its loaders'
     past="i4",  # at site 0, in replanning: the terms of what cannot change that day
 )
-ORDER_DAY = _record(due="i4", room="i4", most="i4", loads="i4")  # see `Order`
+# `give` is what the loads could shed, and each still hold its truck's least load.
+ORDER_DAY = _record(due="i8", room="i8", most="i8", loads="i8", give="i8", weight="f8")  # `Order`
+SUPPLY_DAY = _record(spare="i8", give="i8")  # of what is ready by that day: what no route takes
+LOAD = _record(  # see `amounts`
+    route="i4",
+    at="i4",
+    day="i4",
+    source="i4",
+    order="i4",
+    give="i4",  # what it holds above its truck's least load
+    room="i4",  # and under its payload
+    next_from="i4",  # the next load from the same source, else -1
+    next_to="i4",  # and for the same order
+    parent="i4",
+    queued="i4",  # the load at this position in the queue
+    seen="?",
+)
 # A loader's bookings are in order from position 1. Position 0 has their number as its `start`,
 # and as its `route` a window whose two chains are the terms at the shift's start and at its end.
 BOOKING = _record(start="i2", end="i2", route="i4")  # the route is -1 for what cannot change
@@ -116,12 +145,20 @@ ROUTE = _record(
     homeward="i4",
     back="i4",  # -1 for a truck that stays at its base, and NEVER for one that is stranded
     length="i4",  # minutes of driving and service
+    driven="i4",  # minutes of driving alone
+    # For rest and a week's hours: what is known of the driver beside the days of this thread.
+    not_before="i4",
+    not_after="i4",
+    left_at="i4",  # for a driver who is under way, else -1
+    known_minutes="i4",  # away from the base that day
+    held_back="i4",  # of the week's minutes, for other threads
     driving="f8",
     waiting="f8",
     prices="f8",  # what its terms added to counter 0, if that is above 0
     stop=("i2", MOST_STOPS),
     loader=("i2", MOST_STOPS),  # which of the site's
     time=("i2", MOST_STOPS),
+    amount=("i4", MOST_STOPS),  # at each source
 )
 LABEL = _record(  # see the evaluator
     cost="f8",
@@ -146,6 +183,11 @@ PARAMETERS = _record(
     routes_a_day="i4",
     loader_cost="f8",
     shortfall_cost="f8",
+    share_cost="f8",
+    full_load="f8",
+    weighed="?",
+    shares="?",
+    reserves="?",
     change_cost="f8",  # for a route that is not kept; 0 unless replanning
     detours="?",  # tables of legs come in pairs: waiting for closed roads, and going round them
     edited="?",  # the tables of legs have columns for what happens at each stop
@@ -156,12 +198,14 @@ PARAMETERS = _record(
 SCRATCH = _record(
     day_count="i4",  # this thread's days
     days=("i4", 400),
+    owns=("u1", 400),  # 1 for each of them
     random="u8",
     step="i4",
     penalty="f8",  # of the counters that are not walls: the most that a move can save there
     # The visit that the evaluator is extending labels by.
     leaves_from="i4",
     back_by="i4",
+    longest="i4",
     position="i4",
     stop="i4",
     drive="i4",
@@ -189,6 +233,7 @@ SCRATCH = _record(
     changed_count="i4",
     pending_count="i4",
     pending=("i4", 256),  # orders whose loads were removed
+    any_size="?",  # a load is placed for its cost alone, whatever its truck and source hold
     place_rank=("f8", MOST_PLACES),
     place_price=("f8", MOST_PLACES),
     place=("i8", MOST_PLACES),
@@ -206,11 +251,13 @@ class SearchState(NamedTuple):
     stops: Any
     sites: Any  # by day and site
     orders: Any  # by order and day
+    supplies: Any  # by source and day, or with one column if all is ready on day 1
     bookings: Any  # by day, loader and position
     routes: Any  # by day, then by driver
     planned: Any  # the same routes as the old plan has them; empty unless replanning
     drafts: Any  # two routes being tried, then copies of those that a ruin has changed
     labels: Any
+    loads: Any  # empty unless the week is weighed
 
 
 @compiled
@@ -244,7 +291,40 @@ def copy_route(source: Record, target: Record) -> None:
     target.lunch, target.leaves, target.back = source.lunch, source.leaves, source.back
     target.homeward, target.length = source.homeward, source.length
     target.driving, target.waiting = source.driving, source.waiting
-    target.prices = source.prices
+    target.prices, target.driven = source.prices, source.driven
     for at in range(source.count):
         target.stop[at], target.loader[at] = source.stop[at], source.loader[at]
-        target.time[at] = source.time[at]
+        target.time[at], target.amount[at] = source.time[at], source.amount[at]
+
+
+@inlined
+def copy_stop(source: Record, at: int, target: Record, to: int) -> None:
+    target.stop[to], target.loader[to] = source.stop[at], source.loader[at]
+    target.amount[to] = source.amount[at]
+
+
+@inlined
+def has_free_twin(state: SearchState, route: Record) -> bool:
+    """Whether an empty route need not be tried, as a like truck before it is just as free."""
+    routes, apart = state.routes, state.parameters.routes_a_day
+    if route.twin < 0 or routes[route.twin].count:
+        return False
+    if not state.stops[route.vehicle].links_days:
+        return True
+    stops = 0
+    for number in range(route.twin % apart, len(routes), apart):
+        stops += routes[number].count
+    return stops == 0
+
+
+@compiled
+def remember(scratch: Record, drafts: Record, route: Record) -> bool:
+    """Keep a copy of a route that is about to change, if there is room for one."""
+    for number in range(scratch.changed_count):
+        if drafts[2 + number].id == route.id:
+            return True
+    if scratch.changed_count == MOST_CHANGED:
+        return False
+    copy_route(route, drafts[2 + scratch.changed_count])
+    scratch.changed_count += 1
+    return True

@@ -1,0 +1,122 @@
+"""Rules that tie days together, as each day's part of them: rest, hours in a week, and shares.
+
+What the routes leave to spare is divided between the days. Each day can then be solved by itself
+within its allowance, and the week is feasible whatever each comes to.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
+
+from ltsp_runner.checking.verdict import Verdict
+from ltsp_runner.instance import WEEK_DAYS, Instance, VehicleType
+from ltsp_runner.routes import Route, activities
+from ltsp_runner.week import MIDNIGHT
+
+Driver = tuple[str, int]  # a truck and a shift
+
+
+class Work(NamedTuple):
+    """One driver's day."""
+
+    leaves: int
+    back: int
+    loads: int
+
+
+Works = Mapping[Driver, Mapping[int, Work]]  # by day
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """One day's. The default is that of a day by itself."""
+
+    # The latest end of the driver's day before, and the earliest start of the day after.
+    neighbours: dict[Driver, tuple[int, int]] = field(default_factory=dict)
+    other_minutes: dict[Driver, int] = field(default_factory=dict)  # of the driver's week
+    loads: dict[int, tuple[int, int]] = field(default_factory=dict)  # by fleet's row: least, most
+
+
+def ties_days(instance: Instance) -> bool:
+    return any(vehicle.links_days or vehicle.has_share for vehicle in instance.vehicles)
+
+
+def works_of(instance: Instance, routes: Iterable[Route]) -> Works:
+    works: dict[Driver, dict[int, Work]] = defaultdict(dict)
+    for route in routes if ties_days(instance) else ():
+        rows = list(activities(instance.week, route))
+        work = Work(rows[0].start, rows[-1].end, len(route.trips))
+        works[route.truck, route.shift][route.day] = work
+    return works
+
+
+def works_in(verdict: Verdict) -> Works:
+    works: dict[Driver, dict[int, Work]] = defaultdict(dict)
+    for one in verdict.driver_shifts:
+        works[one.truck, one.shift][one.day] = Work(one.start, one.end, len(one.hauls))
+    return works
+
+
+def allowances(instance: Instance, works: Works, keep_shares: bool = False) -> dict[int, Allowance]:
+    """By day. A day's own work is within its allowance if the week keeps these rules.
+
+    With `keep_shares`, no day may take back what a fleet has been given of its least share.
+    """
+    days = {day: Allowance() for day in instance.week.days}
+    for row, vehicle in enumerate(instance.vehicles):
+        drivers = [(truck, n + 1) for truck in vehicle.trucks for n in range(vehicle.shifts)]
+        for driver in drivers if vehicle.links_days else ():
+            for day, times in _neighbours(vehicle, works.get(driver, {})).items():
+                days[day].neighbours[driver] = times
+            for day, minutes in _other_minutes(vehicle, works.get(driver, {})).items():
+                days[day].other_minutes[driver] = minutes
+        if vehicle.has_share:
+            loads: Counter[int] = Counter()
+            for driver in drivers:
+                loads.update({day: work.loads for day, work in works.get(driver, {}).items()})
+            total = sum(work.loads for own in works.values() for work in own.values())
+            surplus = max(0, loads.total() - vehicle.min_loads) // len(days)
+            room = (
+                total
+                if vehicle.max_loads is None
+                else (vehicle.max_loads - loads.total()) // len(days)
+            )
+            for day, allowance in days.items():
+                least = max(0, loads[day] - surplus) if vehicle.min_loads and keep_shares else 0
+                allowance.loads[row] = least, loads[day] + room
+    return days
+
+
+def _neighbours(vehicle: VehicleType, works: Mapping[int, Work]) -> dict[int, tuple[int, int]]:
+    """Each rest is put midway between the two days that it parts. A free day gets what is left."""
+    if (rest := vehicle.min_rest) is None:
+        return {}
+    far = 2 * MIDNIGHT + rest
+    # The free days come last, so that each takes only what the others have not claimed.
+    claims = {day: (w.leaves + day * MIDNIGHT, w.back + day * MIDNIGHT) for day, w in works.items()}
+    for day in (day for day, hours in vehicle.hours.items() if hours and day not in works):
+        first, last = (time + day * MIDNIGHT for time in vehicle.span(day))
+        first = max([first, *(back + rest for d, (_, back) in claims.items() if d < day)])
+        last = min([last, *(leaves - rest for d, (leaves, _) in claims.items() if d > day)])
+        if first < last:
+            claims[day] = ((first + last) // 2,) * 2
+    times = {day: [-far, far] if day in claims else [far, -far] for day in vehicle.hours}
+    for day, later in pairwise(sorted(claims)):
+        rests_from = (claims[day][1] + claims[later][0] - rest) // 2
+        times[day][1] = rests_from + rest - day * MIDNIGHT
+        times[later][0] = rests_from - later * MIDNIGHT
+    return {day: (last_back, next_out) for day, (last_back, next_out) in times.items()}
+
+
+def _other_minutes(vehicle: VehicleType, works: Mapping[int, Work]) -> dict[int, int]:
+    if (limit := vehicle.max_week) is None:
+        return {}
+    minutes = {
+        day: works[day].back - works[day].leaves if day in works else 0 for day in vehicle.hours
+    }
+    totals = {d: sum(minutes.get(d + n, 0) for n in range(WEEK_DAYS)) for d in minutes}
+    parts = min(WEEK_DAYS, len(minutes))
+    spare = {day: limit - max(totals.get(day - n, 0) for n in range(WEEK_DAYS)) for day in minutes}
+    return {day: limit - minutes[day] - spare[day] // parts for day in minutes}

@@ -1,0 +1,81 @@
+"""The hours that the truck's other shift, and the driver's other days, leave to a driver."""
+
+from ltsp_runner.instance import NEVER, WEEK_DAYS
+from ltsp_runner.search.kernel.jit import compiled, inlined
+from ltsp_runner.search.kernel.state import Record, SearchState
+from ltsp_runner.week import MIDNIGHT
+
+
+@compiled
+def hours_left(state: SearchState, route: Record) -> tuple[int, int, int]:
+    """The first time to leave, the last to be back, and the most minutes between the two."""
+    vehicle = state.stops[route.vehicle]
+    first, last, longest = vehicle.first, vehicle.last, vehicle.longest
+    if route.partner >= 0 and state.routes[route.partner].back >= 0:
+        if route.second:
+            first = max(first, state.routes[route.partner].back)
+        else:
+            last = min(last, state.routes[route.partner].leaves)
+    if vehicle.links_days:
+        rested, rests, minutes = _beside_other_days(state, route)
+        if vehicle.ready_at < 0:
+            return max(first, rested), min(last, rests), min(longest, minutes)
+        last = min(last, rests, state.routes[route.id].left_at + minutes)
+    return first, last, longest
+
+
+@compiled
+def is_rested(state: SearchState, route: Record) -> bool:
+    """Whether a timed route keeps the driver's rest and hours in a week."""
+    rested, rests, minutes = _beside_other_days(state, route)
+    within = rested <= route.leaves and route.back <= min(rests, route.leaves + minutes)
+    return bool(route.back < 0 or within)
+
+
+@inlined
+def _leaves(route: Record) -> int:
+    return int(route.leaves if route.left_at < 0 else route.left_at)
+
+
+@inlined
+def _minutes(route: Record) -> int:
+    if 0 <= route.back < NEVER:
+        return int(route.back - _leaves(route))
+    return int(route.known_minutes if route.left_at >= 0 else 0)
+
+
+@compiled
+def _beside_other_days(state: SearchState, route: Record) -> tuple[int, int, int]:
+    vehicle, own, apart = (
+        state.stops[route.vehicle],
+        state.routes[route.id],
+        state.parameters.routes_a_day,
+    )
+    days, first, last, reach = (
+        len(state.sites),
+        own.not_before,
+        own.not_after,
+        2 + vehicle.min_rest // MIDNIGHT,
+    )
+    for day in range(
+        max(0, route.day - reach + 1), min(days, route.day + reach) if vehicle.min_rest else 0
+    ):
+        other = state.routes[route.id + (day - route.day) * apart]
+        if state.scratch.owns[day] and 0 <= other.back < NEVER:
+            if day < route.day:
+                first = max(first, other.back + vehicle.min_rest - (route.day - day) * MIDNIGHT)
+            elif day > route.day:
+                last = min(last, _leaves(other) - vehicle.min_rest + (day - route.day) * MIDNIGHT)
+    if vehicle.max_week >= NEVER:
+        return first, last, NEVER
+    busiest = 0
+    for start in range(
+        max(0, route.day - WEEK_DAYS + 1), min(route.day, max(0, days - WEEK_DAYS)) + 1
+    ):
+        minutes = 0
+        for day in range(start, min(days, start + WEEK_DAYS)):
+            other = state.routes[route.id + (day - route.day) * apart]
+            if day != route.day:
+                minutes += _minutes(other) if state.scratch.owns[day] else other.known_minutes
+        busiest = max(busiest, minutes)
+    return first, last, vehicle.max_week - own.held_back - busiest

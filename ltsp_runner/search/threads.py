@@ -1,0 +1,138 @@
+"""Dividing a state between threads, which each search some of the days, and joining it again.
+
+They share the routes. All that ties days together is divided, so that whatever each does within
+its own part leaves the week feasible.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ltsp_runner.instance import NEVER, WEEK_DAYS
+from ltsp_runner.search.kernel.state import SearchState
+from ltsp_runner.search.limits import share_out
+from ltsp_runner.week import MIDNIGHT
+
+_OWN = ("scratch", "stops", "orders", "supplies", "drafts", "labels", "loads", "counters")
+
+
+def most_threads(state: SearchState) -> int:
+    """Each needs two days to move loads between. Rules that reach far leave the week whole."""
+    vehicles, days = state.stops[state.stops["links_days"]], len(state.sites)
+    working = vehicles[vehicles["longest"] > 0]
+    long_rests = (working["min_rest"] + working["last"] - working["first"] > 2 * MIDNIGHT).any()
+    long_weeks = days > WEEK_DAYS and (vehicles["max_week"] < NEVER).any()
+    replanning = len(vehicles) and len(state.planned)
+    return 1 if long_rests or long_weeks or replanning else max(1, days // 2)
+
+
+def divided(
+    state: SearchState, shares: Sequence[Any], random: np.random.Generator
+) -> list[SearchState]:
+    """A state for each thread. `shares` has each one's days."""
+    views = [state._replace(**{n: getattr(state, n).copy() for n in _OWN}) for _ in shares]
+    for view, days in zip(views, shares, strict=True):
+        view.scratch["statistics"], view.scratch["owns"] = 0, False
+        view.scratch["owns"][days] = True
+    if len(views) > 1:
+        _divide_supply(state, views, random)
+        _divide_orders(views, random)
+        _divide_shares(state, views, random)
+        _divide_hours(state, shares, random)
+    if state.parameters["counting"]:
+        share_out(views, shares, random)
+    return views
+
+
+def join(state: SearchState, views: Sequence[SearchState], shares: Sequence[Any]) -> None:
+    state.supplies["spare"] = sum(view.supplies["spare"] for view in views)
+    state.supplies["give"] += sum(view.supplies["give"] - state.supplies["give"] for view in views)
+    state.stops["carried"] += sum(view.stops["carried"] - state.stops["carried"] for view in views)
+    for view, days in zip(views, shares, strict=True):
+        for name in ("loads", "give"):
+            state.orders[name][:, days] = view.orders[name][:, days]
+        state.scratch["statistics"] += view.scratch["statistics"]
+    if len(views) > 1 and state.stops["links_days"].any():
+        routes = state.routes
+        routes["not_before"] = routes["known_minutes"] = routes["held_back"] = 0
+        routes["not_after"] = NEVER
+
+
+def _divide_supply(
+    state: SearchState, views: Sequence[SearchState], random: np.random.Generator
+) -> None:
+    """What becomes free on each day goes out in full loads, and the rest of it in one piece."""
+    spare, count = state.supplies["spare"], len(views)
+    free = np.maximum(0, np.minimum.accumulate(spare[:, ::-1], axis=1)[:, ::-1])
+    loads, rest = np.divmod(
+        np.diff(free, axis=1, prepend=0), full := int(state.parameters["full_load"])
+    )
+    parts = random.multinomial(loads, [1 / count] * count) * full
+    owners = random.integers(count, size=(len(spare), 1))
+    for number, view in enumerate(views):
+        own = parts[:, :, number] + rest * (owners == number)
+        view.supplies["spare"] = own.cumsum(axis=1) + (spare - free) * (owners == number)
+
+
+def _divide_orders(views: Sequence[SearchState], random: np.random.Generator) -> None:
+    """Only an order's owner may add to it or, where stock ties its days, shift its loads."""
+    owners, first = (
+        random.integers(len(views), size=len(views[0].orders)),
+        int(views[0].parameters["sources"]),
+    )
+    for number, view in enumerate(views):
+        orders, others = view.orders, owners != number
+        stops = view.stops[first : first + len(orders)]
+        orders["due"][others] = stops["reserve"][others] = 0
+        orders["due"][others, -1] = orders["loads"][others].sum(axis=1)
+        orders["room"][others] = orders["due"][others, -1:]
+        orders["weight"][others] = orders["weight"][others].max(axis=1, keepdims=True)
+        dated = others & ~stops["undated"]
+        orders["most"][dated] = orders["loads"][dated]
+
+
+def _divide_shares(
+    state: SearchState, views: Sequence[SearchState], random: np.random.Generator
+) -> None:
+    """Only a fleet's owner may bring it nearer to either end of its share."""
+    for stop in np.flatnonzero(state.stops["fleet"] == np.arange(len(state.stops))):
+        owner = random.integers(len(views))
+        for fleet in (view.stops[stop] for number, view in enumerate(views) if number != owner):
+            if fleet["min_loads"]:
+                fleet["min_loads"] = fleet["carried"]
+            if fleet["max_loads"] < NEVER:
+                fleet["max_loads"] = fleet["carried"]
+
+
+def _divide_hours(state: SearchState, shares: Sequence[Any], random: np.random.Generator) -> None:
+    """Fix when each rest between two threads' days begins, and split the week's spare minutes."""
+    if not state.stops["links_days"].any():
+        return
+    routes = state.routes.reshape(len(state.sites), -1)
+    vehicles, thread = state.stops[routes["vehicle"]], np.zeros(len(routes), int)
+    for number, days in enumerate(shares):
+        thread[days] = number
+    works, rest = (
+        routes["back"] >= 0,
+        vehicles["min_rest"].max(axis=0, where=vehicles["longest"] > 0, initial=0),
+    )
+    for day in np.flatnonzero(thread[:-1] != thread[1:]):
+        # Each end of this span leaves one of the two days all of its hours, or all that it has.
+        earliest = vehicles["first"][day + 1] + MIDNIGHT - rest
+        low = np.where(works[day], routes["back"][day], earliest)
+        high = np.where(
+            works[day + 1], routes["leaves"][day + 1] + MIDNIGHT - rest, vehicles["last"][day]
+        )
+        low = np.where(works[day], low, np.minimum(low, high))
+        high = np.maximum(low, high)
+        low, high = np.clip(earliest, low, high), np.clip(vehicles["last"][day], low, high)
+        part = np.clip(random.uniform(-0.5, 1.5, len(rest)), 0, 1)
+        begins = (low + part * (high - low)).astype(int)
+        routes["not_after"][day] = np.where(rest > 0, begins, NEVER)
+        routes["not_before"][day + 1] = np.where(rest > 0, begins + rest - MIDNIGHT, 0)
+    minutes = np.where(works, routes["back"] - routes["leaves"], 0)
+    limit = vehicles["max_week"].min(axis=0, where=vehicles["longest"] > 0, initial=NEVER)
+    owners = random.integers(len(shares), size=len(limit))
+    routes["held_back"] = np.where(thread[:, None] == owners, 0, limit - minutes.sum(axis=0))
+    routes["known_minutes"] = minutes
