@@ -16,8 +16,8 @@ _ROUNDED = ("supply", "demand", "stock capacity", "initial stock", "minimum stoc
 class Units:
     """Converts the tables' amounts with the setting `payload`, and says what that did to them."""
 
-    def __init__(self, given: GivenSettings, weighed: bool) -> None:
-        self.given, self.weighed = given, weighed
+    def __init__(self, given: GivenSettings, weighed: bool, fleets_are_known: bool) -> None:
+        self.given, self.weighed, self._fleets_are_known = given, weighed, fleets_are_known
         self.payload: float | None = given.values.get("payload")
         self.measure: Unit | None = None  # tonnes or m3, once a table has used one
         self._converted: set[str] = set()
@@ -38,7 +38,7 @@ class Units:
         if (unit != "loads") == self.weighed:
             return amount
         if self.payload is None:
-            if "payload" not in self.given.places:
+            if "payload" not in self.given.places and self._fleets_are_known:
                 row.table.problems.add(Place(row.table.sheet.source), self._no_payload(row, unit))
             return 0
         self._converted.add(what)
@@ -94,7 +94,8 @@ class Units:
         return (
             "its amounts are loads, but fleets have payloads, so loads differ in size. Give the "
             f'amounts in tonnes or m3, and write that {how} {where}. Or give the setting "payload",'
-            " which is what one of these loads counts as."
+            " which is what one of these loads counts as. To plan whole loads, start the fleets' "
+            'header "payload" with "note".'
         )
 
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain, product
 
 from ltsp_runner.reading import limits
 from ltsp_runner.reading.names import did_you_mean, plain
@@ -70,9 +71,10 @@ class Calendar:
         return frozenset(self.day(str(day)) for day in self.day_set(text))
 
     def day_set(self, text: str) -> frozenset[int]:
-        """The days in a list such as `2; 4`. Names and dates outside the week are left out."""
+        """The days in a list such as `2; 4-6`. Names and dates outside the week are left out."""
         days: set[int] = set()
-        for item in filter(None, map(str.strip, re.split("[;,]", text))):
+        items = filter(None, map(str.strip, re.split("[;,]", text)))
+        for item in chain.from_iterable(map(_spelt_out, items)):
             if number := _NUMBER.fullmatch(item):
                 if "." in item and not item.endswith(".0"):
                     raise ValueError(f"{quoted(text)} is not a list of days, such as 2; 4.")
@@ -106,6 +108,24 @@ class Calendar:
             start = self.first.index if isinstance(self.first, Weekday) else self.first.weekday()
             return list(range((index - start) % 7 + 1, self.days + 1, 7))
         raise ValueError(_not_a_day(text))
+
+
+def _spelt_out(item: str) -> list[str]:
+    """The days of a range such as `2-4` or `Fri-Mon`. Any other text stays as it is."""
+    ends = re.split(r" ?[-\u2013] ?| to ", item)
+    if len(ends) != 2:
+        return [item]
+    if all(end.isdecimal() and len(end) < 3 for end in ends) and int(ends[0]) <= int(ends[1]):
+        return list(map(str, range(int(ends[0]), int(ends[1]) + 1)))
+    ranges = {
+        (first.index, last.index): first.language
+        for first, last in product(*map(weekdays, ends))
+        if first.language == last.language
+    }
+    if len(ranges) != 1:
+        return [item]
+    (first, last), language = ranges.popitem()
+    return [_WEEKDAYS[language][(first + n) % 7] for n in range((last - first) % 7 + 1)]
 
 
 def is_day(text: str) -> bool:

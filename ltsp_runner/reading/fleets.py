@@ -6,10 +6,11 @@ from typing import Any
 from ltsp_runner.reading import limits
 from ltsp_runner.reading.amounts import Units
 from ltsp_runner.reading.names import Names
+from ltsp_runner.reading.problems import Problems
 from ltsp_runner.reading.sites import Directory, check_position, declaring_rows, window_end
 from ltsp_runner.reading.tables import Row, Table
 from ltsp_runner.reading.windows import between, time_of_day
-from ltsp_runner.week import DECIMALS, MIDNIGHT, Fleet, Settings, Week, clock
+from ltsp_runner.week import DECIMALS, HOURS_RULES, MIDNIGHT, Fleet, Settings, Week, clock
 from ltsp_runner.wording import quoted
 
 
@@ -65,6 +66,19 @@ def check_hours(row: Row, fleet: Fleet, week: Week) -> None:
         )
 
 
+def note_looser_limits(week: Week, problems: Problems) -> None:
+    """Say where a fleet's own cell lets a driver work more than `hours_rules` would."""
+    rules = week.settings.hours_rules
+    for fleet in week.fleets:
+        for column, preset in HOURS_RULES[rules]._asdict().items():
+            own = getattr(fleet, column)
+            if None not in (own, preset) and (own < preset if "rest" in column else own > preset):
+                problems.assume(
+                    f"Fleets' own limits hold, though looser than hours_rules={rules}: {{}}.",
+                    f"{column} {own:g} for {quoted(fleet.name)}",
+                )
+
+
 def _check_working_day(row: Row, fleet: Fleet, week: Week) -> None:
     """An error where a night is cut off, or leaves the fleet no hours. Otherwise a warning."""
     first, last = week.settings.day_starts, week.settings.day_ends
@@ -85,7 +99,8 @@ def _check_working_day(row: Row, fleet: Fleet, week: Week) -> None:
         row.complain(
             "ends" if row.has("ends") else "starts",
             f"the fleet's hours do not lie within the working day, {between(first, last)}. Change "
-            f"the settings day_starts and day_ends{example}, or change the fleet's hours.",
+            f"the settings day_starts and day_ends{example}, or change the fleet's hours. "
+            "Fleets with no starts and ends may work all of that day.",
         )
     elif starts >= ends:
         row.table.problems.assume(
@@ -122,7 +137,7 @@ def _set_lunch(row: Row, values: dict[str, Any], settings: Settings) -> None:
 def _check_limits(row: Row, values: dict[str, Any]) -> None:
     for column in ("max_hours", "max_driving_hours", "max_week_hours"):
         if values.get(column) == 0:
-            row.complain(column, "0 hours allows no work. Leave it empty for no limit.")
+            row.complain(column, "0 hours allows no work. Leave it empty for no limit of its own.")
     least, most = values.get("min_loads", 0), values.get("max_loads")
     if most is not None and least > most:
         row.complain("min_loads", f"{least} is more than max_loads, {most}.")

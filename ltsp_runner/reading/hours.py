@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from ltsp_runner.reading.names import Names
+from ltsp_runner.reading.schema import TIME
 from ltsp_runner.reading.sites import Directory, closing_time
 from ltsp_runner.reading.tables import Row, Table
 from ltsp_runner.week import MIDNIGHT, Opening, Site
@@ -45,6 +46,12 @@ def _openings(row: Row, names: Directory) -> Iterator[Opening]:
         )
     opens = row.read("opens") or 0
     closes = closing_time(row, opens, row.read("closes"), names.settings)
+    if row.has("opens") and row.read("closes", TIME) == opens:  # some write that for "closed"
+        row.table.problems.assume(
+            "Hours that close when they open last 24 hours: {}. For a day with no work, use the "
+            'site\'s column "closed_days".',
+            str(row),
+        )
     if not row.has("day"):
         yield Opening(None, opens, closes)
     elif (days := row.read("day", names.calendar.days_within)) is not None:

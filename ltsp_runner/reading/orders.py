@@ -8,7 +8,7 @@ from dataclasses import astuple, dataclass, field
 from ltsp_runner.reading.amounts import Units
 from ltsp_runner.reading.entries import Entry, read_amount, read_entries, site_rows
 from ltsp_runner.reading.sites import Directory
-from ltsp_runner.reading.tables import Table
+from ltsp_runner.reading.tables import Row, Table
 from ltsp_runner.week import DECIMALS, Stock, Unit
 from ltsp_runner.wording import quoted
 
@@ -128,11 +128,7 @@ def _exact_stock(table: Table | None, names: Directory, units: Units) -> dict[_P
     rows: dict[_Pair, int] = {}
     for row, mill in site_rows(table, names.mills) if table else ():
         product = row.read("product", names.products.add)
-        unit: Unit = row.read("unit") or "loads"
-        if units.measure and not row.text("unit"):
-            row.table.problems.assume(
-                'Stock is read as loads where the column "unit" does not say.'
-            )
+        unit = _stock_unit(row, units)
         typed = {column: read_amount(row, column, unit) for column in _STOCK}
         if mill is None or product is None or (capacity := typed["capacity"]) is None:
             continue
@@ -150,6 +146,16 @@ def _exact_stock(table: Table | None, names: Directory, units: Units) -> dict[_P
             }
         )
     return stock
+
+
+def _stock_unit(row: Row, units: Units) -> Unit:
+    """The row's own, or else loads. Where a load has no one size, a bare table is in the week's."""
+    unit: Unit | None = row.read("unit")
+    if unit is None and units.measure:
+        is_bare = units.weighed and not units.payload and "unit" not in row.table.columns
+        unit = units.measure if is_bare else "loads"
+        row.table.problems.assume(f'Stock is read as {unit} where the column "unit" does not say.')
+    return unit or "loads"
 
 
 def _at(site: str, product: str) -> str:

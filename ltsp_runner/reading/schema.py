@@ -177,8 +177,8 @@ LAYOUTS: Mapping[str, Layout] = {
         ),
         "day": Column(
             LIST,
-            "Such as 5, or 2; 4: these rows replace all others then. Empty: every day, in place of "
-            "the site's own hours.",
+            "Such as 5, Mon-Thu or 2; 4: these rows replace all others then. Empty: every day, in "
+            "place of the site's own hours.",
         ),
         "opens": replace(_SITE["opens"], usual=True),
         "closes": replace(_SITE["closes"], usual=True),

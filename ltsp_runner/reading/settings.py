@@ -24,6 +24,7 @@ class GivenSettings:
     problems: Problems
     values: dict[str, Any] = field(default_factory=dict)
     places: dict[str, Place] = field(default_factory=dict)
+    in_table: frozenset[str] = frozenset()  # those with a row, even if it is empty or overridden
 
     def with_defaults(self, days: int) -> Settings:
         """The week's settings, with a problem for each pair that does not agree."""
@@ -89,6 +90,7 @@ def read_settings(
             )
             if text != row.text("value"):
                 row.complain("setting", f"{name} has another value in row {place.row}. Keep one.")
+    settings = GivenSettings(problems, in_table=frozenset(given))
     for typed, value in overrides.items():
         place = Place(f"--set {typed}")
         try:
@@ -99,7 +101,6 @@ def read_settings(
         given[name] = _as_text(name, value), place, "."
         if not given[name][0] and name != "currency":
             problems.add(place, "the value is missing.")
-    settings = GivenSettings(problems)
     for name in filter(given.__contains__, SETTINGS):
         text, place, mark = given[name]
         if text or name == "currency":

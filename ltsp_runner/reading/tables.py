@@ -16,6 +16,8 @@ from ltsp_runner.reading.sheets import Sheet
 from ltsp_runner.wording import listed, quoted
 
 BLANKS = ("", "-", "\u2013", "\u2014")  # a dash is typed to say that a cell is empty
+_IF_NO_TABLE = 'If the table is only for people, start its name with "note".'
+_IF_NO_RULE = 'If the column is only for people, start its header with "note".'
 
 
 @dataclass(eq=False)
@@ -25,6 +27,7 @@ class Table:
     layout: Layout
     columns: tuple[str, ...] = ()  # those that its header has
     top: int | None = None  # the header's row
+    headers: Mapping[str, str] = field(default_factory=dict)  # each column's, as it is typed
     rows: list["Row"] = field(default_factory=list)
     decimal_mark: str | None = None  # when the user has said which
     _marks: dict[tuple[str, ...], str | None] = field(default_factory=dict)
@@ -36,6 +39,10 @@ class Table:
             usual = "." if self.sheet.delimiter == "," else None
             self._marks[columns] = marks.pop() if len(marks) == 1 else usual
         return self.decimal_mark or self._marks[columns]
+
+    def is_newer(self, column: str) -> bool:
+        """Whether the first release passed over this column, so that it may mean something else."""
+        return column in self.layout and self.layout[column].since > 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +81,8 @@ class Row:
                 return cell_value(text, kind, mark, table.problems)
             except ValueError as error:
                 if self.has(column) and not isinstance(error, AlreadyListedError):
-                    self.complain(column, str(error))
+                    is_doubtful = table.is_newer(column) and not table.layout[column].required
+                    self.complain(column, str(error) + f" {_IF_NO_RULE}" * is_doubtful)
         required = required or (column in table.layout and table.layout[column].required)
         if required and not self.has(column):
             self.complain(column, "the cell is empty. Fill it in, or delete the row.")
@@ -123,7 +131,8 @@ def find_table(
             others[index] = text
         elif positions.setdefault(column, index) != index:
             problems.add(Place(sheet.source, top, text), "two columns have this header. Keep one.")
-    table = Table(sheet, problems, layout, tuple(positions), top)
+    headers = {column: header[index] for column, index in positions.items()}
+    table = Table(sheet, problems, layout, tuple(positions), top, headers)
     _check_headers(table, header, others.values())
     for number, line in lines_under(sheet, top, problems):
         cells = {column: line[index] for column, index in positions.items() if index < len(line)}
@@ -190,6 +199,8 @@ def _check_headers(table: Table, header: Sequence[str], unknown: Iterable[str]) 
         faults.append(
             f"{Place(source, table.top)}: the header needs {listed(map(quoted, missing))}. "
             f"This row has {listed(quoted(text) for text in header if text)}."
+            + f" {_IF_NO_TABLE}"
+            * all(map(table.is_newer, missing))
         )
     if not is_usable:
         raise InputError(*faults)

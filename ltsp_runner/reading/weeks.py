@@ -10,18 +10,18 @@ from ltsp_runner.reading.amounts import Units
 from ltsp_runner.reading.days import Calendar, first_day_of, last_day
 from ltsp_runner.reading.entries import day_columns
 from ltsp_runner.reading.events import read_events
-from ltsp_runner.reading.fleets import check_hours, have_payloads, read_fleets
+from ltsp_runner.reading.fleets import check_hours, have_payloads, note_looser_limits, read_fleets
 from ltsp_runner.reading.hours import read_hours, with_hours
 from ltsp_runner.reading.ltrsp import read_ltrsp
-from ltsp_runner.reading.names import Names, closest, is_total, name_key
+from ltsp_runner.reading.names import Names, closest, is_total, name_key, plain
 from ltsp_runner.reading.orders import read_orders
 from ltsp_runner.reading.problems import Place, Problems
-from ltsp_runner.reading.schema import LAYOUTS, required_columns
+from ltsp_runner.reading.schema import LAYOUTS, SETTINGS, required_columns
 from ltsp_runner.reading.settings import GivenSettings, read_settings
 from ltsp_runner.reading.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, Source
 from ltsp_runner.reading.tables import Table
 from ltsp_runner.week import Fleet, Settings, Week
-from ltsp_runner.wording import quoted
+from ltsp_runner.wording import listed, quoted
 
 
 def read_week(path: str | Path, settings: Mapping[str, object] | None = None) -> Week:
@@ -39,6 +39,7 @@ def read_week(path: str | Path, settings: Mapping[str, object] | None = None) ->
     _check_size(week, path, problems)
     problems.raise_any()
     _note_what_has_no_effect(week, problems)
+    note_looser_limits(week, problems)
     name = (path.resolve().name if is_folder else path.stem) or week.name
     if whole := week.in_whole_loads:
         week = replace(week, in_whole_loads=replace(whole, name=name))
@@ -73,6 +74,7 @@ def _read_tables(source: Source, overrides: Mapping[str, object]) -> Week:
         if name != "settings" and (table := source.table(name, given.values.get("encoding"))):
             table.decimal_mark = given.values.get("decimal_mark")
             tables[name] = table
+    _note_newer_columns(source, tables, given)
     calendar = _calendar(tables.get("demand"), given)
     settings = given.with_defaults(calendar.days)
     names = _directory(source, tables, calendar, settings)
@@ -83,7 +85,7 @@ def _read_tables(source: Source, overrides: Mapping[str, object]) -> Week:
         problems.raise_any()
 
     hours = read_hours(tables.get("hours"), (*forests, *mills), names)
-    units = Units(given, weighed=have_payloads(tables.get("fleets")))
+    units = Units(given, have_payloads(tables.get("fleets")), fleets_are_known="fleets" in tables)
     orders = read_orders(tables, names, units)
     names.products.complete = bool(orders.supply) or not problems
     fleet_rows = dict(read_fleets(tables.get("fleets"), names, units))
@@ -109,6 +111,27 @@ def _read_tables(source: Source, overrides: Mapping[str, object]) -> Week:
     if "events" in tables and not problems:  # they are read against all the rest
         return replace(week, events=read_events(tables["events"], week))
     return week
+
+
+def _note_newer_columns(source: Source, tables: Mapping[str, Table], given: GivenSettings) -> None:
+    """Name the columns that the first release passed over, if the week may be from that time."""
+    if any(SETTINGS[name].since > 1 for name in given.in_table):
+        return
+    found = []
+    for name, table in tables.items():
+        headers = [
+            quoted(header) + f" as {quoted(column)}" * (plain(header) != plain(column))
+            for column, header in table.headers.items()
+            if table.is_newer(column) and any(row.has(column) for row in table.rows)
+        ]
+        if headers:
+            what = "the whole table" if name == "hours" else listed(headers, len(headers))
+            found.append(f"{what} in {source.where(name)}")
+    if found:
+        given.problems.assume(
+            f"Read as rules: {'; '.join(found)}. If one is only for people, start its name with "
+            '"note".'
+        )
 
 
 def _calendar(demand: Table | None, given: GivenSettings) -> Calendar:
@@ -200,8 +223,21 @@ def _check_count(path: Path, count: int, limit: int, what: str, problems: Proble
         )
 
 
+def _note_look_alikes(week: Week, problems: Problems) -> None:
+    """Name the products in supply or stock that differ from another only in marks or accents."""
+    spellings: dict[str, str] = {}
+    for _, product in (*week.supply, *week.stock):
+        if (first := spellings.setdefault(plain(product) or product, product)) != product:
+            problems.assume(
+                "Products with nearly one name are kept apart: {}.",
+                f"{quoted(first)} from {quoted(product)}",
+            )
+
+
 def _note_what_has_no_effect(week: Week, problems: Problems) -> None:
     """Record, as assumptions, the orders, stocks and places that no plan can use."""
+    if not week.weighed and week.settings.min_fill != Settings.min_fill:
+        problems.assume("min_fill is not used, since no fleet has a payload.")
     if not any(week.demand.values()):
         problems.assume("No loads are ordered.")
     supplied = dict.fromkeys(product for _, product in week.supply)
@@ -210,6 +246,7 @@ def _note_what_has_no_effect(week: Week, problems: Problems) -> None:
             meant = closest(product, supplied, cutoff=0.75)
             hint = f" (did you mean {quoted(meant)}?)" if meant else ""
             problems.assume("No forest supplies {}.", quoted(product) + hint)
+    _note_look_alikes(week, problems)
     dated = {(mill, product) for mill, product, day in week.demand if day is not None}
     for (mill, product), stock in week.stock.items():
         if (mill, product) not in dated:

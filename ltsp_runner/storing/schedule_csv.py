@@ -6,12 +6,21 @@ from pathlib import Path
 from typing import get_args
 
 from ltsp_runner.csv_text import csv_text
+from ltsp_runner.errors import InputError
 from ltsp_runner.reading.cells import Number
 from ltsp_runner.reading.names import Names
 from ltsp_runner.reading.problems import Problems
-from ltsp_runner.reading.schema import END_TIME, PAYLOAD, TIME, Column, Layout, required_columns
-from ltsp_runner.reading.sheets import csv_sheet
-from ltsp_runner.reading.tables import find_table
+from ltsp_runner.reading.schema import (
+    END_TIME,
+    PAYLOAD,
+    TIME,
+    Column,
+    Layout,
+    columns_named,
+    required_columns,
+)
+from ltsp_runner.reading.sheets import Sheet, csv_sheet
+from ltsp_runner.reading.tables import find_table, header_row
 from ltsp_runner.schedule import Activity, Kind
 from ltsp_runner.week import MIDNIGHT, Week, clock
 
@@ -32,7 +41,9 @@ def schedule_text(week: Week, schedule: Sequence[Activity]) -> str:
 def read_schedule(path: str | Path, week: Week) -> tuple[Activity, ...]:
     """The rows of a schedule for this week. Raises InputError with every cell that is unusable."""
     problems, layout = Problems(), _layout(week)
-    table = find_table(csv_sheet(Path(path), layout, problems), layout, problems)
+    sheet = csv_sheet(Path(path), layout, problems)
+    _refuse_whole_loads(sheet, layout, week)
+    table = find_table(sheet, layout, problems)
     table.layout = {
         name: replace(column, required=False) if name in _ONLY_WHEN_LOADED else column
         for name, column in layout.items()
@@ -41,6 +52,16 @@ def read_schedule(path: str | Path, week: Week) -> tuple[Activity, ...]:
     rows = [row.fields(end=TIME if row.read("start") == 0 else END_TIME) for row in table.rows]
     problems.raise_any()
     return tuple(_counted_on(Activity(**{"product": "", **fields}), week) for fields in rows)
+
+
+def _refuse_whole_loads(sheet: Sheet, layout: Layout, week: Week) -> None:
+    """Say how to read a schedule with no amounts for a week that can be had in whole loads."""
+    rounding = week.in_whole_loads and week.in_whole_loads.rounding
+    if rounding and "amount" not in columns_named(sheet.lines[header_row(sheet, layout)], layout):
+        raise InputError(
+            f'{sheet.source}: the week is in {week.unit}, and the header has no "amount". For a '
+            f"schedule in whole loads, add --set payload={rounding.payload:g}."
+        )
 
 
 def _counted_on(row: Activity, week: Week) -> Activity:

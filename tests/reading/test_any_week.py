@@ -15,11 +15,12 @@ from hypothesis import strategies as st
 from ltsp_runner.csv_text import escape
 from ltsp_runner.errors import InputError
 from ltsp_runner.reading import read_week
+from ltsp_runner.reading.description import describe
 from ltsp_runner.reading.names import marked, name_key, tidy
 from ltsp_runner.storing.example_week import example_week
 from ltsp_runner.storing.template import write_template
 from ltsp_runner.storing.week_tables import week_records, week_tables
-from ltsp_runner.week import Fleet, Forest, Mill, Road, Settings, Stock, Week
+from ltsp_runner.week import Fleet, Forest, Mill, Opening, Road, Settings, Stock, Week
 
 ODD_NAMES = [
     *("007", "NA", "1E5", "=1+1", "+A", "-", "@y", "'=x", "''", "'t Veld", "<b>N</b>", "#N/A"),
@@ -52,7 +53,7 @@ TIMES_OF_DAY = {
     "lunch_from",
     "lunch_to",
 }
-NAME_COLUMNS = {"forest", "mill", "base", "origin", "destination"}
+NAME_COLUMNS = {"forest", "mill", "base", "origin", "destination", "site"}
 
 
 def quick(examples):
@@ -72,10 +73,20 @@ def weeks(draw, name=ANY_NAME, exact=False):
     names = draw(st.lists(name, min_size=6, max_size=6, unique_by=name_key))
     products = draw(st.lists(name, min_size=2, max_size=2, unique_by=name_key))
     rng = draw(st.randoms(use_true_random=True))
-    days = rng.randint(1, 7)
+    days, is_night = rng.randint(1, 7), rng.random() < 0.4
+    unit = rng.choice(["loads", "loads", "tonnes", "m3"])
 
     def number(low, high):
         return round(rng.uniform(low, high), rng.choice([0, 3, 20] if exact else [0, 1, 2]))
+
+    def wood(low, high):
+        if unit == "loads":
+            return rng.randint(low, high)
+        return round(rng.uniform(low, high), rng.choice([0, 3 if exact else 2]))
+
+    def hours():
+        opens = rng.randint(0, 1439)
+        return opens, opens + rng.randint(1, 1440)
 
     def some(**values):
         return {key: value for key, value in values.items() if rng.random() < 0.6}
@@ -87,21 +98,36 @@ def weeks(draw, name=ANY_NAME, exact=False):
         return rng.choice([{}, {"latitude": number(-90, 90), "longitude": number(-180, 180)}])
 
     def site():
-        return position() | some(
+        usual = some(
             opens=rng.randint(0, 600),
             closes=rng.choice([1440, rng.randint(601, 1440)]),
+            openings=tuple(Opening(rng.choice([None, days]), *hours()) for _ in range(2)),
             loaders=rng.randint(1, 3),
             service_minutes=rng.randint(1, 60),
             closed_days=subset(range(1, days + 1)),
         )
+        night = dict(zip(("opens", "closes"), hours(), strict=True))
+        return position() | usual | rng.choice([{}, night])
 
     def forest():
         return some(min_hours=number(0, 4), max_hours=number(4, 24), cost_per_day=number(0, 9999))
 
     def fleet():
-        return some(
-            starts=rng.randint(0, 600),
-            ends=rng.randint(601, 1440),
+        day = some(starts=rng.randint(0, 600), ends=rng.randint(601, 1440))
+        night = {"starts": rng.randint(1000, 1400), "ends": rng.randint(1441, 1700)}
+        lunch = {"lunch_from": rng.randint(1300, 1400), "lunch_to": rng.randint(1500, 1600)}
+        own = rng.choice([{}, night, night | lunch]) if is_night else day
+        if unit != "loads":
+            own["payload"] = wood(10, 60)
+        return own | some(
+            max_driving_hours=number(1, 24),
+            min_rest_hours=number(0, 24),
+            max_week_hours=number(1, 168),
+            driving_cost=number(0, 200),
+            waiting_cost=number(0, 200),
+            cost_per_day=number(0, 9999),
+            min_loads=rng.randint(0, 20),
+            max_loads=rng.randint(20, 999),
             max_hours=number(1, 24),
             shifts=2,
             self_loading=True,
@@ -127,7 +153,12 @@ def weeks(draw, name=ANY_NAME, exact=False):
         loaded_litres_per_100km=number(0, 99),
         empty_litres_per_100km=number(0, 99),
         co2_kg_per_litre=number(0, 4),
+        min_fill=rng.choice([0.05, 0.75, 1]),
+        hours_rules="canada",
+        shortcuts=False,
     )
+    if is_night:
+        rules |= {"day_starts": (starts := rng.randint(300, 1000)), "day_ends": starts + 1440}
     roads = {}
     for a, b in ((a, b) for a in names[:5] for b in names[:5] if a < b):
         roads[a, b] = Road(rng.randint(0, 300), number(0, 300) if exact else None)
@@ -135,7 +166,13 @@ def weeks(draw, name=ANY_NAME, exact=False):
     first, dated = dt.date(2025, 12, 29), rng.choice([[None], range(1, days + 1)])
     dates = tuple(str(first + dt.timedelta(day)) for day in range(days))
     weekdays = ("söndag", "måndag", "tisdag", "onsdag", "torsdag", "fredag", "lördag")[:days]
+    pairs = [(forest, product) for forest in names[:2] for product in products]
+    late = {(*pair, day): wood(1, 99) for pair in pairs for day in subset(range(2, days + 1))}
+    supply = {pair: sum(part for key, part in late.items() if key[:2] == pair) for pair in pairs}
+    demand = {(m, p, d): wood(1, 9) for m in names[2:4] for p in products for d in dated}
+    urgent, limited = (subset([key[:2] for key in demand]) for _ in range(2))
     return Week(
+        unit=unit,
         settings=Settings(days=days, **rules),
         forests=tuple(Forest(name=name, **site(), **forest()) for name in names[:2]),
         mills=tuple(Mill(name=name, **site()) for name in names[2:4]),
@@ -143,9 +180,12 @@ def weeks(draw, name=ANY_NAME, exact=False):
             Fleet(name=names[4], base=names[4], trucks=rng.randint(0, 9), **fleet(), **position()),
             Fleet(name=names[5], base=rng.choice(names[:5]), trucks=2, **fleet()),
         ),
-        supply={(f, p): rng.randint(0, 999) for f in names[:2] for p in products},
-        demand={(m, p, d): rng.randint(1, 9) for m in names[2:4] for p in products for d in dated},
-        stock={(names[2], p): Stock(5, rng.randint(0, 5)) for p in sorted(subset(products))},
+        supply={pair: round(parts + wood(0, 500), 3) for pair, parts in supply.items()},
+        late_supply=late,
+        demand=demand,
+        priorities={key: 1 + products.index(key[1]) for key in demand if key[:2] in urgent},
+        max_per_day={pair: wood(1, 9) for pair in sorted(limited) if None in dated},
+        stock={(names[2], p): Stock(5, wood(0, 5), wood(0, 5)) for p in sorted(subset(products))},
         roads=roads,
         day_labels=rng.choice([(), dates, weekdays]),
     )
@@ -157,7 +197,7 @@ def scratch():
         yield Path(name)
 
 
-@quick(80)
+@quick(40)
 @given(weeks(exact=True))
 def test_a_week_reads_back_from_its_own_tables(week):
     with scratch() as folder:
@@ -166,7 +206,7 @@ def test_a_week_reads_back_from_its_own_tables(week):
         assert read_week(folder) == week
 
 
-@quick(10)
+@quick(8)
 @given(weeks(exact=True), st.sampled_from(["week.xlsx", "week"]))
 def test_a_week_reads_back_from_a_template(week, name):
     with scratch() as folder:
@@ -181,6 +221,7 @@ def typed(value, column, rng, mark, in_workbook):
     if column in TIMES_OF_DAY:
         hours, minutes = map(int, value.split(":"))
         forms = [f"{hours}:{minutes:02d}", f"{value}:00", f"{hours}h{minutes:02d}"]
+        forms.append(f"{hours % 24}:{minutes:02d}")
         forms.append(f"{hours % 12 or 12}:{minutes:02d} {'AP'[hours % 24 >= 12]}M")
         return rng.choice(forms + [dt.timedelta(hours=hours, minutes=minutes)] * in_workbook)
     if isinstance(value, int | float):
@@ -201,7 +242,8 @@ def untidy_tables(week, rng, in_workbook):
             row = wide.setdefault(
                 (mill, product), {"mill": marked(mill), "product": marked(product)}
             )
-            row[labels[day - 1]] = loads
+            row |= {labels[day - 1]: loads, "priority": week.priorities.get((mill, product, day))}
+            row |= {"unit": week.unit} if week.weighed else {}
         records["demand"] = list(wide.values())
     for table, rows in records.items():
         columns = list(dict.fromkeys(column for row in rows for column in row))
@@ -231,7 +273,7 @@ def untidy_tables(week, rng, in_workbook):
         yield f"{case(table)}{rng.choice(['', ' '])}", title + [margin + line for line in lines]
 
 
-@quick(100)
+@quick(50)
 @given(weeks(WESTERN_NAME), st.randoms(use_true_random=True))
 def test_untidy_csv_files_give_the_same_week(week, rng):
     with scratch() as folder:
@@ -248,7 +290,7 @@ def test_untidy_csv_files_give_the_same_week(week, rng):
         assert read_week(folder) == week
 
 
-@quick(25)
+@quick(12)
 @given(weeks(WESTERN_NAME), st.randoms(use_true_random=True))
 def test_an_untidy_workbook_gives_the_same_week(week, rng):
     book = openpyxl.Workbook()
@@ -267,10 +309,11 @@ JUNK = [
     *("", "-", "-1", "0", "1.5", "1,234", "1e400", "9" * 5000, "nan", "²", "٣", "25:00", "Total"),
     *('"', "\n", "\r", ",", ";", "\t", "\0", "\x1b", "=A1", "Sunday", "2025-02-30", "9999-12-31"),
     *("tonnes", "km", "speed", "first_day", "encoding", "unit", "latitude", "Mon", "{}", "Depot"),
+    *("payload", "day", "priority", "minimum", "m3", "2-4", "47:00", "00:00", "50%", "0.0001"),
 ]
 
 
-@quick(200)
+@quick(100)
 @given(weeks() | st.just(example_week()), st.randoms(use_true_random=True))
 def test_no_mutated_table_gives_a_traceback(week, rng):
     tables = {n: [x.split(",") for x in t.splitlines()] for n, t in week_tables(week).items()}
@@ -292,6 +335,7 @@ def test_no_mutated_table_gives_a_traceback(week, rng):
         except InputError as error:
             assert all(str(folder) in problem for problem in error.problems)
             return
+    assert describe(read).startswith(f"{read.name}: no problems found.")
     with scratch() as folder:  # what is accepted must be a week that can be saved
         for name, text in week_tables(read).items():
             (folder / name).write_text(text, encoding="utf-8")

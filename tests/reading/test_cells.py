@@ -19,6 +19,7 @@ from ltsp_runner.reading.names import Names
         (720, ["12:00 PM", "12:00", Stored("0.5")]),
         (1170, ["7:30 pm", "7:30\u202fPM", "19:30 hrs"]),
         (1440, ["24:00", "24:00:00", "24h"]),
+        (1530, ["25:30", "25:30:00", "25h30"]),
     ],
 )
 def test_times_are_read_as_people_write_them(minutes, texts):
@@ -26,7 +27,8 @@ def test_times_are_read_as_people_write_them(minutes, texts):
 
 
 @pytest.mark.parametrize(
-    "text", ["24:01", "7:60", "7.5", "420", "1", "13:00 AM", "7:00:30", "0.50", Stored("7.25")]
+    "text",
+    ["48:01", "25", "7:60", "7.5", "420", "1", "13:00 AM", "7:00:30", "0.50", Stored("7.25")],
 )
 def test_a_time_that_is_wrong_or_has_two_meanings_is_refused(text):
     with pytest.raises(ValueError, match="07:30"):

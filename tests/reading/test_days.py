@@ -85,3 +85,23 @@ def test_closed_days_follow_the_calendar(read, refused):
     week = read({"first_day": "2025-01-06", "days": 9}, mills=mills)
     assert week.mills[0].closed_days == {1, 2, 5, 9}
     assert 'Set "first_day"' in refused(mills=mills)
+
+
+@pytest.mark.parametrize(
+    ("text", "days"),
+    [
+        ("2-4; 6", {2, 3, 4, 6}),
+        ("Mon - Wed", {1, 2, 3}),
+        ("Sat\N{EN DASH}Mon", {6, 7, 1}),
+        ("Thursday to Friday", {4, 5}),
+        ("ma-to", {1, 2, 3, 4}),
+    ],
+)
+def test_a_list_of_days_may_hold_a_range(read, text, days):
+    week = read({"first_day": "Monday", "days": 7}, mills=f"mill,closed_days\nRiver Mill,{text}")
+    assert week.mills[0].closed_days == days
+
+
+@pytest.mark.parametrize("text", ["4-2", "Mon-3", "Mon-", "1-2-3", "0-2"])
+def test_a_range_that_is_none_is_refused(refused, text):
+    assert "closed_days" in refused(mills=f"mill,closed_days\nRiver Mill,{text}")

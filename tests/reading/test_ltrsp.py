@@ -6,7 +6,8 @@ from weeks import real_week_file
 
 from ltsp_runner.errors import InputError
 from ltsp_runner.reading import read_week
-from ltsp_runner.week import Mill, Road
+from ltsp_runner.storing.schedule_csv import read_schedule
+from ltsp_runner.week import Fleet, Mill, Road
 
 LEGS = {
     "forest_to_mill": [[30], [40.2]],
@@ -38,12 +39,32 @@ def read(tmp_path, document, settings=None):
 def test_an_ltrsp_file_is_read_under_its_stated_assumptions(tmp_path):
     week = read(tmp_path, SYNTHETIC)
     assert week.day_labels[::5] == ("2031-03-02", "2031-03-07")
-    assert (week.supply, week.demand) == ({("A", "fir"): 3}, {("Saw", "fir", None): 2})
+    assert (week.unit, week.supply) == ("tonnes", {("A", "fir"): 75, ("B", "fir"): 14})
+    assert week.demand == {("Saw", "fir", None): 74}
     assert week.mills == (Mill(name="Saw", opens=50, closes=1440),)
-    assert list(week.trucks) == ["Yard-1", "Yard-2", "Yard-3"]
+    payloads = {truck: fleet.payload for truck, fleet in week.trucks.items()}
+    assert payloads == {"Yard 30t-1": 30, "Yard 30t-2": 30, "Yard 20t-1": 20}
     assert (week.roads["B", "Saw"], week.roads["Saw", "A"]) == (Road(41, 40.2), Road(31, 31))
     assert week.roads["B", "Yard"] == Road(20, 20)
-    assert "1 smaller and 1 self-loading" in week.assumptions[0]
+    assert "2 of 30 tonnes and 1 of 20 tonnes. The 1 self-loading" in " ".join(week.assumptions)
+
+
+def test_a_payload_gives_whole_loads_of_one_size_and_one_fleet_at_each_base(tmp_path):
+    week = read(tmp_path, SYNTHETIC, {"payload": 30})
+    assert (week.supply, week.demand) == ({("A", "fir"): 3}, {("Saw", "fir", None): 2})
+    assert (week.unit, week.fleets) == ("loads", (Fleet(name="Yard", base="Yard", trucks=3),))
+    assert week.rounding == ("tonnes", 30, 74)
+    assert "1 smaller and 1 self-loading" in " ".join(week.assumptions)
+    assert read(tmp_path, SYNTHETIC).in_whole_loads == week  # 30 is the most common
+
+
+def test_a_schedule_in_whole_loads_is_told_which_setting_reads_it(tmp_path):
+    (tmp_path / "old.csv").write_text(
+        "day,truck,base,activity,origin,destination,product,start,end"
+    )
+    with pytest.raises(InputError, match=r'old\.csv.*no "amount".*--set payload=30'):
+        read_schedule(tmp_path / "old.csv", read(tmp_path, SYNTHETIC))
+    assert read_schedule(tmp_path / "old.csv", read(tmp_path, SYNTHETIC, {"payload": 30})) == ()
 
 
 def test_settings_override_the_file(tmp_path):
@@ -93,5 +114,9 @@ def test_broken_json_is_refused(tmp_path, text, words):
     ],
 )
 def test_the_real_weeks_have_their_known_sizes(name, loads, trucks, bases):
-    week = read_week(real_week_file(name))
+    week, document = read_week(real_week_file(name)), json.loads(real_week_file(name).read_bytes())
+    assert sum(week.demand.values()) == pytest.approx(sum(document["demand_d_mp"].values()))
+    capacities = sorted(truck["capacity_GMT"] for truck in document["vehicles_info"])
+    assert sorted(fleet.payload for fleet in week.trucks.values()) == capacities
+    week = week.in_whole_loads
     assert (sum(week.demand.values()), len(week.trucks), len(week.bases)) == (loads, trucks, bases)

@@ -35,7 +35,6 @@ def test_a_clean_week_needs_no_assumptions(read):
         ({"demand": DEMAND + "River Mill,spruce,1,1\nRiver Mill,spruce,,4"}, "both by day and"),
         ({"demand": DEMAND + "River Mill,spruce,0,1"}, "outside the week"),
         ({"demand": "mill,product,dya,loads\nRiver Mill,spruce,1,1"}, 'Did you mean "day"?'),
-        ({"mills": "mill,opens,closes\nRiver Mill,17:00,8:00"}, "not after it opens at 17:00"),
         ({"mills": "mill,opens at\nRiver Mill,7:00"}, 'Did you mean "opens"?'),
         ({"mills": "mill\nRiver Mill\nPINE HILL"}, "is also a forest"),
         ({"mills": "mill\nRiver Mill\nriver  mill"}, "is also in row 2"),
@@ -58,7 +57,6 @@ def test_a_clean_week_needs_no_assumptions(read):
         ({"settings": "setting,value\nlunch_minute,30"}, 'Did you mean "lunch_minutes"?'),
         ({"settings": "setting,value\ndays,2\ndays,3"}, "another value in row 2"),
         ({"settings": "setting,value\nlunch_to,11:30"}, "does not fit"),
-        ({"settings": "setting,value\nday_ends,03:00"}, "must be after day_starts"),
         ({"settings": "setting,value\nwaiting_cost,-1"}, "is negative"),
         ({"settings": "setting,value\nencoding,base64"}, "not a known encoding"),
     ],
@@ -135,6 +133,10 @@ def test_a_site_called_total_is_kept_if_other_tables_use_it(read):
         ({"inventory": "a,b"}, 'Files that are not used: "inventory.csv".'),
         ({"demand": DEMAND + "River Mill,sprúce,1,1"}, '(did you mean "spruce"?)'),
         ({"stock": "", "settings": ""}, 'not used: file "settings.csv" and file "stock.csv".'),
+        (
+            {"supply": SUPPLY + "Pine Hill,spruce,9\nPine Hill,Spruce.,9"},
+            'kept apart: "spruce" from "Spruce."',
+        ),
         ({"demand": DEMAND}, "No loads are ordered."),
         ({"mills": "mill\nRiver Mill\nFar Mill"}, 'No road leads to "Far Mill".'),
         ({"fleets": "base,trucks\nDepot,1\nDepot,1"}, "repeat another add trucks: row 3"),
@@ -159,7 +161,7 @@ def test_volumes_round_to_the_nearest_load_and_say_so(read):
     week = read(
         {"payload": 40},
         supply="forest,product,m³\nPine Hill,spruce,100\nPine Hill,birch,19",
-        demand="mill,product,unit,1,2\nRiver Mill,spruce,m3,59,60",
+        demand="mill,product,unit,1,2\nRiver Mill,spruce,m3,39,60",
         stock="mill,product,capacity,initial,unit\nRiver Mill,spruce,130,45,m3",
     )
     assert list(week.supply.values()) == [3, 0]

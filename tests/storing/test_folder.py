@@ -6,12 +6,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from reports.sample_plans import busy_plan, one_load_plan
+from reports.sample_plans import busy_plan, night_plan, one_load_plan
 
 from ltsp_runner.errors import InputError, NoPlanError
 from ltsp_runner.plan import Edit, Plan
 from ltsp_runner.storing import folder
 from ltsp_runner.storing.folder import check_writable, load_plan, save_plan, save_reports
+from ltsp_runner.week import Rounding
 
 
 @pytest.fixture(autouse=True)
@@ -48,6 +49,7 @@ def test_every_field_of_a_plan_comes_back(tmp_path):
         busy_plan(base="=1+1", forest="<b>Nörth</b>", mill="O'Neil & Sons"),
         status="interrupted",
         shortfall_penalty=1e4,
+        truck_cost=300.0,
         objective=2330.25,
         objective_changed=True,
         edits=(Edit("Bridge", "sltsp.mod", True, False, "loading at =A1", ("day 1",)),),
@@ -62,6 +64,35 @@ def test_every_field_of_a_plan_comes_back(tmp_path):
     loaded = load_plan(str(tmp_path))
     assert loaded == plan
     assert (loaded.week.name, loaded.week.assumptions) == (plan.week.name, plan.week.assumptions)
+
+
+def test_a_plan_in_tonnes_and_nights_comes_back_in_format_2(tmp_path):
+    plan = night_plan()
+    save_plan(plan, tmp_path)
+    assert load_plan(tmp_path) == plan
+    record = json.loads((tmp_path / "plan.json").read_bytes())
+    assert (record["format"], record["truck_cost"], record["cost"]["total"]) == (2, 600, 640)
+    assert [(miss["loads"], miss["amount"]) for miss in record["shortfall"]] == [(1, 7.5)]
+
+
+def test_an_amount_edited_by_hand_changes_the_shortfall(tmp_path):
+    save_plan(night_plan(), tmp_path)
+    rewrite(tmp_path / "schedule.csv", ",22.5\n", ",27\n")
+    plan = load_plan(tmp_path)
+    assert (plan.method, plan.truck_cost, plan.shortfall[0].amount) == ("edited", 600, 3)
+
+
+def test_deleting_the_hours_table_counts_as_an_edit(tmp_path):
+    save_plan(night_plan(), tmp_path)
+    (tmp_path / "input/hours.csv").unlink()
+    assert load_plan(tmp_path).method == "edited"
+
+
+def test_what_was_ordered_before_rounding_is_kept_until_the_orders_are_edited(tmp_path):
+    save_plan(busy_plan(rounding=Rounding("tonnes", 35, 205.5)), tmp_path)
+    assert load_plan(tmp_path).week.rounding == ("tonnes", 35, 205.5)
+    rewrite(tmp_path / "input/demand.csv", "3,2", "3,4")
+    assert load_plan(tmp_path).week.rounding is None
 
 
 def test_plan_json_has_the_promised_figures(out):
@@ -80,7 +111,7 @@ def test_plan_json_has_the_promised_figures(out):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 2', "format 2.*Upgrade"),
+        ('"format": 1', '"format": 3', "format 3.*Upgrade"),
         ('"format": 1,', "", 'damaged.*"format" is missing'),
         ('"seed": 0', '"seed": "0"', 'damaged.*"seed" cannot be "0"'),
         ('"seconds": 9.5', '"seconds": NaN', 'damaged.*"seconds" cannot be NaN'),
@@ -221,6 +252,7 @@ def test_ctrl_c_after_any_move_leaves_the_earlier_plan_whole(out, monkeypatch):
             raise KeyboardInterrupt
 
     monkeypatch.setattr(Path, "replace", interrupted_move)
+    monkeypatch.setattr(os, "fsync", lambda _: None)  # it would take most of the test's time
     for moves in range(14 + 13):  # the files that go, and those that come
         countdown = iter(range(moves, -1, -1))
         with pytest.raises(KeyboardInterrupt):

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 import pytest
-from reports.sample_plans import busy_plan, haul, route
+from reports.sample_plans import busy_plan, haul, night_plan, route
 from weeks import EXAMPLES, at, small_week
 
 from ltsp_runner.errors import InputError
@@ -53,6 +53,37 @@ def test_a_schedule_is_read_as_excel_saves_it(read, encoding):
 def test_midnight_ends_a_row_unless_the_row_starts_then(read):
     rows = read(HEADER + ROW[:-12] + "23:20,00:00\n" + ROW[:-12] + "00:00,00:00\n")
     assert [(row.start, row.end) for row in rows] == [(1400, 1440), (0, 0)]
+
+
+def test_amounts_and_a_nights_times_come_back(read):
+    plan = night_plan()
+    text = schedule_text(plan.week, plan.schedule)
+    assert text.startswith(HEADER.replace("end\n", "end,amount\n"))
+    assert "1,Big-1,Depot,unload,River Mill,River Mill,spruce,25:40,26:00,40\n" in text
+    assert "1,Big-1,Depot,empty,River Mill,Depot,,26:00,26:20,\n" in text
+    assert read(text, plan.week) == plan.schedule
+
+
+def test_a_night_may_be_written_by_the_clock_with_decimal_commas(read):
+    plan = night_plan()
+    text = schedule_text(plan.week, plan.schedule).replace(",", ";").replace("22.5", "22,5")
+    text = text.replace(";24:", ";0:").replace(";25:", ";1:").replace(";26:", ";2:")
+    assert read(text, plan.week) == plan.schedule
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        (",amount", "", 'the header needs "amount"'),
+        (",22.5", ",-1", 'column "amount": "-1" is negative'),
+        (",22.5", ",full", 'column "amount": "full" is not a number'),
+        (",26:20", ",49:00", 'column "end": "49:00" is not a time'),
+    ],
+)
+def test_an_unusable_amount_or_time_is_named(read, old, new, words):
+    plan = night_plan()
+    with pytest.raises(InputError, match=words):
+        read(schedule_text(plan.week, plan.schedule).replace(old, new), plan.week)
 
 
 def test_a_day_may_be_given_by_its_label(read):

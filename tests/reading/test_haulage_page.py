@@ -1,0 +1,36 @@
+"""docs/haulage.md: its tables are read as it says."""
+
+import re
+from pathlib import Path
+
+from ltsp_runner.week import HOURS_RULES
+
+PAGE = (Path(__file__).parents[2] / "docs" / "haulage.md").read_text("utf-8")
+
+
+def tables_under(heading):
+    section = PAGE.split(f"\n## {heading}\n")[1].split("\n## ")[0]
+    return dict(re.findall(r"`(\w+)\.csv`\n```csv\n(.*?)```", section, re.S))
+
+
+def test_the_week_in_tonnes_has_two_payloads(read):
+    week = read(**tables_under("Tonnes and cubic metres"))
+    assert (week.unit, [fleet.payload for fleet in week.fleets]) == ("tonnes", [45, 30])
+
+
+def test_the_two_crews_share_one_working_day(read):
+    week = read(**tables_under("Nights"))
+    assert [week.hours(fleet) for fleet in week.fleets] == [(360, 1080), (1080, 1740)]
+    assert [week.lunch_hours(fleet) for fleet in week.fleets] == [(660, 900), (1380, 1560)]
+
+
+def test_the_calendar_has_a_short_fifth_day_and_wood_in_mid_week(read):
+    week = read({"days": 5}, **tables_under("Calendars"))
+    hours = [week.open_hours(week.mills[0], day) for day in (4, 5)]
+    assert hours == [((420, 720), (780, 1020)), ((420, 660),)]
+    assert [week.supply_by("Pine Hill", "spruce", day) for day in (2, 3)] == [4, 10]
+
+
+def test_the_presets_figures_are_those_that_are_planned():
+    stated = {name: int(hours) for name, hours in re.findall(r"\| `(\w+)` \| (\d+) \|", PAGE)}
+    assert stated == HOURS_RULES["canada"]._asdict()
