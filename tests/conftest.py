@@ -10,10 +10,13 @@ import time
 
 import psutil
 import pytest
+from kept_workers import KeptWorkers, stop_kept
 
 import ltsp_runner
 from ltsp_runner.bounds import WRONG_BOUND
 from ltsp_runner.plan import Plan
+from ltsp_runner.planning import planner
+from ltsp_runner.planning.workers import Workers
 
 _MOST_PROCESSES = 4  # each starts workers of its own
 _COMPILER = "LTSP_TESTS_COMPILER"  # a variable with the id of the process that compiles the search
@@ -24,6 +27,7 @@ _NO_SEARCH = {
     "test_daily_optimum.py",
     "test_daily_constraints.py",
 }
+_OWN_WORKERS = {"test_faults.py", "test_first_run.py", "test_windows.py"}
 
 
 @pytest.hookimpl(wrapper=True)
@@ -73,6 +77,18 @@ def pytest_runtest_setup(item):
 
 def _may_search(item):
     return item.path.parent.name not in _NO_SEARCH and item.path.name not in _NO_SEARCH
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _workers(request):
+    """Runs share their workers' processes, except in the tests that are about those."""
+    if request.path.name in _OWN_WORKERS:
+        stop_kept()
+    planner.Workers = Workers if request.path.name in _OWN_WORKERS else KeptWorkers
+
+
+def pytest_sessionfinish():
+    stop_kept()
 
 
 @pytest.fixture(autouse=True)

@@ -4,9 +4,7 @@ import csv
 import io
 import re
 import shlex
-from contextlib import nullcontext
 from functools import cache
-from itertools import cycle
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -15,8 +13,6 @@ from typer.testing import CliRunner
 
 from ltsp_runner import load_plan, plan_week, read_week
 from ltsp_runner.cli.app import build_app
-from ltsp_runner.planning import planner
-from ltsp_runner.planning.workers import Workers
 
 PAGE = Path(__file__).parents[2] / "docs" / "fleets.md"
 
@@ -72,15 +68,6 @@ def total_of(files):
     """Cached, since most examples are the same week once their feature is gone."""
     with TemporaryDirectory() as folder:
         return plan_week(read_week(write(dict(files), Path(folder)))).cost.total
-
-
-@pytest.fixture(scope="module", autouse=True)
-def _one_set_of_workers():
-    """Starting a run's processes takes far longer than planning one of these weeks."""
-    with Workers(1) as solving, Workers(1) as searching, pytest.MonkeyPatch.context() as patch:
-        pools = cycle((solving, searching))
-        patch.setattr(planner, "Workers", lambda _: nullcontext(next(pools)))
-        yield
 
 
 @pytest.fixture
