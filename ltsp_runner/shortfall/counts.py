@@ -12,10 +12,19 @@ from ltsp_runner.instance import Instance
 from ltsp_runner.routes import Reach
 from ltsp_runner.shortfall.amounts import Demand, less, opening_deficit, stock_of, total
 from ltsp_runner.shortfall.cuts import SINK, SOURCE, Arc, Cut, bottlenecks
-from ltsp_runner.shortfall.gates import GATES, PLENTY, REMAINDERS, Gate, Limit
+from ltsp_runner.shortfall.gates import (
+    GATES,
+    PLENTY,
+    REMAINDERS,
+    Gate,
+    Gates,
+    Limit,
+    trucks_on_short_roads,
+)
 from ltsp_runner.week import Week
 
 LIMITS = tuple(GATES)
+_MANY_HAULS = 200  # above this, the trucks are counted in full only if they may be too few
 
 
 @dataclass(frozen=True)
@@ -43,9 +52,16 @@ class Proof:
 
 
 def proofs(
-    instance: Instance, reach: Reach, limit: Limit, orders: Collection[Demand]
+    instance: Instance,
+    reach: Reach,
+    limit: Limit,
+    orders: Collection[Demand],
+    left_out: Collection[Demand] = (),
 ) -> list[Proof]:
-    """The minimum cuts by which one kind of limit leaves any of these orders short."""
+    """The minimum cuts by which one kind of limit leaves any of these orders short.
+
+    They hold even if the orders that are `left_out` get nothing.
+    """
     week, hauls = instance.week, tuple(reach.hauls)
     if limit in REMAINDERS and not week.weighed:
         return []
@@ -56,7 +72,21 @@ def proofs(
         products = {product for _, product, _ in orders}
         hauls = tuple(haul for haul in hauls if haul.product in products)
     arcs = _orders(week, {haul[1:3] for haul in hauls} | {order[:2] for order in orders})
-    for gate, haul in GATES[limit](instance, reach, hauls):
+    for order in left_out:
+        arcs.pop((("mill", order), SINK), None)
+    screened = limit == "trucks" and len(hauls) > _MANY_HAULS
+    if screened and not _through(
+        trucks_on_short_roads(instance, reach, hauls), limit, arcs, orders
+    ):
+        return []
+    return _through(GATES[limit](instance, reach, hauls), limit, arcs, orders)
+
+
+def _through(
+    gates: Gates, limit: Limit, at_mills: Mapping[Arc, float], orders: Collection[Demand]
+) -> list[Proof]:
+    arcs = dict(at_mills)
+    for gate, haul in gates:
         if gate.behind:
             arcs[SOURCE, ("gate", gate.behind)] = gate.behind.most
         arcs[("gate", gate.behind) if gate.behind else SOURCE, ("gate", gate)] = gate.most

@@ -85,7 +85,8 @@ def _no_hauls(week: Week, reach: Reach, proof: Proof) -> str:
         return f"{text}, {rule} at most {quantity(week, share)} a day, {_due(week, proof)}."
     if None in days:
         return "No truck can bring it on any day."
-    text = f"No truck can bring it {when(week, days) if len(days) > 1 else 'that day'}"
+    which = when(week, days, all_week="on any day") if len(days) > 1 else "that day"
+    text = f"No truck can bring it {which}"
     if proof.stocked:
         return ", ".join([text, *_other_ways_in(week, proof), _due(week, proof)]) + "."
     return text + "."

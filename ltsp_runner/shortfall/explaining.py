@@ -7,7 +7,7 @@ from dataclasses import replace
 from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.routes import Route
 from ltsp_runner.schedule import Shortfall
-from ltsp_runner.shortfall.amounts import Demand, less
+from ltsp_runner.shortfall.amounts import Demand, less, total
 from ltsp_runner.shortfall.counts import LIMITS, proofs
 from ltsp_runner.shortfall.findings import Finding, Findings, sentences
 from ltsp_runner.shortfall.priorities import come_first, rank, served_before, share_out
@@ -31,13 +31,13 @@ def explain(
     """
     week = tactical.instance.week
     budget, findings = Budget(seconds), Findings(week, shortfall)
-    _count(tactical, findings, budget)
+    unshared = _count(tactical, findings, budget)
     if not findings.open:
         return findings.entries()
     use = TruckUse(tactical, routes)
     seen = Unproven(tactical, routes, use, violated, interrupted, budget).findings(findings.open)
     with suppress(OutOfTimeError):
-        _solve(Prover(tactical, budget), findings, seen)
+        _solve(Prover(tactical, budget), findings, seen, unshared)
     for order, short in findings.open.items():
         first = served_before(week, findings, order, week.priorities)
         aside = "" if seen[order].has_room else come_first(week, order, first)
@@ -45,16 +45,21 @@ def explain(
     return use.with_estimate(findings.entries())
 
 
-def _count(tactical: Tactical, findings: Findings, budget: Budget) -> None:
+def _count(tactical: Tactical, findings: Findings, budget: Budget) -> float:
+    """Give causes by minimum cuts. Returns what they prove short of no order in this plan."""
     instance, reach = tactical.instance, tactical.reach
+    unshared: float = 0
     for limit in LIMITS:
         for proof in proofs(instance, reach, limit, findings.open) if findings.open else ():
-            if short := findings.newly_explained(proof.due, proof.short):
+            if findings.newly_explained(proof.due, proof.short):
                 finding = counted_finding(instance, reach, proof, budget)
-                share_out(instance.week, findings, finding, proof, short)
+                unshared += share_out(instance, reach, findings, finding, proof)
+    return unshared
 
 
-def _solve(prover: Prover, findings: Findings, seen: Mapping[Demand, Finding]) -> None:
+def _solve(
+    prover: Prover, findings: Findings, seen: Mapping[Demand, Finding], unshared: float
+) -> None:
     """Prove what the counts could not with the tactical model, first with trucks to spare.
 
     Its lower bounds are for the whole week, so they go to the likeliest orders first.
@@ -69,11 +74,13 @@ def _solve(prover: Prover, findings: Findings, seen: Mapping[Demand, Finding]) -
         )
         instance = prover.instance if trucks else prover.ample
         least, settled = prover.least_short(instance, prover.reach, backhauls=trucks)
-        if least > (known := findings.explained):
-            finding = prover.finding(orders, least, known, trucks)
-            for order in orders:
+        bound = less(least, unshared)
+        if bound > findings.explained:
+            known = total((findings.explained, unshared))
+            finding, eased = prover.finding(orders, least, known, trucks)
+            for order in sorted(orders, key=lambda order: eased.isdisjoint(order[:2])):
                 first = served_before(week, findings, order, week.priorities)
                 why = sentences([finding.why, come_first(week, order, first)])
-                findings.add(replace(finding, why=why), [order], less(least, findings.explained))
-        if not settled or least > findings.explained:
+                findings.add(replace(finding, why=why), [order], less(bound, findings.explained))
+        if not settled or bound > findings.explained:
             return  # a higher bound might not be the trucks' doing

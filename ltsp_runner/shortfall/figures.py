@@ -6,7 +6,7 @@ from dataclasses import replace
 from ltsp_runner.instance import Instance, exact_step
 from ltsp_runner.shortfall.amounts import loads_wanted
 from ltsp_runner.shortfall.cells import cell, hours_down, hours_up, lifted
-from ltsp_runner.shortfall.findings import hours, verb
+from ltsp_runner.shortfall.findings import fleet_name, hours, verb
 from ltsp_runner.shortfall.relaxations import Relaxation
 from ltsp_runner.week import MIDNIGHT, Forest, Mill, Road, Site, Week
 from ltsp_runner.wording import counted, duration
@@ -73,24 +73,24 @@ def step(instance: Instance) -> Relaxation:
 
 
 def trucks(week: Week, row: int) -> Relaxation:
-    fleet = week.fleets[row]
+    fleet, name = week.fleets[row], fleet_name(week, row)
     return cell(
-        *(row, "trucks", "trucks", "" if fleet.trucks else f"Fleet {fleet.name} has no trucks."),
+        *(row, "trucks", "trucks", "" if fleet.trucks else f"Fleet {name} has no trucks."),
         value=lambda more: fleet.trucks + more,
-        remedy=lambda number: f"Give fleet {fleet.name} at least {counted(number, 'truck')}.",
+        remedy=lambda number: f"Give fleet {name} at least {counted(number, 'truck')}.",
         most=min(loads_wanted(week), 255),
     )
 
 
 def day_off(week: Week, row: int, day: int) -> Relaxation:
-    fleet, name = week.fleets[row].name, week.day_name(day)
+    fleet, name = fleet_name(week, row), week.day_name(day)
     words = f"Fleet {fleet} has {name} off.", f"Have fleet {fleet} work on {name}."
     return lifted(row, "days_off", day, "day_off", *words)
 
 
 def ban(week: Week, row: int, column: str, name: str, deed: str) -> Relaxation:
     """Lift one of a fleet's `barred_forests` or `barred_products`, which forbids the deed."""
-    fleet = week.fleets[row].name
+    fleet = fleet_name(week, row)
     words = f"Fleet {fleet} may not {deed} {name}.", f"Let fleet {fleet} {deed} {name}."
     return lifted(row, column, name, "barred", *words)
 

@@ -1,7 +1,8 @@
 """The shortfall as its loads are given causes, and the words that findings share."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from ltsp_runner.schedule import Shortfall
 from ltsp_runner.shortfall.amounts import Demand, less, stock_of, total
@@ -15,6 +16,14 @@ class Finding:
     why: str  # sentences that follow one which names the mill, the product and the day
     remedy: str
     has_room: bool = False  # the week's rules were shown to allow all of these loads
+
+
+class Claim(NamedTuple):
+    """So much of an order has that cause."""
+
+    order: Demand
+    finding: Finding
+    part: float
 
 
 def order_fewer(week: Week, short: float) -> str:
@@ -45,6 +54,7 @@ class Findings:
     def __init__(self, week: Week, shortfall: Sequence[Shortfall]) -> None:
         self._week, self.short = week, by_order(shortfall)
         self._found: dict[Demand, dict[Finding, float]] = {order: {} for order in self.short}
+        self._among: dict[tuple[Demand, Finding], set[Demand]] = {}
 
     @property
     def open(self) -> dict[Demand, float]:
@@ -66,7 +76,37 @@ class Findings:
 
         Two proofs may be about the same loads, so one adds only what it shows beyond the others.
         """
-        return min(less(short, self._known(orders)), total(map(self.left, orders)))
+        return min(self.beyond_known(orders, short), total(map(self.left, orders)))
+
+    def beyond_known(self, orders: Collection[Demand], short: float) -> float:
+        return less(short, self._known(orders))
+
+    def prove(
+        self, finding: Finding, order: Demand, part: float, among: Collection[Demand]
+    ) -> None:
+        """Give the order its part of a shortage that another plan could leave `among` others."""
+        if part:
+            self.add(finding, [order], part)
+            self._among[order, finding] = {*among, *self._among.get((order, finding), ())}
+
+    def could_move_to(self, room: Mapping[Demand, float], of: Collection[Demand]) -> list[Claim]:
+        """The parts proven outside the orders `of` a proof that could fall on those with `room`."""
+        room = {order: less(due, self._known([order])) for order, due in room.items()}
+        claims = []
+        for (order, finding), among in reversed(self._among.items()):
+            had = left = 0 if order in of else self._found[order].get(finding, 0)
+            for rival in (rival for rival in room if rival in among):
+                room[rival], left = less(room[rival], left), less(left, room[rival])
+            claims += [Claim(order, finding, less(had, left))] * (left < had)
+        return claims
+
+    def withdraw(self, claims: Iterable[Claim], quantity: float) -> None:
+        """Take the cause from that much of these."""
+        for order, finding, part in claims:
+            found, taken = self._found[order], min(part, quantity)
+            found[finding], quantity = less(found[finding], taken), less(quantity, taken)
+            if not found[finding]:
+                del found[finding]
 
     def add(self, finding: Finding, orders: Iterable[Demand], short: float) -> None:
         """Give the cause to that much, of the first of these orders that have any still open."""
@@ -114,6 +154,13 @@ def when(week: Week, days: Iterable[int | None], all_week: str = "over the week"
     if None in unique or len(unique) == len(week.days) > 1:
         return all_week
     return "on " + listed((week.day_name(day) for day in week.days if day in unique), 7)
+
+
+def fleet_name(week: Week, row: int) -> str:
+    """The name, and which row is meant if several share it."""
+    name = week.fleets[row].name
+    alike = [number for number, fleet in enumerate(week.fleets) if fleet.name == name]
+    return name if len(alike) == 1 else f"{name} (row {alike.index(row) + 1} of that name)"
 
 
 def verb(number: float, one: str, several: str) -> str:

@@ -5,7 +5,7 @@ import math
 from ltsp_runner.instance import WEEK_DAYS
 from ltsp_runner.shortfall.amounts import loads_wanted
 from ltsp_runner.shortfall.cells import cell, hours_down, hours_up
-from ltsp_runner.shortfall.findings import hours
+from ltsp_runner.shortfall.findings import fleet_name, hours
 from ltsp_runner.shortfall.relaxations import Relaxation
 from ltsp_runner.week import MIDNIGHT, Week
 from ltsp_runner.wording import counted
@@ -22,13 +22,13 @@ HOURS = tuple(_HOURS)
 
 def fleet_limit(week: Week, row: int, column: str) -> Relaxation | None:
     """Ease `max_loads` or one of `HOURS`. None if neither the fleet nor the preset gives it."""
-    fleet = week.fleets[row]
+    fleet, name = week.fleets[row], fleet_name(week, row)
     if column == "max_loads":
         return None if fleet.max_loads is None else _max_loads(week, row, fleet.max_loads)
     if (limit := getattr(week.limits(fleet), column)) is None:
         return None
     cause, deed, free = _HOURS[column]
-    who, proviso = f"The drivers of fleet {fleet.name}", ""
+    who, proviso = f"The drivers of fleet {name}", ""
     if getattr(fleet, column) is None:
         who = f"Under hours_rules={week.settings.hours_rules}, drivers"
         cause, proviso = "hours_rules", " if the law allows it"
@@ -36,13 +36,13 @@ def fleet_limit(week: Week, row: int, column: str) -> Relaxation | None:
     return cell(
         *(row, column, cause, f"{who} {deed.format(hours(limit))}."),
         value=lambda minutes: hours_up(now + minutes) if free else hours_down(now - minutes),
-        remedy=lambda value: f"{change} {column} for fleet {fleet.name} to {value:g}{proviso}.",
+        remedy=lambda value: f"{change} {column} for fleet {name} to {value:g}{proviso}.",
         most=free - now if free else now,
     )
 
 
 def _max_loads(week: Week, row: int, limit: int) -> Relaxation:
-    name = week.fleets[row].name
+    name = fleet_name(week, row)
     fact = f"Fleet {name} may haul at most {counted(limit, 'load')} in the week."
     return cell(
         *(row, "max_loads", "max_loads", fact),

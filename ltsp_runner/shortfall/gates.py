@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
-from ltsp_runner.instance import Instance, VehicleType
+from ltsp_runner.instance import NEVER, Instance, VehicleType
 from ltsp_runner.routes import Haul, Reach
 from ltsp_runner.shortfall.amounts import least_load, less, most_in_loads, stock_of, total
 from ltsp_runner.shortfall.driver_loads import DriverLoads
@@ -14,6 +14,7 @@ Limit = Literal[
 ]
 REMAINDERS: tuple[Limit, ...] = ("order_remainders", "supply_remainders")
 PLENTY = 10**12
+_SHORT_ROADS = 3
 
 
 class Gate(NamedTuple):
@@ -30,7 +31,8 @@ class Gate(NamedTuple):
 
 
 _OPEN = Gate(None, None, PLENTY)
-_Gates = Iterator[tuple[Gate, Haul]]
+Gates = Iterator[tuple[Gate, Haul]]
+_Road = tuple[str, str]  # from forest to mill
 
 
 def _grouped(hauls: Iterable[Haul], key: Callable[[Haul], Hashable]) -> dict[Any, list[Haul]]:
@@ -48,11 +50,11 @@ def _of_loads(owner: Any, day: int | None, loads: int, vehicles: Iterable[Vehicl
     return Gate(owner, day, total([loads * max(one.payload for one in vehicles)]), loads=loads)
 
 
-def _hauls(instance: Instance, reach: Reach, hauls: Sequence[Haul]) -> _Gates:
+def _hauls(instance: Instance, reach: Reach, hauls: Sequence[Haul]) -> Gates:
     return ((_OPEN, haul) for haul in hauls)
 
 
-def _supply(instance: Instance, reach: Reach, hauls: Sequence[Haul], fill: bool = False) -> _Gates:
+def _supply(instance: Instance, reach: Reach, hauls: Sequence[Haul], fill: bool = False) -> Gates:
     """A gate for what becomes ready on each day. With `fill`, for what loads can take of that."""
     week = instance.week
     for (forest, product), sent in _grouped(hauls, lambda h: (h.forest, h.product)).items():
@@ -68,26 +70,32 @@ def _supply(instance: Instance, reach: Reach, hauls: Sequence[Haul], fill: bool 
                 had, taken = has, max(most, taken)
 
 
-def _supply_remainders(instance: Instance, reach: Reach, hauls: Sequence[Haul]) -> _Gates:
+def _supply_remainders(instance: Instance, reach: Reach, hauls: Sequence[Haul]) -> Gates:
     return _supply(instance, reach, hauls, fill=True)
 
 
-def _order_remainders(instance: Instance, reach: Reach, hauls: Sequence[Haul]) -> _Gates:
+def _order_remainders(instance: Instance, reach: Reach, hauls: Sequence[Haul]) -> Gates:
     """What loads can make up of all that a mill has room for, on each day and over the week."""
     week = instance.week
 
-    def gate(sent: Sequence[Haul], day: int | None, room: float) -> Gate:
-        most = most_in_loads(room, _carriers(instance, reach, sent))
+    def gate(sent: Sequence[Haul], day: int | None, room: float, cap: float = PLENTY) -> Gate:
+        most = min(cap, most_in_loads(room, _carriers(instance, reach, sent)))
         return Gate(sent[0].mill, day, most, sent[0].product, remainder=less(room, most))
 
     for (mill, product), sent in _grouped(hauls, lambda haul: haul[1:3]).items():
         stock = stock_of(week, mill, product)
         room = 0 if week.settings.cyclic_stock else stock.capacity - stock.initial
         ordered = (week.demand.get((mill, product, day), 0) for day in (None, *week.days))
-        whole = gate(sent, None, less(sum(ordered), -room))
-        for day, today in _grouped(sent, lambda haul: haul.day).items():
-            daily = gate(today, day, _room(instance, mill, product, day))
-            yield daily._replace(behind=whole), today[0]
+        taken = less(sum(ordered), -room)
+        days = {
+            today[0]: gate(today, day, _room(instance, mill, product, day))
+            for day, today in _grouped(sent, lambda haul: haul.day).items()
+        }
+        # A small order makes a load on only so many days.
+        loads = int((taken + 1e-6) // least_load(instance))
+        largest = sorted((daily.most for daily in days.values()), reverse=True)
+        whole = gate(sent, None, taken, total(largest[:loads]) if any(largest[loads:]) else PLENTY)
+        yield from ((daily._replace(behind=whole), haul) for haul, daily in days.items())
 
 
 def _room(instance: Instance, mill: str, product: str, day: int) -> float:
@@ -100,14 +108,14 @@ def _room(instance: Instance, mill: str, product: str, day: int) -> float:
     return less(week.demand.get((mill, product, day), 0) + stock.capacity, held)
 
 
-def _bays(instance: Instance, reach: Reach, hauls: Sequence[Haul]) -> _Gates:
+def _bays(instance: Instance, reach: Reach, hauls: Sequence[Haul]) -> Gates:
     for (mill, day), sent in _grouped(hauls, lambda haul: (haul.mill, haul.day)).items():
         loads = instance.stations[mill].loaders * reach.turns[mill, day]
         gate = _of_loads(mill, day, loads, _carriers(instance, reach, sent))
         yield from ((gate, haul) for haul in sent)
 
 
-def _loaders(instance: Instance, reach: Reach, hauls: Sequence[Haul]) -> _Gates:
+def _loaders(instance: Instance, reach: Reach, hauls: Sequence[Haul]) -> Gates:
     for haul in hauls:
         if any(instance.vehicles[row].self_loading for row in reach.hauls[haul]):
             yield _OPEN, haul
@@ -133,7 +141,25 @@ def most_wanted(instance: Instance, hauls: Collection[Haul]) -> int:
     return loads
 
 
-def _trucks(instance: Instance, reach: Reach, hauls: Sequence[Haul]) -> _Gates:
+def trucks_on_short_roads(instance: Instance, reach: Reach, hauls: Sequence[Haul]) -> Gates:
+    """No more than `trucks` lets through, and far quicker to find where there are many roads."""
+    return _trucks(instance, reach, hauls, _SHORT_ROADS)
+
+
+def _roads(instance: Instance, vehicle: VehicleType, hauls: Iterable[Haul]) -> list[_Road]:
+    """The hauls' roads, with those first on which a day of two loads takes the least driving."""
+
+    def driving(road: _Road) -> int:
+        legs = (vehicle.base, road[0]), road[::-1], (road[1], vehicle.base)
+        empty = (instance.empty_minutes(vehicle, *leg) for leg in legs)
+        return 2 * instance.week.roads[road].minutes + sum(NEVER if n is None else n for n in empty)
+
+    return sorted(dict.fromkeys(haul[:2] for haul in hauls), key=driving)
+
+
+def _trucks(
+    instance: Instance, reach: Reach, hauls: Sequence[Haul], most_roads: int | None = None
+) -> Gates:
     from ltsp_runner.search.reach import LoneTrucks  # it loads numba
 
     by_fleet: dict[int, list[Haul]] = defaultdict(list)
@@ -144,11 +170,12 @@ def _trucks(instance: Instance, reach: Reach, hauls: Sequence[Haul]) -> _Gates:
     for row, own in by_fleet.items():
         assert trucks
         vehicle, by_day = instance.vehicles[row], _grouped(own, lambda haul: haul.day)
-        drivers = DriverLoads(instance, vehicle, {haul[:2] for haul in own})
-        fitting = {
-            day: trucks.most_loads(day, row, frozenset(haul[:2] for haul in today))
-            for day, today in by_day.items()
-        }
+        roads, fitting = _roads(instance, vehicle, own), {}
+        drivers = DriverLoads(instance, vehicle, roads)
+        for day, today in by_day.items():
+            in_use = {haul[:2] for haul in today}
+            tried = [road for road in roads if road in in_use][:most_roads]
+            fitting[day] = trucks.most_loads(day, row, frozenset(tried))
         whole = None
         if limit := drivers.in_the_week(fitting):
             whole = _of_loads(row, None, limit.loads, [vehicle])._replace(rule=limit.rule)
@@ -158,7 +185,7 @@ def _trucks(instance: Instance, reach: Reach, hauls: Sequence[Haul]) -> _Gates:
             yield from ((gate, haul) for haul in {haul[1:]: haul for haul in today}.values())
 
 
-GATES: Mapping[Limit, Callable[[Instance, Reach, Sequence[Haul]], _Gates]] = {
+GATES: Mapping[Limit, Callable[[Instance, Reach, Sequence[Haul]], Gates]] = {
     "hauls": _hauls,
     "supply": _supply,
     "order_remainders": _order_remainders,

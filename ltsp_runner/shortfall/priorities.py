@@ -3,9 +3,12 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cache
 
+from ltsp_runner.instance import Instance
+from ltsp_runner.routes import Reach
 from ltsp_runner.shortfall.amounts import Demand, less, total
-from ltsp_runner.shortfall.counts import Proof
+from ltsp_runner.shortfall.counts import Proof, proofs
 from ltsp_runner.shortfall.findings import Finding, Findings, names, verb
 from ltsp_runner.week import Week
 
@@ -38,19 +41,41 @@ def come_first(week: Week, order: Demand, first: Iterable[Demand]) -> str:
     return f"{who} first: {names(said, 'order')}." if said else ""
 
 
-def share_out(week: Week, findings: Findings, finding: Finding, proof: Proof, short: float) -> None:
-    """Give a proven shortage to the last orders first.
+def share_out(
+    instance: Instance, reach: Reach, findings: Findings, finding: Finding, proof: Proof
+) -> float:
+    """Give a proven shortage to the last orders first, and to others only what they must lack.
 
-    As much of it as earlier orders took of the same limit has the cause `priority`.
+    As much of it as earlier orders took of the same limit has the cause `priority`. Returns what
+    no order was given, since this plan served a later order in place of an earlier one.
     """
+    week, short = instance.week, findings.newly_explained(proof.due, proof.short)
+    shown, first_short = short, min(rank(week, o) for o in proof.due if findings.left(o))
+    # One load that is not hauled may answer two proofs, so it is counted for only one.
+    no_earlier = {o: due for o, due in proof.due.items() if rank(week, o) >= first_short}
+    twice = findings.could_move_to(no_earlier, proof.due)
+    once = less(findings.beyond_known(proof.due, proof.short), sum(one.part for one in twice))
     yielded: float = 0
+
+    @cache
+    def without_later(level: float) -> list[Proof]:
+        later = [order for order in proof.due if rank(week, order) > level]
+        return proofs(instance, reach, proof.limit, proof.due, later) if later else [proof]
+
     for order in sorted(proof.due, key=lambda order: -rank(week, order)):
-        part = min(short, findings.left(order))
-        first = served_before(week, findings, order, proof.due) if part and proof.gates else []
+        if not (part := min(short, findings.left(order))):
+            continue
+        if not proof.remainder:
+            own = (one for one in without_later(rank(week, order)) if order in one.due)
+            part = min(part, total(findings.newly_explained(one.due, one.short) for one in own))
+        compete = proof.gates and not proof.remainder
+        first = served_before(week, findings, order, proof.due) if compete else []
         got = sum(proof.due[rival] - findings.short.get(rival, 0) for rival in first)
         otherwise = sum(proof.stocked.get(pair, 0) for pair in {rival[:2] for rival in first})
-        lost = 0 if proof.remainder else min(part, less(got, otherwise + yielded))
-        findings.add(finding, [order], less(part, lost))
+        lost = min(part, less(got, otherwise + yielded))
+        findings.prove(finding, order, less(part, lost), proof.due)
         why = f"{finding.why} {come_first(week, order, first)}"
-        findings.add(replace(finding, cause="priority", why=why), [order], lost)
+        findings.prove(replace(finding, cause="priority", why=why), order, lost, proof.due)
         short, yielded = less(short, part), total((yielded, lost))
+    findings.withdraw(twice, less(shown - short, once))
+    return short

@@ -1,4 +1,4 @@
-"""Relaxations of supply, stocks, daily limits and `min_fill`. A notch is one load, t or m3."""
+"""Relaxations of supply, stocks, daily limits and `min_fill`. Each notch is a whole figure."""
 
 import math
 from collections.abc import Sequence
@@ -14,9 +14,17 @@ from ltsp_runner.week import Week
 from ltsp_runner.wording import listed, quantity
 
 
+def _above(now: float, notches: int) -> int:
+    return math.floor(now) + notches
+
+
+def _below(now: float, notches: int) -> int:
+    return math.ceil(now) - notches
+
+
 def _notches(week: Week, product: str, mill: str | None = None) -> int:
     """Enough for all that is wanted, and for a load of it however little that is."""
-    return math.ceil(wanted(week, product, mill) + week.full_load * week.weighed)
+    return math.ceil(wanted(week, product, mill) + (week.full_load + 1) * week.weighed)
 
 
 def supply(week: Week, forest: str, product: str) -> Relaxation:
@@ -24,12 +32,13 @@ def supply(week: Week, forest: str, product: str) -> Relaxation:
     anywhere = any(n for (_, kind), n in week.supply.items() if kind == product)
     is_dated = week.supply_by(forest, product, 1) < has
     when = f", with the extra ready on {week.day_name(1)}" * is_dated
+    what = f"{product} at {forest}"
     return Relaxation(
         ("supply", forest, product),
         "supply",
         "" if anywhere else f"No forest has any {product}.",
-        lambda week, n: replace(week, supply={**week.supply, (forest, product): total((has, n))}),
-        lambda n: f"Raise the supply of {product} at {forest} to {quantity(week, has + n)}{when}.",
+        lambda week, n: replace(week, supply={**week.supply, (forest, product): _above(has, n)}),
+        lambda n: f"Raise the supply of {what} to {quantity(week, _above(has, n))}{when}.",
         _notches(week, product),
     )
 
@@ -39,7 +48,7 @@ def ready_sooner(week: Week, forest: str, product: str, day: int) -> Relaxation:
     has, in_all = week.supply_by(forest, product, day), week.supply[forest, product]
 
     def ready(more: int) -> float:
-        return min(in_all, total((has, more)))
+        return min(in_all, _above(has, more))
 
     def ease(week: Week, more: int) -> Week:
         by_day = [
@@ -60,7 +69,7 @@ def ready_sooner(week: Week, forest: str, product: str, day: int) -> Relaxation:
         fact,
         ease,
         lambda n: f"Have {quantity(week, ready(n))} of {product} ready at {forest} by {name}.",
-        math.ceil(less(in_all, has)),
+        math.ceil(in_all) - math.floor(has) if has < in_all else 0,
     )
 
 
@@ -75,8 +84,8 @@ def stock(week: Week, mill: str, product: str) -> Relaxation:
         ("stock", mill, product),
         "stock",
         f"{mill} has room to stock {quantity(week, room)} of {product} overnight.",
-        lambda week, more: _with_stock(week, mill, product, capacity=total((room, more))),
-        lambda more: f"Let {mill} stock {quantity(week, room + more)} of {product}.",
+        lambda week, more: _with_stock(week, mill, product, capacity=_above(room, more)),
+        lambda more: f"Let {mill} stock {quantity(week, _above(room, more))} of {product}.",
         _notches(week, product, mill),
     )
 
@@ -87,17 +96,17 @@ def minimum(week: Week, mill: str, product: str) -> Relaxation:
         ("minimum", mill, product),
         "minimum",
         "",  # each entry of such an order says what the minimum is
-        lambda week, n: _with_stock(week, mill, product, minimum=less(held, n)),
-        lambda n: f"Lower the minimum of {product} at {mill} to {quantity(week, less(held, n))}.",
+        lambda week, n: _with_stock(week, mill, product, minimum=_below(held, n)),
+        lambda n: f"Lower the minimum of {product} at {mill} to {quantity(week, _below(held, n))}.",
         math.ceil(held),
     )
 
 
 def max_per_day(week: Week, mill: str, product: str) -> Relaxation:
-    limit = week.max_per_day[mill, product]
+    limit, what = week.max_per_day[mill, product], f"{product} at {mill}"
 
     def ease(week: Week, more: int) -> Week:
-        higher = {(mill, product): total((limit, more))}
+        higher = {(mill, product): _above(limit, more)}
         return replace(week, max_per_day={**week.max_per_day, **higher})
 
     return Relaxation(
@@ -105,7 +114,7 @@ def max_per_day(week: Week, mill: str, product: str) -> Relaxation:
         "max_per_day",
         "",  # the count has given it
         ease,
-        lambda n: f"Raise max_per_day for {product} at {mill} to {quantity(week, limit + n)}.",
+        lambda n: f"Raise max_per_day for {what} to {quantity(week, _above(limit, n))}.",
         _notches(week, product, mill),
     )
 

@@ -32,6 +32,18 @@ def relaxed(instance: Instance, change: Change) -> Instance:
     return Instance.of(week, step)
 
 
+def combined(change: Change, more: Change) -> dict[Relaxation, int]:
+    """The change and one that was found after it, both counted from the week as it was given."""
+    both = dict(change)
+    for one, notches in more.items():
+        first = next((earlier for earlier in change if earlier == one), one)
+        if one.steps:
+            both[first] = first.steps.index(one.steps[notches - 1]) + 1
+        else:
+            both[first] = min(first.most, change.get(one, 0) + notches)
+    return both
+
+
 def smallest(
     kinds: Iterable[Sequence[Relaxation]], enough: Callable[[Change], bool]
 ) -> Change | None:

@@ -16,13 +16,14 @@ from ltsp_runner.shortfall.evidence import evidence
 from ltsp_runner.shortfall.findings import Finding, order_fewer, sentences
 from ltsp_runner.shortfall.gates import REMAINDERS, Limit
 from ltsp_runner.shortfall.narrowing import narrowed
-from ltsp_runner.shortfall.relaxations import Change, relaxed, smallest
+from ltsp_runner.shortfall.relaxations import Change, combined, relaxed, smallest
 from ltsp_runner.shortfall.scope import Kinds, Scope
 from ltsp_runner.wording import quantity
 
 _FREE_WORK = 300  # what-ifs on a tiny week, which are tried even with no time at all
 _ROADS = 50  # so many more cost as much as one of those
 _SECONDS_A_HAUL = 1.5e-4  # about what it takes to write and translate the data
+_SAME_HAULS = {"min_fill", "stock", "minimum", "max_per_day"}  # easing these opens no haul
 
 
 class OutOfTimeError(Exception):
@@ -76,8 +77,7 @@ def counted_finding(instance: Instance, hauls: Reach, proof: Proof, budget: Budg
     The first relaxation names the cause. Limits that would bind next add to the remedy.
     """
     why, orders = evidence(instance, hauls, proof), proof.due
-    by_product = proof.limit in ("hauls", "supply", *REMAINDERS)
-    part = narrowed(instance, {product for _, product, _ in orders}) if by_product else instance
+    part = _bearing_on(instance, proof.limit, orders)
     change = None
     with suppress(OutOfTimeError):
         change = _lift(part, proof.limit, orders, budget)
@@ -86,20 +86,17 @@ def counted_finding(instance: Instance, hauls: Reach, proof: Proof, budget: Budg
     cause = _cause(proof, change)
     if not change:
         return Finding(cause, sentences(why), order_fewer(instance.week, proof.short))
-    remedies = {relaxation: relaxation.remedy(notches) for relaxation, notches in change.items()}
-    with suppress(OutOfTimeError):
-        eased, last = part, change
-        for limit in _other_limits(instance, proof):
-            if budget.has_plenty:
-                eased = relaxed(eased, last) if last else eased
-                last = _lift(eased, limit, orders, budget) or {}
-                remedies |= {one: one.remedy(notches) for one, notches in last.items()}
-        if len(remedies) == 1 and budget.has_plenty:
-            ((one, remedy),) = remedies.items()
-            remedies[one] = _with_alternative(part, proof, cause, remedy, budget)
     # The bays' count has given the mill's hours already.
-    facts = (one.fact for one in change if (proof.limit, one.cause) != ("bays", "mill_hours"))
-    return Finding(cause, sentences([*why, *facts]), sentences(remedies.values()))
+    why += (one.fact for one in change if (proof.limit, one.cause) != ("bays", "mill_hours"))
+    whole = _with_next_limits(instance, proof, change, budget)
+    remedy = sentences(one.remedy(notches) for one, notches in whole.items())
+    with suppress(OutOfTimeError):
+        if len(whole) == 1 and budget.has_plenty:
+            for other, notches in _alternative(part, proof, cause, budget).items():
+                if (words := other.remedy(notches)) != remedy:
+                    remedy = f"{remedy[:-1]}, or {words[0].lower()}{words[1:]}"
+                    why += [other.fact] * (other.cause != "too_far")  # a longer day for more loads
+    return Finding(cause, sentences(why), remedy)
 
 
 def _cause(proof: Proof, change: Change | None) -> str:
@@ -107,28 +104,44 @@ def _cause(proof: Proof, change: Change | None) -> str:
         capped = any(gate.rule == "max_loads" for gate in proof.gates)
         return "max_loads" if capped else _CAUSES[proof.limit]
     causes = [relaxation.cause for relaxation in change]
+    if not proof.shares:  # a daily limit that no day reaches is only the next obstacle
+        causes.sort(key=lambda cause: cause == "max_per_day")
     return "too_far" if "too_far" in causes else causes[0]
 
 
-def _other_limits(instance: Instance, proof: Proof) -> list[Limit]:
-    skipped = {proof.limit, *(() if instance.week.weighed else REMAINDERS)}
-    return [limit for limit in LIMITS if limit not in skipped]
+def _bearing_on(instance: Instance, limit: Limit, orders: Collection[Demand]) -> Instance:
+    """The part of the week that a count needs. Bays, loaders and trucks serve every product."""
+    by_product = limit in ("hauls", "supply", *REMAINDERS)
+    return narrowed(instance, {product for _, product, _ in orders}) if by_product else instance
 
 
-def _with_alternative(
-    instance: Instance, proof: Proof, cause: str, remedy: str, budget: Budget
-) -> str:
-    """The remedy, and one other change after which no count is left, if there is such a one."""
+def _with_next_limits(instance: Instance, proof: Proof, change: Change, budget: Budget) -> Change:
+    """The change, and what else it takes to end every count on the proof's orders."""
+    whole = dict(change)
+    with suppress(OutOfTimeError):
+        eased = relaxed(instance, whole)
+        for limit in LIMITS:
+            ended = limit == proof.limit and whole == change
+            if ended or (limit in REMAINDERS and not instance.week.weighed):
+                continue
+            if not budget.has_plenty:
+                break
+            if more := _lift(_bearing_on(eased, limit, proof.due), limit, proof.due, budget):
+                whole = combined(whole, more)
+                eased = relaxed(instance, whole)
+    return whole
+
+
+def _alternative(instance: Instance, proof: Proof, cause: str, budget: Budget) -> Change:
+    """One other figure after whose change no count is left, if there is such a one."""
     other = _lift(
         instance, proof.limit, proof.due, budget, lambda scope, cut: scope.alternatives(cut, cause)
     )
     if not other or len(other) > 1:
-        return remedy
-    (words,), eased = (one.remedy(n) for one, n in other.items()), relaxed(instance, other)
+        return {}
+    eased = relaxed(instance, other)
     hauls = reach(eased)
-    if words == remedy or any(proofs(eased, hauls, limit, proof.due) for limit in LIMITS):
-        return remedy
-    return f"{remedy[:-1]}, or {words[0].lower()}{words[1:]}"
+    return {} if any(proofs(eased, hauls, limit, proof.due) for limit in LIMITS) else other
 
 
 def _lift(
@@ -146,7 +159,8 @@ def _lift(
     def enough(change: Change) -> bool:
         budget.spend(len(instance.week.roads))
         trial = relaxed(instance, change)
-        return not proofs(trial, reach(trial), limit, watched)
+        same = all(one.cause in _SAME_HAULS for one in change)
+        return not proofs(trial, hauls if same else reach(trial), limit, watched)
 
     budget.spend(len(instance.week.roads))
     hauls = reach(instance)
@@ -168,7 +182,10 @@ class Prover:
         # With trucks to spare, whatever is still short has another cause.
         week = self.instance.week
         plenty = loads_wanted(week)
-        ample = (replace(f, trucks=f.trucks and plenty, max_loads=None) for f in week.fleets)
+        ample = (
+            replace(fleet, trucks=fleet.trucks and max(fleet.trucks, plenty), max_loads=None)
+            for fleet in week.fleets
+        )
         self.ample = Instance.of(replace(week, fleets=tuple(ample)), self.instance.step)
 
     def least_short(self, instance: Instance, hauls: Reach, backhauls: bool) -> tuple[float, bool]:
@@ -177,8 +194,8 @@ class Prover:
 
     def finding(
         self, orders: Collection[Demand], least: float, known: float, trucks: bool
-    ) -> Finding:
-        """Why `least` must be short, of which only `known` has a cause."""
+    ) -> tuple[Finding, set[object]]:
+        """Why `least` must be short, of which `known` has a cause, and what the remedy names."""
         instance = self.instance if trucks else self.ample
         scope, change = Scope(instance, self.reach, orders), None
         kinds = scope.carrying() if trucks else scope.capacities()
@@ -193,12 +210,15 @@ class Prover:
         cause, limits = "combined", "Supply, loaders, bays and stocks together"
         if trucks:
             cause, limits = "trucks", "The trucks' hours, with the empty driving that they need,"
+            if any(fleet.max_loads is not None for fleet in instance.week.fleets):
+                limits += " and the fleets' max_loads"
         with suppress(OutOfTimeError):
             change = smallest(kinds, enough)
             cause = next(iter(change)).cause if change else "combined"
         week = instance.week
         why = f"{limits} leave any plan at least {quantity(week, least)} short over the week."
         if not change:
-            return Finding(cause, why, order_fewer(week, less(least, known)))
+            return Finding(cause, why, order_fewer(week, less(least, known))), set()
         remedy = sentences(relaxation.remedy(notches) for relaxation, notches in change.items())
-        return Finding(cause, sentences([why, *(relaxation.fact for relaxation in change)]), remedy)
+        why = sentences([why, *(relaxation.fact for relaxation in change)])
+        return Finding(cause, why, remedy), {name for one in change for name in one.key}

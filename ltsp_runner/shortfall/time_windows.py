@@ -5,7 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ltsp_runner.shortfall.cells import Row, value_in, with_value
-from ltsp_runner.shortfall.findings import time_of_day
+from ltsp_runner.shortfall.findings import fleet_name, time_of_day
 from ltsp_runner.shortfall.relaxations import Relaxation
 from ltsp_runner.week import MIDNIGHT, Mill, Site, Week
 from ltsp_runner.wording import listed
@@ -48,9 +48,8 @@ def _widened(
 
     def remedy(end: _End, way: int, time: int, minutes: int) -> str:
         time += way * minutes
-        return (
-            f"{end.before} {time_of_day(time)}{end.after}{' (after midnight)' * (time > MIDNIGHT)}."
-        )
+        night = " (after midnight)" * (time > MIDNIGHT)
+        return f"{end.before} {time_of_day(time)}{night}{end.after}."
 
     for end, way, time, limit in zip(ends, (1, -1), now[::-1], widest[::-1], strict=True):
         if end:
@@ -118,17 +117,17 @@ def _row_end(site: Site, number: int, column: str, before: str, on: str) -> _End
 
 def fleet_hours(week: Week, row: int) -> Iterator[Relaxation]:
     """Widen a fleet's own times, where the working day is longer."""
-    fleet, rules = week.fleets[row], week.settings
+    fleet, name, rules = week.fleets[row], fleet_name(week, row), week.settings
     starts, ends = now = week.hours(fleet)
 
     def own(column: str, time: int, words: str) -> _End | None:
         given = getattr(fleet, column)
         binds = given is not None and (time - given) % MIDNIGHT == 0
-        return _cell_end(week, row, column, f"Let fleet {fleet.name} {words}") if binds else None
+        return _cell_end(week, row, column, f"Let fleet {name} {words}") if binds else None
 
     return _widened(
         "driver_hours",
-        f"Fleet {fleet.name} works {_from_to(*now)}.",
+        f"Fleet {name} works {_from_to(*now)}.",
         now,
         _widest(week, rules.day_starts, rules.day_ends),
         own("ends", ends, "work until"),
@@ -141,8 +140,9 @@ def lunch(week: Week, row: int | None) -> Iterator[Relaxation]:
     fleet = None if row is None else week.fleets[row]
     starts, ends = now = week.lunch_hours(fleet)
     who, whose = "The driver", ""
-    if fleet:
-        who, whose = f"A driver of fleet {fleet.name}", f" for fleet {fleet.name}"
+    if row is not None:
+        name = fleet_name(week, row)
+        who, whose = f"A driver of fleet {name}", f" for fleet {name}"
     fact = (
         f"{who} must take {week.settings.lunch_minutes} minutes for lunch at a mill, between"
         f" {time_of_day(starts)} and {time_of_day(ends)}, and that does not fit."

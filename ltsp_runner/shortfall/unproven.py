@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from statistics import fmean
@@ -11,16 +11,17 @@ from ltsp_runner.checking import check_schedule
 from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.engines.changes import changes_in, was_shipped
 from ltsp_runner.engines.declarations import declarations
-from ltsp_runner.instance import Instance, VehicleType
-from ltsp_runner.routes import Haul, Route, hauls_of, schedule_of
+from ltsp_runner.instance import WEEK_DAYS, Instance, VehicleType
+from ltsp_runner.routes import Haul, Route, hauls_of, loader_loads, schedule_of
 from ltsp_runner.schedule import Shortfall
 from ltsp_runner.search.orders import orders_after
 from ltsp_runner.search.tasks import top_up
-from ltsp_runner.shortfall.amounts import Demand, less, loads_wanted, total
+from ltsp_runner.shortfall.amounts import Demand, least_load, less, loads_wanted, total
 from ltsp_runner.shortfall.findings import Finding, by_order, names, sentences, verb, when
+from ltsp_runner.shortfall.quantities import min_fill
 from ltsp_runner.shortfall.relaxations import Change, relaxed, smallest
 from ltsp_runner.shortfall.remedies import Budget, OutOfTimeError
-from ltsp_runner.shortfall.scope import Scope, delivery_days
+from ltsp_runner.shortfall.scope import Kinds, Scope, delivery_days
 from ltsp_runner.wording import counted, duration
 
 BUSY = "trucks_busy"
@@ -32,12 +33,29 @@ _USED_UP = {
     "max_week_hours": "hours_used",
 }
 FLEET_CAUSES = {BUSY, *_USED_UP.values()}
+_NO_PROOF = "That does not prove that no plan could deliver more."
+_HELD_BACK = _USED_UP | {"min_fill": "remainder"}
 
 
 def at_max_loads(instance: Instance, routes: Sequence[Route]) -> set[int]:
     """The rows of the fleets that may haul no more than they do on these routes."""
     loads = Counter(instance.vehicle_of[route.truck] for route in routes for _ in route.trips)
     return {row for row, one in enumerate(instance.vehicles) if loads[one] == one.max_loads}
+
+
+def _gains(before: Iterable[Shortfall], after: Iterable[Shortfall]) -> dict[Demand, float]:
+    """What each order gained. Wood that only moved between orders of a product is no gain."""
+    was, now = by_order(before), by_order(after)
+    net: dict[str, float] = defaultdict(float)
+    for order in was | now:
+        net[order[1]] = total((net[order[1]], was.get(order, 0), -now.get(order, 0)))
+    if any(gain < 0 for gain in net.values()):
+        return {}
+    gains = {}
+    for order, short in was.items():
+        if gain := min(net[order[1]], less(short, now.get(order, 0))):
+            gains[order], net[order[1]] = gain, less(net[order[1]], gain)
+    return gains
 
 
 class TruckUse:
@@ -65,14 +83,40 @@ class TruckUse:
         able = self._able(order)
         return bool(able) and all(truck_day in self._minutes_out for truck_day in able)
 
+    def none_free(self, order: Demand) -> bool:
+        """Whether each of those trucks is out, or has too little left of its drivers' week."""
+        able, days = self._able(order), self._week.days
+        roads = {haul[:2] for haul in self._hauls_for(order)}
+
+        def spent(truck: str, vehicle: VehicleType) -> bool:
+            if vehicle.max_week is None or len(days) > WEEK_DAYS:
+                return False
+            left = vehicle.shifts * vehicle.max_week - sum(
+                self._minutes_out[truck, d] for d in days
+            )
+            return all(self._alone(vehicle, *road) > left for road in roads)
+
+        at_home = {key[0]: vehicle for key, vehicle in able.items() if key not in self._minutes_out}
+        return bool(able) and all(spent(*truck) for truck in at_home.items())
+
+    def _alone(self, vehicle: VehicleType, forest: str, mill: str) -> int:
+        """The driving and service in a day with only that load."""
+        week, legs = self._week, ((vehicle.base, forest), (mill, vehicle.base))
+        empty = (week.empty_minutes(*leg, vehicle.barred_forests) for leg in legs)
+        served = (week.service_minutes(week.sites[site]) for site in (forest, mill))
+        return week.roads[forest, mill].minutes + sum(filter(None, empty)) + sum(served)
+
     def all_day(self, order: Demand) -> bool:
         """Whether the time that they have left is, on average, less than one more round takes."""
-        week = self._week
         spare = [
             vehicle.minutes_out(day, vehicle.shifts) - self._minutes_out[truck, day]
             for (truck, day), vehicle in self._able(order).items()
         ]
-        return fmean(spare) < min(
+        return fmean(spare) < self._quickest_round(order)
+
+    def _quickest_round(self, order: Demand) -> int:
+        week = self._week
+        return min(
             2 * week.roads[haul[:2]].minutes
             + sum(week.service_minutes(week.sites[site]) for site in haul[:2])
             for haul in self._hauls_for(order)
@@ -81,13 +125,13 @@ class TruckUse:
     def finding(self, order: Demand) -> Finding:
         """The finding that the order's trucks are all busy. `with_estimate` adds its remedy."""
         able = self._able(order)
+        if not self.all_out(order):
+            why = "The trucks that could carry it are out, or kept home by their drivers' hours."
+            return Finding(BUSY, f"{why} {_NO_PROOF}", "")
         out = duration(round(fmean(self._minutes_out[truck_day] for truck_day in able)))
         days = when(self._week, (day for _, day in able), all_week="every day")
-        why = (
-            f"Every truck that could carry it is already out {days}, for {out} a day on average."
-            " That does not prove that no plan could deliver more."
-        )
-        return Finding(BUSY, why, "")
+        why = f"Every truck that could carry it is already out {days}, for {out} a day on average."
+        return Finding(BUSY, f"{why} {_NO_PROOF}", "")
 
     def with_estimate(self, entries: Sequence[Shortfall]) -> tuple[Shortfall, ...]:
         """One remedy for all the loads that want a truck, where a proof covers only some."""
@@ -133,19 +177,27 @@ class Unproven:
     def findings(self, short: Mapping[Demand, float]) -> dict[Demand, Finding]:
         """For each order, what the plan itself shows."""
         instance, use = self.tactical.instance, self.use
-        busy = [order for order in short if use.all_out(order)]
-        limited = any(Scope(instance, self.tactical.reach, short).fleet_limits())
+        busy = [order for order in short if use.none_free(order)]
+        limits = Scope(instance, self.tactical.reach, short).fleet_limits()
+        small = [order for order in short if short[order] < least_load(instance)]
         fuller: Sequence[Route] = ()
         room: Mapping[Demand, float] = {}
         held_back: dict[Demand, Finding] = {}
         with suppress(OutOfTimeError):
-            if limited or len(busy) < len(short):
+            if any(limits) or small or len(busy) < len(short):
                 fuller, room = self._topped_up(instance)
-            if part_time := [order for order in busy if not use.all_day(order)]:
+            if part_time := [
+                order for order in busy if not (use.all_out(order) and use.all_day(order))
+            ]:
                 _, helped = self._topped_up(self._with_more_trucks(short[o] for o in busy))
                 busy = [order for order in busy if order in helped or order not in part_time]
-            if limited and (stuck := [order for order in short if order not in room]):
-                held_back = self._held_back(stuck)
+            if stuck := [order for order in small if order not in room]:
+                held_back = self._held_back(stuck, [[min_fill(instance)]])
+            if any(limits) and (stuck := [o for o in short if o not in {*room, *held_back}]):
+                held_back |= self._held_back(stuck, limits)
+                if stuck := [order for order in stuck if order not in {*busy, *held_back}]:
+                    _, helped = self._topped_up(self._with_more_trucks(short.values()))
+                    busy += (order for order in stuck if order in helped)
         edit = self._edit(fuller if room else ())
         seen = {order: use.finding(order) for order in busy} | held_back
         return {
@@ -166,10 +218,9 @@ class Unproven:
         )
         return Instance.of(replace(week, fleets=(*week.fleets, *extra)), instance.step)
 
-    def _held_back(self, orders: Sequence[Demand]) -> dict[Demand, Finding]:
-        """The orders that these routes take more of, once fleets' hours or loads are eased."""
+    def _held_back(self, orders: Sequence[Demand], kinds: Kinds) -> dict[Demand, Finding]:
+        """The orders that these routes take more of, once such limits are eased."""
         instance = self.tactical.instance
-        kinds = Scope(instance, self.tactical.reach, orders).fleet_limits()
 
         def gains(change: Change) -> dict[Demand, float]:
             _, added = self._topped_up(relaxed(instance, change))
@@ -183,11 +234,11 @@ class Unproven:
             return {}
         why = [
             *(one.fact for one in change),
-            "In a trial with that eased, this plan's trucks took more of it. That does not prove"
-            " that no plan could deliver more.",
+            "In a trial with that eased, this plan's trucks took more of it.",
+            _NO_PROOF,
         ]
         remedy = sentences(one.remedy(notches) for one, notches in change.items())
-        cause = _USED_UP[str(next(iter(change)).key[1])]
+        cause = _HELD_BACK[str(next(iter(change)).key[1])]
         return dict.fromkeys(best, Finding(cause, sentences(why), remedy))
 
     def _with_aside(self, finding: Finding, edit: tuple[str, str] | None) -> Finding:
@@ -212,12 +263,20 @@ class Unproven:
         week = instance.week
         self.budget.spend(len(week.roads) + loads_wanted(week))
         before = check_schedule(week, schedule_of(week, self.routes))
-        routes = top_up(instance, orders_after(week, before), self.routes, None)
-        after = check_schedule(week, schedule_of(week, routes))
-        was, now = by_order(before.shortfall), by_order(after.shortfall)
-        if after.violations or any(less(short, was.get(order, 0)) for order, short in now.items()):
-            return routes, {}
-        return routes, {o: gain for o in was if (gain := less(was[o], now.get(o, 0)))}
+        for hauls in self._hauls_to_try(instance):
+            routes = top_up(instance, orders_after(week, before), self.routes, hauls)
+            after = check_schedule(week, schedule_of(week, routes))
+            if not after.violations and (gains := _gains(before.shortfall, after.shortfall)):
+                return routes, gains
+        return self.routes, {}
+
+    def _hauls_to_try(self, instance: Instance) -> Iterator[Collection[Haul] | None]:
+        """All hauls, and then none from an idle forest that one load would not fill a day of."""
+        yield None
+        working, hauls = loader_loads(self.routes), self.tactical.reach.hauls
+        idle = {h for h in hauls if (h.forest, h.day) not in working}
+        if risky := {haul for haul in idle if instance.stations[haul.forest].min_loads > 1}:
+            yield hauls.keys() - risky
 
     def _edit(self, fuller: Sequence[Route]) -> tuple[str, str] | None:
         """A modeller's edit that stands in the way, and its remedy. `fuller` routes carry more."""

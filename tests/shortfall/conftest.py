@@ -93,9 +93,9 @@ def ready(week, amount, product, forest, name):
 
 
 def hours_row(column):
-    def edit(week, site, new, name, old, night=""):
+    def edit(week, site, new, name, old):
         rows = (
-            row._replace(**{column: time(new + night)})
+            row._replace(**{column: time(new)})
             if (row.day, getattr(row, column) % 1440) == (name and day(week, name), at(old))
             else row
             for row in week.sites[site].openings
@@ -138,7 +138,7 @@ def nearer(week, site, minutes, *places):
 
 NOT_NEEDED = r" if the law allows it|, with the extra ready on \w+"
 SOME, TIME = r"([\d.,]+) (?:loads?|t)", r"(\d\d:\d\d(?: \(after midnight\))?)"
-ROW = r"(\d\d:\d\d)(?: on (.+))?, in place of (.+) in the hours table(.*)"
+ROW = rf"{TIME}(?: on (.+))?, in place of (.+) in the hours table"
 EDITS = {
     rf"Raise the supply of (.+) at (.+) to {SOME}": lambda w, product, forest, n: replace(
         w, supply=w.supply | {(forest, product): number(n)}

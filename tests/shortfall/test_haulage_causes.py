@@ -11,6 +11,7 @@ from weeks import at, roads, small_week
 
 from ltsp_runner.instance import Instance
 from ltsp_runner.shortfall.amounts import most_in_loads
+from ltsp_runner.shortfall.remedies import Budget, Prover
 from ltsp_runner.week import Fleet, Forest, Mill, Opening, Stock
 
 MILL, FOREST = "River Mill", "Pine Hill"
@@ -45,7 +46,7 @@ COUNTED = {
         37.5,
         "is 37.5 t of spruce short on Monday. Pine Hill has 62.5 t of spruce for the week, and"
         " 100 t are due.",
-        "Raise the supply of spruce at Pine Hill to 100.5 t.",
+        "Raise the supply of spruce at Pine Hill to 100 t.",
     ),
     "a bay's turns at the largest payload": (
         "mill_hours",
@@ -83,7 +84,7 @@ COUNTED = {
         tonnes(0, 0, demand={(*ORDER, None): 24}, max_per_day={ORDER: 12}),
         24,
         "Within max_per_day it can take 24 t over the week, which is too little for a load a day",
-        "Set min_fill to 0.3, or raise max_per_day for spruce at River Mill to 20 t.",
+        "Set min_fill to 0.3, or raise max_per_day for spruce at River Mill to 24 t.",
     ),
     "a supply under the least load": (
         "min_fill",
@@ -310,10 +311,116 @@ def test_priority_is_the_cause_only_of_what_the_earlier_order_took(planned):
     assert plan.is_mended_by(priority.remedy)
 
 
+def test_wood_that_a_later_order_took_is_no_cause_for_an_earlier_one(planned):
+    short_of_wood = two_mills(2, 2, supply={SOURCE: 2})
+    wrong_way_round = planned(replace(short_of_wood, demand={(*ORDER, 1): 2}, priorities={}))
+    (entry,) = planned(short_of_wood, routes=wrong_way_round.routes).explain(seconds=0)
+    assert (entry.mill, entry.cause) == ("Lake Mill", "time_limit")
+
+
 def test_trucks_go_to_the_order_that_comes_first(planned):
     (entry,) = planned(two_mills(4, 4)).explain(seconds=0)
     assert (entry.mill, entry.cause, entry.loads) == (MILL, "priority", 2)
     assert entry.remedy == "Give fleet Depot at least 2 trucks."
+
+
+def test_one_load_that_answers_two_proofs_is_proven_short_once(planned):
+    # With Lake Mill's spruce left out, there is wood for River Mill and a turn for the pine.
+    lake = "Lake Mill"
+    orders = {(*ORDER, 1): 1, (lake, "spruce", 1): 1, (lake, "pine", 1): 1}
+    tight = replace(
+        two_mills(1, 1, trucks=3, supply={SOURCE: 1, (FOREST, "pine"): 1}),
+        mills=(Mill(name=MILL), Mill(name=lake, opens=at("08:00"), closes=at("08:20"))),
+        demand=orders,
+        priorities={},
+    )
+    poor = planned(replace(tight, demand={(lake, "spruce", 1): 1})).routes
+    entries = planned(tight, routes=poor).explain()
+    assert sorted(entry.cause for entry in entries) == ["mill_hours", "time_limit"]
+    assert len(planned(tight).shortfall) == 1
+
+
+def test_small_lots_that_need_a_truck_each_prove_no_shortage(planned):
+    forests = FOREST, "Birch Lake"
+    lots = tonnes(
+        40,
+        trucks=2,
+        settings={"day_ends": at("06:40")},
+        forests=tuple(Forest(name=name) for name in forests),
+        mill={"loaders": 2},
+        supply={(name, "spruce"): 20 for name in forests},
+        roads=TRIANGLE | roads(("Depot", "Birch Lake", 40), ("Birch Lake", MILL, 60)),
+    )
+    plan = planned(lots)
+    prover = Prover(plan.tactical, Budget(60))
+    assert plan.shortfall == ()
+    assert prover.least_short(prover.ample, prover.reach, backhauls=False) == (0, True)
+
+
+def test_a_remedy_counts_the_trucks_that_other_products_need(planned):
+    plan = planned(week(0, demand={(*ORDER, 1): 6, (MILL, "pine", 1): 1}))
+    (entry,) = plan.explain(seconds=0)
+    assert entry.remedy == (
+        "Raise the supply of pine at Pine Hill to 1 load. Give fleet Depot at least 2 trucks."
+    )
+    assert plan.is_mended_by(entry.remedy)
+
+
+def test_a_figure_that_two_limits_need_is_given_once_and_from_the_table_as_it_is(planned):
+    plan = planned(week(3, trucks=3, mill=rows((None, "05:00", "06:00"))))
+    (entry,) = plan.explain(seconds=0)
+    assert entry.remedy == "Keep River Mill open until 07:00, in place of 06:00 in the hours table."
+    assert plan.is_mended_by(entry.remedy)
+
+
+def test_a_daily_limit_is_not_the_cause_where_no_truck_can_come(planned):
+    closed = {"closed_days": frozenset({1})}
+    plan = planned(week(0, demand={(*ORDER, None): 2}, max_per_day={ORDER: 1}, mill=closed))
+    (entry,) = plan.explain(seconds=0)
+    assert entry.cause == "closed"
+    assert plan.is_mended_by(entry.remedy)
+
+
+def test_a_remedy_says_which_of_two_rows_with_one_name_it_means(planned):
+    fleets = tuple(Fleet(name="Pool", base="Depot", trucks=n) for n in (0, 1))
+    (entry,) = planned(week(7, fleets=fleets)).explain(seconds=0)
+    assert entry.remedy == "Give fleet Pool (row 2 of that name) at least 2 trucks."
+
+
+def test_the_rest_of_an_order_that_only_a_larger_truck_would_hold_is_a_remainder(planned):
+    fleets = (
+        Fleet(name="Small", base="Depot", trucks=1, payload=30),
+        Fleet(name="Large", base="Depot", trucks=1, payload=45, max_loads=0),
+    )
+    plan = planned(replace(tonnes(42, settings={"min_fill": 0.8}), fleets=fleets))
+    (entry,) = plan.explain(seconds=0)
+    assert (entry.cause, entry.amount, entry.remedy) == ("remainder", 12, "Set min_fill to 0.7.")
+    assert plan.is_mended_by(entry.remedy)
+
+
+def test_trucks_with_no_hours_left_are_busy_even_with_no_time_for_a_trial(planned, monkeypatch):
+    # One far load takes 8 of the 9 hours. The count supposes three near ones.
+    far = two_mills(0, 0, fleet={"max_week_hours": 9})
+    far = replace(
+        far,
+        settings=replace(far.settings, days=2),
+        day_labels=(),
+        demand={(*ORDER, 1): 1, ("Lake Mill", "spruce", 2): 1},
+        priorities={("Lake Mill", "spruce", 2): 1},
+        roads=far.roads | roads(("Lake Mill", FOREST, 380)),
+    )
+    monkeypatch.setattr("ltsp_runner.shortfall.remedies._FREE_WORK", 0)
+    (entry,) = planned(far).explain(seconds=0)
+    assert (entry.mill, entry.cause) == (MILL, "trucks_busy")
+    assert "kept home by their drivers' hours" in entry.reason
+
+
+def test_counting_on_the_shortest_roads_first_changes_no_proof(planned, monkeypatch):
+    plans = [planned(week(loads), routes=()) for loads in (6, 7)]
+    before = [plan.explain(seconds=0) for plan in plans]
+    monkeypatch.setattr("ltsp_runner.shortfall.counts._MANY_HAULS", 0)
+    assert [plan.explain(seconds=0) for plan in plans] == before
+    assert [entries[0].cause for entries in before] == ["time_limit", "trucks"]
 
 
 def test_a_rest_that_no_count_proves_is_found_by_a_trial(planned):

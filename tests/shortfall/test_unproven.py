@@ -4,11 +4,15 @@ import random
 from dataclasses import replace
 
 import pytest
+from planning.random_weeks import haulage_week
 from weeks import at, roads, small_week
 
 from ltsp_runner.engines.model_files import write_models
+from ltsp_runner.shortfall.amounts import total
 from ltsp_runner.shortfall.counts import LIMITS, proofs
 from ltsp_runner.shortfall.findings import by_order
+from ltsp_runner.shortfall.remedies import Budget, Prover
+from ltsp_runner.shortfall.unproven import FLEET_CAUSES
 from ltsp_runner.week import Fleet, Forest, Mill, Settings, Stock, Week
 
 # Either truck alone has time for two loads, but the loader keeps the second one waiting.
@@ -120,14 +124,28 @@ def awkward_week(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_no_plan_beats_a_count_and_every_short_load_is_explained_once(planned, seed):
-    plan = planned(awkward_week(seed), step=60 if seed % 5 == 0 else None)
-    short = by_order(plan.shortfall)
+SAMPLE = {
+    **{f"awkward {seed}": (awkward_week(seed), None if seed else 60) for seed in (0, 3, 6)},
+    **{f"haulage {seed}": (haulage_week(seed), None) for seed in (3, 9, 13, 15, 23, 110)},
+}
+UNPROVEN = {"time_limit", "remainder", *FLEET_CAUSES}
+
+
+@pytest.mark.parametrize(("week", "step"), SAMPLE.values(), ids=SAMPLE)
+def test_no_plan_beats_a_proof_and_every_short_load_is_explained_once(
+    planned, monkeypatch, week, step
+):
+    monkeypatch.setattr("ltsp_runner.shortfall.remedies._FREE_WORK", 20)  # few remedies
+    plan = planned(week, step)
+    short, prover = by_order(plan.shortfall), Prover(plan.tactical, Budget(60))
     for limit in LIMITS:
-        for proof in proofs(plan.tactical.instance, plan.tactical.reach, limit, plan.week.demand):
-            assert 0 < proof.short <= sum(short.get(order, 0) for order in proof.due) + 1e-6
-    explained = plan.explain(seconds=0)
-    for one in explained:
-        assert one.cause and one.reason.endswith(".") and one.remedy.endswith(".")
-    assert by_order(explained) == short
+        for proof in proofs(prover.instance, prover.reach, limit, week.demand):
+            assert 0 < proof.short <= total(short.get(order, 0) for order in proof.due)
+    nothing = planned(week, step, routes=())
+    for explained in (plan, nothing):
+        entries = explained.explain(seconds=0)
+        assert all(one.reason.endswith(".") and one.remedy.endswith(".") for one in entries)
+        assert by_order(entries) == by_order(explained.shortfall)
+        proven = total(one.quantity for one in entries if one.cause not in UNPROVEN)
+        assert proven <= total(short.values())
+    assert prover.least_short(prover.instance, prover.reach, True)[0] <= total(short.values())
