@@ -1,13 +1,14 @@
 """The drive between any two places on one day, by another way if a road is closed."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ltsp_runner.instance import NEVER, Instance, Windows
+from ltsp_runner.instance import NEVER, Instance, Window, Windows, clipped
 from ltsp_runner.search.drivers import Driver
 from ltsp_runner.ways import QuickestWays
 
@@ -15,14 +16,14 @@ from ltsp_runner.ways import QuickestWays
 class Ways(NamedTuple):
     minutes: NDArray[np.int64]  # by place and place; NEVER where there is no way
     windows: Mapping[tuple[str, str], Windows]  # in which a drive can start, where that is limited
-    via: Mapping[tuple[str, str], str]
+    via: Mapping[tuple[str, str], tuple[str, ...]]  # the places between, where no shortcut says
     shortcuts: QuickestWays | None = None
 
     def places(self, origin: str, end: str) -> tuple[str, ...]:
         """Those on a drive, with both its ends."""
         if self.shortcuts and (origin, end) not in self.windows:
             return self.shortcuts.places(origin, end)
-        return (origin, self.via[origin, end], end) if (origin, end) in self.via else (origin, end)
+        return origin, *self.via.get((origin, end), ()), end
 
 
 class Travel:
@@ -67,25 +68,32 @@ class Travel:
             tail, head = (self.places[name] for name in drive)
             both_legs = always_open[tail, numbers] + always_open[numbers, head]
             if both_legs.min() < NEVER:
-                minutes[tail, head], via[drive] = both_legs.min(), sites[both_legs.argmin()]
+                minutes[tail, head], via[drive] = both_legs.min(), (sites[both_legs.argmin()],)
                 windows.pop(drive, None)
         return Ways(minutes, windows, via)
 
     def _shortcuts(self, day: int, barred: frozenset[str], go_round: bool) -> Ways:
-        """The quickest ways on roads that are open all day, or else one road that opens later."""
+        """The quickest ways on roads that are open all day, or else on those that open later.
+
+        A truck sets off on such a way so late that it need not stop for any of its roads.
+        """
         week, closed = self._instance.week, self._instance.road_windows.get(day, {})
-        if closed:
-            roads = {ends: road.minutes for ends, road in week.roads.items() if ends not in closed}
-            ways = QuickestWays(self.places, roads, barred)
-        else:
-            ways = week.quickest_ways(barred)
-        minutes, windows = ways.table.astype(np.int64), {}
-        for drive, times in closed.items():
-            ends = self.places[drive[0]], self.places[drive[1]]
-            if (
-                times
-                and self._direct[ends] < minutes[ends]
-                and not (go_round and minutes[ends] < NEVER)
-            ):
-                minutes[ends], windows[drive] = self._direct[ends], times
-        return Ways(minutes, windows, {}, ways)
+
+        def without(shut: Collection[tuple[str, str]]) -> QuickestWays:
+            if not shut:
+                return week.quickest_ways(barred)
+            roads = {ends: road.minutes for ends, road in week.roads.items() if ends not in shut}
+            return QuickestWays(self.places, roads, barred)
+
+        ways, later = without(closed), without([road for road in closed if not closed[road]])
+        minutes, windows, via, names = ways.table.astype(np.int64), {}, {}, list(self.places)
+        waits = (later.table < minutes) & ((minutes >= NEVER) | (not go_round))
+        for tail, head in np.argwhere(waits):
+            drive, driven = (names[tail], names[head]), 0
+            way, times = later.places(*drive), clipped([Window(0, NEVER)])
+            for road in pairwise(way):
+                for first, last in closed.get(road, ()):
+                    times = clipped(times, first - driven, last - driven)
+                driven += week.roads[road].minutes
+            minutes[tail, head], windows[drive], via[drive] = driven, times, way[1:-1]
+        return Ways(minutes, windows, via, ways)
