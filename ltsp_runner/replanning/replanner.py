@@ -19,9 +19,10 @@ from ltsp_runner.planning.options import Options
 from ltsp_runner.probing.account import account
 from ltsp_runner.probing.steering import steered
 from ltsp_runner.replanning.following import Follower
+from ltsp_runner.replanning.homeward import home_by_a_mill, with_ways_home
 from ltsp_runner.replanning.news import News, week_after
 from ltsp_runner.replanning.notes import changes, reasons
-from ltsp_runner.replanning.past import Duty, Rows, driver_from, duties_at, search_start
+from ltsp_runner.replanning.past import Duty, Rows, duties_at, search_start
 from ltsp_runner.replanning.validation import Validator, lost_in
 from ltsp_runner.reports import REPLANNED
 from ltsp_runner.routes import Route, activities, routes_in
@@ -29,15 +30,12 @@ from ltsp_runner.schedule import Activity
 from ltsp_runner.search import tasks
 from ltsp_runner.search.anneal import Search
 from ltsp_runner.search.cache import is_compiled
-from ltsp_runner.search.drivers import Past
 from ltsp_runner.search.orders import orders_after
 from ltsp_runner.search.parameters import SearchParameters
-from ltsp_runner.search.travel import Travel
 from ltsp_runner.week import MIDNIGHT, Event, Week
 
 _LESSONS = 2  # times that the search starts again, having learnt more of an edit
 _TRIES = 25  # places at which an edited model is asked about one load
-_LUNCH_STOPS = 3  # mills to try, for a driver who has nothing left to do but eat
 
 
 def replan(old: Plan, news: News, options: Options) -> Plan:
@@ -72,7 +70,7 @@ def replan(old: Plan, news: News, options: Options) -> Plan:
         edited = steered(instance, follower.edits)
         duties = follower.with_hits(duties_at(edited, before, upset_plan, now))
         past, routes = search_start(edited, duties, orders)
-        past = replace(past, terms=follower.past_terms(duties))
+        past = replace(with_ways_home(edited, duties, past), terms=follower.past_terms(duties))
         validator = Validator(tactical, sltsp, duties, now)
         seconds = max(0.0, deadline - time.monotonic()) * follower.search_share
         ahead = sum(len(route.trips) for route in routes)
@@ -150,56 +148,19 @@ def _futures(
     instance: Instance, duties: Sequence[Duty], routes: Sequence[Route]
 ) -> dict[Duty, Rows]:
     """The rows that each driver has still to do."""
-    route_of, futures = {(r.day, r.truck, r.shift): r for r in routes}, {}
+    route_of, futures, stuck = {(r.day, r.truck, r.shift): r for r in routes}, {}, []
     for duty in duties:
         route = route_of.get(duty.driver[:3])
         if duty.frozen or route is duty.route:
             futures[duty] = duty.planned
         elif route and route.homeward_at == NEVER:
-            futures[duty] = _home_by_a_mill(instance, duty)
+            futures[duty] = ()
+            stuck.append(duty)
         else:
             futures[duty] = tuple(activities(instance.week, route)) if route else ()
+    for duty in stuck:
+        futures[duty] = home_by_a_mill(instance, duty, futures)
     return futures
-
-
-def _home_by_a_mill(instance: Instance, duty: Duty) -> Rows:
-    """For a driver who cannot go straight home: a way there that stops at a mill for lunch."""
-    week, driver = instance.week, driver_from(instance, duty)
-    if not (driver.start and driver.hours):
-        return ()
-    travel, (place, free_at, _, cargo, amount) = Travel(instance, [driver]), driver.start
-    ways = travel.ways(driver.day, driver.vehicle.barred_forests, True, bool(cargo))
-    here, base = travel.places[place], travel.places[driver.vehicle.base]
-    via_mill = {
-        m.name: ways.minutes[here, n] + ways.minutes[n, base]
-        for m in week.mills
-        for n in [travel.places[m.name]]
-    }
-    mills = (
-        mill for mill in via_mill if via_mill[mill] < NEVER and (place, mill) not in ways.windows
-    )
-    for mill in sorted(mills, key=via_mill.__getitem__)[:_LUNCH_STOPS]:
-        row = replace(duty.done[-1], activity="wait", origin=place, product=cargo, loader=None)
-        row = replace(row, start=free_at, end=driver.hours[0].first, amount=None)
-        rows: Rows = (row,) if row.start < row.end else ()
-        for end in ways.places(place, mill)[1:]:
-            origin, start = row.destination, row.end
-            row = replace(
-                row, activity="loaded" if cargo else "empty", origin=origin, destination=end
-            )
-            row = replace(
-                row, start=start, end=start + (week.minutes(origin, end) or 0), amount=amount
-            )
-            rows += (row,)
-        there = driver_from(instance, replace(duty, done=duty.done + rows))
-        empty = Route(*driver[:3], (), None, 0, there.start)
-        alone = Past([there._replace(may_give_up=True)], (), {}, 1.0)
-        (route,) = Search(
-            instance, (), [empty], SearchParameters(random_ties=False), past=alone
-        ).current
-        if route.homeward_at < NEVER:
-            return *rows, *activities(week, route)
-    return ()
 
 
 def _with_stranded(week: Week, futures: Mapping[Duty, Sequence[Activity]], now: int) -> Week:

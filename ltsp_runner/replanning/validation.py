@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from ltsp_runner.checking import Verdict, check_schedule
@@ -142,8 +143,10 @@ def _path(
 ) -> Iterator[tuple[Arc, Activity]]:
     """The driver's arcs from source to sink, each with the row that it stands for."""
     week, crew = day.instance.week, day.crew_of[driver.truck, driver.shift]
-    # As in planning, a shortcut is one arc. Only a closed road makes its legs matter.
+    # As in planning, a shortcut is one arc. Its legs matter only where a road is closed, or the
+    # truck stops at its yard between two of them, which leaves a gap that costs nothing.
     by_legs = any(event.kind == "closed_road" for event in week.events)
+    by_legs |= any(row.end < after.start for row, after in pairwise(driver.rows))
     rows = list(driver.rows) if by_legs else whole_drives(driver.rows)
     first, last, lunch = rows[0], rows[-1], crew.vehicle.lunch
     origins = rows.copy()

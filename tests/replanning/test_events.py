@@ -4,21 +4,18 @@ from dataclasses import replace
 
 import pytest
 from models.solving import SECONDS, tactical
+from replanning.hand_plans import LAKE, MINUTE, PINE, RIVER, after, day_of, plan_of, two_mills
 from weeks import at, roads, small_week
 
-from ltsp_runner import InputError, NoPlanError, Options, Plan, check_schedule
+from ltsp_runner import InputError, NoPlanError, Options, check_schedule
 from ltsp_runner.engines.model_files import read_models
-from ltsp_runner.plan import unbounded_days
 from ltsp_runner.replanning.news import News
 from ltsp_runner.replanning.replanner import replan
 from ltsp_runner.replanning.validation import lost_in
 from ltsp_runner.routes import Route, Trip, routes_in, schedule_of
-from ltsp_runner.week import Forest, Mill, clock
+from ltsp_runner.week import Forest
 
-PINE, RIVER, LAKE = "Pine Hill", "River Mill", "Lake Mill"
-MINUTE = 70 / 60
 NO_LUNCH = {"lunch_minutes": 0}
-TO_LAKE = roads((PINE, LAKE, 30), (LAKE, RIVER, 40), (LAKE, "Depot", 50))
 
 
 def planned(week, *trips):
@@ -28,29 +25,7 @@ def planned(week, *trips):
         unloads_at = at(time) + 20 + week.minutes(PINE, mill)
         trip = Trip(PINE, mill, "spruce", 0, at(time), unloads_at)
         routes.append(Route(1, f"Depot-{number}", 1, (trip,), None, unloads_at + 20))
-    schedule = schedule_of(week, routes)
-    verdict = check_schedule(week, schedule)
-    assert verdict.ok
-    days = unbounded_days(verdict)
-    return Plan(week=week, schedule=schedule, status="complete", days=days, shortfall=())
-
-
-def two_mills(lake_loads, **changes):
-    return small_week(
-        mills=(Mill(name=RIVER), Mill(name=LAKE)),
-        demand={(RIVER, "spruce", 1): 1, (LAKE, "spruce", 1): lake_loads},
-        roads=small_week().roads | TO_LAKE,
-        **changes,
-    )
-
-
-def after(plan, time, models=None, **news):
-    return replan(plan, News(at=f"1 {time}", **news), Options(time_limit=600, models=models))
-
-
-def day_of(plan, truck="Depot-1"):
-    rows = (row for row in plan.schedule if row.truck == truck)
-    return [f"{clock(row.start)} {row.activity} {row.destination}" for row in rows]
+    return plan_of(week, schedule_of(week, routes))
 
 
 def test_a_spare_truck_stands_in_and_the_other_driver_keeps_the_day():

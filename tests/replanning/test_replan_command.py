@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from planning.commands import ltsp, saved
+from replanning.hand_plans import searching
 from typer.testing import CliRunner
 
 from ltsp_runner import load_plan
@@ -37,7 +38,9 @@ def walked(tmp_path_factory):
     for line in re.findall(r"^    ltsp (.*)", PAGE.read_text("utf-8"), re.M):
         words = shlex.split(line)
         quickly = ["--time-limit", 3] if words[0] in ("run", "replan") else []
-        done = in_process(*words, *quickly, cwd=folder)
+        with pytest.MonkeyPatch.context() as patch:
+            searching(patch, iterations=200)
+            done = in_process(*words, *quickly, cwd=folder)
         assert done.exit_code == 0, done.stderr
         printed.append(done.stdout)
         first = first or contents(folder / "plan")
