@@ -6,7 +6,7 @@ It chooses no times: each truck follows its rows, so a delay passes on to the tr
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 import numpy as np
@@ -131,7 +131,13 @@ class Replay:
     work: Minutes
     start: Minutes
     end: Minutes
-    put_off: Minutes  # how long it waited for a later window than the planned one
+
+    def within_planned_windows(self) -> "Replay":
+        """The same runs, had no truck been made to wait for a later window."""
+        opens = self.table.window_opens
+        if opens.shape[1] == 1:
+            return self
+        return replay(replace(self.table, window_opens=opens[:, :1]), self.work)
 
     def minutes_out(self) -> Minutes:
         """By run and driver, from leaving the base to being back."""
@@ -183,21 +189,20 @@ def replay(table: Timetable, work: Minutes) -> Replay:
     next_row = np.tile(table.truck_starts, (runs, 1))
     ready = table.not_before[next_row]
     free = np.tile(table.opens, (runs, 1, 1))
-    start, end, put_off = np.empty_like(work), np.empty_like(work), np.zeros_like(work)
+    start, end = np.empty_like(work), np.empty_like(work)
     for _ in range(rows):
         truck = ready.argmin(axis=1)
         row = next_row[run, truck]
         queue = table.queue[row]
         loader = free[run, queue].argmin(axis=1)
         begins = np.maximum(ready[run, truck], free[run, queue, loader])
-        begins = on_time = np.maximum(begins, table.window_opens[row, 0])
+        begins = np.maximum(begins, table.window_opens[row, 0])
         for turn in range(1, table.window_opens.shape[1]):
             missed = begins + work[run, row] > table.window_closes[row, turn - 1] + 1e-6
             begins = np.where(missed, np.maximum(begins, table.window_opens[row, turn]), begins)
-            put_off[run, row] = begins - on_time
         ends = np.maximum(begins + work[run, row], table.held_until[row])
         start[run, row], end[run, row] = begins, ends
         free[run, queue, loader] = np.where(queue == NO_QUEUE, 0.0, ends)
         ready[run, truck] = np.maximum(ends, next_not_before[row])
         next_row[run, truck] = row + 1
-    return Replay(table, work, start, end, put_off)
+    return Replay(table, work, start, end)

@@ -131,7 +131,7 @@ class _Tally:
             ]
         )
         missed = late > 1e-6
-        delay = end - played.put_off[:, rows] - [one.row.end for one in kept]
+        delay = played.within_planned_windows().end[:, rows] - [one.row.end for one in kept]
         self._sums += np.sum([missed, late * missed, delay, delay**2], axis=1)
         columns: dict[Limit, list[int]] = defaultdict(list)
         for column, deadline in enumerate(kept):

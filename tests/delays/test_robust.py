@@ -18,7 +18,7 @@ from ltsp_runner.planning import planner, robust
 from ltsp_runner.planning.margins import sized_margins
 from ltsp_runner.planning.planner import plan_robustly
 from ltsp_runner.storing.week_tables import week_tables
-from ltsp_runner.week import Fleet
+from ltsp_runner.week import Fleet, Opening
 
 PAGE = Path(__file__).parents[2] / "docs" / "delays.md"
 OPTIONS = Options(jobs=1)
@@ -106,6 +106,14 @@ def test_a_margin_is_the_mean_delay_and_one_and_a_half_deviations_in_whole_steps
     assert sized_margins(week, risks) == dict.fromkeys(owners, 20)
 
 
+def test_a_wait_for_a_later_window_is_the_mills_to_guard_against_and_not_the_drivers():
+    """Half the replays miss 08:00 and wait until 14:00."""
+    hours = Opening(None, at("06:00"), at("08:00")), Opening(None, at("14:00"), at("16:00"))
+    week = small_week(mill={"openings": hours})
+    risks = simulate(week, plan_by(week, "Depot-1", "05:40").schedule).risks
+    assert sized_margins(week, risks)["driver", "Depot"] <= 40
+
+
 def test_margins_come_off_closing_times_and_both_limits_on_a_driver():
     week = small_week(mill={"closes": at("17:00")}, fleet={"max_hours": 10})
     tight = Instance.of(week, margins={("mill", "River Mill"): 20, ("driver", "Depot"): 30})
@@ -116,9 +124,26 @@ def test_margins_come_off_closing_times_and_both_limits_on_a_driver():
 
 def test_slack_that_costs_more_than_two_loads_for_each_miss_saved_is_refused():
     week = tight_morning(farm_minutes=220)  # 210 dearer, to save about half a miss of 280
-    plan = plan_robustly(replace(week, settings=replace(week.settings, day_starts=0)), OPTIONS)
+    rules = replace(week.settings, day_starts=0, shortcuts=False)
+    plan = plan_robustly(replace(week, settings=rules), OPTIONS)
     assert plan.cost.total == pytest.approx(140)
     assert "cost too much" in plan.notes[0]
+
+
+def test_a_weighed_night_keeps_slack_before_a_rest_and_before_a_window_that_opens_again():
+    """The mill shuts from 23:20 until 03:00. A rest of 20 hours leaves 80 minutes to spare."""
+    hours = Opening(None, at("20:00"), at("23:20")), Opening(None, at("03:00"), at("05:00"))
+    week = small_week(
+        unit="tonnes",
+        demand={("River Mill", "spruce", day): 32.5 for day in (1, 2)},
+        mill={"openings": hours},
+        fleet={"payload": 40, "min_rest_hours": 20},
+        settings={"days": 2, "day_starts": at("20:00"), "day_ends": at("30:00")},
+    )
+    plan = plan_robustly(week, OPTIONS)
+    assert (plan.status, plan.cost.total, plan.week) == ("complete", pytest.approx(280), week)
+    assert plan.notes[0].startswith("Slack kept")
+    assert min(risk.deadline.slack for risk in simulate(week, plan.schedule).risks) >= 20
 
 
 def test_a_plan_with_slack_that_delivers_less_is_refused(monkeypatch):
