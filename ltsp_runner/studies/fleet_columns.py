@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,6 +17,7 @@ from ltsp_runner.wording import quoted
 
 _EVERY_FLEET, _EMPTY = "fleets", "none"
 _TABLE = "fleets.csv"
+_ABOUT_THE_TABLE = re.compile(r" (If the column is only for people|The same in row).*")
 _COLUMNS = [c for c in LAYOUTS["fleets"] if c not in ("base", "fleet", "latitude", "longitude")]
 
 
@@ -64,7 +66,8 @@ def with_fleet_column(week: Week, name: str, value: str) -> Week:
             varied = read_week(folder)
         except InputError as error:
             causes = (line.replace(folder, "").partition(": ")[2] for line in error.problems)
-            raise InputError(*(f"{flag}: {cause}" for cause in causes)) from None
+            lines = (f"{flag}: {_ABOUT_THE_TABLE.sub('', cause)}" for cause in causes)
+            raise InputError(*lines) from None
     if varied.unit != week.unit:
         raise InputError(f"{flag}: a week that is planned in {week.unit} needs a payload.")
     return replace(week, fleets=varied.fleets, in_whole_loads=None)

@@ -50,7 +50,8 @@ def solves(ltsp, monkeypatch):
     return solves
 
 
-def test_the_how_to_sizes_a_fleet(ltsp, how_to):
+def test_the_how_to_sizes_a_fleet(ltsp, how_to, monkeypatch):
+    monkeypatch.setattr(executors, "LocalExecutor", lambda *_: ThreadPoolExecutor(1))
     template, fleet = (words[1:] for words in how_to[:2])
     assert ltsp(*template)[0] == 0
     status, said = ltsp(*fleet, "--time-limit", 2)
@@ -185,6 +186,21 @@ def test_bad_input_is_refused_before_anything_is_solved(ltsp, solves, flags, cau
     status, said = ltsp("sweep", "week", *flags.split())
     assert (status, solves, Path("sweep").exists()) == (2, [], False)
     assert cause in said
+
+
+@pytest.mark.parametrize(
+    ("vary", "ending"),
+    [
+        ("payload=30,40", "Vary fleets.payload, or one fleet's, as in Big.payload."),
+        ("min_rest_hours=10,999", 'min_rest_hours=999: "999" is over the most'),
+    ],
+)
+def test_a_value_that_a_weighed_week_cannot_use_is_refused_as_the_flag_that_it_is(
+    ltsp, solves, vary, ending
+):
+    status, said = ltsp("sweep", EXAMPLES / "haulage" / "mixed-payloads", "--vary", vary)
+    assert (status, solves, ending in said) == (2, [], True), said
+    assert not any(word in said for word in ("header", "row"))
 
 
 def test_a_weighed_week_is_compared_by_tonnes_short_and_with_its_trucks_daily_costs(

@@ -220,4 +220,9 @@ def _varied_weeks(source: WeekFlags, vary: str) -> tuple[str, dict[str, Week]]:
         except InputError as error:
             was, now = f"--set {name}", f"--vary {name}={value}"
             raise InputError(*(line.replace(was, now) for line in error.problems)) from None
+        if name == "payload" and weeks[value].weighed:
+            raise InputError(
+                "--vary payload: this week's fleets have payloads of their own. Vary"
+                f" fleets.payload, or one fleet's, as in {weeks[value].fleets[0].name}.payload."
+            )
     return name, weeks
