@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from textwrap import wrap
 from typing import Any
 
 from openpyxl import Workbook
@@ -105,14 +106,18 @@ class SheetWriter:
             headings.append(self.cell(column.heading, alignment=alignment, **HEADER))
         sheet.append(headings)
         cells = (self._texts(c) if c.is_text else self._numbers(c) for c in columns)
-        for row in zip(*cells, strict=True):
+        wrapped = [column.values for column in columns if column.width == _WIDEST]
+        for number, row in enumerate(zip(*cells, strict=True)):
+            if wrapped:  # not every program makes a row grow to fit its text
+                lines = max(len(wrap(texts[number] or "-", _WIDEST)) for texts in wrapped)
+                sheet.row_dimensions[number + 2].height = min(15 * lines + 2, 409)
             sheet.append(row)
 
     def _texts(self, column: Column) -> Iterable[Any]:
-        wrap = {"alignment": Alignment(wrap_text=True)} if column.width == _WIDEST else {}
+        style = {"alignment": Alignment(wrap_text=True)} if column.width == _WIDEST else {}
         for text in column.values:
-            is_plain = not text or not (wrap or text.startswith(_SIGNS) or "_x" in text)
-            yield (text or None) if is_plain else self.cell(text, **wrap)
+            is_plain = not text or not (style or text.startswith(_SIGNS) or "_x" in text)
+            yield (text or None) if is_plain else self.cell(text, **style)
 
     def _numbers(self, column: Column) -> Iterable[Any]:
         # One cell serves the whole column: styling is slow, and each row is written out at once.

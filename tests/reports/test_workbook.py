@@ -152,3 +152,9 @@ def test_two_drivers_of_a_self_loading_truck_each_have_a_row_and_use_no_loader()
     assert rows(book["Loader shifts"]) == []
     assert [row[2] for row in rows(book["Forest loadings"])] == [None, None]
     assert rows(book["Shortfall"])[0][2:4] == (None, 1)
+
+
+def test_a_row_is_tall_enough_for_a_long_reason():
+    plan = busy_plan()
+    wordy = replace(plan.shortfall[0], reason="The mill is shut. " * 10)  # 180 letters, 60 a line
+    assert workbook(replace(plan, shortfall=(wordy,)))["Shortfall"].row_dimensions[2].height >= 45
