@@ -6,7 +6,7 @@ within its allowance, and the week is feasible whatever each comes to.
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,6 +16,8 @@ from ltsp_runner.routes import Route, activities
 from ltsp_runner.week import MIDNIGHT
 
 Driver = tuple[str, int]  # a truck and a shift
+
+FAR = 5 * MIDNIGHT  # beyond a rest, so that a neighbouring day this far away holds nothing back
 
 
 class Work(NamedTuple):
@@ -39,6 +41,32 @@ class Allowance:
     loads: dict[int, tuple[int, int]] = field(default_factory=dict)  # by fleet's row: least, most
 
 
+class Tightening(NamedTuple):
+    """How much stricter than a fleet's own limits a modeller has made these constraints."""
+
+    rest_before: int = 0  # minutes, as the next two
+    rest_after: int = 0
+    week: int = 0
+    loads: int = 0
+
+    @property
+    def rest(self) -> int:
+        return max(self.rest_before, self.rest_after)
+
+    def of(self, vehicle: VehicleType) -> VehicleType:
+        """The fleet with the limits that the edits come to."""
+        rest, week, loads = vehicle.min_rest, vehicle.max_week, vehicle.max_loads
+        return replace(
+            vehicle,
+            min_rest=None if rest is None else rest + self.rest,
+            max_week=None if week is None else max(0, week - self.week),
+            max_loads=None if loads is None else max(0, loads - self.loads),
+        )
+
+
+Tightenings = Mapping[int, Tightening]  # by fleet's row
+
+
 def ties_days(instance: Instance) -> bool:
     return any(vehicle.links_days or vehicle.has_share for vehicle in instance.vehicles)
 
@@ -59,16 +87,21 @@ def works_in(verdict: Verdict) -> Works:
     return works
 
 
-def allowances(instance: Instance, works: Works, keep_shares: bool = False) -> dict[int, Allowance]:
+def allowances(
+    instance: Instance, works: Works, keep_shares: bool = False, edited: Tightenings | None = None
+) -> dict[int, Allowance]:
     """By day. A day's own work is within its allowance if the week keeps these rules.
 
     With `keep_shares`, no day may take back what a fleet has been given of its least share.
     """
     days = {day: Allowance() for day in instance.week.days}
-    for row, vehicle in enumerate(instance.vehicles):
+    for row, as_given in enumerate(instance.vehicles):
+        more = (edited or {}).get(row, Tightening())
+        vehicle = more.of(as_given)
         drivers = [(truck, n + 1) for truck in vehicle.trucks for n in range(vehicle.shifts)]
         for driver in drivers if vehicle.links_days else ():
-            for day, times in _neighbours(vehicle, works.get(driver, {})).items():
+            for day, (back, out) in _neighbours(vehicle, works.get(driver, {})).items():
+                times = back + more.rest - more.rest_before, out - more.rest + more.rest_after
                 days[day].neighbours[driver] = times
             for day, minutes in _other_minutes(vehicle, works.get(driver, {})).items():
                 days[day].other_minutes[driver] = minutes
@@ -85,7 +118,7 @@ def allowances(instance: Instance, works: Works, keep_shares: bool = False) -> d
             )
             for day, allowance in days.items():
                 least = max(0, loads[day] - surplus) if vehicle.min_loads and keep_shares else 0
-                allowance.loads[row] = least, loads[day] + room
+                allowance.loads[row] = least, loads[day] + room + more.loads
     return days
 
 
@@ -93,7 +126,7 @@ def _neighbours(vehicle: VehicleType, works: Mapping[int, Work]) -> dict[int, tu
     """Each rest is put midway between the two days that it parts. A free day gets what is left."""
     if (rest := vehicle.min_rest) is None:
         return {}
-    far = 2 * MIDNIGHT + rest
+    far = FAR + rest
     # The free days come last, so that each takes only what the others have not claimed.
     claims = {day: (w.leaves + day * MIDNIGHT, w.back + day * MIDNIGHT) for day, w in works.items()}
     for day in (day for day, hours in vehicle.hours.items() if hours and day not in works):

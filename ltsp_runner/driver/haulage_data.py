@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
+from ltsp_runner.driver.allowances import FAR
 from ltsp_runner.driver.day import Day
 from ltsp_runner.driver.network import DRIVES, Arc, Crew
 from ltsp_runner.engines import dat
-from ltsp_runner.week import MIDNIGHT
 
 ByCrew = Mapping[Crew, Sequence[tuple[int, Arc]]]  # each one's arcs, with their numbers
 Rows = dict[str, tuple[float, ...]]
@@ -22,7 +22,8 @@ def haulage_data(day: Day, arcs: Sequence[Arc]) -> Iterator[str]:
     yield from _payloads(day)
     yield from _hauliers(day, by_crew)
     yield from _shares(day, by_crew)
-    yield from _clock(day)
+    yield from _calendars(day, arcs)
+    yield _lunches(day)
     yield from _shortcuts(day, by_crew)
 
 
@@ -36,6 +37,11 @@ def haulage_rules(day: Day) -> dict[str, bool]:
         "hauliers": any(_has_own_rates(day, crew) for crew in day.crews),
         "shares": any(vehicle.has_share for vehicle in vehicles),
     }
+
+
+def share_name(day: Day, row: int) -> str:
+    """What `SHARE_FLEETS` calls that row of the fleets."""
+    return f"{day.ids[day.instance.vehicles[row].base]}_{row + 1}"
 
 
 def _table(defines: str, columns: str, rows: Rows) -> str:
@@ -53,7 +59,7 @@ def _drivers_hours(day: Day, by_crew: ByCrew) -> Iterator[str]:
             driving[crew.id] = (vehicle.max_driving,)
             drives[crew.id] = [number for number, arc in arcs if arc.kind in DRIVES]
         if (rest := vehicle.min_rest) is not None:
-            alone = -rest, 2 * MIDNIGHT + rest
+            alone = -FAR - rest, FAR + rest
             resting[crew.id] = rest, *day.allowance.neighbours.get(driver, alone)
         if vehicle.max_week is not None:
             weekly[crew.id] = vehicle.max_week, day.allowance.other_minutes.get(driver, 0)
@@ -102,29 +108,39 @@ def _shares(day: Day, by_crew: ByCrew) -> Iterator[str]:
     deliveries = {}
     for row, vehicle in enumerate(day.instance.vehicles):
         if vehicle.has_share:
-            name = f"{day.ids[vehicle.base]}_{row + 1}"
+            name = share_name(day, row)
             alone = day.hauls.total() if vehicle.max_loads is None else vehicle.max_loads
             rows[name] = day.allowance.loads.get(row, (0, alone))
             theirs = (
                 one for crew, arcs in by_crew.items() if crew.vehicle is vehicle for one in arcs
             )
             deliveries[name] = [number for number, arc in theirs if arc.kind == "unloading"]
-    yield _table("SHARE_FLEETS", "least_share most_share", rows)
+    yield _table("SHARE_FLEETS", "fleet_least fleet_most", rows)
     yield dat.indexed_sets("DELIVERIES", deliveries)
 
 
-def _clock(day: Day) -> Iterator[str]:
-    """The gaps between a site's windows, and crews' own hours for lunch."""
-    week = day.instance.week
-    gaps = [
-        (day.ids[name], before[1], after[0])
+def _calendars(day: Day, arcs: Sequence[Arc]) -> Iterator[str]:
+    week, ids = day.instance.week, day.ids
+    gaps = {
+        ids[name]: [(before[1], after[0]) for before, after in pairwise(hours)]
         for name, site in week.sites.items()
-        for before, after in pairwise(week.open_hours(site, day.number))
-    ]
-    yield dat.set_of("GAPS", gaps) if gaps else ""
+        if len(hours := week.open_hours(site, day.number)) > 1
+    }
+    if gaps:
+        services: dict[str, list[int]] = {site: [] for site in gaps}
+        for number, arc in enumerate(arcs, 1):
+            if arc.tail and arc.kind in ("loading", "unloading") and ids[arc.tail.site] in gaps:
+                services[ids[arc.tail.site]].append(number)
+        yield dat.set_of("SPLIT_SITES", gaps)
+        yield dat.indexed_sets("GAPS", gaps)
+        yield dat.indexed_sets("SERVICES_AT", services)
+
+
+def _lunches(day: Day) -> str:
+    week = day.instance.week
     lunches = {crew.id: week.lunch_hours(week.trucks[crew.trucks[0]]) for crew in day.crews}
     own = {crew: hours for crew, hours in lunches.items() if hours != week.lunch_hours()}
-    yield dat.table(["break_from", "break_to"], own)
+    return dat.table(["break_from", "break_to"], own)
 
 
 def _shortcuts(day: Day, by_crew: ByCrew) -> Iterator[str]:
@@ -143,9 +159,10 @@ def _shortcuts(day: Day, by_crew: ByCrew) -> Iterator[str]:
     if taking:
         yield dat.set_of("SHORTCUTS", range(1, len(taking) + 1))
         yield dat.indexed_sets("TAKING", dict(enumerate(taking.values(), 1)))
-        legs = {
-            (number, ids[origin], ids[end]): [week.roads[origin, end].minutes]
-            for number, way in enumerate(taking, 1)
-            for origin, end in pairwise(way)
-        }
-        yield dat.table(["leg_minutes"], legs, defines="LEGS")
+        legs = {}
+        for number, way in enumerate(taking, 1):
+            driven = 0
+            for origin, end in pairwise(way):
+                legs[number, ids[origin], ids[end]] = driven, week.roads[origin, end].minutes
+                driven += week.roads[origin, end].minutes
+        yield dat.table(["leg_after", "leg_minutes"], legs, defines="LEGS")

@@ -3,13 +3,15 @@
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
-from ltsp_runner.driver.allowances import Allowance, allowances, ties_days, works_of
+from ltsp_runner.driver.allowances import Allowance, Tightenings, allowances, ties_days, works_of
 from ltsp_runner.driver.day import Day
 from ltsp_runner.driver.flows import flow_of, routes_of
 from ltsp_runner.driver.network import Arc
 from ltsp_runner.driver.sltsp_data import Terms, day_data, loader_timetables, rules_needed
+from ltsp_runner.driver.tightenings import tightenings
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.interface import Column, Outcome, Request, Source, Values
 from ltsp_runner.engines.model_solver import ModelSolver
@@ -145,7 +147,12 @@ class Daily:
         if not ties_days(self.instance):
             return self
         works = works_of(self.instance, routes)
-        return replace(self, allowances=allowances(self.instance, works, keep_shares))
+        return replace(self, allowances=allowances(self.instance, works, keep_shares, self.edited))
+
+    @cached_property
+    def edited(self) -> Tightenings:
+        """What a modeller's edits make of the limits that tie days together."""
+        return tightenings(self.instance, self.model)
 
     def network(
         self, day: Day, arcs: Sequence[Arc], routes: Sequence[Route], may_leave: bool = False

@@ -43,7 +43,7 @@ class Choice:
     hauls: Counter[Haul]
     opening_stock: Mapping[tuple[str, str], float]
     files: Mapping[str, str] = field(repr=False)
-    warnings: tuple[str, ...] = ()  # from the solver
+    warnings: tuple[str, ...] = ()  # on reading the model, and from the solver
     values: Values = field(default_factory=dict, repr=False)  # of all the model's variables
     amounts: Mapping[Haul, float] | None = None  # in a weighed week: on each haul's loads in all
 
@@ -88,7 +88,7 @@ class Tactical:
                 Haul(name_of(f), name_of(m), name_of(p), int(day)): round(value, DECIMALS)
                 for (f, m, p, day), value in outcome.values.get(name, {}).items()
             }
-            for name in ("Loads", "Amount")
+            for name in ("Loads", "Amount" if weighed else "Loads")
         )
         hauls = +Counter({haul: round(count) for haul, count in loads.items()})
         opening = {
@@ -97,7 +97,8 @@ class Tactical:
             if day == 0
         }
         on_loads = {haul: amounts.get(haul, 0.0) for haul in hauls} if weighed else None
-        return Choice(hauls, opening, files, outcome.warnings, outcome.values, on_loads)
+        warnings = *self.model.model.notes, *outcome.warnings
+        return Choice(hauls, opening, files, warnings, outcome.values, on_loads)
 
     def violated(
         self, routes: Sequence[Route], seconds: float, lost: Sequence[Lost] = ()

@@ -41,6 +41,7 @@ class Changes:
 
     def __init__(self, model: Model) -> None:
         self._source, released = model.source, _released()
+        self._free_names = model.free_names()
         every = declarations(model.source.text)
         self._statements = {one.name: one for one in every if one.name}
         new = [one for one in every if fingerprint(model.source.name, one) not in released]
@@ -76,17 +77,25 @@ class Changes:
     @cached_property
     def limits(self) -> tuple[str, ...]:
         """The constraints, and the shipped variables whose bounds were edited."""
-        bounded = (name for name in self.variables if was_shipped(name) and name != "Added_Cost")
+        bounded = (n for n in self.variables if self.is_shipped(n) and n != "Added_Cost")
         return *bounded, *self.constraints
 
     def own_variables(self, names: Iterable[str]) -> set[str]:
         """The modeller's own variables in those of these statements that the model has."""
         used = self.uses(name for name in names if name in self._statements)
-        return {name for name in self.variables if name in used and not was_shipped(name)}
+        return {name for name in self.variables if name in used and not self.is_shipped(name)}
+
+    def is_shipped(self, name: str) -> bool:
+        """Whether the name means here what it does in some release."""
+        return was_shipped(name) and name not in self._free_names
 
     def uses(self, names: Iterable[str]) -> set[str]:
         """What these statements name, directly or through sets and parameters."""
         return set().union(*(self._uses[name] for name in names))
+
+    def uses_beside(self, names: Iterable[str], ignored: str) -> set[str]:
+        """The same, as if they did not name that one themselves."""
+        return self._reached(word for name in names for word in self.words(name) if word != ignored)
 
     def indexed_by(self, name: str) -> set[str]:
         """The same, for the indexing of one statement alone."""

@@ -24,12 +24,14 @@ from ltsp_runner.engines.declarations import (
     symbols_given,
 )
 from ltsp_runner.engines.interface import Source
+from ltsp_runner.engines.later_names import FIRST_RULES, HOOKS, NEEDED_WHEN, OwnNames
 from ltsp_runner.engines.own_rules import data_for, with_cost_names, with_rule
 from ltsp_runner.errors import InputError, ModelError
 
 RULES = "--rule/"
 _NAMES = ("tactical.mod", "sltsp.mod")
 _NEEDED_WHEN = re.compile(r"^# Needed (when .*)\.$", re.MULTILINE)  # in a rule file's heading
+_UPGRADE = "Run `ltsp models` on a new folder, and move your edits there."
 _FORMAT_1_HASHES = {  # of the one-file models, as they were shipped
     "7431d96d17054550f40ddb91e73700d687d5255d66ac9e76aea436f69fca2493",
     "1feb77283d7174d2e06a8b7b3e273854b04513e18efc2ba4445096983c59efdd",
@@ -42,16 +44,26 @@ class Model:
 
     source: Source
     own_data: tuple[Source, ...] = ()
+    notes: tuple[str, ...] = field(default=(), compare=False)  # on how a run's rules were read
 
     def missing_rules(self) -> dict[str, str]:
-        """The text of each shipped rule file of which this model declares nothing, by name."""
-        declared = declared_names(self.source.text)
-        rules = _rule_files(shipped.MODELS, self.source.name).items()
-        return {name: text for name, text in rules if declared.isdisjoint(declared_names(text))}
+        """The text of each shipped rule file that this model does not hold, by name."""
+        declared, included = declared_names(self.source.text), dict(self.source.origins)
+        return {
+            name: text
+            for name, text in _rule_files(shipped.MODELS, self.source.name).items()
+            if not _holds(declared, name, text, name in included)
+        }
 
     def left_out(self) -> set[str]:
         """The names that those missing rule files would declare."""
         return set().union(*map(declared_names, self.missing_rules().values()))
+
+    def free_names(self) -> set[str]:
+        """Those, and their hooks. Where an older copy declares one, it is the modeller's own."""
+        missing = self.missing_rules()
+        needed = (hooks for rule, hooks in HOOKS.items() if rule not in missing)
+        return self.left_out() | set().union(*HOOKS.values()).difference(*needed)
 
     def require(self, symbols: Iterable[str], rules: Collection[str] = ()) -> None:
         """Raise a `ModelError` that names each of these symbols and rule files that it lacks.
@@ -61,14 +73,14 @@ class Model:
         model, declared = self.source.name, declared_names(self.source.text)
         if unknown := set(rules).difference(_rule_files(shipped.MODELS, model)):
             raise ValueError(f"{model} has no rule file {', '.join(sorted(unknown))}")
-        problems = [
-            f"{model} lacks the rule {name}, which is needed"
-            f" {next(iter(_NEEDED_WHEN.findall(text)), 'for this week')}. Run `ltsp models` on your"
-            f" models' folder to write that file, and add this line to {model}: include {name};"
-            for name, text in self.missing_rules().items()
-            if name in rules
-        ]
-        needed, optional = dict.fromkeys(symbols), self.left_out()
+        missing, needed = self.missing_rules(), dict.fromkeys(symbols)
+        problems = [self._lack_of(name, text) for name, text in missing.items() if name in rules]
+        problems += dict.fromkeys(
+            f"{model} is older than a rule that is needed {NEEDED_WHEN[symbol]}. {_UPGRADE}"
+            for symbol in needed
+            if symbol in NEEDED_WHEN and symbol not in declared
+        )
+        optional = {*self.free_names(), *NEEDED_WHEN} if problems else self.left_out()
         others = declared.difference(needed)
         advice = "Put it back under that name, or compare with what `ltsp models` writes today."
         problems += [
@@ -80,6 +92,16 @@ class Model:
         if problems:
             _check_syntax(self.source)
             raise ModelError("\n".join(problems))
+
+    def _lack_of(self, rule: str, text: str) -> str:
+        model, when = self.source.name, next(iter(_NEEDED_WHEN.findall(text)), "for this week")
+        lack = f"{model} lacks the rule {rule}, which is needed {when}."
+        if not HOOKS.get(rule, set()) <= declared_names(self.source.text):
+            return f"{lack} It is too old to include that file. {_UPGRADE}"
+        return (
+            f"{lack} Run `ltsp models` on your models' folder to write that file,"
+            f" and add this line to {model}: include {rule};"
+        )
 
 
 @dataclass(frozen=True)
@@ -106,13 +128,15 @@ def read_models(folder: str | Path | None, rules: Iterable[str | Path] = ()) -> 
         data_names = _data_names(files.path)
         models = [files.expanded(name) for name in _NAMES]
         lengths, rules_data = [len(model.text) for model in models], []
+        own_names = OwnNames(set().union(*map(_added_names, models)))
         for rule, data in (files.rule(Path(path)) for path in rules):
-            models = with_rule(models, rule)
-            rules_data += [data] if data else []
+            models = with_rule(models, own_names.rule(rule))
+            rules_data += [own_names.applied(data)] if data else []
         # A rule may be kept in the models' folder, with its data.
         read = {path.resolve() for path in files.paths.values()}
         data_names = [name for name in data_names if (files.path / name).resolve() not in read]
-        readers = {data: _readers(data, models) for data in map(files.read, data_names)}
+        folder_data = (own_names.applied(files.read(name)) for name in data_names)
+        readers = {data: _readers(data, models) for data in folder_data}
     except OSError as error:
         raise ModelError(f"{error.filename}: cannot read it: {error.strerror}.") from None
     for data in rules_data:
@@ -122,7 +146,8 @@ def read_models(folder: str | Path | None, rules: Iterable[str | Path] = ()) -> 
         own = [data for data in readers if model in readers[data]]
         own += filter(None, (data_for(model, data) for data in rules_data))
         added = model.text[length:]
-        found.append(Model(model, with_cost_names(model, added, own) if added else tuple(own)))
+        own_data = with_cost_names(model, added, own) if added else tuple(own)
+        found.append(Model(model, own_data, tuple(own_names.notes)))
     return Models(found[0], found[1], files.hashes, files.paths)
 
 
@@ -138,7 +163,7 @@ def write_models(folder: Path) -> dict[Path, bool]:
             # Only its names matter here, and they are ASCII, in UTF-16 too.
             inline = declared_names(own.replace(b"\0", b"").decode("ascii", "ignore"))
             rules = _rule_files(shipped.MODELS, model)
-            for name in (model, *(n for n in rules if inline.isdisjoint(declared_names(rules[n])))):
+            for name in (model, *(n for n in rules if not _holds(inline, n, rules[n]))):
                 path, content = folder / name, (shipped.MODELS / name).read_bytes()
                 path.parent.mkdir(parents=True, exist_ok=True)
                 if not path.exists():
@@ -255,6 +280,21 @@ def _rule_files(folder: Path, model: str) -> dict[str, str]:
     """The text of each of a model's rule files, by the name that `include` gives it."""
     paths = sorted(folder.glob(f"{model.removesuffix('.mod')}/[!.]*.mod"))
     return {path.relative_to(folder).as_posix(): path.read_text("utf-8") for path in paths}
+
+
+def _holds(declared: set[str], rule: str, text: str, included: bool = False) -> bool:
+    """Whether a model with these names has a rule. An older copy may share a name by chance."""
+    names = declared_names(text)
+    shared = len(names & declared)
+    return shared > (0 if included or rule in FIRST_RULES else len(names) / 2)
+
+
+def _added_names(model: Source) -> set[str]:
+    """The names that a model has from the rules which came after the first release."""
+    rules = _rule_files(shipped.MODELS, model.name)
+    later = (declared_names(text) for name, text in rules.items() if name not in FIRST_RULES)
+    names = set(NEEDED_WHEN).union(*HOOKS.values(), *later) - Model(model).free_names()
+    return names & declared_names(model.text)
 
 
 def _data_names(folder: Path) -> list[str]:

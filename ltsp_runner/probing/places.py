@@ -31,14 +31,20 @@ class Places:
         self._instance = Instance.of(replace(instance.week, fleets=fleets), instance.step)
         self.day = Day(self._instance, 1, Counter({haul._replace(day=1) for haul in hauls}))
         self.crews: dict[Place, list[str]] = {}  # who could take it
+        # A shortcut passes no forest that its fleet is barred from, so a drive's length may vary.
+        self._barred = {crew.id: crew.vehicle.barred_forests for crew in self.day.crews}
+        self._minutes: dict[Place, dict[frozenset[str], tuple[int, int]]] = {}
         for crew in self.day.crews:
             for place in self._places(crew):
                 self.crews.setdefault(place, []).append(crew.id)
-        self._minutes = {place: self._lengths(place) for place in self.crews}
+                lengths = self._minutes.setdefault(place, {})
+                if (barred := self._barred[crew.id]) not in lengths:
+                    lengths[barred] = self._lengths(place, crew)
+        self.ways_differ = any(len(set(own.values())) > 1 for own in self._minutes.values())
 
     def span(self, place: Place) -> tuple[int, int]:
         """The first and the last time at which it could start."""
-        rules, takes = self._instance.week.settings, self._minutes[place][0]
+        rules, takes = self._instance.week.settings, min(self._minutes[place].values())[0]
         if place.kind == "break":
             week = self._instance.week
             firsts, lasts = zip(*map(week.lunch_hours, week.fleets), strict=True)
@@ -46,7 +52,7 @@ class Places:
         return rules.day_starts, max(rules.day_starts, rules.day_ends - takes)
 
     def arc(self, place: Place, crew: str, time: int) -> Arc:
-        takes, busy = self._minutes[place]
+        takes, busy = self._minutes[place][self._barred[crew]]
         tail = None if place.kind == "start" else Node(place.origin, time, False, True)
         head = None if place.kind == "end" else Node(place.destination, time + takes, False, False)
         kind = cast(Kind, place.kind)
@@ -93,19 +99,20 @@ class Places:
             *(Place("start", vehicle.base, forest) for forest in forests),
             *(Place("end", mill, vehicle.base) for mill in mills),
         ]
-        yield from (place for place in drives if self._driven(place) is not None)
+        yield from (place for place in drives if self._driven(place, crew) is not None)
 
-    def _driven(self, place: Place) -> int | None:
-        week, ends = self._instance.week, (place.origin, place.destination)
-        return week.minutes(*ends) if place.kind == "loaded" else week.empty_minutes(*ends)
+    def _driven(self, place: Place, crew: Crew) -> int | None:
+        if place.kind == "loaded":
+            return self._instance.week.minutes(place.origin, place.destination)
+        return self._instance.empty_minutes(crew.vehicle, place.origin, place.destination)
 
-    def _lengths(self, place: Place) -> tuple[int, int]:
+    def _lengths(self, place: Place, crew: Crew) -> tuple[int, int]:
         """The minutes that its arc takes, and those of them that are not waiting."""
         instance = self._instance
         if place.kind == "waiting":
             return 1, 0
         if place.kind in DRIVES:
-            busy = self._driven(place) or 0
+            busy = self._driven(place, crew) or 0
         elif place.kind == "break":
             busy = instance.week.settings.lunch_minutes
         else:

@@ -14,6 +14,7 @@ from ltsp_runner.driver.network import DRIVES, Arc
 from ltsp_runner.driver.sltsp import Daily
 from ltsp_runner.driver.sltsp_data import Terms as DayTerms
 from ltsp_runner.driver.sltsp_data import day_data
+from ltsp_runner.driver.tightenings import TYING
 from ltsp_runner.edits import ANY_DAY, BANNED, PRICE, Limit, Rates, Row, Term, Terms
 from ltsp_runner.engines import dat
 from ltsp_runner.engines.changes import changes_in
@@ -30,8 +31,10 @@ _KNOWN = (*_COUNTS, *_SHIFTS)
 _HOOKS = ("Left", "Haulier_Cost")  # the search counts these by itself
 # An arc by itself shows nothing of these.
 _OF_NETWORK = {"NODES", "LUNCHLESS_ARCS", "PAST_ARCS", "STOPPED_ARCS", "Begun", "Done"}
+# Nor of the loads' amounts, a haulier's pay, or what the other days leave this one.
+_OF_PLAN = {"WEIGHED", "Haulier_Cost", "last_back", "next_out", "other_days", "fleet_most"}
 # A row that is indexed by one of these is another row in each network.
-_RENUMBERED = {"ARCS", "slots", "MILL_SLOTS"}
+_RENUMBERED = {"ARCS", "slots", "MILL_SLOTS", "SHORTCUTS"}
 _OF_TIME = {"starts", "ends", "slot_time", "slots", "MILL_SLOTS", *_SHIFTS}
 _EVERY_ARC = "\nsubject to ltsp_every_arc: sum {a in ARCS} Trucks[a] >= -1;"
 
@@ -67,18 +70,21 @@ class Probe:
         self._daily, self._places, self._held = daily, places, held
         self._changes = changes = changes_in(daily.model.model)
         self.unfollowed = {name for name in changes.names if _OF_NETWORK & changes.uses([name])}
-        self._renumbered = {n for n in changes.names if _RENUMBERED & changes.indexed_by(n)}
+        of_plan, renumbered = (set(filter(changes.is_shipped, s)) for s in (_OF_PLAN, _RENUMBERED))
+        self.unfollowed |= {n for n in changes.constraints if of_plan & changes.uses([n])}
+        self.unfollowed -= set(TYING)
+        self._renumbered = {n for n in changes.names if renumbered & changes.indexed_by(n)}
         # With arcs missing, `Trucks[a] <= sum of other arcs` would look like a ban.
         self._by_arc = {name for name in changes.names if "ARCS" in changes.indexed_by(name)}
         self.unfollowed |= {n for n in self._by_arc if changes.words(n).count("Trucks") > 1}
         self._kept = set(slot_rules or changes.names) - self.unfollowed
         self._renumbered -= set(slot_rules)
         self.slot_rules = SlotRules()
-        used = changes.uses(self._kept)
+        used = changes.uses_beside(self._kept, "OWN_RATES")  # the objective always sums over it
         self.by_day, self.by_crew = "day" in used, "BASES" in used
         self.by_time = not _OF_TIME.isdisjoint(used)
-        self.by_day |= bool(held)
-        self.by_crew |= bool({"START_ARCS", "END_ARCS"} & used)
+        self.by_day |= bool(held) or "SPLIT_SITES" in used
+        self.by_crew |= bool({"START_ARCS", "END_ARCS", "DELIVERIES"} & used) or places.ways_differ
         self.by_loads = "loads" in used
         self._as_variable = "loads" if self.by_loads else ""
         self.rates: Rates | None = None
@@ -150,7 +156,8 @@ class Probe:
                 raise
             self._as_variable = ""  # the edit is not linear in it
             return self._matrix(day, arcs)
-        hooks = {(name, index): 0.0 for name in _HOOKS for index in program.columns.get(name, ())}
+        names = filter(changes.is_shipped, _HOOKS)
+        hooks = {(name, index): 0.0 for name in names for index in program.columns.get(name, ())}
         matrix = Matrix(program, _KNOWN, _COUNTS, hooks, self._kept.intersection(changes.variables))
         matrix.hold(self._held.get(day.number, {}))
         self._binaries |= matrix.link_binaries() - self._renumbered

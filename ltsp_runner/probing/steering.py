@@ -4,10 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, starmap
 
 from ltsp_runner.edits import PRICE, Edits, Place, Row, Tariff, Term
 from ltsp_runner.instance import NEVER, Instance, Station, VehicleType, clipped
+from ltsp_runner.probing.fleets import FleetEdits
 from ltsp_runner.routes import Haul, Route, hauls_of, loader_loads
 
 _NONE, _ALL = (NEVER, -1), (0, NEVER)
@@ -25,11 +26,12 @@ def steered(instance: Instance, edits: Edits | None) -> Instance:
         if place.kind in ("loading", "unloading"):
             services[place.origin].append(place)
     stations = {name: _station(instance, edits, name, services[name]) for name in instance.stations}
+    vehicles = starmap(FleetEdits.of(edits).vehicle, enumerate(instance.vehicles))
     return replace(
         instance,
         edits=edits,
         stations=stations,
-        vehicles=tuple(_vehicle(instance, edits, vehicle) for vehicle in instance.vehicles),
+        vehicles=tuple(_vehicle(instance, edits, vehicle) for vehicle in vehicles),
         shortfall_cost=max(instance.shortfall_cost, 3 * _dearest_day(instance, edits)),
     )
 

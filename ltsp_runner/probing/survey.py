@@ -18,6 +18,7 @@ from ltsp_runner.edits import ANY_CREW, ANY_DAY, Edits, Place, Tariff, Tariffs, 
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.interface import Values
 from ltsp_runner.errors import ModelError
+from ltsp_runner.probing.fleets import FleetEdits
 from ltsp_runner.probing.places import Places, Point
 from ltsp_runner.probing.profiles import overlaid, predicts, tariff_of, times_to_try
 from ltsp_runner.probing.slots import slot_tariffs
@@ -116,7 +117,8 @@ class Survey:
     def _with_edits(self) -> "Survey":
         probe, slots, days = self._probe, self._slot_probe, self._daily.instance.week.days
         day = self.places.day
-        self.edits = Edits(
+        self.edits = FleetEdits(
+            tightenings=self._daily.edited,
             rates=probe.rates,
             arcs=self._tariffs | {place: self._with_slots(place) for place in self._slot_tariffs},
             shifts={key: terms for number in days for key, terms in probe.shifts(number)},

@@ -10,6 +10,7 @@ from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.edits import ANY_DAY, BANNED, PRICE, Edits, Limit, Row, Term
 from ltsp_runner.engines.changes import Changes, changes_in
 from ltsp_runner.engines.interface import Column, Values
+from ltsp_runner.probing.fleets import FleetEdits, take_load_caps
 from ltsp_runner.probing.matrix import Line, Matrix, subscripts
 
 _COUNTS = ("Loads", "By_Loader")
@@ -55,6 +56,7 @@ def with_week_edits(
             unfollowed.add(changes.objective)
     matrix = Matrix(program, _KNOWN, _COUNTS, constants, changes.variables)
     matrix.hold(held or {})
+    payloads, stricter = take_load_caps(matrix, tactical, changes.names if week.weighed else ())
     binaries = matrix.link_binaries() - {"Works"}
     matrix.eliminate(binaries)
     terms, limits = _read(matrix, binaries, changes, unfollowed)
@@ -75,11 +77,12 @@ def with_week_edits(
         if row in limits:
             limits[row] = limits[row]._replace(day=min(days) if len(days) == 1 else ANY_DAY)
     return replace(
-        edits,
+        FleetEdits.of(edits),
+        payloads=payloads,
         hauls=hauls,
         by_loader=dict(by_loader),
         week_limits=limits,
-        unfollowed_weekly=frozenset(unfollowed),
+        unfollowed_weekly=frozenset(unfollowed | stricter),
     )
 
 
@@ -136,9 +139,11 @@ def _shipped_costs(
     rate, costs = instance.least_driving_cost, {}
     penalty = instance.shortfall_cost / instance.week.full_load
     usual = {"Short": penalty, "Week_Short": penalty, "Fall": penalty, "Rule_Cost": 1.0}
+    is_shipped = changes_in(tactical.model.model).is_shipped
     for name, entries in columns.items():
+        usual_cost = usual.get(name, 0.0) if is_shipped(name) else 0.0
         for index, number in entries.items():
-            costs[number] = usual.get(name, 0.0)
+            costs[number] = usual_cost
             if name == "Loads":
                 road = instance.week.roads[name_of(index[0]), name_of(index[1])]
                 costs[number] = rate * road.minutes

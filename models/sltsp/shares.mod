@@ -7,13 +7,13 @@
 
 set SHARE_FLEETS default {};                      # fleets that have a share
 set DELIVERIES {SHARE_FLEETS} within ARCS;        # their unloading arcs
-param least_share {SHARE_FLEETS} >= 0;            # today's part of min_loads (loads)
-param most_share {SHARE_FLEETS};                  # what other days leave of max_loads (loads)
+param fleet_least {SHARE_FLEETS} >= 0;            # today's part of min_loads (loads)
+param fleet_most {SHARE_FLEETS};                  # what other days leave of max_loads (loads)
 
 # A fleet keeps its least share.
 subject to Fleet_Least {h in SHARE_FLEETS}:
-    sum {a in DELIVERIES[h]} Trucks[a] >= least_share[h];
+    sum {a in DELIVERIES[h]} Trucks[a] >= fleet_least[h];
 
 # It hauls no more than its most.
 subject to Fleet_Most {h in SHARE_FLEETS}:
-    sum {a in DELIVERIES[h]} Trucks[a] <= most_share[h];
+    sum {a in DELIVERIES[h]} Trucks[a] <= fleet_most[h];

@@ -6,6 +6,7 @@
 set SHORTCUTS default {};                         # ways over several roads, by number
 set TAKING {SHORTCUTS} within ARCS;               # the arcs that go that way
 set LEGS dimen 3, default {1..0, 1..0, 1..0};     # a shortcut, and the two ends of a road on it
+param leg_after {LEGS} >= 0;                      # the drive before that road (minutes)
 param leg_minutes {LEGS} >= 0;                    # the drive on that road (minutes)
 param way_minutes {w in SHORTCUTS} :=             # the drive on them all (minutes)
     sum {(w, s, s2) in LEGS} leg_minutes[w, s, s2];

@@ -1,12 +1,18 @@
 """Files given with `--rule`."""
 
 import pytest
+from models.solving import SECONDS, day_with
+from models.solving import data_of as day_data
 from probing.steering import rule_file
+from weeks import small_week
 
 from ltsp_runner import InputError, ModelError, Options
 from ltsp_runner.engines.changes import changes_in
+from ltsp_runner.engines.interface import Request
 from ltsp_runner.engines.model_files import read_models, write_models
+from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.engines.translator import check_syntax
+from ltsp_runner.routes import Haul
 
 BOTH = """param most;  # in either model
 param fee {FORESTS} default 0;
@@ -67,3 +73,27 @@ def test_a_rule_in_the_models_folder_has_its_data_read_once(tmp_path):
     write_models(tmp_path)
     rule = rule_file(tmp_path, BOTH, "param most := 2;")
     assert data_of(read_models(tmp_path, [rule]).sltsp) == "param most := 2;"
+
+
+def test_a_rule_keeps_its_own_meaning_of_a_name_that_the_models_have_gained(tmp_path):
+    text = """set KINDS_OF; param payload {KINDS_OF}; param min_rest; var Amount >= 0;
+        s.t. Payload: Amount = sum {amount in KINDS_OF, a in ARCS: kind[a] = 'start'}
+            payload[amount] * Trucks[a];"""
+    data = "param: KINDS_OF: payload := payload 3 'fir' 4; param min_rest := 5;"
+    later = "s.t. Fee: Added_Cost['fee'] = min_rest * Amount + sum {s in SIZES} s;"
+    rules = rule_file(tmp_path, text, data), rule_file(tmp_path, later, name="later")
+    model = read_models(None, rules).sltsp
+    assert changes_in(model).constraints == ("own_Payload", "Fee")
+    assert "own_payload := payload 3" in data_of(model)
+    assert [note.split(",")[0] for note in model.notes] == [
+        f"rule.mod declares {name}" for name in ("payload", "min_rest", "Amount", "Payload")
+    ]
+    week = small_week(fleet={"payload": 40}, unit="tonnes", settings={"day_ends": 480})
+    day = day_with(week, [(Haul("Pine Hill", "River Mill", "spruce", 1), 40)])
+    outcome = ModelSolver(model, "highs", 0).load(day_data(day), ()).solve(Request(seconds=SECONDS))
+    assert outcome.objective == pytest.approx(140 + 5 * (3 + 4) + 40)
+
+
+def test_two_rules_may_not_both_declare_such_a_name(tmp_path):
+    with pytest.raises(ModelError, match=r"b\.mod, line 1: own_payload is declared already"):
+        read_models(None, [rule_file(tmp_path, "param payload;", name=name) for name in "ab"])

@@ -17,8 +17,12 @@ from ltsp_runner.errors import ModelError
 RULES = sorted(path.relative_to(shipped.MODELS).as_posix() for path in shipped.MODELS.glob("*/*"))
 NEVER_NEEDED = {
     "sltsp/barred_hauls.mod",
+    "sltsp/calendars.mod",
     "sltsp/lunch.mod",
+    "sltsp/nights.mod",
+    "sltsp/shortcuts.mod",
     "sltsp/time_windows.mod",
+    "tactical/fleet_limits.mod",
     "tactical/mill_capacity.mod",
 }
 # One load, with 60 minutes of loaded driving and 60 of empty driving at 70 an hour.

@@ -1,23 +1,44 @@
 """A copy of the released one-file models, edited or not, still runs through `--models`."""
 
 import shutil
+import time
 from pathlib import Path
 
 import pytest
+from models.solving import SECONDS, TIGHT, day_of
 from planning.commands import ltsp, saved
 from weeks import EXAMPLES, at, small_week
 
 from ltsp_runner import ModelError, Options, plan_week, read_week
+from ltsp_runner.driver.sltsp import Network
+from ltsp_runner.driver.tactical import Tactical
+from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.model_files import read_models, write_models
+from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.engines.translator import check_syntax
+from ltsp_runner.instance import Instance
+from ltsp_runner.search.tasks import reach
 from ltsp_runner.week import Stock
 
 HERE = Path(__file__).parent
-RELEASED = HERE / "format1" / "models"
+RELEASED, HAULAGE = HERE / "format1" / "models", EXAMPLES / "haulage"
 LATE_LOADING = """
 subject to Late_Loading {(l, k) in SLOTS: slot_time[l, k] < 480}:
     sum {a in LOADING[l, k]} Trucks[a] = 0;
 """
+OWN_NAMES = {
+    "tactical.mod": """param full_load := 40; var Amount {DAYS};
+        subject to Most_Amount {d in DAYS}:
+            Amount[d] = full_load * sum {(f, m, p, d) in HAULS} Loads[f, m, p, d];""",
+    "sltsp.mod": """param payload := 40; param min_rest := 5; set LEGS := {'loaded'};
+        subject to Payload: sum {a in ARCS: kind[a] in LEGS} payload * Trucks[a] >= min_rest;""",
+}
+MORNING = {"days": 2, "day_ends": at("08:00")}
+LIMITS = {
+    "driving-limit": {"max_driving_hours": 3},
+    "daily-rest": {"min_rest_hours": 22},
+    "shares": {"max_loads": 1},
+}
 ONE_A_DAY = """
 subject to One_A_Day {f in FORESTS, d in DAYS}:
     sum {(f, p) in SUPPLIES, m in SENT_TO[f, p, d]} Loads[f, m, p, d] <= 1;
@@ -41,38 +62,100 @@ def copy(request, tmp_path):
     return appended
 
 
-@pytest.mark.parametrize("method", [(), ("--method", "paper")], ids=["default", "paper"])
-def test_the_released_models_plan_a_week_with_a_known_cost(method, tmp_path):
-    flags = "--models", RELEASED, *method, "--set", "day_ends=08:00", "--out", tmp_path
-    done = ltsp("run", EXAMPLES / "one-load", *flags)
+def test_the_released_models_plan_a_week_by_the_papers_method(tmp_path):
+    flags = "--models", RELEASED, "--method", "paper", "--set", "day_ends=08:00", "--jobs", 1
+    done = ltsp("run", EXAMPLES / "one-load", *flags, "--out", tmp_path)
     assert done.returncode == 0, done.stderr
     assert saved(tmp_path)["cost"]["total"] == pytest.approx(140)
     assert set(saved(tmp_path)["model_hashes"]) == {"tactical.mod", "sltsp.mod"}
 
 
+def test_the_released_models_give_the_known_cost_and_lower_bound_of_a_week_with_a_shortcut():
+    plan = plan_week(read_week(HAULAGE / "shortcut"), Options(models=RELEASED, jobs=1))
+    assert (plan.cost.total, plan.floor) == pytest.approx((160, solved(plan.week, None)[1]))
+
+
 def test_the_released_models_give_the_cost_and_lower_bound_of_the_current_ones():
-    week = read_week(EXAMPLES / "backhaul")
-    old, new = plan_week(week, Options(models=RELEASED)), plan_week(week)
-    assert (old.cost.total, old.floor) == pytest.approx((new.cost.total, new.floor))
+    old, new = (solved(read_week(EXAMPLES / "backhaul"), folder) for folder in (RELEASED, None))
+    assert old == pytest.approx(new)
 
 
-def test_a_constraint_at_the_end_of_the_daily_model_binds(copy):
-    week = small_week(settings={"day_starts": at("06:00"), "day_ends": at("11:00")})
-    plan = plan_week(week, Options(models=copy("sltsp.mod", LATE_LOADING)))
-    (loading,) = (row for row in plan.schedule if row.activity == "load")
-    assert loading.start >= at("08:00")
-
-
-def test_a_constraint_at_the_end_of_the_tactical_model_binds(copy):
+def test_constraints_at_the_ends_of_the_models_bind(copy):
     week = small_week(
         trucks=2,
-        settings={"days": 2},
+        settings={"days": 2, "day_starts": at("06:00"), "day_ends": at("11:00")},
         demand={("River Mill", "spruce", 2): 2},
         stock={("River Mill", "spruce"): Stock(capacity=2)},
         forest={"cost_per_day": 500},
     )
-    plan = plan_week(week, Options(models=copy("tactical.mod", ONE_A_DAY)))
+    copy("sltsp.mod", LATE_LOADING)
+    plan = plan_week(week, Options(models=copy("tactical.mod", ONE_A_DAY), jobs=1))
     assert [day.loads for day in plan.days] == [1, 1]
+    assert min(row.start for row in plan.schedule if row.activity == "load") >= at("08:00")
+
+
+def solved(week, folder):
+    """Through both models of a folder: the days' least cost, and the week's lower bound."""
+    models, instance = read_models(folder), Instance.of(week, 20)
+    tactical = Tactical(instance, reach(instance), ModelSolver(models.tactical, "highs", 0))
+    hauls, cost = tactical.choose(SECONDS, backhauls=True).hauls, 0
+    for day in (day_of(week, 20, hauls, number) for number in week.days):
+        with Network(ModelSolver(models.sltsp, "highs", 0), day, day.whole(), TIGHT) as network:
+            cost += network.solve(None, time.monotonic() + SECONDS).objective
+    return cost, tactical.week_bound(0, SECONDS)[0]
+
+
+@pytest.mark.parametrize("name", ["night-shift", "split-hours"])
+def test_the_released_models_solve_a_week_whose_new_rule_is_in_the_network(name):
+    week = read_week(HAULAGE / name)
+    assert solved(week, RELEASED) == pytest.approx(solved(week, None))
+
+
+MOVE, INCLUDE = "move your edits", "add this line"
+LACKS = [
+    ("mixed-payloads", "tactical/tonnes.mod", MOVE),
+    ("midweek-supply", "tactical/supply_days.mod", MOVE),
+    ("safety-stock", "tactical/minimum_stock.mod", MOVE),
+    ("priority", "tactical/priorities.mod", MOVE),
+    ("truck-day-cost", "sltsp/hauliers.mod", MOVE),
+    ("driving-limit", "sltsp/driving_limit.mod", INCLUDE),
+    ("daily-rest", "sltsp/driver_rest.mod", INCLUDE),
+    ("shares", "sltsp/shares.mod", INCLUDE),
+]
+
+
+@pytest.mark.parametrize(("name", "rule", "remedy"), LACKS, ids=[row[0] for row in LACKS])
+def test_they_name_the_one_rule_that_a_week_needs_and_a_remedy_that_works(
+    name, rule, remedy, tmp_path
+):
+    week, folder = read_week(HAULAGE / name), shutil.copytree(RELEASED, tmp_path / "models")
+    with pytest.raises(ModelError, match=rf"^\S+ lacks the rule {rule}, .*{remedy}.*$"):
+        solved(week, folder)
+    if remedy == INCLUDE:
+        write_models(folder)
+        with (folder / "sltsp.mod").open("a") as model:
+            model.write(f"include {rule};")
+        assert solved(small_week(settings=MORNING, fleet=LIMITS[name]), folder)[0] == pytest.approx(
+            140
+        )
+
+
+def test_they_say_that_they_are_too_old_for_a_fleets_own_lunch():
+    with pytest.raises(ModelError, match=rf"^sltsp.mod is older .* hours for lunch.*{MOVE}.*$"):
+        solved(small_week(fleet={"lunch_from": at("10:00")}), RELEASED)
+
+
+def test_an_edited_copy_keeps_its_own_meaning_of_names_that_came_later(tmp_path):
+    folder = shutil.copytree(RELEASED, tmp_path / "models")
+    for name, text in OWN_NAMES.items():
+        with (folder / name).open("a") as model:
+            model.write(text)
+    models = read_models(folder)
+    assert {"tactical/tonnes.mod"} < models.tactical.missing_rules().keys()
+    assert changes_in(models.tactical).own_variables(["Most_Amount"]) == {"Amount"}
+    assert solved(read_week(HAULAGE / "shortcut"), folder)[0] == pytest.approx(160)
+    with pytest.raises(ModelError, match=r"lacks the rule tactical/tonnes\.mod"):
+        solved(read_week(HAULAGE / "mixed-payloads"), folder)
 
 
 def test_ltsp_models_leaves_a_one_file_copy_as_it_is(tmp_path):
@@ -88,9 +171,9 @@ def test_a_copy_that_lacks_a_rule_runs_until_a_week_needs_it(tmp_path):
     write_models(tmp_path)
     model = tmp_path / "sltsp.mod"
     model.write_text(model.read_text().replace("include sltsp/driver_hours.mod;", ""))
-    assert plan_week(small_week(), Options(models=tmp_path)).status == "complete"
+    assert solved(small_week(settings=MORNING), tmp_path)[0] == pytest.approx(140)
     with pytest.raises(ModelError, match=r"(?s)sltsp/driver_hours\.mod.*max_hours"):
-        plan_week(small_week(fleet={"max_hours": 9}), Options(models=tmp_path))
+        plan_week(small_week(fleet={"max_hours": 9}), Options(models=tmp_path, jobs=1))
 
 
 def test_an_upgrade_is_not_taken_for_other_models_but_an_edit_is(copy):

@@ -21,10 +21,12 @@ SECONDS = 600  # never reached
 TIGHT, PAPER = Terms(tight=True), Terms(tight=False)
 
 
+@cache
 def text_of(name):
     return getattr(read_models(None), name).source.text
 
 
+@cache
 def statements_of(name, *kinds):
     return [found for found in commented(text_of(name)) if found.kind in kinds]
 
@@ -51,6 +53,11 @@ def day_of(week, step=20, hauls=None, number=1):
         hauls = {Haul(source[p], m, p, d): loads for (m, p, d), loads in week.demand.items()}
     today = Counter({haul: loads for haul, loads in hauls.items() if haul.day == number})
     return Day(Instance.of(week, step), number, today)
+
+
+def day_with(week, loads, step=20):
+    """The first day, with these loads. Each is a haul and its amount."""
+    return Day(Instance.of(week, step), 1, Counter(haul for haul, _ in loads), Counter(loads))
 
 
 def best_routes(day, terms=TIGHT, without=None):

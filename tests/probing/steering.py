@@ -1,20 +1,18 @@
 """A week with rule files, read and searched in this process."""
 
-from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ltsp_runner.driver.sltsp import Daily
 from ltsp_runner.driver.tactical import Choice, Tactical
 from ltsp_runner.edits import Edits
 from ltsp_runner.engines.changes import changes_in
-from ltsp_runner.engines.model_files import read_models
+from ltsp_runner.engines.model_files import read_models, write_models
 from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.instance import Instance
 from ltsp_runner.planning.starting import Allocation
 from ltsp_runner.probing.steering import steered
 from ltsp_runner.probing.survey import Survey
 from ltsp_runner.probing.tactical import with_week_edits
-from ltsp_runner.routes import hauls_of
 from ltsp_runner.search.anneal import Search
 from ltsp_runner.search.orders import open_orders
 from ltsp_runner.search.parameters import SearchParameters
@@ -53,28 +51,35 @@ class Probed:
         orders = Allocation(self.choice).order_lists(self.daily.instance.week)
         return construct(steered(self.tactical.instance, self.edits), orders, seconds=0)
 
-    def cost_of(self, search):
-        """What the search takes its best routes to cost, less the penalty for shortfall."""
-        week = self.daily.instance.week
-        delivered = Counter(haul[1:] for haul in hauls_of(search.best).elements())
-        short = sum(
-            order.short([delivered[order.mill, order.product, day] for day in week.days])
-            for order in open_orders(week, self.opening)
-        )
-        return search.best_cost - short * steered(self.daily.instance, self.edits).shortfall_cost
+    def unedited_cost(self, routes):
+        """What the search takes them to cost with no edit, at the same penalty for shortfall."""
+        penalty = steered(self.daily.instance, self.edits).shortfall_cost
+        instance = replace(self.daily.instance, shortfall_cost=penalty)
+        orders = open_orders(instance.week, self.opening)
+        return Search(instance, orders, routes, SearchParameters(iterations=0)).best_cost
 
     def prices(self, routes):
         """What sltsp.mod charges for each day, or None for one that it finds infeasible."""
-        for number in self.daily.instance.week.days:
+        daily = self.daily.beside(routes)
+        for number in daily.instance.week.days:
             todays = [route for route in routes if route.day == number]
-            day = self.daily.day(number, todays)
-            with self.daily.network(day, day.near(todays), todays) as network:
+            day = daily.day(number, todays)
+            with daily.network(day, day.near(todays), todays) as network:
                 found = network.price(todays)
             yield found and found.objective
 
 
-def probed(week, *rules, step=None, seconds=60):
-    models, instance = read_models(None, rules), Instance.of(week, step)
+def edited_models(folder, file, old, new):
+    """A copy of the shipped models, with those words of one file replaced."""
+    write_models(folder)
+    text = (folder / file).read_text(encoding="utf-8")
+    assert old in text
+    (folder / file).write_text(text.replace(old, new), encoding="utf-8")
+    return folder
+
+
+def probed(week, *rules, step=None, seconds=60, folder=None):
+    models, instance = read_models(folder, rules), Instance.of(week, step)
     tactical = Tactical(instance, reach(instance), ModelSolver(models.tactical, "highs", 0))
     daily = Daily(instance, ModelSolver(models.sltsp, "highs", 0), True, False, 0.0)
     survey, edits = None, Edits()

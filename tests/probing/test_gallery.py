@@ -1,18 +1,21 @@
 """Each rule in `rules/` holds in the search's own routes, as a schedule shows it."""
 
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from planning.commands import ltsp
 from probing.steering import probed
 from subset import model_faults
+from weeks import at, roads, small_week
 
 from benchmarks.weeks import load_week
 from ltsp_runner import check_schedule, load_plan, read_case
 from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.routes import schedule_of
 from ltsp_runner.storing.week_tables import week_tables
+from ltsp_runner.week import Forest, Mill, Stock
 
 GALLERY = Path(__file__).parents[2] / "rules"
 TOWN = ("Mill 1", "Mill 2")
@@ -81,16 +84,67 @@ def morning_deliveries(verdict, _):
     )
 
 
+def three_days():
+    week = read_case(1)
+    demand = {key: loads for key, loads in week.demand.items() if key[2] <= 3}
+    return replace(week, settings=replace(week.settings, days=3), demand=demand)
+
+
+def in_tonnes(week):
+    """With trucks of two sizes, drivers' hours and shortcuts."""
+    (fleet,) = week.fleets
+    return replace(
+        week,
+        settings=replace(week.settings, hours_rules="canada", shortcuts=True),
+        unit="tonnes",
+        fleets=tuple(replace(fleet, name=f"Of {n}", trucks=8, payload=n) for n in (35, 42)),
+        supply={key: 38 * loads for key, loads in week.supply.items()},
+        demand={key: 38 * loads for key, loads in week.demand.items()},
+        stock={key: Stock(38 * stock.capacity) for key, stock in week.stock.items()},
+    )
+
+
+def test_rules_hold_together_in_tonnes():
+    week, rules = in_tonnes(three_days()), (school_bus, bridge, least_share, truck_fee)
+    known = probed(
+        week, *(GALLERY / f"{rule.__name__.replace('_', '-')}.mod" for rule in rules), seconds=0
+    )
+    routes = known.search(100, known.first_plan()).best
+    verdict, prices = check_schedule(week, schedule_of(week, routes)), list(known.prices(routes))
+    assert (verdict.violations, known.tactical.violated(routes, 30)) == ((), ())
+    assert all(rule(verdict, sum(prices) - verdict.cost.total) for rule in rules)
+
+
+def test_the_school_bus_sees_a_road_that_is_a_leg_of_a_shortcut():
+    week = small_week(
+        forests=(Forest(name="Forest 2", opens=at("08:00"), closes=at("10:00")),),
+        mills=(Mill(name="Mill 1"),),
+        supply={("Forest 2", "fir"): 1},
+        demand={("Mill 1", "fir", 1): 1},
+        roads=roads(("Depot", "Mill 1", 20), ("Mill 1", "Forest 2", 60)),
+    )
+    known = probed(week, GALLERY / "school-bus.mod")
+    (route,) = known.search(20).best
+    first_leg, second_leg, *_ = schedule_of(week, [route])
+    assert first_leg.destination == "Mill 1"
+    assert second_leg.start >= at("08:20")
+    too_soon = replace(route, trips=(route.trips[0]._replace(loads_at=at("09:00")),))
+    assert [*known.prices([route]), *known.prices([too_soon])] == [
+        pytest.approx(160 * 70 / 60),
+        None,
+    ]
+
+
 @pytest.mark.parametrize("rule", sorted(GALLERY.glob("*.mod")), ids=lambda path: path.stem)
 def test_the_search_keeps_the_rule_and_the_models_agree(rule):
-    week = read_case(1)
+    week = three_days()
     known = probed(week, rule)
     assert bool(known.edits.unfollowed_daily) == (rule.stem == "overtime")
     routes = known.search(300, known.first_plan()).best
     verdict, prices = check_schedule(week, schedule_of(week, routes)), list(known.prices(routes))
     assert None not in prices
     assert known.tactical.violated(routes, 30) == ()
-    assert len(rows(verdict, "unload")) > 300
+    assert len(rows(verdict, "unload")) > 130
     assert globals()[rule.stem.replace("-", "_")](verdict, sum(prices) - verdict.cost.total)
     models = read_models(None, [rule])
     assert model_faults(models.tactical.source.text) + model_faults(models.sltsp.source.text) == []

@@ -16,6 +16,7 @@ from ltsp_runner.replanning.replanner import replan
 
 LATE = "subject to Late {a in ARCS: kind[a] = 'loading' and starts[a] < 450}: Trucks[a] = 0;"
 TRUCKS = "subject to Few {b in BASES}: sum {a in START_ARCS[b]} Trucks[a] <= 2;"
+OWN = "param payload := 40;"
 
 
 def loadings(plan):
@@ -25,17 +26,20 @@ def loadings(plan):
 def test_a_run_finds_the_only_time_left_and_says_where_each_rule_is_tight(tmp_path):
     quota = "subject to Quota {d in DAYS}: sum {(f, m, p, d) in HAULS} Loads[f, m, p, d] <= 1;"
     week = small_week(loads=2, trucks=3, settings={"day_ends": at("09:40")}, forest={"closes": 480})
-    plan = plan_week(week, Options(rules=[rule_file(tmp_path, LATE + TRUCKS + quota)]))
+    plan = plan_week(
+        week, Options(rules=[rule_file(tmp_path, LATE + TRUCKS + quota + OWN)], jobs=1)
+    )
     assert loadings(plan) in ([450], [460])
     quota, late, few = plan.edits
     assert quota == Edit("Quota", "tactical.mod", True, False, "", ("day 1",))
     assert (late.forbids, late.followed, few.tight) == ("loading at Pine Hill", True, ())
     assert "Quota" in plan.shortfall[0].remedy
+    assert any(note.startswith("rule.mod declares payload") for note in plan.notes)
 
 
 def test_a_robust_plan_keeps_a_rule(tmp_path):
     week = small_week(settings={"day_ends": at("11:00")})
-    plan = plan_robustly(week, Options(rules=[rule_file(tmp_path, LATE)]))
+    plan = plan_robustly(week, Options(rules=[rule_file(tmp_path, LATE)], jobs=1))
     assert loadings(plan)[0] >= 450
     assert any(note.startswith("Slack kept") for note in plan.notes)
 
@@ -99,6 +103,6 @@ def test_a_rule_with_a_variable_of_its_own_costs_no_load_that_it_leaves_room_for
         settings={"days": 2, "day_ends": at("09:00")},
         demand={(RIVER, "spruce", None): 3},
     )
-    plan = plan_week(week, Options(rules=[rule_file(tmp_path, rule)]))
+    plan = plan_week(week, Options(rules=[rule_file(tmp_path, rule)], jobs=1))
     assert sorted(day.loads for day in plan.days) == [1, 2]
     assert not any(edit.followed for edit in plan.edits)
