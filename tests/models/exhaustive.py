@@ -20,11 +20,14 @@ class Tour(NamedTuple):
     stops: tuple  # for each load: its position in the day's list, its loading and its unloading
 
 
-def cheapest(week, step, loads):
-    """The least cost of carrying these (forest, mill, product), or None if they cannot be."""
+def cheapest(week, step, loads, amounts=None):
+    """The least cost of carrying these (forest, mill, product), or None if they cannot be.
+
+    It includes trucks' daily costs. In a week of tonnes, `amounts` has what each load holds.
+    """
     tours = {}
     for fleet in week.fleets:
-        for tour in every_tour(week, step, loads, fleet):
+        for tour in every_tour(week, step, loads, fleet, amounts):
             tours.setdefault(frozenset(stop[0] for stop in tour.stops), []).append(tour)
     for alike in tours.values():
         alike.sort(key=lambda tour: tour.cost)
@@ -44,16 +47,16 @@ def cheapest(week, step, loads):
 
     def extend(chosen, cost, left):
         nonlocal best
-        if not (_mills_cope(week, loads, chosen) and _trucks_suffice(chosen)):
+        if not _mills_cope(week, loads, chosen) or (fixed := _trucks_cost(chosen)) is None:
             return
         if (idle := _idle_minutes(week, loads, chosen)) is None:
             return
         if not left:
-            best = min(best, cost + idle * week.settings.loader_cost / 60)
+            best = min(best, cost + fixed + idle * week.settings.loader_cost / 60)
             return
         for group in next_groups(left):
             for tour in tours[group]:
-                if cost + tour.cost + unhindered(left - group) >= best - 1e-9:
+                if cost + fixed + tour.cost + unhindered(left - group) >= best - 1e-9:
                     break
                 extend([*chosen, tour], cost + tour.cost, left - group)
 
@@ -61,9 +64,25 @@ def cheapest(week, step, loads):
     return None if best == math.inf else best
 
 
-def every_tour(week, step, loads, fleet):
+def every_tour(week, step, loads, fleet, amounts=None):
     rules, (earliest, latest) = week.settings, week.hours(fleet)
+    (lunch_from, lunch_to), (driving_cost, waiting_cost) = (
+        week.lunch_hours(fleet),
+        week.rates(fleet),
+    )
     found = set()
+
+    @cache
+    def empty_drive(origin, end):
+        """The quickest, by every order of the other places that the truck may pass."""
+        others = {*week.sites, *week.bases} - {origin, end, *fleet.barred_forests}
+        counts = range(len(others) + 1 if rules.shortcuts else 1)
+        ways = ((origin, *via, end) for count in counts for via in permutations(others, count))
+        legs = ([week.minutes(*leg) for leg in pairwise(way)] for way in ways)
+        return min((sum(minutes) for minutes in legs if None not in minutes), default=None)
+
+    def fits(number):
+        return not amounts or rules.min_fill * fleet.payload <= amounts[number] <= fleet.payload
 
     def whole(minutes):
         return math.ceil(minutes / step) * step
@@ -74,22 +93,23 @@ def every_tour(week, step, loads, fleet):
     def services(name, ready):
         site = week.sites[name]
         minutes = week.service_minutes(site)
-        return [(t, t + whole(minutes)) for t in times(ready, site.opens, site.closes, minutes)]
+        windows = [row[1:] for row in site.openings] or [(site.opens, site.closes)]
+        return [(t, t + whole(minutes)) for hours in windows for t in times(ready, *hours, minutes)]
 
     def lunches(now, fed):
         """When the driver is free again, and whether fed. A later lunch only adds waiting."""
         yield now, fed
         if rules.lunch_minutes and not fed:
-            for start in times(now, rules.lunch_from, rules.lunch_to, rules.lunch_minutes)[:1]:
+            for start in times(now, lunch_from, lunch_to, rules.lunch_minutes)[:1]:
                 yield start + whole(rules.lunch_minutes), True
 
     def go_home(place, now, fed, leaves, driven, stops):
-        if (drive := week.minutes(place, fleet.base)) is None:
+        drive = empty_drive(place, fleet.base)
+        if drive is None or driven + drive > 60 * (fleet.max_driving_hours or 24):
             return
         back = now + drive
         short_day = (
-            back <= rules.lunch_from + rules.lunch_minutes
-            or leaves >= rules.lunch_to - rules.lunch_minutes
+            back <= lunch_from + rules.lunch_minutes or leaves >= lunch_to - rules.lunch_minutes
         )
         excused = not rules.lunch_minutes or (rules.lunch_for == "midday" and short_day)
         if back <= min(latest, leaves + 60 * (fleet.max_hours or 24)) and (fed or excused):
@@ -97,14 +117,15 @@ def every_tour(week, step, loads, fleet):
                 week.service_minutes(week.sites[s]) for n, *_ in stops for s in loads[n][:2]
             )
             waited = back - leaves - driven - drive - served - fed * rules.lunch_minutes
-            cost = ((driven + drive) * rules.driving_cost + waited * rules.waiting_cost) / 60
+            cost = ((driven + drive) * driving_cost + waited * waiting_cost) / 60
             found.add(Tour(cost, fleet, leaves, back, stops))
 
     def fetch(place, now, fed, leaves, driven, stops):
         for number, (forest, mill, wood) in enumerate(loads):
-            empty, full = week.minutes(place, forest), week.minutes(forest, mill)
+            empty, full = empty_drive(place, forest), week.minutes(forest, mill)
             barred = forest in fleet.barred_forests or wood in fleet.barred_products
-            if barred or None in (empty, full) or any(stop[0] == number for stop in stops):
+            carried = any(stop[0] == number for stop in stops)
+            if barred or carried or None in (empty, full) or not fits(number):
                 continue
             for loading, loaded in services(forest, now + empty):
                 left_base = leaves if stops else loading - empty
@@ -156,13 +177,18 @@ def _mills_cope(week, loads, tours):
     return True
 
 
-def _trucks_suffice(tours):
+def _trucks_cost(tours):
+    """Of the fewest trucks for them, or None if a fleet has too few or hauls too much."""
+    cost = 0
     for fleet in {tour.fleet for tour in tours}:
         own = [tour for tour in tours if tour.fleet == fleet]
         handovers = max(
             sum(first.back <= second.leaves for first, second in zip(o[::2], o[1::2], strict=False))
             for o in permutations(own)
         )
-        if len(own) - (handovers if fleet.shifts == 2 else 0) > fleet.trucks:
-            return False
-    return True
+        trucks = len(own) - (handovers if fleet.shifts == 2 else 0)
+        hauled = sum(len(tour.stops) for tour in own)
+        if trucks > fleet.trucks or (fleet.max_loads is not None and hauled > fleet.max_loads):
+            return None
+        cost += trucks * fleet.cost_per_day
+    return cost

@@ -2,17 +2,19 @@
 
 import random
 from collections import Counter
+from dataclasses import replace
 from itertools import product
 
 from weeks import at
 
-from ltsp_runner.week import Fleet, Forest, Mill, Road, Settings, Week
+from ltsp_runner.week import Fleet, Forest, Mill, Opening, Road, Settings, Week
 
 
 def random_day(seed, extended):
     """A week of one day, and a step. Each forest has its own products, so the hauls are fixed.
 
-    `extended` adds what the paper lacks: several loaders, self-loading, bars, hours and shifts.
+    `extended` adds what the paper lacks: several loaders, self-loading, bars, hours, shifts and
+    shortcuts.
     """
     draw = random.Random(seed)
     step = draw.choice([30, 40, 40])
@@ -70,6 +72,56 @@ def random_day(seed, extended):
         lunch_for=draw.choice(["all", "midday"]),
         waiting_cost=draw.choice([60, 60, 15]),
         loader_cost=draw.choice([100, 100, 20, 0]),
+        shortcuts=extended,
     )
     tables = {"forests": tuple(forests), "mills": tuple(mills), "fleets": tuple(fleets)}
     return Week(settings=settings, supply=supply, demand=dict(demand), roads=roads, **tables), step
+
+
+def haulage_day(seed):
+    """An extended day with payloads, hauliers, limits on driving, calendars and own lunch hours.
+
+    It also returns the amount on each load, by order. In a week of whole loads each is None.
+    """
+    (week, step), draw = random_day(seed, extended=True), random.Random(-seed - 1)
+    weighed, split = seed % 3 > 0, (("08:00", "10:10"), ("11:30", "15:30"))
+
+    def sometimes(value, otherwise=None, chance=0.4):
+        return value if draw.random() < chance else otherwise
+
+    def site(old):
+        return replace(
+            old, openings=sometimes(tuple(Opening(None, *map(at, w)) for w in split), ())
+        )
+
+    def fleet(old):
+        lunch_from, lunch_to = sometimes((at("10:00"), at("12:00")), (None, None), 0.2)
+        return replace(
+            old,
+            payload=draw.choice([30, 37.5, 45]) if weighed else None,
+            driving_cost=sometimes(draw.choice([30, 95])),
+            waiting_cost=sometimes(draw.choice([0, 80])),
+            cost_per_day=sometimes(draw.choice([40, 200]), 0),
+            max_loads=sometimes(draw.randint(1, 2), None, 0.2),
+            max_driving_hours=sometimes(draw.choice([1.25, 2])),
+            lunch_from=lunch_from,
+            lunch_to=lunch_to,
+        )
+
+    fleets, min_fill = tuple(map(fleet, week.fleets)), draw.choice([0.5, 0.75])
+
+    def amount():
+        return draw.choice(fleets).payload * draw.choice([1, 1, min_fill]) if weighed else None
+
+    amounts = {key: [amount() for _ in range(loads)] for key, loads in week.demand.items()}
+    week = replace(
+        week,
+        settings=replace(week.settings, min_fill=min_fill),
+        unit="tonnes" if weighed else "loads",
+        forests=tuple(map(site, week.forests)),
+        mills=tuple(map(site, week.mills)),
+        fleets=fleets,
+        supply=dict.fromkeys(week.supply, 999),
+        demand={key: sum(one or 1 for one in own) for key, own in amounts.items()},
+    )
+    return week, step, amounts

@@ -11,6 +11,7 @@ from models.solving import (
     best_routes,
     data_of,
     day_of,
+    day_with,
     least_cost,
     model,
     statements_of,
@@ -19,11 +20,13 @@ from models.solving import (
 from weeks import at, roads, small_week
 
 from ltsp_runner import shipped
+from ltsp_runner.driver.allowances import Allowance
 from ltsp_runner.driver.sltsp_data import Terms
 from ltsp_runner.engines.interface import Source
 from ltsp_runner.engines.translator import translate
 from ltsp_runner.errors import ModelError
-from ltsp_runner.week import Fleet
+from ltsp_runner.routes import Haul
+from ltsp_runner.week import Fleet, Opening
 
 MORNING = {"day_starts": at("06:00"), "day_ends": at("13:00"), "lunch_minutes": 0}
 FAR_DEPOT = roads(
@@ -57,6 +60,16 @@ TWO_FLEETS = morning(
     roads=small_week().roads | roads(("Yard", "Pine Hill", 60), ("Yard", "River Mill", 60)),
 )
 
+
+def near_and_far(near=None, far=None, **changes):
+    """A load costs 140 from the depot, and 210 from the yard."""
+    fleets = (
+        Fleet(name="Near", base="Depot", trucks=1, **(near or {})),
+        Fleet(name="Far", base="Yard", trucks=1, **(far or {})),
+    )
+    return morning(fleets=fleets, roads=EARLY_OR_FAR.roads, **changes)
+
+
 # Without it the plan is infeasible: constraint, week, terms, the checker's rule that it violates.
 REFUSED = [
     ("Forest_Loader", morning({"load_minutes": 40}, loads=2, trucks=2), TIGHT, "loaders"),
@@ -69,6 +82,25 @@ REFUSED = [
     ),
     ("Handover", morning(loads=2, fleet={"shifts": 2}), TIGHT, "shift"),
     ("Loader_Share", TWO_FLEETS, Terms(by_loader={"Pine Hill": 2}), "loader_hours"),
+    ("Driving_Limit", near_and_far({"max_driving_hours": 1.9}), TIGHT, "driving_hours"),
+    ("Fleet_Most", near_and_far({"max_loads": 0}), TIGHT, "max_loads"),
+]
+
+# The day's load goes to the far truck for 210, and without the constraint to the near one for 140.
+HAUL, NEAR, TWO_DAYS = Haul("Pine Hill", "River Mill", "spruce", 1), ("Near-1", 1), {"days": 2}
+RESTING = near_and_far({"min_rest_hours": 20}, settings=TWO_DAYS)
+DISPLACED = [
+    ("Rest_Before", RESTING, None, Allowance(neighbours={NEAR: (-9 * 60, 9999)})),
+    ("Rest_After", RESTING, None, Allowance(neighbours={NEAR: (-9999, at("28:20"))})),
+    (
+        "Week_Hours",
+        near_and_far({"max_week_hours": 8}, settings=TWO_DAYS),
+        None,
+        Allowance(other_minutes={NEAR: 8 * 60 - 159}),
+    ),
+    ("Fleet_Least", near_and_far(far={"min_loads": 1}), None, Allowance(loads={1: (1, 1)})),
+    ("Payload", near_and_far({"payload": 30}, {"payload": 45}, unit="tonnes"), 31, Allowance()),
+    ("Payload", near_and_far({"payload": 45}, {"payload": 30}, unit="tonnes"), 22, Allowance()),
 ]
 
 # Without it the objective is below the day's least cost: constraint, week, terms, that cost.
@@ -87,7 +119,9 @@ TOO_CHEAP = [
     ("Past_Stays", EARLY_OR_FAR, Terms(now=at("07:00")), 210),
     ("Shift_Closed", SPARE_LOADER, TIGHT, 140),
     ("Idle_Loader", SPARE_LOADER, PAPER, 140),
+    ("Goes_Out", morning(fleet={"cost_per_day": 50}), TIGHT, 140 + 50),
 ]
+DEFINING = [("Haulier_Pay", morning(fleet={"driving_cost": 90, "cost_per_day": 50}), 180 + 50)]
 TIGHTENING = [("Long_Enough", morning({"load_minutes": 40}, loads=3, trucks=3), 3 * 140)]
 IMPLIED = [("Back_To_Base", "Flow_Balance")]
 
@@ -97,7 +131,7 @@ def cases(table):
 
 
 def test_every_constraint_has_a_test_here():
-    tested = {row[0] for row in REFUSED + TOO_CHEAP + TIGHTENING + IMPLIED}
+    tested = {row[0] for row in REFUSED + DISPLACED + TOO_CHEAP + DEFINING + TIGHTENING + IMPLIED}
     assert tested == {found.name for found in statements_of("sltsp", "constraint")}
 
 
@@ -113,6 +147,19 @@ def test_without_it_the_checker_refuses_the_plan(constraint, week, terms, rule):
 def test_without_it_the_cost_is_wrong(constraint, week, terms, cost):
     assert least_cost(day_of(week), terms) == pytest.approx(cost)
     assert least_cost(day_of(week), terms, without=constraint) < cost - 1
+
+
+@pytest.mark.parametrize(("constraint", "week", "amount", "allowance"), cases(DISPLACED))
+def test_without_it_the_wrong_truck_goes(constraint, week, amount, allowance):
+    day = replace(day_with(week, [(HAUL, amount)]), allowance=allowance)
+    assert (least_cost(day), least_cost(day, without=constraint)) == pytest.approx((210, 140))
+
+
+@pytest.mark.parametrize(("constraint", "week", "cost"), cases(DEFINING))
+def test_without_it_a_cost_has_no_bound(constraint, week, cost):
+    assert least_cost(day_of(week)) == pytest.approx(cost)
+    with pytest.raises(ModelError, match="unbounded"):
+        least_cost(day_of(week), without=constraint)
 
 
 @pytest.mark.parametrize(("constraint", "week", "cost"), cases(TIGHTENING))
@@ -157,6 +204,12 @@ BAD_DATA = [
     ("Only a short morning", r"lunch_for_all := 0", "lunch_for_all := 1"),
     ("Only a short morning", r"lunch_from := 660", "lunch_from := 600"),
     ("Only a short morning", r"lunch_to := 900", "lunch_to := 960"),
+    ("Lunch is taken whole", r"set CLOSURES", r"param break_from := 'Timed_1' 661;\n\g<0>"),
+    ("No loading or unloading reaches", r"\(480,540\)", "(479,540)"),
+    ("No loading or unloading reaches", r"\(480,540\)", "(480,541)"),
+    ("No truck leaves before", r"horizon := 1320", "horizon := 1800"),
+    ("Only an empty truck", r"(1 'Depot' 'River_Mill' 0) 20", r"\1 19"),
+    ("Only an empty truck", r"(?s)(\n  (\d+) 'loading'.*TAKING\[1\] :=)", r"\1 \2"),
 ]
 
 
@@ -164,7 +217,9 @@ BAD_DATA = [
 def sound_data():
     timed = Fleet(name="Timed", base="Depot", trucks=1, max_hours=9)
     shared = replace(timed, name="Shared", max_hours=None, shifts=2)
-    data = data_of(day_of(small_week(loads=2, fleets=(timed, shared))))
+    split = {"openings": (Opening(None, 0, at("08:00")), Opening(None, at("09:00"), at("24:00")))}
+    legs = small_week().roads | roads(("Depot", "Pine Hill", 200))
+    data = data_of(day_of(small_week(loads=2, fleets=(timed, shared), mill=split, roads=legs)))
     translate(model("sltsp").model.source, [data])
     return data.text
 

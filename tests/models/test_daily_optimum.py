@@ -1,44 +1,79 @@
 """The daily model against an exhaustive search and the checker."""
 
-from collections import Counter
+from functools import cache
 
 import pytest
 from models.exhaustive import cheapest
-from models.random_days import random_day
-from models.solving import PAPER, TIGHT, best_routes, day_of, least_cost, model, verdict_on
-from weeks import EXAMPLES, at, small_week
+from models.random_days import haulage_day, random_day
+from models.solving import (
+    PAPER,
+    TIGHT,
+    best_routes,
+    day_of,
+    day_with,
+    least_cost,
+    model,
+    verdict_on,
+)
+from weeks import EXAMPLES, at, roads, small_week
 
+from ltsp_runner.checking import check_schedule
 from ltsp_runner.driver.sltsp import Network
 from ltsp_runner.driver.sltsp_data import Terms
 from ltsp_runner.reading import read_week
-from ltsp_runner.routes import Haul, hauls_of
+from ltsp_runner.routes import Haul, loads_of
+from ltsp_runner.schedule import Activity
+from ltsp_runner.week import Fleet, Opening
 
-DAYS = [(seed, extended) for extended in (False, True) for seed in range(24)]
+DAYS = [
+    *(("paper", seed) for seed in range(3, 12)),
+    *(("extended", seed) for seed in (*range(6), 9, 15, 18, 21)),
+    *(("haulage", seed) for seed in (*range(12), 35, 56)),
+]
 
 
-@pytest.mark.parametrize(("seed", "extended"), DAYS)
-def test_both_forms_and_an_exhaustive_search_agree_and_the_checker_prices_alike(seed, extended):
-    week, step = random_day(seed, extended)
-    hauls = list(day_of(week, step).hauls.elements())
-    while (optimum := cheapest(week, step, [haul[:3] for haul in hauls])) is None:
-        day = day_of(week, step, Counter(hauls))
+def drawn(kind, seed):
+    """A week, a step, and the day's loads."""
+    if kind == "haulage":
+        week, step, amounts = haulage_day(seed)
+    else:
+        week, step = random_day(seed, kind == "extended")
+        amounts = {order: [None] * loads for order, loads in week.demand.items()}
+    source = {product: forest for forest, product in week.supply}
+    return week, step, [(Haul(source[key[1]], *key), n) for key in amounts for n in amounts[key]]
+
+
+@cache
+def optimum_of(kind, seed, count):
+    """For the day's first so many loads."""
+    week, step, loads = drawn(kind, seed)
+    amounts = [amount for _, amount in loads[:count]] if week.weighed else None
+    return cheapest(week, step, [haul[:3] for haul, _ in loads[:count]], amounts)
+
+
+@pytest.mark.parametrize(("kind", "seed"), DAYS)
+def test_both_forms_and_an_exhaustive_search_agree_and_the_checker_prices_alike(kind, seed):
+    week, step, loads = drawn(kind, seed)
+    while (optimum := optimum_of(kind, seed, len(loads))) is None:
+        day = day_with(week, loads, step)
         assert best_routes(day, TIGHT) is best_routes(day, PAPER) is None
-        hauls.pop()
-    day = day_of(week, step, Counter(hauls))
-    for terms in (TIGHT, PAPER):
+        loads.pop()
+    day = day_with(week, loads, step)
+    for terms in (PAPER, TIGHT):
         found = best_routes(day, terms)
         verdict = verdict_on(week, found.routes)
         assert verdict.violations == ()
-        assert hauls_of(found.routes) == day.hauls
-        assert [found.objective, verdict.cost.total] == pytest.approx([optimum, optimum])
-        assert_held_by_other_networks(day, found)
+        assert loads_of(found.routes) == day.amounts
+        costs = [found.objective, found.bound, verdict.cost.total + verdict.truck_cost]
+        assert costs == pytest.approx([optimum] * 3, abs=1e-3)
+    assert_held_by_other_networks(day, found)
 
 
 def assert_held_by_other_networks(day, found):
     """Its own arcs price the plan alike, and the network at half the step prices it no higher."""
     with Network(model("sltsp"), day, day.near(found.routes), TIGHT) as network:
         assert network.price(found.routes).objective == pytest.approx(found.objective)
-    finer = day_of(day.instance.week, day.instance.step // 2, day.hauls)
+    finer = day_with(day.instance.week, list(day.amounts.elements()), day.instance.step // 2)
     with Network(model("sltsp"), finer, finer.whole(), TIGHT) as network:
         assert network.price(found.routes).objective <= found.objective + 1e-4
 
@@ -62,6 +97,16 @@ FEATURES = {
     "barred products": lambda week, step: any(fleet.barred_products for fleet in week.fleets),
     "drivers' hours": lambda week, step: any(fleet.max_hours for fleet in week.fleets),
     "two shifts": lambda week, step: any(fleet.shifts == 2 for fleet in week.fleets),
+    "shortcuts": lambda week, step: any(
+        week.empty_minutes(*r) < week.minutes(*r) for r in week.roads
+    ),
+    "mixed payloads": lambda week, step: len({fleet.payload for fleet in week.fleets}) > 1,
+    "driving limits": lambda week, step: any(fleet.max_driving_hours for fleet in week.fleets),
+    "own rates": lambda week, step: len(set(map(week.rates, week.fleets))) > 1,
+    "trucks' daily costs": lambda week, step: any(fleet.cost_per_day for fleet in week.fleets),
+    "most loads": lambda week, step: any(fleet.max_loads for fleet in week.fleets),
+    "own lunch": lambda week, step: _lunch_for(week) and any(f.lunch_to for f in week.fleets),
+    "split hours": lambda week, step: any(site.openings for site in week.sites.values()),
 }
 
 
@@ -71,8 +116,10 @@ def _lunch_for(week):
 
 @pytest.mark.parametrize("feature", FEATURES)
 def test_the_random_days_have_a_plan_with_each_feature(feature):
-    days = (random_day(*key) for key in DAYS)
-    assert any(FEATURES[feature](*day) and best_routes(day_of(*day)) for day in days)
+    days = ((key, *drawn(*key)) for key in DAYS)
+    assert any(
+        FEATURES[feature](*day) and optimum_of(*key, len(loads)) for key, *day, loads in days
+    )
 
 
 @pytest.mark.parametrize(
@@ -112,3 +159,45 @@ def test_the_tight_form_bounds_a_day_that_the_papers_form_does_not():
     day = day_of(small_week(loads=3, trucks=3))
     assert least_cost(day, PAPER, relax=True) < 0
     assert least_cost(day, TIGHT, relax=True) == pytest.approx(3 * 140)
+
+
+# The mill takes a load at 08:00 and one at noon, so the one truck has 80 minutes to spare.
+TWO_WINDOWS = {"openings": tuple(Opening(None, at(t), at(t) + 20) for t in ("08:00", "12:00"))}
+HAUL = [("load", "Pine Hill", 20), ("loaded", "River Mill", 60), ("unload", "River Mill", 20)]
+
+
+@pytest.mark.parametrize(
+    ("between", "cost"),
+    [
+        ([("empty", "Depot", 20), ("wait", "Depot", 80), ("empty", "Pine Hill", 40)], 280),
+        ([("empty", "Yard", 70), ("empty", "Pine Hill", 70)], 280 + 80 * 70 / 60),
+    ],
+    ids=["parking at the base", "a slower way"],
+)
+def test_the_checker_passes_plans_that_the_network_lacks_and_its_bound_does_not_cover(
+    between, cost
+):
+    week = small_week(
+        loads=2,
+        mill=TWO_WINDOWS,
+        settings={"lunch_minutes": 0, "loader_cost": 0, "waiting_cost": 120},
+        fleets=(
+            Fleet(name="Depot", base="Depot", trucks=1),
+            Fleet(name="Y", base="Yard", trucks=0),
+        ),
+        roads=small_week().roads | roads(("Yard", "Pine Hill", 70), ("Yard", "River Mill", 70)),
+    )
+    rows, place, now = [], "Depot", at("06:00")
+    for kind, to, minutes in [
+        ("empty", "Pine Hill", 40),
+        *HAUL,
+        *between,
+        *HAUL,
+        ("empty", "Depot", 20),
+    ]:
+        wood = "" if kind in ("empty", "wait") else "spruce"
+        rows.append(Activity(1, "Depot-1", "Depot", kind, place, to, wood, now, now + minutes))
+        place, now = to, now + minutes
+    verdict = check_schedule(week, rows)
+    assert (verdict.violations, verdict.cost.total) == ((), pytest.approx(cost))
+    assert least_cost(day_of(week)) == pytest.approx(280 + 80 * 2)

@@ -157,14 +157,28 @@ def test_a_load_is_hauled_however_dear_it_is():
     [
         {"supply": {}},
         {"trucks": 0},
-        {"roads": roads(("Depot", "Pine Hill", 40), ("Pine Hill", "River Mill", 60))},
+        {
+            "roads": roads(("Depot", "Pine Hill", 40), ("Pine Hill", "River Mill", 60)),
+            "settings": {"shortcuts": False},
+        },
+        {"roads": roads(("Depot", "Pine Hill", 40), ("Depot", "River Mill", 20))},
         {"forest": {"opens": at("15:00")}, "mill": {"closes": at("16:00")}},
         {"fleet": {"max_hours": 2.5}},
         {"fleet": {"days_off": frozenset({1})}},
         {"fleet": {"barred_products": frozenset({"spruce"})}},
         {"fleet": {"starts": at("13:00")}, "settings": {"lunch_for": "all"}},
     ],
-    ids=["supply", "trucks", "road", "hours", "driver", "day off", "bar", "lunch"],
+    ids=[
+        "supply",
+        "trucks",
+        "road home",
+        "loaded road",
+        "hours",
+        "driver",
+        "day off",
+        "bar",
+        "lunch",
+    ],
 )
 def test_a_haul_that_no_truck_could_make_is_a_shortfall(changes):
     assert by_day(days_of(1, **changes)) == [0]

@@ -72,31 +72,115 @@ LOWER_BOUNDS = [
     ("Forest_Arrivals", DECOYS, 120),
     ("Mill_Departures", DECOYS, 120),
     ("Base_Returns", TWO_BASES, 120),
-    ("Base_Drivers", depot_at(20, loads=2, trucks=1), 20 + 3 * 60 + 20),
+    (
+        "Base_Drivers",
+        depot_at(20, loads=2, trucks=1, settings={"shortcuts": False}),
+        20 + 3 * 60 + 20,
+    ),
     ("Empty_Driving", morning(), 120),
     ("Enough_Drivers", depot_at(60, settings={"day_ends": at("09:40")}), 180),
     ("Shortfall_Limit", morning(), 120),
 ]
 
 
+def tonnes(*ordered, supply=4000):
+    """So much ordered on each day, for trucks of 40 t."""
+    return morning(
+        {"days": len(ordered)},
+        fleet={"payload": 40},
+        unit="tonnes",
+        supply={("Pine Hill", "spruce"): supply},
+        demand={(*ORDER, day): amount for day, amount in enumerate(ordered, 1)},
+    )
+
+
+GUARDED = {ORDER: Stock(2, initial=1, minimum=1)}
+TWO_ORDERS = morning(
+    {"days": 2},
+    supply={("Pine Hill", "spruce"): 1},
+    mills=(Mill(name="River Mill"), Mill(name="Far Mill")),
+    demand={(*ORDER, 1): 1, ("Far Mill", "spruce", 2): 1},
+    priorities={("Far Mill", "spruce", 2): 1},
+    roads=small_week().roads | roads(("Pine Hill", "Far Mill", 80), ("Far Mill", "Depot", 20)),
+)
+# Constraint, week, and each day's loads with it and without.
+LOADS = [
+    ("Most_Amount", tonnes(60, 20), [2, 1], [0, 0]),
+    ("Least_Amount", tonnes(10, 20), [0, 1], [1, 1]),
+    (
+        "Ready_Supply",
+        morning({"days": 2}, loads=2, late_supply={("Pine Hill", "spruce", 2): 98}),
+        [1, 0],
+        [2, 0],
+    ),
+    ("Minimum_Stock", morning(stock=GUARDED), [1], [0]),
+    (
+        "Stays_Under",
+        morning(
+            {"days": 2}, stock={ORDER: Stock(2, minimum=1)}, forest={"closed_days": frozenset({1})}
+        ),
+        [0, 1],
+        [0, 0],
+    ),
+    ("Priorities", TWO_ORDERS, [0, 1], [1, 0]),
+]
+# Each proves that its week is one load short. A load takes 160 minutes, of which 120 are driving.
+PROOFS = [
+    ("Stock_Falls", morning(stock=GUARDED, supply={})),
+    ("Driving_Time", morning(loads=2, trucks=1, fleet={"max_driving_hours": 3})),
+    (
+        "Week_Time",
+        morning(
+            {"days": 2},
+            trucks=1,
+            fleet={"max_week_hours": 5.4},
+            demand={(*ORDER, 1): 1, (*ORDER, 2): 2},
+        ),
+    ),
+    ("Rationed_Loads", morning(loads=2, fleet={"max_loads": 1})),
+]
+# Constraint, week, and the tonnes left short. 50 t take two loads, which drive for 240 minutes.
+LAST_LOADS = [("Last_Of_Supply", tonnes(400, supply=50), 350), ("Last_Of_Order", tonnes(50), 0)]
+
+
+def cases(table):
+    return [pytest.param(*row, id=row[0]) for row in table]
+
+
 def test_every_constraint_has_a_test_here():
-    tested = {row[0] for row in CHOICES + LOWER_BOUNDS}
+    tested = {row[0] for row in CHOICES + LOWER_BOUNDS + LOADS + PROOFS + LAST_LOADS}
     assert tested == {found.name for found in statements_of("tactical", "constraint")}
 
 
-@pytest.mark.parametrize(
-    ("constraint", "week", "right", "wrong"), CHOICES, ids=[row[0] for row in CHOICES]
-)
+@pytest.mark.parametrize(("constraint", "week", "right", "wrong"), cases(CHOICES))
 def test_without_it_the_loads_break_a_rule_or_fall_short(constraint, week, right, wrong):
     assert outcome(week) == right
     assert outcome(week, without=constraint) == wrong
 
 
-@pytest.mark.parametrize(
-    ("constraint", "week", "minutes"), LOWER_BOUNDS, ids=[row[0] for row in LOWER_BOUNDS]
-)
+@pytest.mark.parametrize(("constraint", "week", "minutes"), cases(LOWER_BOUNDS))
 def test_without_it_the_lower_bound_weakens(constraint, week, minutes):
     cost = verdict_on(week, best_routes(day_of(week)).routes).cost
     assert cost.loaded + cost.empty == pytest.approx(minutes * 70 / 60)
     assert tactical(week).week_bound(0, SECONDS)[0] == pytest.approx(minutes * 70 / 60)
     assert tactical(week, without=constraint).week_bound(0, SECONDS)[0] < minutes * 70 / 60 - 1
+
+
+@pytest.mark.parametrize(("constraint", "week", "right", "wrong"), cases(LOADS))
+def test_without_it_other_loads_are_chosen(constraint, week, right, wrong):
+    for without, loads in ((None, right), (constraint, wrong)):
+        hauls = tactical(week, without=without).choose(SECONDS).hauls
+        assert [sum(haul.day == day for haul in hauls.elements()) for day in week.days] == loads
+
+
+@pytest.mark.parametrize(("constraint", "week"), cases(PROOFS))
+def test_without_it_a_shortfall_is_not_proven(constraint, week):
+    assert tactical(week).least_short(SECONDS, backhauls=True) == (1, True)
+    assert tactical(week, without=constraint).least_short(SECONDS, backhauls=True) == (0, True)
+
+
+@pytest.mark.parametrize(("constraint", "week", "short"), cases(LAST_LOADS))
+def test_without_it_the_lower_bound_takes_part_of_a_truck(constraint, week, short):
+    assert tactical(week).week_bound(short, SECONDS)[0] == pytest.approx(280)
+    weaker = tactical(week, without=constraint).week_bound(short, SECONDS)[0]
+    assert weaker == pytest.approx(280 * 50 / 80)

@@ -9,6 +9,7 @@ from models.solving import (
     best_routes,
     data_of,
     day_of,
+    day_with,
     model,
     statements_of,
     tactical,
@@ -23,10 +24,14 @@ from ltsp_runner.driver.sltsp_data import Terms
 from ltsp_runner.driver.tactical_data import Lost, lost_data
 from ltsp_runner.engines.declarations import symbols_given
 from ltsp_runner.engines.translator import translate
-from ltsp_runner.week import Event, Fleet, Forest, Mill, Settings, Stock, Week
+from ltsp_runner.routes import Haul
+from ltsp_runner.week import Event, Fleet, Forest, Mill, Opening, Settings, Stock, Week
 
 MODELS = pytest.mark.parametrize("name", ["tactical", "sltsp"])
-UNITS = r"\((loads|trucks|minutes|hours|days|count|slot|money( an hour| a load| a truck)?)\)\.?$"
+UNITS = (
+    r"\((loads|units|tonnes or m3|share|trucks|minutes|hours|days|count|slot"
+    r"|money( an hour| a load| a unit| a truck)?)\)\.?$"
+)
 
 
 @MODELS
@@ -94,6 +99,33 @@ def week_with_every_feature(names):
     )
 
 
+def with_haulage_rules(week):
+    """In tonnes, with every rule that came after the first release."""
+    (hill, wood), (river, lake), (spruce, fir) = week.forests, week.mills, week.products
+    limits = {"max_driving_hours": 3, "min_rest_hours": 20, "max_week_hours": 8, "max_loads": 4}
+    own = {"cost_per_day": 9, "min_loads": 1, "lunch_from": at("12:00"), "payload": 30}
+    split = Opening(None, at("09:00"), at("12:00")), Opening(None, at("13:00"), at("16:00"))
+    first, *others = week.fleets
+    return replace(
+        week,
+        unit="tonnes",
+        mills=(river, replace(lake, openings=split)),
+        fleets=(
+            replace(first, barred_forests=frozenset({hill.name}), **own, **limits),
+            *(
+                replace(one, barred_forests=frozenset({wood.name}), payload=45, **limits)
+                for one in others
+            ),
+        ),
+        supply={key: 45 * loads for key, loads in week.supply.items()},
+        late_supply={(hill.name, spruce, 2): 45},
+        demand={key: 30 * loads for key, loads in week.demand.items()},
+        priorities={(river.name, spruce, 1): 1, (lake.name, fir, None): 2},
+        stock={(river.name, spruce): Stock(45, initial=30, minimum=10)},
+        roads=week.roads | roads((first.base, wood.name, 90)),
+    )
+
+
 @pytest.mark.parametrize("names", AWKWARD_NAMES.values(), ids=AWKWARD_NAMES)
 def test_data_with_every_feature_and_awkward_names_keeps_to_the_subset(names):
     week = week_with_every_feature(names)
@@ -116,6 +148,10 @@ def test_data_with_every_feature_and_awkward_names_keeps_to_the_subset(names):
     texts.append(data_of(day_of(upset, 40, choice.hauls), terms).text)
     texts += [tactical(upset, step=40).choose(SECONDS).files["tactical.dat"]]
     texts += [lost_data(Ids.of(week), [Lost(names[0], names[6], 1, by_loader=True)])]
+    weighed, haul = with_haulage_rules(week), Haul(names[1], names[3], names[7], 1)
+    texts += [tactical(weighed, step=40).choose(SECONDS).files["tactical.dat"]]
+    texts += [data_of(day := day_with(weighed, [(haul, 27.5)], 40)).text]
+    assert verdict_on(weighed, best_routes(day).routes).ok
     assert [data_faults(text) for text in texts] == [[]] * len(texts)
 
     verdict = verdict_on(week, routes)
