@@ -13,7 +13,7 @@ from ltsp_runner.shortfall.findings import Findings, in_figures, sentences
 from ltsp_runner.shortfall.fleet_limits import fleet_limit
 from ltsp_runner.shortfall.priorities import come_first, served_before
 from ltsp_runner.shortfall.quantities import min_fill
-from ltsp_runner.shortfall.unproven import at_max_loads
+from ltsp_runner.shortfall.truck_use import at_max_loads
 
 _Days = dict[tuple[str, str], list[float]]  # by site and product: a quantity for each day
 _CRUMB = 0.001  # the least amount that there is

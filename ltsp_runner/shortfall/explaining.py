@@ -12,7 +12,8 @@ from ltsp_runner.shortfall.counts import LIMITS, proofs
 from ltsp_runner.shortfall.findings import Finding, Findings, sentences
 from ltsp_runner.shortfall.priorities import come_first, rank, served_before, share_out
 from ltsp_runner.shortfall.remedies import Budget, OutOfTimeError, Prover, counted_finding
-from ltsp_runner.shortfall.unproven import FLEET_CAUSES, TruckUse, Unproven
+from ltsp_runner.shortfall.truck_use import TruckUse
+from ltsp_runner.shortfall.unproven import FLEET_CAUSES, Unproven
 
 
 def explain(

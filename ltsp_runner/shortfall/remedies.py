@@ -4,9 +4,11 @@ import time
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 
 from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.engines.model_files import read_models
+from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.instance import Instance
 from ltsp_runner.routes import Reach
 from ltsp_runner.search.tasks import reach
@@ -77,10 +79,10 @@ def counted_finding(instance: Instance, hauls: Reach, proof: Proof, budget: Budg
     The first relaxation names the cause. Limits that would bind next add to the remedy.
     """
     why, orders = evidence(instance, hauls, proof), proof.due
-    part = _bearing_on(instance, proof.limit, orders)
+    parts = _Parts(instance, orders, budget)
     change = None
     with suppress(OutOfTimeError):
-        change = _lift(part, proof.limit, orders, budget)
+        change = _lift(parts, proof.limit, orders, budget)
     if not change and proof.limit == "hauls":
         change = Scope(instance, hauls, orders).obstacles(proof)
     cause = _cause(proof, change)
@@ -92,7 +94,7 @@ def counted_finding(instance: Instance, hauls: Reach, proof: Proof, budget: Budg
     remedy = sentences(one.remedy(notches) for one, notches in whole.items())
     with suppress(OutOfTimeError):
         if len(whole) == 1 and budget.has_plenty:
-            for other, notches in _alternative(part, proof, cause, budget).items():
+            for other, notches in _alternative(parts, proof, cause, budget).items():
                 if (words := other.remedy(notches)) != remedy:
                     remedy = f"{remedy[:-1]}, or {words[0].lower()}{words[1:]}"
                     why += [other.fact] * (other.cause != "too_far")  # a longer day for more loads
@@ -109,49 +111,61 @@ def _cause(proof: Proof, change: Change | None) -> str:
     return "too_far" if "too_far" in causes else causes[0]
 
 
-def _bearing_on(instance: Instance, limit: Limit, orders: Collection[Demand]) -> Instance:
-    """The part of the week that a count needs. Bays, loaders and trucks serve every product."""
-    by_product = limit in ("hauls", "supply", *REMAINDERS)
-    return narrowed(instance, {product for _, product, _ in orders}) if by_product else instance
+class _Parts:
+    """The part of a week that each count of some orders needs, with its hauls, found once."""
+
+    def __init__(self, instance: Instance, orders: Collection[Demand], budget: Budget) -> None:
+        self.instance, self._budget = instance, budget
+        self._products = {product for _, product, _ in orders}
+        self._found: dict[bool, tuple[Instance, Reach]] = {}
+
+    def of(self, limit: Limit) -> tuple[Instance, Reach]:
+        """Bays, loaders and trucks serve every product, so their counts need the whole week."""
+        if (by_product := limit in ("hauls", "supply", *REMAINDERS)) not in self._found:
+            part = narrowed(self.instance, self._products) if by_product else self.instance
+            self._budget.spend(len(part.week.roads))
+            self._found[by_product] = part, reach(part)
+        return self._found[by_product]
 
 
 def _with_next_limits(instance: Instance, proof: Proof, change: Change, budget: Budget) -> Change:
     """The change, and what else it takes to end every count on the proof's orders."""
     whole = dict(change)
     with suppress(OutOfTimeError):
-        eased = relaxed(instance, whole)
+        eased = _Parts(relaxed(instance, whole), proof.due, budget)
         for limit in LIMITS:
             ended = limit == proof.limit and whole == change
             if ended or (limit in REMAINDERS and not instance.week.weighed):
                 continue
             if not budget.has_plenty:
                 break
-            if more := _lift(_bearing_on(eased, limit, proof.due), limit, proof.due, budget):
+            if more := _lift(eased, limit, proof.due, budget):
                 whole = combined(whole, more)
-                eased = relaxed(instance, whole)
+                eased = _Parts(relaxed(instance, whole), proof.due, budget)
     return whole
 
 
-def _alternative(instance: Instance, proof: Proof, cause: str, budget: Budget) -> Change:
+def _alternative(parts: _Parts, proof: Proof, cause: str, budget: Budget) -> Change:
     """One other figure after whose change no count is left, if there is such a one."""
     other = _lift(
-        instance, proof.limit, proof.due, budget, lambda scope, cut: scope.alternatives(cut, cause)
+        parts, proof.limit, proof.due, budget, lambda scope, cut: scope.alternatives(cut, cause)
     )
     if not other or len(other) > 1:
         return {}
-    eased = relaxed(instance, other)
+    eased = relaxed(parts.instance, other)
     hauls = reach(eased)
     return {} if any(proofs(eased, hauls, limit, proof.due) for limit in LIMITS) else other
 
 
 def _lift(
-    instance: Instance,
+    parts: _Parts,
     limit: Limit,
     orders: Collection[Demand],
     budget: Budget,
     kinds: Callable[[Scope, Proof], Kinds] = Scope.relaxations,
 ) -> Change | None:
     """The smallest change after which this count allows the orders, if it does not already."""
+    instance, hauls = parts.of(limit)
     # A remedy may give days to an order that had none.
     days = instance.week.days
     watched = {*orders, *((m, p, d) for m, p, day in orders if day is None for d in days)}
@@ -162,8 +176,6 @@ def _lift(
         same = all(one.cause in _SAME_HAULS for one in change)
         return not proofs(trial, hauls if same else reach(trial), limit, watched)
 
-    budget.spend(len(instance.week.roads))
-    hauls = reach(instance)
     if not (found := proofs(instance, hauls, limit, watched)):
         return {}
     scope = Scope(instance, hauls, [order for proof in found for order in proof.due])
@@ -178,7 +190,7 @@ class Prover:
 
     def __init__(self, tactical: Tactical, budget: Budget) -> None:
         self.instance, self.reach, self.budget = tactical.instance, tactical.reach, budget
-        self.model = replace(tactical.model, model=read_models(None).tactical)
+        self._solver = tactical.model
         # With trucks to spare, whatever is still short has another cause.
         week = self.instance.week
         plenty = loads_wanted(week)
@@ -187,6 +199,10 @@ class Prover:
             for fleet in week.fleets
         )
         self.ample = Instance.of(replace(week, fleets=tuple(ample)), self.instance.step)
+
+    @cached_property
+    def model(self) -> ModelSolver:
+        return replace(self._solver, model=read_models(None).tactical)
 
     def least_short(self, instance: Instance, hauls: Reach, backhauls: bool) -> tuple[float, bool]:
         seconds = self.budget.solving_seconds(len(hauls.hauls))

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import cache, cached_property, partial
 
 import pytest
 from weeks import at, roads
@@ -12,26 +13,36 @@ from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.instance import Instance, exact_step
 from ltsp_runner.planning.starting import Allocation
-from ltsp_runner.routes import schedule_of
+from ltsp_runner.routes import quantities_of, schedule_of
+from ltsp_runner.search.orders import open_orders
 from ltsp_runner.search.parameters import SearchParameters
 from ltsp_runner.search.tasks import anneal, construct, reach
 from ltsp_runner.shortfall import explain
+from ltsp_runner.shortfall.amounts import total
+
+SEARCH = SearchParameters(iterations=60, small_moves=60, until_complete=True)
+shipped_models = cache(partial(read_models, None))
 
 
 class Planned:
-    def __init__(self, week, step=None, models=None, routes=None, search=True):
+    def __init__(self, week, step=None, models=None, routes=None):
         instance = Instance.of(week, step or exact_step(week))
-        model = ModelSolver(read_models(models).tactical, "highs", 0)
-        self.week, self.step, self.tactical = week, step, Tactical(instance, reach(instance), model)
+        model = ModelSolver(
+            (read_models(models) if models else shipped_models()).tactical, "highs", 0
+        )
+        self.week, self.step, self._instance, self._model = week, step, instance, model
         if routes is None:
             allocation = Allocation(self.tactical.choose(60), pinned=models is not None)
             routes = construct(instance, allocation.order_lists(week))
-            if search:
-                parameters = SearchParameters(iterations=300, small_moves=300, until_complete=True)
-                routes = anneal(instance, allocation.orders(week), routes, parameters)
+            if total(quantities_of(routes).values()) < total(allocation.choice.quantities.values()):
+                routes = anneal(instance, allocation.orders(week), routes, SEARCH)
         verdict = check_schedule(week, schedule_of(week, routes))
         assert not verdict.violations
         self.routes, self.shortfall = routes, verdict.shortfall
+
+    @cached_property
+    def tactical(self):
+        return Tactical(self._instance, reach(self._instance), self._model)
 
     def explain(self, seconds=60, **more):
         return explain(self.tactical, self.routes, self.shortfall, seconds=seconds, **more)
@@ -50,7 +61,10 @@ class Planned:
                 if (found := re.fullmatch(pattern + r"\.", sentence))
             )
             week = edit(week, *words)
-        return Planned(week, step)
+        if week.settings.cyclic_stock:  # the tactical model chooses the opening stock
+            return Planned(week, step)
+        orders = open_orders(week, {pair: stock.initial for pair, stock in week.stock.items()})
+        return Planned(week, step, routes=anneal(Instance.of(week, step), orders, (), SEARCH))
 
     def is_mended_by(self, remedy):
         """Whether nothing is short after the remedy, nor after its alternative."""

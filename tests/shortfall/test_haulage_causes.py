@@ -12,6 +12,7 @@ from weeks import at, roads, small_week
 from ltsp_runner.instance import Instance
 from ltsp_runner.shortfall.amounts import most_in_loads
 from ltsp_runner.shortfall.remedies import Budget, Prover
+from ltsp_runner.shortfall.truck_use import BUSY, TruckUse
 from ltsp_runner.week import Fleet, Forest, Mill, Opening, Stock
 
 MILL, FOREST = "River Mill", "Pine Hill"
@@ -399,7 +400,7 @@ def test_the_rest_of_an_order_that_only_a_larger_truck_would_hold_is_a_remainder
 
 
 def test_trucks_with_no_hours_left_are_busy_even_with_no_time_for_a_trial(planned, monkeypatch):
-    # One far load takes 8 of the 9 hours. The count supposes three near ones.
+    # The far load takes 8 of the 9 hours, and the count takes every load to be a near one.
     far = two_mills(0, 0, fleet={"max_week_hours": 9})
     far = replace(
         far,
@@ -413,6 +414,14 @@ def test_trucks_with_no_hours_left_are_busy_even_with_no_time_for_a_trial(planne
     (entry,) = planned(far).explain(seconds=0)
     assert (entry.mill, entry.cause) == (MILL, "trucks_busy")
     assert "kept home by their drivers' hours" in entry.reason
+
+
+def test_more_trucks_are_estimated_by_the_week_where_drivers_cannot_work_each_day(planned):
+    plan = planned(week(0, 0, 0, demand={(*ORDER, None): 3}, fleet={"max_week_hours": 3}))
+    busy = [replace(entry, cause=BUSY) for entry in plan.shortfall]
+    (entry,) = TruckUse(plan.tactical, plan.routes).with_estimate(busy)
+    assert entry.remedy.startswith("Try 2 more trucks: an estimate, from the 1.0 loads a week")
+    assert plan.is_mended_by(entry.remedy)
 
 
 def test_counting_on_the_shortest_roads_first_changes_no_proof(planned, monkeypatch):
