@@ -32,13 +32,13 @@ def explain(
     """
     week = tactical.instance.week
     budget, findings = Budget(seconds), Findings(week, shortfall)
-    unshared = _count(tactical, findings, budget)
+    _count(tactical, findings, budget)
     if not findings.open:
         return findings.entries()
     use = TruckUse(tactical, routes)
     seen = Unproven(tactical, routes, use, violated, interrupted, budget).findings(findings.open)
     with suppress(OutOfTimeError):
-        _solve(Prover(tactical, budget), findings, seen, unshared)
+        _solve(Prover(tactical, budget), findings, seen)
     for order, short in findings.open.items():
         first = served_before(week, findings, order, week.priorities)
         aside = "" if seen[order].has_room else come_first(week, order, first)
@@ -46,21 +46,16 @@ def explain(
     return use.with_estimate(findings.entries())
 
 
-def _count(tactical: Tactical, findings: Findings, budget: Budget) -> float:
-    """Give causes by minimum cuts. Returns what they prove short of no order in this plan."""
+def _count(tactical: Tactical, findings: Findings, budget: Budget) -> None:
     instance, reach = tactical.instance, tactical.reach
-    unshared: float = 0
     for limit in LIMITS:
         for proof in proofs(instance, reach, limit, findings.open) if findings.open else ():
             if findings.newly_explained(proof.due, proof.short):
                 finding = counted_finding(instance, reach, proof, budget)
-                unshared += share_out(instance, reach, findings, finding, proof)
-    return unshared
+                share_out(instance, reach, findings, finding, proof)
 
 
-def _solve(
-    prover: Prover, findings: Findings, seen: Mapping[Demand, Finding], unshared: float
-) -> None:
+def _solve(prover: Prover, findings: Findings, seen: Mapping[Demand, Finding]) -> None:
     """Prove what the counts could not with the tactical model, first with trucks to spare.
 
     Its lower bounds are for the whole week, so they go to the likeliest orders first.
@@ -75,9 +70,9 @@ def _solve(
         )
         instance = prover.instance if trucks else prover.ample
         least, settled = prover.least_short(instance, prover.reach, backhauls=trucks)
-        bound = less(least, unshared)
+        bound = less(least, findings.unshared)
         if bound > findings.explained:
-            known = total((findings.explained, unshared))
+            known = total((findings.explained, findings.unshared))
             finding, eased = prover.finding(orders, least, known, trucks)
             for order in sorted(orders, key=lambda order: eased.isdisjoint(order[:2])):
                 first = served_before(week, findings, order, week.priorities)

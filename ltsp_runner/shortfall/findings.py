@@ -55,6 +55,7 @@ class Findings:
         self._week, self.short = week, by_order(shortfall)
         self._found: dict[Demand, dict[Finding, float]] = {order: {} for order in self.short}
         self._among: dict[tuple[Demand, Finding], set[Demand]] = {}
+        self.unshared: float = 0  # what is proven short of the week, but of no order in this plan
 
     @property
     def open(self) -> dict[Demand, float]:
@@ -101,7 +102,8 @@ class Findings:
         return claims
 
     def withdraw(self, claims: Iterable[Claim], quantity: float) -> None:
-        """Take the cause from that much of these."""
+        """Take the cause from that much of these, beyond what was proven and not shared out."""
+        self.unshared, quantity = less(self.unshared, quantity), less(quantity, self.unshared)
         for order, finding, part in claims:
             found, taken = self._found[order], min(part, quantity)
             found[finding], quantity = less(found[finding], taken), less(quantity, taken)

@@ -43,11 +43,11 @@ def come_first(week: Week, order: Demand, first: Iterable[Demand]) -> str:
 
 def share_out(
     instance: Instance, reach: Reach, findings: Findings, finding: Finding, proof: Proof
-) -> float:
+) -> None:
     """Give a proven shortage to the last orders first, and to others only what they must lack.
 
-    As much of it as earlier orders took of the same limit has the cause `priority`. Returns what
-    no order was given, since this plan served a later order in place of an earlier one.
+    As much of it as earlier orders took of the same limit has the cause `priority`. Some goes
+    to no order, if this plan served a later one in place of an earlier one.
     """
     week, short = instance.week, findings.newly_explained(proof.due, proof.short)
     shown, first_short = short, min(rank(week, o) for o in proof.due if findings.left(o))
@@ -78,4 +78,4 @@ def share_out(
         findings.prove(replace(finding, cause="priority", why=why), order, lost, proof.due)
         short, yielded = less(short, part), total((yielded, lost))
     findings.withdraw(twice, less(shown - short, once))
-    return short
+    findings.unshared = total((findings.unshared, short))

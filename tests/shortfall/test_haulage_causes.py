@@ -341,6 +341,13 @@ def test_one_load_that_answers_two_proofs_is_proven_short_once(planned):
     assert len(planned(tight).shortfall) == 1
 
 
+def test_an_earlier_order_that_its_bay_holds_back_leaves_the_later_one_its_proof(planned):
+    lake = Mill(name="Lake Mill", opens=at("08:00"), closes=at("08:20"))
+    short_of_wood = two_mills(2, 2, trucks=3, supply={SOURCE: 2})
+    entries = planned(replace(short_of_wood, mills=(Mill(name=MILL), lake))).explain(seconds=0)
+    assert {one.mill: one.cause for one in entries} == {MILL: "priority", lake.name: "mill_hours"}
+
+
 def test_small_lots_that_need_a_truck_each_prove_no_shortage(planned):
     forests = FOREST, "Birch Lake"
     lots = tonnes(
