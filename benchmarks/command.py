@@ -11,7 +11,7 @@ import typer
 
 from benchmarks.measuring import Job, measure_compiled, week_hash
 from benchmarks.store import read_results, still_good, write_results
-from benchmarks.suites import QUICK_SECONDS, SUITES
+from benchmarks.suites import QUICK_SECONDS, SUITES, Suite
 from benchmarks.tables import section
 from benchmarks.trials import Result, Trial
 from benchmarks.weeks import load_week
@@ -50,12 +50,11 @@ def command(
     try:
         Options(time_limit=QUICK_SECONDS if time_limit is None else time_limit, jobs=jobs)
         chosen = _choose(suites or [], _names(weeks), _names(planners), time_limit, jobs, quick)
-        loaded = _load([trial.week for trials in chosen.values() for trial in trials])
-        chosen = {suite: [t for t in chosen[suite] if t.week in loaded] for suite in chosen}
+        loaded = {suite: _load(trials, SUITES[suite]) for suite, trials in chosen.items()}
+        chosen = {suite: [t for t in chosen[suite] if t.week in loaded[suite]] for suite in chosen}
         _require_packages(chosen, drawing=not quick, here=scheduler is None)
-        hashes = {name: week_hash(week) for name, week in loaded.items()}
         kept = {
-            suite: [] if quick else still_good(read_results(_file(suite)), trials, hashes, again)
+            suite: [] if quick else _stored(suite, trials, loaded[suite], again)
             for suite, trials in chosen.items()
         }
         longest = max((t.time_limit for trials in chosen.values() for t in trials), default=0)
@@ -65,7 +64,7 @@ def command(
                 write_results(_file(suite), kept[suite])
             for suite, trials in chosen.items():
                 path = None if quick else _file(suite)
-                results = _run(executor, trials, loaded, kept[suite], path, seconds)
+                results = _run(executor, trials, loaded[suite], kept[suite], path, seconds)
                 typer.echo(f"\n{section(suite, results)}\n")
         if not quick:
             from benchmarks.page import rewrite
@@ -141,8 +140,16 @@ def _choose(
     }
 
 
-def _load(names: Sequence[str]) -> dict[str, Week]:
-    weeks = {name: load_week(name) for name in dict.fromkeys(names)}
+def _stored(
+    suite: str, trials: Sequence[Trial], weeks: Mapping[str, Week], again: bool
+) -> list[Result]:
+    hashes = {name: week_hash(week) for name, week in weeks.items()}
+    return still_good(read_results(_file(suite)), trials, hashes, again)
+
+
+def _load(trials: Sequence[Trial], suite: Suite) -> dict[str, Week]:
+    names = dict.fromkeys(trial.week for trial in trials)
+    weeks = {name: load_week(name, suite.whole_loads) for name in names}
     if absent := [name for name, week in weeks.items() if week is None]:
         typer.echo(f"Leaving out {', '.join(absent)}: set LTRSP_DIR to the folder that has them.")
     return {name: week for name, week in weeks.items() if week}

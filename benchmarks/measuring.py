@@ -7,6 +7,7 @@ import traceback
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from benchmarks.trials import Point, Result, Trial
 from benchmarks.watching import machine, watch
@@ -112,10 +113,19 @@ def judge(result: Result, week: Week, out: Path, start_up_seconds: float) -> tup
         cost=round(verdict.cost.total, 2),
         waiting=round(verdict.cost.waiting + verdict.cost.loader_idle, 2),
         short_loads=sum(miss.loads for miss in verdict.shortfall),
+        delivered=round(sum(row.quantity for row in schedule if row.activity == "unload"), 3),
+        available=_available(week),
         history=_thinned(history),
         day_gaps=tuple(round(day["gap"], 5) for day in record.get("days", ()) if day["loads"]),
         **{name: round(value, 5) for name, value in claims.items() if value is not None},
     ), ""
+
+
+def _available(week: Week) -> float:
+    def of(product: str, amounts: Mapping[Any, float]) -> float:
+        return sum(amount for key, amount in amounts.items() if key[1] == product)
+
+    return round(sum(min(of(p, week.supply), of(p, week.demand)) for p in week.products), 3)
 
 
 def _thinned(history: Sequence[Point]) -> tuple[Point, ...]:

@@ -9,6 +9,7 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
 from typing import Annotated, NamedTuple
@@ -89,12 +90,15 @@ def main(
         for checkout in checkouts:  # so that neither compiles on the clock
             _run(checkout, scratch / "warm", "run", _HERE / "tests" / "examples" / "backhaul")
         for name in weeks.split(","):
-            if (week := load_week(name)) is None:
+            if (week := load_week(name, whole_loads=True)) is None:
                 continue
             folder, flags = scratch / name, ("--time-limit", time_limit, "--seed", seed)
-            with unpacked({n: text.encode() for n, text in week_tables(week).items()}) as source:
+            # The first release takes no shortcuts, and refuses a table that names the setting.
+            tables = week_tables(replace(week, settings=replace(week.settings, shortcuts=True)))
+            with unpacked({name: text.encode() for name, text in tables.items()}) as source:
                 there = _run(checkouts[0], folder, "run", source, *flags)
-                plans[name] = there, _run(checkouts[1], scratch / "plan", "run", source, *flags)
+                here = "run", source, *flags, "--set", "shortcuts=no"
+                plans[name] = there, _run(checkouts[1], scratch / "plan", *here)
             old = load_plan(folder)
             for event, words in _events(old) if name in replan.split(",") else ():
                 command = "replan", folder, "--at", _AT, "--seed", seed, *words

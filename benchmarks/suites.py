@@ -17,6 +17,7 @@ class Suite:
     seeds: tuple[int, ...] = (0,)
     seconds: float = 120.0
     time_limits: Mapping[str, float] = field(default_factory=dict)  # by week, in place of those
+    whole_loads: bool = False  # for real weeks, since the rivals know one payload
 
     def trials(
         self, weeks: Sequence[str], planners: Sequence[str], time_limit: float | None, cores: int
@@ -35,10 +36,12 @@ class Suite:
 
 
 SUITES = {
+    "tonnes": Suite(weeks=REAL, quick_weeks=("W04",)),
     "quality": Suite(
         weeks=(*CASES, *REAL),
         quick_weeks=("case1-one-base", "W01"),
         planners=("search", "paper", "dispatch", "ortools"),
+        whole_loads=True,
     ),
     "branching": Suite(
         weeks=tuple(CASES),

@@ -39,9 +39,26 @@ def section(suite: str, results: Sequence[Result]) -> str:
         return f"This suite is {NOT_MEASURED}."
     found = _Results(suite, results)
     tables = {"quality": _quality, "branching": _branching, "scale": _scale, "seeds": _seeds}
-    tables["delays"] = _delays
+    tables |= {"delays": _delays, "tonnes": _tonnes}
     missing = [f"Weeks {NOT_MEASURED}: {', '.join(found.unmeasured)}."] if found.unmeasured else []
     return "\n\n".join(filter(None, (*tables[suite](found), *missing, _conditions(results))))
+
+
+def _tonnes(found: _Results) -> Iterator[str]:
+    def share(result: Result) -> str:
+        return f"{result.delivered / result.available:.2%}" if result.available else "-"
+
+    figures: dict[str, Show] = {
+        "Supply allows, t": lambda result: f"{result.available:,.0f}",
+        "Delivered, t": lambda result: f"{result.delivered:,.0f}",
+        "Share": share,
+        "Cost": lambda result: f"{result.cost:,.0f}",
+        "Lower bound": _floor,
+        "Above it": _above,
+        "First plan, s": lambda result: f"{result.first_seconds:.1f}",
+    }
+    rows = ([w, *(found.cell(w, "search", show) for show in figures.values())] for w in found.weeks)
+    yield _table("The default method:", ["Week", *figures], rows)
 
 
 def _quality(found: _Results) -> Iterator[str]:

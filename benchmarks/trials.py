@@ -51,6 +51,8 @@ class Result:
     cost: float = 0.0
     waiting: float = 0.0  # of trucks and loaders together
     short_loads: int = 0
+    delivered: float = 0.0  # in the week's unit
+    available: float = 0.0  # of each product, the lesser of its supply and its orders
     history: tuple[Point, ...] = ()
     gap: float | None = None
     day_gaps: tuple[float, ...] = ()

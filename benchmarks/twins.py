@@ -51,7 +51,7 @@ def home_early(week: Week) -> Twin:
 
 def few_loads(week: Week) -> Twin:
     """Nine a day from each forest. A week with few forests allows a fifth over their mean."""
-    mean = sum(week.demand.values()) / len(week.forests) / len(week.days)
+    mean = week.loads_ordered / len(week.forests) / len(week.days)
     most = max(9, math.ceil(1.2 * mean))
     rule = f"""subject to Few_Loads {{f in FORESTS, d in DAYS}}:
         sum {{(f, p) in SUPPLIES, m in SENT_TO[f, p, d]}} Loads[f, m, p, d] <= {most};"""
@@ -104,7 +104,9 @@ def forest_fee(week: Week) -> Twin:
 def less_supply(week: Week) -> Twin:
     """A limit across the week, on each forest's product."""
     rule = """subject to Less_Supply {(f, p) in SUPPLIES}:
-        sum {d in DAYS, m in SENT_TO[f, p, d]} Loads[f, m, p, d] <= ceil(0.8 * supply[f, p]);"""
+        sum {d in DAYS, m in SENT_TO[f, p, d]}
+            (if weighed = 1 then Amount[f, m, p, d] else Loads[f, m, p, d])
+     <= ceil(0.8 * supply[f, p]);"""
     supply = {key: math.ceil(0.8 * loads) for key, loads in week.supply.items()}
     return Twin(rule, replace(week, supply=supply))
 

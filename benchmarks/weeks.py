@@ -14,8 +14,12 @@ SYNTHETIC = {f"synthetic-{loads}": loads for loads in (300, 600, 1200, 2500, 600
 OWN_BASES = "case2-own-bases"  # each of its trucks has a base of its own
 
 
-def load_week(name: str) -> Week | None:
-    """The week, or None for a real one while LTRSP_DIR is not set."""
+def load_week(name: str, whole_loads: bool = False) -> Week | None:
+    """The week, or None for a real one while LTRSP_DIR is not set.
+
+    A real week is in tonnes, with Canada's limits on drivers' hours. The first release and the
+    rivals know neither, nor shortcuts: `whole_loads` gives the problem that they solve.
+    """
     if name in CASES:
         return read_case(*CASES[name])
     if name in SYNTHETIC:
@@ -26,7 +30,8 @@ def load_week(name: str) -> Week | None:
         names = ", ".join((*CASES, *REAL, *SYNTHETIC, OWN_BASES))
         raise InputError(f'There is no week "{name}". The weeks are {names}.')
     folder = os.environ.get("LTRSP_DIR")
-    return read_week(Path(folder) / f"{name}.json") if folder else None
+    settings = {"payload": "40", "shortcuts": "no"} if whole_loads else {"hours_rules": "canada"}
+    return read_week(Path(folder) / f"{name}.json", settings) if folder else None
 
 
 def _synthetic(loads: int) -> Week:

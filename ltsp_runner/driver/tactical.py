@@ -20,7 +20,7 @@ from ltsp_runner.driver.tactical_data import (
 )
 from ltsp_runner.engines import dat
 from ltsp_runner.engines.changes import changes_in
-from ltsp_runner.engines.interface import Column, Outcome, Request, Source, Values
+from ltsp_runner.engines.interface import Column, Index, Outcome, Request, Source, Values
 from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.errors import NoPlanError
 from ltsp_runner.instance import Instance
@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 _VARIABLES = ("Loads", "Stock", "Short", "Week_Short", "Works", "By_Loader", "Empty_Minutes")
 _GAP = 1e-4
 _MANY_HAULS = 1500  # above this, the solver gets a start
+_MANY_WEIGHED_HAULS = 100  # the same with amounts, whose remainders make the model far harder
 _RELAXING_SECONDS = 5.0
 
 
@@ -69,7 +70,8 @@ class Tactical:
         caps = {haul_index(self._ids, haul): loads for haul, loads in (most or {}).items()}
         name = "tactical_backhauls" if backhauls else "tactical"
         with self._load(name, backhauls, dat.indexed_param("most_loads", caps)) as (model, data):
-            start = self._rounded(model, seconds) if len(self.reach.hauls) > _MANY_HAULS else None
+            many = _MANY_WEIGHED_HAULS if self.instance.week.weighed else _MANY_HAULS
+            start = self._rounded(model, seconds) if len(self.reach.hauls) > many else None
             seconds = max(0.0 if start else seconds / 2, deadline - time.monotonic())
             values = start.values if start else None
             request = Request(seconds=seconds, gap=_GAP, seed=self.model.seed, start=values)
@@ -186,28 +188,33 @@ class Tactical:
             yield model, data
 
     def _fixing(self, routes: Sequence[Route], seconds: float) -> Request:
-        fixed: Values = {
-            **(
-                {"Amount": self._indexed(quantities_of(routes))}
-                if self.instance.week.weighed
-                else {}
-            ),
+        fixed: dict[str, Mapping[Index, float]] = {
             "Loads": self._indexed(hauls_of(routes)),
             "By_Loader": {(self._ids[f], day): n for (f, day), n in loader_loads(routes).items()},
         }
+        if self.instance.week.weighed:
+            fixed["Amount"] = self._indexed(quantities_of(routes))
         return Request(seconds=seconds, gap=1.0, fixed=fixed)
 
-    def _indexed(self, values: Mapping[Haul, float]) -> dict[tuple[str | int, ...], float]:
+    def _indexed(self, values: Mapping[Haul, float]) -> dict[Index, float]:
         return {haul_index(self._ids, haul): value for haul, value in values.items()}
 
     def _rounded(self, model: "LoadedModel", seconds: float) -> Outcome | None:
-        """Loads on the hauls that the relaxation uses, for a solver that would take too long."""
-        relaxed = model.solve(Request(seconds=max(seconds, _RELAXING_SECONDS), relax=True))
+        """Loads on the hauls that the relaxation uses, for a solver that would take too long.
+
+        With amounts, only the loads that it leaves fractional are free, as in RENS (Berthold 2014).
+        """
+        weighed, longer = self.instance.week.weighed, max(seconds, _RELAXING_SECONDS)
+        relaxed = model.solve(Request(seconds=longer, relax=True, vertex=weighed))
         if relaxed.status != "optimal":
             return None
         used, by_loader = (relaxed.values.get(name, {}) for name in ("Loads", "By_Loader"))
         hauls = (haul_index(self._ids, haul) for haul in self.reach.hauls)
-        held: dict[Column, float] = {("Loads", h): 0 for h in hauls if used.get(h, 0) < 0.01}
+        held: dict[Column, float] = {
+            ("Loads", haul): whole
+            for haul in hauls
+            if abs(used.get(haul, 0) - (whole := round(used.get(haul, 0)) * weighed)) < 0.01
+        }
         for index, loads in by_loader.items():
             if loads >= max(1, self.instance.stations[self._ids.name(index[0])].min_loads) - 0.01:
                 held["Works", index] = 1

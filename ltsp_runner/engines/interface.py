@@ -31,6 +31,7 @@ class Request:
     seed: int = 0  # with 0, AMPL's drivers keep their own
     threads: int = 1
     relax: bool = False  # solve the linear relaxation
+    vertex: bool = False  # and give a basic solution of it, in which few values are fractional
     fixed: Values = field(default_factory=dict)  # every entry of each variable named here
     held: Mapping[Column, float] = field(default_factory=dict)  # single entries that are fixed
     start: Values | None = None  # a warm start: a whole solution, as an `Outcome` gives it

@@ -54,3 +54,10 @@ def test_slack_is_summed_only_over_weeks_with_both_plans(made_up):
     text = section("delays", results)
     assert "| All | 1,000 to 1,020 (+2.0%) | 4.0 to 1.0 (-75.0%) |" in text
     assert "Weeks without both plans: W01." in text
+
+
+def test_tonnes_are_set_against_what_supply_allows(made_up):
+    result = made_up(cost=1030, floor=1000, delivered=1990, available=2000)
+    assert "| W04 | 2,000 | 1,990 | 99.50% | 1,030 | 1,000 | 3.0% | 1.5 |" in section(
+        "tonnes", [result]
+    )
