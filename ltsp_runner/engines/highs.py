@@ -31,7 +31,10 @@ def solve(program: Program, request: Request, start: Floats | None) -> Answer:
         if program.integer.any():
             options = {"mip_lp_solver": "ipm"}
         else:
-            options = {"solver": "ipm", "run_crossover": "off" if request.relax and not request.vertex else "on"}
+            options = {
+                "solver": "ipm",
+                "run_crossover": "off" if request.relax and not request.vertex else "on",
+            }
     for attempt in (options, {}) if options else ({},):
         highs = _build(program, request, start, deadline, attempt)
         if (so_far := _run(highs, deadline)) is not None:

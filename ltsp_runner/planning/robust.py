@@ -65,7 +65,7 @@ def _plan_again(
         else:
             why = "there was no time for it. Raise --time-limit."
     except NoPlanError as error:
-        why, run.best = f"there was no plan with it. {error}", None
+        why, run.best = f"there was no plan with it. {error}".replace(f" {_INTERRUPTED}", ""), None
     finally:
         tight, tight_files, tight_history = run.best, run.files, run.history
         run.best, run.files, run.history = plain, files, history

@@ -39,7 +39,10 @@ def divided(
         _divide_supply(state, views, random)
         _divide_orders(views, random)
         _divide_shares(state, views, random)
-        _divide_hours(state, shares, random)
+    if len(views) > 1 and state.stops["links_days"].any():
+        thread = np.argmax([view.scratch["owns"][: len(state.sites)] for view in views], axis=0)
+        _divide_rests(state, thread, random)
+        _divide_weeks(state, thread, random)
     if state.parameters["counting"]:
         share_out(views, shares, random)
     return views
@@ -105,18 +108,11 @@ def _divide_shares(
                 fleet["max_loads"] = fleet["carried"]
 
 
-def _divide_hours(state: SearchState, shares: Sequence[Any], random: np.random.Generator) -> None:
-    """Fix when each rest between two threads' days begins, and split the week's spare minutes."""
-    if not state.stops["links_days"].any():
-        return
+def _divide_rests(state: SearchState, thread: Any, random: np.random.Generator) -> None:
+    """Fix when each rest between two threads' days begins. `thread` has each day's."""
     routes = state.routes.reshape(len(state.sites), -1)
-    vehicles, thread = state.stops[routes["vehicle"]], np.zeros(len(routes), int)
-    for number, days in enumerate(shares):
-        thread[days] = number
-    works, rest = (
-        routes["back"] >= 0,
-        vehicles["min_rest"].max(axis=0, where=vehicles["longest"] > 0, initial=0),
-    )
+    vehicles, works = state.stops[routes["vehicle"]], routes["back"] >= 0
+    rest = vehicles["min_rest"].max(axis=0, where=vehicles["longest"] > 0, initial=0)
     for day in np.flatnonzero(thread[:-1] != thread[1:]):
         # Each end of this span leaves one of the two days all of its hours, or all that it has.
         earliest = vehicles["first"][day + 1] + MIDNIGHT - rest
@@ -131,8 +127,16 @@ def _divide_hours(state: SearchState, shares: Sequence[Any], random: np.random.G
         begins = (low + part * (high - low)).astype(int)
         routes["not_after"][day] = np.where(rest > 0, begins, NEVER)
         routes["not_before"][day + 1] = np.where(rest > 0, begins + rest - MIDNIGHT, 0)
-    minutes = np.where(works, routes["back"] - routes["leaves"], 0)
+
+
+def _divide_weeks(state: SearchState, thread: Any, random: np.random.Generator) -> None:
+    """Threads take turns at each driver's spare minutes, and take what their days could hold."""
+    routes = state.routes.reshape(len(state.sites), -1)
+    vehicles = state.stops[routes["vehicle"]]
+    minutes = np.where(routes["back"] >= 0, routes["back"] - routes["leaves"], 0)
     limit = vehicles["max_week"].min(axis=0, where=vehicles["longest"] > 0, initial=NEVER)
-    owners = random.integers(len(shares), size=len(limit))
-    routes["held_back"] = np.where(thread[:, None] == owners, 0, limit - minutes.sum(axis=0))
+    left = spare = limit - minutes.sum(axis=0)
+    for days in (thread == number for number in random.permutation(np.unique(thread))):
+        taken = np.minimum(left, np.maximum(0, vehicles["longest"] - minutes)[days].sum(axis=0))
+        routes["held_back"][days], left = spare - taken, left - taken
     routes["known_minutes"] = minutes

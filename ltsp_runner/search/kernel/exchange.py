@@ -227,13 +227,8 @@ def _gaps_worth(state: SearchState, route: Record) -> float:
 @merged
 def vary_route(state: SearchState, move: int, threshold: float) -> float:
     """Change a source, a loader or the order of one route's stops, and time it again."""
-    parameters, scratch, stops, draft = (
-        state.parameters,
-        state.scratch,
-        state.stops,
-        state.drafts[0],
-    )
-    route = state.routes[any_route(parameters, scratch)]
+    parameters, scratch, stops = state.parameters, state.scratch, state.stops
+    route, draft = state.routes[any_route(parameters, scratch)], state.drafts[0]
     if route.count == 0 or route.kept:
         return INFEASIBLE
     copy_route(route, draft)

@@ -46,20 +46,12 @@ def _minutes(route: Record) -> int:
 
 @compiled
 def _beside_other_days(state: SearchState, route: Record) -> tuple[int, int, int]:
-    vehicle, own, apart = (
-        state.stops[route.vehicle],
-        state.routes[route.id],
-        state.parameters.routes_a_day,
-    )
-    days, first, last, reach = (
-        len(state.sites),
-        own.not_before,
-        own.not_after,
-        2 + vehicle.min_rest // MIDNIGHT,
-    )
-    for day in range(
-        max(0, route.day - reach + 1), min(days, route.day + reach) if vehicle.min_rest else 0
-    ):
+    """The first time to leave, the last to be back, and the minutes that are left of the week."""
+    vehicle, own = state.stops[route.vehicle], state.routes[route.id]
+    days, apart = len(state.sites), state.parameters.routes_a_day
+    first, last = own.not_before, own.not_after
+    reach = 1 + vehicle.min_rest // MIDNIGHT if vehicle.min_rest else 0  # in days
+    for day in range(max(0, route.day - reach), min(days, route.day + reach + 1)):
         other = state.routes[route.id + (day - route.day) * apart]
         if state.scratch.owns[day] and 0 <= other.back < NEVER:
             if day < route.day:
@@ -68,10 +60,8 @@ def _beside_other_days(state: SearchState, route: Record) -> tuple[int, int, int
                 last = min(last, _leaves(other) - vehicle.min_rest + (day - route.day) * MIDNIGHT)
     if vehicle.max_week >= NEVER:
         return first, last, NEVER
-    busiest = 0
-    for start in range(
-        max(0, route.day - WEEK_DAYS + 1), min(route.day, max(0, days - WEEK_DAYS)) + 1
-    ):
+    busiest, last_start = 0, min(route.day, max(0, days - WEEK_DAYS))
+    for start in range(max(0, route.day - WEEK_DAYS + 1), last_start + 1):
         minutes = 0
         for day in range(start, min(days, start + WEEK_DAYS)):
             other = state.routes[route.id + (day - route.day) * apart]

@@ -34,15 +34,13 @@ def _amount(
     state: SearchState, route: Record, source: int, order: int, need: int, space: int
 ) -> tuple[int, int]:
     """What a new load in that route would hold, and how much more it would deliver."""
-    supply, today = (
-        state.supplies[source],
-        state.orders[order - state.parameters.sources, route.day],
-    )
+    supply, days = state.supplies[source], state.orders[order - state.parameters.sources]
+    today = days[route.day]
     least, most = load_limits(state.stops, route.vehicle, source)
     give, order_give = supply[min(route.day, len(supply) - 1)].give, today.give
     for day in range(len(state.sites) if state.stops[order].undated else 0):
         if day != route.day and state.scratch.owns[day] and today.most - today.loads >= least:
-            order_give += state.orders[order - state.parameters.sources, day].give
+            order_give += days[day].give
     return fitting_amount(spare_on(supply, route.day), need, space, give, order_give, least, most)
 
 
@@ -63,10 +61,8 @@ def _rank_place(
     """Keep a place among the `most` that rank best, and return how many there now are."""
     at = min(count, most - 1)
     while at > 0 and scratch.place_rank[at - 1] > rank:
-        scratch.place_rank[at], scratch.place[at] = (
-            scratch.place_rank[at - 1],
-            scratch.place[at - 1],
-        )
+        scratch.place[at] = scratch.place[at - 1]
+        scratch.place_rank[at] = scratch.place_rank[at - 1]
         scratch.place_price[at] = scratch.place_price[at - 1]
         at -= 1
     scratch.place_rank[at], scratch.place_price[at], scratch.place[at] = rank, price, code
@@ -158,12 +154,8 @@ def insert(state: SearchState, order: int, budget: float, places: int, noise: fl
                 draft.amount[at] = _amount(state, route, source, order, need, space)[0]
             measure(state, draft)
             price = scratch.place_price[number]
-            hope = (
-                route.driving
-                + route.waiting
-                + idle_cost(stops, state.bookings, draft)
-                + parameters.change_cost
-            )
+            hope = route.driving + route.waiting + parameters.change_cost
+            hope += idle_cost(stops, state.bookings, draft)
             if price + draft.driving - hope - route.prices - scratch.penalty > best_change:
                 continue
             price += book(state, route, -1)
