@@ -113,7 +113,7 @@ def judge(result: Result, week: Week, out: Path, start_up_seconds: float) -> tup
         cost=round(verdict.cost.total, 2),
         waiting=round(verdict.cost.waiting + verdict.cost.loader_idle, 2),
         short_loads=sum(miss.loads for miss in verdict.shortfall),
-        delivered=round(sum(row.quantity for row in schedule if row.activity == "unload"), 3),
+        delivered=round(sum(row.amount or 1 for row in schedule if row.activity == "unload"), 3),
         available=_available(week),
         history=_thinned(history),
         day_gaps=tuple(round(day["gap"], 5) for day in record.get("days", ()) if day["loads"]),

@@ -60,19 +60,23 @@ def fitted_margins(
             return margins
         mills = short - allowed
         feeding = [one for one in plain.driver_shifts if any(r.origin in mills for r in one.rows)]
-        smaller = _eased(instance, margins, feeding, wholly=trial >= 2)
+        smaller = _eased(instance, plain, margins, feeding, wholly=trial >= 2)
         if smaller == margins:  # the trucks are wanted elsewhere
-            smaller = _eased(instance, margins, plain.driver_shifts, wholly=False)
+            smaller = _eased(instance, plain, margins, plain.driver_shifts, wholly=False)
         margins = smaller
-    return _eased(instance, margins, plain.driver_shifts, wholly=True)
+    return _eased(instance, plain, margins, plain.driver_shifts, wholly=True)
 
 
 def _eased(
-    instance: Instance, margins: Margins, drivers: Iterable[DriverShift], wholly: bool
+    instance: Instance,
+    plain: Verdict,
+    margins: Margins,
+    drivers: Iterable[DriverShift],
+    wholly: bool,
 ) -> Margins:
     """Halve the margins that are more than these drivers leave, or cut them to what they leave."""
-    step, smaller = instance.step, dict(margins)
-    for deadline in (one for driver in drivers for one in deadlines(instance, driver)):
+    step, smaller, shifts = instance.step, dict(margins), plain.driver_shifts
+    for deadline in (one for driver in drivers for one in deadlines(instance, driver, shifts)):
         if (margin := margins.get(deadline.owner, 0)) > deadline.slack:
             left = deadline.slack if wholly else max(deadline.slack, margin // 2)
             smaller[deadline.owner] = min(smaller[deadline.owner], left // step * step)
@@ -91,7 +95,8 @@ def _trial(
     too_late = {
         (driver.day, driver.truck)
         for driver in plain.driver_shifts
-        if any(one.slack < margins.get(one.owner, 0) for one in deadlines(instance, driver))
+        for deadline in deadlines(instance, driver, plain.driver_shifts)
+        if deadline.slack < margins.get(deadline.owner, 0)
     }
     if not too_late:
         return plain

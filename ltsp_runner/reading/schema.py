@@ -207,7 +207,9 @@ LAYOUTS: Mapping[str, Layout] = {
         "max_hours": Column(HOURS, f"The longest that a driver is out in a day. {_PRESET}"),
         "max_driving_hours": Column(HOURS, f"For each driver and day. {_PRESET}", since=2),
         "min_rest_hours": Column(
-            HOURS, f"From a driver's return until that driver next leaves. {_PRESET}", since=2
+            Number(most=7 * 24, unit="hours"),
+            f"From a driver's return until that driver next leaves. {_PRESET}",
+            since=2,
         ),
         "max_week_hours": Column(
             Number(most=7 * 24, unit="hours"),

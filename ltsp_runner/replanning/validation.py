@@ -16,6 +16,7 @@ from ltsp_runner.driver.network import ARC_KINDS, Arc, Node
 from ltsp_runner.driver.sltsp_data import Terms, day_data, rules_needed
 from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.driver.tactical_data import Lost
+from ltsp_runner.driver.tightenings import tightenings
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.interface import Request, Source
 from ltsp_runner.engines.model_solver import ModelSolver
@@ -50,6 +51,7 @@ class Validator:
         self, tactical: Tactical, daily: ModelSolver, duties: Sequence[Duty], now: int
     ) -> None:
         self._tactical, self._daily, self._now = tactical, daily, now
+        self._edited = tightenings(tactical.instance, daily)
         self._happened = {
             (row.day, row.truck, row.shift, row.start) for d in duties for row in d.done
         }
@@ -69,7 +71,7 @@ class Validator:
             )
         objective, violated, files = 0.0, list[str](), dict[str, str]()
         tight, instance = {}, Instance.of(week, 1)
-        allowed = allowances(instance, works_in(verdict))
+        allowed = allowances(instance, works_in(verdict), edited=self._edited)
         for day in week.days:
             drivers = tuple(driver for driver in verdict.driver_shifts if driver.day == day)
             if (day, drivers) not in self._days:

@@ -133,6 +133,7 @@ class Search:
             return self
         instance, truck = self._encoding.instance, self._encoding.drivers[0].vehicle
         minute = truck.driving_cost or truck.waiting_cost or instance.loader_cost or 1.0
+        minute *= parameters.weighed_heat if instance.week.weighed else 1
         cooling = parameters.last_temperature / parameters.first_temperature
         done, pace = 0, 4
         with ThreadPoolExecutor(parameters.threads) as threads:

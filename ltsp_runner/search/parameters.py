@@ -57,9 +57,9 @@ class SearchParameters:
     noise_minutes: float = 30.0  # of loaders' idle time, added at random in ranking the places
 
     # These apply only in a weighed week.
+    weighed_heat: float = 0.45  # of both temperatures: a hot search splits loads, and few rejoin
     any_size_rate: float = 0.02  # a recreate places loads by cost alone, and not the fullest first
-    drop_rate: float = 1.0  # it tries to do without its last load, by filling others up
-    rebalance_rate: float = 0.02  # an exchange that upsets amounts is timed all the same
+    rebalance_rate: float = 0.2  # an exchange that upsets amounts is timed all the same
     remainder_penalty: float = 0.08  # for any shortfall, so that a small one is worth a trip
 
     # Penalties are multiples of the instance's shortfall cost.

@@ -15,7 +15,7 @@ from ltsp_runner.delays.simulation import simulate
 from ltsp_runner.delays.variation import Variation
 from ltsp_runner.instance import Instance
 from ltsp_runner.planning import planner, robust
-from ltsp_runner.planning.margins import sized_margins
+from ltsp_runner.planning.margins import fitted_margins, sized_margins
 from ltsp_runner.planning.planner import plan_robustly
 from ltsp_runner.storing.week_tables import week_tables
 from ltsp_runner.week import Fleet, Opening
@@ -144,6 +144,17 @@ def test_a_weighed_night_keeps_slack_before_a_rest_and_before_a_window_that_open
     assert (plan.status, plan.cost.total, plan.week) == ("complete", pytest.approx(280), week)
     assert plan.notes[0].startswith("Slack kept")
     assert min(risk.deadline.slack for risk in simulate(week, plan.schedule).risks) >= 20
+
+
+def test_a_margin_is_eased_to_what_a_rest_leaves():
+    week = small_week(  # the driver is out from 06:00 to 08:40, and so has 20 minutes to spare
+        demand={("River Mill", "spruce", day): 1 for day in (1, 2)},
+        mill={"opens": at("08:00"), "closes": at("08:20")},
+        fleet={"min_rest_hours": 21},
+        settings={"days": 2, "lunch_minutes": 0},
+    )
+    plain = check_schedule(week, planner.plan_week(week, OPTIONS).schedule)
+    assert fitted_margins(week, plain, {("driver", "Depot"): 40}, 5, 0) == {("driver", "Depot"): 20}
 
 
 def test_a_plan_with_slack_that_delivers_less_is_refused(monkeypatch):

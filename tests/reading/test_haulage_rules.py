@@ -87,7 +87,7 @@ def test_shortcuts_are_on_unless_the_setting_says_no(read):
         ("fleets", "min_loads,max_loads", "6,5", "6 is more than max_loads, 5"),
         ("fleets", "max_driving_hours", "0", "0 hours allows no work"),
         ("fleets", "max_driving_hours", "780", "is over the most, 24"),
-        ("fleets", "min_rest_hours", "36", "is over the most, 24"),
+        ("fleets", "min_rest_hours", "600", "is over the most, 168"),
         ("fleets", "max_week_hours", "0", "0 hours allows no work"),
         ("fleets", "max_week_hours", "169", "is over the most, 168"),
         ("fleets", "min_rest_hour", "10", 'Did you mean "min_rest_hours"?'),

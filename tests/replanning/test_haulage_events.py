@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import pytest
 from checking.hand_schedules import BACK, HAUL, HOME, LOAD, OUT, UNLOAD, drive, weigh
+from probing.steering import edited_models
 from replanning.hand_plans import LAKE, MINUTE, PINE, RIVER, after, day_of, plan_of, two_mills
 from weeks import at, roads, small_week
 
-from ltsp_runner import Options
+from ltsp_runner import Options, plan_week
 from ltsp_runner.replanning.news import News
 from ltsp_runner.replanning.replanner import replan
 from ltsp_runner.week import Fleet
@@ -155,3 +156,12 @@ def test_a_truck_held_up_where_its_shortcut_passes_its_own_yard_waits_there_for_
     assert "10:40 empty Pine Hill" in day_of(second)
     assert (second.status, second.cost.total) == ("complete", pytest.approx(260 * MINUTE))
     assert second.objective == pytest.approx(second.cost.total)
+
+
+def test_a_week_that_an_edit_shortens_is_kept_after_an_event(tmp_path):
+    limit = "<= max_week[b]"
+    models = edited_models(tmp_path, "sltsp/driver_rest.mod", limit, f"{limit} - 400")
+    week = small_week(trucks=3, demand=DAILY, fleet={"max_week_hours": 10}, settings={"days": 2})
+    old = plan_week(week, Options(models=models, gap=0.3))  # 200 minutes hold one trip of 160
+    new = after(old, "04:00", models, broken=[delivered(old)[0][1]])
+    assert len({truck for _, truck, _, _ in delivered(new)}) == 2

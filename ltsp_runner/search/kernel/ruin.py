@@ -143,7 +143,7 @@ def _recreate(state: SearchState, change: float, threshold: float) -> float:
             budget, stop = 0.0, state.stops[order]
             if order_cost(parameters, state.orders[order - parameters.sources], stop) == 0:
                 continue
-            if turn >= count or (left == 1 and uniform(scratch) < parameters.drop_rate):
+            if turn >= count or left == 1:  # fuller loads may do without this one
                 change, scratch.any_size = change + balance(state, stop.product), False
         elif parameters.shares or parameters.reserves:
             budget = 0.0  # a load may then gain more than its shortfall
