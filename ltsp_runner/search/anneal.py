@@ -13,6 +13,7 @@ from ltsp_runner.search.arrays import empty_state
 from ltsp_runner.search.drivers import Past, drivers_of
 from ltsp_runner.search.encoding import Encoding
 from ltsp_runner.search.kernel import loop
+from ltsp_runner.search.kernel.quantities import undo
 from ltsp_runner.search.kernel.state import MOST_PLACES
 from ltsp_runner.search.limits import steer_weights
 from ltsp_runner.search.orders import Order
@@ -124,7 +125,7 @@ class Search:
                     failures = 0
                     continue
                 if inserted:
-                    loop.undo_insertion(state)
+                    undo(state)
                 failures += 1 if inserted or failures else tries
 
     def anneal(self) -> "Search":

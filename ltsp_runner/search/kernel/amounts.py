@@ -6,7 +6,7 @@ grows, another from the same source shrinks, another for that one's order grows,
 a source has wood to spare or an order can do with less.
 """
 
-from ltsp_runner.search.kernel.jit import compiled, inlined
+from ltsp_runner.search.kernel.jit import compiled, entry_point, inlined
 from ltsp_runner.search.kernel.quantities import (
     count_amount,
     load_limits,
@@ -38,7 +38,7 @@ def refit(stops: Record, route: Record, start: int, end: int) -> None:
         route.amount[at] = min(max(route.amount[at], least), most)
 
 
-@compiled
+@entry_point
 def balance(state: SearchState, product: int) -> float:
     """Set the amounts of this thread's loads of a product. Returns the change in cost."""
     count, change = _gather(state, product), 0.0

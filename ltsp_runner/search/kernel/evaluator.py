@@ -16,7 +16,7 @@ from ltsp_runner.search.kernel.counters import (
     service_list,
 )
 from ltsp_runner.search.kernel.hours import hours_left, is_rested
-from ltsp_runner.search.kernel.jit import compiled, inlined, merged
+from ltsp_runner.search.kernel.jit import compiled, entry_point, inlined, merged
 from ltsp_runner.search.kernel.labels import (
     HOME,
     LUNCH,
@@ -73,7 +73,7 @@ def waiting_cost(vehicle: Record, route: Record) -> float:
     return float(vehicle.waiting_cost * (route.back - route.leaves - route.length - lunch))
 
 
-@compiled
+@entry_point
 def evaluate(state: SearchState, route: Record, budget: float) -> float:
     """Time a measured route that has no bookings, and return what it would add to the cost.
 

@@ -4,7 +4,7 @@ from ltsp_runner.search.kernel.amounts import balance, fitting_amount
 from ltsp_runner.search.kernel.costs import book, idle_cost
 from ltsp_runner.search.kernel.counters import cost_of_drives, cost_of_load
 from ltsp_runner.search.kernel.evaluator import evaluate, measure
-from ltsp_runner.search.kernel.jit import compiled, inlined
+from ltsp_runner.search.kernel.jit import compiled, entry_point, inlined
 from ltsp_runner.search.kernel.quantities import (
     forest_cost,
     load_limits,
@@ -133,7 +133,7 @@ def _shortlist(state: SearchState, order: int, most: int, unused: bool, noise: f
     return count
 
 
-@compiled
+@entry_point
 def insert(state: SearchState, order: int, budget: float, places: int, noise: float) -> float:
     """Add a load for an order in the cheapest of the places tried, if that is within the budget."""
     parameters, scratch, stops = state.parameters, state.scratch, state.stops

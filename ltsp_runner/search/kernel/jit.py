@@ -15,8 +15,8 @@ _FOLDER = cache_folder()
 
 
 def entry_point(function: Function) -> Function:
-    """A compiled function that Python calls."""
-    return cast(Function, _jit(function, nogil=True))
+    """A compiled function that Python calls, as other compiled code may."""
+    return compiled(function, nogil=True, no_cpython_wrapper=False)
 
 
 def merged(function: Function) -> Function:
@@ -39,7 +39,7 @@ def compiled(function: Function, **options: bool) -> Function:
     numba would compile it again for each constant or width of integer that it is passed, so
     arguments are widened first. That halves the wait on the first run.
     """
-    inner = _jit(function, no_cpython_wrapper=True, **options)
+    inner = _jit(function, **{"no_cpython_wrapper": True, **options})
     if not numba.config.DISABLE_JIT:
         template = inner.get_call_template
         inner.get_call_template = lambda args, keywords: template(

@@ -1,4 +1,7 @@
-"""The compiled functions that the annealing calls from Python."""
+"""What the annealing calls from Python.
+
+Entering and inserting are left uncompiled: each would compile the evaluator once more.
+"""
 
 import math
 
@@ -30,19 +33,39 @@ from ltsp_runner.search.kernel.state import (
 )
 
 
-@entry_point
 def enter_route(state: SearchState, number: int, timed: bool) -> float:
     """Enter a route that the state does not count yet, and return what it adds to the cost.
 
     One that is not timed is timed now, and loses its last loads until it is feasible.
     """
+    while not timed:
+        _measure_route(state, number)
+        if evaluate(state, state.routes[number], INFEASIBLE / 2) < INFEASIBLE:
+            break
+        state.routes["count"][number] -= 2
+    return _enter_route(state, number, timed)
+
+
+def insert_load(state: SearchState, row: int, places: int, noise: float) -> bool:
+    """Add one load for that order, or fill its loads up, if that lowers the cost."""
+    state.scratch["changed_count"], order = 0, int(state.parameters["sources"]) + row
+    if state.parameters["weighed"] and balance(state, int(state.stops["product"][order])) < 0:
+        return True
+    if insert(state, order, -1e-6, places, noise) < 0:
+        return True
+    undo(state)
+    return False
+
+
+@entry_point
+def _measure_route(state: SearchState, number: int) -> None:
+    measure(state, state.routes[number])
+
+
+@entry_point
+def _enter_route(state: SearchState, number: int, timed: bool) -> float:
     route = state.routes[number]
-    if not timed:
-        measure(state, route)
-        while evaluate(state, route, INFEASIBLE / 2) >= INFEASIBLE:
-            route.count -= 2
-            measure(state, route)
-    elif not route.kept and 0 <= route.back < NEVER:
+    if timed and not route.kept and 0 <= route.back < NEVER:
         measure(state, route)
         route.waiting = waiting_cost(state.stops[route.vehicle], route)
     return enter(state, route, 1)
@@ -95,23 +118,6 @@ def recount(state: SearchState) -> None:
     for counter in state.counters:
         counter.excess = excess(counter)
         state.scratch.penalty += 0.0 if counter.is_wall else counter.weight * counter.excess
-
-
-@entry_point
-def insert_load(state: SearchState, row: int, places: int, noise: float) -> bool:
-    """Add one load for that order, or fill its loads up, if that lowers the cost."""
-    state.scratch.changed_count, order = 0, state.parameters.sources + row
-    if state.parameters.weighed and balance(state, state.stops[order].product) < 0:
-        return True
-    if insert(state, order, -1e-6, places, noise) < 0:
-        return True
-    undo(state)
-    return False
-
-
-@entry_point
-def undo_insertion(state: SearchState) -> None:
-    undo(state)
 
 
 @entry_point

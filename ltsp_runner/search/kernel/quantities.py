@@ -2,7 +2,7 @@
 
 from ltsp_runner.instance import UNDER_WEIGHT
 from ltsp_runner.search.kernel.costs import book, uses_loader
-from ltsp_runner.search.kernel.jit import compiled, inlined
+from ltsp_runner.search.kernel.jit import compiled, entry_point, inlined
 from ltsp_runner.search.kernel.state import Record, SearchState, copy_route
 
 
@@ -143,7 +143,7 @@ def enter(state: SearchState, route: Record, sign: int) -> float:
     return tally(state, route, 0, route.count, sign) + book(state, route, sign)
 
 
-@compiled
+@entry_point
 def undo(state: SearchState) -> None:
     """Put back the routes that were changed since `changed_count` was last 0."""
     changed = state.drafts[2 : 2 + state.scratch.changed_count]
