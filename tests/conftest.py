@@ -20,13 +20,12 @@ from ltsp_runner.planning.workers import Workers
 
 _MOST_PROCESSES = 4  # each starts workers of its own
 _COMPILER = "LTSP_TESTS_COMPILER"  # a variable with the id of the process that compiles the search
-_NO_SEARCH = {
-    "checking",
-    "engines",
-    "reading",
-    "test_daily_optimum.py",
-    "test_daily_constraints.py",
+_NO_SEARCH = {  # folders and files whose tests can run while the search is compiled
+    *("checking", "engines", "reading", "reports", "storing"),
+    *("test_daily_optimum.py", "test_daily_constraints.py", "test_executors.py", "test_replay.py"),
+    *("test_promises.py", "test_start.py", "test_windows.py"),
 }
+_SEARCH = {"test_rule_files.py", "test_own_rules.py"}  # in those folders, all the same
 _OWN_WORKERS = {"test_faults.py", "test_first_run.py", "test_windows.py"}
 
 
@@ -69,14 +68,15 @@ def pytest_collection_modifyitems(items):
 
 
 def pytest_runtest_setup(item):
-    while _may_search(item) and psutil.pid_exists(int(os.environ.get(_COMPILER, -1))):
-        time.sleep(0.2)
-    if _may_search(item):
+    """Wait for the search if the test needs it. The first process always does, to free a core."""
+    if _may_search(item) or os.environ.get("PYTEST_XDIST_WORKER") == "gw0":
+        while psutil.pid_exists(int(os.environ.get(_COMPILER, -1))):
+            time.sleep(0.2)
         os.environ.pop(_COMPILER, None)
 
 
 def _may_search(item):
-    return item.path.parent.name not in _NO_SEARCH and item.path.name not in _NO_SEARCH
+    return item.path.name in _SEARCH or _NO_SEARCH.isdisjoint(item.path.parts[-2:])
 
 
 @pytest.fixture(autouse=True, scope="module")

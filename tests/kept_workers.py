@@ -3,7 +3,6 @@
 import os
 import sys
 from contextlib import suppress
-from pathlib import Path
 from queue import Empty
 
 from ltsp_runner.planning.workers import Workers
@@ -13,7 +12,7 @@ _kept = []  # idle processes, each with the surroundings that it was started in
 
 def _surroundings():
     variables = {name: value for name, value in os.environ.items() if "PYTEST" not in name}
-    return variables, list(sys.path), Path.cwd()
+    return variables, list(sys.path)
 
 
 class KeptWorkers(Workers):

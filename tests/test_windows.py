@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 import pytest
-from planning.commands import ltsp
+from planning.commands import installed
 
 from ltsp_runner import InputError, load_plan, read_week, save_plan
 from ltsp_runner.storing.folder import check_writable
@@ -15,13 +15,13 @@ STORED = Path(__file__).parent / "formats" / "format1"
 
 def test_a_files_name_is_not_taken_for_a_pattern(tmp_path):
     for name in "week[1]", "week1":
-        assert ltsp("template", name, cwd=tmp_path).returncode == 0
-    assert ltsp("validate", "week[1]", cwd=tmp_path).stdout.startswith("week[1]: no problems")
+        assert installed("template", name, cwd=tmp_path).returncode == 0
+    assert installed("validate", "week[1]", cwd=tmp_path).stdout.startswith("week[1]: no problems")
 
 
 @pytest.mark.skipif(os.name != "nt", reason="elsewhere the shell does it")
 def test_a_tilde_is_the_home_folder(tmp_path):
-    ltsp("template", "~/week.xlsx", cwd=tmp_path, env={"USERPROFILE": str(tmp_path)})
+    installed("template", "~/week.xlsx", cwd=tmp_path, env={"USERPROFILE": str(tmp_path)})
     assert (tmp_path / "week.xlsx").is_file()
 
 

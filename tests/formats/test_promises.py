@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 import typer.main
 from models.solving import statements_of
-from planning.commands import ltsp
+from planning.commands import installed
 
 import ltsp_runner
 from ltsp_runner import check_schedule, load_plan, read_week, save_plan
@@ -65,7 +65,7 @@ def test_a_stored_plan_opens_whole_and_saves_again(name, tmp_path):
 
 
 def test_help_loads_no_solver_or_table_library():
-    done = ltsp("--help", env={"PYTHONPROFILEIMPORTTIME": "1"})
+    done = installed("--help", env={"PYTHONPROFILEIMPORTTIME": "1"})
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in loaded
     assert not loaded & {"numpy", "pandas", "numba", "openpyxl", "highspy", "pyscipopt", "amplpy"}

@@ -1,17 +1,27 @@
-"""The installed command, run as a user runs it."""
+"""The `ltsp` command: installed, as a user runs it, or in this process, which is far quicker."""
 
 import json
 import os
 import shutil
 import subprocess
 import sysconfig
+from contextlib import chdir
+
+from typer.testing import CliRunner
 
 from ltsp_runner.bounds import WRONG_BOUND
+from ltsp_runner.cli.app import build_app
 
 LTSP = shutil.which("ltsp", path=sysconfig.get_path("scripts"))
 
 
-def ltsp(*arguments, env=None, cwd=None):
+def ltsp(*arguments, cwd="."):
+    with chdir(cwd):
+        done = CliRunner().invoke(build_app(), list(map(str, arguments)), catch_exceptions=False)
+    return subprocess.CompletedProcess(arguments, done.exit_code, done.stdout, done.stderr)
+
+
+def installed(*arguments, env=None, cwd=None):
     done = subprocess.run(
         [LTSP, *map(str, arguments)],
         capture_output=True,

@@ -7,7 +7,7 @@ import textwrap
 from pathlib import Path
 
 import pytest
-from planning.commands import ltsp, saved
+from planning.commands import installed, ltsp, saved
 from weeks import EXAMPLES, at, small_week
 
 from ltsp_runner import ModelError, NoPlanError, Options, load_plan, plan_week, read_week, shipped
@@ -45,7 +45,7 @@ def test_the_how_to_stops_loading_over_noon(tmp_path):
     rule, data, run = blocks[:3]
     (tmp_path / "pause.mod").write_text(rule)
     (tmp_path / "pause.dat").write_text(data)
-    assert ltsp(*run.split()[1:], "--time-limit", 8, cwd=tmp_path).returncode == 0
+    assert ltsp(*run.split()[1:], "--time-limit", 5, cwd=tmp_path).returncode == 0
     there = [row for row in loadings(load_plan(tmp_path / "out")) if row.origin == "Forest 2"]
     assert there
     assert all(row.end <= at("11:00") or row.start >= at("13:00") for row in there)
@@ -176,7 +176,7 @@ def test_ampl_is_given_warm_starts_and_priorities_by_the_papers_method(tmp_path)
     log = tmp_path / "solves"
     env = {"PYTHONPATH": str(STAND_IN), "STAND_IN_LOG": str(log)}
     flags = "--method", "paper", "--solver", "ampl:gurobi", "--out", tmp_path / "out"
-    assert ltsp("run", EXAMPLES / "one-bay", *flags, env=env).returncode == 0
+    assert installed("run", EXAMPLES / "one-bay", *flags, env=env).returncode == 0
     assert saved(tmp_path / "out")["cost"]["total"] == pytest.approx(420)
     solves = [json.loads(line) for line in log.read_text().splitlines()]
     assert [solve["warm"] for solve in solves if solve["ranks"]] == [True, True]
@@ -185,7 +185,7 @@ def test_ampl_is_given_warm_starts_and_priorities_by_the_papers_method(tmp_path)
 def test_a_run_survives_a_driver_with_no_seed_and_says_so(tmp_path):
     env = {"PYTHONPATH": str(STAND_IN), "STAND_IN_LACKS": "tech:seed"}
     flags = "--solver", "ampl:copt", "--seed", 7, "--out", tmp_path
-    assert ltsp("run", EXAMPLES / "one-load", *flags, env=env).returncode == 0
+    assert installed("run", EXAMPLES / "one-load", *flags, env=env).returncode == 0
     (note,) = saved(tmp_path)["notes"]
     assert note.startswith("AMPL's copt driver does not know the option tech:seed")
 
@@ -193,7 +193,7 @@ def test_a_run_survives_a_driver_with_no_seed_and_says_so(tmp_path):
 def test_a_missing_ampl_gets_a_short_message(tmp_path):
     if shutil.which("ampl"):
         pytest.skip("AMPL is installed")
-    done = ltsp("run", EXAMPLES / "one-load", "--solver", "ampl:highs", "--out", tmp_path)
+    done = installed("run", EXAMPLES / "one-load", "--solver", "ampl:highs", "--out", tmp_path)
     assert done.returncode == 2
     assert done.stderr.startswith("AMPL was not found")
     assert len(done.stderr.splitlines()) == 1

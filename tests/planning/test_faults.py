@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 import pytest
 from planning import faulty
-from planning.commands import LTSP, ltsp, saved
+from planning.commands import LTSP, installed, saved
 from weeks import at, small_week
 
 from ltsp_runner import Options, check_schedule, plan_week
@@ -38,7 +38,7 @@ def test_a_signal_writes_the_best_plan_so_far_and_leaves_no_process(stop, tmp_pa
     assert family
     assert not any(worker.is_running() for worker in family)
     assert saved(tmp_path)["status"] == "interrupted"
-    assert ltsp("check", tmp_path / "input", tmp_path / "schedule.csv").returncode == 0
+    assert installed("check", tmp_path / "input", tmp_path / "schedule.csv").returncode == 0
 
 
 @pytest.mark.skipif(os.name != "nt", reason="it needs a Windows console")
@@ -52,7 +52,7 @@ def test_ctrl_c_in_a_console_writes_the_best_plan_so_far_and_leaves_no_process(t
     assert "Interrupted" in said
     assert said.split()[-2:] == ["130", "0"]
     assert saved(tmp_path)["status"] == "interrupted"
-    assert ltsp("check", tmp_path / "input", tmp_path / "schedule.csv").returncode == 0
+    assert installed("check", tmp_path / "input", tmp_path / "schedule.csv").returncode == 0
 
 
 def test_killed_workers_cost_only_their_own_work_and_the_run_says_so(monkeypatch):

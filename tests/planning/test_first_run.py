@@ -155,4 +155,4 @@ def test_compiling_leaves_no_entry_point_to_be_compiled_on_the_clock():
         "    if getattr(one, 'targetoptions', {}).get('nogil'): print(name, len(one.signatures))"
     )
     counts = subprocess.check_output([sys.executable, "-c", code], text=True).split()[1::2]
-    assert counts == ["1"] * 8
+    assert counts == ["1"] * 11

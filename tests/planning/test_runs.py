@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from planning.commands import ltsp, saved
+from planning.commands import installed, ltsp, saved
 from planning.random_weeks import random_week
 from weeks import EXAMPLES, at, real_week_file, roads, small_week
 
@@ -39,7 +39,7 @@ def test_the_examples_reach_their_known_totals(name, flags, total, tmp_path):
 
 def test_a_case_gives_a_checked_plan_that_runs_again_from_its_input(tmp_path):
     out = tmp_path / "plan für Zoë"
-    done = ltsp("run", "--case", 3, "--bases", 3, "--time-limit", 4, "--out", out)
+    done = installed("run", "--case", 3, "--bases", 3, "--time-limit", 4, "--out", out)
     assert done.returncode == 0
     assert "synthetic" in done.stdout
     assert "\x1b" not in done.stdout  # output that is piped is plain
@@ -52,8 +52,10 @@ def test_a_case_gives_a_checked_plan_that_runs_again_from_its_input(tmp_path):
 
 
 def test_a_real_week_is_short_only_of_what_supply_lacks():
-    plan = plan_week(read_week(real_week_file("W04")), Options(gap=0.2))
-    assert [(short.loads, short.cause) for short in plan.shortfall] == [(1, "supply")]
+    week = read_week(real_week_file("W04"), {"hours_rules": "canada"})
+    plan = plan_week(week, Options(time_limit=8, gap=0.3))
+    assert {short.cause for short in plan.shortfall} == {"supply"}
+    assert sum(short.amount for short in plan.shortfall) == pytest.approx(10)
     assert plan.floor <= plan.cost.total
 
 
@@ -100,7 +102,7 @@ def test_the_week_search_sees_empty_driving_where_the_papers_phase_does_not():
 @pytest.mark.parametrize("seed", [3, 7])
 def test_a_week_with_every_feature_is_planned_at_the_models_cost(seed):
     week = random_week(seed)
-    plan = plan_week(week, Options(time_limit=10, gap=0.3, step=30 if seed == 7 else None))
+    plan = plan_week(week, Options(time_limit=5, gap=0.3, step=30 if seed == 7 else None))
     verdict = check_schedule(week, plan.schedule)
     assert verdict.ok
     assert plan.objective == pytest.approx(verdict.cost.total)

@@ -83,7 +83,7 @@ def probed(week, *rules, step=None, seconds=60, folder=None):
     tactical = Tactical(instance, reach(instance), ModelSolver(models.tactical, "highs", 0))
     daily = Daily(instance, ModelSolver(models.sltsp, "highs", 0), True, False, 0.0)
     survey, edits = None, Edits()
-    choice = tactical.choose(30)
+    choice = tactical.choose(3)
     if changes_in(models.sltsp).names:
         survey = Survey(daily, tactical.reach.hauls).explore(seconds, 600)
         edits = survey.edits

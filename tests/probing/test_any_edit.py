@@ -75,6 +75,8 @@ def assert_followed(week, edits, step, folder):
     verdict, prices = check_schedule(week, schedule_of(week, routes)), list(known.prices(routes))
     assert verdict.violations == ()
     assert None not in prices
+    if any((short.mill, short.product) in week.stock for short in verdict.shortfall):
+        unfollowed |= {"Yard"}  # after a shortfall, stock is no linear function of the loads
     assert set(known.tactical.violated(routes, 30)[:1]) <= unfollowed
     added = sum(prices) + week_price(known.edits, routes) - verdict.cost.total - verdict.truck_cost
     assert search.best_cost - known.unedited_cost(routes) == pytest.approx(added, abs=0.05)

@@ -2,33 +2,19 @@
 
 import re
 import shlex
-import signal
-from contextlib import chdir
 from pathlib import Path
 
 import pytest
-from planning.commands import ltsp, saved
+from planning.commands import installed, ltsp, saved
 from replanning.hand_plans import searching
-from typer.testing import CliRunner
 
 from ltsp_runner import load_plan
-from ltsp_runner.cli.app import build_app
 
 PAGE = Path(__file__).parents[2] / "docs" / "replanning.md"
 
 
 def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-
-
-def in_process(*words, cwd):
-    """Runs `ltsp` with no new process, which would load the search again."""
-    handlers = {stop: signal.getsignal(stop) for stop in (signal.SIGINT, signal.SIGTERM)}
-    with chdir(cwd):
-        done = CliRunner().invoke(build_app(), list(map(str, words)), catch_exceptions=False)
-    for stop, handler in handlers.items():
-        signal.signal(stop, handler)
-    return done
 
 
 @pytest.fixture(scope="module")
@@ -40,8 +26,8 @@ def walked(tmp_path_factory):
         quickly = ["--time-limit", 3] if words[0] in ("run", "replan") else []
         with pytest.MonkeyPatch.context() as patch:
             searching(patch, iterations=200)
-            done = in_process(*words, *quickly, cwd=folder)
-        assert done.exit_code == 0, done.stderr
+            done = ltsp(*words, *quickly, cwd=folder)
+        assert done.returncode == 0, done.stderr
         printed.append(done.stdout)
         first = first or contents(folder / "plan")
     return folder, printed, first
@@ -62,18 +48,18 @@ def test_each_replanning_lists_its_changes_and_leaves_the_old_plan(walked):
 
 def test_the_old_folder_cannot_be_the_new_one(walked):
     event = "--at", "2 10:30", "--closed", "Fox Lake"
-    done = in_process("replan", "plan", *event, "--out", "plan", cwd=walked[0])
-    assert (done.exit_code, "must be outside plan" in done.stderr) == (2, True)
+    done = ltsp("replan", "plan", *event, "--out", "plan", cwd=walked[0])
+    assert (done.returncode, "must be outside plan" in done.stderr) == (2, True)
 
 
 def test_a_week_under_way_is_not_planned_afresh(walked):
-    done = in_process("run", "friday/input", "--out", "afresh", cwd=walked[0])
-    assert (done.exit_code, "`ltsp replan`" in done.stderr) == (2, True)
+    done = ltsp("run", "friday/input", "--out", "afresh", cwd=walked[0])
+    assert (done.returncode, "`ltsp replan`" in done.stderr) == (2, True)
 
 
 def test_a_library_that_is_blocked_gets_a_plain_message(walked, tmp_path):
     (tmp_path / "numba.py").write_text("raise ImportError('blocked by policy')")
     event = "--at", "2 10:30", "--closed", "Fox Lake", "--out", tmp_path / "new"
-    done = ltsp("replan", "plan", *event, cwd=walked[0], env={"PYTHONPATH": str(tmp_path)})
+    done = installed("replan", "plan", *event, cwd=walked[0], env={"PYTHONPATH": str(tmp_path)})
     assert (done.returncode, "Traceback" in done.stderr) == (2, False)
     assert done.stderr.startswith("A library cannot be loaded: blocked by policy")

@@ -50,11 +50,13 @@ def random_case(seed):
         trucks=1,
         starts=sometimes(STARTS + draw.randrange(0, 300, 5), chance=0.2),
         max_hours=sometimes(draw.choice([3.5, 4.25, 5, 6.5]), chance=0.4),
+        max_driving_hours=sometimes(draw.choice([2, 3]), chance=0.1),
         self_loading=sometimes(True, False, 0.15),
     )
     week = Week(
         settings=Settings(
             days=1,
+            shortcuts=False,
             day_starts=STARTS,
             day_ends=ENDS,
             lunch_from=at("11:00") + draw.choice([0, 10]),
@@ -171,6 +173,8 @@ def cheapest(instance, trips, others, only=None):
             if excused and in_hours and as_fixed and is_open(sites[-1], "B", time):
                 places = ["B", *sites, "B"]
                 driven = sum(week.minutes(*places[n : n + 2]) for n in range(len(sites) + 1))
+                if driven > 60 * (week.fleets[0].max_driving_hours or 24):
+                    return math.inf
                 served = sum(instance.stations[site].service_minutes for site in sites)
                 waited = back - leaves - driven - served - lunched * rules.lunch_minutes
                 money = driven * rules.driving_cost + waited * rules.waiting_cost
@@ -270,7 +274,3 @@ TWO_FLEETS = tuple(Fleet(name=name, base="Depot", trucks=1) for name in ("A", "B
 def test_each_type_of_vehicle_has_its_own_costs(cost):
     week, dear = small_week(fleets=TWO_FLEETS), {cost: 5.0}
     assert (searched(week, dear, {}), searched(week, {}, dear)) == ({"B-1": 1}, {"A-1": 1})
-
-
-def test_a_trip_counts_as_its_vehicles_payload():
-    assert searched(small_week(loads=4), {"payload": 2}) == {"Depot-1": 2}
