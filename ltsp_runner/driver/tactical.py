@@ -148,7 +148,9 @@ class Tactical:
 
     def week_bound(self, short: float, seconds: float) -> tuple[float | None, Mapping[str, str]]:
         """A lower bound on the driving of any plan that is no more short, and the files solved."""
-        request, limit = Request(seconds=seconds, relax=True), dat.param("most_short", short)
+        # With amounts, interior point alone is often too imprecise to prove its optimum.
+        request = Request(seconds=seconds, relax=True, vertex=self.instance.week.weighed)
+        limit = dat.param("most_short", short)
         rates = Rates(self._driving_cost, shortfall=0, extras=False)
         with self._load("tactical_floor", True, limit, rates) as (model, data):
             return model.solve(request).bound, self.model.files(data, model, request)

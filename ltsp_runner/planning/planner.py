@@ -14,6 +14,7 @@ from ltsp_runner.errors import InputError
 from ltsp_runner.instance import Instance
 from ltsp_runner.plan import DayResult, Edit, Plan
 from ltsp_runner.planning.following import edits_of, read_day_edits
+from ltsp_runner.planning.lower_bounds import take_week_bound
 from ltsp_runner.planning.options import Options
 from ltsp_runner.planning.progress import Progress
 from ltsp_runner.planning.robust import with_margins
@@ -83,6 +84,7 @@ def _plan(
         except KeyboardInterrupt:
             if run.best is None:
                 raise
+            take_week_bound(run, patience=0.0)
     edits = edits_of(run, interrupted=True)
     return _result(run, edits, _explaining(run, edits, 0.0, interrupted=True)(), interrupted=True)
 

@@ -7,13 +7,16 @@ from ltsp_runner.delays.variation import Variation
 from ltsp_runner.errors import NoPlanError
 from ltsp_runner.instance import Instance, Margins
 from ltsp_runner.planning.incumbent import Incumbent
+from ltsp_runner.planning.lower_bounds import find_lower_bounds
 from ltsp_runner.planning.margins import fitted_margins, sized_margins
 from ltsp_runner.planning.run import Run
-from ltsp_runner.planning.week_search import find_lower_bounds
+from ltsp_runner.planning.starting import Allocation, anneal
+from ltsp_runner.planning.validation import propose
 from ltsp_runner.routes import hauls_of
 from ltsp_runner.wording import listed
 
 _FIRST_SHARE, _FITTING_SHARE = 0.2, 0.1  # of the time limit
+_BUILDING_SHARE = 0.25  # of a first plan's time, once its loads are chosen
 _LATE_PRICE = 2.0  # in choosing between the two plans, a miss counts as this many average loads
 _VARIATION = Variation(runs=300)
 _INTERRUPTED = "No slack was kept: the run was interrupted before a good plan had any."
@@ -34,6 +37,10 @@ def with_margins(method: Callable[[Run], None], run: Run) -> None:
     run.stage_suffix = " (no slack yet)"
     method(run)
     run.deadline, run.limit, run.stage_suffix = deadline, end, ""
+    if run.choice and run.history[0].seconds > limit * _FIRST_SHARE:  # the search had no turn
+        orders, seconds = Allocation(run.choice).orders(run.week), run.seconds_left * _FITTING_SHARE
+        if routes := anneal(run, orders, run.incumbent.routes, seconds):
+            propose(run, routes, seconds)
 
     run.begin("Finding where slack does most good")
     before = simulate(run.week, run.incumbent.schedule, _VARIATION)
@@ -47,6 +54,8 @@ def with_margins(method: Callable[[Run], None], run: Run) -> None:
     if margins and run.best is not run.fallback:
         run.begin("Bounding the plan with slack")
         find_lower_bounds(run)
+    elif run.choice and run.week_bound is None:
+        find_lower_bounds(run)
 
 
 def _plan_again(
@@ -59,7 +68,7 @@ def _plan_again(
     try:
         run.fallback, run.best, run.files, run.history = plain, None, dict(files), []
         run.deadline -= min(1.0 + run.loads / 300, run.options.time_limit * 0.1)  # to judge it
-        if run.seconds_left > history[0].seconds:  # as long as a first plan takes
+        if run.seconds_left > history[0].seconds * (_BUILDING_SHARE if run.choice else 1):
             run.use(Instance.of(run.week, run.instance.step, margins))
             method(run)
         else:

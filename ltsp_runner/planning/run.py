@@ -11,7 +11,7 @@ from typing import TypeVar
 from ltsp_runner.bounds import validated
 from ltsp_runner.driver.method import DayPlan, DaySolver
 from ltsp_runner.driver.sltsp import Daily
-from ltsp_runner.driver.tactical import Tactical
+from ltsp_runner.driver.tactical import Choice, Tactical
 from ltsp_runner.edits import Edits
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.model_files import Models
@@ -66,6 +66,9 @@ class Run:
         self.fallback: Incumbent | None = None  # a plan with no margins, while one with is sought
         self.started = False  # the first plan has had its tries: an edited model may need two
         self.week_bound: tuple[float, float] | None = None  # the shortfall that it allows, and cost
+        # That bound while a worker finds it: the shortfall, and to come the cost and the files.
+        self.bounding: tuple[float, Future[tuple[float | None, Mapping[str, str]]]] | None = None
+        self.choice: Choice | None = None  # of loads, if a plan with margins is to reuse it
         self.files: dict[str, str] = {}
         self.notes: dict[str, None] = {}  # in order, each once
         self.violated: dict[str, None] = {}  # constraints that the heuristic's routes did not meet

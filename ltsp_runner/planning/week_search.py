@@ -9,6 +9,7 @@ from ltsp_runner.instance import exact_step
 from ltsp_runner.plan import relative_gap
 from ltsp_runner.planning.day_search import fits_whole, improve_day, refine_day
 from ltsp_runner.planning.following import chooser, holds_own_variables
+from ltsp_runner.planning.lower_bounds import LOOSE_GAP, find_lower_bounds
 from ltsp_runner.planning.run import Run
 from ltsp_runner.planning.starting import (
     Allocation,
@@ -22,15 +23,12 @@ from ltsp_runner.planning.validation import propose
 from ltsp_runner.routes import hauls_of, quantities_of
 from ltsp_runner.search.orders import pinned_orders
 
-_SECONDS = 30.0  # for a linear program, which takes far less
-_LOOSE_GAP = 0.01  # from which the days' gaps can end the search
-
 
 def search_method(run: Run) -> None:
     fine_step = math.gcd(run.instance.step, exact_step(run.week))
     refining = fine_step < run.instance.step
     allocation = _choose_and_construct(run)
-    find_lower_bounds(run)
+    find_lower_bounds(run, patience=run.choosing_seconds / 2)
     if not _nothing_to_gain(run, allocation):
         allocation = _search_week(run, allocation, run.seconds_left * 0.04, last=False)
         if not _good_enough(run):
@@ -44,34 +42,20 @@ def search_method(run: Run) -> None:
         _refine(run, fine_step)
 
 
-def find_lower_bounds(run: Run) -> None:
-    """Bound the week, and each day, by the least driving that the tactical model allows."""
-    best = run.best
-    if best is None or run.tactical_changed or run.objective_changed:
-        return
-    if run.instance.margins and run.options.gap < _LOOSE_GAP:
-        return  # a robust plan is bounded once it is chosen
-    days = run.call(run.exact.day_bounds, best.routes, _SECONDS)
-    if run.week_bound is None or run.week_bound[0] != best.short:
-        found = run.compute("the week's bound", run.exact.week_bound, best.short, _SECONDS)
-        if found and found[0] is not None:
-            run.set_week_bound((best.short, found[0]))
-            run.files |= found[1]
-    bounds = run.result(days, "the days' bounds")
-    if bounds:
-        run.update([day.bounded_by(bounds[number]) for number, day in best.days.items()])
-
-
 def _choose_and_construct(run: Run) -> Allocation:
     """Loads chosen with backhauls are the better start, unless that solve found fewer."""
+    if run.choice:
+        return first_plan(run, run.choice)
     run.begin("Choosing each day's loads")
     choose = partial(run.call, chooser(run), run.choosing_seconds)
     futures = {backhauls: choose(backhauls) for backhauls in (False, True)}
     choices = dict(run.results(futures, lambda _: "the tactical model"))
     found = [choice for backhauls in (True, False) if (choice := choices.get(backhauls))]
-    return first_plan(
-        run, max(found, key=lambda choice: sum(choice.quantities.values()), default=None)
-    )
+    most = max(found, key=lambda choice: sum(choice.quantities.values()), default=None)
+    allocation = first_plan(run, most)
+    if run.week.weighed and not run.edits:  # it is then slow to find, and only a start
+        run.choice = most
+    return allocation
 
 
 def _nothing_to_gain(run: Run, allocation: Allocation) -> bool:
@@ -89,7 +73,7 @@ def _nothing_to_gain(run: Run, allocation: Allocation) -> bool:
 
 def _good_enough(run: Run) -> bool:
     """Whether a loose `--gap` is met. A day's gap says little of loads moved between days."""
-    if run.best is None or run.options.gap < _LOOSE_GAP:
+    if run.best is None or run.options.gap < LOOSE_GAP:
         return False
     find_lower_bounds(run)
     return all(day.within(run.options.gap) for day in run.incumbent.days.values())

@@ -1,6 +1,8 @@
 """Work that goes wrong in the worker that it runs in. Workers import it from here."""
 
+import os
 import time
+from pathlib import Path
 
 import psutil
 
@@ -37,6 +39,13 @@ def bound_too_high(daily, plan, *arguments):
 class TacticalWithHighBound(Tactical):
     def week_bound(self, short_loads, seconds):
         return 9999.0, {}
+
+
+class TacticalWithSlowBound(Tactical):
+    def week_bound(self, short_loads, seconds):
+        while not Path(os.environ["SEARCHING"]).exists():
+            time.sleep(0.05)
+        return 7.0, {}
 
 
 class TacticalWithHighBounds(TacticalWithHighBound):

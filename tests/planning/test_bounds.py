@@ -43,7 +43,7 @@ def test_an_engine_passes_on_a_wrong_bound_and_claims_no_optimum(monkeypatch):
 
 def test_a_days_wrong_bound_gives_way_to_its_loaded_driving(monkeypatch, wrong_bounds):
     monkeypatch.setattr(week_search, "improve_day", faulty.bound_too_high)
-    monkeypatch.setattr(week_search, "find_lower_bounds", lambda run: None)
+    monkeypatch.setattr(week_search, "find_lower_bounds", lambda *_, **__: None)
     plan = plan_week(two_rounds(), Options(gap=0))
     assert plan.days[0].bound == pytest.approx(120 * 70 / 60)
     assert plan.gap > 0.5
@@ -55,6 +55,16 @@ def test_a_wrong_bound_on_the_week_is_not_shown(monkeypatch, wrong_bounds):
     monkeypatch.setattr(run, "Tactical", faulty.TacticalWithHighBound)
     assert plan_week(two_rounds(), Options(gap=0)).floor is None
     assert "9,999.00 for the week's driving" in wrong_bounds.pop()
+
+
+def test_the_search_does_not_wait_for_a_slow_bound_which_is_still_shown(monkeypatch, tmp_path):
+    def listen(progress):
+        if progress.stage.startswith("Searching"):
+            (tmp_path / "searching").touch()
+
+    monkeypatch.setenv("SEARCHING", str(tmp_path / "searching"))
+    monkeypatch.setattr(run, "Tactical", faulty.TacticalWithSlowBound)
+    assert plan_week(two_rounds(), Options(time_limit=30, jobs=2), progress=listen).floor == 7
 
 
 def test_a_plan_with_slack_has_its_bounds_validated_too(monkeypatch, wrong_bounds):
