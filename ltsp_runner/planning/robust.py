@@ -54,7 +54,7 @@ def with_margins(method: Callable[[Run], None], run: Run) -> None:
     if margins and run.best is not run.fallback:
         run.begin("Bounding the plan with slack")
         find_lower_bounds(run)
-    elif run.choice and run.week_bound is None:
+    elif run.choice and run.week_bound is None:  # a slow choice of loads left no time for it
         find_lower_bounds(run)
 
 

@@ -16,7 +16,7 @@ _FOLDER = cache_folder()
 
 def entry_point(function: Function) -> Function:
     """A compiled function that Python calls, as other compiled code may."""
-    return compiled(function, nogil=True, no_cpython_wrapper=False)
+    return _jit(function, nogil=True)
 
 
 def merged(function: Function) -> Function:
@@ -34,34 +34,33 @@ def inlined(function: Function) -> Function:
 
 
 def compiled(function: Function, **options: bool) -> Function:
-    """A function for compiled code only.
-
-    numba would compile it again for each constant or width of integer that it is passed, so
-    arguments are widened first. That halves the wait on the first run.
-    """
-    inner = _jit(function, **{"no_cpython_wrapper": True, **options})
-    if not numba.config.DISABLE_JIT:
-        template = inner.get_call_template
-        inner.get_call_template = lambda args, keywords: template(
-            tuple(map(_widened, args)), keywords
-        )
-    return cast(Function, inner)
+    """A function for compiled code only."""
+    return _jit(function, no_cpython_wrapper=True, **options)
 
 
 def _widened(kind: Any) -> Any:
     return numba.int64 if isinstance(kind, numba.types.Integer) else numba.types.unliteral(kind)
 
 
-def _jit(function: Callable[..., Any], **options: bool) -> Any:
-    """Compile with no reference counting, which is much faster; so nothing may allocate."""
+def _jit(function: Function, **options: bool) -> Function:
+    """Compile with no reference counting, which is much faster; so nothing may allocate.
+
+    numba would compile a function again for each constant or width of integer that it is passed,
+    so arguments are widened first. That halves the wait on the first run.
+    """
     jit = numba.njit(error_model="numpy", _nrt=False, no_cfunc_wrapper=True, **options)
-    dispatcher = jit(function)
+    dispatcher: Any = jit(function)
     if _FOLDER is not None:
         chosen, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_FOLDER)
         with suppress(RuntimeError):  # numba cannot write there after all
             dispatcher._cache = _ForgivingCache(function)  # as `cache=True` sets numba's own
         numba.config.CACHE_DIR = chosen
-    return dispatcher
+    if not numba.config.DISABLE_JIT:
+        template = dispatcher.get_call_template
+        dispatcher.get_call_template = lambda args, keywords: template(
+            tuple(map(_widened, args)), keywords
+        )
+    return cast(Function, dispatcher)
 
 
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]
