@@ -274,3 +274,9 @@ TWO_FLEETS = tuple(Fleet(name=name, base="Depot", trucks=1) for name in ("A", "B
 def test_each_type_of_vehicle_has_its_own_costs(cost):
     week, dear = small_week(fleets=TWO_FLEETS), {cost: 5.0}
     assert (searched(week, dear, {}), searched(week, {}, dear)) == ({"B-1": 1}, {"A-1": 1})
+
+
+def test_a_trip_counts_as_its_vehicles_payload():
+    fleet = Fleet(name="Depot", base="Depot", trucks=1, payload=2)
+    week = replace(small_week(loads=4, fleets=(fleet,)), unit="tonnes")
+    assert searched(week, {}) == {"Depot-1": 2}
