@@ -16,10 +16,10 @@ from ltsp_runner.plan import DayResult, Edit, Plan
 from ltsp_runner.planning.following import edits_of, read_day_edits
 from ltsp_runner.planning.lower_bounds import take_week_bound
 from ltsp_runner.planning.options import Options
+from ltsp_runner.planning.paper_start import paper_start
 from ltsp_runner.planning.progress import Progress
 from ltsp_runner.planning.robust import with_margins
 from ltsp_runner.planning.run import Run
-from ltsp_runner.planning.starting import paper_start
 from ltsp_runner.planning.week_search import search_method
 from ltsp_runner.planning.workers import Workers
 from ltsp_runner.routes import hauls_of

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from ltsp_runner.driver.method import DayPlan
 from ltsp_runner.driver.tactical import Choice
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.errors import NoPlanError
@@ -83,22 +82,6 @@ def first_plan(run: Run, choice: Choice | None) -> Allocation:
             break
     run.started = True
     return allocation
-
-
-def paper_start(run: Run, choice: Choice | None) -> Sequence[DayPlan]:
-    """The first plan, annealed only for as long as it leaves chosen loads over or moves them."""
-    allocation = first_plan(run, choice)
-    if hauls_of(run.best.routes if run.best else ()) != allocation.choice.hauls:
-        run.begin("Finding room for every load")
-        routes: Sequence[Route] | None = ()
-        seconds = run.seconds_left * 0.1
-        for orders in allocation.order_lists(run.week):
-            routes = anneal(run, orders, routes or (), seconds, until_complete=True)
-        if routes:
-            propose(run, routes, run.seconds_left * 0.2)
-            move_infeasible_loads(run, allocation, routes)
-    require_plan(run)
-    return list(run.incumbent.days.values())
 
 
 def anneal(
