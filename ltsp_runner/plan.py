@@ -85,6 +85,7 @@ class Plan:
     truck_cost: float = 0.0  # the fleets' costs for each truck that goes out, beside it too
     shortfall_penalty: float = 0.0  # and so is this
     floor: float | None = None  # no plan that delivers as much drives for less
+    week_bound: float | None = None  # nor has a lower total
     objective: float | None = None  # the sum of sltsp.mod's objective over the days
     objective_changed: bool = False  # it was edited: step costs and bounds are in its terms
     edits: tuple[Edit, ...] = field(default=(), repr=False)
@@ -103,7 +104,13 @@ class Plan:
         return sum((day.cost for day in self.days), Cost())
 
     @property
+    def week_gap(self) -> float | None:
+        """The most that any plan which delivers as much could save, as a share of the total."""
+        return None if self.week_bound is None else relative_gap(self.cost.total, self.week_bound)
+
+    @property
     def gap(self) -> float:
+        """The days' gap, which holds only for each day's chosen loads."""
         return self._gap(leave_out=0.0)
 
     @property

@@ -2,6 +2,7 @@
 
 from concurrent.futures import wait
 
+from ltsp_runner.bounding import bound_week
 from ltsp_runner.planning.run import Run
 
 LOOSE_GAP = 0.01  # from which the days' gaps can end the search
@@ -21,8 +22,8 @@ def find_lower_bounds(run: Run, patience: float | None = None) -> None:
         return  # a robust plan is bounded once it is chosen
     days = run.call(run.exact.day_bounds, best.routes, _SECONDS)
     take_week_bound(run, patience)
-    if not run.bounding and (run.week_bound is None or run.week_bound[0] != best.short):
-        run.bounding = best.short, run.call(run.exact.week_bound, best.short, _SECONDS)
+    if not run.bounding and (run.week_bound is None or run.week_bound.short != best.short):
+        run.bounding = run.call(bound_week, run.exact, best.short, best.routes, 0.0)
         take_week_bound(run, patience)
     bounds = run.result(days, "the days' bounds")
     if bounds:
@@ -33,10 +34,9 @@ def take_week_bound(run: Run, patience: float | None) -> None:
     """Take the bound that a worker is finding, if it comes within so many seconds."""
     if run.bounding is None or run.objective_changed:
         return
-    if patience is not None and not wait([run.bounding[1]], patience).done:
+    if patience is not None and not wait([run.bounding], patience).done:
         return
-    (short, future), run.bounding = run.bounding, None
-    found = run.result(future, "the week's bound")
-    if found and found[0] is not None:
-        run.set_week_bound((short, found[0]))
-        run.files |= found[1]
+    future, run.bounding = run.bounding, None
+    if found := run.result(future, "the week's bound"):
+        run.set_week_bound(found)
+        run.files |= found.files

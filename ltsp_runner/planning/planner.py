@@ -115,6 +115,7 @@ def _result(
     run: Run, edits: tuple[Edit, ...], shortfall: tuple[Shortfall, ...], interrupted: bool
 ) -> Plan:
     best, options, bound = run.incumbent, run.options, run.week_bound
+    bound = bound if bound and bound.short >= best.short else None
     verdict, files = best.verdict, dict(run.files)
     days = []
     for number, day in best.days.items():
@@ -141,7 +142,8 @@ def _result(
         forest_cost=verdict.forest_cost,
         truck_cost=verdict.truck_cost,
         shortfall_penalty=run.instance.penalty(shortfall),
-        floor=bound[1] if bound and bound[0] >= best.short else None,
+        floor=bound.floor if bound else None,
+        week_bound=bound.total if bound else None,
         objective=best.objective,
         objective_changed=run.objective_changed,
         edits=edits,

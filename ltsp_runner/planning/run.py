@@ -8,6 +8,7 @@ from functools import partial
 from importlib import import_module
 from typing import TypeVar
 
+from ltsp_runner.bounding import WeekBound
 from ltsp_runner.bounds import validated
 from ltsp_runner.driver.method import DayPlan, DaySolver
 from ltsp_runner.driver.sltsp import Daily
@@ -65,9 +66,8 @@ class Run:
         self.best: Incumbent | None = None
         self.fallback: Incumbent | None = None  # a plan with no margins, while one with is sought
         self.started = False  # the first plan has had its tries: an edited model may need two
-        self.week_bound: tuple[float, float] | None = None  # the shortfall that it allows, and cost
-        # That bound while a worker finds it: the shortfall, and to come the cost and the files.
-        self.bounding: tuple[float, Future[tuple[float | None, Mapping[str, str]]]] | None = None
+        self.week_bound: WeekBound | None = None
+        self.bounding: Future[WeekBound | None] | None = None  # that bound, while a worker finds it
         self.choice: Choice | None = None  # of loads, if a plan with margins is to reuse it
         self.files: dict[str, str] = {}
         self.notes: dict[str, None] = {}  # in order, each once
@@ -230,13 +230,18 @@ class Run:
         """Take new routes or bounds for days whose loads are as they were."""
         self._keep(self._checked({**self.incumbent.days, **{day.day: day for day in days}}))
 
-    def set_week_bound(self, found: tuple[float, float] | None) -> None:
+    def set_week_bound(self, found: WeekBound | None) -> None:
         """Take the week's lower bound, unless the best plan shows it to be wrong."""
         best, self.week_bound = self.incumbent, found
-        if found and found[0] >= best.short:
-            driving = best.verdict.cost.loaded + best.verdict.cost.empty
-            bound = validated(found[1], driving, "the week's driving", self.note)
-            self.week_bound = None if bound is None else (found[0], bound)
+        if found is None or found.short < best.short:
+            return
+        cost = best.verdict.cost
+        floor = validated(found.floor, cost.loaded + cost.empty, "the week's driving", self.note)
+        if floor is None:
+            self.week_bound = None
+        else:
+            total = validated(found.total, cost.total, "the week's total", self.note)
+            self.week_bound = replace(found, floor=floor, total=total or floor)
 
     def _checked(self, days: Mapping[int, DayPlan]) -> Incumbent:
         """The days as a plan that the checker passes, with no bound that it shows to be wrong."""

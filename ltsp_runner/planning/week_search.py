@@ -68,7 +68,7 @@ def _nothing_to_gain(run: Run, allocation: Allocation) -> bool:
     if run.week.weighed or run.week.priorities or any(best.misses[-2:]):
         complete = not any(best.misses)  # the choice is no proof of what can be had
     free = not any(forest.cost_per_day for forest in run.week.forests)
-    return complete and free and relative_gap(best.objective, bound[1]) <= run.options.gap + 1e-9
+    return complete and free and relative_gap(best.objective, bound.total) <= run.options.gap + 1e-9
 
 
 def _good_enough(run: Run) -> bool:

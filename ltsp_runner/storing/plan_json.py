@@ -24,7 +24,8 @@ FORMAT = 2  # the latest. A plan is written in the first that holds its week
 _OWN_FILE = re.compile(r"schedule\.csv|(input|dat)(/(?!\.\.?(/|$))[^/\\:]+)+")
 _JSON_TYPES: Mapping[object, tuple[type]] = {tuple: (list,), Mapping: (dict,), Literal: (str,)}
 _NO_AMOUNT = "amount", None
-_DEFAULTS: dict[str, Any] = dict([_NO_AMOUNT], edits=[], truck_cost=0.0)  # of members left out
+# Of members that are left out, as they are by earlier releases.
+_DEFAULTS: dict[str, Any] = dict([_NO_AMOUNT], edits=[], truck_cost=0.0, week_bound=None)
 _FIELDS = {
     name: hint
     for name, hint in get_type_hints(Plan).items()
@@ -50,6 +51,7 @@ def plan_text(plan: Plan, files: Mapping[str, str], rows_hash: str) -> str:
         "status": plan.status,
         "week": _week(plan.week),
         "cost": {**asdict(plan.cost), "total": plan.cost.total},
+        "week_gap": plan.week_gap,
         "gap": plan.gap,
         "gap_without_loaded": plan.gap_without_loaded,
         **{name: value for name, value in values.items() if not isinstance(value, tuple | Mapping)},
