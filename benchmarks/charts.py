@@ -46,8 +46,8 @@ def _draw_week(axes: Axes, results: Sequence[Result]) -> None:
         if more := result.short_loads - least_short:
             note = f"{more} more short"
             axes.text(end, result.cost, note, color=colour, size=8, ha="right", va="bottom")
-        if result.floor and result.trial.planner == "search":
-            axes.axhline(result.floor, color="black", linewidth=0.6, label="Lower bound")
+        if result.lower_bound and result.trial.planner == "search":
+            axes.axhline(result.lower_bound, color="black", linewidth=0.6, label="Lower bound")
     axes.set_xlim(0, end)
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     axes.spines[["top", "right"]].set_visible(False)

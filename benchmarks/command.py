@@ -1,7 +1,7 @@
 """`python -m benchmarks`."""
 
 import subprocess
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from importlib.util import find_spec
 from pathlib import Path
@@ -9,16 +9,18 @@ from typing import Annotated
 
 import typer
 
+from benchmarks.branching import measure_day
 from benchmarks.measuring import Job, measure_compiled, week_hash
+from benchmarks.release import release_checkout
 from benchmarks.store import read_results, still_good, write_results
 from benchmarks.suites import QUICK_SECONDS, SUITES, Suite
 from benchmarks.tables import section
 from benchmarks.trials import Result, Trial
+from benchmarks.watching import ROOT
 from benchmarks.weeks import load_week
 from ltsp_runner import InputError, LtspError, NoPlanError, Options, Week
 from ltsp_runner.studies.executors import as_finished, model_files, most_seconds, open_executor
 
-ROOT = Path(__file__).resolve().parent.parent
 RESULTS, PAGE = ROOT / "benchmarks" / "results", ROOT / "docs" / "benchmarks.md"
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
@@ -42,6 +44,10 @@ def command(
     again: Annotated[
         bool, typer.Option("--again", help="Drop the stored results of these runs first.")
     ] = False,
+    release: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", envvar="LTSP_RELEASE", help="A checkout of the release."),
+    ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
@@ -57,15 +63,21 @@ def command(
             suite: [] if quick else _stored(suite, trials, loaded[suite], again)
             for suite, trials in chosen.items()
         }
+        stored = {(suite, result.trial) for suite in kept for result in kept[suite]}
+        if any(t.planner == "release" and (s, t) not in stored for s in chosen for t in chosen[s]):
+            release = release_checkout(release)
         longest = max((t.time_limit for trials in chosen.values() for t in trials), default=0)
         seconds = most_seconds(longest)
-        with open_executor(scheduler, seconds, package="benchmarks") as executor:
-            for suite in chosen if again and not quick else ():
-                write_results(_file(suite), kept[suite])
-            for suite, trials in chosen.items():
-                path = None if quick else _file(suite)
-                results = _run(executor, trials, loaded[suite], kept[suite], path, seconds)
-                typer.echo(f"\n{section(suite, results)}\n")
+        for suite, trials in chosen.items():
+            path = None if quick else _file(suite)
+            work = _jobs(SUITES[suite], trials, loaded[suite], release)
+            side_by_side = jobs if SUITES[suite].single_days else 1
+            with open_executor(scheduler, seconds, side_by_side, "benchmarks") as executor:
+                for other in chosen if again and path and suite == next(iter(chosen)) else ():
+                    write_results(_file(other), kept[other])
+                measure = measure_day if SUITES[suite].single_days else measure_compiled
+                results = _run(executor, measure, work, kept[suite], path, seconds)
+            typer.echo(f"\n{section(suite, results)}\n")
         if not quick:
             from benchmarks.page import rewrite
 
@@ -79,23 +91,38 @@ def command(
         raise typer.Exit(130) from None
 
 
+def _jobs(
+    suite: Suite, trials: Sequence[Trial], weeks: Mapping[str, Week], release: Path | None
+) -> list[Job]:
+    models = model_files(None)[0]
+    commits = {checkout: _commit(checkout) for checkout in (ROOT, release) if checkout}
+    return [
+        Job(
+            trial,
+            weeks[trial.week],
+            models,
+            commits[checkout],
+            checkout,
+            default_run=suite.default_runs,
+            shortcuts=not ("release" in suite.planners and suite.runs("release", trial.week)),
+        )
+        for trial in trials
+        for checkout in [release if release and trial.planner == "release" else ROOT]
+    ]
+
+
 def _run(
     executor: Executor,
-    trials: Sequence[Trial],
-    weeks: Mapping[str, Week],
+    measure: Callable[[Job], tuple[Result, str]],
+    jobs: Sequence[Job],
     kept: Sequence[Result],
     path: Path | None,
     seconds: float,
 ) -> list[Result]:
-    results, models, commit = list(kept), model_files(None)[0], _commit()
-    stored = {result.trial: result for result in kept}
-    for trial in filter(stored.__contains__, trials):
+    results, stored = list(kept), {result.trial: result for result in kept}
+    for trial in (job.trial for job in jobs if job.trial in stored):
         typer.echo(f"{trial}: kept from commit {stored[trial].commit}")
-    futures = {
-        trial: executor.submit(measure_compiled, Job(trial, weeks[trial.week], models, commit))
-        for trial in trials
-        if trial not in stored
-    }
+    futures = {job.trial: executor.submit(measure, job) for job in jobs if job.trial not in stored}
     for trial, outcome in as_finished(futures, seconds):
         if isinstance(outcome, NoPlanError):
             typer.echo(f"{trial}: not measured. {outcome}")
@@ -172,11 +199,11 @@ def _file(suite: str) -> Path:
     return RESULTS / f"{suite}.json"
 
 
-def _commit() -> str:
+def _commit(checkout: Path) -> str:
     """The checkout's commit, marked if the planner differs from it."""
 
     def git(*arguments: str) -> str:
-        done = subprocess.run(["git", *arguments], cwd=ROOT, capture_output=True, check=True)
+        done = subprocess.run(["git", *arguments], cwd=checkout, capture_output=True, check=True)
         return done.stdout.decode("utf-8", "replace").strip()
 
     try:

@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from benchmarks.release import release_tables, without_shortcuts
 from benchmarks.trials import Point, Result, Trial
-from benchmarks.watching import machine, watch
-from ltsp_runner import InputError, NoPlanError, Week, check_schedule, read_schedule
+from benchmarks.watching import ROOT, machine, watch
+from ltsp_runner import InputError, NoPlanError, Options, Week, check_schedule, read_schedule
 from ltsp_runner.delays.simulation import simulate
 from ltsp_runner.delays.variation import Variation
 from ltsp_runner.search.cache import COMPILE_SECONDS
@@ -19,8 +20,8 @@ from ltsp_runner.storing.week_tables import week_tables
 from ltsp_runner.studies.executors import unpacked
 
 _LTSP_RUN = ("-c", "from ltsp_runner.cli.app import ltsp_run; ltsp_run()")
-_COMPILE = ("-c", "from ltsp_runner.search.tasks import compile_now; compile_now()")
-_FLAGS = {"search": (), "robust": ("--robust",), "paper": ("--method", "paper")}
+_FLAGS = {"search": (), "interrupted": (), "robust": ("--robust",), "paper": ("--method", "paper")}
+_INTERRUPTED = 130  # the exit status
 _DELAYS = Variation(seed=1)  # other random times than those that size the slack of --robust
 _MOST_POINTS = 40
 
@@ -33,6 +34,17 @@ class Job:
     week: Week
     models: Mapping[str, bytes]
     commit: str
+    checkout: Path = ROOT  # whose code runs
+    default_run: bool = False  # at the default limit it is given no --time-limit
+    shortcuts: bool = True  # False beside the release, which takes none
+
+    @property
+    def time_limit(self) -> float | None:
+        """For the command line. A run that is to be interrupted does not know when."""
+        trial = self.trial
+        seconds = trial.time_limit if trial.planner == "interrupted" else trial.seconds
+        default = self.default_run and trial.planner in _FLAGS and seconds == Options().time_limit
+        return None if default else seconds
 
 
 def week_hash(week: Week) -> str:
@@ -42,48 +54,64 @@ def week_hash(week: Week) -> str:
 def measure_compiled(job: Job) -> tuple[Result, str]:
     """The same as `measure`, but never timing the compilation that only a first run has to do."""
     try:
-        _compile()
+        compile_search(job.checkout)
         return measure(job)
     except Exception:  # one trial that cannot be measured must not cost the hours after it
         raise NoPlanError(traceback.format_exc()) from None
 
 
 @functools.cache
-def _compile() -> None:
-    watch(_COMPILE, most_seconds=COMPILE_SECONDS)
+def compile_search(checkout: Path) -> None:
+    """Plan a tiny week with that checkout, so that its next run finds the search compiled."""
+    with unpacked({}) as scratch:
+        week = ROOT / "tests" / "examples" / "backhaul"
+        flags = "--out", scratch / "out", "--time-limit", 2, "--jobs", 1
+        watch((*_LTSP_RUN, week, *flags), COMPILE_SECONDS, checkout)
 
 
 def measure(job: Job) -> tuple[Result, str]:
     """The figures, and the details of any fault, which may name sites and so are never stored."""
-    trial, week = job.trial, job.week
-    tables = {name: text.encode("utf-8") for name, text in week_tables(week).items()}
+    trial, week = job.trial, job.week if job.shortcuts else without_shortcuts(job.week)
+    texts = release_tables(week) if trial.planner == "release" else week_tables(week)
+    tables = {name: text.encode("utf-8") for name, text in texts.items()}
+    interrupt_at = trial.seconds if trial.planner == "interrupted" else None
     with unpacked(tables) as source, unpacked(job.models) as models, unpacked({}) as scratch:
         out = scratch / "out"
-        run = watch(_command(trial, source, models, out), most_seconds=trial.time_limit * 2 + 60)
-        result = Result(
-            trial=trial,
-            week_hash=week_hash(week),
-            loads=week.loads_ordered,
-            trucks=len(week.trucks),
-            machine=machine(),
-            commit=job.commit,
+        command = _command(job, source, models, out)
+        run = watch(command, trial.time_limit * 2 + 60, job.checkout, interrupt_at)
+        result = replace(
+            unmeasured(job),
             wall_seconds=round(run.wall_seconds, 2),
             largest_mb=run.largest_mb,
             together_mb=run.together_mb,
         )
-        if run.status:
+        if run.status and not (interrupt_at and run.status == _INTERRUPTED and out.exists()):
             return replace(result, fault="no plan"), f"Exit status {run.status}.\n{run.output}"
         return judge(result, week, out, run.first_line_seconds)
 
 
-def _command(trial: Trial, week: Path, models: Path, out: Path) -> Sequence[object]:
-    if trial.planner not in _FLAGS:
-        arguments = trial.planner, week, out, trial.time_limit, trial.cores, trial.seed, models
-        return "-m", "benchmarks.rivals", *arguments
-    return (
-        *(*_LTSP_RUN, week, "--out", out, *_FLAGS[trial.planner], "--models", models),
-        *("--time-limit", trial.time_limit, "--jobs", trial.cores, "--seed", trial.seed),
+def unmeasured(job: Job) -> Result:
+    """The job's result with its conditions, and no figures yet."""
+    return Result(
+        trial=job.trial,
+        week_hash=week_hash(job.week),
+        loads=job.week.loads_ordered,
+        trucks=len(job.week.trucks),
+        machine=machine(),
+        commit=job.commit,
+        wall_seconds=0.0,
+        limit_given=job.time_limit is not None,
     )
+
+
+def _command(job: Job, week: Path, models: Path, out: Path) -> Sequence[object]:
+    trial = job.trial
+    if trial.planner in ("dispatch", "ortools"):
+        arguments = trial.planner, week, out, trial.seconds, trial.cores, trial.seed, models
+        return "-m", "benchmarks.rivals", *arguments
+    own = () if trial.planner == "release" else (*_FLAGS[trial.planner], "--models", models)
+    limit = () if job.time_limit is None else ("--time-limit", job.time_limit)
+    return *_LTSP_RUN, week, "--out", out, *own, *limit, "--jobs", trial.cores, "--seed", trial.seed
 
 
 def judge(result: Result, week: Week, out: Path, start_up_seconds: float) -> tuple[Result, str]:
@@ -103,7 +131,7 @@ def judge(result: Result, week: Week, out: Path, start_up_seconds: float) -> tup
         Point(round(start_up_seconds + at["seconds"], 2), round(at["cost"], 2), at["short_loads"])
         for at in record["history"]
     ]
-    claims = {name: record.get(name) for name in ("gap", "floor", "start_cost")}
+    claims = {name: record.get(name) for name in ("week_bound", "week_gap", "floor", "gap")}
     replays = simulate(week, schedule, _DELAYS)
     return replace(
         result,
@@ -116,7 +144,6 @@ def judge(result: Result, week: Week, out: Path, start_up_seconds: float) -> tup
         delivered=round(sum(row.amount or 1 for row in schedule if row.activity == "unload"), 3),
         available=_available(week),
         history=_thinned(history),
-        day_gaps=tuple(round(day["gap"], 5) for day in record.get("days", ()) if day["loads"]),
         **{name: round(value, 5) for name, value in claims.items() if value is not None},
     ), ""
 

@@ -37,6 +37,10 @@ def _charts(suite: str, results: Sequence[Result]) -> Iterator[tuple[str, str, b
         if weeks := [week for week in names if week in measured]:
             caption = f"Cost over time on the {kind.replace('-', ' ')}"
             yield f"benchmark-{kind}.svg", caption, charts.cost_over_time(weeks, results)
-    growing = [result for result in results if result.trial.week in SYNTHETIC]
+    growing = [
+        result
+        for result in results
+        if result.trial.week in SYNTHETIC and result.trial.planner == "search"
+    ]
     if suite == "scale" and growing:
         yield "benchmark-scale.svg", "Time and memory against loads", charts.growth(growing)

@@ -16,7 +16,6 @@ from typing import Any
 from benchmarks.grid import Grid
 from ltsp_runner import LtspError, Options, Week, check_schedule, read_week
 from ltsp_runner.plan import Moment
-from ltsp_runner.planning.progress import Progress
 from ltsp_runner.routes import Route, schedule_of
 from ltsp_runner.schedule import Activity
 from ltsp_runner.search.orders import open_orders, pinned_orders
@@ -24,8 +23,6 @@ from ltsp_runner.search.tasks import reach, without_short_days
 from ltsp_runner.storing.schedule_csv import schedule_text
 
 Answer = tuple[Sequence[Activity], dict[str, Any]]
-
-_SOLVING = "Solving each day"  # the stage of the paper's method at which the solver takes over
 
 
 def _dispatch(week: Week, options: Options) -> Iterable[Sequence[Route]]:
@@ -69,41 +66,20 @@ def _best_of(week: Week, plans: Iterable[Sequence[Route]]) -> Answer:
     return best, {"history": [asdict(moment) for moment in history]}
 
 
-def _branching(week: Week, options: Options) -> Answer:
-    """The paper's method, watched so as to know the plan that the solver starts from."""
-    from ltsp_runner import plan_week
-
-    reports: list[Progress] = []
-    plan = plan_week(week, options, progress=reports.append)
-    start = next(report for report in reports if report.stage == _SOLVING)
-    return plan.schedule, {
-        "history": [asdict(moment) for moment in plan.history],
-        "gap": plan.gap,
-        "days": [{"gap": day.gap, "loads": day.loads} for day in plan.days],
-        "start_cost": sum(day.cost for day in start.days),
-    }
-
-
 def main(
     planner: str, source: str, out: str, time_limit: str, cores: str, seed: str, models: str
 ) -> None:
     began = time.monotonic()
     week = read_week(source)
-    method, _, branching = planner.partition("-")
     options = Options(
         time_limit=max(float(time_limit) - (time.monotonic() - began), 0.1),
         jobs=int(cores),
         seed=int(seed),
-        method="paper",
-        branching=branching or None,
         models=models,
     )
     print(f"Planning with {planner}.", flush=True)
-    if method == "paper":
-        schedule, figures = _branching(week, options)
-    else:
-        rival = {"dispatch": _dispatch, "ortools": _ortools}[planner]
-        schedule, figures = _best_of(week, rival(week, options))
+    rival = {"dispatch": _dispatch, "ortools": _ortools}[planner]
+    schedule, figures = _best_of(week, rival(week, options))
     folder = Path(out)
     folder.mkdir()
     (folder / "schedule.csv").write_text(schedule_text(week, schedule), "utf-8", newline="")

@@ -17,11 +17,9 @@ def read_results(path: Path) -> list[Result]:
         raise InputError(f"{path} cannot be read: {error}. Restore it, or delete it.") from None
 
 
-def _result(
-    trial: dict[str, Any], history: list[list[Any]], day_gaps: list[float], **figures: Any
-) -> Result:
+def _result(trial: dict[str, Any], history: list[list[Any]], **figures: Any) -> Result:
     points = tuple(Point(*point) for point in history)
-    return Result(trial=Trial(**trial), history=points, day_gaps=tuple(day_gaps), **figures)
+    return Result(trial=Trial(**trial), history=points, **figures)
 
 
 def write_results(path: Path, results: Iterable[Result]) -> None:

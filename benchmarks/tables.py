@@ -1,9 +1,10 @@
 """Each suite's results as Markdown."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from statistics import mean, mode
 
-from benchmarks.published import PAPER_GAPS, PROTOTYPE
+from benchmarks.published import PAPER_GAPS
 from benchmarks.suites import SUITES
 from benchmarks.trials import PLANNERS, Result
 from benchmarks.weeks import CASES
@@ -17,7 +18,9 @@ Show = Callable[[Result], str]
 class _Results:
     def __init__(self, suite: str, results: Sequence[Result]) -> None:
         self.suite, self.all = SUITES[suite], results
-        self._by_trial = {(r.trial.week, r.trial.planner, r.trial.seed): r for r in results}
+        self._by_trial = {
+            (t.week, t.planner, t.seed, t.share): r for r in results for t in [r.trial]
+        }
         measured = [result.trial.week for result in results]
         weeks = dict.fromkeys((*self.suite.weeks, *measured))
         self.weeks = [week for week in weeks if week in measured]
@@ -28,9 +31,23 @@ class _Results:
         results = (r for r in self.all if r.trial.week == week and not r.fault)
         return [result for result in results if planner in (None, result.trial.planner)]
 
-    def cell(self, week: str, planner: str, show: Show, seed: int = 0) -> str:
-        result = self._by_trial.get((week, planner, seed))
-        return NOT_MEASURED if result is None else result.fault or show(result)
+    def get(self, week: str, planner: str, seed: int = 0, turn: int = 0) -> Result | None:
+        """`turn` counts among the planner's shares of the time limit."""
+        share = self.suite.shares.get(planner, (1.0,))[turn]
+        return self._by_trial.get((week, planner, seed, share))
+
+    def cell(self, week: str, planner: str, show: Show, seed: int = 0, turn: int = 0) -> str:
+        result = self.get(week, planner, seed, turn)
+        if result is None:
+            return NOT_MEASURED if self.suite.runs(planner, week) else "-"
+        return result.fault or show(result)
+
+    def change(self, week: str, planner: str, beside: str, turn: int = 0) -> float | None:
+        """How much dearer the planner's plan is than the other's, if both deliver as much."""
+        one, other = (self.get(week, name, turn=turn) for name in (planner, beside))
+        if one is None or other is None or one.fault or other.fault or not other.cost:
+            return None
+        return one.cost / other.cost - 1 if one.short_loads == other.short_loads else None
 
 
 def section(suite: str, results: Sequence[Result]) -> str:
@@ -39,9 +56,9 @@ def section(suite: str, results: Sequence[Result]) -> str:
         return f"This suite is {NOT_MEASURED}."
     found = _Results(suite, results)
     tables = {"quality": _quality, "branching": _branching, "scale": _scale, "seeds": _seeds}
-    tables |= {"delays": _delays, "tonnes": _tonnes}
+    tables |= {"delays": _delays, "tonnes": _tonnes, "speed": _speed, "stopping": _stopping}
     missing = [f"Weeks {NOT_MEASURED}: {', '.join(found.unmeasured)}."] if found.unmeasured else []
-    return "\n\n".join(filter(None, (*tables[suite](found), *missing, _conditions(results))))
+    return "\n\n".join(filter(None, (*tables[suite](found), *missing, _conditions(found))))
 
 
 def _tonnes(found: _Results) -> Iterator[str]:
@@ -53,9 +70,9 @@ def _tonnes(found: _Results) -> Iterator[str]:
         "Delivered, t": lambda result: f"{result.delivered:,.0f}",
         "Share": share,
         "Cost": lambda result: f"{result.cost:,.0f}",
-        "Lower bound": _floor,
-        "Above it": _above,
+        **_BOUNDS,
         "First plan, s": lambda result: f"{result.first_seconds:.1f}",
+        "End, s": _end,
     }
     rows = ([w, *(found.cell(w, "search", show) for show in figures.values())] for w in found.weeks)
     yield _table("The default method:", ["Week", *figures], rows)
@@ -65,27 +82,12 @@ def _quality(found: _Results) -> Iterator[str]:
     planners = found.suite.planners
 
     def cost(week: str, planner: str) -> str:
-        return found.cell(week, planner, _total) + "".join(
-            _beside(result, ours)
-            for ours in found.sound(week, "search")
-            for result in found.sound(week, planner)
-            if result is not ours
-        )
-
-    def ours(week: str, *shows: Show) -> Iterator[str]:
-        return (found.cell(week, "search", show) for show in shows)
+        change = None if planner == "search" else found.change(week, planner, "search")
+        return found.cell(week, planner, _total) + ("" if change is None else f" ({change:+.1%})")
 
     def paper(week: str) -> tuple[str, str]:
         case, bases = CASES[week]
         return found.cell(week, "paper", _gap), f"{PAPER_GAPS[bases, 'paper-slee'][case - 1]:.1%}"
-
-    def prototype(week: str) -> tuple[str, str, str]:
-        total, short, floor = PROTOTYPE[week]
-
-        def saving(result: Result) -> str:
-            return f"{result.cost / total - 1:+.1%}" if result.short_loads <= short else "-"
-
-        return _money(total, short), found.cell(week, "search", saving), f"{floor:,}"
 
     def spent(result: Result) -> str:
         return (
@@ -98,15 +100,18 @@ def _quality(found: _Results) -> Iterator[str]:
         ["Week", *names],
         ([week, *(cost(week, planner) for planner in planners)] for week in found.weeks),
     )
+    for kind, weeks in (
+        ("synthetic cases", [week for week in found.weeks if week in CASES]),
+        ("real weeks", [week for week in found.weeks if week not in CASES]),
+    ):
+        rows = [[w, *(found.cell(w, "search", show) for show in _BOUNDS.values())] for w in weeks]
+        gaps = [result.gap_of_week for week in weeks for result in found.sound(week, "search")]
+        rows += [["Mean", "", _mean(gaps, ".1%"), ""]] if rows else []
+        yield _table(f"The default method on the {kind}:", ["Week", *_BOUNDS], rows)
     yield _table(
-        "The default method on the synthetic cases, and the gaps of the paper's method:",
-        ["Week", "Lower bound", "Above it", "Gap", "Gap, `--method paper`", "Gap in the paper"],
-        ([w, *ours(w, _floor, _above, _gap), *paper(w)] for w in found.weeks if w in CASES),
-    )
-    yield _table(
-        "The default method on the real weeks, and the prototype:",
-        ["Week", "Lower bound", "Above it", "Gap", "Prototype", "Default against it", "Its bound"],
-        ([w, *ours(w, _floor, _above, _gap), *prototype(w)] for w in found.weeks if w in PROTOTYPE),
+        "The days' gap of the paper's method:",
+        ["Week", "`--method paper`", "In the paper, with SLEE"],
+        ([week, *paper(week)] for week in found.weeks if week in CASES),
     )
     yield _table(
         "Time to the first valid plan / to the end, and peak memory of all processes:",
@@ -115,38 +120,87 @@ def _quality(found: _Results) -> Iterator[str]:
     )
 
 
+def _speed(found: _Results) -> Iterator[str]:
+    yield _beside_release(
+        found, found.weeks, "The release, and this code in an eighth of its time:"
+    )
+
+
+def _beside_release(found: _Results, weeks: Sequence[str], title: str) -> str:
+    def both(week: str, show: Show) -> list[str]:
+        return [found.cell(week, planner, show) for planner in ("release", "search")]
+
+    changes = {week: found.change(week, "search", "release") for week in weeks}
+    rows = [
+        [
+            week,
+            *both(week, _total),
+            _mean([changes[week]]),
+            *(" / ".join(both(week, show)) for show in (_week_gap, _end)),
+        ]
+        for week in weeks
+    ]
+    compared = sum(change is not None for change in changes.values())
+    rows += [[f"Mean of {compared}", "", "", _mean(changes.values()), "", ""]] if rows else []
+    return _table(title, ["Week", "Release", "This code", "Change", "Week's gaps", "Ends, s"], rows)
+
+
+def _stopping(found: _Results) -> Iterator[str]:
+    limits = {result.trial.week: result.trial.time_limit for result in found.all}
+    rows = (
+        [
+            week,
+            f"{limits[week] * share:g}",
+            *(found.cell(week, planner, _total, turn=turn) for planner in found.suite.planners),
+            _mean([found.change(week, "interrupted", "search", turn)]),
+            found.cell(week, "interrupted", lambda result: f"{result.wall_seconds:.1f}", turn=turn),
+        ]
+        for week in found.weeks
+        for turn, share in enumerate(found.suite.shares["interrupted"])
+    )
+    header = ["Week", "Seconds", "With that limit", "Interrupted then", "Change", "Its end, s"]
+    yield _table("Total cost:", header, rows)
+
+
 def _branching(found: _Results) -> Iterator[str]:
-    def over_best(result: Result) -> str:
-        best = min(found.sound(result.trial.week), key=lambda one: (one.short_loads, one.cost))
-        alike = result.short_loads == best.short_loads and best.cost
-        return f"{result.cost / best.cost - 1:.2%}" if alike else "-"
+    def over_best(result: Result) -> float:
+        return result.cost / min(one.cost for one in found.sound(result.trial.week)) - 1
 
-    def over_days(summary: Callable[[Sequence[float]], float]) -> Show:
-        return lambda result: f"{summary(result.day_gaps):.1%}" if result.day_gaps else "-"
-
-    criteria: dict[str, Show] = {
-        "Mean gap": over_days(mean),
-        "Greatest gap": over_days(max),
-        "Least gap": over_days(min),
-        "Gap to best known": over_best,
-        "Waiting": lambda result: f"{result.waiting:,.0f}",
-        "Cost": _total,
-        "Cost of the start": lambda result: f"{result.start_cost:,.0f}",
-        "Time to best, s": lambda result: f"{result.best_seconds:.0f}",
+    # Each has a figure of one solve, how the seeds' figures are summed up, and a format.
+    criteria: dict[str, tuple[Callable[[Result], float | None], Callable[..., float], str]] = {
+        "Mean gap": (lambda result: result.gap, mean, ".1%"),
+        "Greatest gap": (lambda result: result.gap, max, ".1%"),
+        "Least gap": (lambda result: result.gap, min, ".1%"),
+        "Gap to best known": (over_best, mean, ".2%"),
+        "Waiting": (lambda result: result.waiting, mean, ",.0f"),
+        "Cost": (lambda result: result.cost, mean, ",.0f"),
+        "Lower bound": (lambda result: result.day_bound, mean, ",.0f"),
+        "Cost of the start": (lambda result: result.start_cost, mean, ",.0f"),
+        "Time to best, s": (lambda result: result.best_seconds, mean, ".0f"),
+        "Time to the end, s": (lambda result: result.wall_seconds, mean, ".0f"),
+        "Nodes": (lambda result: result.nodes, mean, ",.0f"),
     }
+
+    def cell(name: str, week: str, planner: str) -> str:
+        (figure, summary, form), results = criteria[name], found.sound(week, planner)
+        if len(results) < len(found.suite.seeds):
+            return NOT_MEASURED
+        figures = [figure(result) for result in results]
+        return "-" if None in figures else f"{summary(figures):{form}}"
+
     for bases, title in (1, "One base (the paper's Table 3):"), (3, "Three bases (its Table 4):"):
         weeks = [week for week in found.weeks if week in CASES and CASES[week][1] == bases]
-        columns = [(week, planner) for week in weeks for planner in found.suite.planners]
-        rows = [
-            [name, *(found.cell(*column, show) for column in columns)]
-            for name, show in criteria.items()
-        ]
-        theirs = (f"{PAPER_GAPS[bases, one][CASES[week][0] - 1]:.1%}" for week, one in columns)
-        yield _table(
-            title,
-            ["", *(f"Case {CASES[week][0]}, {PLANNERS[one]}" for week, one in columns)],
-            [*rows, ["Mean gap in the paper", *theirs]] if columns else [],
+        rows = (
+            [
+                f"Case {CASES[week][0]}, {PLANNERS[planner]}",
+                *(cell(name, week, planner) for name in criteria),
+                f"{theirs[CASES[week][0] - 1]:.1%}" if theirs else "-",
+            ]
+            for week in weeks
+            for planner in found.suite.planners
+            for theirs in [PAPER_GAPS.get((bases, planner))]
         )
+        yield _table(title, ["", *criteria, "Mean gap in the paper"], rows)
 
 
 def _scale(found: _Results) -> Iterator[str]:
@@ -155,14 +209,16 @@ def _scale(found: _Results) -> Iterator[str]:
         "Trucks": lambda result: str(result.trucks),
         "Limit, s": lambda result: f"{result.trial.time_limit:g}",
         "First plan, s": lambda result: f"{result.first_seconds:.1f}",
-        "End, s": lambda result: f"{result.wall_seconds:.0f}",
+        "End, s": _end,
         "Largest process, MB": lambda result: f"{result.largest_mb:,}",
         "All, MB": lambda result: f"{result.together_mb:,}",
         "Cost": _total,
-        "Above lower bound": _above,
+        "Week's gap": _week_gap,
     }
     rows = ([w, *(found.cell(w, "search", show) for show in figures.values())] for w in found.weeks)
     yield _table("Time, memory and cost:", ["Week", *figures], rows)
+    large = [week for week in found.weeks if found.suite.runs("release", week)]
+    yield _beside_release(found, large, "Beside the release, at equal time:")
 
 
 def _seeds(found: _Results) -> Iterator[str]:
@@ -207,17 +263,25 @@ def _delays(found: _Results) -> Iterator[str]:
         yield f"Weeks without both plans: {', '.join(unpaired)}."
 
 
-def _conditions(results: Sequence[Result]) -> str:
+def _conditions(found: _Results) -> str:
+    results = found.all
     limits = {result.trial.week: result.trial.time_limit for result in results}
     usual = mode(sorted(limits.values()))
     others = [f"{limit:g} s for {week}" for week, limit in limits.items() if limit != usual]
     but = f" (but {listed(sorted(others), len(others))})" if others else ""
     cores = [counted(cores, "core") for cores in sorted({result.trial.cores for result in results})]
-    commits = sorted({result.commit for result in results})
     machines = "; ".join(sorted({result.machine for result in results}))
+    commits: dict[str, set[str]] = defaultdict(set)
+    for result in results:
+        commits[result.commit].add(PLANNERS[result.trial.planner])
+    named = [f"{commit} ({', '.join(sorted(names))})" for commit, names in sorted(commits.items())]
+    unlimited = {PLANNERS[one.trial.planner] for one in results if not one.limit_given}
     return (
-        f"Measured with a limit of {usual:g} s for a week{but}, on {listed(cores)}. "
-        f"Commit: {listed(commits, len(commits))}. Machine: {machines}."
+        f"Measured with a limit of {usual:g} s for a {'day' if found.suite.single_days else 'week'}"
+        f"{but}, on {listed(cores)}. "
+        + (f"Run with no `--time-limit`: {', '.join(sorted(unlimited))}. " if unlimited else "")
+        + f"Commit: {listed(named if len(commits) > 1 else list(commits), len(commits))}. "
+        f"Machine: {machines}."
     )
 
 
@@ -236,18 +300,26 @@ def _total(result: Result) -> str:
     return _money(result.cost, result.short_loads)
 
 
-def _beside(result: Result, ours: Result) -> str:
-    alike = result.short_loads == ours.short_loads and ours.cost
-    return f" ({result.cost / ours.cost - 1:+.1%})" if alike else ""
+def _mean(figures: Iterable[float | None], form: str = "+.1%") -> str:
+    """Of those that are known."""
+    known = [figure for figure in figures if figure is not None]
+    return f"{mean(known):{form}}" if known else "-"
+
+
+def _end(result: Result) -> str:
+    return f"{result.wall_seconds:.0f}"
 
 
 def _gap(result: Result) -> str:
-    return "-" if result.gap is None else f"{result.gap:.1%}"
+    return _mean([result.gap], ".1%")
 
 
-def _floor(result: Result) -> str:
-    return f"{result.floor:,.0f}" if result.floor else "-"
+def _week_gap(result: Result) -> str:
+    return _mean([result.gap_of_week], ".1%")
 
 
-def _above(result: Result) -> str:
-    return f"{result.cost / result.floor - 1:.1%}" if result.floor else "-"
+_BOUNDS: dict[str, Show] = {
+    "Lower bound": lambda result: _mean([result.lower_bound], ",.0f"),
+    "Week's gap": _week_gap,
+    "Days' gap": _gap,
+}

@@ -3,14 +3,19 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ltsp_runner.plan import relative_gap
+
 PLANNERS = {
     "search": "Default",
     "paper": "Paper",
     "dispatch": "Dispatch",
     "ortools": "OR-Tools",
+    "release": "Release",
     "robust": "Robust",
+    "interrupted": "Interrupted",
     "paper-default": "default",
-    "paper-slee": "SLEE",
+    "paper-slee": "SLEE on arcs",
+    "paper-shifts": "SLEE on shifts",
 }
 
 
@@ -19,11 +24,16 @@ class Trial:
     week: str
     planner: str
     seed: int
-    time_limit: float
+    time_limit: float  # the same for all of a week's trials in a suite
     cores: int
+    share: float = 1.0  # of that limit: what this run is given, or has until it is interrupted
+
+    @property
+    def seconds(self) -> float:
+        return round(self.time_limit * self.share, 3)
 
     def __str__(self) -> str:
-        return f"{self.week}, {self.planner}, seed {self.seed}"
+        return f"{self.week}, {self.planner}, {self.seconds:g} s, seed {self.seed}"
 
 
 class Point(NamedTuple):
@@ -44,9 +54,9 @@ class Result:
     trucks: int
     machine: str
     commit: str
-    wall_seconds: float
-    largest_mb: int  # the peak memory of any one process
-    together_mb: int  # and of all at one time
+    wall_seconds: float  # in the trial of branching rules, all times are the solver's CPU seconds
+    largest_mb: int = 0  # the peak memory of any one process
+    together_mb: int = 0  # and of all at one time
     fault: str = ""  # "no plan", or "invalid" with the rules that it breaks; then no figures follow
     cost: float = 0.0
     waiting: float = 0.0  # of trucks and loaders together
@@ -54,13 +64,28 @@ class Result:
     delivered: float = 0.0  # in the week's unit
     available: float = 0.0  # of each product, the lesser of its supply and its orders
     history: tuple[Point, ...] = ()
-    gap: float | None = None
-    day_gaps: tuple[float, ...] = ()
-    floor: float | None = None
-    start_cost: float | None = None  # of the plan that the solver was handed
+    limit_given: bool = True  # False: the run had no --time-limit, and could stop when it stalled
+    week_bound: float | None = None  # on the week's total
+    week_gap: float | None = None
+    floor: float | None = None  # on the week's driving: the only bound that the release gives
+    gap: float | None = None  # for each day's chosen loads
+    start_cost: float | None = None  # these three are of a single day's solve
+    day_bound: float | None = None
+    nodes: int | None = None
     expected_cost: float = 0.0  # these three are means over replays with random delays
     late_loads: float = 0.0
     late_drivers: float = 0.0
+
+    @property
+    def lower_bound(self) -> float | None:
+        """The best that the run reported for the week."""
+        return self.floor if self.week_bound is None else self.week_bound
+
+    @property
+    def gap_of_week(self) -> float | None:
+        if self.week_gap is None and self.lower_bound:
+            return relative_gap(self.cost, self.lower_bound)
+        return self.week_gap
 
     @property
     def first_seconds(self) -> float:

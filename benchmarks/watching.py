@@ -2,6 +2,7 @@
 
 import os
 import platform
+import signal
 import subprocess
 import sys
 import time
@@ -13,6 +14,7 @@ from pathlib import Path
 
 import psutil
 
+ROOT = Path(__file__).resolve().parent.parent
 _SAMPLE_SECONDS = 0.2
 
 
@@ -26,16 +28,25 @@ class Watched:
     together_mb: int
 
 
-def watch(arguments: Sequence[object], most_seconds: float) -> Watched:
-    """Run this Python with those arguments. It is killed if it takes longer than that."""
+def watch(
+    arguments: Sequence[object],
+    most_seconds: float,
+    checkout: Path = ROOT,
+    interrupt_at: float | None = None,
+) -> Watched:
+    """Run this Python with those arguments, on that checkout's code.
+
+    It gets SIGINT after `interrupt_at` seconds, and is killed after `most_seconds`.
+    """
     began = time.monotonic()
-    checkout = Path(__file__).resolve().parent.parent
+    paths = filter(None, (str(checkout), os.environ.get("PYTHONPATH")))
     process = subprocess.Popen(
         [sys.executable, *map(str, arguments)],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         cwd=checkout,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(paths)},
     )
 
     def listen() -> tuple[bytes, float, float]:
@@ -49,6 +60,13 @@ def watch(arguments: Sequence[object], most_seconds: float) -> Watched:
     with process, ThreadPoolExecutor(1) as thread:
         listening = thread.submit(listen)
         while not wait([listening], _SAMPLE_SECONDS).done:
+            if (
+                interrupt_at is not None
+                and time.monotonic() - began > interrupt_at - _SAMPLE_SECONDS
+            ):
+                wait([listening], max(0.0, began + interrupt_at - time.monotonic()))
+                process.send_signal(signal.SIGINT)
+                interrupt_at = None
             sizes = [0]
             for member in _family(process.pid):
                 with suppress(psutil.Error):

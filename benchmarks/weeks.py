@@ -1,6 +1,7 @@
 """The weeks that are measured, by name."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from ltsp_runner import InputError, Week, read_case, read_week
@@ -12,6 +13,7 @@ CASES = {case_folder_name(case, bases): (case, bases) for bases in (1, 3) for ca
 REAL = ("W04", "W01", "W19", "W10", "W05", "W02", "W14", "W17")
 SYNTHETIC = {f"synthetic-{loads}": loads for loads in (300, 600, 1200, 2500, 6000)}
 OWN_BASES = "case2-own-bases"  # each of its trucks has a base of its own
+MANY_BASES = "synthetic-3000-many-bases"  # 33 bases of four trucks, and mills with their own hours
 
 
 def load_week(name: str, whole_loads: bool = False) -> Week | None:
@@ -23,20 +25,22 @@ def load_week(name: str, whole_loads: bool = False) -> Week | None:
     if name in CASES:
         return read_case(*CASES[name])
     if name in SYNTHETIC:
-        return _synthetic(SYNTHETIC[name])
+        return synthetic_week(_shape(SYNTHETIC[name]), bases=max(3, SYNTHETIC[name] // 400))
+    if name == MANY_BASES:
+        return synthetic_week(replace(_shape(3000), mill_hours=True), bases=33)
     if name == OWN_BASES:
         return synthetic_week(SHAPES[2], bases=SHAPES[2].trucks)
     if name not in REAL:
-        names = ", ".join((*CASES, *REAL, *SYNTHETIC, OWN_BASES))
+        names = ", ".join((*CASES, *REAL, *SYNTHETIC, MANY_BASES, OWN_BASES))
         raise InputError(f'There is no week "{name}". The weeks are {names}.')
     folder = os.environ.get("LTRSP_DIR")
     settings = {"payload": "40", "shortcuts": "no"} if whole_loads else {"hours_rules": "canada"}
     return read_week(Path(folder) / f"{name}.json", settings) if folder else None
 
 
-def _synthetic(loads: int) -> Week:
-    """Sites, trucks and bases grow with the loads: 2,500 loads have 110 trucks."""
-    shape = Shape(
+def _shape(loads: int) -> Shape:
+    """Sites and trucks grow with the loads: 2,500 loads have 110 trucks."""
+    return Shape(
         forests=max(5, loads // 90),
         mills=max(5, loads // 140),
         products=5,
@@ -46,4 +50,3 @@ def _synthetic(loads: int) -> Week:
         seed=loads,
         tick_minutes=1,
     )
-    return synthetic_week(shape, bases=max(3, loads // 400))

@@ -7,7 +7,9 @@ from benchmarks.trials import Point, Result, Trial
 def made_up():
     """Makes a result that was never measured."""
 
-    def result(week="W04", planner="search", cost=1000, seed=0, time_limit=120, **figures):
+    def result(
+        week="W04", planner="search", cost=1000, seed=0, time_limit=120, share=1.0, **figures
+    ):
         short = figures.get("short_loads", 0)
         usual = {
             "week_hash": "abc",
@@ -20,7 +22,7 @@ def made_up():
             "together_mb": 300,
             "history": (Point(1.5, cost * 2, short), Point(7.0, cost, short)),
         }
-        trial = Trial(week, planner, seed, time_limit, 2)
+        trial = Trial(week, planner, seed, time_limit, 2, share)
         return Result(trial=trial, cost=cost, **usual | figures)
 
     return result

@@ -22,11 +22,13 @@ class Bench:
     def __init__(self, folder, made_up):
         self.page, self.results = folder / "benchmarks.md", folder / "results"
         self.made_up, self.ran, self.stop_at = made_up, [], None
+        self.jobs = []
 
     def measure(self, job):
         if job.trial.planner == self.stop_at:
             raise KeyboardInterrupt
         self.ran.append(job.trial.planner)
+        self.jobs.append(job)
         result = self.made_up(cost=4321, week_hash=week_hash(job.week), start_cost=4321)
         return replace(result, trial=job.trial), ""
 
@@ -43,7 +45,9 @@ def bench(tmp_path, monkeypatch, made_up):
     monkeypatch.setattr(command, "RESULTS", bench.results)
     monkeypatch.setattr(command, "measure_compiled", bench.measure)
     monkeypatch.setattr(executors, "LocalExecutor", lambda count, _: ThreadPoolExecutor(count))
+    monkeypatch.setattr(command, "measure_day", bench.measure)
     monkeypatch.delenv("LTRSP_DIR", raising=False)
+    monkeypatch.delenv("LTSP_RELEASE", raising=False)
     return bench
 
 
@@ -66,7 +70,7 @@ def test_a_run_writes_its_tables_and_charts_into_the_page(bench):
 
 def test_a_quick_run_prints_its_table_and_writes_nothing(bench):
     status, said = bench("quality", "branching", "--quick", "--planners", "search,paper-slee")
-    assert (status, bench.ran) == (0, ["search", "paper-slee"])
+    assert (status, bench.ran) == (0, ["search", *["paper-slee"] * 3])
     assert "| case1-one-base | 4,321 |" in said
     assert "Leaving out W01: set LTRSP_DIR" in said
     assert list(bench.page.parent.iterdir()) == [bench.page]
@@ -84,6 +88,24 @@ def test_an_interrupted_benchmark_goes_on_and_only_again_repeats_a_run(bench):
     assert len(read_results(bench.results / "quality.json")) == 2
 
 
+def test_the_release_is_measured_once_and_our_side_again(bench, tmp_path):
+    (tmp_path / "old" / "ltsp_runner").mkdir(parents=True)
+    (tmp_path / "old" / "ltsp_runner" / "__init__.py").touch()
+    speed = "speed", "--weeks", "case1-one-base"
+    assert bench(*speed, "--release", str(tmp_path / "old"))[0] == 0
+    assert bench(*speed, "--again", "--planners", "search")[0] == bench(*speed)[0] == 0
+    runs = [(job.checkout.name == "old", job.time_limit, job.shortcuts) for job in bench.jobs]
+    assert runs == [(True, 120, False), (False, 15, False), (False, 15, False)]
+    assert "| case1-one-base | 4,321 | 4,321 | +0.0% |" in bench.page.read_text("utf-8")
+
+
+def test_only_a_run_at_the_default_limit_is_given_none(bench):
+    bench(*TWO)
+    bench(*TWO, "--again", "--time-limit", "60")
+    bench("stopping", "--weeks", "case4-one-base")
+    assert [job.time_limit for job in bench.jobs] == [None, 120, 60, 60, 10, 30, None, None]
+
+
 def test_a_weeks_planners_always_share_one_time_limit(bench):
     bench(*TWO)
     shorter = *TWO[:-1], "search", "--time-limit", "5"
@@ -96,7 +118,9 @@ def test_a_weeks_planners_always_share_one_time_limit(bench):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ("speed", 'no suite "speed"'),
+        ("pace", 'no suite "pace"'),
+        ("speed", "--release"),
+        ("speed --release docs", "docs is not a checkout"),
         ("--quick", "Name a suite"),
         ("scale --weeks W99", 'no week "W99"'),
         ("scale --planners ortools", 'no planner "ortools"'),

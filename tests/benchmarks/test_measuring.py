@@ -1,5 +1,7 @@
 import json
 import shutil
+import signal
+import sys
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -7,6 +9,7 @@ import pytest
 from weeks import EXAMPLES, at, small_week
 
 from benchmarks import measuring
+from benchmarks.branching import measure_day
 from benchmarks.measuring import Job, judge, measure
 from benchmarks.trials import Trial
 from benchmarks.watching import watch
@@ -22,14 +25,27 @@ def measured(planner, week, seconds=120):
     return measure(Job(Trial("test", planner, 0, seconds, 1), week, model_files(None)[0], "none"))
 
 
-@pytest.mark.parametrize("planner", ["search", "dispatch", "paper-slee"])
+@pytest.mark.parametrize("planner", ["search", "dispatch"])
 def test_a_planner_is_priced_and_timed_as_a_whole_command(planner):
     result, details = measured(planner, SHORT_DAY)
     assert (result.fault, result.cost, result.short_loads) == ("", 140, 0), details
     assert 0 < result.first_seconds <= result.best_seconds < result.wall_seconds
     assert 10 < result.largest_mb <= result.together_mb
-    assert result.start_cost == (140 if planner == "paper-slee" else None)
     assert result.floor == (140 if planner == "search" else None)
+
+
+@pytest.mark.parametrize("rule", ["paper-default", "paper-slee", "paper-shifts"])
+def test_a_branching_rule_solves_one_day_from_the_fixed_start(rule):
+    job = Job(Trial("test", rule, 0, 600, 1), SHORT_DAY, model_files(None)[0], "none")
+    result, details = measure_day(job)
+    figures = result.fault, result.start_cost, result.cost, result.day_bound
+    assert figures == ("", 140, 140, 140), details
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send SIGINT")
+def test_a_command_can_be_interrupted():
+    run = watch(["-c", "import time; time.sleep(600)"], most_seconds=600, interrupt_at=0)
+    assert run.status in (1, -signal.SIGINT)
 
 
 @needs_ortools
@@ -104,3 +120,9 @@ def test_the_large_synthetic_week_has_the_stated_size_and_true_minutes():
     week = load_week("synthetic-2500")
     assert (sum(week.demand.values()), len(week.trucks)) == (2500, 110)
     assert any(road.minutes % 5 for road in week.roads.values())
+
+
+def test_the_week_with_many_bases_has_mills_with_their_own_hours():
+    week = load_week("synthetic-3000-many-bases")
+    assert (sum(week.demand.values()), len(week.trucks), len(week.bases)) == (3000, 132, 33)
+    assert len({(mill.opens, mill.closes) for mill in week.mills}) > 10
