@@ -1,5 +1,6 @@
 """The paper's method: phase 1 picks each day's loads, and phase 2 schedules each day."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Protocol, TypeVar
@@ -14,6 +15,7 @@ Result = TypeVar("Result")
 
 FIRST_STEP = 20  # minutes
 REFINE_UNDER = 0.01  # the MIP gap at which a day goes on to half the step
+_FIRST_STEP_SHARE = 0.9  # of the time left. The second step gets what the first does not use
 MOST_ARCS = 400_000  # in any network; a process that holds this many stays under 2 GB
 
 
@@ -60,15 +62,24 @@ class DayPlan:
 DaySolver = Callable[[Daily, DayPlan, float], DayPlan]  # the float is a monotonic deadline
 
 
+class WeekPlan(Protocol):
+    @property
+    def days(self) -> Mapping[int, DayPlan]: ...
+
+
 class Host(Protocol):
     """What the method needs of the run around it, which owns the clock and the processes."""
 
     @property
     def choosing_seconds(self) -> float: ...
+    @property
+    def incumbent(self) -> WeekPlan: ...
     def begin(self, stage: str) -> None: ...
     def note(self, sentence: str) -> None: ...
     def compute(self, task: str, work: Callable[..., Result], *given: object) -> Result | None: ...
-    def solve_days(self, solver: DaySolver, daily: Daily, days: Sequence[DayPlan]) -> None: ...
+    def solve_days(
+        self, solver: DaySolver, daily: Daily, days: Sequence[DayPlan], share: float = 1.0
+    ) -> None: ...
 
 
 def two_phases(
@@ -87,16 +98,36 @@ def two_phases(
     if large := len(days) - len(small):
         host.note(
             f"The network is over {MOST_ARCS:,} arcs on {large} of {len(days)} days, which"
-            " keep their constructed plans. Use a longer --step, or leave out --method paper."
+            " keep their starting plans. Use a longer --step, or leave out --method paper."
         )
-    host.solve_days(solve_day, daily, small)
+    small.sort(key=lambda day: _idle_minutes(daily, day))  # the last get the time that others save
+    host.solve_days(solve_day, daily, small, _FIRST_STEP_SHARE)
+
+    solved = (host.incumbent.days[day.day] for day in small)
+    close = [day for day in solved if day.within(REFINE_UNDER)]
+    if close and daily.instance.step % 2 == 0:
+        host.begin("Solving each day at half the step")
+        host.solve_days(refine_day, daily, close)
+
+
+def _idle_minutes(daily: Daily, plan: DayPlan) -> int:
+    """Of the day's loaders. The relaxation hides most of it, so it tells how hard a day will be."""
+    times = defaultdict(list)
+    for trip in (trip for route in plan.routes for trip in route.trips if trip.loader is not None):
+        times[trip.forest, trip.loader].append(trip.loads_at)
+    return sum(
+        max(own) - min(own) - (len(own) - 1) * daily.instance.service(forest)
+        for (forest, _), own in times.items()
+    )
 
 
 def solve_day(daily: Daily, plan: DayPlan, deadline: float) -> DayPlan:
-    """Solve at the first step and, if the gap comes under 1%, from that plan at half the step."""
-    plan = solve_whole(daily, plan, deadline, max(daily.gap, REFINE_UNDER * 0.999))
-    if daily.instance.step % 2 or not plan.within(REFINE_UNDER):
-        return plan
+    """Solve at the first step, until the gap is well under that which leads to the second."""
+    return solve_whole(daily, plan, deadline, max(daily.gap, REFINE_UNDER / 2))
+
+
+def refine_day(daily: Daily, plan: DayPlan, deadline: float) -> DayPlan:
+    """Solve at half the step, from the first step's plan."""
     half = daily.at_step(daily.instance.step // 2)
     if half.day(plan.day, plan.routes).whole_size() > MOST_ARCS:
         return plan

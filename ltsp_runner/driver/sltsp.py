@@ -10,7 +10,13 @@ from ltsp_runner.driver.allowances import Allowance, Tightenings, allowances, ti
 from ltsp_runner.driver.day import Day
 from ltsp_runner.driver.flows import flow_of, routes_of
 from ltsp_runner.driver.network import Arc
-from ltsp_runner.driver.sltsp_data import Terms, day_data, loader_timetables, rules_needed
+from ltsp_runner.driver.sltsp_data import (
+    Terms,
+    day_data,
+    loader_id,
+    loader_timetables,
+    rules_needed,
+)
 from ltsp_runner.driver.tightenings import tightenings
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.interface import Column, Outcome, Request, Source, Values
@@ -66,23 +72,37 @@ class Network:
     def solve(
         self, start: Solution | None, deadline: float, gap: float = 0.0, slee: bool = False
     ) -> Solution | None:
-        """The best solution found by the deadline. It is never worse than the start.
-
-        For SLEE the engine gets each loader's loading arcs in time order. It branches on a
-        loader's start as late as possible, and on its end as early as possible.
-        """
-        timetables = loader_timetables(self.arcs).values() if slee else ()
+        """The best solution found by the deadline. It is never worse than the start."""
         self._request = Request(
             seconds=max(0.0, deadline - time.monotonic()),
             gap=gap,
             seed=self.model.seed,
             start=start.values if start else None,
-            slee=[
-                [[("Trucks", (number,)) for number in numbers] for numbers in timetable.values()]
-                for timetable in timetables
-            ],
+            slee=self.loadings() if slee else (),
+            shifts=self.shifts(start) if start else (),
         )
         return self._solution(self._loaded.solve(self._request))
+
+    def loadings(self) -> list[list[list[Column]]]:
+        """For SLEE: each loader's loading arcs, in time order."""
+        return [
+            [[("Trucks", (number,)) for number in numbers] for numbers in timetable.values()]
+            for timetable in loader_timetables(self.arcs).values()
+        ]
+
+    def shifts(self, solution: Solution) -> list[list[Column]]:
+        """Each loader's `Started` and `Finished` in time order, if the valid inequalities are on.
+
+        They are if a solution has those variables.
+        """
+        missing = "sltsp/valid_inequalities.mod" in self.model.model.missing_rules()
+        if missing or not solution.values.get("Started"):
+            return []
+        return [
+            [(name, (loader_id(self.day, *loader), slot + 1)) for slot in range(len(timetable))]
+            for loader, timetable in loader_timetables(self.arcs).items()
+            for name in ("Started", "Finished")
+        ]
 
     def solve_holding(self, held: Mapping[Column, float], deadline: float) -> Solution | None:
         """The best solution found with these entries fixed. It bounds nothing."""

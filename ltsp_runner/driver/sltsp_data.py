@@ -78,6 +78,12 @@ def loader_timetables(arcs: Sequence[Arc]) -> dict[tuple[str, int], Timetable]:
     return {loader: dict(sorted(table.items())) for loader, table in sorted(tables.items())}
 
 
+def loader_id(day: Day, forest: str, loader: int) -> str:
+    """The loader as a member of LOADERS."""
+    alone = day.instance.stations[forest].loaders == 1
+    return day.ids[forest] if alone else f"{day.ids[forest]}.{loader + 1}"
+
+
 def _rules(day: Day, terms: Terms) -> Iterator[str]:
     week, ids = day.instance.week, day.ids
     rules = week.settings
@@ -174,11 +180,8 @@ def _loaders(day: Day, arcs: Sequence[Arc], terms: Terms) -> Iterator[str]:
     self_served = {a.tail.site for a in arcs if a.tail and a.kind == "loading" and a.loader is None}
     loaders, slots, loading, near = {}, {}, {}, {}
     for (forest, loader), timetable in loader_timetables(arcs).items():
-        alone, busy = (
-            instance.stations[forest].loaders == 1,
-            instance.stations[forest].service_minutes,
-        )
-        name = ids[forest] if alone else f"{ids[forest]}.{loader + 1}"
+        station, name = instance.stations[forest], loader_id(day, forest, loader)
+        alone, busy = station.loaders == 1, station.service_minutes
         least = sent[forest] if alone and not (terms.may_leave or forest in self_served) else 0
         times, service = list(timetable), instance.service(forest)
         loaders[name] = ids[forest], busy, len(times), least
@@ -191,6 +194,9 @@ def _loaders(day: Day, arcs: Sequence[Arc], terms: Terms) -> Iterator[str]:
         ["forest_of", "load_minutes", "slots", "least_loads"], loaders, defines="LOADERS"
     )
     yield dat.table(["slot_time", "latest_first"], slots)
+    if not terms.tight:  # the valid inequalities have their own copies, so either file may go
+        yield dat.table(["sure_loads"], {name: row[-1:] for name, row in loaders.items()})
+        yield dat.table(["last_start"], {slot: row[-1:] for slot, row in slots.items()})
     yield dat.indexed_sets("LOADING", loading)
     yield dat.indexed_sets("LOADING_NEAR", near)
 

@@ -79,6 +79,10 @@ class AmplSession:
                 [[(n, i) for n, i in at if i in program.columns.get(n, ())] for at in times]
                 for times in request.slee
             ],
+            shifts=[
+                [(n, i) for n, i in one if i in program.columns.get(n, ())]
+                for one in request.shifts
+            ],
         )
         self._send(request, deadline)
         while rejected := self._rejected_options(request):

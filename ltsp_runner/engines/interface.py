@@ -36,6 +36,7 @@ class Request:
     held: Mapping[Column, float] = field(default_factory=dict)  # single entries that are fixed
     start: Values | None = None  # a warm start: a whole solution, as an `Outcome` gives it
     slee: Sequence[Sequence[Sequence[Column]]] = ()  # loading arcs, by forest, then by time
+    shifts: Sequence[Sequence[Column]] = ()  # for SLEE: each shift's start and end, as 0s then 1s
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,7 +11,7 @@ import pyscipopt
 from pyscipopt.scip import Expr, ExprCons, Term
 
 from ltsp_runner.engines import highs, slee
-from ltsp_runner.engines.interface import Request
+from ltsp_runner.engines.interface import Column, Request
 from ltsp_runner.engines.program import Answer, Floats, Program
 
 _INFINITY = 1e20
@@ -62,10 +62,25 @@ def build(program: Program, request: Request, start: Floats | None) -> tuple[Any
         for j in np.flatnonzero(free & (start != 0)).tolist():
             model.setSolVal(solution, variables[j], start[j])
         model.addSol(solution)
+    if request.shifts:
+        favour_branching(model)
     if request.slee:
-        rule = _Slee(_loading_columns(program, request, variables), variables)
+        forests = [_free_columns(program, times, variables) for times in request.slee]
+        rule = _Slee(forests, _free_columns(program, request.shifts, variables), variables)
         model.includeBranchrule(rule, "slee", "start late, end early", _FIRST, -1, 1.0)
     return model, variables
+
+
+def favour_branching(model: Any) -> None:
+    """Settings for a day with valid inequalities, whose bound rises only as shifts are decided.
+
+    SCIP's own cuts, probing and restarts would keep such a day at the root for most of its time.
+    """
+    model.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
+    model.setPresolve(pyscipopt.SCIP_PARAMSETTING.FAST)
+    model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
+    model.setParam("lp/pricing", "q")  # steepest edge, for a very degenerate flow
+    model.setParam("nodeselection/bfs/stdpriority", _FIRST)  # the node with the least bound
 
 
 def _finite(numbers: Floats) -> list[float]:
@@ -93,44 +108,55 @@ def _rows(variables: Mapping[int, Any], program: Program, fixed: Floats) -> Iter
             yield ExprCons(Expr(row), lower[i], upper[i])
 
 
-def _loading_columns(
-    program: Program, request: Request, variables: Mapping[int, Any]
-) -> list[list[list[int]]]:
-    def positions(entries: Sequence[Any]) -> list[int]:
+def _free_columns(
+    program: Program, groups: Sequence[Sequence[Column]], variables: Mapping[int, Any]
+) -> list[list[int]]:
+    """The positions of each group's entries, where they are integers that are not fixed."""
+
+    def positions(entries: Sequence[Column]) -> list[int]:
         found = (program.columns.get(name, {}).get(index, -1) for name, index in entries)
         return [j for j in found if j in variables and program.integer[j]]
 
-    return [[positions(entries) for entries in times] for times in request.slee]
+    return [positions(entries) for entries in groups]
 
 
 class _Slee(pyscipopt.Branchrule):  # type: ignore[misc]
     """SLEE as a branching rule. Where no loading arc is fractional, SCIP's own rules apply."""
 
-    def __init__(self, forests: list[list[list[int]]], variables: Mapping[int, Any]) -> None:
-        self._forests = forests
-        self._arcs = {j: variables[j] for times in forests for at in times for j in at}
+    def __init__(
+        self, forests: list[list[list[int]]], shifts: list[list[int]], variables: Mapping[int, Any]
+    ) -> None:
+        self._forests, self._shifts = forests, shifts
+        groups = (*shifts, *(at for times in forests for at in times))
+        self._variables = {j: variables[j] for group in groups for j in group}
         self._forest_at_node: dict[int, int] = {}
 
     def branchinit(self) -> None:
-        self._arcs = {j: self.model.getTransformedVar(arc) for j, arc in self._arcs.items()}
-        for arc in self._arcs.values():
-            self.model.markDoNotMultaggrVar(arc)  # a sum of other variables has no bound to move
+        self._variables = {j: self.model.getTransformedVar(x) for j, x in self._variables.items()}
+        for variable in self._variables.values():
+            self.model.markDoNotMultaggrVar(variable)  # a sum of others has no bound to move
 
     def branchinitsol(self) -> None:
         self._forest_at_node.clear()  # a restart numbers the nodes afresh
 
     def branchexeclp(self, allowaddcons: bool) -> dict[str, Any]:
-        model = self.model
-        choice = slee.next_branching(
-            self._forests, lambda j: model.getSolVal(None, self._arcs[j]), self._earlier()
-        )
+        def value_of(j: int) -> float:
+            return float(self.model.getSolVal(None, self._variables[j]))
+
+        if (column := slee.next_shift(self._shifts, value_of)) is not None:
+            return self._branch(column, value_of(column))
+        choice = slee.next_branching(self._forests, value_of, self._earlier())
         if choice is None:
             return {"result": pyscipopt.SCIP_RESULT.DIDNOTRUN}
-        self._forest_at_node[model.getCurrentNode().getNumber()] = choice.forest
-        arc, estimate = self._arcs[choice.column], model.getLocalEstimate()
+        self._forest_at_node[self.model.getCurrentNode().getNumber()] = choice.forest
+        return self._branch(choice.column, choice.value)
+
+    def _branch(self, column: int, value: float) -> dict[str, Any]:
+        model, variable = self.model, self._variables[column]
+        estimate = model.getLocalEstimate()
         # The child without the loading comes first: it is the one that shortens the shift.
-        model.chgVarUbNode(model.createChild(1.0, estimate), arc, math.floor(choice.value))
-        model.chgVarLbNode(model.createChild(0.0, estimate), arc, math.ceil(choice.value))
+        model.chgVarUbNode(model.createChild(1.0, estimate), variable, math.floor(value))
+        model.chgVarLbNode(model.createChild(0.0, estimate), variable, math.ceil(value))
         return {"result": pyscipopt.SCIP_RESULT.BRANCHED}
 
     def branchexecps(self, allowaddcons: bool) -> dict[str, Any]:

@@ -126,7 +126,7 @@ def value_commands(request: Request) -> list[str]:
         lines += [f"let {name} := {dat.literal(value)};", f"fix {name};"]
     if request.slee and not request.relax:
         lines.append("suffix priority IN, integer, >= 0, <= 9999;")
-        ranks = slee.priorities(request.slee).items()
+        ranks = slee.priorities(request.slee, request.shifts).items()
         lines += [f"let {dat.entry_text(entry)}.priority := {rank};" for entry, rank in ranks]
     return lines
 

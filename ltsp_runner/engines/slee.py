@@ -1,18 +1,42 @@
-"""Start Late End Early, the branching order of the paper's section 4.2.6."""
+"""Start Late End Early, the branching order of the paper's section 4.2.6.
+
+The paper branches on one loading arc at a time. Where the model has variables for when a shift
+has started and finished, they come first: each stands for a loader's earliest or latest arcs.
+"""
 
 from collections.abc import Callable, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 from ltsp_runner.engines.interface import Column
 
 _HIGHEST_PRIORITY = 9999
 _WHOLE = 1e-5
+_PLACED = 0.02  # the spread, in slots, under which a start or an end is taken as decided
 
 
 class Branching(NamedTuple):
     forest: int
     column: int
     value: float
+
+
+def next_shift(shifts: Sequence[Sequence[int]], value_of: Callable[[int], float]) -> int | None:
+    """The column that splits the most widely spread start or end of a shift in the middle.
+
+    Each start or end has columns in time order, whose values rise from 0 to 1.
+    """
+    curves = [[value_of(column) for column in columns] for columns in shifts]
+    spreads = [sum(value * (1 - value) for value in curve) for curve in curves]
+    if max(spreads, default=0.0) < _PLACED:
+        return None
+    widest = spreads.index(max(spreads))
+    curve = curves[widest]
+    # How much of the curve must move if it is 0 up to a slot, and if it is 1 from that slot on.
+    lowered = list(accumulate(curve))
+    raised = list(accumulate(1 - value for value in reversed(curve)))[::-1]
+    fractional = (slot for slot, value in enumerate(curve) if _WHOLE < value < 1 - _WHOLE)
+    return shifts[widest][max(fractional, key=lambda slot: min(lowered[slot], raised[slot]))]
 
 
 def next_branching(
@@ -37,16 +61,20 @@ def _fraction(arc: Branching) -> float:
     return abs(arc.value - round(arc.value))
 
 
-def priorities(forests: Sequence[Sequence[Sequence[Column]]]) -> dict[Column, int]:
+def priorities(
+    forests: Sequence[Sequence[Sequence[Column]]], shifts: Sequence[Sequence[Column]] = ()
+) -> dict[Column, int]:
     """Branching priorities for loading arcs: forest by forest, from both ends of the day inwards.
 
-    The highest is branched on first, and all are above the zero of other variables.
+    The highest is branched on first. Shifts are above them, and other variables below, at zero.
     """
     ranked = [
         times[-1 - turn // 2 if turn % 2 else turn // 2]
         for times in forests
         for turn in range(len(times))
     ]
+    if first := [column for columns in shifts for column in columns]:
+        ranked.insert(0, first)
     top = min(len(ranked), _HIGHEST_PRIORITY)
     return {
         column: top - rank * top // len(ranked)

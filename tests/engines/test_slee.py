@@ -79,6 +79,16 @@ def test_of_arcs_at_one_time_the_most_fractional_is_taken():
     assert slee.next_branching([[[0], [1, 2], [3]]], values.__getitem__, []).column == 2
 
 
+def test_the_most_widely_spread_shift_is_split_in_the_middle():
+    values = [0, 0.5, 1, 0.2, 0.4, 0.5, 0.6, 0.8, 1]
+    assert slee.next_shift([[0, 1, 2], [3, 4, 5, 6, 7, 8]], values.__getitem__) == 5
+    assert slee.next_shift([[0, 2], []], values.__getitem__) is None
+
+
+def test_shifts_have_priority_over_arcs():
+    assert slee.priorities([[["a"], ["b"]]], [["s"], ["f"]]) == {"s": 3, "f": 3, "a": 2, "b": 1}
+
+
 def test_priorities_run_from_both_ends_inwards_forest_by_forest():
     ranks = slee.priorities([[["a", "A"], ["b"], ["c"], ["d"], ["e"]], [["x"], ["y"]]])
     assert ranks == {"a": 7, "A": 7, "e": 6, "b": 5, "d": 4, "c": 3, "x": 2, "y": 1}

@@ -19,6 +19,7 @@ from tools.comments import commented
 
 SECONDS = 600  # never reached
 TIGHT, PAPER = Terms(tight=True), Terms(tight=False)
+NO_INEQUALITIES = Source("paper.dat", "param use_inequalities := 0;")
 
 
 @cache
@@ -33,12 +34,24 @@ def statements_of(name, *kinds):
 
 @cache
 def model(name, without=None):
-    """`tactical` or `sltsp`, less the constraint of that name."""
+    """`tactical` or `sltsp`, less the constraint of that name.
+
+    One of the paper's form goes with the valid inequalities, which would stand in for it.
+    """
     source = getattr(read_models(None), name).source
     if without:
         (gone,) = (found for found in statements_of(name, "constraint") if found.name == without)
         source = Source(source.name, source.text[: gone.start] + source.text[gone.end :])
-    return ModelSolver(Model(source), "highs", seed=0)
+    own_data = (
+        (NO_INEQUALITIES,) if without in ("Starts_Before", "Ends_After", "Idle_Loader") else ()
+    )
+    return ModelSolver(Model(source, own_data), "highs", seed=0)
+
+
+@cache
+def papers_model():
+    """`sltsp` with its valid inequalities switched off."""
+    return ModelSolver(Model(read_models(None).sltsp.source, (NO_INEQUALITIES,)), "highs", seed=0)
 
 
 def tactical(week, step=20, without=None):

@@ -123,6 +123,18 @@ TOO_CHEAP = [
 ]
 DEFINING = [("Haulier_Pay", morning(fleet={"driving_cost": 90, "cost_per_day": 50}), 180 + 50)]
 TIGHTENING = [("Long_Enough", morning({"load_minutes": 40}, loads=3, trucks=3), 3 * 140)]
+TWO_WINDOWS = tuple(Opening(None, at(time), at(time) + 20) for time in ("08:00", "12:00"))
+FAR_APART = morning(loads=2, trucks=2, mill={"openings": TWO_WINDOWS})
+# Beside (6) and (7), each of these raises the relaxation of this day.
+VALID = [
+    (name, week)
+    for week, names in [
+        (FAR_APART, ("Stays_Started", "Stays_Finished", "Loads_In_Shift", "Least_Span")),
+        (TIGHTENING[0][1], ("Room_For_Loads",)),
+        (SPARE_LOADER, ("Finishes",)),
+    ]
+    for name in names
+]
 IMPLIED = [("Back_To_Base", "Flow_Balance")]
 
 
@@ -132,6 +144,7 @@ def cases(table):
 
 def test_every_constraint_has_a_test_here():
     tested = {row[0] for row in REFUSED + DISPLACED + TOO_CHEAP + DEFINING + TIGHTENING + IMPLIED}
+    tested |= {name for name, _ in VALID}
     assert tested == {found.name for found in statements_of("sltsp", "constraint")}
 
 
@@ -167,6 +180,12 @@ def test_without_it_the_bound_weakens_and_the_optimum_stays(constraint, week, co
     day = day_of(week)
     assert least_cost(day) == least_cost(day, without=constraint) == pytest.approx(cost)
     assert least_cost(day, without=constraint, relax=True) < least_cost(day, relax=True) - 1
+
+
+@pytest.mark.parametrize(("constraint", "week"), cases(VALID))
+def test_without_a_valid_inequality_the_papers_bound_weakens(constraint, week):
+    day = day_of(week)
+    assert least_cost(day, PAPER, constraint, relax=True) < least_cost(day, PAPER, relax=True) - 1
 
 
 @pytest.mark.parametrize(("constraint", "by"), cases(IMPLIED))

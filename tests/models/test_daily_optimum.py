@@ -1,18 +1,25 @@
 """The daily model against an exhaustive search and the checker."""
 
+import math
+import random
+from dataclasses import replace
 from functools import cache
 
+import numpy as np
 import pytest
 from models.exhaustive import cheapest
 from models.random_days import haulage_day, random_day
 from models.solving import (
     PAPER,
+    SECONDS,
     TIGHT,
     best_routes,
+    data_of,
     day_of,
     day_with,
     least_cost,
     model,
+    papers_model,
     verdict_on,
 )
 from weeks import EXAMPLES, at, roads, small_week
@@ -20,6 +27,11 @@ from weeks import EXAMPLES, at, roads, small_week
 from ltsp_runner.checking import check_schedule
 from ltsp_runner.driver.sltsp import Network
 from ltsp_runner.driver.sltsp_data import Terms
+from ltsp_runner.engines import highs
+from ltsp_runner.engines.interface import Request
+from ltsp_runner.engines.model_files import read_models, write_models
+from ltsp_runner.engines.model_solver import ModelSolver
+from ltsp_runner.engines.translator import translate
 from ltsp_runner.reading import read_week
 from ltsp_runner.routes import Haul, loads_of
 from ltsp_runner.schedule import Activity
@@ -155,10 +167,39 @@ def test_a_day_that_may_leave_loads_carries_those_that_fit(tight):
     assert (len(found.routes), found.objective) == (2, pytest.approx(2 * 140))
 
 
-def test_the_tight_form_bounds_a_day_that_the_papers_form_does_not():
+def test_the_tight_form_and_the_inequalities_bound_a_day_that_the_papers_rows_do_not():
     day = day_of(small_week(loads=3, trucks=3))
-    assert least_cost(day, PAPER, relax=True) < 0
+    alone = papers_model().load(data_of(day, PAPER), ())
+    assert alone.solve(Request(seconds=SECONDS, relax=True)).objective < 0
+    assert least_cost(day, PAPER, relax=True) == pytest.approx(3 * 140)
     assert least_cost(day, TIGHT, relax=True) == pytest.approx(3 * 140)
+
+
+@pytest.mark.parametrize(("kind", "seed"), DAYS[9::2])
+def test_the_inequalities_cut_off_no_plan_and_change_no_cost(kind, seed):
+    """Random costs on the arcs give plans far from the optimum, some with loads left."""
+    (week, step, loads), draw = drawn(kind, seed), random.Random(seed)
+    day = day_with(week, loads, step)
+    for may_leave in (False, True):
+        data = data_of(day, Terms(tight=False, may_leave=may_leave))
+        alone, beside = (one.load(data, ()) for one in (papers_model(), model("sltsp")))
+        program = translate(papers_model().model.source, papers_model().data_files(data))
+        costs = np.array([draw.uniform(-1, 1) for _ in program.cost])
+        odd = replace(program, cost=costs * program.columns_of(["Trucks", "Left"]))
+        x = highs.solve(odd, Request(seconds=SECONDS, gap=0.5), None).x
+        assert x is not None or not may_leave
+        if x is not None:
+            fixed = Request(seconds=SECONDS, fixed={"Trucks": program.values(x.round())["Trucks"]})
+            assert beside.solve(fixed).objective == pytest.approx(alone.solve(fixed).objective)
+
+
+def test_the_inequalities_go_with_their_include(tmp_path):
+    write_models(tmp_path)
+    main = tmp_path / "sltsp.mod"
+    main.write_text(main.read_text().replace("include sltsp/valid_inequalities.mod;", ""))
+    solver, day = ModelSolver(read_models(tmp_path).sltsp, "highs", 0), day_of(small_week())
+    with Network(solver, day, day.whole(), PAPER) as network:
+        assert network.relax({}, math.inf).objective < 0
 
 
 # The mill takes a load at 08:00 and one at noon, so the one truck has 80 minutes to spare.

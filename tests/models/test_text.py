@@ -144,7 +144,7 @@ def test_data_with_every_feature_and_awkward_names_keeps_to_the_subset(names):
         routes += best_routes(day, terms).routes
     events = Event("broken", next(iter(week.trucks)), 0, 9), Event("closed", names[0], 0, 9)
     upset = replace(week, events=events)
-    terms = Terms(now=600, happened=frozenset({1}), stopped=frozenset({2}))
+    terms = Terms(tight=False, now=600, happened=frozenset({1}), stopped=frozenset({2}))
     texts.append(data_of(day_of(upset, 40, choice.hauls), terms).text)
     texts += [tactical(upset, step=40).choose(SECONDS).files["tactical.dat"]]
     texts += [lost_data(Ids.of(week), [Lost(names[0], names[6], 1, by_loader=True)])]
@@ -158,7 +158,7 @@ def test_data_with_every_feature_and_awkward_names_keeps_to_the_subset(names):
     assert (verdict.violations, verdict.shortfall) == ((), ())
     symbols = [s for name in ("tactical", "sltsp") for s in statements_of(name, "set", "param")]
     with_values = set().union(*(symbols_given(re.sub(r".* := ;", "", text)) for text in texts))
-    a_modellers = {"ADDED_DAY_COSTS", "ADDED_WEEK_COSTS"}
+    a_modellers = {"ADDED_DAY_COSTS", "ADDED_WEEK_COSTS", "use_inequalities"}
     assert with_values == {s.name for s in symbols if ":=" not in s.text} - a_modellers
 
 
