@@ -27,7 +27,7 @@ _SECTION = re.compile(r"^# ---- (.*?) -+\n((?:#.*\n)*)", re.MULTILINE)
 _UNITS = re.compile(r"(.*) \(([a-z ]+)\)")
 _HEAD = """# Model reference
 
-Every set, parameter, variable, constraint and check of both models, file by file.
+Every set, parameter, variable, constraint and check of the models, file by file.
 [The formulation](formulation.md) compares them with the paper. `python -m tools.formulation` writes
 this page from the files in `models/`, so edit those."""
 
@@ -59,7 +59,7 @@ def _reference() -> Iterator[str]:
         name
         for model in ("tactical.mod", "sltsp.mod")
         for name in (model, *(rule for rule, _ in includes(_text_of(model))))
-    ]
+    ] + ["week_bound.mod"]
     yield _HEAD
     yield "\n".join(
         f"{'  ' * ('/' in name)}- [`{name}`](#{re.sub('[./]', '', name)}):"

@@ -1,11 +1,13 @@
 """The lower bounds on a week's cost, as one piece of work for a worker process."""
 
 import math
+import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from ltsp_runner.checking import check_schedule
 from ltsp_runner.driver.tactical import Tactical
-from ltsp_runner.routes import Route
+from ltsp_runner.routes import Route, schedule_of
 
 _FLOOR_SECONDS = 30.0  # for a linear program, which takes far less
 
@@ -31,10 +33,44 @@ def bound_week(
     """The best bounds found within `seconds` and `rounds`, or None if not even the floor is.
 
     `tactical` is for the week as it is, with no rounding or margin. `routes` are a plan's that is
-    no more short. The floor is always found, however small the budget, unless `known` has it for
-    the same shortfall. With `rounds` alone, the result does not depend on the clock.
+    no more short: the work ends if the bound reaches their cost. The floor is always found, however
+    small the budget, unless `known` has it for the same shortfall. A round is one linear program.
+    With `rounds` alone, the result does not depend on the clock.
     """
-    if known and known.short == short:
+    deadline = time.monotonic() + seconds
+    if known is None or known.short != short:
+        floor, files = tactical.week_bound(short, _FLOOR_SECONDS)
+        if floor is None:
+            return None
+        known = WeekBound(short, floor, floor, files)
+    if rounds == 0 or time.monotonic() >= deadline or not tactical.reach.hauls:
         return known
-    floor, files = tactical.week_bound(short, _FLOOR_SECONDS)
-    return None if floor is None else WeekBound(short, floor, floor, files)
+    week = tactical.instance.week
+    cost = check_schedule(week, schedule_of(week, routes)).cost.total if routes else math.inf
+    if known.total >= (enough := cost * (1 - 1e-9)):
+        return known
+    total = _bound_total(tactical, short, deadline, rounds or math.inf, enough)
+    return replace(known, total=max(known.total, float(total)))
+
+
+def _bound_total(
+    tactical: Tactical, short: float, deadline: float, rounds: float, enough: float
+) -> float:
+    """Solve `week_bound.mod`: with cutting planes, and then with columns."""
+    # Only a worker needs these, and they load the solvers.
+    from ltsp_runner.bounding.generation import generate_columns
+    from ltsp_runner.bounding.groups import groups_of
+    from ltsp_runner.bounding.relaxation import Budget, Relaxation
+    from ltsp_runner.bounding.revisits import cut_subtours
+
+    budget, bound = Budget(deadline, rounds), 0.0
+    if optimum := (relaxation := Relaxation(tactical, short, budget)).solve():
+        bound = cut_subtours(relaxation, optimum).objective
+    if bound >= enough or budget.spent:
+        return bound
+    if not (groups := groups_of(tactical.instance, tactical.reach)):
+        return bound
+    # Afresh: beside routes, the cutting planes add next to nothing, and slow every round.
+    if optimum := (relaxation := Relaxation(tactical, short, budget)).solve():
+        bound = max(bound, generate_columns(relaxation, groups, optimum, enough))
+    return bound

@@ -150,10 +150,16 @@ class Tactical:
         """A lower bound on the driving of any plan that is no more short, and the files solved."""
         # With amounts, interior point alone is often too imprecise to prove its optimum.
         request = Request(seconds=seconds, relax=True, vertex=self.instance.week.weighed)
-        limit = dat.param("most_short", short)
-        rates = Rates(self._driving_cost, shortfall=0, extras=False)
-        with self._load("tactical_floor", True, limit, rates) as (model, data):
+        data, needs = self.floor_data(short), rules_needed(self.instance.week, backhauls=True)
+        with closing(self.model.load(data, _VARIABLES, needs)) as model:
             return model.solve(request).bound, self.model.files(data, model, request)
+
+    def floor_data(self, short: float) -> Source:
+        """With these, the objective is the driving of a plan that is no more short."""
+        data = self.data(
+            "tactical_floor", True, Rates(self._driving_cost, shortfall=0, extras=False)
+        )
+        return Source(data.name, data.text + dat.param("most_short", short))
 
     def least_short(self, seconds: float, backhauls: bool) -> tuple[float, bool]:
         """A lower bound on what any plan leaves short, and whether it is the optimum."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ltsp_runner.driver.ids import Ids
 from ltsp_runner.engines import dat
-from ltsp_runner.instance import UNDER_WEIGHT, WEEK_DAYS, Instance
+from ltsp_runner.instance import UNDER_WEIGHT, WEEK_DAYS, Instance, VehicleType
 from ltsp_runner.routes import Haul, Reach
 from ltsp_runner.week import DECIMALS, Stock, Week
 
@@ -52,6 +52,11 @@ def tactical_data(instance: Instance, reach: Reach, rates: Rates, *, backhauls: 
 
 def haul_index(ids: Ids, haul: Haul) -> tuple[str, str, str, int]:
     return ids[haul.forest], ids[haul.mill], ids[haul.product], haul.day
+
+
+def fleet_id(ids: Ids, vehicle: VehicleType, row: int) -> str:
+    """The member of FLEETS for that row of the week's fleets, from 0."""
+    return f"{ids[vehicle.base]}_{row + 1}"
 
 
 def lost_data(ids: Ids, lost: Sequence[Lost]) -> str:
@@ -227,7 +232,7 @@ def _hauls(instance: Instance, reach: Reach, ids: Ids) -> Iterator[str]:
 
 def _backhauls(instance: Instance, reach: Reach, ids: Ids, wanted: bool) -> Iterator[str]:
     week = instance.week
-    fleets = {f"{ids[v.base]}_{row}": v for row, v in enumerate(instance.vehicles, 1) if wanted}
+    fleets = {fleet_id(ids, v, row): v for row, v in enumerate(instance.vehicles) if wanted}
     forests = {ids[haul.forest]: haul.forest for haul in reach.hauls if wanted}
     mills = {ids[haul.mill]: haul.mill for haul in reach.hauls if wanted}
     bases = {id_: fleet.base for id_, fleet in fleets.items()}

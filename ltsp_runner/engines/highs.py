@@ -15,7 +15,7 @@ from ltsp_runner.errors import EngineError
 _LARGE = 1500  # free columns, above which interior point beats simplex on a day's network
 _GRACE_SECONDS = 0.25
 _Status = highspy.HighsModelStatus
-_reset_scheduler = (  # it has the second name in older releases
+reset_scheduler = (  # it has the second name in older releases
     getattr(highspy.Highs, "resetThreadScheduler", None) or highspy.Highs.resetGlobalScheduler
 )
 
@@ -68,7 +68,7 @@ def _run(highs: highspy.Highs, deadline: float) -> Answer | None:
         try:
             highs.run()
         finally:
-            _reset_scheduler(False)  # on Windows, the thread may hang without it
+            reset_scheduler(False)  # on Windows, the thread may hang without it
             ended.set()
 
     highs.cbMipImprovingSolution.subscribe(improved)

@@ -151,6 +151,11 @@ def read_models(folder: str | Path | None, rules: Iterable[str | Path] = ()) -> 
     return Models(found[0], found[1], files.hashes, files.paths)
 
 
+def shipped_model(name: str) -> Model:
+    """One of the shipped models, whatever a run's own are."""
+    return Model(_Folder(shipped.MODELS).expanded(name))
+
+
 def write_models(folder: Path) -> dict[Path, bool]:
     """Copy the shipped models and their rule files there. An edited file is kept, and is False.
 

@@ -27,6 +27,7 @@ def test_the_shipped_models_are_read_hashed_and_picklable():
     assert models.hashes == {
         path.relative_to(shipped.MODELS).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest()
         for path in shipped.MODELS.rglob("*.mod")
+        if path.name != "week_bound.mod"  # which has no part in making a plan
     }
     assert pickle.loads(pickle.dumps(models)) == models
 

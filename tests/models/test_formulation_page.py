@@ -5,6 +5,7 @@ import re
 from models.solving import statements_of
 
 from ltsp_runner import shipped
+from tools.comments import commented
 from tools.formulation import DOCS, formulation_files
 
 KINDS = "set", "param", "var", "objective", "constraint"
@@ -25,7 +26,8 @@ def test_the_reference_has_every_declaration_and_check():
     declared = re.findall(
         r"(?:`set|`param|`var|minimize|subject to) (\w+)", page("model-reference")
     )
-    assert declared == [s.name for s in STATEMENTS]
+    bounding = commented((shipped.MODELS / "week_bound.mod").read_text(encoding="utf-8"))
+    assert declared == [s.name for s in (*STATEMENTS, *bounding) if s.name != "include"]
     assert page("model-reference").count("**Check.**") == len(statements_of("sltsp", "check"))
 
 

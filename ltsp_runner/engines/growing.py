@@ -1,0 +1,101 @@
+"""A linear program that gains rows and columns between solves, which HiGHS takes up warm."""
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+
+from ltsp_runner.engines import dat
+from ltsp_runner.engines.highs import reset_scheduler
+from ltsp_runner.engines.interface import Column
+from ltsp_runner.engines.program import Floats, Program
+
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    objective: float
+    values: Floats  # by column
+    reduced_costs: Floats  # by column
+    duals: Floats  # by row
+
+
+class GrowingProgram:
+    """The linear relaxation of a translated model. `rows` and `columns` give positions by name."""
+
+    def __init__(self, program: Program) -> None:
+        self.rows: dict[Column, int] = {}
+        self.columns: dict[Column, int] = {}
+        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._highs.setOptionValue("output_flag", False)
+        self._highs.setOptionValue("threads", 1)
+        # Taking a perturbation out again lasts about as long as a warm solve.
+        self._highs.setOptionValue("primal_simplex_bound_perturbation_multiplier", 0.0)
+        self._highs.changeObjectiveOffset(program.constant)
+        self.extend(program)
+
+    @property
+    def width(self) -> int:
+        return int(self._highs.getNumCol())
+
+    def columns_in(self, row: int) -> NDArray[np.int32]:
+        _, columns, values = self._highs.getRowEntries(row)
+        return np.asarray(columns, np.int32).compress(np.asarray(values) != 0)
+
+    def extend(self, program: Program) -> None:
+        """Add the rows of another translation of the model, and the columns that are new."""
+        places, first, new = np.zeros(len(program.cost), np.int32), self.width, list[int]()
+        for name, entries in program.columns.items():
+            for index, column in entries.items():
+                if (name, index) not in self.columns:
+                    self.columns[name, index] = first + len(new)
+                    new.append(column)
+                places[column] = self.columns[name, index]
+        none = np.zeros(0, np.int32)
+        bounds = program.lower[new], program.upper[new]
+        self._highs.addCols(len(new), program.cost[new], *bounds, 0, none, none, np.zeros(0))
+        names = map(dat.parse_entry, program.row_names)
+        self.rows |= {name: row for row, name in enumerate(names, self._highs.getNumRow())}
+        self._highs.addRows(
+            len(program.row_lower),
+            program.row_lower,
+            program.row_upper,
+            len(program.entry_values),
+            program.row_starts[:-1],
+            places[program.entry_columns],
+            program.entry_values,
+        )
+        self._highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
+
+    def add_columns(
+        self, costs: Floats, columns: NDArray[np.intp], rows: NDArray[np.intp], values: Floats
+    ) -> None:
+        """Add nameless columns that are at least 0. Entries come in order of column, from 0."""
+        count = len(costs)
+        starts = np.searchsorted(columns, np.arange(count)).astype(np.int32)
+        bounds = np.zeros(count), np.full(count, np.inf)
+        self._highs.addCols(count, costs, *bounds, len(rows), starts, rows.astype(np.int32), values)
+        self._highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
+
+    def remove_columns(self, columns: NDArray[np.intp]) -> None:
+        """Those after them move up, so they must come after all that have names."""
+        self._highs.deleteCols(len(columns), np.sort(columns).astype(np.int32))
+
+    def set_costs(self, columns: NDArray[np.intp], costs: Floats) -> None:
+        self._highs.changeColsCost(len(columns), columns.astype(np.int32), costs)
+
+    def solve(self, seconds: float) -> Optimum | None:
+        """None if there is no optimum, or none is found in time."""
+        highs = self._highs
+        highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 0.0))
+        try:
+            highs.run()
+        finally:
+            reset_scheduler(False)
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return None
+        found = highs.getSolution()
+        vectors = map(np.array, (found.col_value, found.col_dual, found.row_dual))
+        return Optimum(highs.getInfo().objective_function_value, *vectors)
