@@ -86,15 +86,15 @@ def print_intro(week: Week) -> None:
 
 
 def print_summary(plan: Plan, out: Path, seconds: float) -> None:
-    """The end of `ltsp run`: costs by day, the gap, the shortfall, and where the plan is."""
+    """The end of `ltsp run`: costs by day, the gaps, the shortfall, and where the plan is."""
     week, trucks = plan.week, len({activity.truck for activity in plan.schedule})
     rows: list[list[object]] = [
-        ["", "loads", "trucks", *_COST_PARTS, f"total {week.settings.currency}", "gap"],
+        ["", "loads", "trucks", *_COST_PARTS, f"total {week.settings.currency}", "day's gap"],
         *(
             [week.day_name(day.day), day.loads, day.trucks, *_amounts(day.cost), _gap(plan, day)]
             for day in plan.days
         ),
-        ["week", sum(d.loads for d in plan.days), trucks, *_amounts(plan.cost), _gap(plan)],
+        ["week", sum(d.loads for d in plan.days), trucks, *_amounts(plan.cost)],
     ]
     figures, fleet = Figures(plan), counted(len(week.trucks), "truck")
     if week.weighed:
@@ -105,13 +105,15 @@ def print_summary(plan: Plan, out: Path, seconds: float) -> None:
     say(*_beside_the_total(figures))
     if plan.objective_changed:
         say(f"The edited objective comes to {plan.objective:,.0f}.")
+    lead = [f"Week's gap {plan.week_gap:.1%}."] if plan.week_bound else []
+    say(*(" ".join([*lead, sentence]) for sentence in week_bound_in_words(plan)))
     if plan.schedule and gap_is_known(plan):
         without = f" ({plan.gap_without_loaded:.1%} without loaded driving)"
         say(
-            f"Gap {plan.gap:.1%}{' in its terms' if plan.objective_changed else without},"
+            f"Days' gap {plan.gap:.1%}{' in its terms' if plan.objective_changed else without},"
             f" for these days' loads in {plan.days[0].step_minutes}-minute steps."
         )
-    say(*week_bound_in_words(plan), *_shortfall(plan), *plan.notes)
+    say(*_shortfall(plan), *plan.notes)
     say(*_warnings(figures.verdict), *_edits(plan), *_files(plan, out, seconds))
 
 
@@ -134,8 +136,8 @@ def _warnings(verdict: Verdict) -> Iterator[str]:
     return (f"Warning: {sentence}" for sentence in verdict.warnings)
 
 
-def _gap(plan: Plan, day: DayResult | None = None) -> str:
-    return f"{(day or plan).gap:.1%}" if gap_is_known(plan, day) else "-"
+def _gap(plan: Plan, day: DayResult) -> str:
+    return f"{day.gap:.1%}" if gap_is_known(plan, day) else "-"
 
 
 def _edits(plan: Plan) -> list[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from ltsp_runner.plan import Plan, gap_is_known
+from ltsp_runner.plan import Plan, gap_is_known, relative_gap
 from ltsp_runner.reports import EDITED, REPLANNED
 from ltsp_runner.reports.demand import headline, rounding_in_words
 from ltsp_runner.reports.figures import LONG_DAY_HOURS, Figures
@@ -95,7 +95,10 @@ class Summary:
             ]
 
         has_bound = any(day.bound for day in plan.days) and gap_is_known(plan)
-        self.gap = Metric("gap", "Gap", plan.gap, "share") if has_bound else None
+        self.gap = Metric("gap", "Days' gap", plan.gap, "share") if has_bound else None
+        self.week_gap = None
+        if plan.schedule and plan.week_gap is not None:
+            self.week_gap = Metric("week_gap", "Week's gap", plan.week_gap, "share")
         self.quality = _quality(plan, has_bound)
         self.edits = edits_in_words(plan, most=12)
         self.assumptions = [*plan.week.assumptions, *_rates(figures)]
@@ -144,20 +147,25 @@ def _quality(plan: Plan, has_bound: bool) -> tuple[str, ...]:
         said = ["The run proved no lower bound on the days' costs, so the gap is not known."]
     else:
         said = ["No truck moves, so there is no gap."]
-    return (*said, *week_bound_in_words(plan))
+    return (*week_bound_in_words(plan), *said)
 
 
 def week_bound_in_words(plan: Plan) -> list[str]:
     """The sentence on the whole week's lower bound, if the plan has one. A run prints it too."""
-    if not plan.floor:
+    week, total = plan.week, plan.cost.total
+    bound = plan.week_bound or plan.floor  # a plan from an earlier release has only the floor
+    if not bound:
         return []
-    week, cost = plan.week, plan.cost
-    as_much = "as much" if week.weighed else "as many loads"
-    return [
-        f"No plan that delivers {as_much} drives for less than {money(week, plan.floor)}, "
-        f"the week's lower bound. This one drives for {money(week, cost.loaded + cost.empty)}, "
-        f"and its total is {max(0.0, cost.total / plan.floor - 1):.1%} above that bound."
-    ]
+    rivals = f"plan that delivers {'as much' if week.weighed else 'as many loads'}"
+    if total - bound < 0.005:
+        said = f"No {rivals} has a lower total."
+    else:
+        share = f"{gap:.1%}" if (gap := relative_gap(total, bound)) >= 0.001 else "under 0.1%"
+        said = (
+            f"No {rivals} has a total under {money(week, bound)}, the week's lower bound,"
+            f" so at most {money(week, total - bound)} ({share}) is left to save."
+        )
+    return [said + " Daily costs are not counted." * bool(plan.forest_cost or plan.truck_cost)]
 
 
 def edits_in_words(plan: Plan, most: int) -> list[str]:
@@ -197,10 +205,10 @@ def _gap_in_words(plan: Plan) -> list[str]:
     if cost - bound < 0.005:
         said = f"{terms}, the best plan {found}, and none can do better."
     else:
-        saving = f"{plan.gap:.1%}" if plan.gap >= 0.001 else "0.1%"
+        saving = f"{plan.gap:.1%}" if plan.gap >= 0.001 else "under 0.1%"
         said = (
             f"{terms}, the best plan found {found}, and none can go under {least}: "
-            f"at most {saving} is left to save."
+            f"the days' gap is {saving}."
         )
     if not plan.objective_changed and (saved := cost - plan.cost.total - plan.truck_cost) >= 0.5:
         said += f" Finer timing then took {money(plan.week, saved)} off."

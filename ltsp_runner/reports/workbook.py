@@ -274,7 +274,7 @@ def _write_summary(writer: SheetWriter, figures: Figures, formats: Mapping[Form,
     if summary.beside:
         section("Beside the total", *summary.beside)
     section("Work", *summary.work)
-    section("How good is it?", summary.gap)
+    section("How good is it?", summary.week_gap, summary.gap)
     say(*summary.quality)
     for title, sentences in {
         "Warnings": summary.warnings,

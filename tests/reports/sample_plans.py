@@ -97,7 +97,7 @@ def busy_plan(base="Depot", forest="Pine Hill", mill="River Mill", product="spru
     rows = route(week, 1, f"{base}-1", at("06:00"), [*trip, home])
     rows += route(week, 1, f"{base}-2", at("06:50"), [*trip, home])
     rows += route(week, 2, f"{base}-1", at("05:00"), [*trip, *rest, *trip, home])
-    return plan_of(week, rows, floor=500.0, notes=("A note on the run.",))
+    return plan_of(week, rows, floor=500.0, week_bound=510.0, notes=("A note on the run.",))
 
 
 def night_plan():

@@ -72,6 +72,7 @@ def test_the_first_screen_has_the_figures_of_plan_json(show, tmp_path):
     for key, amount in record["cost"].items():
         assert page.inner_text(f"#{key}") == f"€{amount:,.0f}"
     assert page.inner_text("#gap") == f"{record['gap']:.1%}"
+    assert page.inner_text("#week_gap") == f"{record['week_gap']:.1%}"
     assert page.locator("#days data").all_inner_texts() == [
         f"€{day['cost']:,.0f}" for day in record["days"]
     ]
@@ -83,7 +84,7 @@ def test_the_first_screen_has_the_figures_of_plan_json(show, tmp_path):
         record["shortfall"][0]["reason"],
         "The data is synthetic.",
         "A note on the run.",
-        "drives for less than €500",
+        "has a total under €510",
         "1 driver's day is longer than 14 hours",
     ):
         assert words in overview.inner_text()

@@ -35,7 +35,7 @@ def test_ltsp_report_prices_an_edit_and_shows_no_gap_or_refuses_it(tmp_path):
     assert "edited by hand" in edited
     assert 'id="gap"' not in edited
     assert 'id="bounds"' not in edited
-    assert "Gap" not in [
+    assert "Days' gap" not in [
         cell.value for cell in load_workbook(tmp_path / "plan.xlsx")["Summary"]["A"]
     ]
     assert json.loads((tmp_path / "plan.json").read_bytes())["cost"]["total"] == 140

@@ -67,6 +67,12 @@ def test_demand_is_not_met_if_rounding_took_some_off(screen, ordered, is_met, ca
         assert ("leaves out 14 t of the 49 t" in text) != is_met
 
 
+def test_a_run_ends_with_the_weeks_gap_and_then_the_days(capsys):
+    SCREENS["run"](replace(one_load_plan(), week_bound=105.0))
+    gaps = [line for line in capsys.readouterr().out.splitlines() if " gap " in line]
+    assert [line.split("%")[0] for line in gaps] == ["Week's gap 25.0", "Days' gap 10.0"]
+
+
 def test_validate_reads_a_week_as_a_run_would():
     arguments = ["validate", str(EXAMPLES / "one-load"), "--trucks", "7"]
     assert "Trucks    7" in CliRunner().invoke(build_app(), arguments).output

@@ -41,7 +41,8 @@ def test_the_summary_has_the_costs_as_numbers_in_the_weeks_money(book):
     assert [cells[label].value for label in parts] == [280, 280, 520, 1250, 2330]
     assert cells["Total cost"].number_format == "\\€#,##0.00"
     assert cells["Kilograms of CO₂"].value == pytest.approx((200 * 0.6 + 170 * 0.4) * 2.68)
-    assert cells["Gap"].value == pytest.approx(0.1)
+    assert cells["Days' gap"].value == pytest.approx(0.1)
+    assert cells["Week's gap"].row < cells["Days' gap"].row
     assert {"The data is synthetic.", "A note on the run."} <= set(cells)
 
 

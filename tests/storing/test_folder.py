@@ -50,7 +50,6 @@ def test_every_field_of_a_plan_comes_back(tmp_path):
         status="interrupted",
         shortfall_penalty=1e4,
         truck_cost=300.0,
-        week_bound=510.0,
         objective=2330.25,
         objective_changed=True,
         edits=(Edit("Bridge", "sltsp.mod", True, False, "loading at =A1", ("day 1",)),),
