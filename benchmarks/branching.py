@@ -23,7 +23,7 @@ from ltsp_runner.search.orders import pinned_orders
 from ltsp_runner.search.parameters import SearchParameters
 from ltsp_runner.studies.executors import unpacked
 
-NODES = {1: 400, 3: 100}  # by the number of bases: a node costs more with three
+NODES = {1: 200, 3: 25}  # by the number of bases: a node costs more with three
 _START_ITERATIONS = 500
 _CHOOSING_SECONDS = 600.0  # never reached, so the loads are always the same
 
@@ -91,4 +91,5 @@ def fixed_start(instance: Instance, models: Models) -> tuple[Route, ...]:
         haul: n for haul, n in choice.quantities.items() if haul.day == days[len(days) // 2][0]
     }
     orders = pinned_orders(instance.week, loads)
-    return tasks.anneal(instance, orders, (), SearchParameters(iterations=_START_ITERATIONS))
+    parameters = SearchParameters(iterations=_START_ITERATIONS, batch_seconds=math.inf)
+    return tasks.anneal(instance, orders, (), parameters)

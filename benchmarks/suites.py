@@ -82,6 +82,7 @@ SUITES = {
         quick_weeks=("case1-one-base",),
         planners=("paper-default", "paper-slee", "paper-shifts"),
         seeds=(0, 1, 2),
+        seconds=50,
         single_days=True,
     ),
     "seeds": Suite(

@@ -15,7 +15,7 @@ Result = TypeVar("Result")
 
 FIRST_STEP = 20  # minutes
 REFINE_UNDER = 0.01  # the MIP gap at which a day goes on to half the step
-_FIRST_STEP_SHARE = 0.9  # of the time left. The second step gets what the first does not use
+_FIRST_STEP_SHARE = 0.95  # of the time left. The second step gets all that the first does not use
 MOST_ARCS = 400_000  # in any network; a process that holds this many stays under 2 GB
 
 

@@ -81,6 +81,7 @@ def favour_branching(model: Any) -> None:
     model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
     model.setParam("lp/pricing", "q")  # steepest edge, for a very degenerate flow
     model.setParam("nodeselection/bfs/stdpriority", _FIRST)  # the node with the least bound
+    model.setParam("nodeselection/bfs/maxplungedepth", 0)
 
 
 def _finite(numbers: Floats) -> list[float]:
