@@ -43,11 +43,15 @@ class _Results:
         return result.fault or show(result)
 
     def change(self, week: str, planner: str, beside: str, turn: int = 0) -> float | None:
-        """How much dearer the planner's plan is than the other's, if both deliver as much."""
+        """How much dearer the planner's plan is than the other's, if both deliver as much.
+
+        Beside the release it may also deliver more, which can only count against it.
+        """
         one, other = (self.get(week, name, turn=turn) for name in (planner, beside))
         if one is None or other is None or one.fault or other.fault or not other.cost:
             return None
-        return one.cost / other.cost - 1 if one.short_loads == other.short_loads else None
+        more = beside == "release" and one.short_loads < other.short_loads
+        return one.cost / other.cost - 1 if more or one.short_loads == other.short_loads else None
 
 
 def section(suite: str, results: Sequence[Result]) -> str:

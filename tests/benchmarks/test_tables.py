@@ -19,8 +19,9 @@ def test_rivals_are_compared_only_at_equal_shortfall(made_up):
 
 
 def test_the_mean_beside_the_release_leaves_out_weeks_that_deliver_less(made_up):
-    results = [made_up(week, "release", floor=900) for week in ("W04", "W01", "W19")]
+    results = [made_up(week, "release", floor=900) for week in ("W04", "W19")]
     results += [
+        made_up("W01", "release", short_loads=1),
         made_up("W04", cost=990, share=1 / 8, week_gap=0.02),
         made_up("W01", cost=970, share=1 / 8),
         made_up("W19", cost=500, share=1 / 8, short_loads=1),
