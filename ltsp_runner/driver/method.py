@@ -1,5 +1,6 @@
 """The paper's method: phase 1 picks each day's loads, and phase 2 schedules each day."""
 
+import time
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -15,7 +16,9 @@ Result = TypeVar("Result")
 
 FIRST_STEP = 20  # minutes
 REFINE_UNDER = 0.01  # the MIP gap at which a day goes on to half the step
-_FIRST_STEP_SHARE = 0.95  # of the time left. The second step gets all that the first does not use
+_ENOUGH = 0.005  # the MIP gap at which either step stops, unless the run's is looser
+_REFINING_SECONDS = 5.0  # that a day's second step may take, or as long as its first did
+_FIRST_STEP_SHARE = 0.95  # of the time left
 MOST_ARCS = 400_000  # in any network; a process that holds this many stays under 2 GB
 
 
@@ -123,7 +126,7 @@ def _idle_minutes(daily: Daily, plan: DayPlan) -> int:
 
 def solve_day(daily: Daily, plan: DayPlan, deadline: float) -> DayPlan:
     """Solve at the first step, until the gap is well under that which leads to the second."""
-    return solve_whole(daily, plan, deadline, max(daily.gap, REFINE_UNDER / 2))
+    return solve_whole(daily, plan, deadline, max(daily.gap, _ENOUGH))
 
 
 def refine_day(daily: Daily, plan: DayPlan, deadline: float) -> DayPlan:
@@ -131,7 +134,8 @@ def refine_day(daily: Daily, plan: DayPlan, deadline: float) -> DayPlan:
     half = daily.at_step(daily.instance.step // 2)
     if half.day(plan.day, plan.routes).whole_size() > MOST_ARCS:
         return plan
-    return solve_whole(half, plan, deadline, daily.gap, refined=True)
+    deadline = min(deadline, time.monotonic() + max(_REFINING_SECONDS, plan.seconds))
+    return solve_whole(half, plan, deadline, max(daily.gap, _ENOUGH), refined=True)
 
 
 def solve_whole(
