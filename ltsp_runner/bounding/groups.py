@@ -24,7 +24,7 @@ from ltsp_runner.routes import Reach
 Positions = NDArray[np.intp]
 
 _FINEST_STEP = 5  # minutes. A finer one takes longer, and adds next to nothing
-_MOST_WORK = 300_000  # legs times fleets times slots, above which a round takes too long
+_MOST_WORK = 150_000  # legs times fleets times slots, above which a round takes too long
 
 
 @dataclass(frozen=True)

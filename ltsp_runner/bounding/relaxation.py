@@ -39,11 +39,17 @@ class Relaxation:
 
     def __init__(self, tactical: Tactical, short: float, budget: Budget) -> None:
         self.instance, self.reach, self.budget = tactical.instance, tactical.reach, budget
-        self.ids = Ids.of(self.instance.week)
+        self.ids, began = Ids.of(self.instance.week), time.monotonic()
         own = dat.set_of("RULE_COSTS", ["week_bound"])
         own += dat.param("idle_cost", 60 * self.instance.loader_cost)
         self.data = tactical.floor_data(short).text + own
         self.program = GrowingProgram(translate(model().source, [Source("bound.dat", self.data)]))
+        self._translating_seconds = time.monotonic() - began
+
+    @property
+    def may_grow(self) -> bool:
+        """Whether there is time for more rows. Translating them cannot be stopped halfway."""
+        return not self.budget.spent and self.budget.seconds > 2 * self._translating_seconds
 
     def add_rows(self, constraints: Collection[str], data: str) -> None:
         """Translate these constraints for the new members of their sets that the data gives."""

@@ -25,7 +25,7 @@ _LEAST_FLOW, _VIOLATION = 1e-6, 0.01  # trucks
 def cut_subtours(relaxation: Relaxation, optimum: Optimum) -> Optimum:
     """The last optimum that the budget allows, which is a lower bound like each one before it."""
     outlets, revisited, clusters, stalled = _outlets(relaxation), list[str](), 0, 0
-    while stalled < _PATIENCE and not relaxation.budget.spent:
+    while stalled < _PATIENCE and relaxation.may_grow:
         violated = dict(_violated(relaxation, optimum, outlets))
         if not violated:
             break

@@ -37,13 +37,14 @@ def bound_week(
     small the budget, unless `known` has it for the same shortfall. A round is one linear program.
     With `rounds` alone, the result does not depend on the clock.
     """
-    deadline = time.monotonic() + seconds
+    deadline = (began := time.monotonic()) + seconds
     if known is None or known.short != short:
         floor, files = tactical.week_bound(short, _FLOOR_SECONDS)
         if floor is None:
             return None
         known = WeekBound(short, floor, floor, files)
-    if rounds == 0 or time.monotonic() >= deadline or not tactical.reach.hauls:
+    # Each later step takes about as long as the floor.
+    if rounds == 0 or 2 * (time.monotonic() - began) >= seconds or not tactical.reach.hauls:
         return known
     week = tactical.instance.week
     cost = check_schedule(week, schedule_of(week, routes)).cost.total if routes else math.inf
@@ -66,7 +67,7 @@ def _bound_total(
     budget, bound = Budget(deadline, rounds), 0.0
     if optimum := (relaxation := Relaxation(tactical, short, budget)).solve():
         bound = cut_subtours(relaxation, optimum).objective
-    if bound >= enough or budget.spent:
+    if bound >= enough or not relaxation.may_grow:
         return bound
     if not (groups := groups_of(tactical.instance, tactical.reach)):
         return bound
