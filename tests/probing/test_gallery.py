@@ -167,5 +167,6 @@ def test_rules_hold_on_a_week_too_large_to_solve_whole(tmp_path):
     assert overtime(verdict, plan.objective - plan.cost.total - 150 * len(verdict.driver_shifts))
     assert "Bridge, in sltsp.mod: followed by the search." in done.stdout
     assert "Beyond_Normal, in sltsp.mod: only checked" in done.stdout
-    assert (" gap " in done.stdout, plan.floor) == (False, None)
+    assert ("Days' gap" in done.stdout, "Week's gap" in done.stdout) == (False, False)
+    assert (plan.floor, plan.week_bound) == (None, None)
     assert "Beyond_Normal" in (tmp_path / "out" / "report.html").read_text("utf-8")
