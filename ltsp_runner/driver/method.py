@@ -19,6 +19,7 @@ REFINE_UNDER = 0.01  # the MIP gap at which a day goes on to half the step
 _ENOUGH = 0.005  # the MIP gap at which either step stops, unless the run's is looser
 _REFINING_SECONDS = 5.0  # that a day's second step may take, or as long as its first did
 _FIRST_STEP_SHARE = 0.95  # of the time left
+_SLOW_ROOT_ARCS = 5000  # above which SCIP may not finish a day's root in its time
 MOST_ARCS = 400_000  # in any network; a process that holds this many stays under 2 GB
 
 
@@ -144,6 +145,10 @@ def solve_whole(
     """Solve the day's whole network from its plan. Only the first step's bound is kept."""
     day = daily.day(plan.day, plan.routes)
     with daily.network(day, day.whole(), plan.routes) as network:
-        found = network.solve(network.price(plan.routes), deadline, gap, daily.slee)
+        start = network.price(plan.routes)
+        if daily.model.solver == "scip" and len(network.arcs) > _SLOW_ROOT_ARCS and not refined:
+            root = network.relax({}, (time.monotonic() + deadline) / 2).bound  # by interior point
+            plan = plan.bounded_by(root and root - 1e-6 * abs(root))
+        found = network.solve(start, deadline, gap, daily.slee)
         bound = found.bound if found and not refined else None
         return plan.with_solution(found, refined=refined).bounded_by(bound).with_files(network)
