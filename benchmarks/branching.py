@@ -91,5 +91,5 @@ def fixed_start(instance: Instance, models: Models) -> tuple[Route, ...]:
         haul: n for haul, n in choice.quantities.items() if haul.day == days[len(days) // 2][0]
     }
     orders = pinned_orders(instance.week, loads)
-    parameters = SearchParameters(iterations=_START_ITERATIONS, batch_seconds=math.inf)
+    parameters = SearchParameters(iterations=_START_ITERATIONS, repeatable=True)
     return tasks.anneal(instance, orders, (), parameters)

@@ -21,7 +21,9 @@ def main(name: str, iterations: int = 2000, seed: int = 0, debug: bool = False) 
     if week is None:
         sys.exit("Set LTRSP_DIR to the folder with the real weeks.")
     stocks = {} if week.settings.cyclic_stock else {k: s.initial for k, s in week.stock.items()}
-    parameters = SearchParameters(iterations=iterations, seed=seed, debug=debug)
+    parameters = SearchParameters(
+        iterations=iterations, seed=seed, debug=debug, finishing_batches=0
+    )
     search = Search(Instance.of(week), open_orders(week, stocks), (), parameters).fill().anneal()
     print(f"{'move':<14}{'tried':>12}{'accepted':>12}{'improving':>12}{'saved':>12}")
     for move, figures in search.statistics.items():

@@ -78,7 +78,17 @@ class WeekFlags:
 class SolveFlags:
     """How to solve a week. Each flag is the field of `Options` that has its name."""
 
-    time_limit: TimeLimit = Options.time_limit
+    time_limit: Annotated[
+        float | None,
+        _solving(
+            "SECONDS",
+            f"The wall clock for the whole run. Without it: until it stalls, {Options.time_limit:g}"
+            " at most.",
+        ),
+    ] = None
+    iterations: Annotated[
+        int | None, _solving("N", "Search for so many iterations, so that the plan is repeatable.")
+    ] = None
     gap: Annotated[
         float, _solving("G", "Stop once every day is within this MIP gap, a fraction.")
     ] = Options.gap
@@ -99,7 +109,8 @@ class SolveFlags:
     rules: Rules = None
 
     def options(self) -> Options:
-        return replace(Options(**vars(self)), rules=tuple(self.rules or ()))
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        return replace(Options(**given), rules=tuple(self.rules or ()))
 
 
 GROUPS = (WeekFlags, SolveFlags)  # a command with a parameter of such a type has all its flags

@@ -9,10 +9,11 @@ from rich.live import Live
 from rich.text import Text
 
 from ltsp_runner.cli.screens import table
+from ltsp_runner.planning.options import Options
 from ltsp_runner.planning.progress import COMPILING, DayProgress, Progress
 from ltsp_runner.search.cache import cache_folder
 from ltsp_runner.week import Week
-from ltsp_runner.wording import counted, money
+from ltsp_runner.wording import amount_in, counted, money
 
 
 def compiling_notice() -> str:
@@ -25,8 +26,8 @@ def compiling_notice() -> str:
 class ProgressScreen:
     """A table that redraws itself on a terminal, and a line for each change anywhere else."""
 
-    def __init__(self, week: Week, time_limit: float, began: float) -> None:
-        self._week, self._time_limit, self._began = week, time_limit, began
+    def __init__(self, week: Week, options: Options, began: float) -> None:
+        self._week, self._options, self._began = week, options, began
         self._shown = Progress(0.0, "Starting", (), 0)
         self._stage_began, self._uncounted = began, 0.0  # seconds spent compiling
         console = Console()
@@ -70,18 +71,26 @@ class ProgressScreen:
                 yield f"  {self._week.day_name(day.day)}: {cost}, gap {_gap(day)}"
 
     def _week_line(self, progress: Progress) -> str:
-        short = f", {counted(progress.short_loads, 'load')} short" if progress.short_loads else ""
-        return money(self._week, _total(progress)) + short
+        parts = [money(self._week, _total(progress))]
+        if progress.short_amount:
+            parts.append(f"{amount_in(self._week.unit, progress.short_amount)} short")
+        elif progress.short_loads:
+            parts.append(f"{counted(progress.short_loads, 'load')} short")
+        if progress.week_gap is not None:
+            parts.append(f"week's gap {progress.week_gap:.1%}")
+        return ", ".join(parts)
 
     def _table(self) -> Text:
         now, week = self._shown, self._week
         seconds = time.monotonic() - self._began - self._uncounted
-        clock = f"{seconds:.0f} of at most {self._time_limit:g} s"
+        clock = f"{seconds:.0f} of at most {self._options.time_limit:g} s"
+        if self._options.most_seconds > self._options.time_limit:
+            clock = f"{seconds:.0f} s"
         if now.stage == COMPILING:
             clock = f"{time.monotonic() - self._stage_began:.0f} s"
         rows = [(week.day_name(d.day), d.loads, money(week, d.cost), _gap(d)) for d in now.days]
         best = f"Best so far: {self._week_line(now)}. Ctrl-C stops and keeps it."
-        lines = ("", table(("", "loads", "cost", "gap"), *rows), best) if rows else ()
+        lines = ("", table(("", "loads", "cost", "day's gap"), *rows), best) if rows else ()
         return Text.assemble((f"{now.stage} ({clock})", "bold"), "\n".join(lines))
 
 

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from ltsp_runner.engines.loaded_model import LoadedModel
 
 _VARIABLES = ("Loads", "Stock", "Short", "Week_Short", "Works", "By_Loader", "Empty_Minutes")
-_GAP = 1e-4
+_GAP, _ROUGH_GAP = 1e-4, 0.02
 _MANY_HAULS = 1500  # above this, the solver gets a start
 _MANY_WEIGHED_HAULS = 100  # the same with amounts, whose remainders make the model far harder
 _RELAXING_SECONDS = 5.0
@@ -63,19 +63,28 @@ class Tactical:
     model: ModelSolver
 
     def choose(
-        self, seconds: float, backhauls: bool = False, most: Mapping[Haul, int] | None = None
+        self,
+        seconds: float,
+        backhauls: bool = False,
+        most: Mapping[Haul, int] | None = None,
+        roughly: bool = False,
     ) -> Choice | None:
-        """The cheapest loads with no haul above its `most`, or None if none are found in time."""
+        """The cheapest loads with no haul above its `most`, or None if none are found in time.
+
+        `roughly` settles for the rounded relaxation, if that is feasible.
+        """
         deadline = time.monotonic() + seconds
         caps = {haul_index(self._ids, haul): loads for haul, loads in (most or {}).items()}
         name = "tactical_backhauls" if backhauls else "tactical"
         with self._load(name, backhauls, dat.indexed_param("most_loads", caps)) as (model, data):
             many = _MANY_WEIGHED_HAULS if self.instance.week.weighed else _MANY_HAULS
-            start = self._rounded(model, seconds) if len(self.reach.hauls) > many else None
+            rounding = roughly or len(self.reach.hauls) > many
+            start = self._rounded(model, seconds) if rounding else None
             seconds = max(0.0 if start else seconds / 2, deadline - time.monotonic())
             values = start.values if start else None
-            request = Request(seconds=seconds, gap=_GAP, seed=self.model.seed, start=values)
-            outcome = model.solve(request) if seconds or not start else start
+            gap = _ROUGH_GAP if roughly else _GAP
+            request = Request(seconds=seconds, gap=gap, seed=self.model.seed, start=values)
+            outcome = start if start and (roughly or not seconds) else model.solve(request)
             if outcome.status == "infeasible" and not (most or backhauls):
                 names = ", ".join(model.conflict(replace(request, seconds=10)))
                 raise NoPlanError(
@@ -226,5 +235,7 @@ class Tactical:
         for index, loads in by_loader.items():
             if loads >= max(1, self.instance.stations[self._ids.name(index[0])].min_loads) - 0.01:
                 held["Works", index] = 1
-        outcome = model.solve(Request(seconds=seconds, gap=0.02, held=held, seed=self.model.seed))
+        outcome = model.solve(
+            Request(seconds=seconds, gap=_ROUGH_GAP, held=held, seed=self.model.seed)
+        )
         return outcome if outcome.solved else None

@@ -34,7 +34,9 @@ def improve_day(daily: Daily, plan: DayPlan, deadline: float) -> DayPlan:
         return plan.with_files(network)
 
 
-def refine_day(proposed: Sequence[Route], daily: Daily, plan: DayPlan, deadline: float) -> DayPlan:
+def refine_day(
+    proposed: Sequence[Route], polish: bool, daily: Daily, plan: DayPlan, deadline: float
+) -> DayPlan:
     """At a finer step: take the day's proposed routes if they are feasible, then polish."""
     routes = [route for route in proposed if route.day == plan.day]
     if all(count(routes) == count(plan.routes) for count in (loads_of, loader_loads)):
@@ -42,7 +44,7 @@ def refine_day(proposed: Sequence[Route], daily: Daily, plan: DayPlan, deadline:
         with daily.network(day, day.near(routes), routes) as network:
             better = plan.with_solution(network.price(routes), refined=True)
             plan = better if better is plan else better.with_files(network)
-    return _polish(daily, plan, deadline, refined=True)
+    return _polish(daily, plan, deadline, refined=True) if polish else plan
 
 
 def _search_neighbourhoods(daily: Daily, plan: DayPlan, deadline: float) -> DayPlan:

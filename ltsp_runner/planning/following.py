@@ -94,10 +94,13 @@ def holds_own_variables(run: Run, choice: Choice) -> bool:
 def _survey(run: Run, held: Mapping[int, Values]) -> Survey | None:
     survey, limit = Survey(run.daily, run.tactical.reach.hauls, held), run.options.time_limit
     most = max(_LEAST_SECONDS, min(limit * _PROBING_SHARE, run.seconds_left / 3, _MOST_SECONDS))
-    return run.compute("the edits", survey.explore, min(limit * _SAMPLING_SHARE, most / 2), most)
+    sampling = min(limit * _SAMPLING_SHARE, most / 2)
+    if run.options.iterations:  # every sample that it wants, so that the clock decides nothing
+        sampling = most = _MOST_SECONDS
+    return run.compute("the edits", survey.explore, sampling, most)
 
 
-def chooser(run: Run) -> Callable[[float, bool], Choice | None]:
+def chooser(run: Run) -> Callable[..., Choice | None]:
     """The tactical model's choice of loads, within the hours and hauls that `sltsp.mod` leaves."""
     tactical, edits = run.tactical, run.edits
     if not (edits and edits.arcs):
@@ -113,12 +116,17 @@ def chooser(run: Run) -> Callable[[float, bool], Choice | None]:
 
 
 def _choose_within(
-    narrower: Tactical, most: Mapping[Haul, int], whole: Tactical, seconds: float, backhauls: bool
+    narrower: Tactical,
+    most: Mapping[Haul, int],
+    whole: Tactical,
+    seconds: float,
+    backhauls: bool,
+    roughly: bool,
 ) -> Choice | None:
     try:
-        return narrower.choose(seconds, backhauls, most)
+        return narrower.choose(seconds, backhauls, most, roughly)
     except NoPlanError:  # only the model with the week's own data can show that
-        return whole.choose(seconds, backhauls)
+        return whole.choose(seconds, backhauls, roughly=roughly)
 
 
 def has_learnt_from(run: Run, routes: Sequence[Route]) -> bool:

@@ -1,33 +1,55 @@
-"""Lower bounds from the tactical model's relaxation, for the week and for each day."""
+"""When a run finds its lower bounds. The week's is found beside the search."""
 
+import time
 from concurrent.futures import wait
+from dataclasses import replace
 
 from ltsp_runner.bounding import bound_week
 from ltsp_runner.planning.run import Run
 
 LOOSE_GAP = 0.01  # from which the days' gaps can end the search
 _SECONDS = 30.0  # for a linear program, which takes far less
+_RAISING_SHARE = 0.2  # of the time left, on one core
+_LOADS_A_SECOND = 20  # and no more than this, so that a small week ends soon
+_ITERATIONS_A_ROUND = 400  # with a count: of the search, for each of the bound's linear programs
+_PATIENCE = 0.2  # seconds: a small week's bound may show that no search is needed
 
 
-def find_lower_bounds(run: Run, patience: float | None = None) -> None:
-    """Bound the week, and each day, by the least driving that the tactical model allows.
+def find_lower_bounds(run: Run) -> None:
+    """Bound each day, and wait for the week's bound."""
+    start_week_bound(run)
+    find_day_bounds(run)
+    take_week_bound(run, patience=None)
+    start_week_bound(run)
+    take_week_bound(run, patience=None)
 
-    If the week's bound takes over `patience` seconds, it goes on beside the search, and a later
-    call takes it.
-    """
-    best = run.best
-    if best is None or run.tactical_changed or run.objective_changed:
+
+def find_day_bounds(run: Run) -> None:
+    """By the least driving that the tactical model allows for each day's loads."""
+    if not _can_bound(run) or run.bounded is (best := run.incumbent):
         return
-    if run.instance.margins and run.options.gap < LOOSE_GAP:
-        return  # a robust plan is bounded once it is chosen
-    days = run.call(run.exact.day_bounds, best.routes, _SECONDS)
-    take_week_bound(run, patience)
-    if not run.bounding and (run.week_bound is None or run.week_bound.short != best.short):
-        run.bounding = run.call(bound_week, run.exact, best.short, best.routes, 0.0)
-        take_week_bound(run, patience)
-    bounds = run.result(days, "the days' bounds")
-    if bounds:
+    if bounds := run.compute("the days' bounds", run.exact.day_bounds, best.routes, _SECONDS):
         run.update([day.bounded_by(bounds[number]) for number, day in best.days.items()])
+        run.bounded = run.best
+
+
+def start_week_bound(run: Run, raising: bool = True) -> None:
+    """Set a worker to find the floor for the best plan's shortfall, and then to raise it."""
+    take_week_bound(run, patience=0.0)
+    if run.bounding or not _can_bound(run):
+        return
+    best, known, count = run.incumbent, run.week_bound, run.options.iterations
+    if best.short in run.raised_for or (known and known.short == best.short and not raising):
+        return
+    seconds, rounds = 0.0, None
+    if raising:  # each time that the shortfall falls, it gets less
+        share = _RAISING_SHARE / (1 + len(run.raised_for)) ** 2
+        seconds = min(run.seconds_left * share, 1 + run.loads / _LOADS_A_SECOND)
+        run.raised_for.add(best.short)
+    if raising and count:
+        seconds, rounds = run.deadline - time.monotonic(), count // _ITERATIONS_A_ROUND
+    run.bounding = run.call(bound_week, run.exact, best.short, best.routes, seconds, rounds, known)
+    take_week_bound(run, None if count else _PATIENCE)
 
 
 def take_week_bound(run: Run, patience: float | None) -> None:
@@ -38,5 +60,13 @@ def take_week_bound(run: Run, patience: float | None) -> None:
         return
     future, run.bounding = run.bounding, None
     if found := run.result(future, "the week's bound"):
+        if (known := run.week_bound) and known.short >= found.short:
+            found = replace(found, total=max(found.total, known.total))
         run.set_week_bound(found)
         run.files |= found.files
+
+
+def _can_bound(run: Run) -> bool:
+    """A robust plan is bounded once it is chosen."""
+    later = run.instance.margins and run.options.gap < LOOSE_GAP
+    return not (run.best is None or run.tactical_changed or run.objective_changed or later)

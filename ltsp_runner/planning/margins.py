@@ -16,7 +16,7 @@ from ltsp_runner.probing.steering import steered
 from ltsp_runner.routes import routes_in, schedule_of
 from ltsp_runner.search import tasks
 from ltsp_runner.search.orders import orders_after
-from ltsp_runner.search.parameters import SearchParameters
+from ltsp_runner.search.parameters import Effort, SearchParameters
 from ltsp_runner.week import Week
 
 _DEVIATIONS = 1.5  # beyond the mean delay: that trip then makes it about nine times in ten
@@ -47,15 +47,20 @@ def fitted_margins(
     week: Week,
     plain: Verdict,
     margins: Margins,
-    seconds: float,
+    effort: Effort,
     seed: int,
     edits: Edits | None = None,
 ) -> Margins:
     """The margins, eased until a short search with them delivers as much as the plain plan."""
-    until, instance, allowed = time.monotonic() + seconds, Instance.of(week), _short_by_mill(plain)
+    until, instance, allowed = (
+        time.monotonic() + effort.seconds,
+        Instance.of(week),
+        _short_by_mill(plain),
+    )
     for trial in range(_TRIALS):
         share = max(0.0, until - time.monotonic()) / min(3, _TRIALS - trial)
-        short = _short_by_mill(_trial(instance, plain, margins, share, seed + trial, edits))
+        part = Effort(share, -(-effort.iterations // 3))
+        short = _short_by_mill(_trial(instance, plain, margins, part, seed + trial, edits))
         if short.total() <= allowed.total():
             return margins
         mills = short - allowed
@@ -87,7 +92,7 @@ def _trial(
     instance: Instance,
     plain: Verdict,
     margins: Margins,
-    seconds: float,
+    effort: Effort,
     seed: int,
     edits: Edits | None,
 ) -> Verdict:
@@ -102,7 +107,7 @@ def _trial(
         return plain
     week, tight = instance.week, steered(Instance.of(instance.week, margins=margins), edits)
     kept = [route for route in routes_in(plain) if (route.day, route.truck) not in too_late]
-    parameters = SearchParameters.for_week(week.loads_ordered, seconds, seed)
+    parameters = SearchParameters.for_week(week, effort, seed)
     parameters = replace(parameters, until_complete=True)
     routes = tasks.without_short_days(tight, kept)
     routes = tasks.anneal(tight, orders_after(week, plain), routes, parameters)

@@ -8,12 +8,19 @@ from pathlib import Path
 
 from ltsp_runner.errors import InputError
 
+_A_WEEK = 7 * 24 * 3600.0
+
+
+class UnaskedLimit(float):
+    """A time limit that the user did not give. It is only the most that a run takes."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """The flags of `ltsp-run`. None stands for the method's own choice."""
 
-    time_limit: float = 120.0  # seconds, for the whole run
+    time_limit: float = UnaskedLimit(120)  # seconds, for the whole run
+    iterations: int | None = None  # of the search, in place of the clock
     gap: float = 0.001  # a day within this fraction of its bound is finished
     step: int | None = None  # minutes, of the first network
     jobs: int | None = None  # cores to use
@@ -29,6 +36,7 @@ class Options:
             raise InputError(f'rules must be a list of files, as in rules=["{self.rules}"].')
         rules = (
             (0 < self.time_limit < math.inf, "time-limit", "a number of seconds above 0"),
+            (self.iterations is None or self.iterations >= 1, "iterations", "1 or more"),
             (0 <= self.gap <= 1, "gap", "a fraction from 0 to 1, such as 0.01 for 1%"),
             (self.step is None or 1 <= self.step <= 240, "step", "from 1 to 240 minutes"),
             (self.jobs is None or 1 <= self.jobs <= 256, "jobs", "from 1 to 256"),
@@ -41,8 +49,23 @@ class Options:
             for holds, flag, allowed in rules
             if not holds
         ]
+        if self.iterations and self.method == "paper":
+            problems.append(
+                "--iterations counts the search's steps, and --method paper solves each day"
+                " against the clock. Leave one of them out."
+            )
         if problems:
             raise InputError(*problems)
+
+    @property
+    def has_time_limit(self) -> bool:
+        """Whether the user gave one. If not, a run that has stalled ends sooner."""
+        return not isinstance(self.time_limit, UnaskedLimit)
+
+    @property
+    def most_seconds(self) -> float:
+        """With a count of iterations, only a time limit that the user gave can end the run."""
+        return _A_WEEK if self.iterations and not self.has_time_limit else self.time_limit
 
     def settled(self) -> "Options":
         """The same, with the method's choices of solver, branching and jobs filled in."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ltsp_runner.driver.method import DayPlan
 from ltsp_runner.driver.tactical import Choice
+from ltsp_runner.planning.lower_bounds import start_week_bound
 from ltsp_runner.planning.run import Run
 from ltsp_runner.planning.starting import (
     Allocation,
@@ -31,12 +32,13 @@ def paper_start(run: Run, choice: Choice | None) -> Sequence[DayPlan]:
     size = min(1.0, run.loads / _MANY_LOADS)
     orders, routes = _room_for_loads(run, allocation, _FITTING_SHARE * max(size, 0.2))
     run.begin("Annealing the routes")
-    routes = anneal(run, orders, routes, run.seconds_left * _ANNEALING_SHARE * size) or routes
+    routes = anneal(run, orders, routes, run.effort(_ANNEALING_SHARE * size)) or routes
     if routes:
         propose(run, routes, run.seconds_left * 0.2)
         move_infeasible_loads(run, allocation, routes)
     require_plan(run)
     _note_moves(run, allocation.choice)
+    start_week_bound(run, raising=False)
     return list(run.incumbent.days.values())
 
 
@@ -58,7 +60,7 @@ def _room_for_loads(
         return sum(quantities_of(routes).values()) >= sum(choice.quantities.values()) - 1e-6
 
     def fit(orders: Sequence[Order], routes: Sequence[Route]) -> Sequence[Route]:
-        return anneal(run, orders, routes, run.seconds_left * share, until_complete=True) or routes
+        return anneal(run, orders, routes, run.effort(share), until_complete=True) or routes
 
     run.begin("Finding room for every load")
     routes = fit(pinned, first if quantities_of(first) == choice.quantities else ())

@@ -52,6 +52,7 @@ def plan_robustly(
 def _method(run: Run) -> None:
     if run.options.method == "paper":
         two_phases(run.tactical, run.daily, run, partial(paper_start, run))
+        take_week_bound(run, patience=None)
     else:
         search_method(run)
 
@@ -79,6 +80,7 @@ def _plan(
             run.use(Instance.of(week, step))
             read_day_edits(run, may_refine=step is None)
             method(run)
+            _note_the_clock(run)
             edits = edits_of(run, interrupted=False)
             return _result(run, edits, _explained(run, edits), interrupted=False)
         except KeyboardInterrupt:
@@ -87,6 +89,17 @@ def _plan(
             take_week_bound(run, patience=0.0)
     edits = edits_of(run, interrupted=True)
     return _result(run, edits, _explaining(run, edits, 0.0, interrupted=True)(), interrupted=True)
+
+
+def _note_the_clock(run: Run) -> None:
+    """Say so if a run with a count of iterations may not be repeatable after all."""
+    if run.options.iterations and not run.seconds_left:
+        run.note("The time limit came before the last iteration, so another run may differ.")
+    elif run.options.iterations and run.edits:
+        run.note(
+            "Edits to the models are read, and repaired by the MIP, within time limits."
+            " If a slow machine reaches one of those, its plan may differ."
+        )
 
 
 def _explained(run: Run, edits: Sequence[Edit]) -> tuple[Shortfall, ...]:

@@ -19,3 +19,5 @@ class Progress:
     stage: str  # what it is doing now, in words
     days: tuple[DayProgress, ...]  # of the best checked plan; empty until there is one
     short_loads: int
+    short_amount: float = 0.0  # in a week in tonnes or m3
+    week_gap: float | None = None  # None until the week has a lower bound

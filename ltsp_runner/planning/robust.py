@@ -10,13 +10,10 @@ from ltsp_runner.planning.incumbent import Incumbent
 from ltsp_runner.planning.lower_bounds import find_lower_bounds
 from ltsp_runner.planning.margins import fitted_margins, sized_margins
 from ltsp_runner.planning.run import Run
-from ltsp_runner.planning.starting import Allocation, anneal
-from ltsp_runner.planning.validation import propose
 from ltsp_runner.routes import hauls_of
 from ltsp_runner.wording import listed
 
 _FIRST_SHARE, _FITTING_SHARE = 0.2, 0.1  # of the time limit
-_BUILDING_SHARE = 0.25  # of a first plan's time, once its loads are chosen
 _LATE_PRICE = 2.0  # in choosing between the two plans, a miss counts as this many average loads
 _VARIATION = Variation(runs=300)
 _INTERRUPTED = "No slack was kept: the run was interrupted before a good plan had any."
@@ -31,30 +28,24 @@ _KEPT = {
 def with_margins(method: Callable[[Run], None], run: Run) -> None:
     """Plan with margins, and keep that plan unless the quick one without them is better."""
     run.note(_INTERRUPTED)
-    deadline, end, limit = run.deadline, run.limit, run.options.time_limit
+    deadline, end, limit = run.deadline, run.limit, run.options.most_seconds
     run.limit = run.began + limit * _FIRST_SHARE
     run.deadline = run.limit - (end - deadline) * _FIRST_SHARE
     run.stage_suffix = " (no slack yet)"
     method(run)
     run.deadline, run.limit, run.stage_suffix = deadline, end, ""
-    if run.choice and run.history[0].seconds > limit * _FIRST_SHARE:  # the search had no turn
-        orders, seconds = Allocation(run.choice).orders(run.week), run.seconds_left * _FITTING_SHARE
-        if routes := anneal(run, orders, run.incumbent.routes, seconds):
-            propose(run, routes, seconds)
 
     run.begin("Finding where slack does most good")
     before = simulate(run.week, run.incumbent.schedule, _VARIATION)
     wanted = sized_margins(run.week, before.risks)
-    seconds = min(limit * _FITTING_SHARE, run.seconds_left / 4)
-    given = run.week, run.incumbent.verdict, wanted, seconds, run.options.seed, run.edits
+    effort = run.effort(_FITTING_SHARE / (1 - _FIRST_SHARE))
+    given = run.week, run.incumbent.verdict, wanted, effort, run.options.seed, run.edits
     fitted = run.search("sizing the slack", fitted_margins, *given)
     margins = wanted if fitted is None else fitted  # with no trials, the second plan is the trial
 
     _plan_again(method, run, before, wanted, margins)
     if margins and run.best is not run.fallback:
         run.begin("Bounding the plan with slack")
-        find_lower_bounds(run)
-    elif run.choice and run.week_bound is None:  # a slow choice of loads left no time for it
         find_lower_bounds(run)
 
 
@@ -68,7 +59,7 @@ def _plan_again(
     try:
         run.fallback, run.best, run.files, run.history = plain, None, dict(files), []
         run.deadline -= min(1.0 + run.loads / 300, run.options.time_limit * 0.1)  # to judge it
-        if run.seconds_left > history[0].seconds * (_BUILDING_SHARE if run.choice else 1):
+        if run.seconds_left > history[0].seconds:
             run.use(Instance.of(run.week, run.instance.step, margins))
             method(run)
         else:

@@ -1,5 +1,6 @@
 """The state of a run: its clock, its workers, and the best feasible plan so far."""
 
+import math
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, wait
@@ -12,7 +13,7 @@ from ltsp_runner.bounding import WeekBound
 from ltsp_runner.bounds import validated
 from ltsp_runner.driver.method import DayPlan, DaySolver
 from ltsp_runner.driver.sltsp import Daily
-from ltsp_runner.driver.tactical import Choice, Tactical
+from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.edits import Edits
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.model_files import Models
@@ -30,12 +31,14 @@ from ltsp_runner.probing.survey import Survey
 from ltsp_runner.routes import hauls_of, loads_of
 from ltsp_runner.search import tasks
 from ltsp_runner.search.cache import COMPILE_SECONDS, is_compiled
+from ltsp_runner.search.parameters import Effort
 from ltsp_runner.week import Week
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
 
 _FIRST_PLAN_SECONDS = 60.0  # for any one step towards a small week's first plan; it takes a few
+_GRACE_SECONDS = 2.0
 
 
 class Run:
@@ -59,16 +62,17 @@ class Run:
         self.week, self.options, self.models, self._listener = week, options, models, listener
         self.workers, self.search_worker = workers
         self.jobs, self.loads = options.jobs or 1, week.loads_ordered
-        self.began, self.limit = began, began + options.time_limit
+        self.began, self.limit = began, began + options.most_seconds
         # What is held back covers the last checks, the reasons for shortfall and the reports.
-        self.deadline = self.limit - min(1.5 + self.loads / 300, options.time_limit * 0.3)
+        self.deadline = self.limit - min(0.7 + self.loads / 300, options.time_limit * 0.3)
         self._patience = max(_FIRST_PLAN_SECONDS + self.loads / 20, options.time_limit / 4)
         self.best: Incumbent | None = None
         self.fallback: Incumbent | None = None  # a plan with no margins, while one with is sought
         self.started = False  # the first plan has had its tries: an edited model may need two
         self.week_bound: WeekBound | None = None
         self.bounding: Future[WeekBound | None] | None = None  # that bound, while a worker finds it
-        self.choice: Choice | None = None  # of loads, if a plan with margins is to reuse it
+        self.raised_for: set[float] = set()  # shortfalls for which more than a floor was sought
+        self.bounded: Incumbent | None = None  # the last plan whose days were bounded
         self.files: dict[str, str] = {}
         self.notes: dict[str, None] = {}  # in order, each once
         self.violated: dict[str, None] = {}  # constraints that the heuristic's routes did not meet
@@ -79,17 +83,24 @@ class Run:
         self.objective_changed = False  # in sltsp.mod
         # With another objective, its relaxation bounds no cost.
         self.tactical_changed = bool(changes_in(models.tactical).objective)
-        self.checking_seconds = 0.0  # to validate a week's routes, and bound them
+        self.checking_seconds = 0.0  # to validate a week's routes
         self.history: list[Moment] = []
         self.stage_suffix = self._stage = ""
 
     @property
     def seconds_left(self) -> float:
-        return max(0.0, self.deadline - time.monotonic())
+        """With a count of iterations and no limit, the solvers' budgets are the usual ones."""
+        return min(max(0.0, self.deadline - time.monotonic()), self.options.time_limit)
+
+    def effort(self, share: float) -> Effort:
+        """For a search with this share of the time left, or of the iterations."""
+        return Effort(self.seconds_left * share, math.ceil((self.options.iterations or 0) * share))
 
     @property
     def choosing_seconds(self) -> float:
         """For the tactical model's choice of loads."""
+        if self.options.iterations:
+            return self._patience * 0.9  # so that the clock does not end it
         return min(max(2.0, self.seconds_left * 0.03), 10.0)
 
     @property
@@ -116,7 +127,7 @@ class Run:
         try:
             self.result(loading, "compiling the search")
         finally:
-            uncounted = time.monotonic() - began
+            uncounted = 0.0 if compiled else time.monotonic() - began
             self.began, self.limit = self.began + uncounted, self.limit + uncounted
             self.deadline += uncounted
 
@@ -165,6 +176,13 @@ class Run:
             return self.workers.submit((self.deadline + self.limit) / 2, work, *given)
         return self.workers.submit_for(self._patience, work, *given)
 
+    def check(self, work: Callable[..., Result], *given: object) -> "Future[Result]":
+        """The same for validating routes, which may run a little late rather than lose them."""
+        grace = min(_GRACE_SECONDS + self.loads / 300, self.options.time_limit / 4)
+        if self.started and (self.best or self.fallback):
+            return self.workers.submit(self.limit + grace, work, *given)
+        return self.call(work, *given)
+
     def compute(self, task: str, work: Callable[..., Result], *given: object) -> Result | None:
         """Do work in a worker, and wait for it. None if the worker is lost."""
         return self.result(self.call(work, *given), task)
@@ -179,7 +197,7 @@ class Run:
         self, solver: DaySolver, daily: Daily, days: Sequence[DayPlan], share: float = 1.0
     ) -> None:
         """Solve days side by side, in that share of the time left. What one saves, others get."""
-        until = self.deadline - self.seconds_left * (1 - share)
+        until = min(self.deadline, time.monotonic() + self.seconds_left * share)
         if (tied := daily.beside(self.incumbent.routes, keep_shares=True)) is not daily:
             solver = partial(within_allowance, solver, tied)
         futures = {
@@ -279,14 +297,17 @@ class Run:
     def _report(self) -> None:
         if self._listener is None:
             return
-        days, short = [], 0
+        days, short, amount, week_gap = [], 0, 0.0, None
         if best := self.best or self.fallback:
-            short = best.short_loads
+            short, amount = best.short_loads, best.short if self.week.weighed else 0.0
+            if self.week_bound and self.week_bound.short == best.short:
+                week_gap = relative_gap(best.verdict.cost.total, self.week_bound.total)
             for number, day in best.days.items():
                 gap = None if day.bound is None else relative_gap(day.step_objective, day.bound)
                 cost = best.verdict.day_costs[number].total
                 days.append(DayProgress(number, hauls_of(day.routes).total(), cost, gap))
-        self._listener(Progress(time.monotonic() - self.began, self._stage, tuple(days), short))
+        seconds = time.monotonic() - self.began
+        self._listener(Progress(seconds, self._stage, tuple(days), short, amount, week_gap))
 
 
 def _in_turn(solver: DaySolver, daily: Daily, plan: DayPlan, until: float, turns: float) -> DayPlan:

@@ -1,5 +1,6 @@
 """The first plan of every run: the tactical model's loads, each inserted where it costs least."""
 
+import time
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -21,10 +22,11 @@ from ltsp_runner.probing.steering import steered
 from ltsp_runner.routes import Route, hauls_of
 from ltsp_runner.search import tasks
 from ltsp_runner.search.orders import Order, open_orders, pinned_orders
-from ltsp_runner.search.parameters import SearchParameters
+from ltsp_runner.search.parameters import Effort, SearchParameters
 from ltsp_runner.week import Week
 
 _LESSONS = 3  # times in a row that the search starts again, having learnt more of an edit
+_REPAIRING_SECONDS, _REPAIRING_ITERATIONS = 1.5, 1000  # for a first plan beyond a modeller's limit
 _MOVES = 3  # tries at other days and forests for loads that an edited model had no room for
 
 
@@ -48,7 +50,8 @@ class Allocation:
         ]
 
 
-def first_plan(run: Run, choice: Choice | None) -> Allocation:
+def first_plan(run: Run, choice: Choice | None, annealing: Effort | None = None) -> Allocation:
+    """Have the run consider a constructed plan, after a short annealing if one is given."""
     if choice is None:
         run.note("The tactical model found no loads in its time, so the search chose them.")
         known = {key: stock.initial for key, stock in run.week.stock.items()}
@@ -67,11 +70,14 @@ def first_plan(run: Run, choice: Choice | None) -> Allocation:
             run.note(f"{why} What it adds is minimised together with the days' costs.")
     run.begin("Building a first plan")
     tried, lessons = allocation, 0
+    effort = Effort(_REPAIRING_SECONDS, _REPAIRING_ITERATIONS if run.options.iterations else 0)
     for _ in range(2):
         build = partial(run.search, "the first plan", tasks.construct)
-        routes = build(run.steered, tried.order_lists(run.week))
+        routes = build(run.steered, tried.order_lists(run.week), effort)
         while routes and lessons < _LESSONS and has_learnt_from(run, routes):
-            routes, lessons = build(run.steered, tried.order_lists(run.week)), lessons + 1
+            routes, lessons = build(run.steered, tried.order_lists(run.week), effort), lessons + 1
+        if routes and annealing and not (run.edits or tried.pinned):
+            routes = anneal(run, tried.orders(run.week), routes, annealing) or routes
         if routes is not None and not propose(run, routes, run.seconds_left * 0.1):
             # Limits that the search follows may only need more time than a first plan has.
             tried, weekly = replace(allocation, pinned=True), run.missed & unfollowed
@@ -88,16 +94,19 @@ def anneal(
     run: Run,
     orders: Sequence[Order],
     routes: Sequence[Route],
-    seconds: float,
+    effort: Effort,
     until_complete: bool = False,
+    free_stocks: bool = False,
     instance: Instance | None = None,
 ) -> tuple[Route, ...] | None:
     """The search's best routes from these, or None if its worker is lost.
 
     If they show that it had misjudged an edit, it goes on from those that remain feasible.
     """
-    parameters = SearchParameters.for_week(run.loads, seconds, run.options.seed)
-    parameters = replace(parameters, until_complete=until_complete, threads=run.jobs)
+    parameters = SearchParameters.for_week(run.week, effort, run.options.seed, run.jobs)
+    parameters = replace(parameters, until_complete=until_complete, free_stocks=free_stocks)
+    if effort.iterations:
+        parameters = replace(parameters, seconds=run.deadline - time.monotonic())
     for lesson in range(_LESSONS, -1, -1):
         own = steered(instance, run.edits) if instance else run.steered
         found = run.search(
@@ -106,8 +115,10 @@ def anneal(
         if not (found and lesson and has_learnt_from(run, found)):
             break
         routes, cool = found, 2 * parameters.last_temperature
-        seconds = min(seconds / 2, run.seconds_left / 3)
-        parameters = replace(parameters, seconds=seconds, first_temperature=cool)
+        parameters = replace(parameters, first_temperature=cool, first_softness=1.0)
+        if not effort.iterations:
+            seconds = min(parameters.seconds / 2, run.seconds_left / 3)
+            parameters = replace(parameters, seconds=seconds)
     return found
 
 

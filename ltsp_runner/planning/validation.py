@@ -24,11 +24,11 @@ _NUDGE = 10  # minutes by which routes are first moved, a few times over
 
 def propose(run: Run, routes: Sequence[Route], repair_seconds: float) -> bool:
     """Have the run consider the routes or their repair. False if their loads were infeasible."""
-    feasible, run.missed = True, set()
+    feasible, run.missed, began = True, set(), time.monotonic()
     violated: tuple[str, ...] = ()
     days: dict[int, DayPlan] = {}
     for _ in range(_TRIES):
-        asking = run.call(run.tactical.violated, routes, _SECONDS)
+        asking = run.check(run.tactical.violated, routes, _SECONDS)
         try:
             days = _validate_days(run, routes, days, repair_seconds)
         except NoPlanError:
@@ -46,6 +46,8 @@ def propose(run: Run, routes: Sequence[Route], repair_seconds: float) -> bool:
             continue
         if not answer:
             run.consider(days.values())
+            if not run.missed:
+                run.checking_seconds = time.monotonic() - began
             return feasible
         feasible, violated = False, answer
         run.missed.update(answer)
@@ -68,7 +70,7 @@ def _validate_days(
     each = min(seconds, run.seconds_left) * min(1, run.jobs / len(by_day))
     daily = run.daily.beside(routes)
     futures = {
-        day: run.call(validate_day, daily, day, by_day[day], each)
+        day: run.check(validate_day, daily, day, by_day[day], each)
         for day in by_day
         if day not in days
     }

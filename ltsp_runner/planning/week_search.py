@@ -2,14 +2,23 @@
 
 import math
 import time
+from collections.abc import Sequence
 from functools import partial
 
+from ltsp_runner.driver.method import DayPlan
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.instance import exact_step
 from ltsp_runner.plan import relative_gap
 from ltsp_runner.planning.day_search import fits_whole, improve_day, refine_day
 from ltsp_runner.planning.following import chooser, holds_own_variables
-from ltsp_runner.planning.lower_bounds import LOOSE_GAP, find_lower_bounds
+from ltsp_runner.planning.lower_bounds import (
+    LOOSE_GAP,
+    find_day_bounds,
+    find_lower_bounds,
+    start_week_bound,
+    take_week_bound,
+)
+from ltsp_runner.planning.rounds import has_stalled, next_share, round_count
 from ltsp_runner.planning.run import Run
 from ltsp_runner.planning.starting import (
     Allocation,
@@ -21,70 +30,140 @@ from ltsp_runner.planning.starting import (
 )
 from ltsp_runner.planning.validation import propose
 from ltsp_runner.routes import hauls_of, quantities_of
-from ltsp_runner.search.orders import pinned_orders
+from ltsp_runner.search.orders import orders_after, pinned_orders
+from ltsp_runner.search.parameters import Effort
+
+_LEAST_ROUND_SECONDS, _LOADS_A_SECOND = 0.05, 300  # the shortest round that is worth its checks
+_LEAST_ROUND_ITERATIONS = 500
+_PAIRS_A_SECOND = 100  # of loads. A longer round finds nothing new, whatever the time limit
+_FIRST_SHARE = 0.08  # of the effort: the most for annealing the first plan
+_FLOWS_A_SECOND = 5000  # in the tactical model's relaxation
+_DAYS_SHARE = 0.25  # of the time, for the MIP, which gives small days their gaps
+_ARCS_A_SECOND = 4000  # with less time than this, the MIP seldom even bounds a day
+_BOUNDING_ROUND_SECONDS = 5.0  # after a round this long, the days' bounds cost little
+_LEAST_DAYS_SECONDS = 3.0
 
 
 def search_method(run: Run) -> None:
     fine_step = math.gcd(run.instance.step, exact_step(run.week))
     refining = fine_step < run.instance.step
     allocation = _choose_and_construct(run)
-    find_lower_bounds(run, patience=run.choosing_seconds / 2)
-    if not _nothing_to_gain(run, allocation):
-        allocation = _search_week(run, allocation, run.seconds_left * 0.04, last=False)
-        if not _good_enough(run):
-            seconds = max(0.0, run.seconds_left - run.checking_seconds)
-            seconds *= _search_share(run) * (0.6 if refining else 1)
-            _search_week(run, allocation, seconds, last=True)
+    start_week_bound(run, raising=False)
+    stalled = _search_week(run, allocation, _search_share(run) * (0.6 if refining else 1))
     require_plan(run)
     find_lower_bounds(run)
-    _improve_days(run, 0.4 if refining else 1)
+    share = 0.4 if refining else 1
+    if stalled and not _needs_mip(run):  # the MIP will then do little but bound the days
+        seconds = max(_LEAST_DAYS_SECONDS, (time.monotonic() - run.began) / 2)
+        share = min(share, seconds / max(seconds, run.seconds_left))
+    _improve_days(run, share)
     if refining:
         _refine(run, fine_step)
 
 
 def _choose_and_construct(run: Run) -> Allocation:
-    """Loads chosen with backhauls are the better start, unless that solve found fewer."""
-    if run.choice:
-        return first_plan(run, run.choice)
+    """Loads chosen with backhauls are the better start, unless that solve found fewer.
+
+    A rough choice will do for a start, and in a weighed week even that is too slow to pay. But an
+    edit may keep the search to the loads chosen.
+    """
     run.begin("Choosing each day's loads")
-    choose = partial(run.call, chooser(run), run.choosing_seconds)
-    futures = {backhauls: choose(backhauls) for backhauls in (False, True)}
+    choose, counted = chooser(run), bool(run.options.iterations)
+    edited = bool(changes_in(run.models.tactical).names)
+    ways = [partial(choose, backhauls=False, roughly=counted)]
+    if edited or not (run.week.weighed or _too_large_for_backhauls(run)):
+        ways.insert(0, partial(choose, backhauls=True, roughly=counted or not edited))
+    futures = {number: run.call(way, run.choosing_seconds) for number, way in enumerate(ways)}
     choices = dict(run.results(futures, lambda _: "the tactical model"))
-    found = [choice for backhauls in (True, False) if (choice := choices.get(backhauls))]
+    found = [choice for number in futures if (choice := choices.get(number))]
     most = max(found, key=lambda choice: sum(choice.quantities.values()), default=None)
-    allocation = first_plan(run, most)
-    if run.week.weighed and not run.edits:  # it is then slow to find, and only a start
-        run.choice = most
-    return allocation
+    effort = run.effort(_FIRST_SHARE)
+    seconds = min(effort.seconds, run.loads / _LOADS_A_SECOND / 2)
+    effort = Effort(seconds, min(effort.iterations, run.loads))
+    return first_plan(
+        run, most, effort if seconds > _LEAST_ROUND_SECONDS or effort.iterations else None
+    )
+
+
+def _too_large_for_backhauls(run: Run) -> bool:
+    """Whether the flows of empty trucks would take over a twentieth of the time limit."""
+    forests, mills = len(run.week.forests), len(run.week.mills)
+    flows = len(run.week.days) * (forests * mills + (forests + mills) * len(run.week.fleets))
+    return not run.options.iterations and flows > _FLOWS_A_SECOND * run.seconds_left / 20
+
+
+def _search_week(run: Run, allocation: Allocation, share: float) -> bool:
+    """Search in that share of the time left. Returns whether it ended for want of any gain."""
+    kept_back, iterations = run.seconds_left * (1 - share), run.options.iterations or 0
+    least = max(_LEAST_ROUND_SECONDS, run.loads / _LOADS_A_SECOND)
+    left = round_count(run.seconds_left - kept_back, least)
+    if iterations:
+        left = round_count(iterations, _LEAST_ROUND_ITERATIONS + run.loads)
+    ranks: list[tuple[float, ...]] = []
+    while left and (iterations or not _nothing_to_gain(run, allocation)):
+        checking = run.checking_seconds * (left + 1.5)  # the days' bounds follow the last round
+        seconds = max(0.0, run.seconds_left - kept_back - checking) * next_share(left)
+        effort = Effort(seconds, round(iterations * next_share(left)), 1 + len(ranks))
+        allocation = _search_round(run, allocation, effort, last=left == 1)
+        left, iterations = left - 1, iterations - effort.iterations
+        ranks.append(run.best.rank() if run.best else (math.inf,))
+        start_week_bound(run)
+        if not left or iterations:
+            continue
+        if seconds > _BOUNDING_ROUND_SECONDS:
+            find_day_bounds(run)
+        if _good_enough(run):
+            break
+        may_stop = not run.options.has_time_limit or seconds > run.loads**2 / _PAIRS_A_SECOND
+        if may_stop and has_stalled(ranks, unmet=not _complete(run, allocation)):
+            left = int(bool(run.missed))  # only a last round moves loads that an edit rules out
+            if not left:
+                return not run.options.has_time_limit
+    return bool(left) and not run.options.has_time_limit
+
+
+def _complete(run: Run, allocation: Allocation) -> bool:
+    """Whether the plan has all the loads that can be had."""
+    if (best := run.best) is None or not allocation.choice.files:
+        return False
+    if run.week.weighed or run.week.priorities or any(best.misses[-2:]):
+        return not any(best.misses)  # the choice is no proof of what can be had
+    carried, chosen = quantities_of(best.routes), allocation.choice.quantities
+    return sum(carried.values()) >= sum(chosen.values()) - 1e-6
 
 
 def _nothing_to_gain(run: Run, allocation: Allocation) -> bool:
-    """Whether the plan has all the loads that can be had, at the cost of the lower bound."""
+    """Whether the plan is complete, at the cost of the lower bound."""
     best, bound = run.best, run.week_bound
-    if best is None or bound is None or not allocation.choice.files:
+    if best is None or bound is None or any(forest.cost_per_day for forest in run.week.forests):
         return False
-    carried, chosen = quantities_of(best.routes), allocation.choice.quantities
-    complete = sum(carried.values()) >= sum(chosen.values()) - 1e-6
-    if run.week.weighed or run.week.priorities or any(best.misses[-2:]):
-        complete = not any(best.misses)  # the choice is no proof of what can be had
-    free = not any(forest.cost_per_day for forest in run.week.forests)
-    return complete and free and relative_gap(best.objective, bound.total) <= run.options.gap + 1e-9
+    close = relative_gap(best.objective, bound.total) <= run.options.gap + 1e-9
+    return close and _complete(run, allocation)
 
 
 def _good_enough(run: Run) -> bool:
     """Whether a loose `--gap` is met. A day's gap says little of loads moved between days."""
     if run.best is None or run.options.gap < LOOSE_GAP:
         return False
-    find_lower_bounds(run)
+    find_day_bounds(run)
     return all(day.within(run.options.gap) for day in run.incumbent.days.values())
 
 
 def _search_share(run: Run) -> float:
     """The part of the time left that the heuristic gets. The MIP gets the rest."""
     days = [day for day in run.best.days.values() if day.routes] if run.best else []
-    if days and all(fits_whole(run.daily, day) for day in days):
-        return 0.5
-    return 0.6 if _needs_mip(run) else 0.95 if run.survey else 0.97
+    if _needs_mip(run):
+        return 0.6
+    small = days and all(fits_whole(run.daily, day) for day in days)
+    if small and _least_seconds(run, days) <= run.seconds_left * _DAYS_SHARE:
+        return 1 - _DAYS_SHARE
+    return 0.95 if run.survey else 1.0
+
+
+def _least_seconds(run: Run, days: Sequence[DayPlan]) -> float:
+    """In which the MIP can say something of these days."""
+    arcs = sum(run.daily.day(day.day, day.routes).whole_size() for day in days)
+    return arcs / _ARCS_A_SECOND / run.jobs
 
 
 def _needs_mip(run: Run) -> bool:
@@ -93,19 +172,24 @@ def _needs_mip(run: Run) -> bool:
     return bool(missed or (run.edits and run.edits.unfollowed_daily))
 
 
-def _search_week(run: Run, allocation: Allocation, seconds: float, last: bool) -> Allocation:
+def _search_round(run: Run, allocation: Allocation, effort: Effort, last: bool) -> Allocation:
     run.begin("Searching the whole week")
     for _ in range(3):
-        start = run.best.routes if run.best else ()
+        start, orders = run.best.routes if run.best else (), allocation.orders(run.week)
         if allocation.pinned and hauls_of(start) - allocation.choice.hauls:
             start = ()
-        routes = anneal(run, allocation.orders(run.week), start, seconds)
+        # An edit may limit the stocks, and priorities make it matter which day is short.
+        free_stocks = not (run.edits or run.week.priorities or allocation.pinned)
+        if free_stocks and run.best and run.best.routes:
+            orders = orders_after(run.week, run.best.verdict)
+        routes = anneal(run, orders, start, effort, free_stocks=free_stocks)
+        take_week_bound(run, patience=0.0)
         if routes is None:
             break
-        found_at = time.monotonic()
+        if not run.missed and run.best and set(routes) == set(run.best.routes):
+            break
         feasible = propose(run, routes, run.seconds_left * (0.25 if last else 0.1))
-        if not (missed := set(run.missed)):  # the days' bounds take up to twice as long again
-            run.checking_seconds = 3 * (time.monotonic() - found_at)
+        missed = set(run.missed)
         if not holds_own_variables(run, allocation.choice):
             if last:
                 move_infeasible_loads(run, allocation, routes)
@@ -113,7 +197,7 @@ def _search_week(run: Run, allocation: Allocation, seconds: float, last: bool) -
             if feasible or allocation.pinned:
                 break
             allocation = pin(run, allocation)
-        seconds = min(seconds, run.seconds_left * 0.5)
+        effort = effort._replace(seconds=min(effort.seconds, run.seconds_left * 0.5))
     return allocation
 
 
@@ -121,6 +205,8 @@ def _improve_days(run: Run, share: float) -> None:
     days = [day for day in run.incumbent.days.values() if not day.within(run.options.gap)]
     if not _needs_mip(run):  # on a large day it only moves routes a little, as the heuristic has
         days = [day for day in days if fits_whole(run.daily, day)]
+        if run.options.iterations or run.seconds_left * share < _least_seconds(run, days) / 2:
+            return
     if days:
         run.begin("Solving each day")
         run.solve_days(improve_day, run.daily, days, share)
@@ -131,6 +217,7 @@ def _refine(run: Run, step: int) -> None:
     run.begin("Refining to true minutes")
     fine, best = run.daily.at_step(step), run.incumbent
     orders = pinned_orders(run.week, quantities_of(best.routes))
-    routes = anneal(run, orders, best.routes, run.seconds_left * 0.7, instance=fine.instance)
+    routes = anneal(run, orders, best.routes, run.effort(0.7), instance=fine.instance)
     days = [day for day in best.days.values() if day.routes]
-    run.solve_days(partial(refine_day, routes or best.routes), fine, days)
+    polish = not run.options.iterations  # the MIP stops by the clock
+    run.solve_days(partial(refine_day, routes or best.routes, polish), fine, days)

@@ -10,15 +10,17 @@ import numpy as np
 from ltsp_runner.instance import NEVER, Instance
 from ltsp_runner.routes import Haul, Route
 from ltsp_runner.search.arrays import empty_state
+from ltsp_runner.search.cyclic import CyclicStocks
 from ltsp_runner.search.drivers import Past, drivers_of
 from ltsp_runner.search.encoding import Encoding
 from ltsp_runner.search.kernel import loop
 from ltsp_runner.search.kernel.quantities import undo
-from ltsp_runner.search.kernel.state import MOST_PLACES
+from ltsp_runner.search.kernel.state import MOST_PLACES, SearchState
 from ltsp_runner.search.limits import steer_weights
 from ltsp_runner.search.orders import Order
 from ltsp_runner.search.parameters import MOVES, MoveStatistics, SearchParameters
-from ltsp_runner.search.threads import divided, join, most_threads
+from ltsp_runner.search.softening import Softening
+from ltsp_runner.search.threads import deal_days, divided, join, most_threads
 
 
 def _useful_trucks(instance: Instance, orders: Sequence[Order], routes: Sequence[Route]) -> int:
@@ -53,12 +55,12 @@ class Search:
         parameters = parameters.above(max(instance.weights.values(), default=1.0))
         self._parameters, self._random = parameters, np.random.default_rng(parameters.seed)
         self._state = state = empty_state(self._encoding, parameters)
-        self._threads = min(parameters.threads, most_threads(state))
         # After an event, forests' least hours are only a cost.
         least = [0 if past else station.min_loads for station in instance.stations.values()]
         self._min_loads, self._days = np.array([*least, 0]), len(instance.week.days)
         can_work = state.stops["longest"][state.routes["vehicle"]] > 0
         self._working_days = np.unique(state.routes["day"][can_work])
+        self.threads = min(parameters.threads, most_threads(state, len(self._working_days)))
         self._assign(state.scratch, np.arange(self._days))
         loop.recount(state)
         for number in self._encoding.write(state.routes, routes):
@@ -79,6 +81,11 @@ class Search:
     def best_cost(self) -> float:
         """With the penalty for shortfall."""
         return float(self._best_rank[1])
+
+    @property
+    def best_rank(self) -> tuple[float, float]:
+        """The excess over a modeller's limits, and then that cost."""
+        return self._best_rank
 
     @property
     def within_limits(self) -> bool:
@@ -129,46 +136,65 @@ class Search:
                 failures += 1 if inserted or failures else tries
 
     def anneal(self) -> "Search":
-        parameters, began = self._parameters, time.monotonic()
-        if not (self._encoding.orders and self._encoding.sources and self._encoding.drivers):
+        parameters, began, code = self._parameters, time.monotonic(), self._encoding
+        if not (code.orders and code.sources and code.drivers):
             return self
-        instance, truck = self._encoding.instance, self._encoding.drivers[0].vehicle
-        minute = truck.driving_cost or truck.waiting_cost or instance.loader_cost or 1.0
-        minute *= parameters.weighed_heat if instance.week.weighed else 1
-        cooling = parameters.last_temperature / parameters.first_temperature
-        done, pace = 0, 4
-        with ThreadPoolExecutor(parameters.threads) as threads:
+        cyclic = parameters.free_stocks and code.instance.week.settings.cyclic_stock
+        stocks = CyclicStocks(code) if cyclic else None
+        softening = Softening(self._state)
+        done, pace = 0, parameters.batch_iterations if parameters.repeatable else 4
+        with ThreadPoolExecutor(self.threads) as threads:
             while not (parameters.until_complete and self._complete):
                 now = time.monotonic()
-                spent = (now - began) / max(parameters.seconds, 1e-9)
-                if (progress := max(spent, done / parameters.iterations)) >= 1:
+                spent, progress = (
+                    (now - began) / max(parameters.seconds, 1e-9),
+                    done / parameters.iterations,
+                )
+                if max(spent, progress) >= 1:
                     break
-                temperature = minute * parameters.first_temperature * cooling**progress
+                progress = progress if parameters.repeatable else max(spent, progress)
+                temperature = self._temperature(progress)
+                pace = max(1, int(min(pace, parameters.iterations / 100)))
+                softening.charge(parameters.softness(progress))
                 if parameters.debug:
                     done += self._checked_iteration(temperature)
                 else:
-                    repairing = self._must_repair(progress)
-                    done += self._batch(threads, temperature, pace, repairing)
+                    done += self._batch(threads, temperature, pace, self._must_repair(progress))
+                softening.charge(1.0)
+                if stocks:
+                    stocks.redraw(self._state.orders, self._random)
                 self._review(progress)
-                speed_up = min(2.0, parameters.batch_seconds / max(time.monotonic() - now, 1e-6))
-                pace = max(1, int(min(round(pace * speed_up), parameters.iterations / 100)))
-            if self._state.parameters["counting"]:
-                self._finish(threads, minute * parameters.last_temperature)
+                if not parameters.repeatable:
+                    speed_up = parameters.batch_seconds / max(time.monotonic() - now, 1e-6)
+                    pace = round(pace * min(2.0, speed_up))
+            self._finish(threads)
         return self
 
-    def _finish(self, threads: ThreadPoolExecutor, temperature: float) -> None:
+    def _temperature(self, progress: float) -> float:
+        parameters = self._parameters
+        cooling = parameters.last_temperature / parameters.first_temperature
+        minutes = parameters.first_temperature * cooling**progress
+        minutes *= parameters.weighed_heat if self._encoding.instance.week.weighed else 1
+        return float(minutes * self._state.parameters["minute_cost"])
+
+    def _finish(self, threads: ThreadPoolExecutor) -> None:
         """Repair routes that are still infeasible, so that a short search does not lose them."""
         parameters = self._parameters
         until = time.monotonic() + parameters.seconds * parameters.finishing_share
-        for _ in range(parameters.finishing_batches):
-            if self._feasible or time.monotonic() > until:
+        for _ in range(0 if parameters.debug else parameters.finishing_batches):
+            if self._feasible or (time.monotonic() > until and not parameters.repeatable):
                 return
-            self._batch(threads, temperature, 5, repairing=True)
+            self._batch(threads, self._temperature(1.0), 5, repairing=True)
             self._review(progress=1.0)
 
     def _must_repair(self, progress: float) -> bool:
-        """Whether a limit is violated late in the search or, half the time, at its top penalty."""
+        """Whether a limit is violated late in the search or, half the time, at its top penalty.
+
+        Forests' least hours count once they weigh as much as a load, since that freezes the rest.
+        """
         counters, parameters = self._state.counters, self._parameters
+        if not self._feasible and self._state.parameters["min_loads_penalty"] >= 1:
+            return bool(self._random.random() < 0.5)
         weights = counters["weight"][counters["excess"] > 0]
         top = parameters.limit_penalty * self._encoding.instance.shortfall_cost
         if not weights.size or progress > parameters.limit_settles_at:
@@ -182,19 +208,19 @@ class Search:
 
         In repairing, the time goes to ruin and recreate, which alone can drop a load.
         """
-        shares = np.array_split(self._random.permutation(self._days), self._threads)
+        shares = deal_days(self._days, self._working_days, self.threads, self._random)
         views, halt = divided(self._state, shares, self._random), np.zeros(1, dtype=bool)
         for view, days in zip(views, shares, strict=True):
             self._assign(view.scratch, days)
         ruins = self._parameters.repair_ruins if repairing else 1
-        moves = (
-            temperature,
-            iterations * ruins,
-            0,
-            1 + self._parameters.small_moves // ruins**2,
-            halt,
-        )
-        done = sum(threads.map(lambda view: loop.iterate(view, *moves)[0], views))
+        moves = temperature, iterations * ruins, 0, 1 + self._parameters.small_moves // ruins**2
+
+        def work(view: SearchState) -> int:
+            """The first thread to finish halts the others, unless the result must be repeatable."""
+            own = np.zeros(1, dtype=bool) if self._parameters.repeatable else halt
+            return loop.iterate(view, *moves, own)[0]
+
+        done = sum(threads.map(work, views))
         join(self._state, views, shares)
         return -(-done // ruins)
 

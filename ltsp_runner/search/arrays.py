@@ -68,6 +68,8 @@ def empty_state(
 
 def _parameters(code: Encoding, parameters: SearchParameters, lists: Lists) -> Any:
     instance, record = code.instance, np.zeros(1, layout.PARAMETERS)[0]
+    rates = (rate for one in instance.vehicles[:1] for rate in (one.driving_cost, one.waiting_cost))
+    minute = next(filter(None, (*rates, instance.loader_cost, 1.0)))
     values = asdict(parameters) | {
         "remainder_penalty": parameters.remainder_penalty * instance.week.weighed,
         "full_load": code.whole(instance.week.full_load),
@@ -78,6 +80,7 @@ def _parameters(code: Encoding, parameters: SearchParameters, lists: Lists) -> A
         "sources": len(code.sources),
         "orders": len(code.orders),
         "routes_a_day": len(code.drivers) // code.days,
+        "minute_cost": minute,
         "loader_cost": instance.loader_cost,
         "shortfall_cost": instance.shortfall_cost,
         "change_cost": code.past.change_cost if code.past else 0.0,

@@ -2,11 +2,26 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
+from statistics import fmean
 from typing import NamedTuple
 
 from ltsp_runner.instance import Instance
+from ltsp_runner.week import Week
 
 MOVES = ("ruin_recreate", "exchange", "change_forest", "swap_stops", "rotate", "change_loader")
+_HEAT = 2.5  # the first temperature, for each minute between neighbouring forests
+_COOLEST, _HOTTEST, _FOR_WAITING = 12.0, 90.0, 70.0  # first temperatures
+_NEIGHBOURS = 5
+_FEW_LOADS = 20  # for which one thread is quicker than several
+
+
+class Effort(NamedTuple):
+    """How long to search: for so many iterations if there are any, else for so many seconds."""
+
+    seconds: float
+    iterations: int = 0
+    number: int = 0  # of the round, so that each has its own random numbers
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,30 +40,39 @@ class SearchParameters:
 
     seed: int = 0
     threads: int = 1
+    repeatable: bool = False  # the clock steers nothing, though it may still end the search
+    batch_iterations: int = 16  # for each thread in that case, in place of `batch_seconds`
     batch_seconds: float = 0.025  # threads take different days for this long at a time
     debug: bool = False  # assert each move's change in cost against the full cost; very slow
 
     # Temperatures are in minutes of driving, so they suit any currency. They fall geometrically.
     first_temperature: float = 35.0
-    last_temperature: float = 3.0
+    last_temperature: float = 2.5
+    first_softness: float = 1.0  # the share of their price that waiting and idle loaders start at
+    firm_at: float = 0.55  # the share of the search by which they have risen to all of it
+    free_stocks: bool = False  # cyclic stocks may open at other levels than the orders have
     random_ties: bool = True  # of a route's cheapest timings take any, and not the earliest
 
-    small_moves: int = 5000  # in an iteration
+    small_moves: int = 1000  # in an iteration
     single_route_every: int = 16  # one small move in so many changes a single route
-    same_day_rate: float = 0.3  # an exchange seeks its second route on the first one's day
-    same_time_rate: float = 0.4  # it cuts that route at the first one's times
-    same_length_rate: float = 0.5  # else it takes as many stops as it gives
+    same_day_rate: float = 0.65  # an exchange seeks its second route on the first one's day
+    same_site_rate: float = 0.5  # and among those at one of its loaders at about its time
+    one_way_rate: float = 0.12  # it takes nothing in return
+    screening_minutes: float = 25.0  # of driving, added at random in ranking the exchanges
+    detour_minutes: float = 10.0  # beyond the threshold, which less waiting may pay for
+    hope_rate: float = 0.08  # a longer detour is timed all the same
     hope_minutes: float = 40.0  # of loaders' idle time: the most that it is expected to save
     change_forest_rate: float = 0.6  # these three and `change_loader` share the single routes
     swap_stops_rate: float = 0.15
     rotate_rate: float = 0.15
 
     min_removed: int = 2  # loads that a ruin aims to remove
-    max_removed: int = 6
+    max_removed: int = 5
     ruin_tries: int = 40  # routes that it looks at for them
     same_loader_rate: float = 0.4  # related loads are one loader's, around one time
     near_today_rate: float = 0.2  # or lie near on the same day; the rest lie near on any day
     near_minutes: float = 90.0  # the longest drive that can count as near
+    least_hours_rate: float = 0.5  # a ruin seeks a forest's day that is under its least hours
     whole_route_rate: float = 0.15  # a related load takes its whole route with it
     string_rate: float = 0.35  # or a string of its neighbours; the rest go alone
     unmet_tries: int = 2  # unmet orders that a recreate also tries
@@ -90,6 +114,9 @@ class SearchParameters:
 
     top_weight: float = 1.0  # of the first priority's shortfall
 
+    def softness(self, progress: float) -> float:
+        return float(self.first_softness ** max(0.0, 1 - progress / self.firm_at))
+
     def above(self, weight: float) -> "SearchParameters":
         """With the penalties that must outweigh any shortfall raised above that priority's."""
         return replace(
@@ -101,11 +128,25 @@ class SearchParameters:
         )
 
     @classmethod
-    def for_week(cls, loads: int, seconds: float, seed: int) -> "SearchParameters":
-        """A small week has few moves to try, and stops well before its time limit."""
-        small_moves = min(cls.small_moves, 100 + 12 * loads**2)
+    def for_week(
+        cls, week: Week, effort: Effort, seed: int, threads: int = 1
+    ) -> "SearchParameters":
+        """A small week has few moves to try, and stops well before its effort is spent.
+
+        The first temperature follows what a change of forest costs. Waiting and idle loaders need
+        more heat than that where forests lie close, so there they start at a part of their price.
+        """
+        loads = week.loads_ordered
+        temperature = min(max(_HEAT * _spacing(week), _COOLEST), _HOTTEST)
         return cls(
-            seconds=seconds, iterations=200 + 40 * loads**2, seed=seed, small_moves=small_moves
+            seconds=math.inf if effort.iterations else effort.seconds,
+            iterations=min(effort.iterations or math.inf, 200 + 40 * loads**2),
+            repeatable=bool(effort.iterations),
+            seed=seed + (effort.number << 48),
+            threads=threads if loads >= _FEW_LOADS else 1,
+            first_temperature=temperature,
+            first_softness=min(1.0, temperature / _FOR_WAITING),
+            small_moves=min(max(cls.small_moves, 2 * loads), 100 + 4 * loads**2),
         )
 
     @classmethod
@@ -123,8 +164,19 @@ class SearchParameters:
             seed=seed,
             random_ties=False,
             small_moves=200,
+            least_hours_rate=0.0,
             min_loads_penalty=service * instance.loader_cost / instance.shortfall_cost,
         )
+
+
+def _spacing(week: Week) -> float:
+    """The mean minutes by which each of a mill's nearest forests is further than the one before."""
+    steps = []
+    for mill in week.mills:
+        roads = (week.roads.get((forest.name, mill.name)) for forest in week.forests)
+        nearest = sorted(road.minutes for road in roads if road)[:_NEIGHBOURS]
+        steps += [further - nearer for nearer, further in pairwise(nearest)]
+    return fmean(steps) if steps else math.inf
 
 
 class MoveStatistics(NamedTuple):

@@ -2,14 +2,18 @@
 
 import math
 from collections.abc import Collection, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from ltsp_runner.instance import Instance
 from ltsp_runner.routes import Haul, Reach, Route, hauls_of, loader_loads
 from ltsp_runner.search.cache import mark_compiled
 from ltsp_runner.search.orders import Order, open_orders
-from ltsp_runner.search.parameters import SearchParameters
+from ltsp_runner.search.parameters import Effort, SearchParameters
 from ltsp_runner.week import Fleet, Forest, Mill, Road, Settings, Week
+
+_NONE = Effort(seconds=0.0)
+_SEEDS_APART = 2**31  # beyond any that a user can give
 
 
 def reach(instance: Instance) -> Reach:
@@ -19,18 +23,19 @@ def reach(instance: Instance) -> Reach:
 
 
 def construct(
-    instance: Instance, order_lists: Sequence[Sequence[Order]], seconds: float = 1.5
+    instance: Instance, order_lists: Sequence[Sequence[Order]], effort: Effort = _NONE
 ) -> tuple[Route, ...]:
     """Routes with as many loads inserted as fit, for each list of orders in turn.
 
-    If they violate a modeller's limit, they are annealed for up to `seconds`.
+    If they violate a modeller's limit, they are annealed until they do not, or `effort` is spent.
     """
     from ltsp_runner.search.anneal import Search
 
     routes: tuple[Route, ...] = ()
     for orders in order_lists:
-        loads = instance.week.loads_in(sum(order.due[-1] + order.reserve for order in orders))
-        parameters = replace(SearchParameters.for_week(loads, seconds, 0), until_complete=True)
+        parameters = replace(
+            SearchParameters.for_week(instance.week, effort, 0), until_complete=True
+        )
         search = Search(instance, orders, routes, parameters).fill()
         routes = search.current if search.within_limits else search.anneal().best
     return without_short_days(instance, routes)
@@ -56,10 +61,24 @@ def anneal(
     routes: Sequence[Route],
     parameters: SearchParameters,
 ) -> tuple[Route, ...]:
-    """The best routes found from these, which must be feasible but may leave orders unmet."""
+    """The best routes found from these, which must be feasible but may leave orders unmet.
+
+    Threads that one search has no days for make searches of their own, with other seeds.
+    """
     from ltsp_runner.search.anneal import Search
 
-    return Search(instance, orders, routes, parameters).fill().anneal().best
+    searches: list[Search] = []
+    left = parameters.threads
+    while left > 0:
+        seed = parameters.seed + _SEEDS_APART * len(searches)
+        searches.append(
+            Search(instance, orders, routes, replace(parameters, seed=seed, threads=left))
+        )
+        left = 0 if parameters.until_complete else left - searches[-1].threads
+    with ThreadPoolExecutor(len(searches)) as threads:
+        done = list(threads.map(lambda search: search.fill().anneal(), searches))
+    winner: Search = min(done, key=lambda search: search.best_rank)
+    return winner.best
 
 
 def without_short_days(instance: Instance, routes: Sequence[Route]) -> tuple[Route, ...]:

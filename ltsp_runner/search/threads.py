@@ -17,14 +17,21 @@ from ltsp_runner.week import MIDNIGHT
 _OWN = ("scratch", "stops", "orders", "supplies", "drafts", "labels", "loads", "counters")
 
 
-def most_threads(state: SearchState) -> int:
-    """Each needs two days to move loads between. Rules that reach far leave the week whole."""
+def most_threads(state: SearchState, working_days: int) -> int:
+    """Some need two days, to move loads between. Rules that reach far leave the week whole."""
     vehicles, days = state.stops[state.stops["links_days"]], len(state.sites)
     working = vehicles[vehicles["longest"] > 0]
     long_rests = (working["min_rest"] + working["last"] - working["first"] > 2 * MIDNIGHT).any()
     long_weeks = days > WEEK_DAYS and (vehicles["max_week"] < NEVER).any()
     replanning = len(vehicles) and len(state.planned)
-    return 1 if long_rests or long_weeks or replanning else max(1, days // 2)
+    most = max(1, min(working_days - 1, -(-2 * working_days // 3)))
+    return 1 if long_rests or long_weeks or replanning else most
+
+
+def deal_days(days: int, working: Any, threads: int, random: np.random.Generator) -> list[Any]:
+    """Each thread's days. Every thread needs one on which someone can work, so those go first."""
+    order = np.concatenate([random.permutation(working), np.setdiff1d(np.arange(days), working)])
+    return [order[number::threads] for number in range(threads)]
 
 
 def divided(

@@ -78,6 +78,7 @@ class Sweep:
         """For each value, a hash of all that its result depends on."""
         common = (
             asdict(self.options),
+            self.options.has_time_limit,
             {name: hashlib.sha256(content).hexdigest() for name, content in self.models.items()},
             versions()["ltsp-runner"],
         )
@@ -92,7 +93,7 @@ class Sweep:
             value: executor.submit(_solve, self.weeks[value], self.options, self.models)
             for value in values
         }
-        for value, found in as_finished(futures, most_seconds(self.options.time_limit)):
+        for value, found in as_finished(futures, most_seconds(self.options.most_seconds)):
             yield value, found if isinstance(found, SweepResult) else " ".join(str(found).split())
 
 
@@ -129,7 +130,7 @@ def compared(outcomes: Mapping[str, Outcome]) -> list[Sequence[object]]:
     has_truck_cost = any(result.truck_cost for result in results)
     money = "total", *("trucks' daily costs", "together") * has_truck_cost
     rows: list[Sequence[object]] = [
-        (*money, f"{unit_symbol(unit)} short", "trucks used", "waiting", "loader idle", "gap")
+        (*money, f"{unit_symbol(unit)} short", "trucks used", "waiting", "loader idle", "days' gap")
     ]
     for value, got in outcomes.items():
         if isinstance(got, str):

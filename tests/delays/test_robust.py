@@ -17,6 +17,7 @@ from ltsp_runner.instance import Instance
 from ltsp_runner.planning import planner, robust
 from ltsp_runner.planning.margins import fitted_margins, sized_margins
 from ltsp_runner.planning.planner import plan_robustly
+from ltsp_runner.search.parameters import Effort
 from ltsp_runner.storing.week_tables import week_tables
 from ltsp_runner.week import Fleet, Opening
 
@@ -154,7 +155,9 @@ def test_a_margin_is_eased_to_what_a_rest_leaves():
         settings={"days": 2, "lunch_minutes": 0},
     )
     plain = check_schedule(week, planner.plan_week(week, OPTIONS).schedule)
-    assert fitted_margins(week, plain, {("driver", "Depot"): 40}, 5, 0) == {("driver", "Depot"): 20}
+    assert fitted_margins(week, plain, {("driver", "Depot"): 40}, Effort(5), 0) == {
+        ("driver", "Depot"): 20
+    }
 
 
 def test_a_plan_with_slack_that_delivers_less_is_refused(monkeypatch):
@@ -173,7 +176,7 @@ def test_the_two_plans_share_the_time_limit_and_the_last_is_bounded_anew(then):
 
     then(forget_the_bound, forget_the_bound)
     plan = plan_robustly(tight_morning(), Options(time_limit=100))
-    assert deadlines == pytest.approx([19.7, 97.5], abs=0.1)
+    assert deadlines == pytest.approx([19.86, 98.3], abs=0.1)
     assert (plan.floor, plan.days[0].bound) == pytest.approx((140, 140))
 
 

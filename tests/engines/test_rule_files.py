@@ -20,6 +20,7 @@ NEVER_NEEDED = {
     "sltsp/calendars.mod",
     "sltsp/lunch.mod",
     "sltsp/nights.mod",
+    "sltsp/valid_inequalities.mod",
     "sltsp/shortcuts.mod",
     "sltsp/time_windows.mod",
     "tactical/fleet_limits.mod",

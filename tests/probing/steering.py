@@ -49,7 +49,7 @@ class Probed:
 
     def first_plan(self):
         orders = Allocation(self.choice).order_lists(self.daily.instance.week)
-        return construct(steered(self.tactical.instance, self.edits), orders, seconds=0)
+        return construct(steered(self.tactical.instance, self.edits), orders)
 
     def unedited_cost(self, routes):
         """What the search takes them to cost with no edit, at the same penalty for shortfall."""

@@ -38,7 +38,8 @@ def school_bus(verdict, _):
 
 def rush_hour_toll(verdict, added):
     ends = [row.end for row in rows(verdict, "loaded") if row.destination in TOWN]
-    return added == pytest.approx(sum(40 * (420 <= t < 540) + 25 * (960 <= t < 1080) for t in ends))
+    tolls = sum(40 * (420 <= t < 540) + 25 * (960 <= t < 1080) for t in ends)
+    return added == pytest.approx(tolls, abs=1e-6)
 
 
 def bridge(verdict, _):

@@ -9,6 +9,7 @@ from reports.sample_plans import night_plan, one_load_plan
 from typer.testing import CliRunner
 from weeks import EXAMPLES, small_week
 
+from ltsp_runner import Options
 from ltsp_runner.checking import check_schedule
 from ltsp_runner.cli import screens
 from ltsp_runner.cli.app import build_app
@@ -31,9 +32,11 @@ def test_a_table_aligns_text_left_and_numbers_right_and_allows_a_short_row():
 def test_a_terminal_shows_a_users_text_and_does_not_read_it_as_markup(monkeypatch, capsys):
     monkeypatch.setenv("FORCE_COLOR", "1")
     monkeypatch.setenv("TERM", "xterm")
-    with ProgressScreen(small_week(settings={"currency": "[/b]"}), 9, time.monotonic()) as screen:
+    with ProgressScreen(
+        small_week(settings={"currency": "[/b]"}), Options(time_limit=9), time.monotonic()
+    ) as screen:
         screen.show(Progress(1, "Searching", (DayProgress(1, 3, 1200, 0.25),), short_loads=0))
-    assert "day 1      3  [/b]1,200  25.0%" in capsys.readouterr().out
+    assert "day 1      3  [/b]1,200      25.0%" in capsys.readouterr().out
 
 
 SCREENS = {

@@ -3,6 +3,7 @@
 import time
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from planning.random_weeks import random_week
 from weeks import roads, small_week
@@ -25,6 +26,8 @@ from ltsp_runner.search.kernel import loop
 from ltsp_runner.search.orders import open_orders, pinned_orders
 from ltsp_runner.search.parameters import MOVES, SearchParameters
 from ltsp_runner.search.tasks import anneal, construct, reach
+from ltsp_runner.search.threads import deal_days
+from ltsp_runner.week import Stock
 
 MODELS = read_models(None)
 
@@ -138,3 +141,53 @@ def test_every_kind_of_move_is_tried_and_accepted():
     assert list(statistics) == list(MOVES)
     assert all(move.tried > move.accepted >= move.improving for move in statistics.values())
     assert all(move.accepted for move in statistics.values())
+
+
+def test_free_stocks_open_where_the_week_is_cheapest():
+    # Both loads on day 2 make one truck's day, but then day 1 must be met from an opening stock.
+    week = small_week(
+        settings={"days": 2, "cyclic_stock": True},
+        fleet={"days_off": frozenset({1})},
+        demand={("River Mill", "spruce", 1): 1, ("River Mill", "spruce", 2): 1},
+        stock={("River Mill", "spruce"): Stock(capacity=1)},
+    )
+    instance, empty_at_first = Instance.of(week), open_orders(week, {})
+    fixed, free = (
+        anneal(instance, empty_at_first, (), replace(rounds(50), free_stocks=free_stocks))
+        for free_stocks in (False, True)
+    )
+    assert verdict_on(week, free).violations == ()
+    assert (short(verdict_on(week, fixed)), short(verdict_on(week, free))) == (1, 0)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_checker_accepts_a_soft_search_with_free_stocks_at_its_own_price(seed):
+    week = random_week(seed)
+    unstocked = {key: replace(stock, initial=0) for key, stock in week.stock.items()}
+    week = replace(week, settings=replace(week.settings, cyclic_stock=True), stock=unstocked)
+    instance = Instance.of(week)
+    parameters = replace(rounds(100, threads=2), free_stocks=True, first_softness=0.2)
+    search = Search(instance, open_orders(week, {}), (), parameters).fill().anneal()
+    verdict = verdict_on(week, search.best)
+    assert verdict.violations == ()
+    penalty = instance.penalty(verdict.shortfall)
+    assert search.best_cost == pytest.approx(verdict.cost.total + verdict.forest_cost + penalty)
+
+
+@pytest.mark.parametrize(("days", "threads"), [(1, [1, 1, 1, 1]), (3, [2, 2]), (5, [4]), (7, [4])])
+def test_every_thread_has_work_however_few_the_days(days, threads, monkeypatch):
+    used, search = [], Search.anneal
+    monkeypatch.setattr(Search, "anneal", lambda own: used.append(own.threads) or search(own))
+    week = small_week(settings={"days": days})
+    assert anneal(Instance.of(week), open_orders(week, {}), (), rounds(5, threads=4))
+    assert used == threads
+
+
+def test_no_thread_is_left_with_only_days_off():
+    week = small_week(settings={"days": 7}, fleet={"days_off": frozenset({2, 3, 5, 6})})
+    search = Search(Instance.of(week), open_orders(week, {}), (), rounds(1, threads=8))
+    assert search.threads == 2
+    for seed in range(20):
+        shares = deal_days(7, np.array([0, 3, 6]), search.threads, np.random.default_rng(seed))
+        assert sorted(np.concatenate(shares)) == list(range(7))
+        assert all({0, 3, 6} & set(days) for days in shares)

@@ -15,7 +15,7 @@ import ltsp_runner
 from ltsp_runner.cli import flags, screens
 from ltsp_runner.cli.flags import SolveFlags, WeekFlags, option
 from ltsp_runner.errors import InputError
-from ltsp_runner.planning.options import Options
+from ltsp_runner.planning.options import Options, UnaskedLimit
 from ltsp_runner.week import Week
 
 _STOPS = [
@@ -45,7 +45,8 @@ def _interruptible(message: str) -> Iterator[None]:
 def _time_left(options: Options, began: float) -> Options:
     """The options, less the time that starting and reading took. A tenth is always left."""
     limit = options.time_limit
-    return replace(options, time_limit=max(limit - (time.monotonic() - began), limit / 10))
+    left = max(limit - (time.monotonic() - began), limit / 10)
+    return replace(options, time_limit=left if options.has_time_limit else UnaskedLimit(left))
 
 
 def run(
@@ -72,7 +73,7 @@ def run(
             out, [path for path in (source.week, solve.models, *(solve.rules or ())) if path]
         )
         screens.print_intro(week)
-        with ProgressScreen(week, options.time_limit, began) as screen:
+        with ProgressScreen(week, options, began) as screen:
             plan = planner(week, _time_left(options, began), progress=screen.show)
     save_plan(plan, out)
     screens.print_summary(plan, out, time.monotonic() - began)
@@ -176,7 +177,9 @@ def sweep(
             *_varied_weeks(source, vary), replace(options, models=None, rules=rules), files
         )
         name, week, keys = study.name, next(iter(study.weeks.values())), study.keys()
-        with open_executor(scheduler, most_seconds(options.time_limit), room_for(options)) as pool:
+        with open_executor(
+            scheduler, most_seconds(options.most_seconds), room_for(options)
+        ) as pool:
             folder = SweepFolder(out)
             outcomes = {value: folder.known.get(keys[value], "Not solved yet.") for value in keys}
             waiting = [value for value in keys if keys[value] not in folder.known]

@@ -59,11 +59,17 @@ def _measure(legs: Record, stops: Record, route: Record) -> None:
 
 
 @compiled
+def spare_minutes(vehicle: Record, route: Record) -> int:
+    """The most by which a measured route could grow."""
+    lunch = vehicle.lunch if vehicle.skip_if_back_by < 0 else 0
+    return int(vehicle.longest - lunch - route.length)
+
+
+@compiled
 def too_long(vehicle: Record, route: Record) -> bool:
     """A quick test that rules a measured route out."""
-    lunch = vehicle.lunch if vehicle.skip_if_back_by < 0 else 0
     too_far = route.driven > vehicle.max_driving
-    return bool(too_far or (route.count and route.length + lunch > vehicle.longest))
+    return bool(too_far or (route.count and spare_minutes(vehicle, route) < 0))
 
 
 @compiled

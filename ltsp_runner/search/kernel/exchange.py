@@ -8,7 +8,14 @@ from ltsp_runner.search.kernel.amounts import balance, refit
 from ltsp_runner.search.kernel.costs import book, idle_cost
 from ltsp_runner.search.kernel.evaluator import evaluate, measure, too_long
 from ltsp_runner.search.kernel.jit import compiled, inlined, merged
-from ltsp_runner.search.kernel.quantities import share_change, spare_on, tally, undo
+from ltsp_runner.search.kernel.quantities import share_change, tally, undo
+from ltsp_runner.search.kernel.screening import (
+    choose_one_string,
+    choose_partner,
+    choose_source,
+    choose_strings,
+    joints,
+)
 from ltsp_runner.search.kernel.state import (
     CHANGE_FOREST,
     INFEASIBLE,
@@ -28,21 +35,6 @@ from ltsp_runner.search.kernel.state import (
 
 
 @compiled
-def _stop_at(route: Record, at: int) -> int:
-    return int(route.stop[at] if 0 <= at < route.count else route.vehicle)
-
-
-@compiled
-def _joints(legs: Record, route: Record, i: int, j: int, other: Record, k: int, n: int) -> float:
-    """The cost of the legs that join other[k:n] into the place of route[i:j]."""
-    table, before, after = route.table, _stop_at(route, i - 1), _stop_at(route, j)
-    if k == n:
-        return float(legs[table, before, after].cost)
-    into, out_of = legs[table, before, other.stop[k]], legs[table, other.stop[n - 1], after]
-    return float(into.cost + out_of.cost)
-
-
-@compiled
 def splice(draft: Record, route: Record, i: int, j: int, other: Record, k: int, n: int) -> None:
     """Draft a route with other[k:n] in the place of its own [i:j]."""
     copy_route(route, draft)
@@ -51,17 +43,6 @@ def splice(draft: Record, route: Record, i: int, j: int, other: Record, k: int, 
         copy_stop(other, at, draft, i + at - k)
     for at in range(j, route.count):
         copy_stop(route, at, draft, at + draft.count - route.count)
-
-
-@compiled
-def _cut_near(route: Record, time: int, parity: int, least: int) -> int:
-    """The position of that parity, from `least` on, whose stop is nearest in time."""
-    best, best_distance = -1, 1 << 30
-    for at in range(least + (least + parity) % 2, route.count + 1, 2):
-        distance = abs((route.time[at] if at < route.count else route.back) - time)
-        if distance < best_distance:
-            best, best_distance = at, distance
-    return best
 
 
 @compiled
@@ -74,40 +55,29 @@ def _alike(one: Record, i: int, two: Record, k: int, count: int) -> bool:
 
 @merged
 def exchange(state: SearchState, threshold: float) -> float:
-    """Draw two strings to exchange. One may be empty, and may begin or end with a load aboard."""
+    """Choose two strings to exchange. One may be empty, and may begin or end with a load aboard."""
     parameters, scratch, routes, legs = state.parameters, state.scratch, state.routes, state.legs
     one = routes[any_route(parameters, scratch)]
     if one.count == 0 or one.kept:
         return INFEASIBLE
-    if uniform(scratch) < parameters.same_day_rate:
-        two = routes[one.day * parameters.routes_a_day + below(scratch, parameters.routes_a_day)]
-    else:
-        two = routes[any_route(parameters, scratch)]
+    two = routes[choose_partner(state, one)]
     if one.id == two.id or one.partner == two.id:
         return INFEASIBLE
     if two.count == 0 and has_free_twin(state, two):
         return INFEASIBLE
-    i, j = below(scratch, one.count + 1), below(scratch, one.count + 1)
-    i, j = min(i, j), max(i, j)
-    if i == j:
-        i, j = 0, one.count
-    if two.count == 0:
-        i, j = i - i % 2, j + j % 2
-        k = n = 0
-    elif uniform(scratch) < parameters.same_time_rate:
-        k = _cut_near(two, one.time[i], i % 2, 0)
-        n = _cut_near(two, one.time[j] if j < one.count else one.back, j % 2, k)
+    if two.count == 0 or uniform(scratch) < parameters.one_way_rate:
+        i, j, k, n = choose_one_string(parameters, scratch, legs, one, two)
     else:
-        k = 2 * below(scratch, two.count // 2 + 1 - i % 2) + i % 2
-        same_length = uniform(scratch) < parameters.same_length_rate
-        n = k + (j - i if same_length else 2 * below(scratch, 3) + (j - i) % 2)
-    if n < k or n > two.count or max(one.count + n - k, two.count + j - i) > MOST_STOPS:
+        i, j, k, n = choose_strings(parameters, scratch, legs, state.stops, one, two)
+    if i == j or max(one.count + n - k, two.count + j - i) > MOST_STOPS:
         return INFEASIBLE
-    driving = _joints(legs, one, i, j, two, k, n) + _joints(legs, two, k, n, one, i, j)
+    if j - i == one.count and n - k == two.count and _interchangeable(state, one, two):
+        return INFEASIBLE
+    driving = joints(legs, one, i, j, two, k, n) + joints(legs, two, k, n, one, i, j)
     if driving >= INFEASIBLE:
         return INFEASIBLE
-    driving -= _joints(legs, one, i, j, one, i, j) + _joints(legs, two, k, n, two, k, n)
-    slack = threshold + one.waiting + two.waiting - driving
+    driving -= joints(legs, one, i, j, one, i, j) + joints(legs, two, k, n, two, k, n)
+    slack = threshold - driving
     if parameters.counting:
         slack += one.prices + two.prices
         slack += scratch.penalty if uniform(scratch) < parameters.relief_rate else 0.0
@@ -116,6 +86,10 @@ def exchange(state: SearchState, threshold: float) -> float:
         moved = ((j - i) - (n - k)) // 2
         slack -= share_change(parameters, state.stops, one, -moved)
         slack -= share_change(parameters, state.stops, two, moved)
+    far = slack < -parameters.detour_minutes * parameters.minute_cost
+    if far and uniform(scratch) > parameters.hope_rate:
+        return INFEASIBLE
+    slack += one.waiting + two.waiting
     hope = parameters.hope_minutes * parameters.loader_cost
     if slack < -hope or (
         slack < 0
@@ -126,6 +100,13 @@ def exchange(state: SearchState, threshold: float) -> float:
     if j - i == n - k and _alike(one, i, two, k, j - i):
         return INFEASIBLE
     return _try_exchange(state, one, i, j, two, k, n, threshold, slack + hope)
+
+
+@inlined
+def _interchangeable(state: SearchState, one: Record, two: Record) -> bool:
+    """Whether only the trucks' names would change if the two drivers changed places."""
+    tied = state.stops[one.vehicle].links_days or one.partner >= 0 or state.parameters.change_cost
+    return bool(one.day == two.day and one.vehicle == two.vehicle and not tied)
 
 
 @merged
@@ -235,9 +216,8 @@ def vary_route(state: SearchState, move: int, threshold: float) -> float:
     at, other = below(scratch, route.count), below(scratch, route.count)
     if move == CHANGE_FOREST:
         at -= at % 2
-        source = below(scratch, parameters.sources)
-        spare = spare_on(state.supplies[source], route.day)
-        if spare < route.amount[at] or source == route.stop[at]:
+        source = choose_source(state, route, at)
+        if source < 0:
             return INFEASIBLE
         draft.stop[at], draft.loader[at] = source, below(scratch, stops[source].loaders)
     elif move == SWAP_STOPS:

@@ -4,7 +4,7 @@ from ltsp_runner.search.kernel.amounts import balance
 from ltsp_runner.search.kernel.costs import book
 from ltsp_runner.search.kernel.evaluator import evaluate, measure
 from ltsp_runner.search.kernel.insertion import insert
-from ltsp_runner.search.kernel.jit import merged
+from ltsp_runner.search.kernel.jit import compiled, merged
 from ltsp_runner.search.kernel.quantities import order_cost, tally, undo
 from ltsp_runner.search.kernel.state import (
     INFEASIBLE,
@@ -42,15 +42,39 @@ def _remove(state: SearchState, route: Record, start: int, end: int) -> float:
         start, end = 0, route.count
 
 
+@compiled
+def _under_least_hours(state: SearchState) -> tuple[int, int]:
+    """A route and its position at a forest that works less than its least hours, else (-1, -1)."""
+    scratch, sources = state.scratch, state.parameters.sources
+    day, first = scratch.days[below(scratch, scratch.day_count)], below(scratch, sources)
+    for number in range(sources):
+        forest = state.stops[(first + number) % sources]
+        if 0 < state.sites[day, forest.site].loads < forest.min_loads:
+            line = state.bookings[day, forest.first_loader + below(scratch, forest.loaders)]
+            if line[0].start and line[1].route >= 0:
+                route = state.routes[line[1].route]
+                for at in range(0, route.count, 2):
+                    if route.time[at] == line[1].start:
+                        return route.id, at
+    return -1, -1
+
+
 @merged
-def _ruin(state: SearchState, seed: Record) -> float:
-    """Remove strings of loads: at one loader around one time, or from routes that pass near."""
+def _ruin(state: SearchState, seed: Record, at: int) -> float:
+    """Remove strings of loads: at one loader around one time, or from routes that pass near.
+
+    Given a position in the seed, it clears the loader there. Else it starts at any.
+    """
     parameters, scratch, routes, stops = state.parameters, state.scratch, state.routes, state.stops
-    at = below(scratch, seed.count)
+    relation, extent, route, change = uniform(scratch), uniform(scratch), seed, 0.0
+    wanted = parameters.min_removed
+    wanted += below(scratch, parameters.max_removed + 1 - parameters.min_removed)
+    if at >= 0:
+        relation, extent, wanted = 0.0, 1.0, stops[seed.stop[at]].min_loads
+    else:
+        at = below(scratch, seed.count)
     stop, time, legs = seed.stop[at], seed.time[at], state.legs[seed.table]
     line = state.bookings[seed.day, stops[stop].first_loader + seed.loader[at]]
-    relation, extent, route, change = uniform(scratch), uniform(scratch), seed, 0.0
-    wanted = below(scratch, parameters.max_removed + 1 - parameters.min_removed)
     for _ in range(parameters.ruin_tries):
         if at >= 0:
             start = at - at % 2
@@ -61,7 +85,7 @@ def _ruin(state: SearchState, seed: Record) -> float:
                 start -= 2 * below(scratch, start // 2 + 1)
                 end += 2 * below(scratch, (route.count - end) // 2 + 1)
             change += _remove(state, route, start, end)
-        if scratch.pending_count >= parameters.min_removed + wanted:
+        if scratch.pending_count >= wanted:
             break
         at = -1
         if relation < parameters.same_loader_rate:
@@ -81,9 +105,9 @@ def _ruin(state: SearchState, seed: Record) -> float:
             route = routes[day * parameters.routes_a_day + below(scratch, parameters.routes_a_day)]
             if route.count:
                 place = below(scratch, route.count)
-                other = route.stop[place]
-                minutes = min(legs[stop, other].minutes, legs[other, stop].minutes)
-                same_site = stops[other].site == stops[stop].site
+                same_site = stops[route.stop[place]].site == stops[stop].site
+                other = route.stop[place - place % 2 + (stop < parameters.sources)]
+                minutes = legs[max(stop, other), min(stop, other)].minutes  # from mill to forest
                 if same_site or minutes < parameters.near_minutes * uniform(scratch):
                     at = place
     return change
@@ -99,13 +123,17 @@ def ruin_and_recreate(state: SearchState, threshold: float) -> float:
         if seed.count == 0 or seed.kept:
             other = state.routes[any_route(parameters, scratch)]
             seed = other if other.count else seed
+    number = at = -1
+    if uniform(scratch) < parameters.least_hours_rate:
+        number, at = _under_least_hours(state)
+    seed = state.routes[number] if number >= 0 else seed
     if seed.count:
         threshold -= seed.kept * parameters.least_gain * parameters.shortfall_cost
-        change = _ruin(state, seed)
+        change = _ruin(state, seed, at)
     most = min(scratch.pending_count + parameters.unmet_tries, len(scratch.pending))
     first = below(scratch, parameters.orders)
-    for number in range(parameters.orders):
-        row = (first + number) % parameters.orders
+    for later in range(parameters.orders):
+        row = (first + later) % parameters.orders
         order = parameters.sources + row
         if scratch.pending_count == most:
             break

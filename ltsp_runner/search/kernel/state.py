@@ -176,11 +176,16 @@ LABEL = _record(  # see the evaluator
     break_taken="?",
     any_later="?",  # for an arrival at a forest: its road lets it come at any later time too
 )
+# For `screening`. A leg `begins` and `ends` after so many minutes of its route's length.
+ROUTE_LEG = _record(tail="i4", head="i4", begins="i4", ends="i4", cost="f8")
+# The positions in two routes, and what the new leg from each adds to the length before its head.
+CUT = _record(p="i2", q="i2", out="i4", back="i4", cost="f4")
 PARAMETERS = _record(
     **{one.name: "i8" if one.type is int else "f8" for one in fields(SearchParameters)},
     sources="i4",
     orders="i4",
     routes_a_day="i4",
+    minute_cost="f8",  # of driving: the unit of temperatures
     loader_cost="f8",
     shortfall_cost="f8",
     share_cost="f8",
@@ -229,6 +234,8 @@ SCRATCH = _record(
     latest=("i4", MOST_STOPS),
     first_visit=("u1", MOST_STOPS),  # of this route to that loader
     last_visit=("u1", MOST_STOPS),
+    route_legs=(ROUTE_LEG, (2, MOST_STOPS + 1)),
+    cuts=(CUT, (MOST_STOPS + 1) * (MOST_STOPS // 2 + 1)),
     # Ruin and recreate.
     changed_count="i4",
     pending_count="i4",
@@ -313,7 +320,8 @@ def has_free_twin(state: SearchState, route: Record) -> bool:
         return True
     stops = 0
     for number in range(route.twin % apart, len(routes), apart):
-        stops += routes[number].count
+        other = routes[number]  # another thread may be changing it
+        stops += other.count if state.scratch.owns[other.day] else other.known_minutes
     return stops == 0
 
 
