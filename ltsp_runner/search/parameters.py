@@ -81,7 +81,7 @@ class SearchParameters:
     noise_minutes: float = 30.0  # of loaders' idle time, added at random in ranking the places
 
     # These apply only in a weighed week.
-    weighed_heat: float = 0.45  # of both temperatures: a hot search splits loads, and few rejoin
+    weighed_heat: float = 0.6  # of both temperatures: a hot search splits loads, and few rejoin
     any_size_rate: float = 0.02  # a recreate places loads by cost alone, and not the fullest first
     rebalance_rate: float = 0.2  # an exchange that upsets amounts is timed all the same
     remainder_penalty: float = 0.08  # for any shortfall, so that a small one is worth a trip
@@ -137,6 +137,8 @@ class SearchParameters:
         more heat than that where forests lie close, so there they start at a part of their price.
         """
         loads = week.loads_ordered
+        # A ruin takes longer in a larger week. In a weighed one, it alone can do with fewer loads.
+        small_moves = max(cls.small_moves, 2 * loads) // (3 if week.weighed else 1)
         temperature = min(max(_HEAT * _spacing(week), _COOLEST), _HOTTEST)
         return cls(
             seconds=math.inf if effort.iterations else effort.seconds,
@@ -146,7 +148,7 @@ class SearchParameters:
             threads=threads if loads >= _FEW_LOADS else 1,
             first_temperature=temperature,
             first_softness=min(1.0, temperature / _FOR_WAITING),
-            small_moves=min(max(cls.small_moves, 2 * loads), 100 + 4 * loads**2),
+            small_moves=min(small_moves, 100 + 4 * loads**2),
         )
 
     @classmethod
