@@ -11,7 +11,7 @@ LOOSE_GAP = 0.01  # from which the days' gaps can end the search
 _SECONDS = 30.0  # for a linear program, which takes far less
 _RAISING_SHARE = 0.2  # of the time left, on one core
 _LOADS_A_SECOND = 20  # and no more than this, so that a small week ends soon
-_ITERATIONS_A_ROUND = 400  # with a count: of the search, for each of the bound's linear programs
+_ITERATIONS_A_ROUND = 50  # with a count: of the search, for each of the bound's linear programs
 _PATIENCE = 0.2  # seconds: a small week's bound may show that no search is needed
 
 
@@ -49,7 +49,7 @@ def start_week_bound(run: Run, raising: bool = True) -> None:
     if raising and count:
         seconds, rounds = run.deadline - time.monotonic(), count // _ITERATIONS_A_ROUND
     run.bounding = run.call(bound_week, run.exact, best.short, best.routes, seconds, rounds, known)
-    take_week_bound(run, None if count else _PATIENCE)
+    take_week_bound(run, _PATIENCE)
 
 
 def take_week_bound(run: Run, patience: float | None) -> None:

@@ -10,7 +10,6 @@ from collections.abc import Sequence
 
 _GROWTH = 3
 _LEAST_GAIN = 0.001  # of the cost
-_PATIENCE = 2  # rounds with less gain than that, and one more if something is unmet
 
 
 def round_count(effort: float, least: float) -> int:
@@ -23,9 +22,13 @@ def next_share(rounds_left: int) -> float:
     return (_GROWTH - 1) / (float(_GROWTH) ** rounds_left - 1)
 
 
-def has_stalled(ranks: Sequence[Sequence[float]], unmet: bool) -> bool:
-    """`ranks` has the best plan's after each round: what it misses, and last its cost."""
-    if len(ranks) <= (patience := _PATIENCE + unmet):
+def has_stalled(ranks: Sequence[Sequence[float]], thorough: bool, unmet: bool) -> bool:
+    """Whether the last two rounds gained next to nothing.
+
+    One thorough round is enough, and an unmet load takes one more. `ranks` has the best plan's
+    after each round: what it misses, and last its cost.
+    """
+    if len(ranks) <= (patience := 2 - thorough + unmet):
         return False
     (*missed, before), (*misses, cost) = ranks[-1 - patience], ranks[-1]
     return missed == misses and before - cost <= _LEAST_GAIN * abs(cost)

@@ -35,13 +35,14 @@ from ltsp_runner.search.parameters import Effort
 
 _LEAST_ROUND_SECONDS, _LOADS_A_SECOND = 0.05, 300  # the shortest round that is worth its checks
 _LEAST_ROUND_ITERATIONS = 500
-_PAIRS_A_SECOND = 100  # of loads. A longer round finds nothing new, whatever the time limit
+_PAIRS_A_SECOND = 1500  # of loads, that a thorough round gets through
+_EXHAUSTIVE = 15  # times that: a longer round finds nothing new, whatever the time limit
 _FIRST_SHARE = 0.08  # of the effort: the most for annealing the first plan
 _FLOWS_A_SECOND = 5000  # in the tactical model's relaxation
 _DAYS_SHARE = 0.25  # of the time, for the MIP, which gives small days their gaps
 _ARCS_A_SECOND = 4000  # with less time than this, the MIP seldom even bounds a day
 _BOUNDING_ROUND_SECONDS = 5.0  # after a round this long, the days' bounds cost little
-_LEAST_DAYS_SECONDS = 3.0
+_LEAST_DAYS_SECONDS = 2.0
 
 
 def search_method(run: Run) -> None:
@@ -54,7 +55,7 @@ def search_method(run: Run) -> None:
     find_lower_bounds(run)
     share = 0.4 if refining else 1
     if stalled and not _needs_mip(run):  # the MIP will then do little but bound the days
-        seconds = max(_LEAST_DAYS_SECONDS, (time.monotonic() - run.began) / 2)
+        seconds = max(_LEAST_DAYS_SECONDS, (time.monotonic() - run.began) / 4)
         share = min(share, seconds / max(seconds, run.seconds_left))
     _improve_days(run, share)
     if refining:
@@ -114,8 +115,9 @@ def _search_week(run: Run, allocation: Allocation, share: float) -> bool:
             find_day_bounds(run)
         if _good_enough(run):
             break
-        may_stop = not run.options.has_time_limit or seconds > run.loads**2 / _PAIRS_A_SECOND
-        if may_stop and has_stalled(ranks, unmet=not _complete(run, allocation)):
+        thoroughness = seconds * _PAIRS_A_SECOND / max(1, run.loads) ** 2
+        may_stop = not run.options.has_time_limit or thoroughness > _EXHAUSTIVE
+        if may_stop and has_stalled(ranks, thoroughness > 1, not _complete(run, allocation)):
             left = int(bool(run.missed))  # only a last round moves loads that an edit rules out
             if not left:
                 return not run.options.has_time_limit

@@ -1,5 +1,6 @@
 """A worker process: it reads pickled calls from its input and answers each on its output."""
 
+import gc
 import os
 import pickle
 import queue
@@ -14,7 +15,13 @@ from ltsp_runner.errors import LtspError, unloadable
 GREETING = b"ltsp worker ready\n"
 
 
+def collect_less() -> None:
+    """Run the garbage collector less often. It would take a third of the time to load numba."""
+    gc.set_threshold(100_000)
+
+
 def serve() -> None:
+    collect_less()
     for name in ("SIGINT", "SIGBREAK"):  # the parent decides what Ctrl-C and Ctrl-Break mean
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.SIG_IGN)

@@ -99,19 +99,20 @@ def test_only_a_limit_that_was_given_is_one(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("ranks", "unmet", "stalled"),
+    ("ranks", "thorough", "unmet", "stalled"),
     [
-        ([(0, 1000), (0, 1000)], False, False),
-        ([(0, 1000), (0, 1000), (0, 999.5)], False, True),
-        ([(0, 1000), (0, 1000), (0, 998)], False, False),
-        ([(1, 1000), (0, 1000), (0, 1000)], False, False),
-        ([(1, 1000)] * 3, True, False),
-        ([(1, 1000)] * 4, True, True),
-        ([(0, -1000)] * 3, False, True),
+        ([(0, 1000), (0, 1000)], False, False, False),
+        ([(0, 1000), (0, 1000)], True, False, True),
+        ([(0, 1000), (0, 1000), (0, 999.5)], False, False, True),
+        ([(0, 1000), (0, 1000), (0, 998)], True, False, False),
+        ([(1, 1000), (0, 1000), (0, 1000)], False, False, False),
+        ([(1, 1000)] * 3, False, True, False),
+        ([(1, 1000)] * 4, False, True, True),
+        ([(0, -1000)] * 3, False, False, True),
     ],
 )
-def test_a_search_has_stalled_after_two_rounds_with_no_gain(ranks, unmet, stalled):
-    assert has_stalled(ranks, unmet) is stalled
+def test_a_search_has_stalled_after_two_rounds_with_no_gain(ranks, thorough, unmet, stalled):
+    assert has_stalled(ranks, thorough, unmet) is stalled
 
 
 @pytest.mark.parametrize(

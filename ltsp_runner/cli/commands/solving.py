@@ -16,6 +16,7 @@ from ltsp_runner.cli import flags, screens
 from ltsp_runner.cli.flags import SolveFlags, WeekFlags, option
 from ltsp_runner.errors import InputError
 from ltsp_runner.planning.options import Options, UnaskedLimit
+from ltsp_runner.planning.worker import collect_less
 from ltsp_runner.week import Week
 
 _STOPS = [
@@ -62,6 +63,7 @@ def run(
 ) -> None:
     """Plan a week, and write its schedule and reports."""
     began, options = time.monotonic(), solve.options()
+    collect_less()
     with _interruptible("Interrupted before there was a plan. Nothing was written."):
         from ltsp_runner.cli.progress import ProgressScreen
         from ltsp_runner.planning.planner import plan_robustly
