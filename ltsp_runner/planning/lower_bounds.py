@@ -39,7 +39,7 @@ def start_week_bound(run: Run, raising: bool = True) -> None:
     if run.bounding or not _can_bound(run):
         return
     best, known, count = run.incumbent, run.week_bound, run.options.iterations
-    if best.short in run.raised_for or (known and known.short == best.short and not raising):
+    if known and (best.short in run.raised_for or (known.short == best.short and not raising)):
         return
     seconds, rounds = 0.0, None
     if raising:  # each time that the shortfall falls, it gets less
@@ -64,6 +64,7 @@ def take_week_bound(run: Run, patience: float | None) -> None:
             found = replace(found, total=max(found.total, known.total))
         run.set_week_bound(found)
         run.files |= found.files
+        run.report()
 
 
 def _can_bound(run: Run) -> bool:

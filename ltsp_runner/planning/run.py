@@ -161,7 +161,7 @@ class Run:
 
     def begin(self, stage: str) -> None:
         self._stage = stage + self.stage_suffix
-        self._report()
+        self.report()
 
     def note(self, sentence: str) -> None:
         self.notes[sentence] = None
@@ -292,9 +292,10 @@ class Run:
         bound = sum(bound or 0.0 for bound in bounds) if bounded else None
         seconds = time.monotonic() - self.began
         self.history.append(Moment(seconds, best.verdict.cost.total, bound, best.short_loads))
-        self._report()
+        self.report()
 
-    def _report(self) -> None:
+    def report(self) -> None:
+        """Tell the caller how the run stands."""
         if self._listener is None:
             return
         days, short, amount, week_gap = [], 0, 0.0, None
