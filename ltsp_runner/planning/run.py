@@ -7,7 +7,7 @@ from concurrent.futures import Future, wait
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ltsp_runner.bounding import WeekBound
 from ltsp_runner.bounds import validated
@@ -84,6 +84,7 @@ class Run:
         # With another objective, its relaxation bounds no cost.
         self.tactical_changed = bool(changes_in(models.tactical).objective)
         self.checking_seconds = 0.0  # to validate a week's routes
+        self._searching: Future[Any] | None = None
         self.history: list[Moment] = []
         self.stage_suffix = self._stage = ""
 
@@ -190,8 +191,20 @@ class Run:
     def search(self, task: str, work: Callable[..., Result], *given: object) -> Result | None:
         """The same, for work that uses the route evaluator."""
         if self.started:
-            return self.result(self.search_worker.submit(self.limit, work, *given), task)
-        return self.result(self.search_worker.submit_for(self._patience, work, *given), task)
+            self._searching = self.search_worker.submit(self.limit, work, *given)
+        else:
+            self._searching = self.search_worker.submit_for(self._patience, work, *given)
+        found: Result | None = self.result(self._searching, task)
+        return found
+
+    def hurried_search(self) -> Any:
+        """After Ctrl-C: have the search end soon, and give its result, or None if it does not."""
+        self.search_worker.hurry.set()
+        until = time.monotonic() + _GRACE_SECONDS + self.loads / 300
+        while self._searching and time.monotonic() < until:
+            if wait([self._searching], 0.1).done:
+                return self.result(self._searching, "the week's search")
+        return None
 
     def solve_days(
         self, solver: DaySolver, daily: Daily, days: Sequence[DayPlan], share: float = 1.0

@@ -3,6 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -18,6 +19,7 @@ from ltsp_runner.planning.following import (
 )
 from ltsp_runner.planning.run import Run
 from ltsp_runner.planning.validation import propose
+from ltsp_runner.planning.worker import must_hurry
 from ltsp_runner.probing.steering import steered
 from ltsp_runner.routes import Route, hauls_of
 from ltsp_runner.search import tasks
@@ -97,6 +99,7 @@ def anneal(
     effort: Effort,
     until_complete: bool = False,
     free_stocks: bool = False,
+    keep_if_stopped: bool = False,
     instance: Instance | None = None,
 ) -> tuple[Route, ...] | None:
     """The search's best routes from these, or None if its worker is lost.
@@ -109,9 +112,13 @@ def anneal(
         parameters = replace(parameters, seconds=run.deadline - time.monotonic())
     for lesson in range(_LESSONS, -1, -1):
         own = steered(instance, run.edits) if instance else run.steered
-        found = run.search(
-            "the week's search", tasks.anneal, own, orders, allowed(run, routes), parameters
-        )
+        given = own, orders, allowed(run, routes), parameters, must_hurry
+        try:
+            found = run.search("the week's search", tasks.anneal, *given)
+        except KeyboardInterrupt:
+            if keep_if_stopped:
+                _keep_the_search(run)
+            raise
         if not (found and lesson and has_learnt_from(run, found)):
             break
         routes, cool = found, 2 * parameters.last_temperature
@@ -120,6 +127,14 @@ def anneal(
             seconds = min(parameters.seconds / 2, run.seconds_left / 3)
             parameters = replace(parameters, seconds=seconds)
     return found
+
+
+def _keep_the_search(run: Run) -> None:
+    """After Ctrl-C, cool the search at once and validate its routes. Another Ctrl-C ends that."""
+    run.begin("Stopping, with what the search has found")
+    with suppress(NoPlanError):
+        if (routes := run.hurried_search()) and set(routes) != set(run.incumbent.routes):
+            propose(run, routes, 0.0)
 
 
 def pin(run: Run, allocation: Allocation, why: str = "") -> Allocation:

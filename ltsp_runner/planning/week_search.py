@@ -9,8 +9,9 @@ from ltsp_runner.driver.method import DayPlan
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.instance import exact_step
 from ltsp_runner.plan import relative_gap
+from ltsp_runner.planning.choosing import choose_loads
 from ltsp_runner.planning.day_search import fits_whole, improve_day, refine_day
-from ltsp_runner.planning.following import chooser, holds_own_variables
+from ltsp_runner.planning.following import holds_own_variables
 from ltsp_runner.planning.lower_bounds import (
     LOOSE_GAP,
     find_day_bounds,
@@ -38,7 +39,6 @@ _LEAST_ROUND_ITERATIONS = 500
 _PAIRS_A_SECOND = 1500  # of loads, that a thorough round gets through
 _EXHAUSTIVE = 15  # times that: a longer round finds nothing new, whatever the time limit
 _FIRST_SHARE = 0.08  # of the effort: the most for annealing the first plan
-_FLOWS_A_SECOND = 5000  # in the tactical model's relaxation
 _DAYS_SHARE = 0.25  # of the time, for the MIP, which gives small days their gaps
 _ARCS_A_SECOND = 4000  # with less time than this, the MIP seldom even bounds a day
 _BOUNDING_ROUND_SECONDS = 5.0  # after a round this long, the days' bounds cost little
@@ -48,7 +48,8 @@ _LEAST_DAYS_SECONDS = 2.0
 def search_method(run: Run) -> None:
     fine_step = math.gcd(run.instance.step, exact_step(run.week))
     refining = fine_step < run.instance.step
-    allocation = _choose_and_construct(run)
+    choice = choose_loads(run)
+    allocation = first_plan(run, choice, _first_effort(run))
     start_week_bound(run, raising=False)
     stalled = _search_week(run, allocation, _search_share(run) * (0.6 if refining else 1))
     require_plan(run)
@@ -62,35 +63,12 @@ def search_method(run: Run) -> None:
         _refine(run, fine_step)
 
 
-def _choose_and_construct(run: Run) -> Allocation:
-    """Loads chosen with backhauls are the better start, unless that solve found fewer.
-
-    A rough choice will do for a start, and in a weighed week even that is too slow to pay. But an
-    edit may keep the search to the loads chosen.
-    """
-    run.begin("Choosing each day's loads")
-    choose, counted = chooser(run), bool(run.options.iterations)
-    edited = bool(changes_in(run.models.tactical).names)
-    ways = [partial(choose, backhauls=False, roughly=counted)]
-    if edited or not (run.week.weighed or _too_large_for_backhauls(run)):
-        ways.insert(0, partial(choose, backhauls=True, roughly=counted or not edited))
-    futures = {number: run.call(way, run.choosing_seconds) for number, way in enumerate(ways)}
-    choices = dict(run.results(futures, lambda _: "the tactical model"))
-    found = [choice for number in futures if (choice := choices.get(number))]
-    most = max(found, key=lambda choice: sum(choice.quantities.values()), default=None)
-    effort = run.effort(_FIRST_SHARE)
-    seconds = min(effort.seconds, run.loads / _LOADS_A_SECOND / 2)
-    effort = Effort(seconds, min(effort.iterations, run.loads))
-    return first_plan(
-        run, most, effort if seconds > _LEAST_ROUND_SECONDS or effort.iterations else None
-    )
-
-
-def _too_large_for_backhauls(run: Run) -> bool:
-    """Whether the flows of empty trucks would take over a twentieth of the time limit."""
-    forests, mills = len(run.week.forests), len(run.week.mills)
-    flows = len(run.week.days) * (forests * mills + (forests + mills) * len(run.week.fleets))
-    return not run.options.iterations and flows > _FLOWS_A_SECOND * run.seconds_left / 20
+def _first_effort(run: Run) -> Effort | None:
+    """For annealing the first plan. A small week's first round comes as soon without it."""
+    most = run.effort(_FIRST_SHARE)
+    seconds = min(most.seconds, run.loads / _LOADS_A_SECOND / 2)
+    worthwhile = seconds > _LEAST_ROUND_SECONDS or most.iterations
+    return Effort(seconds, min(most.iterations, run.loads)) if worthwhile else None
 
 
 def _search_week(run: Run, allocation: Allocation, share: float) -> bool:
@@ -184,7 +162,8 @@ def _search_round(run: Run, allocation: Allocation, effort: Effort, last: bool) 
         free_stocks = not (run.edits or run.week.priorities or allocation.pinned)
         if free_stocks and run.best and run.best.routes:
             orders = orders_after(run.week, run.best.verdict)
-        routes = anneal(run, orders, start, effort, free_stocks=free_stocks)
+        keep = bool(run.best and not run.edits)  # an edit may need slow repairs
+        routes = anneal(run, orders, start, effort, free_stocks=free_stocks, keep_if_stopped=keep)
         take_week_bound(run, patience=0.0)
         if routes is None:
             break

@@ -14,29 +14,40 @@ from ltsp_runner.errors import LtspError, unloadable
 # Answers follow this line. A site's own start-up code may have printed anything before it.
 GREETING = b"ltsp worker ready\n"
 
+_requests: "queue.SimpleQueue[Any]" = queue.SimpleQueue()  # calls, and replies to `must_hurry`
+_answers: BinaryIO | None = None
+
 
 def collect_less() -> None:
     """Run the garbage collector less often. It would take a third of the time to load numba."""
     gc.set_threshold(100_000)
 
 
+def must_hurry() -> bool:
+    """From within a call: ask the parent whether it wants the answer as soon as can be."""
+    assert _answers
+    pickle.dump(None, _answers)
+    _answers.flush()
+    return bool(_requests.get())
+
+
 def serve() -> None:
+    global _answers
     collect_less()
     for name in ("SIGINT", "SIGBREAK"):  # the parent decides what Ctrl-C and Ctrl-Break mean
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.SIG_IGN)
     # Both pipes move to private descriptors. Solvers print to descriptor 1. And on Windows, numpy's
     # DLL never finishes loading while a thread is reading descriptor 0 (numpy issue 24290).
-    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    requests, _answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     null = os.open(os.devnull, os.O_RDWR)
     os.dup2(null, 0)
     os.dup2(null, 1)
-    answers.write(GREETING)
-    calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(requests, calls), daemon=True).start()
+    _answers.write(GREETING)
+    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
     while True:
-        answers.flush()
-        pickle.dump(_answer(calls.get()), answers)
+        _answers.flush()
+        pickle.dump(_answer(_requests.get()), _answers)
 
 
 def _answer(call: bytes) -> bytes:
@@ -56,10 +67,10 @@ def _answer(call: bytes) -> bytes:
     return pickle.dumps(answer)
 
 
-def _listen(requests: BinaryIO, calls: "queue.SimpleQueue[bytes]") -> None:
+def _listen(requests: BinaryIO) -> None:
     """Pass calls on. When the parent is gone, end the process, even in the middle of a solve."""
     try:
         while True:
-            calls.put(pickle.load(requests))
+            _requests.put(pickle.load(requests))
     finally:
         os._exit(0)

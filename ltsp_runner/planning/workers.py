@@ -52,6 +52,7 @@ class Workers:
         self._idle: queue.LifoQueue[_Worker] = queue.LifoQueue()
         self._started: list[_Worker] = []
         self._lock, self._closed = threading.Lock(), False
+        self.hurry = threading.Event()  # what `worker.must_hurry` tells a call
 
     def __enter__(self) -> "Workers":
         return self
@@ -90,7 +91,7 @@ class Workers:
         fair: bool,
     ) -> Result:
         worker = self._worker()
-        answer = worker.ask(pickle.dumps((function, arguments)), seconds)
+        answer = worker.ask(pickle.dumps((function, arguments)), seconds, self.hurry)
         if answer is None:
             worker.stop()
             lost = Unresponsive if fair else Overdue
@@ -127,14 +128,16 @@ class _Worker:
         )
         self._calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()  # in both, b"" is the end
         self._answers: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        self._hurry = threading.Event()
         threading.Thread(target=self._relay, daemon=True).start()
 
     @property
     def alive(self) -> bool:
         return self._process.poll() is None
 
-    def ask(self, call: bytes, seconds: float) -> bytes | None:
+    def ask(self, call: bytes, seconds: float, hurry: threading.Event) -> bytes | None:
         """The pickled answer to a pickled call, or None if there is none in that time."""
+        self._hurry = hurry
         self._calls.put(call)
         try:
             answer = self._answers.get(timeout=min(seconds, threading.TIMEOUT_MAX / 2))
@@ -168,7 +171,10 @@ class _Worker:
                 while greeted and (call := self._calls.get()):
                     pickle.dump(call, requests)
                     requests.flush()
-                    self._answers.put(pickle.load(answers))
+                    while (answer := pickle.load(answers)) is None:  # from `must_hurry`
+                        pickle.dump(self._hurry.is_set(), requests)
+                        requests.flush()
+                    self._answers.put(answer)
         finally:
             self._answers.put(b"")
 

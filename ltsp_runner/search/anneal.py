@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from threading import Event
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from ltsp_runner.search.kernel.quantities import undo
 from ltsp_runner.search.kernel.state import MOST_PLACES, SearchState
 from ltsp_runner.search.limits import steer_weights
 from ltsp_runner.search.orders import Order
+from ltsp_runner.search.pacing import Pacing
 from ltsp_runner.search.parameters import MOVES, MoveStatistics, SearchParameters
 from ltsp_runner.search.softening import Softening
 from ltsp_runner.search.threads import deal_days, divided, join, most_threads
@@ -135,8 +137,8 @@ class Search:
                     undo(state)
                 failures += 1 if inserted or failures else tries
 
-    def anneal(self) -> "Search":
-        parameters, began, code = self._parameters, time.monotonic(), self._encoding
+    def anneal(self, hurry: Event | None = None) -> "Search":
+        parameters, pacing, code = self._parameters, Pacing(self._parameters, hurry), self._encoding
         if not (code.orders and code.sources and code.drivers):
             return self
         cyclic = parameters.free_stocks and code.instance.week.settings.cyclic_stock
@@ -146,13 +148,8 @@ class Search:
         with ThreadPoolExecutor(self.threads) as threads:
             while not (parameters.until_complete and self._complete):
                 now = time.monotonic()
-                spent, progress = (
-                    (now - began) / max(parameters.seconds, 1e-9),
-                    done / parameters.iterations,
-                )
-                if max(spent, progress) >= 1:
+                if (progress := pacing.progress(done)) >= 1:
                     break
-                progress = progress if parameters.repeatable else max(spent, progress)
                 temperature = self._temperature(progress)
                 pace = max(1, int(min(pace, parameters.iterations / 100)))
                 softening.charge(parameters.softness(progress))

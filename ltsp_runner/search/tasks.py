@@ -1,9 +1,10 @@
 """What the rest of the package asks of the search. Importing this loads no numba."""
 
 import math
-from collections.abc import Collection, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Collection, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
+from threading import Event
 
 from ltsp_runner.instance import Instance
 from ltsp_runner.routes import Haul, Reach, Route, hauls_of, loader_loads
@@ -13,6 +14,7 @@ from ltsp_runner.search.parameters import Effort, SearchParameters
 from ltsp_runner.week import Fleet, Forest, Mill, Road, Settings, Week
 
 _NONE = Effort(seconds=0.0)
+_ASKING_SECONDS = 0.1
 _SEEDS_APART = 2**31  # beyond any that a user can give
 
 
@@ -60,10 +62,12 @@ def anneal(
     orders: Sequence[Order],
     routes: Sequence[Route],
     parameters: SearchParameters,
+    must_hurry: Callable[[], bool] = bool,
 ) -> tuple[Route, ...]:
     """The best routes found from these, which must be feasible but may leave orders unmet.
 
     Threads that one search has no days for make searches of their own, with other seeds.
+    `must_hurry` is asked several times a second whether they are to end early.
     """
     from ltsp_runner.search.anneal import Search
 
@@ -75,8 +79,13 @@ def anneal(
             Search(instance, orders, routes, replace(parameters, seed=seed, threads=left))
         )
         left = 0 if parameters.until_complete else left - searches[-1].threads
+    hurry = Event()
     with ThreadPoolExecutor(len(searches)) as threads:
-        done = list(threads.map(lambda search: search.fill().anneal(), searches))
+        futures = [threads.submit(lambda s: s.fill().anneal(hurry), search) for search in searches]
+        while wait(futures, _ASKING_SECONDS).not_done:
+            if must_hurry():
+                hurry.set()
+    done = [future.result() for future in futures]
     winner: Search = min(done, key=lambda search: search.best_rank)
     return winner.best
 

@@ -1,6 +1,7 @@
-"""When a run ends: by a count of iterations, or because it has stalled. No test reads a clock."""
+"""When a run ends: by a count of iterations, by Ctrl-C, or because it has stalled."""
 
 import pickle
+from concurrent.futures import wait
 from dataclasses import replace
 
 import pytest
@@ -11,6 +12,7 @@ from ltsp_runner import InputError, Options, plan_week, read_case, read_week
 from ltsp_runner.planning import week_search
 from ltsp_runner.planning.planner import plan_robustly
 from ltsp_runner.planning.rounds import has_stalled, next_share, round_count
+from ltsp_runner.planning.run import Run
 
 
 @pytest.fixture
@@ -121,3 +123,20 @@ def test_a_search_has_stalled_after_two_rounds_with_no_gain(ranks, thorough, unm
 def test_the_first_round_has_its_least_effort(effort, least, count):
     assert round_count(effort, least) == count
     assert count == 1 or effort * next_share(count) >= least
+
+
+def test_ctrl_c_in_a_round_keeps_what_the_search_has_found(monkeypatch):
+    shown, result = [], Run.result
+
+    def ctrl_c_in_the_first_round(run, future, task):
+        if shown and shown[-1].stage == "Searching the whole week" and "search" in task:
+            wait([future], 1.5)
+            raise KeyboardInterrupt
+        return result(run, future, task)
+
+    monkeypatch.setattr(Run, "result", ctrl_c_in_the_first_round)
+    monkeypatch.setattr(week_search, "round_count", lambda *_: 1)  # which would take hours
+    monkeypatch.setattr(week_search, "_first_effort", lambda _: None)
+    plan = plan_week(read_case(1), Options(time_limit=36_000), progress=shown.append)
+    assert plan.status == "interrupted"
+    assert plan.cost.total < plan.history[0].cost

@@ -177,7 +177,7 @@ def test_the_checker_accepts_a_soft_search_with_free_stocks_at_its_own_price(see
 @pytest.mark.parametrize(("days", "threads"), [(1, [1, 1, 1, 1]), (3, [2, 2]), (5, [4]), (7, [4])])
 def test_every_thread_has_work_however_few_the_days(days, threads, monkeypatch):
     used, search = [], Search.anneal
-    monkeypatch.setattr(Search, "anneal", lambda own: used.append(own.threads) or search(own))
+    monkeypatch.setattr(Search, "anneal", lambda own, _: used.append(own.threads) or search(own))
     week = small_week(settings={"days": days})
     assert anneal(Instance.of(week), open_orders(week, {}), (), rounds(5, threads=4))
     assert used == threads
