@@ -20,71 +20,75 @@ set OUTLETS {REVISITED} within {MILLS, PRODUCTS}; # the orders that it can serve
 set DESTINATIONS {f in REVISITED} := setof {(m, p) in OUTLETS[f]} m;      # and their mills
 param round_minutes {f in REVISITED, DESTINATIONS[f]} > 0;
                                                   # least from a loading to the next there (minutes)
-param crowd {REVISITED} integer, >= 1;            # drivers from which idling is not counted (count)
+param many_drivers {REVISITED} integer, >= 1;     # drivers from which idling is not counted (count)
 
 # A forest's day is of kind 0 if no driver comes back. Otherwise its kind is the number of its
-# drivers, or `crowd` for any more.
-set KINDS := {f in REVISITED, 0..crowd[f]};
+# drivers, or `many_drivers` for any more.
+set DAY_KINDS := {f in REVISITED, 0..many_drivers[f]};
 
 # the most that the order can take from the forest in a day (units)
 param day_limit {f in REVISITED, (m, p) in OUTLETS[f]} := min(supply[f, p],
     (if (m, p) in UNDATED then daily_share[m, p]
      else stock_capacity[m, p] + max {d in DAYS} demand[m, p, d]));
 
-var Kind_Days {KINDS} >= 0;                       # of that kind (days)
-var Kind_Sent {(f, k) in KINDS, OUTLETS[f]} >= 0; # on those days (units)
-var Last {(f, k) in KINDS, DESTINATIONS[f]} >= 0; # a driver's last from there that day (loads)
-var Again {(f, k) in KINDS, DESTINATIONS[f]: k > 0} >= 0;     # the driver comes back (loads)
-var Kind_Idle {KINDS} >= 0;                       # the loader's idle time on those days (minutes)
+var Kind_Days {DAY_KINDS} >= 0;                   # of that kind (days)
+var Kind_Sent {(f, k) in DAY_KINDS, OUTLETS[f]} >= 0;
+                                                  # on those days (units)
+var Last_Loads {(f, k) in DAY_KINDS, DESTINATIONS[f]} >= 0;
+                                                  # a driver's last from there that day (loads)
+var Earlier_Loads {(f, k) in DAY_KINDS, DESTINATIONS[f]: k > 0} >= 0;
+                                                  # after which the driver comes back (loads)
+var Kind_Idle {DAY_KINDS} >= 0;                   # the loader's idle time on those days (minutes)
 
 # Each day that is worked is of one kind.
 subject to Kinds_Of_Day {f in REVISITED}:
-    sum {k in 0..crowd[f]} Kind_Days[f, k] <= sum {d in DAYS} Works[f, d];
+    sum {k in 0..many_drivers[f]} Kind_Days[f, k] <= sum {d in DAYS} Works[f, d];
 
 # All that a forest sends goes on a day of some kind.
 subject to Kinds_Send {f in REVISITED, (m, p) in OUTLETS[f]}:
-    sum {k in 0..crowd[f]} Kind_Sent[f, k, m, p] = sum {d in DAYS: (f, m, p, d) in HAULS}
+    sum {k in 0..many_drivers[f]} Kind_Sent[f, k, m, p] = sum {d in DAYS: (f, m, p, d) in HAULS}
         (if weighed = 1 then Amount[f, m, p, d] else Loads[f, m, p, d]);
 
 # No day sends an order more than it can take.
-subject to Kind_Order {(f, k) in KINDS, (m, p) in OUTLETS[f]}:
+subject to Kind_Order {(f, k) in DAY_KINDS, (m, p) in OUTLETS[f]}:
     Kind_Sent[f, k, m, p] <= day_limit[f, m, p] * Kind_Days[f, k];
 
 # No day sends more than the forest has.
-subject to Kind_Supply {(f, k) in KINDS, (f, p) in SUPPLIES}:
+subject to Kind_Supply {(f, k) in DAY_KINDS, (f, p) in SUPPLIES}:
     sum {(m, p) in OUTLETS[f]} Kind_Sent[f, k, m, p] <= supply[f, p] * Kind_Days[f, k];
 
 # What is sent needs loads, which are at most full.
-subject to Kind_Enough_Loads {(f, k) in KINDS, m in DESTINATIONS[f]}:
-    full_load * (Last[f, k, m] + (if k > 0 then Again[f, k, m] else 0))
+subject to Kind_Enough_Loads {(f, k) in DAY_KINDS, m in DESTINATIONS[f]}:
+    full_load * (Last_Loads[f, k, m] + (if k > 0 then Earlier_Loads[f, k, m] else 0))
  >= sum {(m, p) in OUTLETS[f]} Kind_Sent[f, k, m, p];
 
 # No load is under the least that a truck goes out for.
-subject to Kind_Least_Load {(f, k) in KINDS, m in DESTINATIONS[f]: k > 0}:
-    least_load * (Last[f, k, m] + Again[f, k, m])
+subject to Kind_Least_Load {(f, k) in DAY_KINDS, m in DESTINATIONS[f]: k > 0}:
+    least_load * (Last_Loads[f, k, m] + Earlier_Loads[f, k, m])
  <= sum {(m, p) in OUTLETS[f]} Kind_Sent[f, k, m, p];
 
 # Each of a day's drivers has a last load.
-subject to Kind_Drivers {(f, k) in KINDS: k > 0}:
-    sum {m in DESTINATIONS[f]} Last[f, k, m] >= k * Kind_Days[f, k];
+subject to Kind_Drivers {(f, k) in DAY_KINDS: k > 0}:
+    sum {m in DESTINATIONS[f]} Last_Loads[f, k, m] >= k * Kind_Days[f, k];
 
-# Only a crowd has more drivers than its kind says.
-subject to Kind_No_More {(f, k) in KINDS: 0 < k and k < crowd[f]}:
-    sum {m in DESTINATIONS[f]} Last[f, k, m] <= k * Kind_Days[f, k];
+# Only the last kind can have more drivers than its number.
+subject to Kind_No_More {(f, k) in DAY_KINDS: 0 < k and k < many_drivers[f]}:
+    sum {m in DESTINATIONS[f]} Last_Loads[f, k, m] <= k * Kind_Days[f, k];
 
 # During the shortest round of the day, the loader serves no other driver twice.
-subject to Idle_One_Round {(f, k) in KINDS: 0 < k and k < crowd[f]}:
+subject to Idle_One_Round {(f, k) in DAY_KINDS: 0 < k and k < many_drivers[f]}:
     Kind_Idle[f, k] >= Kind_Days[f, k]
         * ((min {m in DESTINATIONS[f]} round_minutes[f, m]) - k * service_minutes[f]);
 
 # All the rounds of k drivers lie between their first loadings and their last.
-subject to Idle_All_Rounds {(f, k) in KINDS: 0 < k and k < crowd[f]}:
+subject to Idle_All_Rounds {(f, k) in DAY_KINDS: 0 < k and k < many_drivers[f]}:
     Kind_Idle[f, k]
- >= sum {m in DESTINATIONS[f]} (round_minutes[f, m] / k - service_minutes[f]) * Again[f, k, m];
+ >= sum {m in DESTINATIONS[f]}
+        (round_minutes[f, m] / k - service_minutes[f]) * Earlier_Loads[f, k, m];
 
 # The week's idle time is at least that of its days.
 subject to Idle_Kinds {f in REVISITED}:
-    Idle[f] >= sum {k in 0..crowd[f]} Kind_Idle[f, k];
+    Idle[f] >= sum {k in 0..many_drivers[f]} Kind_Idle[f, k];
 
 set CLUSTERS dimen 2, default {1..0, 1..0};       # a number, and a forest in REVISITED
 set INSIDE {CLUSTERS} within FORESTS union MILLS; # that forest, and any other sites
@@ -96,7 +100,7 @@ subject to Cluster_Entries {(c, f) in CLUSTERS}:
         sum {d in DAYS} Deadheads[m, f2, d]
   + sum {(m, p) in DATED union UNDATED: m in INSIDE[c, f]}
         sum {d in DAYS, f2 in FETCHED_FROM[m, p, d]: not (f2 in INSIDE[c, f])} Loads[f2, m, p, d]
- >= sum {k in 0..crowd[f], m in DESTINATIONS[f]} Last[f, k, m];
+ >= sum {k in 0..many_drivers[f], m in DESTINATIONS[f]} Last_Loads[f, k, m];
 
 
 # ---- Routes and shifts -------------------------------------------------------------------------
@@ -117,7 +121,7 @@ param spare_minutes {SHIFTS} >= 0;                # more than its most loads cou
 
 # The routes and shifts again, by where they count. The number says how often, or for how long.
 
-set HAULING {GROUPS, LOADED_ROADS} dimen 2, default {1..0, 1..0};     # a route, and its loads
+set CARRYING {GROUPS, LOADED_ROADS} dimen 2, default {1..0, 1..0};    # a route, and its loads
 set DEADHEADING {GROUPS, EMPTY_ROADS} dimen 2, default {1..0, 1..0};  # a route, and its drives
 set STARTING {GROUPS, OUT_ROADS} within ROUTES default {};            # routes that start so
 set ENDING {GROUPS, HOME_ROADS} within ROUTES default {};             # routes that end so
@@ -131,7 +135,7 @@ var Group_Idle {SHIFT_FORESTS} >= 0;              # its loaders' idle time in th
 
 # Every load is on a route.
 subject to Route_Loads {g in GROUPS, (f, m) in LOADED_ROADS}:
-    sum {(r, n) in HAULING[g, f, m]} n * Driven[r]
+    sum {(r, n) in CARRYING[g, f, m]} n * Driven[r]
   = sum {d in GROUP_DAYS[g], (f, p) in SUPPLIES: (f, m, p, d) in HAULS} Loads[f, m, p, d];
 
 # Routes' drives from mills to forests are the flows, which pay for them.

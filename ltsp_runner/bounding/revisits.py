@@ -16,7 +16,7 @@ _CONSTRAINTS = (
     *("Kind_Least_Load", "Kind_Drivers", "Kind_No_More"),
     *("Idle_One_Round", "Idle_All_Rounds", "Idle_Kinds"),
 )
-_LARGEST_CROWD = 12  # each kind of day adds rows, and the later kinds add little to the bound
+_MOST_KINDS = 12  # each kind of day adds rows, and the later kinds add little to the bound
 _PATIENCE = 3  # rounds in a row that may leave the bound where it was
 _BASES = ""  # all of them, as one place
 _LEAST_FLOW, _VIOLATION = 1e-6, 0.01  # trucks
@@ -66,7 +66,7 @@ def _forests_data(
         relaxation.ids.name,
     )
     ways = week.quickest_ways(frozenset())  # other hauls may bring a truck back sooner than a road
-    rounds, crowds = {}, {}
+    rounds, many_drivers = {}, {}
     for forest in forests:
         loading, mills = stations[name(forest)].service_minutes, dict(outlets[forest])
         for mill in mills:
@@ -76,10 +76,10 @@ def _forests_data(
         longest = max(rounds[forest, mill] for mill in mills)
         supply = sum(n for (source, _), n in week.supply.items() if source == name(forest))
         loads = math.ceil(supply / week.full_load)
-        crowds[forest] = [min(math.ceil(longest / loading), loads, _LARGEST_CROWD)]
+        many_drivers[forest] = [min(math.ceil(longest / loading), loads, _MOST_KINDS)]
     return (
-        dat.table(["crowd"], crowds, defines="REVISITED")
-        + dat.indexed_sets("OUTLETS", {forest: outlets[forest] for forest in crowds})
+        dat.table(["many_drivers"], many_drivers, defines="REVISITED")
+        + dat.indexed_sets("OUTLETS", {forest: outlets[forest] for forest in many_drivers})
         + dat.indexed_param("round_minutes", rounds)
     )
 
@@ -94,7 +94,7 @@ def _violated(
     for (variable, index), column in relaxation.program.columns.items():
         if (value := values[column]) < _LEAST_FLOW:
             continue
-        if variable == "Last":
+        if variable == "Last_Loads":
             drivers[str(index[0])] += value
         elif variable in ("Loads", "Deadheads", "Outbound"):
             arriving[str(index[1])][_BASES if variable == "Outbound" else str(index[0])] += value

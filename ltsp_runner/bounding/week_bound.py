@@ -2,12 +2,10 @@
 
 import math
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from ltsp_runner.checking import check_schedule
 from ltsp_runner.driver.tactical import Tactical
-from ltsp_runner.routes import Route, schedule_of
 
 _FLOOR_SECONDS = 30.0  # for a linear program, which takes far less
 
@@ -25,15 +23,15 @@ class WeekBound:
 def bound_week(
     tactical: Tactical,
     short: float,
-    routes: Sequence[Route] = (),
+    cost: float = math.inf,
     seconds: float = math.inf,
     rounds: int | None = None,
     known: WeekBound | None = None,
 ) -> WeekBound | None:
     """The best bounds found within `seconds` and `rounds`, or None if not even the floor is.
 
-    `tactical` is for the week as it is, with no rounding or margin. `routes` are a plan's that is
-    no more short: the work ends if the bound reaches their cost. The floor is always found, however
+    `tactical` is for the week as it is, with no rounding or margin. `cost` is that of a plan that
+    is no more short: the work ends if the bound reaches it. The floor is always found, however
     small the budget, unless `known` has it for the same shortfall. A round is one linear program.
     With `rounds` alone, the result does not depend on the clock.
     """
@@ -46,8 +44,6 @@ def bound_week(
     # Each later step takes about as long as the floor.
     if rounds == 0 or 2 * (time.monotonic() - began) >= seconds or not tactical.reach.hauls:
         return known
-    week = tactical.instance.week
-    cost = check_schedule(week, schedule_of(week, routes)).cost.total if routes else math.inf
     if known.total >= (enough := cost * (1 - 1e-9)):
         return known
     total = _bound_total(tactical, short, deadline, rounds or math.inf, enough)

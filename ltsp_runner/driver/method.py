@@ -111,7 +111,7 @@ def two_phases(
     close = [day for day in solved if day.within(REFINE_UNDER)]
     if close and daily.instance.step % 2 == 0:
         host.begin("Solving each day at half the step")
-        host.solve_days(refine_day, daily, close)
+        host.solve_days(solve_at_half_step, daily, close)
 
 
 def _idle_minutes(daily: Daily, plan: DayPlan) -> int:
@@ -130,7 +130,7 @@ def solve_day(daily: Daily, plan: DayPlan, deadline: float) -> DayPlan:
     return solve_whole(daily, plan, deadline, max(daily.gap, _ENOUGH))
 
 
-def refine_day(daily: Daily, plan: DayPlan, deadline: float) -> DayPlan:
+def solve_at_half_step(daily: Daily, plan: DayPlan, deadline: float) -> DayPlan:
     """Solve at half the step, from the first step's plan."""
     half = daily.at_step(daily.instance.step // 2)
     if half.day(plan.day, plan.routes).whole_size() > MOST_ARCS:

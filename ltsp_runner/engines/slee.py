@@ -21,12 +21,11 @@ class Branching(NamedTuple):
     value: float
 
 
-def next_shift(shifts: Sequence[Sequence[int]], value_of: Callable[[int], float]) -> int | None:
-    """The column that splits the most widely spread start or end of a shift in the middle.
+def split_shift(curves: Sequence[Sequence[float]]) -> tuple[int, int] | None:
+    """The most widely spread start or end of a shift, and the slot that splits it in the middle.
 
-    Each start or end has columns in time order, whose values rise from 0 to 1.
+    Each start or end has a curve: its variables' values in time order, which rise from 0 to 1.
     """
-    curves = [[value_of(column) for column in columns] for columns in shifts]
     spreads = [sum(value * (1 - value) for value in curve) for curve in curves]
     if max(spreads, default=0.0) < _PLACED:
         return None
@@ -36,7 +35,13 @@ def next_shift(shifts: Sequence[Sequence[int]], value_of: Callable[[int], float]
     lowered = list(accumulate(curve))
     raised = list(accumulate(1 - value for value in reversed(curve)))[::-1]
     fractional = (slot for slot, value in enumerate(curve) if _WHOLE < value < 1 - _WHOLE)
-    return shifts[widest][max(fractional, key=lambda slot: min(lowered[slot], raised[slot]))]
+    return widest, max(fractional, key=lambda slot: min(lowered[slot], raised[slot]))
+
+
+def next_shift(shifts: Sequence[Sequence[int]], value_of: Callable[[int], float]) -> int | None:
+    """The column to branch on for that, where each start or end is given by its columns."""
+    split = split_shift([[value_of(column) for column in columns] for columns in shifts])
+    return None if split is None else shifts[split[0]][split[1]]
 
 
 def next_branching(

@@ -1,5 +1,6 @@
 """When a run finds its lower bounds. The week's is found beside the search."""
 
+import math
 import time
 from concurrent.futures import wait
 from dataclasses import replace
@@ -48,7 +49,8 @@ def start_week_bound(run: Run, raising: bool = True) -> None:
         run.raised_for.add(best.short)
     if raising and count:
         seconds, rounds = run.deadline - time.monotonic(), count // _ITERATIONS_A_ROUND
-    run.bounding = run.call(bound_week, run.exact, best.short, best.routes, seconds, rounds, known)
+    cost = best.verdict.cost.total if best.routes else math.inf
+    run.bounding = run.call(bound_week, run.exact, best.short, cost, seconds, rounds, known)
     take_week_bound(run, _PATIENCE)
 
 

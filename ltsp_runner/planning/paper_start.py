@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from ltsp_runner.driver.method import DayPlan
 from ltsp_runner.driver.tactical import Choice
+from ltsp_runner.planning.annealing import anneal
 from ltsp_runner.planning.lower_bounds import start_week_bound
 from ltsp_runner.planning.run import Run
 from ltsp_runner.planning.starting import (
     Allocation,
-    anneal,
     first_plan,
     move_infeasible_loads,
     require_plan,

@@ -19,7 +19,7 @@ from ltsp_runner.planning.options import Options
 from ltsp_runner.planning.paper_start import paper_start
 from ltsp_runner.planning.progress import Progress
 from ltsp_runner.planning.robust import with_margins
-from ltsp_runner.planning.run import Run
+from ltsp_runner.planning.run import EXPLAINING_SECONDS, Run
 from ltsp_runner.planning.week_search import search_method
 from ltsp_runner.planning.workers import Workers
 from ltsp_runner.routes import hauls_of
@@ -107,7 +107,7 @@ def _explained(run: Run, edits: Sequence[Edit]) -> tuple[Shortfall, ...]:
     if not run.incumbent.short_loads:
         return ()
     run.begin("Finding out why demand is not met")
-    seconds = min(run.seconds_left + 0.7, 15.0)
+    seconds = min(run.seconds_left + EXPLAINING_SECONDS, 15.0)
     future = run.search_worker.submit(
         time.monotonic() + seconds + 1.5, _explaining(run, edits, seconds)
     )

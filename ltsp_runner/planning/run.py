@@ -38,7 +38,7 @@ Key = TypeVar("Key")
 Result = TypeVar("Result")
 
 _FIRST_PLAN_SECONDS = 60.0  # for any one step towards a small week's first plan; it takes a few
-_GRACE_SECONDS = 2.0
+EXPLAINING_SECONDS = 0.7  # the least that the reasons for shortfall get
 
 
 class Run:
@@ -63,8 +63,9 @@ class Run:
         self.workers, self.search_worker = workers
         self.jobs, self.loads = options.jobs or 1, week.loads_ordered
         self.began, self.limit = began, began + options.most_seconds
-        # What is held back covers the last checks, the reasons for shortfall and the reports.
+        # What is held back covers the last checks and the reports.
         self.deadline = self.limit - min(0.7 + self.loads / 300, options.time_limit * 0.3)
+        self._grace = 2 + self.loads / 300  # seconds: for work that is too dear to lose
         self._patience = max(_FIRST_PLAN_SECONDS + self.loads / 20, options.time_limit / 4)
         self.best: Incumbent | None = None
         self.fallback: Incumbent | None = None  # a plan with no margins, while one with is sought
@@ -117,7 +118,7 @@ class Run:
         """Wait until the search is ready. Compiling it does not count against the time limit."""
         compiled = is_compiled()
         loading = self.search_worker.submit_for(COMPILE_SECONDS, tasks.compile_now)
-        for _ in range(self.jobs if compiled else 0):
+        for _ in range(max(1, self.jobs - 1) if compiled else 0):  # the search's worker has a core
             self.call(_load_solver)
         # Loading finds out if the cache is damaged, or was made on another kind of processor.
         while compiled and not wait([loading], 0.1).done:
@@ -173,16 +174,19 @@ class Run:
 
     def call(self, work: Callable[..., Result], *given: object) -> "Future[Result]":
         """Start work in a worker. Only work towards the first plan may outlast the time limit."""
-        if self.started and (self.best or self.fallback):
-            return self.workers.submit((self.deadline + self.limit) / 2, work, *given)
-        return self.workers.submit_for(self._patience, work, *given)
+        return self._submit((self.deadline + self.limit) / 2, work, *given)
 
     def check(self, work: Callable[..., Result], *given: object) -> "Future[Result]":
         """The same for validating routes, which may run a little late rather than lose them."""
-        grace = min(_GRACE_SECONDS + self.loads / 300, self.options.time_limit / 4)
+        grace = min(self._grace, self.options.time_limit / 4)
+        return self._submit(self.limit + grace, work, *given)
+
+    def _submit(
+        self, deadline: float, work: Callable[..., Result], *given: object
+    ) -> "Future[Result]":
         if self.started and (self.best or self.fallback):
-            return self.workers.submit(self.limit + grace, work, *given)
-        return self.call(work, *given)
+            return self.workers.submit(deadline, work, *given)
+        return self.workers.submit_for(self._patience, work, *given)
 
     def compute(self, task: str, work: Callable[..., Result], *given: object) -> Result | None:
         """Do work in a worker, and wait for it. None if the worker is lost."""
@@ -200,7 +204,7 @@ class Run:
     def hurried_search(self) -> Any:
         """After Ctrl-C: have the search end soon, and give its result, or None if it does not."""
         self.search_worker.hurry.set()
-        until = time.monotonic() + _GRACE_SECONDS + self.loads / 300
+        until = time.monotonic() + self._grace
         while self._searching and time.monotonic() < until:
             if wait([self._searching], 0.1).done:
                 return self.result(self._searching, "the week's search")

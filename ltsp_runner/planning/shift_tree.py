@@ -17,11 +17,11 @@ from numpy.typing import NDArray
 
 from ltsp_runner.driver.sltsp import Network, Solution
 from ltsp_runner.engines.interface import Column, Outcome
+from ltsp_runner.engines.slee import split_shift
 
 Mark = tuple[str, str]  # "Begun" or "Done", and a loader
 Curves = Mapping[Mark, NDArray[np.float64]]  # how far each mark has been passed, by slot from 0
 
-_DECIDED = 0.02  # the spread, in slots, under which a mark is taken as placed
 _PRECISION = 1e-6  # of an interior point's objective
 
 
@@ -54,12 +54,12 @@ class ShiftTree:
         """
         while self._open and self._open[0].bound < enough and time.monotonic() < self._deadline:
             node = heapq.heappop(self._open)
-            spreads = {mark: (curve * (1 - curve)).sum() for mark, curve in node.curves.items()}
-            spreads = {mark: spread for mark, spread in spreads.items() if spread > _DECIDED}
-            if not spreads:
+            split = split_shift([curve.tolist() for curve in node.curves.values()])
+            if split is None:
                 self._leaf_bound = min(self._leaf_bound, node.bound)
                 return node.curves
-            self._branch(node, max(spreads, key=spreads.__getitem__))
+            variable, loader = list(node.curves)[split[0]]
+            self._branch(node, (variable, (loader, split[1])))
         return None
 
     def plan_near(self, curves: Curves, seconds: float) -> Solution | None:
@@ -74,11 +74,7 @@ class ShiftTree:
         deadline = min(self._deadline, time.monotonic() + seconds)
         return self._network.solve_holding(held, deadline)
 
-    def _branch(self, node: _Node, mark: Mark) -> None:
-        curve = node.curves[mark]
-        # The slot that moves most weight whichever way it is fixed.
-        moved = np.minimum(np.cumsum(curve), np.cumsum(1 - curve[::-1])[::-1])
-        entry = mark[0], (mark[1], int(np.argmax(moved * ((curve > 1e-4) & (curve < 1 - 1e-4)))))
+    def _branch(self, node: _Node, entry: Column) -> None:
         for value in (0.0, 1.0):
             held = {**node.held, entry: value}
             outcome = self._network.relax(held, self._deadline)

@@ -1,16 +1,14 @@
 """The first plan of every run: the tactical model's loads, each inserted where it costs least."""
 
-import time
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
 from ltsp_runner.driver.tactical import Choice
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.errors import NoPlanError
-from ltsp_runner.instance import Instance
+from ltsp_runner.planning.annealing import LESSONS, anneal
 from ltsp_runner.planning.following import (
     allowed,
     has_learnt_from,
@@ -19,15 +17,12 @@ from ltsp_runner.planning.following import (
 )
 from ltsp_runner.planning.run import Run
 from ltsp_runner.planning.validation import propose
-from ltsp_runner.planning.worker import must_hurry
-from ltsp_runner.probing.steering import steered
 from ltsp_runner.routes import Route, hauls_of
 from ltsp_runner.search import tasks
 from ltsp_runner.search.orders import Order, open_orders, pinned_orders
-from ltsp_runner.search.parameters import Effort, SearchParameters
+from ltsp_runner.search.parameters import Effort
 from ltsp_runner.week import Week
 
-_LESSONS = 3  # times in a row that the search starts again, having learnt more of an edit
 _REPAIRING_SECONDS, _REPAIRING_ITERATIONS = 1.5, 1000  # for a first plan beyond a modeller's limit
 _MOVES = 3  # tries at other days and forests for loads that an edited model had no room for
 
@@ -76,7 +71,7 @@ def first_plan(run: Run, choice: Choice | None, annealing: Effort | None = None)
     for _ in range(2):
         build = partial(run.search, "the first plan", tasks.construct)
         routes = build(run.steered, tried.order_lists(run.week), effort)
-        while routes and lessons < _LESSONS and has_learnt_from(run, routes):
+        while routes and lessons < LESSONS and has_learnt_from(run, routes):
             routes, lessons = build(run.steered, tried.order_lists(run.week), effort), lessons + 1
         if routes and annealing and not (run.edits or tried.pinned):
             routes = anneal(run, tried.orders(run.week), routes, annealing) or routes
@@ -90,51 +85,6 @@ def first_plan(run: Run, choice: Choice | None, annealing: Effort | None = None)
             break
     run.started = True
     return allocation
-
-
-def anneal(
-    run: Run,
-    orders: Sequence[Order],
-    routes: Sequence[Route],
-    effort: Effort,
-    until_complete: bool = False,
-    free_stocks: bool = False,
-    keep_if_stopped: bool = False,
-    instance: Instance | None = None,
-) -> tuple[Route, ...] | None:
-    """The search's best routes from these, or None if its worker is lost.
-
-    If they show that it had misjudged an edit, it goes on from those that remain feasible.
-    """
-    parameters = SearchParameters.for_week(run.week, effort, run.options.seed, run.jobs)
-    parameters = replace(parameters, until_complete=until_complete, free_stocks=free_stocks)
-    if effort.iterations:
-        parameters = replace(parameters, seconds=run.deadline - time.monotonic())
-    for lesson in range(_LESSONS, -1, -1):
-        own = steered(instance, run.edits) if instance else run.steered
-        given = own, orders, allowed(run, routes), parameters, must_hurry
-        try:
-            found = run.search("the week's search", tasks.anneal, *given)
-        except KeyboardInterrupt:
-            if keep_if_stopped:
-                _keep_the_search(run)
-            raise
-        if not (found and lesson and has_learnt_from(run, found)):
-            break
-        routes, cool = found, 2 * parameters.last_temperature
-        parameters = replace(parameters, first_temperature=cool, first_softness=1.0)
-        if not effort.iterations:
-            seconds = min(parameters.seconds / 2, run.seconds_left / 3)
-            parameters = replace(parameters, seconds=seconds)
-    return found
-
-
-def _keep_the_search(run: Run) -> None:
-    """After Ctrl-C, cool the search at once and validate its routes. Another Ctrl-C ends that."""
-    run.begin("Stopping, with what the search has found")
-    with suppress(NoPlanError):
-        if (routes := run.hurried_search()) and set(routes) != set(run.incumbent.routes):
-            propose(run, routes, 0.0)
 
 
 def pin(run: Run, allocation: Allocation, why: str = "") -> Allocation:

@@ -9,6 +9,7 @@ from ltsp_runner.driver.method import DayPlan
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.instance import exact_step
 from ltsp_runner.plan import relative_gap
+from ltsp_runner.planning.annealing import anneal
 from ltsp_runner.planning.choosing import choose_loads
 from ltsp_runner.planning.day_search import fits_whole, improve_day, refine_day
 from ltsp_runner.planning.following import holds_own_variables
@@ -20,10 +21,9 @@ from ltsp_runner.planning.lower_bounds import (
     take_week_bound,
 )
 from ltsp_runner.planning.rounds import has_stalled, next_share, round_count
-from ltsp_runner.planning.run import Run
+from ltsp_runner.planning.run import EXPLAINING_SECONDS, Run
 from ltsp_runner.planning.starting import (
     Allocation,
-    anneal,
     first_plan,
     move_infeasible_loads,
     pin,
@@ -35,6 +35,7 @@ from ltsp_runner.search.orders import orders_after, pinned_orders
 from ltsp_runner.search.parameters import Effort
 
 _LEAST_ROUND_SECONDS, _LOADS_A_SECOND = 0.05, 300  # the shortest round that is worth its checks
+_SPARING, _SPARING_SECONDS = 3, 5.0  # with a time limit it is so many times longer, up to this
 _LEAST_ROUND_ITERATIONS = 500
 _PAIRS_A_SECOND = 1500  # of loads, that a thorough round gets through
 _EXHAUSTIVE = 15  # times that: a longer round finds nothing new, whatever the time limit
@@ -75,12 +76,15 @@ def _search_week(run: Run, allocation: Allocation, share: float) -> bool:
     """Search in that share of the time left. Returns whether it ended for want of any gain."""
     kept_back, iterations = run.seconds_left * (1 - share), run.options.iterations or 0
     least = max(_LEAST_ROUND_SECONDS, run.loads / _LOADS_A_SECOND)
+    if run.options.has_time_limit and not run.edits:  # each round learns more of an edit
+        least = max(least, min(least * _SPARING, _SPARING_SECONDS))
     left = round_count(run.seconds_left - kept_back, least)
     if iterations:
         left = round_count(iterations, _LEAST_ROUND_ITERATIONS + run.loads)
     ranks: list[tuple[float, ...]] = []
     while left and (iterations or not _nothing_to_gain(run, allocation)):
         checking = run.checking_seconds * (left + 1.5)  # the days' bounds follow the last round
+        checking += EXPLAINING_SECONDS * bool(run.best and run.best.short_loads)
         seconds = max(0.0, run.seconds_left - kept_back - checking) * next_share(left)
         effort = Effort(seconds, round(iterations * next_share(left)), 1 + len(ranks))
         allocation = _search_round(run, allocation, effort, last=left == 1)
@@ -162,8 +166,7 @@ def _search_round(run: Run, allocation: Allocation, effort: Effort, last: bool) 
         free_stocks = not (run.edits or run.week.priorities or allocation.pinned)
         if free_stocks and run.best and run.best.routes:
             orders = orders_after(run.week, run.best.verdict)
-        keep = bool(run.best and not run.edits)  # an edit may need slow repairs
-        routes = anneal(run, orders, start, effort, free_stocks=free_stocks, keep_if_stopped=keep)
+        routes = anneal(run, orders, start, effort, free_stocks=free_stocks)
         take_week_bound(run, patience=0.0)
         if routes is None:
             break

@@ -15,7 +15,6 @@ from ltsp_runner.bounding import bound_week, groups, relaxation
 from ltsp_runner.bounding.revisits import minimum_cut
 from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.routes import Route, Trip
 from ltsp_runner.schedule import Activity
 from ltsp_runner.week import Opening
 
@@ -134,9 +133,7 @@ def test_a_known_floor_serves_only_its_own_shortfall():
 
 def test_no_work_is_done_for_a_plan_that_costs_the_floor(monkeypatch):
     monkeypatch.delattr(relaxation, "Relaxation")
-    trip = Trip(PINE, RIVER, "spruce", 0, at("06:00"), at("07:20"))
-    route = Route(1, "Depot-1", 1, (trip,), None, at("07:40"))
-    assert bound_week(tactical(small_week(), step=None), 0, [route]).total == pytest.approx(140)
+    assert bound_week(tactical(small_week(), step=None), 0, 140).total == pytest.approx(140)
 
 
 def test_the_first_releases_models_get_the_same_bound(request):

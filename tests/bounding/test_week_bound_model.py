@@ -21,7 +21,7 @@ from tools.comments import commented
 TEXT = (shipped.MODELS / "week_bound.mod").read_text(encoding="utf-8")
 STATEMENTS = [found for found in commented(TEXT) if found.name != "include"]
 ROUTE_SETS = {
-    "Route_Loads": "HAULING",
+    "Route_Loads": "CARRYING",
     "Route_Deadheads": "DEADHEADING",
     "Route_Starts": "STARTING",
     "Route_Ends": "ENDING",

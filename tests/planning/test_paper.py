@@ -7,7 +7,7 @@ import pytest
 from weeks import roads, small_week
 
 from ltsp_runner import Options, plan_week
-from ltsp_runner.driver.method import refine_day, solve_day, two_phases
+from ltsp_runner.driver.method import solve_at_half_step, solve_day, two_phases
 from ltsp_runner.driver.sltsp import Daily
 from ltsp_runner.engines.loaded_model import LoadedModel
 from ltsp_runner.engines.model_files import read_models, write_models
@@ -61,7 +61,9 @@ def test_each_warm_start_is_accepted_and_never_made_worse(daily, monkeypatch):
 
     monkeypatch.setattr(LoadedModel, "solve", watched)
     deadline = time.monotonic() + 60
-    refine_day(daily, solve_day(daily, validate_day(daily, 1, [DAWDLING], 0), deadline), deadline)
+    solve_at_half_step(
+        daily, solve_day(daily, validate_day(daily, 1, [DAWDLING], 0), deadline), deadline
+    )
     assert started == [(True, pytest.approx(DRIVING + 10)), (True, pytest.approx(DRIVING))]
 
 

@@ -140,3 +140,20 @@ def test_ctrl_c_in_a_round_keeps_what_the_search_has_found(monkeypatch):
     plan = plan_week(read_case(1), Options(time_limit=36_000), progress=shown.append)
     assert plan.status == "interrupted"
     assert plan.cost.total < plan.history[0].cost
+
+
+def test_ctrl_c_in_the_first_plans_annealing_still_gives_a_plan(monkeypatch):
+    result, stopped = Run.result, []
+
+    def ctrl_c_in_the_first_search(run, future, task):
+        if task == "the week's search" and not stopped:
+            stopped.append(run.best)
+            wait([future], 0.3)
+            raise KeyboardInterrupt
+        return result(run, future, task)
+
+    monkeypatch.setattr(Run, "result", ctrl_c_in_the_first_search)
+    plan = plan_week(read_case(1), Options(time_limit=36_000))
+    assert stopped == [None]
+    assert plan.status == "interrupted"
+    assert sum(day.loads for day in plan.days) > 300
