@@ -280,9 +280,12 @@ def _conditions(found: _Results) -> str:
         commits[result.commit].add(PLANNERS[result.trial.planner])
     named = [f"{commit} ({', '.join(sorted(names))})" for commit, names in sorted(commits.items())]
     unlimited = {PLANNERS[one.trial.planner] for one in results if not one.limit_given}
+    limit = f"a limit of {usual:g} s for a {'day' if found.suite.single_days else 'week'}{but}"
+    if found.suite.shares:
+        times = [f"{seconds:g} s" for seconds in sorted({one.trial.seconds for one in results})]
+        limit = f"{listed(times, len(times))} for a week"
     return (
-        f"Measured with a limit of {usual:g} s for a {'day' if found.suite.single_days else 'week'}"
-        f"{but}, on {listed(cores)}. "
+        f"Measured with {limit}, on {listed(cores)}. "
         + (f"Run with no `--time-limit`: {', '.join(sorted(unlimited))}. " if unlimited else "")
         + f"Commit: {listed(named if len(commits) > 1 else list(commits), len(commits))}. "
         f"Machine: {machines}."

@@ -35,7 +35,7 @@ from ltsp_runner.search.orders import orders_after, pinned_orders
 from ltsp_runner.search.parameters import Effort
 
 _LEAST_ROUND_SECONDS, _LOADS_A_SECOND = 0.05, 300  # the shortest round that is worth its checks
-_SPARING, _SPARING_SECONDS = 3, 5.0  # with a time limit it is so many times longer, up to this
+_SPARING, _SPARING_SECONDS = 3, 5.0  # when time is short it is so many times longer, up to this
 _LEAST_ROUND_ITERATIONS = 500
 _PAIRS_A_SECOND = 1500  # of loads, that a thorough round gets through
 _EXHAUSTIVE = 15  # times that: a longer round finds nothing new, whatever the time limit
@@ -76,7 +76,8 @@ def _search_week(run: Run, allocation: Allocation, share: float) -> bool:
     """Search in that share of the time left. Returns whether it ended for want of any gain."""
     kept_back, iterations = run.seconds_left * (1 - share), run.options.iterations or 0
     least = max(_LEAST_ROUND_SECONDS, run.loads / _LOADS_A_SECOND)
-    if run.options.has_time_limit and not run.edits:  # each round learns more of an edit
+    pressed = run.options.has_time_limit and _thoroughness(run, run.seconds_left) < 1
+    if pressed and not run.edits:  # each round learns more of an edit
         least = max(least, min(least * _SPARING, _SPARING_SECONDS))
     left = round_count(run.seconds_left - kept_back, least)
     if iterations:
@@ -97,13 +98,18 @@ def _search_week(run: Run, allocation: Allocation, share: float) -> bool:
             find_day_bounds(run)
         if _good_enough(run):
             break
-        thoroughness = seconds * _PAIRS_A_SECOND / max(1, run.loads) ** 2
+        thoroughness = _thoroughness(run, seconds)
         may_stop = not run.options.has_time_limit or thoroughness > _EXHAUSTIVE
         if may_stop and has_stalled(ranks, thoroughness > 1, not _complete(run, allocation)):
             left = int(bool(run.missed))  # only a last round moves loads that an edit rules out
             if not left:
                 return not run.options.has_time_limit
     return bool(left) and not run.options.has_time_limit
+
+
+def _thoroughness(run: Run, seconds: float) -> float:
+    """From 1, a search of so many seconds is long for the week's size."""
+    return seconds * _PAIRS_A_SECOND / max(1, run.loads) ** 2
 
 
 def _complete(run: Run, allocation: Allocation) -> bool:
