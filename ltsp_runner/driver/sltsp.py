@@ -81,7 +81,10 @@ class Network:
             slee=self.loadings() if slee else (),
             shifts=self.shifts(start) if start else (),
         )
-        return self._solution(self._loaded.solve(self._request))
+        found = self._solution(self._loaded.solve(self._request))
+        if found and start and found.objective >= start.objective - 1e-6:
+            return found
+        return self._at_least_cost(found)
 
     def loadings(self) -> list[list[list[Column]]]:
         """For SLEE: each loader's loading arcs, in time order."""
@@ -107,7 +110,7 @@ class Network:
     def solve_holding(self, held: Mapping[Column, float], deadline: float) -> Solution | None:
         """The best solution found with these entries fixed. It bounds nothing."""
         request = Request(seconds=deadline - time.monotonic(), held=held, seed=self.model.seed)
-        found = self._solution(self._loaded.solve(request))
+        found = self._at_least_cost(self._solution(self._loaded.solve(request)))
         return found and found._replace(bound=None)
 
     def relax(self, held: Mapping[Column, float], deadline: float) -> Outcome:
@@ -127,6 +130,18 @@ class Network:
             return (), {}
         own = {name: found.values.get(name, {}) for name in changes.own_variables(changes.names)}
         return self._loaded.tight(found.values, changes.limits), own
+
+    def _at_least_cost(self, found: Solution | None) -> Solution | None:
+        """A solve that stops short of the optimum may leave shifts longer than its flow needs."""
+        if found is None:
+            return None
+        fixed = {"Trucks": {key: round(n) for key, n in found.values.get("Trucks", {}).items()}}
+        outcome = self._loaded.solve(Request(seconds=_LEAST_SECONDS, fixed=fixed))
+        priced = self._solution(outcome)
+        if priced and priced.objective < found.objective - 1e-6:
+            found = priced._replace(bound=found.bound)
+        self._known[frozenset(found.routes)] = found
+        return found
 
     def _fixing(self, routes: Iterable[Route]) -> Request:
         flow = flow_of(self.day, self.arcs, routes)

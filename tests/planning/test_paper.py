@@ -103,3 +103,14 @@ def test_a_switch_in_a_data_file_leaves_the_papers_rows_alone(tmp_path):
     plan = plan_week(week, Options(method="paper", models=tmp_path, jobs=1))
     assert (plan.cost.total, plan.gap) == pytest.approx((140, 0))
     assert "Started" not in plan.solver_files["day1_step20.run"]
+
+
+def test_a_solve_that_stops_with_slack_in_a_shift_gives_its_routes_own_cost(daily):
+    day = daily.day(1, [DAWDLING])
+    with daily.network(day, day.whole(), [DAWDLING]) as network:
+        exact = network.price([DAWDLING])
+        ends = {loader: end + 20 for loader, end in exact.values["Shift_End"].items()}
+        slack = exact._replace(objective=1e9, values={**exact.values, "Shift_End": ends})
+        found = network.solve(slack, deadline=time.monotonic())
+    assert found.routes == exact.routes
+    assert found.objective == pytest.approx(exact.objective)
