@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from ltsp_runner.planning.planner import plan_week
     from ltsp_runner.reading import read_week
     from ltsp_runner.reading.cases import read_case
+    from ltsp_runner.reading.schedule import read_schedule
     from ltsp_runner.storing.folder import load_plan, save_plan
-    from ltsp_runner.storing.schedule_csv import read_schedule
     from ltsp_runner.week import Week
 
 __all__ = [
@@ -46,7 +46,7 @@ _HOMES = {
     "load_plan": "storing.folder",
     "plan_week": "planning.planner",
     "read_case": "reading.cases",
-    "read_schedule": "storing.schedule_csv",
+    "read_schedule": "reading.schedule",
     "read_week": "reading",
     "save_plan": "storing.folder",
 }

@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 
 from ltsp_runner.edits import Edits
 from ltsp_runner.schedule import Shortfall
-from ltsp_runner.week import DECIMALS, MIDNIGHT, Fleet, Forest, Site, Week
+from ltsp_runner.week import DECIMALS, MIDNIGHT, EarlierWork, Fleet, Forest, Site, Week
 
 NEVER = 1 << 20  # a time later than any other
 WEEK_DAYS = 7  # in a row, over which a driver's hours are added up
@@ -116,6 +116,18 @@ class VehicleType:
     max_driving: int | None = None  # in a day
     min_rest: int | None = None
     max_week: int | None = None
+    # By truck and shift, where it can hold a driver back: the days worked before the week.
+    earlier_work: Mapping[tuple[str, int], tuple[EarlierWork, ...]] = field(default_factory=dict)
+
+    def last_back(self, driver: tuple[str, int], day: int) -> int:
+        """When the driver's work before the week ended, counted from that day's midnight."""
+        ends = (one.end - (day - one.day) * MIDNIGHT for one in self.earlier_work.get(driver, ()))
+        return max(ends, default=-NEVER)
+
+    def earlier_minutes(self, driver: tuple[str, int], day: int) -> int:
+        """How much of that work lies in the seven days that end with this one."""
+        days = self.earlier_work.get(driver, ())
+        return sum(one.minutes for one in days if day - one.day < WEEK_DAYS)
 
     @property
     def links_days(self) -> bool:
@@ -216,7 +228,7 @@ class Instance:
                 if event.kind == "closed_road":
                     afterwards = clipped([Window(0, self.week.day_over - 1)], until)
                     roads[day][event.name, event.to] = roads[day][event.to, event.name] = afterwards
-                elif event.stops(event.name):
+                elif event.is_of_a_truck:
                     trucks[day][event.name] = until
         return replace(self, stations=stations, road_windows=roads, repaired_at=trucks)
 
@@ -284,6 +296,8 @@ def exact_step(week: Week) -> int:
         times += *week.hours(fleet), most or 0, in_a_week or 0
         times += (rest, MIDNIGHT) if rest else ()
         times += (*week.lunch_hours(fleet), rules.lunch_minutes) if rules.lunch_minutes else ()
+    for work in week.earlier_work:
+        times += (work.start, work.end)
     return math.gcd(*times) or 1
 
 
@@ -332,7 +346,7 @@ def _vehicle(
     payload = fleet.payload if week.weighed and fleet.payload else 1
     least = math.ceil(payload * week.settings.min_fill * 10**DECIMALS - 1e-6)
     driving_cost, waiting_cost = week.rates(fleet)
-    return VehicleType(
+    vehicle = VehicleType(
         name=fleet.name,
         base=fleet.base,
         trucks=tuple(trucks),
@@ -353,6 +367,35 @@ def _vehicle(
         max_driving=None if driving is None or driving >= longest else driving,
         min_rest=rest + margin if days > 1 and rest > MIDNIGHT - (last - first) else None,
         max_week=None if in_a_week is None or in_a_week >= days * longest else in_a_week,
+    )
+    return _after_earlier_work(week, vehicle, rest, in_a_week, longest)
+
+
+def _after_earlier_work(
+    week: Week, vehicle: VehicleType, rest: int, in_a_week: int | None, longest: int
+) -> VehicleType:
+    """The fleet with its drivers' days before the week, and each limit that these make bind."""
+    drivers = ((truck, n + 1) for truck in vehicle.trucks for n in range(vehicle.shifts))
+    earlier = {driver: days for driver in drivers if (days := week.worked_before(*driver))}
+    known = replace(vehicle, earlier_work=earlier)
+    working = [day for day in week.days if vehicle.hours[day] and day < WEEK_DAYS + 2]
+    tired = {
+        driver
+        for driver in earlier
+        if rest and any(known.last_back(driver, d) + rest > vehicle.span(d).first for d in working)
+    }
+    spent = {
+        driver
+        for driver in earlier
+        for count, day in enumerate(working, 1)
+        if in_a_week is not None and (minutes := known.earlier_minutes(driver, day))
+        if minutes + count * longest > in_a_week
+    }
+    return replace(
+        vehicle,
+        earlier_work={driver: earlier[driver] for driver in earlier if driver in tired | spent},
+        min_rest=vehicle.min_rest or (rest if tired else None),
+        max_week=in_a_week if spent else vehicle.max_week,
     )
 
 

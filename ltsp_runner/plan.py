@@ -95,6 +95,9 @@ class Plan:
     seconds: float = 0.0
     history: tuple[Moment, ...] = field(default=(), repr=False)
     notes: tuple[str, ...] = ()  # sentences about the run; the week has its own assumptions
+    issued: str = ""  # the local date and time at which it was made
+    replaces: str = ""  # the same of the plan that it changes, if there is one
+    changed_sheets: tuple[str, ...] = field(default=(), repr=False)  # drivers' days, since then
     versions: Mapping[str, str] = field(default_factory=dict, repr=False)
     model_hashes: Mapping[str, str] = field(default_factory=dict, repr=False)  # file: SHA-256
     solver_files: Mapping[str, str] = field(default_factory=dict, repr=False)  # dat/: name, text

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from ltsp_runner.geography import Point
 from ltsp_runner.ways import QuickestWays
 
 MIDNIGHT = 24 * 60
@@ -48,6 +49,14 @@ class Settings:
     min_fill: float = 0.5  # the least share of a truck's payload that makes a load
     hours_rules: Literal["none", "canada"] = "none"
     shortcuts: bool = True  # an empty truck may pass through other places
+    # The rest is only for `ltsp roads`. Speeds are in km/h, weights in tonnes, heights in metres.
+    track_speed: float = 25
+    top_speed: float = 90
+    empty_weight: float = 18
+    loaded_weight: float | None = None  # None: with the largest payload aboard
+    empty_height: float = 4
+    loaded_height: float = 4
+    off_road_km: float = 0.5  # the farthest that a place may lie from a road
 
 
 class HoursLimits(NamedTuple):
@@ -146,13 +155,47 @@ class Rounding(NamedTuple):
     ordered: float  # before rounding
 
 
+class Estimate(NamedTuple):
+    """The settings by which all roads were worked out from coordinates."""
+
+    speed: float
+    winding_factor: float
+
+
 @dataclass(frozen=True)
 class Road:
     minutes: int
     km: float | None = None
+    map_minutes: int | None = None  # what `ltsp roads` found, which a planner may have overtyped
+    path: str = field(default="", repr=False)  # a haul's way on the map, as an encoded polyline
+
+    @property
+    def is_mapped(self) -> bool:
+        """Whether its time is the map's, and not a planner's own."""
+        return self.minutes == self.map_minutes
 
 
-EventKind = Literal["broken", "stranded", "closed", "closed_road", "order"]
+@dataclass(frozen=True, kw_only=True)
+class EarlierWork:
+    """A driver's day before the week, which counts towards rest and the hours in seven days."""
+
+    truck: str
+    shift: int = 1
+    days_before: int  # 1 for the eve of day 1
+    start: int
+    end: int
+
+    @property
+    def day(self) -> int:
+        """As the week counts its days, so 0 or less."""
+        return 1 - self.days_before
+
+    @property
+    def minutes(self) -> int:
+        return self.end - self.start
+
+
+EventKind = Literal["broken", "stranded", "late", "closed", "closed_road", "order"]
 
 
 @dataclass(frozen=True)
@@ -172,8 +215,17 @@ class Event:
         midnight = (day - 1) * MIDNIGHT
         return range(self.starts - midnight, self.ends - midnight)
 
+    @property
+    def is_of_a_truck(self) -> bool:
+        return self.kind in ("broken", "stranded", "late")
+
+    def holds_up(self, truck: str) -> bool:
+        """Whether the truck may begin no work while it lasts."""
+        return self.is_of_a_truck and self.name == truck
+
     def stops(self, truck: str) -> bool:
-        return self.kind in ("broken", "stranded") and self.name == truck
+        """Whether the truck may also end its day wherever it is."""
+        return self.holds_up(truck) and self.kind != "late"
 
     @property
     def ends_of_road(self) -> frozenset[str]:
@@ -204,11 +256,14 @@ class Week:
     # With the keys of `demand`. 1 comes first, and an order that has none comes last.
     priorities: Mapping[tuple[str, str, int | None], int] = field(default_factory=dict)
     max_per_day: Mapping[tuple[str, str], float] = field(default_factory=dict)  # undated orders
+    earlier_work: tuple[EarlierWork, ...] = ()
     rounding: Rounding | None = field(default=None, compare=False)
+    estimate: Estimate | None = field(default=None, compare=False)
     # An LTRSP week as the first release read it, for copies of that release's models.
     in_whole_loads: "Week | None" = field(default=None, compare=False, repr=False)
     name: str = field(default="week", compare=False)
     assumptions: tuple[str, ...] = field(default=(), compare=False)  # sentences for the user
+    warnings: tuple[str, ...] = field(default=(), compare=False)  # where the week may be misread
 
     @property
     def days(self) -> range:
@@ -222,6 +277,10 @@ class Week:
     def end_of(self, day: int) -> int:
         """When the day is over, in minutes from the start of day 1."""
         return (day - 1) * MIDNIGHT + self.day_over
+
+    def minutes_past(self, day: int, now: int) -> int:
+        """How much of the day has happened, at that minute of the week."""
+        return min(max(now - (day - 1) * MIDNIGHT, 0), self.day_over)
 
     @property
     def ends(self) -> int:
@@ -269,6 +328,22 @@ class Week:
         return {site.name: site for site in (*self.forests, *self.mills)}
 
     @cached_property
+    def places(self) -> tuple[str, ...]:
+        """Forests, mills and bases, each once."""
+        return tuple(dict.fromkeys((*self.sites, *self.bases)))
+
+    @cached_property
+    def positions(self) -> Mapping[str, Point]:
+        """Of the places that have coordinates."""
+        rows: list[tuple[str, Site | Fleet]] = [*self.sites.items()]
+        rows += ((fleet.base, fleet) for fleet in self.fleets)
+        return {
+            name: (row.latitude, row.longitude)
+            for name, row in rows
+            if row.latitude is not None and row.longitude is not None
+        }
+
+    @cached_property
     def trucks(self) -> Mapping[str, Fleet]:
         """Each truck's name, such as `Depot-3`, with its fleet, in the order of the fleets."""
         numbers: Counter[str] = Counter()
@@ -314,7 +389,7 @@ class Week:
     def quickest_ways(self, barred: frozenset[str]) -> QuickestWays:
         if barred not in self._ways:
             roads = {ends: road.minutes for ends, road in self.roads.items()}
-            self._ways[barred] = QuickestWays((*self.sites, *self.bases), roads, barred)
+            self._ways[barred] = QuickestWays(self.places, roads, barred)
         return self._ways[barred]
 
     @cached_property
@@ -376,6 +451,17 @@ class Week:
         preset = HOURS_RULES[self.settings.hours_rules]._asdict()
         own = {name: hours for name in preset if (hours := getattr(fleet, name)) is not None}
         return HoursLimits(**preset | own)
+
+    def worked_before(self, truck: str, shift: int) -> tuple[EarlierWork, ...]:
+        """One driver's days before the week, in order."""
+        return self._earlier_by_driver.get((truck, shift), ())
+
+    @cached_property
+    def _earlier_by_driver(self) -> Mapping[tuple[str, int], tuple[EarlierWork, ...]]:
+        days: dict[tuple[str, int], tuple[EarlierWork, ...]] = {}
+        for work in sorted(self.earlier_work, key=lambda work: work.day):
+            days[work.truck, work.shift] = *days.get((work.truck, work.shift), ()), work
+        return days
 
     def rates(self, fleet: Fleet) -> tuple[float, float]:
         """What an hour of the fleet's driving costs, and an hour of its waiting."""

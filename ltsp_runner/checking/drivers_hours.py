@@ -2,10 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
 
 from ltsp_runner.checking.verdict import DriverShift, Violation
-from ltsp_runner.week import MIDNIGHT, Week
+from ltsp_runner.week import MIDNIGHT, EarlierWork, Week
 from ltsp_runner.wording import counted, duration
 
 # Where a fleet has no limit of its own, going beyond these hours earns a warning.
@@ -24,13 +23,14 @@ def hours_violations(week: Week, drivers: Iterable[DriverShift]) -> Iterator[Vio
             if driving is not None and day.driving_minutes > _minutes(driving):
                 fact = f"the driver drives for {day.driving_minutes} minutes"
                 yield Violation.at(day.rows[-1], "driving_hours", _over(fact, driving))
-        for rested, day in _rests(days):
+        for rested, day in rests_of(week, days):
             if rest is not None and rested < _minutes(rest):
                 fact = f"the driver leaves after a rest of {duration(max(0, rested))}"
                 yield Violation.at(day.rows[0], "rest", f"{fact}, under the {rest:g} hours needed")
-        for worked, first, day in _weeks(days):
+        for worked, first, day in weeks_of(week, days):
             if in_a_week is not None and worked > _minutes(in_a_week):
-                span = f"from {week.day_name(first.day)} to {week.day_name(day.day)}"
+                span = f"from {week.day_name(max(1, first))} to {week.day_name(day.day)}"
+                span += ", with the days before the week" * (first < 1)
                 fact = f"the driver is out for {duration(worked)} {span}"
                 yield Violation.at(day.rows[-1], "week_hours", _over(fact, in_a_week))
                 break
@@ -43,8 +43,8 @@ def hours_warnings(week: Week, drivers: Iterable[DriverShift]) -> Iterator[str]:
     for days in _by_driver(drivers):
         limits = week.limits(week.trucks[days[0].truck])
         if limits.min_rest_hours is None:
-            rests += (rest for rest in _rests(days) if rest[0] < _minutes(_SHORT_REST))
-        longest = max(worked for worked, _, _ in _weeks(days))
+            rests += (rest for rest in rests_of(week, days) if rest[0] < _minutes(_SHORT_REST))
+        longest = max(worked for worked, _, _ in weeks_of(week, days))
         if limits.max_week_hours is None and longest > _minutes(_LONG_WEEK):
             weeks.append((longest, days[0]))
     if rests:
@@ -70,17 +70,24 @@ def _by_driver(drivers: Iterable[DriverShift]) -> Iterable[list[DriverShift]]:
     return days.values()
 
 
-def _rests(days: Sequence[DriverShift]) -> Iterator[tuple[int, DriverShift]]:
+def rests_of(week: Week, days: Sequence[DriverShift]) -> Iterator[tuple[int, DriverShift]]:
     """The minutes of each of one driver's rests, with the day's work that ends it."""
-    for before, after in pairwise(days):
-        yield (after.day - before.day) * MIDNIGHT + after.start - before.end, after
+    worked = _with_earlier_work(week, days)
+    for after in days:
+        if before := [day for day in worked if day.day < after.day]:
+            yield (after.day - before[-1].day) * MIDNIGHT + after.start - before[-1].end, after
 
 
-def _weeks(days: Sequence[DriverShift]) -> Iterator[tuple[int, DriverShift, DriverShift]]:
-    """The minutes out in the seven days up to each day's work, with the first and last of it."""
+def weeks_of(week: Week, days: Sequence[DriverShift]) -> Iterator[tuple[int, int, DriverShift]]:
+    """The minutes out in the seven days up to each day's work, the first day of it, and that."""
+    worked = _with_earlier_work(week, days)
     for last in days:
-        span = [day for day in days if 0 <= last.day - day.day < _DAYS_IN_A_ROW]
-        yield sum(day.minutes for day in span), span[0], last
+        span = [day for day in worked if 0 <= last.day - day.day < _DAYS_IN_A_ROW]
+        yield sum(day.minutes for day in span), span[0].day, last
+
+
+def _with_earlier_work(week: Week, days: Sequence[DriverShift]) -> list[EarlierWork | DriverShift]:
+    return [*week.worked_before(days[0].truck, days[0].shift), *days]
 
 
 def _minutes(hours: float) -> float:

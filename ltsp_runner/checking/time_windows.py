@@ -101,7 +101,8 @@ def _events(week: Week, driver: DriverShift) -> Iterator[Violation]:
         during = event.on(driver.day)
         for row in (row for row in driver.rows if row.start in during):
             until = f"until {week.moment_name(event.ends)}"
-            if event.stops(row.truck) and row.activity not in ("wait", "lunch"):
+            allowed = ("wait",) if event.kind == "late" else ("wait", "lunch")
+            if event.holds_up(row.truck) and row.activity not in allowed:
                 yield Violation.at(row, "breakdown", f"the truck is {event.kind} {until}")
             elif event.kind == "closed":
                 if row.activity in ("load", "unload") and row.origin == event.name:

@@ -9,23 +9,45 @@ from collections.abc import Callable
 from typing import Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
-from ltsp_runner.cli.commands import files, models, solving, versions
+from ltsp_runner.cli.commands import files, models, solving, versions, weeks
 from ltsp_runner.cli.flags import GROUPS
 from ltsp_runner.errors import LtspError, unloadable
 
 _COMMANDS: dict[str, Callable[..., None]] = {
     "check": files.check,
     "models": models.command,
+    "next": weeks.following,
     "replan": solving.replan,
     "report": files.report,
+    "roads": weeks.roads,
     "run": solving.run,
     "simulate": files.simulate,
     "sweep": solving.sweep,
-    "template": files.template,
+    "template": weeks.template,
     "validate": files.validate,
     "versions": versions.command,
 }
+
+
+class _BareSwitches:
+    """Typer shows `--robust <bool>` in `--help`, as if a switch took a value."""
+
+    def get_params(self, ctx: Any) -> Any:
+        params = super().get_params(ctx)  # type: ignore[misc]
+        for param in params:
+            if getattr(param, "is_flag", False):
+                param.metavar = ""
+        return params
+
+
+class _Command(_BareSwitches, TyperCommand):
+    pass
+
+
+class _Group(_BareSwitches, TyperGroup):
+    pass
 
 
 def _for_typer(command: Callable[..., None]) -> Callable[..., None]:
@@ -61,6 +83,7 @@ def _for_typer(command: Callable[..., None]) -> Callable[..., None]:
 def build_app() -> typer.Typer:
     """The `ltsp` application, with every command."""
     app = typer.Typer(
+        cls=_Group,
         help="Plan a week of log trucks.",
         add_completion=False,
         no_args_is_help=True,
@@ -68,7 +91,7 @@ def build_app() -> typer.Typer:
     )
     app.callback()(lambda: None)
     for name, command in _COMMANDS.items():
-        app.command(name)(_for_typer(command))
+        app.command(name, cls=_Command)(_for_typer(command))
     return app
 
 
@@ -78,7 +101,7 @@ def ltsp() -> None:
 
 def ltsp_run() -> None:
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
-    app.command()(_for_typer(solving.run))
+    app.command(cls=_Command)(_for_typer(solving.run))
     app(_arguments())
 
 

@@ -74,6 +74,24 @@ def _hauled(plan: Plan) -> str:
     return f"{quantity(plan.week, totals.delivered)} in {loads}" if totals else loads
 
 
+def print_warnings(warnings: Sequence[str]) -> None:
+    """What may make a plan wrong, set apart so that it is not missed."""
+    for number, sentence in enumerate(warnings):
+        typer.secho("\n" * (not number) + "WARNING:", fg="red", bold=True, nl=False)
+        typer.echo(f" {sentence}")
+
+
+def print_next_week(plan: Plan, week: Week, path: Path) -> None:
+    """What `ltsp next` carried over, and the shortfall, which it did not."""
+    say(f"Wrote {path}, from {week.name}.", *_indented(week.assumptions))
+    if plan.shortfall:
+        short = short_by(plan.week, plan.shortfall)
+        say(f"The plan was {short} short. That is in notes-shortfall, and NOT in the new orders:")
+    for miss in plan.shortfall:
+        when = "the week" if miss.day is None else plan.week.day_name(miss.day)
+        say(f"  {miss.mill}, {miss.product}, {when}: {quantity(week, miss.quantity)}")
+
+
 def print_intro(week: Week) -> None:
     """The start of `ltsp run`: the week's size, and what was assumed in reading it."""
     sizes = (
@@ -83,6 +101,7 @@ def print_intro(week: Week) -> None:
         counted(len(week.trucks), "truck") + " at " + counted(len(week.bases), "base"),
     )
     say(f"Planning {week.name}: {', '.join(sizes)}.", *_indented(week.assumptions))
+    print_warnings(week.warnings)
 
 
 def print_summary(plan: Plan, out: Path, seconds: float) -> None:
@@ -115,6 +134,7 @@ def print_summary(plan: Plan, out: Path, seconds: float) -> None:
         )
     say(*_shortfall(plan), *plan.notes)
     say(*_warnings(figures.verdict), *_edits(plan), *_files(plan, out, seconds))
+    print_warnings(week.warnings)
 
 
 def _beside_the_total(figures: Figures) -> Iterator[str]:
@@ -154,6 +174,7 @@ def print_replanned(old: Plan, plan: Plan, out: Path, seconds: float) -> None:
     )
     say(event, *_indented(changes), "", totals, *_beside_the_total(figures), *_shortfall(plan))
     say(*_warnings(figures.verdict), *_edits(plan), *_files(plan, out, seconds))
+    print_warnings(week.warnings)
 
 
 def _files(plan: Plan, out: Path, seconds: float) -> Iterator[str]:
@@ -201,6 +222,7 @@ def print_verdict(week: Week, verdict: Verdict) -> None:
     say(*rounding_in_words(week), *_warnings(verdict))
     say("No rule is broken." if verdict.ok else f"Broken rules: {len(verdict.violations)}")
     say(*_indented(verdict.violations))
+    print_warnings(week.warnings)
 
 
 def print_reported(plan: Plan, folder: Path) -> None:
@@ -268,6 +290,7 @@ def print_sweep_intro(week: Week, name: str, values: int, kept: int) -> None:
     """The start of `ltsp sweep`. Of its values, `kept` have a result from an earlier sweep."""
     say(f"Sweeping {week.name} over {counted(values, 'value')} of {name}.")
     say(*_indented(week.assumptions))
+    print_warnings(week.warnings)
     if kept:
         say(f"Solved before, and kept: {kept}.")
 

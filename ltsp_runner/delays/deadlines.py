@@ -72,6 +72,9 @@ def _homecoming(instance: Instance, driver: DriverShift, days: list[DriverShift]
         later = (one for one in days if one.day > driver.day)
         dues += ((one.day - driver.day) * MIDNIGHT + one.start - rest for one in later)
     earlier = [one for one in days if 0 < driver.day - one.day < WEEK_DAYS]
+    in_a_week -= instance.vehicle_of[driver.truck].earlier_minutes(
+        (driver.truck, driver.shift), driver.day
+    )
     slack = min(
         min(dues) - driver.end,
         longest - driver.minutes,

@@ -100,10 +100,10 @@ def allowances(
         vehicle = more.of(as_given)
         drivers = [(truck, n + 1) for truck in vehicle.trucks for n in range(vehicle.shifts)]
         for driver in drivers if vehicle.links_days else ():
-            for day, (back, out) in _neighbours(vehicle, works.get(driver, {})).items():
+            for day, (back, out) in _neighbours(vehicle, driver, works).items():
                 times = back + more.rest - more.rest_before, out - more.rest + more.rest_after
                 days[day].neighbours[driver] = times
-            for day, minutes in _other_minutes(vehicle, works.get(driver, {})).items():
+            for day, minutes in _other_minutes(vehicle, driver, works).items():
                 days[day].other_minutes[driver] = minutes
         if vehicle.has_share:
             loads: Counter[int] = Counter()
@@ -122,15 +122,16 @@ def allowances(
     return days
 
 
-def _neighbours(vehicle: VehicleType, works: Mapping[int, Work]) -> dict[int, tuple[int, int]]:
+def _neighbours(vehicle: VehicleType, driver: Driver, of_all: Works) -> dict[int, tuple[int, int]]:
     """Each rest is put midway between the two days that it parts. A free day gets what is left."""
     if (rest := vehicle.min_rest) is None:
         return {}
-    far = FAR + rest
+    far, works = FAR + rest, of_all.get(driver, {})
     # The free days come last, so that each takes only what the others have not claimed.
     claims = {day: (w.leaves + day * MIDNIGHT, w.back + day * MIDNIGHT) for day, w in works.items()}
     for day in (day for day, hours in vehicle.hours.items() if hours and day not in works):
         first, last = (time + day * MIDNIGHT for time in vehicle.span(day))
+        first = max(first, vehicle.last_back(driver, 0) + rest)
         first = max([first, *(back + rest for d, (_, back) in claims.items() if d < day)])
         last = min([last, *(leaves - rest for d, (leaves, _) in claims.items() if d > day)])
         if first < last:
@@ -140,16 +141,21 @@ def _neighbours(vehicle: VehicleType, works: Mapping[int, Work]) -> dict[int, tu
         rests_from = (claims[day][1] + claims[later][0] - rest) // 2
         times[day][1] = rests_from + rest - day * MIDNIGHT
         times[later][0] = rests_from - later * MIDNIGHT
-    return {day: (last_back, next_out) for day, (last_back, next_out) in times.items()}
+    return {d: (max(back, vehicle.last_back(driver, d)), out) for d, (back, out) in times.items()}
 
 
-def _other_minutes(vehicle: VehicleType, works: Mapping[int, Work]) -> dict[int, int]:
+def _other_minutes(vehicle: VehicleType, driver: Driver, of_all: Works) -> dict[int, int]:
     if (limit := vehicle.max_week) is None:
         return {}
+    works = of_all.get(driver, {})
     minutes = {
         day: works[day].back - works[day].leaves if day in works else 0 for day in vehicle.hours
     }
-    totals = {d: sum(minutes.get(d + n, 0) for n in range(WEEK_DAYS)) for d in minutes}
+    totals = {  # of the seven days that end with each
+        day: vehicle.earlier_minutes(driver, day)
+        + sum(minutes.get(day - n, 0) for n in range(WEEK_DAYS))
+        for day in minutes
+    }
     parts = min(WEEK_DAYS, len(minutes))
-    spare = {day: limit - max(totals.get(day - n, 0) for n in range(WEEK_DAYS)) for day in minutes}
-    return {day: limit - minutes[day] - spare[day] // parts for day in minutes}
+    spare = {day: limit - max(totals.get(day + n, 0) for n in range(WEEK_DAYS)) for day in minutes}
+    return {day: min(limit, limit - minutes[day] - spare[day] // parts) for day in minutes}

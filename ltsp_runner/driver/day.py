@@ -34,7 +34,8 @@ class Day:
         for vehicle in vehicles:
             limits = vehicle.max_minutes, vehicle.max_driving, vehicle.min_rest, vehicle.max_week
             alike = set(limits) == {None} and vehicle.shifts == 1
-            pooled = [t for t in vehicle.trucks if alike and not any(e.stops(t) for e in events)]
+            held = {event.name for event in events if event.is_of_a_truck}
+            pooled = [truck for truck in vehicle.trucks if alike and truck not in held]
             if pooled:
                 alone = sum(other.name == vehicle.name for other in vehicles) == 1
                 label = vehicle.name if alone else f"{vehicle.trucks[0]} and on"

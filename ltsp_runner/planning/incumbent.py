@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -22,6 +22,7 @@ class Incumbent:
     week: Week
     days: Mapping[int, DayPlan]
     edits: Edits | None = None
+    rows: tuple[Activity, ...] | None = None  # of a user's start, which routes may not spell out
 
     @cached_property
     def routes(self) -> tuple[Route, ...]:
@@ -29,7 +30,7 @@ class Incumbent:
 
     @cached_property
     def schedule(self) -> tuple[Activity, ...]:
-        return schedule_of(self.week, self.routes)
+        return schedule_of(self.week, self.routes) if self.rows is None else self.rows
 
     @cached_property
     def verdict(self) -> Verdict:
@@ -88,3 +89,13 @@ class Incumbent:
     def rank(self) -> tuple[float, ...]:
         """Lower is better."""
         return *self.misses, self.cost
+
+
+@dataclass(frozen=True)
+class GivenStart:
+    """A starting plan that the user gave, as this week finds it."""
+
+    verdict: Verdict
+    routes: Sequence[Route]  # of the trucks and days that the week has
+    broken: tuple[str, ...]  # rules of the week, or else constraints of the models
+    plan: Incumbent | None  # the start itself, if it is feasible

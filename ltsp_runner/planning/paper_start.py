@@ -109,7 +109,7 @@ def _rest_of(order: Order, part: Order, others: Sequence[Order]) -> Order:
 
 def _note_moves(run: Run, choice: Choice) -> None:
     carried = hauls_of(run.incumbent.routes)
-    if choice.hauls and (moved := (carried - choice.hauls).total()):
+    if choice.hauls and not run.start and (moved := (carried - choice.hauls).total()):
         weekly = [Counter(haul[:3] for haul in one.elements()) for one in (carried, choice.hauls)]
         run.note(
             "No way was found to carry the tactical model's loads on their days, so"

@@ -12,8 +12,10 @@ from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.engines.versions import versions
 from ltsp_runner.errors import InputError
 from ltsp_runner.instance import Instance
+from ltsp_runner.issuing import issue_time
 from ltsp_runner.plan import DayResult, Edit, Plan
 from ltsp_runner.planning.following import edits_of, read_day_edits
+from ltsp_runner.planning.given_start import judge_start, settle_with_start
 from ltsp_runner.planning.lower_bounds import take_week_bound
 from ltsp_runner.planning.options import Options
 from ltsp_runner.planning.paper_start import paper_start
@@ -23,7 +25,7 @@ from ltsp_runner.planning.run import EXPLAINING_SECONDS, Run
 from ltsp_runner.planning.week_search import search_method
 from ltsp_runner.planning.workers import Workers
 from ltsp_runner.routes import hauls_of
-from ltsp_runner.schedule import Shortfall
+from ltsp_runner.schedule import Activity, Shortfall
 from ltsp_runner.shortfall import explain
 from ltsp_runner.week import Week
 
@@ -36,17 +38,28 @@ _WHOLE = (
 
 
 def plan_week(
-    week: Week, options: Options | None = None, *, progress: Listener | None = None
+    week: Week,
+    options: Options | None = None,
+    *,
+    progress: Listener | None = None,
+    start: Sequence[Activity] | None = None,
 ) -> Plan:
-    """Plan a week. After Ctrl-C it returns the best plan so far, if there is one yet."""
-    return _plan(week, options, progress, _method)
+    """Plan a week. After Ctrl-C it returns the best plan so far, if there is one yet.
+
+    `start` is a schedule to begin from. If it is feasible, the plan is at least as good.
+    """
+    return _plan(week, options, progress, start, _method)
 
 
 def plan_robustly(
-    week: Week, options: Options | None = None, *, progress: Listener | None = None
+    week: Week,
+    options: Options | None = None,
+    *,
+    progress: Listener | None = None,
+    start: Sequence[Activity] | None = None,
 ) -> Plan:
     """The same, with slack against delays wherever that costs no delivery."""
-    return _plan(week, options, progress, partial(with_margins, _method))
+    return _plan(week, options, progress, start, partial(with_margins, _method))
 
 
 def _method(run: Run) -> None:
@@ -58,7 +71,11 @@ def _method(run: Run) -> None:
 
 
 def _plan(
-    week: Week, options: Options | None, progress: Listener | None, method: Callable[[Run], None]
+    week: Week,
+    options: Options | None,
+    progress: Listener | None,
+    start: Sequence[Activity] | None,
+    method: Callable[[Run], None],
 ) -> Plan:
     if week.events:
         raise InputError(
@@ -79,11 +96,15 @@ def _plan(
             run.load_search()
             run.use(Instance.of(week, step))
             read_day_edits(run, may_refine=step is None)
+            if start is not None:
+                run.start = judge_start(run, start)
             method(run)
+            settle_with_start(run)
             _note_the_clock(run)
             edits = edits_of(run, interrupted=False)
             return _result(run, edits, _explained(run, edits), interrupted=False)
         except KeyboardInterrupt:
+            settle_with_start(run)
             if run.best is None:
                 raise
             take_week_bound(run, patience=0.0)
@@ -166,6 +187,7 @@ def _result(
         seconds=time.monotonic() - run.began,
         history=tuple(run.history),
         notes=tuple(run.notes),
+        issued=issue_time(),
         versions=versions(),
         model_hashes=run.models.hashes,
         solver_files=files,

@@ -21,7 +21,7 @@ from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.errors import NoPlanError
 from ltsp_runner.instance import Instance, exact_step
 from ltsp_runner.plan import Moment, relative_gap
-from ltsp_runner.planning.incumbent import Incumbent
+from ltsp_runner.planning.incumbent import GivenStart, Incumbent
 from ltsp_runner.planning.options import Options
 from ltsp_runner.planning.progress import COMPILING, DayProgress, Progress
 from ltsp_runner.planning.tied_days import within_allowance
@@ -69,6 +69,7 @@ class Run:
         self._patience = max(_FIRST_PLAN_SECONDS + self.loads / 20, options.time_limit / 4)
         self.best: Incumbent | None = None
         self.fallback: Incumbent | None = None  # a plan with no margins, while one with is sought
+        self.start: GivenStart | None = None  # the user's own plan
         self.started = False  # the first plan has had its tries: an edited model may need two
         self.week_bound: WeekBound | None = None
         self.bounding: Future[WeekBound | None] | None = None  # that bound, while a worker finds it
@@ -260,6 +261,18 @@ class Run:
         candidate = self._checked(days)
         if self.best is None or candidate.rank() < self.best.rank():
             self._keep(candidate)
+
+    def replace_best(self, plan: Incumbent) -> None:
+        """Take a plan that was validated elsewhere. Unchanged days keep their bounds."""
+        days = dict(plan.days)
+        for number, old in self.best.days.items() if self.best else ():
+            new = days[number]
+            if (
+                set(old.routes) == set(new.routes)
+                and abs(old.step_objective - new.objective) < 1e-6
+            ):
+                days[number] = new.bounded_by(old.bound)
+        self._keep(plan.with_days(days))
 
     def update(self, days: Sequence[DayPlan]) -> None:
         """Take new routes or bounds for days whose loads are as they were."""

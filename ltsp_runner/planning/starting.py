@@ -15,6 +15,7 @@ from ltsp_runner.planning.following import (
     holds_own_variables,
     read_week_edits,
 )
+from ltsp_runner.planning.given_start import search_from
 from ltsp_runner.planning.run import Run
 from ltsp_runner.planning.validation import propose
 from ltsp_runner.routes import Route, hauls_of
@@ -65,6 +66,8 @@ def first_plan(run: Run, choice: Choice | None, annealing: Effort | None = None)
             allocation = pin(run, allocation, why)
         else:
             run.note(f"{why} What it adds is minimised together with the days' costs.")
+    if run.start:  # first, so that it wins a tie
+        search_from(run, run.start, allocation.orders(run.week), allocation.pinned)
     run.begin("Building a first plan")
     tried, lessons = allocation, 0
     effort = Effort(_REPAIRING_SECONDS, _REPAIRING_ITERATIONS if run.options.iterations else 0)

@@ -9,8 +9,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from ltsp_runner.reading.names import plain
+from ltsp_runner.geography import decoded
 from ltsp_runner.reading.problems import Problems
+from ltsp_runner.reading.words import meaning
 from ltsp_runner.week import MIDNIGHT
 from ltsp_runner.wording import quoted
 
@@ -30,8 +31,6 @@ _UNITS = {
     "km": re.compile(r" ?km$"),
     "degrees": re.compile(r" ?°$"),
 }
-_YES = {"yes", "y", "true", "1", "x", "oui", "vrai", "ja", "sant", "kylla", "tosi", "si"}
-_NO = {"no", "n", "false", "0", "non", "faux", "nej", "falskt", "ei", "epatosi", "falso"}
 _CLOCK = re.compile(
     r"(?:klo?\.? ?)?(?P<hours>\d{1,2})"
     r"(?:(?: ?[:h] ?|\.)(?P<minutes>\d\d)(?:[:.](?P<seconds>\d\d)(?:[.,]0+)?)?)?"
@@ -180,8 +179,8 @@ def parse_end_time(text: str) -> int:
 
 
 def parse_yes_no(text: str) -> bool:
-    if plain(text) in _YES | _NO and (text.isalpha() or len(text) == 1):
-        return plain(text) in _YES
+    if (word := meaning(text, ("yes", "no"))) and (text.isalpha() or len(text) == 1):
+        return word == "yes"
     raise ValueError(f"{quoted(text)} is neither yes nor no.")
 
 
@@ -192,14 +191,13 @@ class OneOf:
     words: tuple[str, ...]
 
     def __call__(self, text: str) -> str:
-        if plain(text) not in self.words:
+        if not (word := meaning(text, self.words)):
             raise ValueError(f"{quoted(text)} is not {' or '.join(self.words)}.")
-        return plain(text)
+        return word
 
 
 def parse_unit(text: str) -> str:
-    unit = {"load": "loads", "t": "tonnes", "tonne": "tonnes"}.get(plain(text), plain(text))
-    if unit not in ("loads", "tonnes", "m3"):
+    if not (unit := meaning(text, ("loads", "tonnes", "m3"))):
         raise ValueError(f"{quoted(text)} is not loads, tonnes or m3.")
     return unit
 
@@ -208,6 +206,15 @@ def parse_decimal_mark(text: str) -> str:
     if text in (".", ","):
         return text
     return "." if OneOf(("point", "comma"))(text) == "point" else ","
+
+
+def parse_path(text: str) -> str:
+    try:
+        if sum(1 for _ in decoded(text)) > 1:
+            return text
+    except ValueError:
+        pass
+    raise ValueError("this is not a path as `ltsp roads` writes them. Empty the cell.")
 
 
 def parse_encoding(text: str) -> str:

@@ -14,8 +14,9 @@ _SHOWN = 8
 _LIMITS = ("out in a day", "of driving", "of rest", "in a week")  # as in HoursLimits
 
 
-def describe(week: Week) -> str:
-    lines = [f"{week.name}: no problems found.", ""]
+def describe(week: Week, warnings: int = 0) -> str:
+    found = f"it can be planned, but see {counted(warnings, 'WARNING')} at the end"
+    lines = [f"{week.name}: {found if warnings else 'no problems found'}.", ""]
     lines += [f"{label:<10}{text}" for label, text in _facts(week)]
     if week.assumptions:
         lines += ["", "Assumptions", *(f"  {sentence}" for sentence in week.assumptions)]
@@ -34,6 +35,11 @@ def _facts(week: Week) -> Iterator[tuple[str, str]]:
     yield "Trucks", f"{trucks.total():,}: {at_bases}"
     yield from _under("Payloads", _payloads(week))
     yield from _under("Drivers", _drivers(week))
+    if week.earlier_work:
+        yield (
+            "Earlier",
+            f"{counted(len(week.earlier_work), 'day')} of drivers' work before the week",
+        )
     yield from _under("Fleets", [text for fleet in week.fleets if (text := _terms(week, fleet))])
     yield from _under("m3" if week.unit == "m3" else week.unit.title(), _wood(week), PRODUCTS + 1)
     yield from _under("Orders", _orders(week))

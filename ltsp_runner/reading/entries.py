@@ -1,17 +1,28 @@
-"""The rows of supply and demand as entries, from a long table or one with a column for each day."""
+"""Supply and demand as entries, from a long table or one with days or products across."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from ltsp_runner.errors import InputError
+from ltsp_runner.reading import limits
 from ltsp_runner.reading.amounts import Units
 from ltsp_runner.reading.cells import Merged
+from ltsp_runner.reading.dates import part_dates
 from ltsp_runner.reading.days import is_day
 from ltsp_runner.reading.names import Names, has_total, is_notes, is_total
+from ltsp_runner.reading.pivots import repeat_labels
 from ltsp_runner.reading.problems import AlreadyListedError, Place, Problems
-from ltsp_runner.reading.schema import AMOUNTS, LAYOUTS, columns_named
+from ltsp_runner.reading.schema import (
+    AMOUNTS,
+    LAYOUTS,
+    NAME,
+    column_named,
+    columns_named,
+    required_columns,
+)
 from ltsp_runner.reading.sheets import Sheet
-from ltsp_runner.reading.tables import Row, Table, find_table, header_row
+from ltsp_runner.reading.tables import Row, Table, find_table, header_row, look_alike
 from ltsp_runner.week import Unit
 from ltsp_runner.wording import listed, quoted
 
@@ -30,27 +41,48 @@ class Entry(NamedTuple):
 
 
 def entry_table(name: str, sheet: Sheet, problems: Problems) -> Table:
-    """Supply or demand. If it has a column for each day, these are kept under their headers."""
+    """Supply or demand. A column for each day, or each product, is kept under its header."""
     layout = LAYOUTS[name]
     header = sheet.lines[header_row(sheet, layout)]
-    is_wide = any(map(is_day, header)) and (name == "demand" or not columns_named(header, AMOUNTS))
-
-    def is_extra(text: str) -> bool:
-        """In a wide table any other header may be a misspelt day, and is refused as one."""
-        return is_wide and not is_notes(text) and not has_total(text)
-
-    table = find_table(sheet, layout, problems, is_extra)
-    if is_wide and (long := [column for column in ("day", *AMOUNTS) if column in table.columns]):
+    named, days = columns_named(header, layout), list(filter(is_day, header))
+    has_amounts = not named.isdisjoint(AMOUNTS)
+    if has_amounts:
+        days = [text for text in days if name == "demand" and not part_dates(text)]
+    across = [text for text in header if _is_across(text) and not column_named(text, layout)]
+    by_product = (
+        required_columns(layout)[0] in named
+        and not (has_amounts or "product" in named or 2 * len(days) >= len(across))
+        and not any(look_alike(text, ["product"]) for text in across)
+    )
+    if by_product:
+        layout = {**layout, "product": replace(layout["product"], required=False)}
+    # Beside days, any other header may be a misspelt day, and is refused as one.
+    table = find_table(sheet, layout, problems, _is_across if by_product or days else None)
+    long = [column for column in ("day", *AMOUNTS) if column in table.columns]
+    if days and long and not by_product:
         raise InputError(
-            f"{sheet.source}: it has a column for a day, {quoted(next(filter(is_day, header)))}, "
+            f"{sheet.source}: it has a column for a day, {quoted(days[0])}, "
             f"and also the column {quoted(long[0])}. Keep one form."
         )
+    repeat_labels(table, (*required_columns(LAYOUTS[name]), "day"))
     return table
 
 
-def day_columns(table: Table) -> list[str]:
-    """The headers of a wide table's days. A table with a row for each order has none."""
+def _is_across(header: str) -> bool:
+    return bool(header) and not is_notes(header) and not has_total(header)
+
+
+def _columns_across(table: Table) -> list[str]:
     return [column for column in table.columns if column not in table.layout]
+
+
+def day_columns(table: Table) -> list[str]:
+    """The headers of a wide table's days. Any other table has none."""
+    return _columns_across(table) if "product" in table.columns else []
+
+
+def is_empty(table: Table, column: str) -> bool:
+    return all(row.text(column) == "0" or not row.has(column) for row in table.rows)
 
 
 def read_entries(table: Table | None, sites: Names, day: DayParser, units: Units) -> list[Entry]:
@@ -58,15 +90,20 @@ def read_entries(table: Table | None, sites: Names, day: DayParser, units: Units
     entries: list[Entry] = []
     if table:
         with table.problems.gathering():
-            entries += (_wide if day_columns(table) else _long)(table, sites, day, units)
+            form = _wide if day_columns(table) else _long
+            entries += (form if "product" in table.columns else _by_product)(
+                table, sites, day, units
+            )
     return entries
 
 
 def site_rows(table: Table, sites: Names) -> Iterator[tuple[Row, str | None]]:
     """The rows that are not totals, each with its site, or with None if that is faulty."""
     for row in table.rows:
-        is_named = row.text("product") and row.text(sites.kind) in sites
-        if is_total(row.text("product")) or (not is_named and row.sums_up(sites.kind, "product")):
+        has_product = row.text("product") or "product" not in table.columns
+        is_named = has_product and row.text(sites.kind) in sites
+        is_sum = not is_named and row.sums_up(sites.kind, "product")
+        if is_sum or is_total(row.text("product")) or is_total(row.text("day")):
             row.leave_out_as_total()
         else:
             yield row, row.read(sites.kind, sites.find)
@@ -93,9 +130,6 @@ def _long(table: Table, sites: Names, parse_day: DayParser, units: Units) -> Ite
             f"Where a row has {listed(columns)}, the first is used: {{}}.", source
         )
     for row, site in site_rows(table, sites):
-        if is_total(row.text("day")):
-            row.leave_out_as_total()
-            continue
         unit = next((column for column in columns if row.text(column)), columns[0])
         if row.read("unit") not in (None, unit):
             row.complain("unit", f"the amount is under the header {quoted(unit)}. Make them agree.")
@@ -107,6 +141,33 @@ def _long(table: Table, sites: Names, parse_day: DayParser, units: Units) -> Ite
 
 def _wide(table: Table, sites: Names, parse_day: DayParser, units: Units) -> Iterator[Entry]:
     days = _days_by_header(table, parse_day)
+    for row, site, unit in _rows_across(table, sites, units):
+        product = row.read("product")
+        for header, day in days.items():
+            amount = read_amount(row, header, unit or "tonnes")
+            if site and product and unit and amount:
+                yield Entry(row, site, product, day, amount, unit)
+
+
+def _by_product(table: Table, sites: Names, parse_day: DayParser, units: Units) -> Iterator[Entry]:
+    products = {}
+    for header in _columns_across(table):
+        if product := Row(table, table.top or 0, {header: header}).read(header, NAME):
+            products[header] = product
+    said = listed(map(quoted, products), limits.PRODUCTS)
+    table.problems.assume(f"The headers {said} in {table.sheet.source} are read as products.")
+    for row, site, unit in _rows_across(table, sites, units):
+        day = row.read("day", parse_day)
+        for header, product in products.items():
+            amount = read_amount(row, header, unit or "tonnes")
+            if site and unit and amount and (day or not row.has("day")):
+                yield Entry(row, site, product, day, amount, unit)
+
+
+def _rows_across(
+    table: Table, sites: Names, units: Units
+) -> Iterator[tuple[Row, str | None, Unit | None]]:
+    """The rows of a table whose headers do not say its unit, each with its site and unit."""
     is_supply = sites.kind == "forest"  # which is read before any other table shows its unit
     in_doubt = units.measure or units.weighed or (is_supply and units.payload)
     if in_doubt and "unit" not in table.columns:
@@ -115,14 +176,9 @@ def _wide(table: Table, sites: Names, parse_day: DayParser, units: Units) -> Ite
             f"{table.sheet.source}: {why}, so these amounts could be "
             f'{units.measure or "tonnes, m3"} or loads. Add a column "unit" that says which.'
         )
-    table.decimal_mark = table.mark_of(*days)  # any day's cells can show it
+    table.decimal_mark = table.mark_of(*_columns_across(table))  # any of them can show it
     for row, site in site_rows(table, sites):
-        product = row.read("product")
-        unit: Unit | None = row.read("unit", required=True) if "unit" in table.columns else "loads"
-        for header, day in days.items():
-            amount = read_amount(row, header, unit or "tonnes")
-            if site and product and unit and amount:
-                yield Entry(row, site, product, day, amount, unit)
+        yield row, site, row.read("unit", required=True) if "unit" in table.columns else "loads"
 
 
 def _days_by_header(table: Table, parse_day: DayParser) -> dict[str, int]:
@@ -134,6 +190,9 @@ def _days_by_header(table: Table, parse_day: DayParser) -> dict[str, int]:
         except AlreadyListedError:
             continue
         except ValueError as error:
+            if is_day(header) and is_empty(table, header):
+                table.problems.assume("Empty, and so not used: {}.", f"column {quoted(header)}")
+                continue
             note = "" if is_day(header) else ' If it is for people, start its header with "note".'
             table.problems.add(place, f"{error}{note}")
             continue

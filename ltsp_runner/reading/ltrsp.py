@@ -14,12 +14,13 @@ from ltsp_runner.reading import limits
 from ltsp_runner.reading.amounts import nearest_loads, rounding_note
 from ltsp_runner.reading.cells import Kind, Number, Stored, cell_value, parse_yes_no
 from ltsp_runner.reading.days import Calendar
-from ltsp_runner.reading.names import Names, plain
+from ltsp_runner.reading.names import Names
 from ltsp_runner.reading.problems import Problems
 from ltsp_runner.reading.schema import LAYOUTS, PAYLOAD
 from ltsp_runner.reading.settings import GivenSettings
 from ltsp_runner.reading.sheets import file_text
 from ltsp_runner.reading.travel import Roads, both_ways
+from ltsp_runner.reading.words import plain
 from ltsp_runner.week import DECIMALS, MIDNIGHT, Fleet, Forest, Mill, Road, Rounding, Week
 from ltsp_runner.wording import counted, figure, listed, quoted
 

@@ -8,15 +8,15 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 from ltsp_runner.reading import limits
+from ltsp_runner.reading.words import in_any_language, plain
 from ltsp_runner.wording import quoted
 
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-_TOTAL = "(?:sub|sous|del)?(?:total(?:s|t|e|es)?|totaux|sum|summa|suma|somme|yhteensa|yht)"
+_TOTAL = f"(?:sub|sous|del)?(?:{'|'.join(in_any_language('totals'))})"
 _TOTAL_LABEL = re.compile(
     f"(?:grand|week|weekly|kaikki)?{_TOTAL}(?:general|loads|trucks|tonnes|m3|week|forests|mills)?"
 )
-_NOTES = re.compile(r"note|nota|comment|comentario|komment|remar|anteckning|huom|readme")
 
 
 def tidy(text: str) -> str:
@@ -30,12 +30,6 @@ def tidy(text: str) -> str:
 def name_key(text: str) -> str:
     """A key that is equal for two spellings of one name, which may differ in case and spaces."""
     return tidy(text).casefold().replace(" ", "")
-
-
-@lru_cache(maxsize=4096)
-def plain(text: str) -> str:
-    """Only the letters and digits, in lower case and with no accents: how keywords are compared."""
-    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if c.isalnum())
 
 
 def closest(text: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
@@ -63,7 +57,7 @@ def parse_name(text: str) -> str:
 
 def is_notes(text: str) -> bool:
     """Whether a header, or the name of a sheet or setting, marks something only for people."""
-    return bool(_NOTES.match(plain(text)))
+    return plain(text).startswith(tuple(in_any_language("notes")))
 
 
 class _Name(str):

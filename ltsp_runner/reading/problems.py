@@ -30,9 +30,12 @@ class AlreadyListedError(ValueError):
 class Problems:
     """The faults and the assumptions of one reading. A fault that repeats is listed once."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_stored: bool = False) -> None:
+        """A week that is stored in a plan's folder must open, whatever was let in at that time."""
+        self.is_stored = is_stored
         self._rows: dict[tuple[Place | None, str], list[int]] = {}
         self._assumptions: dict[str, dict[str, None]] = {}
+        self._warnings: dict[str, dict[str, None]] = {}
 
     def __bool__(self) -> bool:
         return bool(self._rows)
@@ -48,16 +51,19 @@ class Problems:
 
     def assume(self, sentence: str, item: str = "") -> None:
         """Record an assumption. Items given with one sentence are listed at its `{}`."""
-        items = self._assumptions.setdefault(sentence, {})
-        if item:
-            items[item] = None
+        self._assumptions.setdefault(sentence, {}).update({item: None} if item else {})
+
+    def warn(self, sentence: str, item: str = "") -> None:
+        """The same for what may well make the plan wrong, and is shown where it is not missed."""
+        self._warnings.setdefault(sentence, {}).update({item: None} if item else {})
 
     @property
     def assumptions(self) -> tuple[str, ...]:
-        return tuple(
-            sentence.replace("{}", listed(items)) if items else sentence
-            for sentence, items in self._assumptions.items()
-        )
+        return _sentences(self._assumptions, most=5)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return _sentences(self._warnings, most=12)
 
     @contextmanager
     def gathering(self) -> Iterator[None]:
@@ -82,3 +88,10 @@ class Problems:
             first = Place(place.source, rows[0] if rows else None, place.column)
             again = f" The same in row{'s' * (len(rows) > 2)} {listed(map(str, rows[1:]))}."
             yield f"{first}: {message}{again if rows[1:] else ''}"
+
+
+def _sentences(found: dict[str, dict[str, None]], most: int) -> tuple[str, ...]:
+    return tuple(
+        sentence.replace("{}", listed(items, most)) if items else sentence
+        for sentence, items in found.items()
+    )

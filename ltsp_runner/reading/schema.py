@@ -16,13 +16,15 @@ from ltsp_runner.reading.cells import (
     parse_decimal_mark,
     parse_encoding,
     parse_end_time,
+    parse_path,
     parse_share,
     parse_time,
     parse_unit,
     parse_yes_no,
 )
 from ltsp_runner.reading.days import parse_first_day
-from ltsp_runner.reading.names import parse_name, plain, tidy
+from ltsp_runner.reading.names import parse_name, tidy
+from ltsp_runner.reading.words import meaning
 from ltsp_runner.week import HOURS_RULES, MIDNIGHT, Unit
 
 
@@ -49,6 +51,7 @@ LOADS = Number(most=1_000_000, whole=True)
 VOLUME = Number(most=100_000_000)
 AMOUNTS: Mapping[Unit, Number] = {"loads": LOADS, "tonnes": VOLUME, "m3": VOLUME}
 PAYLOAD = Number(1, 500)
+_WEIGHT, _HEIGHT = Number(1, 100), Number(1, 10)  # the ranges that Valhalla takes
 
 SETTINGS: Layout = {
     "decimal_mark": Column(parse_decimal_mark),  # first, since the numbers below depend on it
@@ -99,6 +102,21 @@ SETTINGS: Layout = {
     "speed": Column(Number(1, 200), "In km/h. Needed only if travel has no minutes."),
     "winding_factor": Column(
         Number(1, 10), "Road km for each straight km, if there are only coordinates. Empty: 1.3."
+    ),
+    "track_speed": Column(Number(5, 100), "For ltsp roads: km/h on forest tracks.", since=2),
+    "top_speed": Column(Number(10, 130), "For ltsp roads: the most km/h on any road.", since=2),
+    "empty_weight": Column(_WEIGHT, "For ltsp roads: an empty truck's tonnes.", since=2),
+    "loaded_weight": Column(
+        _WEIGHT,
+        "For ltsp roads: a loaded truck's tonnes. Empty: with the largest payload, or else 44.",
+        since=2,
+    ),
+    "empty_height": Column(_HEIGHT, "For ltsp roads: an empty truck's metres.", since=2),
+    "loaded_height": Column(_HEIGHT, "For ltsp roads: a loaded truck's metres.", since=2),
+    "off_road_km": Column(
+        Number(0.01, 20, unit="km"),
+        "For ltsp roads: the farthest that a place may lie from a road.",
+        since=2,
     ),
     "encoding": Column(parse_encoding),
 }
@@ -310,11 +328,33 @@ LAYOUTS: Mapping[str, Layout] = {
             Number(most=100_000, unit="km"),
             "Optional. With it, reports show distance, fuel and CO2.",
         ),
+        "map_minutes": Column(
+            Number(most=100_000, unit="minutes"),
+            "What ltsp roads found. Where minutes differs from it, minutes is yours and is kept.",
+            since=2,
+        ),
+        "map_path": Column(
+            parse_path, "From ltsp roads, for the report's map.", field="path", since=2
+        ),
+    },
+    "earlier_work": {
+        "truck": Column(
+            NAME,
+            "A driver's day before this week, which counts towards rest and a week's hours.",
+            required=True,
+            since=2,
+        ),
+        "shift": Column(Number(1, 2, whole=True), "2 for the second driver. Empty: 1."),
+        "days_before": Column(
+            Number(1, 99, whole=True), "1 for the day before day 1.", required=True
+        ),
+        "start": Column(TIME, "When the driver left the base.", required=True),
+        "end": Column(END_TIME, "When the driver was back.", required=True),
     },
     "events": {
         "event": Column(
             str,
-            "What upset the plan: broken, stranded, closed, closed_road or order.",
+            "What upset the plan: broken, stranded, late, closed, closed_road or order.",
             required=True,
             field="kind",
         ),
@@ -330,33 +370,16 @@ LAYOUTS: Mapping[str, Layout] = {
         "until": Column(str, "Empty: the end of the week.", usual=True),
     },
 }
-USUAL_TABLES = tuple(table for table in LAYOUTS if table != "events")  # those of a template
-OPTIONAL_TABLES = ("settings", "hours", "stock", "events")
-
-# Other headers for a column, in whichever table has it. They are spelt as `plain` gives them.
-_ALIASES = {
-    "day": ("date", "weekday", "readyfrom", "availablefrom"),
-    "site": ("forest", "mill", "place", "location"),
-    "opens": ("open",),
-    "closes": ("close",),
-    "max_driving_hours": ("maxdriving", "drivinghours"),
-    "min_rest_hours": ("minrest", "resthours"),
-    "max_week_hours": ("maxweeklyhours", "weeklyhours"),
-    "max_per_day": ("dailylimit", "dailymax"),
-    "minimum": ("min", "minstock", "minimumstock", "safetystock"),
-    "origin": ("from",),
-    "destination": ("to",),
-    "latitude": ("lat",),
-    "longitude": ("lon", "long", "lng"),
-}
+# Those of every template.
+USUAL_TABLES = tuple(table for table in LAYOUTS if table not in ("earlier_work", "events"))
+OPTIONAL_TABLES = ("settings", "hours", "stock", "earlier_work", "events")
 
 
 def column_named(header: str, columns: Collection[str]) -> str | None:
-    """The column that the header names, in any case and with any spaces or punctuation."""
+    """The column that the header names, in any language and case, and with any punctuation."""
     if not header or isinstance(header, Unreadable):
         return None
-    key = plain(header)
-    return next((c for c in columns if key == plain(c) or key in _ALIASES.get(c, ())), None)
+    return meaning(header, columns)
 
 
 def columns_named(line: Sequence[str], columns: Collection[str]) -> set[str]:

@@ -6,15 +6,14 @@ from typing import Any
 
 from ltsp_runner.errors import InputError
 from ltsp_runner.reading.cells import Stored, cell_value
-from ltsp_runner.reading.names import did_you_mean, is_notes, plain, tidy
+from ltsp_runner.reading.names import did_you_mean, is_notes, tidy
 from ltsp_runner.reading.problems import Place, Problems
 from ltsp_runner.reading.schema import END_TIME, SETTINGS, TIME
 from ltsp_runner.reading.tables import Table
 from ltsp_runner.reading.windows import end_after, time_of_day
-from ltsp_runner.week import MIDNIGHT, Settings, clock
+from ltsp_runner.reading.words import meaning
+from ltsp_runner.week import MIDNIGHT, Estimate, Settings, clock
 from ltsp_runner.wording import quoted
-
-_BY_KEY = {plain(name): name for name in SETTINGS}
 
 
 @dataclass
@@ -25,6 +24,7 @@ class GivenSettings:
     values: dict[str, Any] = field(default_factory=dict)
     places: dict[str, Place] = field(default_factory=dict)
     in_table: frozenset[str] = frozenset()  # those with a row, even if it is empty or overridden
+    estimate: Estimate | None = None  # once roads have been estimated with them
 
     def with_defaults(self, days: int) -> Settings:
         """The week's settings, with a problem for each pair that does not agree."""
@@ -75,7 +75,7 @@ def parse_assignments(pairs: Sequence[str]) -> dict[str, str]:
             *(f"--set {quoted(pair)}: write it as name=value, such as days=6." for pair in bad)
         )
     parts = (pair.partition("=") for pair in pairs)
-    return {_BY_KEY.get(plain(name), name.strip()): value.strip() for name, _, value in parts}
+    return {meaning(name, SETTINGS) or name.strip(): value.strip() for name, _, value in parts}
 
 
 def read_settings(
@@ -114,10 +114,10 @@ def read_settings(
 
 
 def _setting(text: str) -> str:
-    if plain(text) not in _BY_KEY:
+    if not (name := meaning(text, SETTINGS)):
         hint = did_you_mean(text, SETTINGS) or f" The settings are {', '.join(sorted(SETTINGS))}."
         raise ValueError(f"there is no setting {quoted(text)}.{hint}")
-    return _BY_KEY[plain(text)]
+    return name
 
 
 def _as_text(name: str, value: object) -> str:

@@ -5,16 +5,25 @@ from pathlib import Path
 
 from ltsp_runner.errors import InputError, unreadable
 from ltsp_runner.reading.entries import entry_table
-from ltsp_runner.reading.names import closest, is_notes, plain, unmarked
+from ltsp_runner.reading.names import closest, is_notes, unmarked
+from ltsp_runner.reading.pivots import repeat_labels
 from ltsp_runner.reading.problems import Place, Problems
-from ltsp_runner.reading.schema import LAYOUTS, OPTIONAL_TABLES, USUAL_TABLES
-from ltsp_runner.reading.sheets import csv_sheet
-from ltsp_runner.reading.tables import Table, find_table
+from ltsp_runner.reading.schema import (
+    LAYOUTS,
+    OPTIONAL_TABLES,
+    USUAL_TABLES,
+    columns_named,
+    required_columns,
+)
+from ltsp_runner.reading.sheets import Sheet, csv_sheet
+from ltsp_runner.reading.tables import Table, find_table, header_row
 from ltsp_runner.reading.travel import travel_table
+from ltsp_runner.reading.words import meaning, plain
+from ltsp_runner.reading.workbook import WORKBOOK_SUFFIXES, open_workbook
 from ltsp_runner.wording import listed, quoted
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+_SAME = "{} and {} are the same table. Keep one."
 
 
 class Source:
@@ -23,6 +32,7 @@ class Source:
     def __init__(self, path: Path, problems: Problems) -> None:
         self.path, self.problems = path, problems
         self.found: dict[str, str] = {}  # each table's file or sheet
+        self._translated: set[str] = set()  # the tables that have a name in another language
         self._kind = "file" if path.is_dir() else "sheet"
         if self._kind == "file":
             self._open_folder()
@@ -48,14 +58,31 @@ class Source:
                 sheet = self._book.sheet(self.found[name])
             lines = {number: list(map(unmarked, line)) for number, line in sheet.lines.items()}
             sheet = replace(sheet, lines=lines)
+            if self._is_for_people(name, sheet):
+                problems.warn(
+                    f"The {self.where(name)} is NOT USED, since it lacks the header of the table "
+                    f'"{name}". Give it that, or start its name with "note".'
+                )
+                del self.found[name]
+                return None
             if name in ("supply", "demand"):
                 return entry_table(name, sheet, problems)
             if name == "travel":
                 return travel_table(sheet, problems)
             if lines or name not in OPTIONAL_TABLES:
-                return find_table(sheet, LAYOUTS[name], problems)
+                table = find_table(sheet, LAYOUTS[name], problems)
+                repeat_labels(table, ("mill", "product") if name == "stock" else ())
+                return table
             problems.assume("Empty, and so not used: {}.", self.where(name))
         return None
+
+    def _is_for_people(self, name: str, sheet: Sheet) -> bool:
+        """Whether an English week has something else under an optional table's foreign name."""
+        is_foreign = name in self._translated and self._translated <= set(OPTIONAL_TABLES)
+        if not (is_foreign and sheet.lines):
+            return False
+        named = columns_named(sheet.lines[header_row(sheet, LAYOUTS[name])], LAYOUTS[name])
+        return not named.issuperset(required_columns(LAYOUTS[name]))
 
     def _open_folder(self) -> None:
         path = self.path
@@ -80,9 +107,7 @@ class Source:
             raise InputError(f"{path}: the folder has none of a week's CSV files. {hint}")
 
     def _open_workbook(self) -> None:
-        from ltsp_runner.reading.workbook import Workbook  # openpyxl is slow to import
-
-        self._book = Workbook(self.path)
+        self._book = open_workbook(self.path)
         self._match({name: name for name in self._book.names})
         if not self.found:
             raise InputError(
@@ -95,11 +120,15 @@ class Source:
         found, problems, place = self.found, self.problems, Place(str(self.path))
         for name, stem in stems.items():
             if plain(stem) in LAYOUTS and (first := found.setdefault(plain(stem), name)) != name:
-                problems.add(
-                    place, f"{quoted(first)} and {quoted(name)} are the same table. Keep one."
-                )
+                problems.add(place, _SAME.format(quoted(first), quoted(name)))
         for name, stem in stems.items():
-            if plain(stem) in LAYOUTS or is_notes(stem):
+            table = meaning(stem, LAYOUTS, "tables")
+            if table and (table not in found or table in self._translated):
+                self._translated.add(table)
+                if (first := found.setdefault(table, name)) != name:
+                    problems.add(place, _SAME.format(quoted(first), quoted(name)))
+        for name, stem in stems.items():
+            if plain(stem) in LAYOUTS or name in found.values() or is_notes(stem):
                 continue
             if meant := closest(stem, sorted(LAYOUTS.keys() - found.keys()), cutoff=0.78):
                 found[meant] = name  # read it all the same, to list its problems too

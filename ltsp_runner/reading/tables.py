@@ -3,19 +3,26 @@
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
 from typing import Any
 
 from ltsp_runner.errors import InputError
 from ltsp_runner.reading import limits
 from ltsp_runner.reading.cells import Kind, Merged, Number, Unreadable, cell_value, decimal_marks
-from ltsp_runner.reading.names import closest, has_total, is_notes, is_total, plain
+from ltsp_runner.reading.days import is_day
+from ltsp_runner.reading.names import closest, has_total, is_notes, is_total
 from ltsp_runner.reading.problems import AlreadyListedError, Place, Problems
 from ltsp_runner.reading.schema import Layout, column_named, columns_named, required_columns
 from ltsp_runner.reading.sheets import Sheet
+from ltsp_runner.reading.words import english_meaning, plain
 from ltsp_runner.wording import listed, quoted
 
 BLANKS = ("", "-", "\u2013", "\u2014")  # a dash is typed to say that a cell is empty
+_SAMPLE = 200  # of a column's cells, to judge what it holds
+# A number or a time, or a range of them, with a sign for money or a short unit.
+_FIGURE = r"[-+$€£]? ?\d[\d .,:h']*(?:[%$€£]|[^\W\d]{1,7}[\d.]?)? ?"
+_RULE = re.compile(rf"{_FIGURE}(?:[-;/\u2013] ?{_FIGURE})?")
 _IF_NO_TABLE = 'If the table is only for people, start its name with "note".'
 _IF_NO_RULE = 'If the column is only for people, start its header with "note".'
 
@@ -111,7 +118,7 @@ def find_table(
     sheet: Sheet,
     layout: Layout,
     problems: Problems,
-    is_extra: Callable[[str], bool] = lambda header: False,
+    is_extra: Callable[[str], bool] | None = None,
 ) -> Table:
     """The rows under the header. Raises InputError if the header lacks a required column.
 
@@ -121,19 +128,23 @@ def find_table(
     header = sheet.lines[top]
     positions: dict[str, int] = {}
     others: dict[int, str] = {}
+    named = _columns_of(sheet, top, layout)
     for index, text in enumerate(header):
         if isinstance(text, Unreadable):
             raise InputError(f"{Place(sheet.source, top, letter(index))}: {text}")
         if isinstance(text, Merged) and index and header[index - 1] == text:
             continue
-        column = column_named(text, layout) or (text if text and is_extra(text) else None)
+        column = named.get(index) or (text if is_extra and is_extra(text) else None)
         if column is None:
             others[index] = text
         elif positions.setdefault(column, index) != index:
             problems.add(Place(sheet.source, top, text), "two columns have this header. Keep one.")
+        elif column in layout and not english_meaning(text, layout):
+            problems.assume("Translated headers: {}.", f"{quoted(text)} as {column}")
     headers = {column: header[index] for column, index in positions.items()}
     table = Table(sheet, problems, layout, tuple(positions), top, headers)
     _check_headers(table, header, others.values())
+    unused: dict[int, list[str]] = {}
     for number, line in lines_under(sheet, top, problems):
         cells = {column: line[index] for column, index in positions.items() if index < len(line)}
         if any(cells.values()):
@@ -141,9 +152,61 @@ def find_table(
         for index, text in enumerate(line):
             name = others.get(index, None if index < len(header) else "")
             if text and name is not None and not is_notes(name):
-                item = f"{quoted(name) if name else letter(index)} in {sheet.source}"
-                problems.assume("Columns that are not used: {}.", item)
+                unused.setdefault(index, []).append(text)
+    for index, texts in unused.items():
+        name = others.get(index)
+        _note_unused(
+            f"{quoted(name) if name else letter(index)} in {sheet.source}", texts, problems
+        )
     return table
+
+
+def _columns_of(sheet: Sheet, top: int, layout: Layout) -> dict[int, str]:
+    """The column that each of the header's cells names. English goes before a translation.
+
+    In a table that is otherwise English, a foreign header may be there only for people. It is
+    passed over if none of its cells could be read.
+    """
+    header = dict(enumerate(sheet.lines[top]))
+    named = {n: column for n, text in header.items() if (column := column_named(text, layout))}
+    found = {n: column for n, column in named.items() if english_meaning(header[n], layout)}
+    is_english = set(required_columns(layout)) <= set(found.values())
+    for index, column in named.items():
+        if index in found:
+            continue
+        below = (line for number, line in sheet.lines.items() if number > top)
+        texts = [text for line in below for text in line[index : index + 1] if text not in BLANKS]
+        kind = is_day if layout[column].kind is str else partial(_is_readable, layout[column].kind)
+        is_foreign = is_english and texts and not any(map(kind, texts[:_SAMPLE]))
+        if column not in found.values() and not is_foreign:
+            found[index] = column
+    return found
+
+
+def _is_readable(kind: Kind, text: str) -> bool:
+    try:
+        cell_value(text, kind, ".", Problems())
+    except ValueError:
+        return False
+    return True
+
+
+def _note_unused(column: str, texts: Sequence[str], problems: Problems) -> None:
+    """A column that holds mostly times, days or amounts may be a rule, so it gets a warning."""
+    problems.assume("Columns that are not used: {}.", column)
+    filled = [text for text in texts[:_SAMPLE] if text not in BLANKS]
+    like_rules = [text for text in filled if _RULE.fullmatch(text[:40]) or _is_days(text)]
+    if like_rules and 2 * len(like_rules) >= len(filled):
+        problems.warn(
+            f"The column {column} is NOT USED, but holds values such as {quoted(like_rules[0])}. "
+            "If it is a rule, give it a header that `ltsp template` has. If not, start its header "
+            'with "note".'
+        )
+
+
+def _is_days(text: str) -> bool:
+    parts = re.split(r" ?[-;,\u2013] ?", text[:100])
+    return is_day(text) or all(map(is_day, parts))
 
 
 def header_row(sheet: Sheet, layout: Layout) -> int:
@@ -155,7 +218,7 @@ def header_row(sheet: Sheet, layout: Layout) -> int:
     def score(number: int) -> tuple[int, int, bool]:
         line = sheet.lines[number][:100]
         named = columns_named(line, layout)
-        near = not named and any(_look_alike(text, required) for text in line)
+        near = not named and any(look_alike(text, required) for text in line)
         return len(named.intersection(required)), len(named), near
 
     return max(islice(sheet.lines, limits.HEADER_ROWS), key=score)
@@ -189,7 +252,7 @@ def _check_headers(table: Table, header: Sequence[str], unknown: Iterable[str]) 
     missing = [column for column in absent if table.layout[column].required]
     is_usable = not missing
     for text in islice(unknown, 100):
-        if text and not is_notes(text) and (meant := _look_alike(text, absent)):
+        if text and not is_notes(text) and (meant := look_alike(text, absent)):
             faults.append(
                 f"{Place(source, table.top, text)}: there is no such column. Did you mean "
                 f'"{meant}"? If it is only for people, start its header with "note".'
@@ -208,7 +271,7 @@ def _check_headers(table: Table, header: Sequence[str], unknown: Iterable[str]) 
         table.problems.add(None, fault)
 
 
-def _look_alike(header: str, columns: Collection[str]) -> str | None:
+def look_alike(header: str, columns: Collection[str]) -> str | None:
     """The column of which the header may be a misspelling, or a longer form like `opens at`."""
     words = [plain(word) for word in re.split(r"[\W_]+", header[:100])]
     beginnings = {"".join(words[:count]) for count in range(1, len(words) + 1)}

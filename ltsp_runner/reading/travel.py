@@ -6,27 +6,29 @@ from collections.abc import Iterable, Mapping
 from itertools import islice, product
 
 from ltsp_runner.errors import InputError
+from ltsp_runner.geography import decoded, great_circle_km
 from ltsp_runner.reading import limits
-from ltsp_runner.reading.cells import Merged, Unreadable
+from ltsp_runner.reading.cells import Merged, Number, Unreadable
 from ltsp_runner.reading.names import Names, is_notes, is_total
+from ltsp_runner.reading.pivots import repeat_labels
 from ltsp_runner.reading.problems import Place, Problems
 from ltsp_runner.reading.schema import LAYOUTS, columns_named
 from ltsp_runner.reading.settings import GivenSettings
 from ltsp_runner.reading.sheets import Sheet
 from ltsp_runner.reading.sites import Directory
 from ltsp_runner.reading.tables import BLANKS, Row, Table, find_table, letter, lines_under
-from ltsp_runner.week import Road
+from ltsp_runner.reading.words import in_any_language, meaning, plain
+from ltsp_runner.week import Estimate, Road
 from ltsp_runner.wording import quoted
 
 Roads = dict[tuple[str, str], Road]
 
 WINDING_FACTOR = 1.3
-_EARTH_RADIUS_KM = 6371
-_UNIT_WORDS = {
-    "minutes": re.compile(r"\bmin(s|utes?|uter|uutit|utos)?\b", re.I),
-    "km": re.compile(r"\b(kms?|kilom\w+|distances?)\b", re.I),
-    "other": re.compile(r"\b(hours?|hrs|heures|timmar|tunnit|horas|miles|seconds)\b|\(h\)", re.I),
-}
+_FASTEST = 200  # km/h, the most that the setting speed may be
+_FEW_MINUTES = 10  # if no road takes longer and some have fractions, these may be hours
+_MINUTES = Number(unit="minutes")
+_MOVED_KM = 0.05
+_UNITS = {"minutes": "in_minutes", "km": "in_km", "other": "in_other_units"}
 
 
 def travel_table(sheet: Sheet, problems: Problems) -> Table:
@@ -37,6 +39,7 @@ def travel_table(sheet: Sheet, problems: Problems) -> Table:
     table = find_table(sheet, layout, problems)
     if "minutes" not in table.columns and "km" not in table.columns:
         raise InputError(f'{sheet.source}: it needs a column "minutes" or "km".')
+    repeat_labels(table, ("origin", "destination"))
     return table
 
 
@@ -69,13 +72,17 @@ def unfold_matrix(table: Table, places: Names, given: GivenSettings) -> None:
                     problems.assume("A 0 in the travel matrix is a road that takes no time.")
 
 
-def read_roads(table: Table, places: Names, given: GivenSettings) -> Roads:
+def read_roads(table: Table, names: Directory, given: GivenSettings, only_timed: bool) -> Roads:
+    """With `only_timed`, rows that have no minutes are left for a map to fill."""
     roads: Roads = {}
     rows: dict[tuple[str, str], int] = {}
-    is_timed = True
+    read: dict[Row, Road] = {}
+    is_timed, places = True, names.places
     for row in table.rows:
         if row.sums_up("origin", "destination") and row.text("destination") not in places:
             row.leave_out_as_total()
+            continue
+        if (only_timed and not row.has("minutes")) or _is_left_over(row, places):
             continue
         origin = row.read("origin", places.find)
         destination = row.read("destination", places.find)
@@ -94,6 +101,10 @@ def read_roads(table: Table, places: Names, given: GivenSettings) -> Roads:
                 f"{quoted(destination)}. Keep one.",
             )
         rows.setdefault((origin, destination), row.number)
+        read[row] = road
+        if not only_timed:
+            _note_moves(road, (origin, destination), names, table.problems)
+    _check_speeds(table, read)
     given.unused("winding_factor", *["speed"] * is_timed)
     return both_ways(roads)
 
@@ -103,8 +114,9 @@ def estimated_roads(names: Directory, bases: Iterable[str], given: GivenSettings
     for name, row in names.rows.items():
         if name not in names.positions and not (row.text("latitude") or row.text("longitude")):
             row.complain("latitude", "with no travel table, every place needs its coordinates.")
-    speed = given.values["speed"]
-    winding = given.values.get("winding_factor", WINDING_FACTOR)
+    speed, winding = given.estimate = Estimate(
+        given.values["speed"], given.values.get("winding_factor", WINDING_FACTOR)
+    )
     given.problems.assume(
         f"Travel times are estimates: the straight line times {winding:g}, at {speed:g} km/h."
     )
@@ -112,7 +124,7 @@ def estimated_roads(names: Directory, bases: Iterable[str], given: GivenSettings
     sites = [*names.forests, *names.mills]
     for one, other in (*product(bases, sites), *product(names.forests, names.mills)):
         if one != other and one in names.positions and other in names.positions:
-            km = _great_circle_km(names.positions[one], names.positions[other]) * winding
+            km = great_circle_km(names.positions[one], names.positions[other]) * winding
             roads[one, other] = Road(_minutes_at(speed, km), round(km, 1))
     return both_ways(roads)
 
@@ -126,7 +138,7 @@ def both_ways(roads: Mapping[tuple[str, str], Road]) -> Roads:
 def _road(row: Row, given: GivenSettings) -> Road | None:
     minutes, km = row.read("minutes"), row.read("km")
     if minutes is not None:
-        return Road(minutes, km)
+        return Road(minutes, km, row.read("map_minutes"), row.read("map_path") or "")
     if row.has("minutes"):
         return None
     if not row.has("km"):
@@ -139,15 +151,58 @@ def _road(row: Row, given: GivenSettings) -> Road | None:
     return None
 
 
+def _is_left_over(row: Row, places: Names) -> bool:
+    """Whether the map gave the row, for a place that has since been taken out of the week."""
+    if not (row.has("map_minutes") and row.text("map_minutes") == row.text("minutes")):
+        return False
+    gone = [text for text in map(row.text, ("origin", "destination")) if text not in places]
+    for name in filter(None, gone):
+        row.table.problems.assume(
+            "The map's roads to places that the week no longer has are not used: {}.", quoted(name)
+        )
+    return any(gone)
+
+
+def _note_moves(road: Road, ends: tuple[str, str], names: Directory, problems: Problems) -> None:
+    """A path begins and ends at its places' coordinates, as they were when it was found."""
+    if not (road.is_mapped and road.path):
+        return
+    first, *_, last = decoded(road.path)
+    for name in filter(names.positions.__contains__, ends):
+        if min(great_circle_km(names.positions[name], end) for end in (first, last)) > _MOVED_KM:
+            problems.warn(
+                "Travel times are for other coordinates than these places now have: {}. Run "
+                "`ltsp roads` again.",
+                quoted(name),
+            )
+
+
+def _check_speeds(table: Table, roads: Mapping[Row, Road]) -> None:
+    """Refuse times that no truck could keep, as when hours are typed under `minutes`."""
+    problems, advice = table.problems, "If these are hours, write 1.5 as 1:30 or as 90."
+    fast = [
+        row for row, road in roads.items() if (road.km or 0) * 60 > _FASTEST * (road.minutes + 1)
+    ]
+    if fast:
+        row = fast[0]
+        km, typed = (
+            roads[row].km or 0,
+            _MINUTES.parse(row.text("minutes"), table.mark_of("minutes")),
+        )
+        speed = f"{60 * km / typed:,.0f} km/h" if typed else "an endless speed"
+        fact = f"{km:g} km in {typed:g} minutes is {speed}, which no truck drives. {advice}"
+        if problems.is_stored:
+            problems.warn(f"{row.place('minutes')}: {fact}")
+        for row in () if problems.is_stored else fast:
+            row.complain("minutes", fact)
+    has_fractions = any(re.fullmatch(r"\d*[.,]\d*[1-9]\d*", row.text("minutes")) for row in roads)
+    if not fast and has_fractions and max(road.minutes for road in roads.values()) <= _FEW_MINUTES:
+        source = table.sheet.source
+        problems.warn(f"No drive in {source} takes over {_FEW_MINUTES} minutes. {advice}")
+
+
 def _minutes_at(speed: float, km: float) -> int:
     return math.ceil(round(60 * km / speed, 6))
-
-
-def _great_circle_km(one: tuple[float, float], other: tuple[float, float]) -> float:
-    lat1, lon1, lat2, lon2 = map(math.radians, (*one, *other))
-    across = math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
-    haversine = math.sin((lat2 - lat1) / 2) ** 2 + across
-    return 2 * _EARTH_RADIUS_KM * math.asin(min(1, math.sqrt(haversine)))
 
 
 def _corner(sheet: Sheet, places: Names) -> tuple[int, int]:
@@ -175,7 +230,8 @@ def _matrix_unit(sheet: Sheet, top: int, side: int, given: GivenSettings) -> str
     if isinstance(corner, Unreadable):
         raise InputError(f"{place}: {corner}")
     for text in (corner.replace("_", " "), title):
-        units = [unit for unit, words in _UNIT_WORDS.items() if words.search(text)]
+        words = set(map(plain, re.findall(r"\w+", text.replace("(h)", " hours "))))
+        units = [unit for unit, entry in _UNITS.items() if words & in_any_language(entry)]
         if units == ["minutes"] or units == ["km"]:
             return units[0]
         if units:
@@ -183,4 +239,10 @@ def _matrix_unit(sheet: Sheet, top: int, side: int, given: GivenSettings) -> str
     if units or "speed" in given.places:
         raise InputError(f'{place}: write "minutes" or "km" in this corner, as the matrix holds.')
     given.problems.assume("The travel matrix is read as minutes.")
+    labels = ("origin", "destination", "forest", "mill", "site", "minutes")
+    if corner and not any(meaning(word, labels) for word in re.findall(r"\w+", corner)):
+        given.problems.warn(
+            f"{place}: {quoted(corner)} is not understood, so the matrix is read as minutes. Write "
+            '"minutes" or "km" there.'
+        )
     return "minutes"

@@ -7,43 +7,57 @@ from pathlib import Path
 from ltsp_runner.errors import InputError, unreadable
 from ltsp_runner.reading import limits, sites, travel
 from ltsp_runner.reading.amounts import Units
-from ltsp_runner.reading.days import Calendar, first_day_of, last_day
-from ltsp_runner.reading.entries import day_columns
+from ltsp_runner.reading.days import Calendar
+from ltsp_runner.reading.earlier_work import read_earlier_work
 from ltsp_runner.reading.events import read_events
 from ltsp_runner.reading.fleets import check_hours, have_payloads, note_looser_limits, read_fleets
+from ltsp_runner.reading.horizon import read_calendar
 from ltsp_runner.reading.hours import read_hours, with_hours
+from ltsp_runner.reading.idle_data import note_what_has_no_effect
 from ltsp_runner.reading.ltrsp import read_ltrsp
-from ltsp_runner.reading.names import Names, closest, is_total, name_key, plain
+from ltsp_runner.reading.names import Names, is_total, name_key
 from ltsp_runner.reading.orders import read_orders
 from ltsp_runner.reading.problems import Place, Problems
 from ltsp_runner.reading.schema import LAYOUTS, SETTINGS, required_columns
 from ltsp_runner.reading.settings import GivenSettings, read_settings
-from ltsp_runner.reading.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, Source
+from ltsp_runner.reading.sources import TEXT_SUFFIXES, Source
 from ltsp_runner.reading.tables import Table
+from ltsp_runner.reading.words import plain
+from ltsp_runner.reading.workbook import WORKBOOK_SUFFIXES
 from ltsp_runner.week import Fleet, Settings, Week
 from ltsp_runner.wording import listed, quoted
 
 
 def read_week(path: str | Path, settings: Mapping[str, object] | None = None) -> Week:
-    """The week in a folder of CSV tables, an .xlsx workbook or an LTRSP .json file.
+    """The week in a folder of CSV tables, a workbook or an LTRSP .json file.
 
     `settings` override the week's own. Values are text, as after `--set`, or have the types of
     `Settings`. Raises InputError, with every problem that was found.
     """
-    path, problems = Path(path), Problems()
+    return _read(Path(path), settings, only_timed=False)
+
+
+def read_week_to_map(path: Path, settings: Mapping[str, object]) -> Week:
+    """The same with only the roads that have minutes, of which there may be none."""
+    return _read(path, settings, only_timed=True)
+
+
+def _read(path: Path, settings: Mapping[str, object] | None, only_timed: bool) -> Week:
     is_folder = _check_path(path)
+    whole_path = path.resolve()
+    problems = Problems(whole_path.name == "input" and (whole_path.parent / "plan.json").is_file())
     if path.suffix.lower() == ".json" and not is_folder:
         week = read_ltrsp(path, read_settings(None, settings or {}, problems))
     else:
-        week = _read_tables(Source(path, problems), settings or {})
+        week = _read_tables(Source(path, problems), settings or {}, only_timed)
     _check_size(week, path, problems)
     problems.raise_any()
-    _note_what_has_no_effect(week, problems)
+    note_what_has_no_effect(week, problems)
     note_looser_limits(week, problems)
-    name = (path.resolve().name if is_folder else path.stem) or week.name
+    name = (whole_path.name if is_folder else path.stem) or week.name
     if whole := week.in_whole_loads:
         week = replace(week, in_whole_loads=replace(whole, name=name))
-    return replace(week, name=name, assumptions=problems.assumptions)
+    return replace(week, name=name, assumptions=problems.assumptions, warnings=problems.warnings)
 
 
 def _check_path(path: Path) -> bool:
@@ -59,13 +73,13 @@ def _check_path(path: Path) -> bool:
         raise InputError(f"{path}: a week is several tables. Give the folder that holds them.")
     if path.suffix.lower() not in (".json", *WORKBOOK_SUFFIXES):
         raise InputError(
-            f"{path}: a week is an .xlsx workbook, a folder of CSV files or an LTRSP .json file. "
-            "Save it as one of these."
+            f"{path}: a week is an .xlsx, .xls or .ods workbook, a folder of CSV files or an LTRSP "
+            ".json file. Save it as one of these."
         )
     return False
 
 
-def _read_tables(source: Source, overrides: Mapping[str, object]) -> Week:
+def _read_tables(source: Source, overrides: Mapping[str, object], only_timed: bool) -> Week:
     problems = source.problems
     encoding = read_settings(None, overrides, Problems()).values.get("encoding")
     given = read_settings(source.table("settings", encoding), overrides, problems)
@@ -75,7 +89,7 @@ def _read_tables(source: Source, overrides: Mapping[str, object]) -> Week:
             table.decimal_mark = given.values.get("decimal_mark")
             tables[name] = table
     _note_newer_columns(source, tables, given)
-    calendar = _calendar(tables.get("demand"), given)
+    calendar = read_calendar(tables.get("demand"), given)
     settings = given.with_defaults(calendar.days)
     names = _directory(source, tables, calendar, settings)
     forests = tuple(sites.read_forests(tables.get("forests"), names))
@@ -93,7 +107,7 @@ def _read_tables(source: Source, overrides: Mapping[str, object]) -> Week:
 
     fleets, roads = tuple(fleet_rows.values()), {}
     with problems.gathering():
-        roads = _roads(source, tables.get("travel"), names, fleets, given)
+        roads = _roads(source, tables.get("travel"), names, fleets, given, only_timed)
     week = Week(
         settings=settings,
         forests=with_hours(forests, hours),
@@ -103,11 +117,14 @@ def _read_tables(source: Source, overrides: Mapping[str, object]) -> Week:
         day_labels=calendar.labels,
         unit=units.unit,
         rounding=units.rounding(),
+        estimate=given.estimate,
         **vars(orders),
     )
     if not problems:  # else a faulty time would be taken for its default
         for row, fleet in fleet_rows.items():
             check_hours(row, fleet, week)
+    if "earlier_work" in tables and not problems:
+        week = replace(week, earlier_work=read_earlier_work(tables["earlier_work"], week))
     if "events" in tables and not problems:  # they are read against all the rest
         return replace(week, events=read_events(tables["events"], week))
     return week
@@ -119,6 +136,8 @@ def _note_newer_columns(source: Source, tables: Mapping[str, Table], given: Give
         return
     found = []
     for name, table in tables.items():
+        if name in ("travel", "earlier_work"):
+            continue  # their newer columns are the commands' own
         headers = [
             quoted(header) + f" as {quoted(column)}" * (plain(header) != plain(column))
             for column, header in table.headers.items()
@@ -132,27 +151,6 @@ def _note_newer_columns(source: Source, tables: Mapping[str, Table], given: Give
             f"Read as rules: {'; '.join(found)}. If one is only for people, start its name with "
             '"note".'
         )
-
-
-def _calendar(demand: Table | None, given: GivenSettings) -> Calendar:
-    """The week's days: from the settings, or else from the days that demand names."""
-    first, days = given.values.get("first_day"), given.values.get("days")
-    if demand is None:
-        return Calendar(first, days or Settings.days, is_known=first is not None)
-    columns = day_columns(demand)
-    texts = columns or list(dict.fromkeys(row.text("day") for row in demand.rows))[:1000]
-    is_known = first is not None or "first_day" not in given.places
-    if "first_day" not in given.places:
-        try:
-            first = first_day_of(texts, in_order=bool(columns))
-        except ValueError as error:
-            place = Place(demand.sheet.source, *((demand.top, None) if columns else (None, "day")))
-            given.problems.add(place, str(error))
-            is_known = False
-    calendar = Calendar(first, days or last_day(first, texts) or Settings.days, is_known)
-    if first and "first_day" not in given.places:
-        given.problems.assume(f"The week runs from {calendar.labels[0]} to {calendar.labels[-1]}.")
-    return calendar
 
 
 def _directory(
@@ -183,6 +181,7 @@ def _roads(
     names: sites.Directory,
     fleets: tuple[Fleet, ...],
     given: GivenSettings,
+    only_timed: bool,
 ) -> travel.Roads:
     """The roads of the travel table, or estimates from coordinates if it is missing or empty."""
     if table is None and "travel" in source.found:
@@ -192,14 +191,17 @@ def _roads(
             return {}  # nor could the places that would show where the matrix is
         travel.unfold_matrix(table, names.places, given)
     if table and table.columns and (table.rows or not names.positions):
-        return travel.read_roads(table, names.places, given)
+        return travel.read_roads(table, names, given, only_timed)
+    if only_timed:
+        return {}
     if "speed" in given.values:
         bases = list(dict.fromkeys(fleet.base for fleet in fleets))[: limits.SITES]
         return travel.estimated_roads(names, bases, given)
-    if "speed" not in given.places and not (table and table.columns):
+    if "speed" not in given.places:
         raise InputError(
             f"{source.path}: the {source.where('travel')} is missing or empty. Fill it in, or give "
-            'every place its latitude and longitude, and the setting "speed" in km/h.'
+            "every place its latitude and longitude. Then run `ltsp roads`, or give the setting "
+            '"speed" in km/h.'
         )
     return {}
 
@@ -221,40 +223,3 @@ def _check_count(path: Path, count: int, limit: int, what: str, problems: Proble
             f"the week has {count:,} {what}, and the limit is {limit:,}. "
             "Check the numbers and their units, or split the week by region.",
         )
-
-
-def _note_look_alikes(week: Week, problems: Problems) -> None:
-    """Name the products in supply or stock that differ from another only in marks or accents."""
-    spellings: dict[str, str] = {}
-    for _, product in (*week.supply, *week.stock):
-        if (first := spellings.setdefault(plain(product) or product, product)) != product:
-            problems.assume(
-                "Products with nearly one name are kept apart: {}.",
-                f"{quoted(first)} from {quoted(product)}",
-            )
-
-
-def _note_what_has_no_effect(week: Week, problems: Problems) -> None:
-    """Record, as assumptions, the orders, stocks and places that no plan can use."""
-    if not week.weighed and week.settings.min_fill != Settings.min_fill:
-        problems.assume("min_fill is not used, since no fleet has a payload.")
-    if not any(week.demand.values()):
-        problems.assume("No loads are ordered.")
-    supplied = dict.fromkeys(product for _, product in week.supply)
-    for product in dict.fromkeys(key[1] for key, loads in week.demand.items() if loads):
-        if product not in supplied:
-            meant = closest(product, supplied, cutoff=0.75)
-            hint = f" (did you mean {quoted(meant)}?)" if meant else ""
-            problems.assume("No forest supplies {}.", quoted(product) + hint)
-    _note_look_alikes(week, problems)
-    dated = {(mill, product) for mill, product, day in week.demand if day is not None}
-    for (mill, product), stock in week.stock.items():
-        if (mill, product) not in dated:
-            item = f"{quoted(product)} at {quoted(mill)}"
-            problems.assume("Stock is not used where demand has no days: {}.", item)
-        elif stock.initial and week.settings.cyclic_stock:
-            problems.assume("Initial stock is not used, since cyclic_stock is yes.")
-    reached = {origin for origin, _ in week.roads}
-    for name in (*week.sites, *week.bases):
-        if name not in reached:
-            problems.assume("No road leads to {}.", quoted(name))

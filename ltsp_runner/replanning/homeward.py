@@ -93,5 +93,6 @@ def _back_by(duty: Duty, futures: Mapping[Duty, Rows]) -> int:
     if vehicle.max_week is not None:
         for first in range(today - WEEK_DAYS + 1, today + 1):
             out = (b - a for day, (a, b) in days.items() if first <= day < first + WEEK_DAYS)
-            limits.append(duty.done[0].start + vehicle.max_week - sum(out))
+            earlier = vehicle.earlier_minutes(duty.driver[1:3], first + WEEK_DAYS - 1)
+            limits.append(duty.done[0].start + vehicle.max_week - sum(out) - earlier)
     return min(limits)

@@ -8,11 +8,15 @@ from itertools import combinations, pairwise
 
 from ltsp_runner.errors import InputError
 from ltsp_runner.reading import limits
+from ltsp_runner.reading.cells import Number
 from ltsp_runner.reading.events import EventReader
+from ltsp_runner.replanning.lateness import delayed
+from ltsp_runner.schedule import Activity
 from ltsp_runner.week import DECIMALS, MIDNIGHT, Event, Week
 from ltsp_runner.wording import quoted, unit_symbol
 
 Order = tuple[str, str, int | None]  # mill, product, day
+Rows = tuple[Activity, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,14 +25,18 @@ class News:
 
     at: str
     until: str | None = None
+    late: Sequence[str] = ()
     broken: Sequence[str] = ()
     closed: Sequence[str] = ()
     closed_roads: Sequence[str] = ()
     orders: Sequence[str] = ()
 
 
-def week_after(week: Week, news: News) -> tuple[Week, int]:
-    """The week with these events in it, and their moment. Raises InputError with every problem."""
+def week_after(week: Week, schedule: Rows, news: News) -> tuple[Week, Rows, int]:
+    """The week with these events in it, its schedule as they find it, and their moment.
+
+    Raises InputError with every problem.
+    """
     reader = EventReader(week)
     problems: list[str] = []
 
@@ -39,7 +47,7 @@ def week_after(week: Week, news: News) -> tuple[Week, int]:
         except ValueError as error:
             problems.append(f"--{flag} {quoted(text)}: {error}")
 
-    now, ends, events, after = -1, week.ends, [], week
+    now, ends, events, after = -1, week.ends, list[Event](), week
     with reading("at", news.at):
         now = _moment_of_news(reader, news.at)
     if news.until is not None:
@@ -47,6 +55,13 @@ def week_after(week: Week, news: News) -> tuple[Week, int]:
             ends = _moment_of_end(reader, news.until, now)
             if not (news.broken or news.closed or news.closed_roads):
                 raise ValueError("it goes with --broken, --closed or --closed-road.")
+    for text in news.late if now >= 0 else ():
+        with reading("late", text):
+            truck, minutes = _lateness(reader, text)
+            if any(event.name == truck for event in events):
+                raise ValueError("that truck is given twice.")
+            event, schedule = delayed(week, schedule, truck, minutes, now)
+            events.append(event)
     for text in news.broken:
         with reading("broken", text):
             events.append(Event("broken", reader.trucks.find(text), now, ends))
@@ -69,12 +84,14 @@ def week_after(week: Week, news: News) -> tuple[Week, int]:
             events.append(Event("order", order[0], now, week.ends, product=order[1], was=was))
             after = _reordered(after, order, size)
     if not (events or problems):
-        problems.append("Say what has happened: --broken, --closed, --closed-road or --order.")
+        problems.append(
+            "Say what has happened: --late, --broken, --closed, --closed-road or --order."
+        )
     if news.orders and week.loads_in(sum(after.demand.values())) > limits.LOADS:
         problems.append(f"--order: a week may have at most {limits.LOADS:,} loads.")
     if problems:
         raise InputError(*problems)
-    return replace(after, events=(*week.events, *dict.fromkeys(events))), now
+    return replace(after, events=(*week.events, *dict.fromkeys(events))), schedule, now
 
 
 def _moment_of_news(reader: EventReader, text: str) -> int:
@@ -96,6 +113,14 @@ def _moment_of_end(reader: EventReader, text: str, now: int) -> int:
     if ends <= now:
         raise ValueError("it must be later than --at.")
     return ends
+
+
+def _lateness(reader: EventReader, text: str) -> tuple[str, int]:
+    truck, equals, typed = text.rpartition("=")
+    if not equals:
+        raise ValueError("write it as TRUCK=MINUTES, such as Depot-1=45.")
+    minutes = Number(1, MIDNIGHT, whole=True, unit="minutes").parse(typed.strip())
+    return reader.trucks.find(truck), int(minutes)
 
 
 def _form(week: Week) -> str:

@@ -14,16 +14,11 @@ from ltsp_runner.schedule import Activity
 from ltsp_runner.search.drivers import Driver, Past, Planned, drivers_of
 from ltsp_runner.search.kernel.state import MOST_STOPS
 from ltsp_runner.search.orders import Order
-from ltsp_runner.week import MIDNIGHT, Week
 
 Rows = tuple[Activity, ...]
 
+_UPSETS = ("closure", "breakdown", "rest", "week_hours", "shift")  # the last three by lateness
 _CHANGE_HOURS = 2.0  # a driver's day is changed only to save this much driving, or for a load
-
-
-def minutes_past(week: Week, day: int, now: int) -> int:
-    """How much of the day has happened, at that minute of the week."""
-    return min(max(now - (day - 1) * MIDNIGHT, 0), week.day_over)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,15 +69,13 @@ def duties_at(instance: Instance, old: Verdict, upset: Verdict, now: int) -> lis
     """All who work in the old plan, or could. `upset` is its verdict after the events."""
     loader_of = loader_numbers(old)
     rows_of = {(one.day, one.truck, one.shift): one.rows for one in old.driver_shifts}
-    ruled_out = {
-        (v.day, v.truck, v.time) for v in upset.violations if v.rule in ("closure", "breakdown")
-    }
+    ruled_out = {(v.day, v.truck, v.time) for v in upset.violations if v.rule in _UPSETS}
     reordered = {
         (event.name, event.product) for event in instance.week.events if event.starts == now
     }
     duties = []
     for driver in drivers_of(instance):
-        cut = minutes_past(instance.week, driver.day, now)
+        cut = instance.week.minutes_past(driver.day, now)
         rows = list(_without_gaps(rows_of.get(driver[:3], ()), loader_of, cut))
         done = tuple(row for row in rows if row.start < cut)
         planned = tuple(rows[len(done) :])
@@ -177,6 +170,10 @@ def driver_from(instance: Instance, duty: Duty, partner: Duty | None = None) -> 
         drives = (row for row in duty.done if row.activity in DRIVES)
         driven = sum(needed_minutes(instance.week, row) for row in drives)
         vehicle = vehicle.under_way(driver.day, duty.done[0].start, has_lunched, driven)
+    for event in (e for e in instance.week.events if e.kind == "late" and e.name == driver.truck):
+        lunches = clipped(vehicle.lunch.starts, event.on(driver.day).stop)
+        if lunches != vehicle.lunch.starts:
+            vehicle = replace(vehicle, lunch=replace(vehicle.lunch, starts=lunches))
     if partner and (theirs := partner.done + partner.planned * partner.frozen):
         vehicle = replace(vehicle, fixed_cost=0.0)
         first, last = (

@@ -14,8 +14,10 @@ from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.engines.versions import versions
 from ltsp_runner.errors import InputError, NoPlanError
 from ltsp_runner.instance import NEVER, Instance
+from ltsp_runner.issuing import UNDATED, changed_sheets, issue_time, sheet_hashes
 from ltsp_runner.plan import Edit, Plan, unbounded_days
 from ltsp_runner.planning.options import Options
+from ltsp_runner.planning.schedule_validation import lost_in
 from ltsp_runner.probing.account import account
 from ltsp_runner.probing.steering import steered
 from ltsp_runner.replanning.following import Follower
@@ -23,7 +25,7 @@ from ltsp_runner.replanning.homeward import home_by_a_mill, with_ways_home
 from ltsp_runner.replanning.news import News, week_after
 from ltsp_runner.replanning.notes import changes, reasons
 from ltsp_runner.replanning.past import Duty, Rows, duties_at, search_start
-from ltsp_runner.replanning.validation import Validator, lost_in
+from ltsp_runner.replanning.validation import Validator
 from ltsp_runner.reports import REPLANNED
 from ltsp_runner.routes import Route, activities, routes_in
 from ltsp_runner.schedule import Activity
@@ -40,7 +42,7 @@ _TRIES = 25  # places at which an edited model is asked about one load
 
 def replan(old: Plan, news: News, options: Options) -> Plan:
     """The whole week: what had begun before the news, and a new plan for the rest."""
-    week, now = week_after(old.week, news)
+    week, schedule, now = week_after(old.week, old.schedule, news)
     _refuse_orders_already_passed(old, week, now)
     options = options.settled()
     check_solver(solver := str(options.solver), slee=False)
@@ -51,8 +53,8 @@ def replan(old: Plan, news: News, options: Options) -> Plan:
     closing = min(2.0 + week.loads_ordered / 150, options.time_limit * 0.5)
     deadline = began + options.time_limit - closing
 
-    instance, before = whole.after_events(), check_schedule(old.week, old.schedule)
-    upset_plan = check_schedule(week, old.schedule)
+    instance, before = whole.after_events(), check_schedule(old.week, schedule)
+    upset_plan = check_schedule(week, schedule)
     orders, reach = orders_after(week, before), tasks.reach(whole)
     tactical = Tactical(whole, reach, ModelSolver(models.tactical, solver, options.seed))
     sltsp = ModelSolver(models.sltsp, solver, options.seed)
@@ -102,7 +104,7 @@ def replan(old: Plan, news: News, options: Options) -> Plan:
         notes.append(f"The old plan was made with other models. {advice}")
     edits: tuple[Edit, ...] = ()
     if follower.edits:
-        tight: dict[int | None, Sequence[str]] = {day: answer.tight[day] for day in week.days}
+        tight: dict[int | None, Sequence[str]] = {n: day.tight for n, day in answer.days.items()}
         tight[None] = tactical.tight(routes_in(verdict), lost_in(verdict))
         edits = account(week, models, follower.edits, follower.arcs(verdict), tight, missed, 1)
     shortfall = reasons(instance, reach, orders, past, verdict, old.shortfall)
@@ -115,7 +117,7 @@ def replan(old: Plan, news: News, options: Options) -> Plan:
         forest_cost=verdict.forest_cost,
         truck_cost=verdict.truck_cost,
         shortfall_penalty=instance.penalty(shortfall),
-        objective=answer.objective,
+        objective=sum(day.objective for day in answer.days.values()),
         objective_changed=bool(changes_in(models.sltsp).objective),
         edits=edits,
         method=REPLANNED,
@@ -123,9 +125,14 @@ def replan(old: Plan, news: News, options: Options) -> Plan:
         seed=options.seed,
         seconds=time.monotonic() - began,
         notes=tuple(notes),
+        issued=issue_time(),
+        replaces=old.issued or UNDATED,
+        changed_sheets=changed_sheets(sheet_hashes(old.schedule), answer.schedule),
         versions=versions(),
         model_hashes=models.hashes,
-        solver_files=answer.files,
+        solver_files={
+            name: text for day in answer.days.values() for name, text in day.files.items()
+        },
     )
 
 

@@ -4,9 +4,10 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Literal
 
+from ltsp_runner.geography import Point, decoded
 from ltsp_runner.week import Forest, Week
 
 Flows = Mapping[tuple[str, str], float]  # by forest and mill, in the week's unit
@@ -84,6 +85,7 @@ class Drawing:
     nodes: list[Node]
     links: list[Link]
     scale: tuple[float, float] | None = None  # kilometres, and their length in the drawing
+    on_roads: int = 0  # how many of the links follow their roads
 
 
 def draw_flows(week: Week, flows: Flows) -> Drawing | None:
@@ -94,39 +96,36 @@ def draw_flows(week: Week, flows: Flows) -> Drawing | None:
     for (forest, mill), number in flows.items():
         totals[forest] += number
         totals[mill] += number
-    places = {
-        name: (site.longitude, site.latitude)
-        for name, site in week.sites.items()
-        if name in totals and site.latitude is not None and site.longitude is not None
-    }
+    places = {name: point for name, point in week.positions.items() if name in totals}
     if len(places) == len(totals) and len(set(places.values())) > 1:
         return _map(week, flows, totals, places)
     return _diagram(week, flows, totals)
 
 
-def _map(
-    week: Week, flows: Flows, totals: Totals, places: Mapping[str, tuple[float, float]]
-) -> Drawing:
-    squeeze = math.cos(math.radians(sum(north for _, north in places.values()) / len(places)))
-    xs = [east * squeeze for east, _ in places.values()]
-    ys = [-north for _, north in places.values()]
-    across, down = max(xs) - min(xs), max(ys) - min(ys)
+def _map(week: Week, flows: Flows, totals: Totals, places: Mapping[str, Point]) -> Drawing:
+    roads = {ends: week.roads.get(ends) for ends in flows}
+    ways = {ends: list(decoded(road.path)) for ends, road in roads.items() if road and road.path}
+    squeeze = math.cos(math.radians(sum(north for north, _ in places.values()) / len(places)))
+    norths, easts = zip(*chain(places.values(), *ways.values()), strict=True)
+    across, down = (max(easts) - min(easts)) * squeeze, max(norths) - min(norths)
     zoom = 1 / max(across / (WIDTH - 160), down / 560)
-    height = max(down * zoom + 110, 240)
-    spots = {
-        name: (
-            (x - min(xs) - across / 2) * zoom + WIDTH / 2,
-            (y - min(ys) - down / 2) * zoom + height / 2 - 15,
+    height, west, north = max(down * zoom + 110, 240), min(easts), max(norths)
+
+    def spot(point: Point) -> tuple[float, float]:
+        return (
+            ((point[1] - west) * squeeze - across / 2) * zoom + WIDTH / 2,
+            (north - point[0] - down / 2) * zoom + height / 2 - 15,
         )
-        for name, x, y in zip(places, xs, ys, strict=True)
-    }
-    most = max(flows.values())
-    links = []
+
+    spots, most, links = {name: spot(at) for name, at in places.items()}, max(flows.values()), []
     for (forest, mill), number in sorted(flows.items(), key=lambda flow: -flow[1]):
         (x1, y1), (x2, y2) = spots[forest], spots[mill]
         bend = (x1 + x2) / 2 + (y2 - y1) / 10, (y1 + y2) / 2 - (x2 - x1) / 10
         path = f"M{x1:.1f} {y1:.1f}Q{bend[0]:.1f} {bend[1]:.1f} {x2:.1f} {y2:.1f}"
-        links.append(Link(forest, mill, number, path, max(1.0, 11 * number / most)))
+        if way := ways.get((forest, mill)):
+            path = "M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in map(spot, way))
+        widest = 7 if ways else 11  # a road's bends must show
+        links.append(Link(forest, mill, number, path, max(1.0, widest * number / most)))
     taken: list[Box] = [(x - 6, y - 6, x + 6, y + 6) for x, y in spots.values()]
     nodes = []
     for name, number in sorted(totals.items(), key=lambda total: -total[1]):
@@ -136,7 +135,7 @@ def _map(
         nodes.append(Node(name, number, shape, _free_label(name, x, y, taken)))
     km_per_unit = _KM_PER_DEGREE / zoom
     km = round_step(80 * km_per_unit)
-    return Drawing("map", height, nodes, links, (km, km / km_per_unit))
+    return Drawing("map", height, nodes, links, (km, km / km_per_unit), len(ways))
 
 
 def _free_label(name: str, x: float, y: float, taken: list[Box]) -> tuple[float, float, str] | None:

@@ -7,6 +7,7 @@ from operator import attrgetter
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ltsp_runner import wording
+from ltsp_runner.issuing import sheet_of
 from ltsp_runner.reports import EDITED, REPLANNED, charts, tables
 from ltsp_runner.reports.figures import LONG_DAY_HOURS, Figures, grouped
 from ltsp_runner.reports.summary import Summary, shown
@@ -19,6 +20,8 @@ def render_page(figures: Figures) -> str:
     plan, week = figures.plan, figures.week
     between = grouped(figures.hauls, lambda haul: (haul[0].origin, haul[1].origin))
     flows = {ends: figures.delivered(hauls) for ends, hauls in between.items()}
+    changed = dict.fromkeys(map(sheet_of, plan.changed_sheets))
+    working = {(driver.day, driver.truck, driver.shift) for driver in figures.drivers}
     return render(
         "report.html",
         week,
@@ -40,6 +43,10 @@ def render_page(figures: Figures) -> str:
         calendars=any(site.openings for site in week.sites.values()),
         open_hours=partial(_open_hours, week),
         passing=_passing(figures),
+        has_map_data=any(road.map_minutes is not None for road in week.roads.values()),
+        changed=changed,
+        cancelled=[one for one in changed if one not in working and one[1] in week.trucks],
+        closing=partial(_closing, week),
         drawing=charts.draw_flows(week, flows),
     )
 
@@ -85,6 +92,13 @@ def _open_hours(week: Week, site: str, day: int) -> list[tuple[int, int]]:
     first, last = week.settings.day_starts, week.settings.day_ends
     windows = week.open_hours(week.sites[site], day)
     return [(max(a, first), min(b, last)) for a, b in windows if a < last and b > first]
+
+
+def _closing(week: Week, unloading: Activity) -> int | None:
+    """When the mill next closes, or None if it stays open until the working day is over."""
+    windows = week.open_hours(week.sites[unloading.origin], unloading.day)
+    closes = next(closes for _, closes in windows if closes >= unloading.end)
+    return None if closes >= week.day_over and closes % MIDNIGHT == 0 else closes
 
 
 def _passing(figures: Figures) -> set[Activity]:

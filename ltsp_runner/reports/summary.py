@@ -57,7 +57,8 @@ class Summary:
         plan, drivers = figures.plan, figures.drivers
         self.headline, rounding = headline(plan.week, plan.shortfall), rounding_in_words(plan.week)
         self.is_met = not (plan.shortfall or rounding)
-        self.alerts, self.warnings = (*rounding, *_alerts(plan)), figures.verdict.warnings
+        misread = (f"Warning: {sentence}" for sentence in plan.week.warnings)
+        self.alerts, self.warnings = (*misread, *rounding, *_alerts(plan)), figures.verdict.warnings
         self.long_days = _long_days(len(figures.long_days))  # "" where there are none
         self.total = Metric("total", "Total cost", plan.cost.total, "money")
         self.parts = [

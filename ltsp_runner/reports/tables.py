@@ -1,15 +1,14 @@
 """The tables of hauliers and of drivers' hours, which the page and the workbook both show."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from typing import Any, NamedTuple
 
+from ltsp_runner.checking.drivers_hours import rests_of, weeks_of
 from ltsp_runner.checking.hauliers import statements
 from ltsp_runner.checking.verdict import DriverShift
 from ltsp_runner.instance import WEEK_DAYS
 from ltsp_runner.reports.figures import Figures, grouped
 from ltsp_runner.reports.summary import Form
-from ltsp_runner.week import MIDNIGHT
 from ltsp_runner.wording import unit_symbol
 
 
@@ -73,7 +72,10 @@ def drivers_hours(figures: Figures) -> list[Series]:
         return filter(_is_used, [Series(heading, "minutes", [h and round(h * 60) for h in hours])])
 
     names = [truck + ", second driver" * (shift > 1) for truck, shift in drivers]
-    in_a_week = "Out in the week" if len(week.days) <= WEEK_DAYS else "Most out in seven days"
+    rolling = len(week.days) > WEEK_DAYS or week.earlier_work
+    in_a_week = "Most out in seven days" if rolling else "Out in the week"
+    rests = [min((rest for rest, _ in rests_of(week, days)), default=None) for days in weeks]
+    longest = [max(minutes for minutes, _, _ in weeks_of(week, days)) for days in weeks]
     return [
         Series("Driver", "text", names),
         Series("Days", "count", [len(days) for days in weeks]),
@@ -81,22 +83,12 @@ def drivers_hours(figures: Figures) -> list[Series]:
         *limit("Limit for a day", "max_hours"),
         Series("Most driving in a day", "minutes", [*map(_most_driving, weeks)]),
         *limit("Limit on driving", "max_driving_hours"),
-        Series("Shortest rest", "minutes", [*map(_shortest_rest, weeks)]),
+        Series("Shortest rest", "minutes", rests),
         *limit("Rest needed", "min_rest_hours"),
-        Series(in_a_week, "minutes", [*map(_longest_week, weeks)]),
+        Series(in_a_week, "minutes", longest),
         *limit("Limit for a week", "max_week_hours"),
     ]
 
 
 def _most_driving(days: Sequence[DriverShift]) -> int:
     return max(day.driving_minutes for day in days)
-
-
-def _shortest_rest(days: Sequence[DriverShift]) -> int | None:
-    return min(
-        ((b.day - a.day) * MIDNIGHT + b.start - a.end for a, b in pairwise(days)), default=None
-    )
-
-
-def _longest_week(days: Sequence[DriverShift]) -> int:
-    return max(sum(d.minutes for d in days if 0 <= last.day - d.day < WEEK_DAYS) for last in days)

@@ -31,14 +31,16 @@ def _useful_trucks(instance: Instance, orders: Sequence[Order], routes: Sequence
     least = min((vehicle.least_load for vehicle in instance.vehicles), default=1)
     linked = any(vehicle.links_days for vehicle in instance.vehicles)
     used = (instance.vehicle_of[route.truck].trucks.index(route.truck) + 1 for route in routes)
-    return max(1, int((sum(daily) if linked else max(daily)) / least), *used)
+    tired = sum(len(vehicle.earlier_work) for vehicle in instance.vehicles)
+    return max(1, int((sum(daily) if linked else max(daily)) / least) + tired, *used)
 
 
 class Search:
     """The current routes, and the best that it has held.
 
     It starts from `routes`, which must be feasible but may leave orders unmet. With a `past` they
-    need not be: each is timed in turn, and loses the loads that no longer fit.
+    need not be: each is timed in turn, and loses the loads that no longer fit. So do the
+    `untimed` routes, which come after them.
     """
 
     def __init__(
@@ -49,10 +51,10 @@ class Search:
         parameters: SearchParameters,
         hauls: Collection[Haul] | None = None,
         past: Past | None = None,
+        untimed: Sequence[Route] = (),
     ) -> None:
-        drivers = (
-            past.drivers if past else drivers_of(instance, _useful_trucks(instance, orders, routes))
-        )
+        trucks = _useful_trucks(instance, orders, [*routes, *untimed])
+        drivers = past.drivers if past else drivers_of(instance, trucks)
         self._encoding = Encoding(instance, instance.week.supply, orders, drivers, hauls, past)
         parameters = parameters.above(max(instance.weights.values(), default=1.0))
         self._parameters, self._random = parameters, np.random.default_rng(parameters.seed)
@@ -67,6 +69,8 @@ class Search:
         loop.recount(state)
         for number in self._encoding.write(state.routes, routes):
             loop.enter_route(state, number, not past)
+        for number in (n for route in untimed for n in self._encoding.write(state.routes, [route])):
+            loop.enter_route(state, number, False)
         self._best, self._best_rank, self._complete = state.routes.copy(), (np.inf, np.inf), False
         self._review()
 

@@ -285,9 +285,14 @@ def _empty_routes(code: Encoding) -> Any:
     # Of like trucks that are at home, only the first is tried.
     spare: dict[object, int] = {}
     for number, driver in enumerate(drivers):
+        vehicle, who = driver.vehicle, driver[1:3]
+        if earlier := vehicle.earlier_work.get(who):
+            rested_at = vehicle.last_back(who, driver.day) + (vehicle.min_rest or 0)
+            rows["rested_at"][number] = max(0, rested_at) if vehicle.min_rest else 0
+            rows["earlier_minutes"][number] = vehicle.earlier_minutes(who, driver.day)
         idle = not code.past or (driver.planned and driver.planned.back < 0)
-        if idle and driver.vehicle.shifts == 1 and not (code.past and driver.vehicle.links_days):
-            kind = driver.day, code.stands_for[number]
+        if idle and vehicle.shifts == 1 and not (code.past and vehicle.links_days):
+            kind = driver.day, code.stands_for[number], earlier
             rows["twin"][number], spare[kind] = spare.get(kind, -1), number
     return rows
 

@@ -67,6 +67,11 @@ def _candidates() -> Iterator[Path]:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         yield Path(chosen).absolute()
     yield _KERNEL / "__pycache__"
+    yield from user_folders()
+
+
+def user_folders() -> Iterator[Path]:
+    """Where this user's caches may go, the best first."""
     with suppress(OSError, KeyError, RuntimeError, ValueError):  # the account has no home folder
         yield platformdirs.user_cache_path("ltsp-runner", appauthor=False)
     with suppress(OSError):

@@ -57,6 +57,30 @@ def top_up(
     return without_short_days(instance, search.fill().current)
 
 
+def refit(
+    instance: Instance,
+    orders: Sequence[Order],
+    routes: Sequence[Route],
+    reach: Reach,
+    keep_times: bool = True,
+) -> tuple[Route, ...]:
+    """Feasible routes from any, less what no longer fits, and filled up.
+
+    With `keep_times`, a route that is feasible as it stands is not timed again.
+    """
+    from ltsp_runner.search.anneal import Search
+    from ltsp_runner.search.refitting import still_feasible, within_quantities
+
+    trimmed = within_quantities(instance, orders, routes, reach)
+    loads = {(route.day, route.truck, route.shift): len(route.trips) for route in routes}
+    whole = [r for r in trimmed if len(r.trips) == loads[r.day, r.truck, r.shift]]
+    timed = still_feasible(instance, whole) if keep_times else []
+    drivers = {(route.day, route.truck, route.shift) for route in timed}
+    untimed = [route for route in trimmed if (route.day, route.truck, route.shift) not in drivers]
+    search = Search(instance, orders, timed, SearchParameters(), untimed=untimed)
+    return without_short_days(instance, search.fill().current)
+
+
 def anneal(
     instance: Instance,
     orders: Sequence[Order],

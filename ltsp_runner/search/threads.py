@@ -22,7 +22,8 @@ def most_threads(state: SearchState, working_days: int) -> int:
     vehicles, days = state.stops[state.stops["links_days"]], len(state.sites)
     working = vehicles[vehicles["longest"] > 0]
     long_rests = (working["min_rest"] + working["last"] - working["first"] > 2 * MIDNIGHT).any()
-    long_weeks = days > WEEK_DAYS and (vehicles["max_week"] < NEVER).any()
+    rolling = days > WEEK_DAYS or state.routes["earlier_minutes"].any()
+    long_weeks = rolling and (vehicles["max_week"] < NEVER).any()
     replanning = len(vehicles) and len(state.planned)
     most = max(1, min(working_days - 1, -(-2 * working_days // 3)))
     return 1 if long_rests or long_weeks or replanning else most

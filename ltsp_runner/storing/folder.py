@@ -7,8 +7,10 @@ from pathlib import Path
 
 from ltsp_runner.checking import Verdict, check_schedule
 from ltsp_runner.errors import InputError, NoPlanError, unreadable
+from ltsp_runner.issuing import UNDATED, changed_sheets, issue_time
 from ltsp_runner.plan import Plan, unbounded_days
 from ltsp_runner.reading import read_week
+from ltsp_runner.reading.schedule import read_schedule
 from ltsp_runner.reports import EDITED, REPORTS, render_reports
 from ltsp_runner.schedule import Activity
 from ltsp_runner.storing.plan_json import plan_text, read_record
@@ -24,7 +26,7 @@ from ltsp_runner.storing.replacing import (
     staged,
     swap,
 )
-from ltsp_runner.storing.schedule_csv import read_schedule, schedule_text
+from ltsp_runner.storing.schedule_csv import schedule_text
 from ltsp_runner.storing.week_tables import week_tables
 from ltsp_runner.week import Week
 
@@ -97,11 +99,19 @@ def load_plan(folder: str | Path) -> Plan:
         saved_again = changed(folder, [SCHEDULE], record.files)
         if changed(folder, ["input/demand.csv"], record.files):
             week = replace(week, rounding=None)  # it told of other orders
+        if changed(folder, ["input/travel.csv"], record.files):
+            week = replace(week, estimate=None)
+        edited_at = issue_time((folder / SCHEDULE).stat().st_mtime)
     except OSError as error:
         raise unreadable(error.filename, error) from None
     plan = Plan(week=week, schedule=schedule, solver_files=solver_files, **record.fields)
     if week_edited or (saved_again and _rows_hash(week, schedule) != record.rows_hash):
-        return _priced_anew(plan, verdict)
+        # A plan with no hashes cannot tell which sheets were edited, so all count as changed.
+        sheets = changed_sheets(record.sheet_hashes, schedule) if saved_again else ()
+        if not sheets:
+            return _priced_anew(plan, verdict)
+        plan = replace(plan, issued=edited_at, replaces=plan.issued or UNDATED)
+        return _priced_anew(replace(plan, changed_sheets=sheets), verdict)
     return plan
 
 
@@ -153,6 +163,9 @@ def _priced_anew(plan: Plan, verdict: Verdict) -> Plan:
         method=EDITED,
         solver=plan.solver,
         seed=plan.seed,
+        issued=plan.issued,
+        replaces=plan.replaces,
+        changed_sheets=plan.changed_sheets,
         versions=plan.versions,
     )
 

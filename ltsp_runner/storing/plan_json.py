@@ -13,10 +13,11 @@ from pathlib import Path
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from ltsp_runner.errors import InputError, unreadable
+from ltsp_runner.issuing import sheet_hashes, sheet_of
 from ltsp_runner.plan import Plan
 from ltsp_runner.schedule import Cost
 from ltsp_runner.storing.week_tables import least_format
-from ltsp_runner.week import Rounding, Week
+from ltsp_runner.week import Estimate, Rounding, Week
 
 FORMAT = 2  # the latest. A plan is written in the first that holds its week
 
@@ -26,6 +27,8 @@ _JSON_TYPES: Mapping[object, tuple[type]] = {tuple: (list,), Mapping: (dict,), L
 _NO_AMOUNT = "amount", None
 # Of members that are left out, as they are by earlier releases.
 _DEFAULTS: dict[str, Any] = dict([_NO_AMOUNT], edits=[], truck_cost=0.0, week_bound=None)
+_DEFAULTS |= {"issued": "", "replaces": "", "changed_sheets": [], "sheet_hashes": {}}
+_WEEK_FACTS: Mapping[str, Any] = {"rounding": Rounding, "estimate": Estimate}
 _FIELDS = {
     name: hint
     for name, hint in get_type_hints(Plan).items()
@@ -40,6 +43,7 @@ class PlanRecord:
     week: Mapping[str, Any]  # the Week's fields that its tables do not hold
     files: Mapping[str, str]  # path in the folder: SHA-256
     rows_hash: str
+    sheet_hashes: Mapping[str, str]
     fields: Mapping[str, Any]  # of the Plan
 
 
@@ -65,19 +69,22 @@ def plan_text(plan: Plan, files: Mapping[str, str], rows_hash: str) -> str:
         ],
         "edits": [asdict(edit) for edit in plan.edits],
         "notes": plan.notes,
+        "changed_sheets": plan.changed_sheets,
         "history": [asdict(moment) for moment in plan.history],
         "versions": dict(plan.versions),
         "model_hashes": dict(plan.model_hashes),
         "files": dict(files),
         "rows_hash": rows_hash,
+        "sheet_hashes": sheet_hashes(plan.schedule),
     }
     text = json.dumps(record, indent=2, ensure_ascii=False, allow_nan=False, default=_plain)
     return text + "\n"
 
 
 def _week(week: Week) -> dict[str, object]:
-    rounding = {"rounding": week.rounding._asdict()} if week.rounding else {}
-    return {"name": week.name, "assumptions": week.assumptions, **rounding}
+    facts = {name: fact._asdict() for name in _WEEK_FACTS if (fact := getattr(week, name))}
+    warnings = {"warnings": week.warnings} if week.warnings else {}
+    return {"name": week.name, "assumptions": week.assumptions, **warnings, **facts}
 
 
 def _plain(number: Any) -> Any:
@@ -101,9 +108,16 @@ def read_record(path: Path) -> PlanRecord:
                 raise ValueError(f'"{name}" cannot be one of its files')
         stored = _field(record, "week", dict)
         week = _fields(stored, {"name": str, "assumptions": tuple[str, ...]})
-        if "rounding" in stored:
-            week["rounding"] = Rounding(**_fields(stored["rounding"], get_type_hints(Rounding)))
-        return PlanRecord(week, files, _field(record, "rows_hash", str), fields)
+        if "warnings" in stored:
+            week["warnings"] = _field(stored, "warnings", tuple[str, ...])
+        for name in filter(stored.__contains__, _WEEK_FACTS):
+            week[name] = _WEEK_FACTS[name](
+                **_fields(stored[name], get_type_hints(_WEEK_FACTS[name]))
+            )
+        for name in fields["changed_sheets"]:
+            sheet_of(name)
+        sheets = _field(record, "sheet_hashes", Mapping[str, str])
+        return PlanRecord(week, files, _field(record, "rows_hash", str), sheets, fields)
     except OSError as error:
         raise unreadable(path, error) from None
     except ValueError as error:

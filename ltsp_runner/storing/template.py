@@ -6,6 +6,7 @@ A workbook has the notes on its headers, and drop-down lists for names.
 import datetime as dt
 import io
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from openpyxl import Workbook
@@ -21,8 +22,8 @@ from ltsp_runner.csv_text import csv_text
 from ltsp_runner.errors import InputError
 from ltsp_runner.reading import limits
 from ltsp_runner.reading.cells import OneOf, parse_time, parse_yes_no
-from ltsp_runner.reading.names import plain
 from ltsp_runner.reading.schema import END_TIME, LAYOUTS, LIST, NAME, SETTINGS, TIME, Column, Layout
+from ltsp_runner.reading.words import meaning
 from ltsp_runner.storing.example_week import example_week
 from ltsp_runner.storing.week_tables import Record, as_cell, layout_of, week_records
 from ltsp_runner.week import Week
@@ -45,24 +46,36 @@ _DROP_DOWNS = {
 }
 
 
-def write_template(path: Path, week: Week | None = None) -> None:
+def write_template(
+    path: Path, week: Week | None = None, notes: Mapping[str, Sequence[Record]] | None = None
+) -> None:
     """Write the week, or a synthetic example, as an .xlsx workbook or a folder of CSV tables.
 
-    Raises InputError rather than overwrite anything.
+    Events are left out. `notes` are further tables, for people. Raises InputError rather than
+    overwrite anything.
     """
+    refuse_taken(path)
+    week = replace(week or example_week(), events=())
+    tables = _tables(week)
+    layouts = {table: shown_columns(table, week) for table in tables}
+    for name, records in (notes or {}).items():
+        tables[name], layouts[name] = list(records), dict.fromkeys(records[0], _NOTE)
+    if path.suffix.lower() == ".xlsx":
+        write_new(path, {path: _workbook(tables, layouts)})
+    else:
+        write_new(path, {path / f"{n}.csv": csv_table(layouts[n], tables[n]) for n in tables})
+
+
+def refuse_taken(path: Path) -> None:
+    """Raise InputError unless a new week could be written there."""
     if path.suffix.lower() in _OTHER_FORMATS:
-        raise InputError(f"{path}: a template is a workbook that ends in .xlsx, or a folder.")
-    week = week or example_week()
-    tables, is_workbook = _tables(week), path.suffix.lower() == ".xlsx"
-    layouts = {table: _columns(table, week) for table in tables}
+        raise InputError(
+            f"{path}: a week is written as a workbook that ends in .xlsx, or a folder."
+        )
     try:
-        taken = _tables_in(path) if path.is_dir() and not is_workbook else [path]
+        taken = _tables_in(path) if path.is_dir() and path.suffix.lower() != ".xlsx" else [path]
         if taken and path.exists():
             raise InputError(f"{taken[0]}: it exists, and is left as it is. Give a new name.")
-        if is_workbook:
-            _write_new({path: _workbook(tables, layouts)})
-        else:
-            _write_new({path / f"{name}.csv": _csv(layouts[name], tables[name]) for name in tables})
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror}).") from None
 
@@ -71,6 +84,7 @@ def _tables(week: Week) -> dict[str, list[Record]]:
     """The week's rows, with every setting, and with notes that say where the week came from."""
     first_day = week.day_labels[0] if week.day_labels else None
     values = {**vars(week.settings), "first_day": first_day}
+    values |= week.estimate._asdict() if week.estimate else {}
     settings: list[Record] = [
         {"setting": name, "value": as_cell(setting, values.get(name)), "note": setting.note}
         for name, setting in SETTINGS.items()
@@ -78,19 +92,22 @@ def _tables(week: Week) -> dict[str, list[Record]]:
     ]
     origin = (f"This week was made from {week.name}.", *week.assumptions)
     settings += [{"setting": "note", "note": sentence} for sentence in origin]
-    return {**week_records(week), "settings": settings}
+    estimated: dict[str, list[Record]] = {"travel": []} if week.estimate else {}
+    return {**week_records(week), "settings": settings, **estimated}
 
 
-def _columns(table: str, week: Week) -> Layout:
+def shown_columns(table: str, week: Week) -> Layout:
     """The columns that a template shows: those with a note."""
     columns = [(name, column) for name, column in layout_of(table, week).items() if column.note]
+    if not any(road.map_minutes is not None for road in week.roads.values()):
+        columns = [(name, column) for name, column in columns if not name.startswith("map_")]
     if table in ("forests", "mills"):  # both sheets start with the same five
         days = "closed_days", LAYOUTS[table]["closed_days"]
         columns.insert(4, columns.pop(columns.index(days)))
     return dict(columns) | ({"note": _NOTE} if table == "settings" else {})
 
 
-def _csv(layout: Layout, records: list[Record]) -> bytes:
+def csv_table(layout: Layout, records: list[Record]) -> bytes:
     header = list(layout)
     rows = ([record.get(column) for column in header] for record in records)
     return csv_text(header, rows).encode("utf-8-sig")  # Excel needs the mark to show accents
@@ -98,11 +115,13 @@ def _csv(layout: Layout, records: list[Record]) -> bytes:
 
 def _tables_in(path: Path) -> list[Path]:
     """The folder's files that are tables of a week, under any spelling that would be read."""
-    return sorted(file for file in path.iterdir() if plain(file.name.split(".")[0]) in LAYOUTS)
+    return sorted(
+        file for file in path.iterdir() if meaning(file.name.split(".")[0], LAYOUTS, "tables")
+    )
 
 
-def _write_new(files: Mapping[Path, bytes]) -> None:
-    """Write all of the files, or none. Raises OSError if one exists."""
+def write_new(week: Path, files: Mapping[Path, bytes]) -> None:
+    """Write all of a week's files, or none. Raises InputError if one exists or cannot be made."""
     written = []
     try:
         for path, content in files.items():
@@ -110,9 +129,11 @@ def _write_new(files: Mapping[Path, bytes]) -> None:
             with path.open("xb") as file:
                 written.append(path)
                 file.write(content)
-    except BaseException:
+    except BaseException as error:
         for path in written:
             path.unlink(missing_ok=True)
+        if isinstance(error, OSError):
+            raise InputError(f"{week}: cannot be written ({error.strerror}).") from None
         raise
 
 
@@ -120,15 +141,16 @@ def _workbook(tables: Mapping[str, Sequence[Record]], layouts: Mapping[str, Layo
     book = Workbook()
     book.remove(book.worksheets[0])
     book.properties.creator = "ltsp"
-    for table, records in tables.items():
-        _write_table(book.create_sheet(table), layouts[table], records)
+    sheets = [book.create_sheet(table) for table in tables]
     _write_lists(book.create_sheet(_LISTS))
+    for sheet in sheets:
+        write_sheet(sheet, layouts[sheet.title], tables[sheet.title])
     stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()
 
 
-def _write_table(sheet: Worksheet, layout: Layout, records: Sequence[Record]) -> None:
+def write_sheet(sheet: Worksheet, layout: Layout, records: Sequence[Record]) -> None:
     sheet.freeze_panes = "B2"
     for index, (name, column) in enumerate(layout.items(), start=1):
         letter, style = get_column_letter(index), _FORMATS.get(column.kind, "General")
@@ -136,7 +158,8 @@ def _write_table(sheet: Worksheet, layout: Layout, records: Sequence[Record]) ->
         longest = max((len(str(record.get(name) or "")) for record in records), default=0)
         sheet.column_dimensions[letter].width = min(max(longest, len(name), 8) + 4, 90)
         sheet.column_dimensions[letter].number_format = style
-        if sheet.title != f"{name}s":  # the sheet that declares the names has no list of them
+        # The sheet that declares the names has no list of them, nor has a planner's own workbook.
+        if sheet.title != f"{name}s" and sheet.parent and _LISTS in sheet.parent:
             _add_drop_down(sheet, f"{letter}2:{letter}{limits.ROWS}", name, column)
         for row, record in enumerate(records, start=2):
             cell = sheet[f"{letter}{row}"]

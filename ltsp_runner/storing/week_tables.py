@@ -49,7 +49,8 @@ def least_format(week: Week) -> int:
     columns += (LAYOUTS[table][name] for table, rows in tables.items() for r in rows for name in r)
     ends = [week.settings.day_ends, week.settings.lunch_to]
     ends += (site.closes for site in week.sites.values())
-    return max(2 if max(ends) > MIDNIGHT else 1, *(column.since for column in columns))
+    is_newer = max(ends) > MIDNIGHT or any(event.kind == "late" for event in week.events)
+    return max(1 + is_newer, *(column.since for column in columns))
 
 
 def week_records(week: Week) -> dict[str, list[Record]]:
@@ -89,6 +90,10 @@ def week_records(week: Week) -> dict[str, list[Record]]:
     for fleet in tables["fleets"]:
         if fleet["fleet"] == fleet["base"]:
             del fleet["fleet"]
+    if week.earlier_work:
+        tables["earlier_work"] = [
+            _record(one, LAYOUTS["earlier_work"]) for one in week.earlier_work
+        ]
     if week.events:
         tables["events"] = [_event(week, event) for event in week.events]
     return {table: list(map(_marked, records)) for table, records in tables.items()}

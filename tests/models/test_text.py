@@ -143,7 +143,7 @@ def test_data_with_every_feature_and_awkward_names_keeps_to_the_subset(names):
         texts.append(data_of(day, terms).text)
         routes += best_routes(day, terms).routes
     events = Event("broken", next(iter(week.trucks)), 0, 9), Event("closed", names[0], 0, 9)
-    upset = replace(week, events=events)
+    upset = replace(week, events=(*events, replace(events[0], kind="late")))
     terms = Terms(tight=False, now=600, happened=frozenset({1}), stopped=frozenset({2}))
     texts.append(data_of(day_of(upset, 40, choice.hauls), terms).text)
     texts += [tactical(upset, step=40).choose(SECONDS).files["tactical.dat"]]

@@ -161,7 +161,9 @@ def weeks(draw, name=ANY_NAME, exact=False):
         rules |= {"day_starts": (starts := rng.randint(300, 1000)), "day_ends": starts + 1440}
     roads = {}
     for a, b in ((a, b) for a in names[:5] for b in names[:5] if a < b):
-        roads[a, b] = Road(rng.randint(0, 300), number(0, 300) if exact else None)
+        roads[a, b] = Road(
+            minutes := rng.randint(0, 300), number(0, 3 * minutes) if exact else None
+        )
         roads[b, a] = rng.choice([roads[a, b], Road(rng.randint(0, 300))])
     first, dated = dt.date(2025, 12, 29), rng.choice([[None], range(1, days + 1)])
     dates = tuple(str(first + dt.timedelta(day)) for day in range(days))

@@ -6,7 +6,7 @@ from weeks import real_week_file
 
 from ltsp_runner.errors import InputError
 from ltsp_runner.reading import read_week
-from ltsp_runner.storing.schedule_csv import read_schedule
+from ltsp_runner.reading.schedule import read_schedule
 from ltsp_runner.week import Fleet, Mill, Road
 
 LEGS = {

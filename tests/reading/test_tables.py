@@ -51,7 +51,7 @@ def test_a_clean_week_needs_no_assumptions(read):
         ({"fleets": "base,trucks,latitude,longitude\nDepot,1,1,1\nDepot,2,1,2"}, "another row"),
         ({"stock": STOCK + "River Mill,spruce,2,3"}, "more than the capacity"),
         ({"stock": STOCK + "River Mill,spruce,2,0\nRiver Mill,spruce,3,0"}, "Keep one"),
-        ({"stocks": STOCK + "River Mill,spruce,2,0"}, 'Did you mean "stock"?'),
+        ({"stok": STOCK + "River Mill,spruce,2,0"}, 'Did you mean "stock"?'),
         ({"travel": TRAVEL + "Depot,Pine Hill,4\nDepot,Pine Hill,5"}, "row 2 gives another"),
         ({"travel": TRAVEL + "Depot,Depot,4"}, "0 minutes from itself"),
         ({"settings": "setting,value\nlunch_minute,30"}, 'Did you mean "lunch_minutes"?'),
@@ -153,7 +153,7 @@ def test_a_site_called_total_is_kept_if_other_tables_use_it(read):
     ],
 )
 def test_what_has_no_effect_is_said(read, changes, words):
-    (sentence,) = read(**changes).assumptions
+    (sentence,) = (one for one in read(**changes).assumptions if "No mill orders" not in one)
     assert words in sentence
 
 
@@ -209,7 +209,7 @@ def test_a_week_over_a_limit_is_refused(refused):
 
 @pytest.mark.parametrize(
     ("name", "words"),
-    [("a.csv", "Give the folder"), ("a.ods", "Save it as"), ("a.xlsx", "not an .xlsx workbook")],
+    [("a.csv", "Give the folder"), ("a.pdf", "Save it as"), ("a.xlsx", "not an .xlsx workbook")],
 )
 def test_a_file_that_is_no_week_is_refused(tmp_path, name, words):
     with pytest.raises(InputError, match="no such file"):

@@ -65,7 +65,7 @@ def test_every_header_has_a_note_and_names_have_drop_downs():
     for name in USUAL_TABLES:
         layout = LAYOUTS[name]
         noted = {cell.value for cell in book[name][1] if cell.comment}
-        assert noted >= set(layout) - {"tonnes", "m3", "unit"}
+        assert noted >= set(layout) - {"tonnes", "m3", "unit", "map_minutes", "map_path"}
     assert set(SETTINGS) - {cell.value for cell in book["settings"]["A"]} == {
         "encoding",
         "decimal_mark",

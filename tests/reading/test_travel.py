@@ -41,7 +41,7 @@ def test_each_direction_may_have_its_own_time_and_fractions_round_up(read):
 
 
 def test_distances_need_a_speed(read, refused):
-    travel = "origin,destination,minutes,km\nDepot,Pine Hill,,35.1\nDepot,River Mill,9,50"
+    travel = "origin,destination,minutes,km\nDepot,Pine Hill,,35.1\nDepot,River Mill,9,5"
     assert 'needs the setting "speed"' in refused(travel=travel)
     week = read({"speed": 70}, travel=travel)
     assert (week.minutes("Depot", "Pine Hill"), week.minutes("Depot", "River Mill")) == (31, 9)

@@ -22,22 +22,22 @@ NIGHTS = orders(1, 1, settings={"day_starts": at("20:00"), "day_ends": at("30:00
     ],
 )
 def test_the_small_hours_belong_to_the_working_day_that_is_named(since, until, starts, ends):
-    (event,) = week_after(NIGHTS, News(at=since, until=until, closed=[PINE]))[0].events
+    (event,) = week_after(NIGHTS, (), News(at=since, until=until, closed=[PINE]))[0].events
     assert (event.starts, event.ends) == (at(starts), at(ends))
 
 
 def test_a_days_order_may_change_until_its_night_is_over():
     order = [f"{RIVER}, spruce, 1 = 2"]
-    assert week_after(NIGHTS, News(at="1 02:00", orders=order))[1] == MIDNIGHT + 120
+    assert week_after(NIGHTS, (), News(at="1 02:00", orders=order))[2] == MIDNIGHT + 120
     with pytest.raises(InputError, match="day 1 is over"):
-        week_after(NIGHTS, News(at="2 06:00", orders=order))
+        week_after(NIGHTS, (), News(at="2 06:00", orders=order))
 
 
 def test_an_order_is_in_the_weeks_unit_and_a_new_day_keeps_its_priority():
     first, second = (RIVER, "spruce", 1), (RIVER, "spruce", 2)
     week = tonnes(40, settings={"days": 2}, priorities={first: 2})
     changed = [f"{RIVER}, spruce, 1 = 37.5", f"{RIVER}, spruce, 2 = 30000 t"]
-    after, _ = week_after(week, News(at="1 05:00", orders=changed))
+    after, *_ = week_after(week, (), News(at="1 05:00", orders=changed))
     assert after.demand == {first: 37.5, second: 30_000}
     assert after.priorities == {first: 2, second: 2}
 
@@ -45,4 +45,4 @@ def test_an_order_is_in_the_weeks_unit_and_a_new_day_keeps_its_priority():
 @pytest.mark.parametrize("size", ["3 loads", "1,200", "40 m3", "-1", "nan"])
 def test_a_size_that_could_be_misread_is_refused(size):
     with pytest.raises(InputError, match="is not an amount in tonnes"):
-        week_after(tonnes(40), News(at="1 05:00", orders=[f"{RIVER}, spruce, 1 = {size}"]))
+        week_after(tonnes(40), (), News(at="1 05:00", orders=[f"{RIVER}, spruce, 1 = {size}"]))

@@ -56,6 +56,9 @@ def test_every_field_of_a_plan_comes_back(tmp_path):
         method="paper",
         solver="scip",
         seed=np.int64(7),
+        issued="2025-01-14 10:35",
+        replaces="2025-01-10 16:00",
+        changed_sheets=("2 1 =1+1-1",),
         versions={"highspy": "1.16"},
         model_hashes={"sltsp.mod": "ab"},
     )

@@ -6,7 +6,8 @@ from weeks import EXAMPLES, at, small_week
 
 from ltsp_runner.errors import InputError
 from ltsp_runner.reading import read_week
-from ltsp_runner.storing.schedule_csv import read_schedule, schedule_text
+from ltsp_runner.reading.schedule import read_schedule
+from ltsp_runner.storing.schedule_csv import schedule_text
 
 HEADER = "day,truck,base,activity,origin,destination,product,start,end\n"
 ROW = "1,Depot-1,Depot,empty,Depot,Pine Hill,,05:40,06:20\n"

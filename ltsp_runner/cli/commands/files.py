@@ -1,6 +1,5 @@
-"""The commands that solve nothing: they read, check or write a week or a saved plan."""
+"""The commands that solve nothing: they read or check a week or a saved plan."""
 
-import re
 from pathlib import Path
 from typing import Annotated
 
@@ -10,46 +9,22 @@ import ltsp_runner
 from ltsp_runner.cli import screens
 from ltsp_runner.cli.flags import WEEK, Assignments, PlanFolder, WeekFlags, option
 from ltsp_runner.delays.variation import Variation
-from ltsp_runner.errors import InputError
-
-
-def template(
-    path: Annotated[Path, typer.Argument(help="A new .xlsx workbook, or a folder for CSV tables.")],
-    source: Annotated[
-        str | None,
-        typer.Option(
-            "--from", metavar="WEEK", help="Start from this week, or from a case: case1 to case4."
-        ),
-    ] = None,
-    bases: Annotated[int | None, typer.Option(help="With a case: 1 or 3 bases.")] = None,
-) -> None:
-    """Write a filled-in week that runs as it is, to edit into your own."""
-    from ltsp_runner.storing.template import write_template
-
-    week = None
-    case = re.fullmatch(r"(?:case)? ?(\d{1,3})", source or "", re.IGNORECASE)
-    if case and not Path(case[0]).exists():
-        week = WeekFlags(case=int(case[1]), bases=bases).read()
-    elif bases is not None:
-        raise InputError("--bases goes with a case, as in --from case3 --bases 3.")
-    elif source is not None:
-        week = ltsp_runner.read_week(source)
-    write_template(path, week)
-    shown = f'"{path}"' if " " in str(path) else path
-    typer.echo(f"Wrote {path}, from {week.name if week else 'a synthetic example'}.")
-    typer.echo(f"Edit it, then:\n  ltsp validate {shown}\n  ltsp run {shown}")
 
 
 def validate(source: WeekFlags) -> None:
     """Read a week without planning it. Print what was understood, or every problem."""
     from ltsp_runner.reading.description import describe
+    from ltsp_runner.shortfall.unreachable import unreachable_orders
 
-    typer.echo(describe(source.read()))
+    week = source.read()
+    warnings = (*week.warnings, *unreachable_orders(week))
+    typer.echo(describe(week, len(warnings)))
+    screens.print_warnings(warnings)
 
 
 def check(
     week: Annotated[Path, WEEK],
-    schedule: Annotated[Path, typer.Argument(help="A schedule.csv, perhaps edited by hand.")],
+    schedule: Annotated[Path, typer.Argument(help="A schedule, as a CSV file or a workbook.")],
     assignments: Assignments = None,
 ) -> None:
     """Check that a schedule is feasible for a week, and price it. Exits with 1 if it is not."""

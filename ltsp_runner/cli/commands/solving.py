@@ -60,6 +60,9 @@ def run(
     robust: Annotated[
         bool, typer.Option("--robust", help="Keep slack against delays, at a small cost.")
     ] = False,
+    start: Annotated[
+        Path | None, option("PLAN", "Begin from a plan's folder or a schedule, and compare.")
+    ] = None,
 ) -> None:
     """Plan a week, and write its schedule and reports."""
     began, options = time.monotonic(), solve.options()
@@ -67,16 +70,17 @@ def run(
     with _interruptible("Interrupted before there was a plan. Nothing was written."):
         from ltsp_runner.cli.progress import ProgressScreen
         from ltsp_runner.planning.planner import plan_robustly
+        from ltsp_runner.reading.schedule import read_start
         from ltsp_runner.storing.folder import check_writable, save_plan
 
         planner = plan_robustly if robust else ltsp_runner.plan_week
         week = source.read()
-        check_writable(
-            out, [path for path in (source.week, solve.models, *(solve.rules or ())) if path]
-        )
+        rows = None if start is None else read_start(start, week)
+        inputs = source.week, solve.models, *(solve.rules or ())
+        check_writable(out, [path for path in inputs if path])
         screens.print_intro(week)
         with ProgressScreen(week, options, began) as screen:
-            plan = planner(week, _time_left(options, began), progress=screen.show)
+            plan = planner(week, _time_left(options, began), progress=screen.show, start=rows)
     save_plan(plan, out)
     screens.print_summary(plan, out, time.monotonic() - began)
     if plan.status == "interrupted":
@@ -88,6 +92,9 @@ def run(
 def replan(
     folder: flags.PlanFolder,
     at: Annotated[str, option('"DAY TIME"', 'When it happened, such as "2 10:30".')],
+    late: Annotated[
+        list[str] | None, _event("TRUCK=MINUTES", "A truck is running so much behind its plan.")
+    ] = None,
     broken: Annotated[list[str] | None, _event("TRUCK", "A truck has broken down.")] = None,
     closed: Annotated[list[str] | None, _event("SITE", "A forest or mill is closed.")] = None,
     closed_road: Annotated[
@@ -131,6 +138,7 @@ def replan(
         news = News(
             at=at,
             until=until,
+            late=late or (),
             broken=broken or (),
             closed=closed or (),
             closed_roads=closed_road or (),

@@ -49,7 +49,7 @@ def _beside_other_days(state: SearchState, route: Record) -> tuple[int, int, int
     """The first time to leave, the last to be back, and the minutes that are left of the week."""
     vehicle, own = state.stops[route.vehicle], state.routes[route.id]
     days, apart = len(state.sites), state.parameters.routes_a_day
-    first, last = own.not_before, own.not_after
+    first, last = max(own.not_before, own.rested_at), own.not_after
     reach = 1 + vehicle.min_rest // MIDNIGHT if vehicle.min_rest else 0  # in days
     for day in range(max(0, route.day - reach), min(days, route.day + reach + 1)):
         other = state.routes[route.id + (day - route.day) * apart]
@@ -60,10 +60,12 @@ def _beside_other_days(state: SearchState, route: Record) -> tuple[int, int, int
                 last = min(last, _leaves(other) - vehicle.min_rest + (day - route.day) * MIDNIGHT)
     if vehicle.max_week >= NEVER:
         return first, last, NEVER
-    busiest, last_start = 0, min(route.day, max(0, days - WEEK_DAYS))
-    for start in range(max(0, route.day - WEEK_DAYS + 1), last_start + 1):
-        minutes = 0
-        for day in range(start, min(days, start + WEEK_DAYS)):
+    busiest = 0
+    for end in range(route.day, min(days, route.day + WEEK_DAYS)):  # of seven days in a row
+        minutes = state.routes[route.id + (end - route.day) * apart].earlier_minutes
+        if not minutes and end < min(days, WEEK_DAYS) - 1:
+            continue  # the next seven days hold all that these do
+        for day in range(max(0, end - WEEK_DAYS + 1), end + 1):
             other = state.routes[route.id + (day - route.day) * apart]
             if day != route.day:
                 minutes += _minutes(other) if state.scratch.owns[day] else other.known_minutes

@@ -1,0 +1,120 @@
+"""Times `ltsp roads` on 500 places: `python -m benchmarks.roads [MAP.osm.pbf]`.
+
+The rival is Valhalla's exact search, from one forest at a time. It runs on a sample of the hauls.
+"""
+
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from itertools import pairwise, product
+from pathlib import Path
+from statistics import fmean
+from typing import Annotated
+
+import typer
+
+from ltsp_runner import Week, read_week
+from ltsp_runner.geography import Point
+from ltsp_runner.roads import graph
+from ltsp_runner.roads.router import Router, Truck
+from ltsp_runner.storing.template import write_template
+from ltsp_runner.week import Fleet, Forest, Mill, Settings
+
+_FORESTS, _MILLS, _BASES, _PRODUCTS, _SAMPLE = 460, 30, 10, 5, 20
+_SIDE = 200  # junctions, about 1.5 km apart
+
+
+def write_grid(path: Path) -> None:
+    """A synthetic region: a main road every 60 km, and tracks of which a quarter are missing."""
+    import osmium
+    from osmium.osm.mutable import Node, Way
+
+    draw, numbers = random.Random(0), iter(range(1, 10**9))
+    with osmium.SimpleWriter(path) as writer:
+        for row, column in product(range(_SIDE), repeat=2):
+            north, east = (n + draw.uniform(-0.3, 0.3) for n in (row, column))
+            location = -75 + east * 0.02, 47 + north * 0.0135
+            writer.add_node(Node(id=1 + row * _SIDE + column, location=location))
+        for line, (across, along) in product(range(_SIDE), ((_SIDE, 1), (1, _SIDE))):
+            kind = "primary" if line % 40 == 20 else "track"
+            for ends in pairwise(1 + line * across + n * along for n in range(_SIDE)):
+                if kind == "primary" or draw.random() < 0.75:
+                    writer.add_way(Way(id=next(numbers), nodes=ends, tags={"highway": kind}))
+
+
+def week_on(map_file: Path) -> Week:
+    """Forests on the map's tracks, and mills and bases on its main roads."""
+    import osmium
+
+    points: dict[bool, list[Point]] = {True: [], False: []}
+    for way in osmium.FileProcessor(map_file).with_locations():
+        if way.is_way() and (kind := way.tags.get("highway")) in ("track", "primary", "secondary"):
+            points[kind == "track"].append((way.nodes[0].lat, way.nodes[0].lon))
+    draw = random.Random(0)
+    spots = draw.sample(points[True], _FORESTS) + draw.sample(points[False], _MILLS + _BASES)
+    at = iter(spots)
+    return Week(
+        settings=Settings(),
+        forests=tuple(
+            Forest(name=f"F{n}", latitude=a, longitude=b)
+            for n, (a, b) in zip(range(_FORESTS), at, strict=False)
+        ),
+        mills=tuple(
+            Mill(name=f"M{n}", latitude=a, longitude=b)
+            for n, (a, b) in zip(range(_MILLS), at, strict=False)
+        ),
+        fleets=tuple(
+            Fleet(name=f"B{n}", base=f"B{n}", trucks=5, latitude=a, longitude=b)
+            for n, (a, b) in enumerate(at)
+        ),
+        supply={(f"F{n}", f"P{n % _PRODUCTS}"): 9 for n in range(_FORESTS)},
+        demand={(f"M{n}", f"P{n % _PRODUCTS}", None): 20 for n in range(_MILLS)},
+        roads={},
+    )
+
+
+def _seconds(folder: Path, map_file: Path, out: str) -> float:
+    began, command = time.monotonic(), "from ltsp_runner.cli.app import ltsp; ltsp()"
+    words = ["roads", str(folder / "week"), "--map", str(map_file), "--out", str(folder / out)]
+    subprocess.run([sys.executable, "-c", command, *words], check=True, stdout=subprocess.DEVNULL)
+    return time.monotonic() - began
+
+
+def _beside_exact(week: Week, map_file: Path) -> str:
+    """The rival's seconds for all hauls, the hauls that we lack, and our minutes over its own."""
+    tiles = graph.graph_of(map_file, week.settings.track_speed, lambda _: None)
+    router, mills = Router(tiles, exact=True), [mill.name for mill in week.mills]
+    began, lacking, changes = time.monotonic(), 0, []
+    for forest in (forest.name for forest in week.forests[:_SAMPLE]):
+        ends = [week.positions[mill] for mill in mills]
+        drives = router.drives([week.positions[forest]], ends, Truck(44, 4, 90))
+        for mill, drive in zip(mills, drives, strict=True):
+            if drive and (minutes := week.minutes(forest, mill)) is not None:
+                changes.append(minutes - drive.seconds / 60)
+            elif drive:
+                lacking += 1
+    seconds = (time.monotonic() - began) * _FORESTS / _SAMPLE
+    found = f"{len(changes)} of {len(changes) + lacking}"
+    return f"{seconds:.0f} | {found} | {fmean(changes):+.1f} / {max(changes):+.1f}"
+
+
+def main(map_file: Annotated[Path | None, typer.Argument()] = None) -> None:
+    """Prints a row of the table in docs/benchmarks.md. With no map, it makes a synthetic one."""
+    graph.require_libraries()
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        os.environ["LTSP_GRAPH_DIR"] = str(folder / "graphs")
+        if map_file is None:
+            write_grid(map_file := folder / "synthetic.osm.pbf")
+        write_template(folder / "week", week_on(map_file))
+        first, second = (_seconds(folder, map_file, out) for out in ("first", "second"))
+        week = read_week(folder / "second")
+        rival = _beside_exact(week, map_file)
+        print(f"| {map_file.name} | {len(week.roads):,} | {first:.0f} | {second:.0f} | {rival} |")
+
+
+if __name__ == "__main__":
+    typer.run(main)

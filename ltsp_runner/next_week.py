@@ -1,0 +1,104 @@
+"""The week that follows a plan: what is left in forests and yards, and how drivers have worked."""
+
+import math
+from dataclasses import replace
+from datetime import timedelta
+from typing import NamedTuple
+
+from ltsp_runner.checking import Verdict, check_schedule
+from ltsp_runner.checking.quantities import carried
+from ltsp_runner.instance import WEEK_DAYS
+from ltsp_runner.plan import Plan
+from ltsp_runner.reports.figures import grouped
+from ltsp_runner.storing.week_tables import Record
+from ltsp_runner.week import DECIMALS, EarlierWork, Week
+from ltsp_runner.wording import counted, day_date, listed, quantity
+
+
+class NextWeek(NamedTuple):
+    week: Week  # its assumptions say what was carried over, and what to look at
+    shortfall: list[Record]  # of the plan, in the columns of `demand`
+
+
+def next_week(plan: Plan) -> NextWeek:
+    """It starts on the same weekday, and has the same orders until its planner changes them."""
+    old, verdict = plan.week, check_schedule(plan.week, plan.schedule)
+    days_on = WEEK_DAYS * math.ceil(len(old.days) / WEEK_DAYS)
+    rows = (row for driver in verdict.driver_shifts for row in driver.rows)
+    loadings = grouped((r for r in rows if r.activity == "load"), lambda r: (r.origin, r.product))
+    closing = {
+        key[:2]: held for key, held in verdict.stock_levels.items() if key[2] == old.days[-1]
+    }
+    dates = [date for day in old.days if (date := day_date(old, day))]
+    week = replace(
+        old,
+        supply={
+            key: max(0, round(had - carried(old, loadings[key]), DECIMALS))
+            for key, had in old.supply.items()
+        },
+        late_supply={},
+        stock={
+            key: replace(stock, initial=closing.get(key, stock.initial))
+            for key, stock in old.stock.items()
+        },
+        day_labels=tuple(str(date + timedelta(days_on)) for date in dates) or old.day_labels,
+        events=(),
+        earlier_work=_earlier_work(old, verdict, days_on),
+        name=f"the plan for {old.name}",
+        warnings=(),
+    )
+    shortfall: list[Record] = [
+        {
+            "mill": miss.mill,
+            "product": miss.product,
+            "day": miss.day and old.day_name(miss.day),
+            old.unit: miss.quantity,
+        }
+        for miss in verdict.shortfall
+    ]
+    return NextWeek(replace(week, assumptions=_notes(old, week, verdict, days_on)), shortfall)
+
+
+def _earlier_work(week: Week, verdict: Verdict, days_on: int) -> tuple[EarlierWork, ...]:
+    """The last seven days' work, beyond which no limit reaches."""
+    return tuple(
+        EarlierWork(
+            truck=one.truck, shift=one.shift, days_before=before, start=one.start, end=one.end
+        )
+        for one in verdict.driver_shifts
+        if (before := days_on + 1 - one.day) <= WEEK_DAYS
+    )
+
+
+def _notes(old: Week, week: Week, verdict: Verdict, days_on: int) -> tuple[str, ...]:
+    drivers = {(work.truck, work.shift) for work in week.earlier_work}
+    left, ordered = (quantity(week, sum(one.values())) for one in (week.supply, week.demand))
+    dated = [
+        name
+        for name, site in week.sites.items()
+        if site.closed_days or any(row.day for row in site.openings)
+    ] + [fleet.name for fleet in week.fleets if fleet.days_off]
+    lasting = [e.name for e in old.events if e.ends >= old.ends and e.kind != "order"]
+    lost = [
+        f"{quantity(old, row.amount or 1)} of {row.product} on {driver.truck}"
+        for driver in verdict.driver_shifts
+        for row in [row for row in driver.rows if row.activity == "load"][len(driver.hauls) :]
+    ]
+    held = quantity(week, sum(stock.initial for stock in week.stock.values()))
+    said = {
+        f"It starts {days_on} days later"
+        + (f", on {week.day_name(1)}." if day_date(week, 1) else "."): True,
+        f"The forests have {left} left. Add what has been cut since, in supply.": True,
+        f"The orders are the same again, {ordered} in all. Put the new ones in demand.": True,
+        f"Stocks open as they closed, with {held}.": week.stock and not week.settings.cyclic_stock,
+        "With cyclic_stock, the plan chooses the opening stocks again. Set it to no, to open with "
+        "those in stock.": week.stock and week.settings.cyclic_stock,
+        f"The last days of {counted(len(drivers), 'driver')} are in earlier_work, and count "
+        "towards rest and a week's hours.": drivers,
+        f"Closed days, days off and hours for one day are kept. Check {listed(dated)}.": dated,
+        "Events are not carried over."
+        + f" These still held at the end of the week: {listed(lasting)}."
+        * bool(lasting): old.events,
+        f"Loaded but not delivered, and in no stock or supply: {listed(lost)}.": lost,
+    }
+    return tuple(sentence for sentence, holds in said.items() if holds)

@@ -1,0 +1,64 @@
+"""The words of `words.toml`, in which a week may be written in any of its languages."""
+
+import tomllib
+import unicodedata
+from collections import defaultdict
+from collections.abc import Collection
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Literal
+
+_WORDS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
+
+LANGUAGES = tuple(_WORDS)
+
+Section = Literal["tables", "names"]
+
+
+@lru_cache(maxsize=4096)
+def plain(text: str) -> str:
+    """Only the letters and digits, in lower case and with no accents: how keywords are compared."""
+    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if c.isalnum())
+
+
+def in_language(language: str, entry: str) -> tuple[str, ...]:
+    """One of a language's lists, such as its `weekdays`."""
+    return _items(_WORDS[language][entry])
+
+
+@cache
+def in_any_language(entry: str) -> frozenset[str]:
+    """The items of all the languages' lists, as `plain` spells them."""
+    return frozenset(plain(word) for one in LANGUAGES for word in in_language(one, entry))
+
+
+def meaning(text: str, choices: Collection[str], section: Section = "names") -> str | None:
+    """The one of the English names that the text is, or stands for in some language."""
+    return english_meaning(text, choices, section) or _first(text, choices, section, LANGUAGES)
+
+
+def english_meaning(text: str, choices: Collection[str], section: Section = "names") -> str | None:
+    key = plain(text)
+    own = next((choice for choice in choices if plain(choice) == key), None)
+    return own or _first(text, choices, section, LANGUAGES[:1])
+
+
+def _first(
+    text: str, choices: Collection[str], section: Section, languages: tuple[str, ...]
+) -> str | None:
+    meanings = _meanings(section, languages).get(plain(text), ())
+    return next((name for name in meanings if name in choices), None)
+
+
+@cache
+def _meanings(section: Section, languages: tuple[str, ...]) -> dict[str, list[str]]:
+    meanings = defaultdict(list)
+    for language in languages:
+        for name, words in _WORDS[language][section].items():
+            for word in _items(words):
+                meanings[plain(word)].append(name)
+    return meanings
+
+
+def _items(text: str) -> tuple[str, ...]:
+    return tuple(filter(None, map(str.strip, text.split(","))))

@@ -1,0 +1,47 @@
+"""A truck that runs late: whatever it was to do next begins so much later."""
+
+from dataclasses import replace
+
+from ltsp_runner.checking import check_schedule
+from ltsp_runner.schedule import Activity
+from ltsp_runner.week import MIDNIGHT, Event, Week, clock
+
+
+def delayed(
+    week: Week, schedule: tuple[Activity, ...], truck: str, minutes: int, now: int
+) -> tuple[Event, tuple[Activity, ...]]:
+    """The event, and the schedule, in which a drive home that is under way takes longer.
+
+    Any other work that has begun keeps its times, and the delay is a wait after it.
+    Raises ValueError, for the user, if the truck has nothing to be late for.
+    """
+    day = next(day for day in week.days if now < week.end_of(day))
+    midnight = (day - 1) * MIDNIGHT
+    own = (r for r in schedule if (r.day, r.truck) == (day, truck) and r.activity != "wait")
+    ahead = sorted((r for r in own if r.end + midnight > now), key=lambda r: (r.start, r.end))
+    if not ahead:
+        raise ValueError(f"the truck has no work left on {week.day_name(day)}.")
+    first = ahead[0]
+    has_begun = first.start + midnight < now
+    onward = [row for row in ahead[has_begun:] if row.shift == first.shift]
+    until = (first.end if has_begun else first.start) + minutes
+    if not onward:
+        later = tuple(replace(row, end=until) if row is first else row for row in schedule)
+        _refuse_if_broken(week, later, first, until)
+        schedule = later
+    return Event("late", truck, now, min(week.ends, midnight + until)), schedule
+
+
+def _refuse_if_broken(
+    week: Week, schedule: tuple[Activity, ...], last: Activity, home: int
+) -> None:
+    """On the last drive of a day, nothing is left to change that could keep the driver's hours."""
+    past = (
+        r for r in schedule if (r.day, r.shift) <= (last.day, last.shift) and r.truck == last.truck
+    )
+    rules = ("fleet_hours", "driver_hours", "week_hours", "lunch")
+    for found in (v for v in check_schedule(week, tuple(past)).violations if v.rule in rules):
+        raise ValueError(
+            f"the truck is on its way home, and would be there at {clock(home)}. That breaks a "
+            f"rule which no new plan can mend: {found.message}."
+        )

@@ -1,0 +1,1 @@
+"""Travel times from an OpenStreetMap extract. It needs the extra `roads`."""

@@ -1,0 +1,60 @@
+"""Workbooks that LibreOffice has saved as .xls and .ods."""
+
+import datetime as dt
+import shutil
+import subprocess
+
+import openpyxl
+import pytest
+
+from ltsp_runner import InputError, read_week
+from ltsp_runner.reading.cells import Merged, Stored, Unreadable
+from ltsp_runner.reading.workbook import open_workbook
+from ltsp_runner.storing.template import write_template
+
+CELLS = [
+    (7, "000", "007"),
+    (dt.time(7, 30), "h:mm", "07:30"),
+    (1.0, "h:mm", "24:00"),
+    (dt.timedelta(hours=25.5), "[hh]:mm", "25:30"),
+    (dt.date(2025, 1, 13), "ddd d", "2025-01-13"),
+    (0.5, "0%", "0.5"),
+    ("=2+2", "General", "4"),
+    ("Rivière  à\nMars", "@", "Rivière à Mars"),
+]
+
+
+@pytest.fixture(scope="module", params=["xls", "ods"])
+def saved(request, tmp_path_factory):
+    if not shutil.which("soffice"):
+        pytest.skip("LibreOffice is not installed")
+    folder = tmp_path_factory.mktemp("workbooks")
+    write_template(folder / "template.xlsx")
+    book = openpyxl.load_workbook(folder / "template.xlsx")
+    sheet = book.create_sheet("notes")
+    for column, (value, style, _) in enumerate(CELLS, 2):
+        sheet.cell(3, column, value).number_format = style
+    sheet.append(["=1/0", "one", None, 5, 5, 5])
+    sheet.merge_cells("B4:C4")
+    book.save(folder / "week.xlsx")
+    profile = f"-env:UserInstallation={(tmp_path_factory.getbasetemp() / 'office').as_uri()}"
+    command = ["soffice", profile, "--headless", "--convert-to", request.param, "week.xlsx"]
+    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    return folder / f"week.{request.param}"
+
+
+def test_it_is_the_same_week(saved):
+    assert read_week(saved) == read_week(saved.with_name("template.xlsx"))
+
+
+def test_cells_are_read_as_they_are_from_xlsx(saved):
+    lines = open_workbook(saved).sheet("notes").lines
+    assert lines[3] == ["", *(text for *_, text in CELLS)]
+    assert list(map(type, lines[4])) == [Unreadable, str, Merged, Stored, Stored, Stored]
+
+
+def test_a_damaged_one_is_refused(saved):
+    broken = saved.with_stem("broken")
+    broken.write_bytes(saved.read_bytes()[:3000])
+    with pytest.raises(InputError, match="damaged"):
+        read_week(broken)
