@@ -195,7 +195,7 @@ class EarlierWork:
         return self.end - self.start
 
 
-EventKind = Literal["broken", "stranded", "late", "closed", "closed_road", "order"]
+EventKind = Literal["broken", "stranded", "late", "late_lunch", "closed", "closed_road", "order"]
 
 
 @dataclass(frozen=True)
@@ -424,6 +424,12 @@ class Week:
         if fleet and fleet.lunch_to is not None:
             ends = fleet.lunch_to
         return self._in_working_day(starts, ends)
+
+    def lunch_hours_on(self, truck: str, day: int) -> tuple[int, int]:
+        """The same for one truck and day, on which an event may have put lunch off."""
+        starts, ends = self.lunch_hours(self.trucks[truck])
+        events = (e.on(day) for e in self.events if (e.kind, e.name) == ("late_lunch", truck))
+        return starts, max([ends, *(one.stop for one in events if 0 <= one.start < self.day_over)])
 
     def _in_working_day(self, starts: int, ends: int) -> tuple[int, int]:
         """These hours, or the same on the next morning if more of the working day lies then."""

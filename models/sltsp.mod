@@ -147,6 +147,7 @@ include sltsp/hauliers.mod;
 include sltsp/shares.mod;
 include sltsp/self_loading.mod;
 include sltsp/replanning.mod;
+include sltsp/lateness.mod;
 
 # These hold only checks on the data. The network keeps their rules, so editing one changes no plan.
 

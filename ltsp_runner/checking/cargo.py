@@ -48,7 +48,7 @@ def _may_keep_load(week: Week, driver: DriverShift) -> bool:
     return any(
         loaded_at < event.on(driver.day).start <= driver.end
         for event in week.events
-        if event.holds_up(driver.truck) or not event.is_of_a_truck
+        if event.holds_up(driver.truck) or event.kind in ("closed", "closed_road", "order")
     )
 
 

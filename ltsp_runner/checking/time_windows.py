@@ -59,7 +59,7 @@ def _lunch(week: Week, driver: DriverShift) -> Iterator[Violation]:
     rules = week.settings
     if not rules.lunch_minutes:
         return
-    opens, closes = week.lunch_hours(week.trucks[driver.truck])
+    opens, closes = week.lunch_hours_on(driver.truck, driver.day)
     window = f"between {clock(opens)} and {clock(closes)}"
     lunches = [row for row in driver.rows if row.activity == "lunch"]
     exempt = rules.lunch_for == "midday" and (

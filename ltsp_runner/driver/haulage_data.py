@@ -138,7 +138,7 @@ def _calendars(day: Day, arcs: Sequence[Arc]) -> Iterator[str]:
 
 def _lunches(day: Day) -> str:
     week = day.instance.week
-    lunches = {crew.id: week.lunch_hours(week.trucks[crew.trucks[0]]) for crew in day.crews}
+    lunches = {crew.id: week.lunch_hours_on(crew.trucks[0], day.number) for crew in day.crews}
     own = {crew: hours for crew, hours in lunches.items() if hours != week.lunch_hours()}
     return dat.table(["break_from", "break_to"], own)
 

@@ -88,7 +88,7 @@ class Incumbent:
 
     def rank(self) -> tuple[float, ...]:
         """Lower is better."""
-        return *self.misses, self.cost
+        return *self.misses, round(self.cost, 6)
 
 
 @dataclass(frozen=True)

@@ -111,7 +111,7 @@ class Names:
         """The name as it was first spelt. Raises ValueError, with a suggestion, if unknown."""
         name = self._by_key.get(name_key(text))
         if name is not None or not self.complete:
-            return name or text
+            return name or parse_name(text)
         if text not in self._hints:
             self._hints[text] = did_you_mean(text, self)
         raise ValueError(f"{self.kind} {quoted(text)} is not {self.where}.{self._hints[text]}")

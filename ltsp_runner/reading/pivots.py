@@ -32,8 +32,8 @@ def _is_repeated(rows: Sequence[Row], columns: Sequence[str]) -> bool:
 
 def _goes_on(above: Row, row: Row, outer: Sequence[str], column: str) -> bool:
     """Whether the row is in the group of the one above it."""
-    is_next = row.number == above.number + 1 and all(row.text(c) == above.text(c) for c in outer)
-    return is_next and bool(above.text(column)) and not has_total(above.text(column))
+    is_within = all(row.text(c) == above.text(c) for c in outer)
+    return is_within and bool(above.text(column)) and not has_total(above.text(column))
 
 
 def _repeat(table: Table, number: int, column: str) -> None:

@@ -354,7 +354,7 @@ LAYOUTS: Mapping[str, Layout] = {
     "events": {
         "event": Column(
             str,
-            "What upset the plan: broken, stranded, late, closed, closed_road or order.",
+            "What upset the plan: such as late, broken, closed, closed_road or order.",
             required=True,
             field="kind",
         ),

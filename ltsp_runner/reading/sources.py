@@ -18,7 +18,7 @@ from ltsp_runner.reading.schema import (
 from ltsp_runner.reading.sheets import Sheet, csv_sheet
 from ltsp_runner.reading.tables import Table, find_table, header_row
 from ltsp_runner.reading.travel import travel_table
-from ltsp_runner.reading.words import meaning, plain
+from ltsp_runner.reading.words import english_meaning, meaning
 from ltsp_runner.reading.workbook import WORKBOOK_SUFFIXES, open_workbook
 from ltsp_runner.wording import listed, quoted
 
@@ -94,7 +94,7 @@ class Source:
         # Windows hides extensions, so that people save "mills.csv.csv".
         self._match({file.name: file.stem.lower().removesuffix(".csv") for file in texts})
         for file in files:
-            if plain(file.stem) in LAYOUTS.keys() - self.found.keys():
+            if english_meaning(file.stem, LAYOUTS.keys() - self.found.keys(), "tables"):
                 message = "a folder's tables must be CSV files. Save it as CSV."
                 self.problems.add(Place(str(file)), message)
         if not self.found:
@@ -119,7 +119,8 @@ class Source:
         """Find each table among the files or sheets, given as names with and without extensions."""
         found, problems, place = self.found, self.problems, Place(str(self.path))
         for name, stem in stems.items():
-            if plain(stem) in LAYOUTS and (first := found.setdefault(plain(stem), name)) != name:
+            table = english_meaning(stem, LAYOUTS, "tables")
+            if table and (first := found.setdefault(table, name)) != name:
                 problems.add(place, _SAME.format(quoted(first), quoted(name)))
         for name, stem in stems.items():
             table = meaning(stem, LAYOUTS, "tables")
@@ -128,7 +129,7 @@ class Source:
                 if (first := found.setdefault(table, name)) != name:
                     problems.add(place, _SAME.format(quoted(first), quoted(name)))
         for name, stem in stems.items():
-            if plain(stem) in LAYOUTS or name in found.values() or is_notes(stem):
+            if english_meaning(stem, LAYOUTS, "tables") or name in found.values() or is_notes(stem):
                 continue
             if meant := closest(stem, sorted(LAYOUTS.keys() - found.keys()), cutoff=0.78):
                 found[meant] = name  # read it all the same, to list its problems too

@@ -156,11 +156,13 @@ def _is_left_over(row: Row, places: Names) -> bool:
     if not (row.has("map_minutes") and row.text("map_minutes") == row.text("minutes")):
         return False
     gone = [text for text in map(row.text, ("origin", "destination")) if text not in places]
-    for name in filter(None, gone):
+    if gone and not {*map(plain, gone)}.isdisjoint(("", *map(plain, places))):
+        return False  # a slip in typing, which is to be refused
+    for name in gone:
         row.table.problems.assume(
             "The map's roads to places that the week no longer has are not used: {}.", quoted(name)
         )
-    return any(gone)
+    return bool(gone)
 
 
 def _note_moves(road: Road, ends: tuple[str, str], names: Directory, problems: Problems) -> None:

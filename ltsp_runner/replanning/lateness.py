@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ltsp_runner.checking import check_schedule
+from ltsp_runner.plan import Plan
 from ltsp_runner.schedule import Activity
 from ltsp_runner.week import MIDNIGHT, Event, Week, clock
 
@@ -30,6 +31,30 @@ def delayed(
         _refuse_if_broken(week, later, first, until)
         schedule = later
     return Event("late", truck, now, min(week.ends, midnight + until)), schedule
+
+
+def lunches_put_off(plan: Plan, now: int) -> list[Event]:
+    """For each truck that is late at that moment, and is stranded before its driver's lunch.
+
+    Lunch may then end later by as long as the truck is held up.
+    """
+    week, events = plan.week, []
+    day = next(day for day in week.days if now < week.end_of(day))
+    stranded = {e.name for e in week.events if (e.kind, e.starts) == ("stranded", now)}
+    for late in (e for e in week.events if (e.kind, e.starts) == ("late", now)):
+        rows = [row for row in plan.schedule if (row.day, row.truck) == (day, late.name)]
+        closes = (day - 1) * MIDNIGHT + week.lunch_hours_on(late.name, day)[1]
+        is_due = 0 < week.settings.lunch_minutes <= closes - now
+        is_alone = week.trucks[late.name].shifts == 1  # a second driver's lunch must not move
+        if (
+            late.name in stranded
+            and is_due
+            and is_alone
+            and all(r.activity != "lunch" for r in rows)
+        ):
+            until = min(closes + late.ends - now, week.end_of(day))
+            events.append(Event("late_lunch", late.name, now, until))
+    return events
 
 
 def _refuse_if_broken(

@@ -56,6 +56,8 @@ def _event(week: Week, event: Event) -> str:
         return f"{event.name} changed its order of {event.product}"
     if event.kind == "late":
         return f"{event.name} is late, and held up until {week.moment_name(event.ends)}"
+    if event.kind == "late_lunch":
+        return f"its driver's lunch must be put off, to end by {week.moment_name(event.ends)}"
     what = f"the road between {event.name} and {event.to}" if event.to else event.name
     state = "broken down" if event.kind == "broken" else "closed"
     return f"{what} is {state} until {week.moment_name(event.ends)}"

@@ -8,12 +8,13 @@ from functools import cached_property
 from ltsp_runner.checking import Verdict
 from ltsp_runner.checking.time_windows import DRIVES, needed_minutes
 from ltsp_runner.checking.verdict import loader_numbers
-from ltsp_runner.instance import NEVER, Instance, clipped
+from ltsp_runner.instance import NEVER, Instance, VehicleType, Window, clipped
 from ltsp_runner.routes import Route, Start, Trip, whole_drives
 from ltsp_runner.schedule import Activity
 from ltsp_runner.search.drivers import Driver, Past, Planned, drivers_of
 from ltsp_runner.search.kernel.state import MOST_STOPS
 from ltsp_runner.search.orders import Order
+from ltsp_runner.week import Week
 
 Rows = tuple[Activity, ...]
 
@@ -170,10 +171,7 @@ def driver_from(instance: Instance, duty: Duty, partner: Duty | None = None) -> 
         drives = (row for row in duty.done if row.activity in DRIVES)
         driven = sum(needed_minutes(instance.week, row) for row in drives)
         vehicle = vehicle.under_way(driver.day, duty.done[0].start, has_lunched, driven)
-    for event in (e for e in instance.week.events if e.kind == "late" and e.name == driver.truck):
-        lunches = clipped(vehicle.lunch.starts, event.on(driver.day).stop)
-        if lunches != vehicle.lunch.starts:
-            vehicle = replace(vehicle, lunch=replace(vehicle.lunch, starts=lunches))
+    vehicle = _with_late_lunch(instance.week, driver, vehicle)
     if partner and (theirs := partner.done + partner.planned * partner.frozen):
         vehicle = replace(vehicle, fixed_cost=0.0)
         first, last = (
@@ -182,6 +180,18 @@ def driver_from(instance: Instance, duty: Duty, partner: Duty | None = None) -> 
     return driver._replace(
         vehicle=vehicle, hours=clipped(vehicle.hours[driver.day], first, last), start=start
     )
+
+
+def _with_late_lunch(week: Week, driver: Driver, vehicle: VehicleType) -> VehicleType:
+    """A late driver starts no lunch while held up, and may have been allowed to take it later."""
+    late = [
+        e.on(driver.day).stop for e in week.events if (e.kind, e.name) == ("late", driver.truck)
+    ]
+    if not (late and vehicle.lunch.starts):
+        return vehicle
+    opens, closes = week.lunch_hours_on(driver.truck, driver.day)
+    starts = clipped([Window(opens, closes - vehicle.lunch.minutes)], max(late))
+    return replace(vehicle, lunch=replace(vehicle.lunch, starts=starts))
 
 
 def _planned(duty: Duty) -> Planned:

@@ -22,6 +22,7 @@ from ltsp_runner.probing.account import account
 from ltsp_runner.probing.steering import steered
 from ltsp_runner.replanning.following import Follower
 from ltsp_runner.replanning.homeward import home_by_a_mill, with_ways_home
+from ltsp_runner.replanning.lateness import lunches_put_off
 from ltsp_runner.replanning.news import News, week_after
 from ltsp_runner.replanning.notes import changes, reasons
 from ltsp_runner.replanning.past import Duty, Rows, duties_at, search_start
@@ -44,6 +45,15 @@ def replan(old: Plan, news: News, options: Options) -> Plan:
     """The whole week: what had begun before the news, and a new plan for the rest."""
     week, schedule, now = week_after(old.week, old.schedule, news)
     _refuse_orders_already_passed(old, week, now)
+    plan = _replan(old, week, schedule, now, options)
+    if lunches := lunches_put_off(plan, now):
+        eased = _replan(old, replace(week, events=(*week.events, *lunches)), schedule, now, options)
+        return min(plan, eased, key=lambda one: sum(e.kind == "stranded" for e in one.week.events))
+    return plan
+
+
+def _replan(old: Plan, week: Week, schedule: Rows, now: int, options: Options) -> Plan:
+    """`week` has the new events, and `schedule` is the old plan's as they find it."""
     options = options.settled()
     check_solver(solver := str(options.solver), slee=False)
     models = read_models(options.models, options.rules)

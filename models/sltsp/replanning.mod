@@ -9,8 +9,6 @@ param now >= 0, default 0;                        # how much of the day has happ
 set PAST_ARCS within ARCS default {};             # each was taken by one truck before then
 set CLOSURES dimen 4;                             # a road's two ends, or a site twice; t and u
 set BREAKDOWNS dimen 3;                           # a base that is one truck; t and u
-set LATE_BASES within BASES default {};           # those of the trucks that are only running late
-param late_until {LATE_BASES};                    # when each can go on (minutes)
 
 # What has happened stays, and nothing else starts in the past.
 subject to Past_Stays {a in ARCS: starts[a] < now}:
@@ -23,10 +21,6 @@ check {a in ARCS, (s, s2, t, u) in CLOSURES: origin[a] = s and destination[a] = 
 # A broken truck starts no work, and nor does one that is running late.
 check {a in ARCS, (b, t, u) in BREAKDOWNS: base[a] = b}:
     busy[a] = 0 or kind[a] = 'break' or starts[a] < t or starts[a] >= u;
-
-# Nor does a late driver start lunch, being still on the way.
-check {a in ARCS: kind[a] = 'break' and base[a] in LATE_BASES}:
-    starts[a] < now or starts[a] >= late_until[base[a]];
 
 # Only a truck that has broken down by then is left where it is.
 check {a in STOPPED_ARCS}: exists {(b, t, u) in BREAKDOWNS} (base[a] = b and t <= starts[a]);

@@ -18,7 +18,7 @@ from ltsp_runner.planning import planner, robust
 from ltsp_runner.planning.margins import fitted_margins, sized_margins
 from ltsp_runner.planning.planner import plan_robustly
 from ltsp_runner.search.parameters import Effort
-from ltsp_runner.storing.week_tables import week_tables
+from ltsp_runner.storing.template import write_template
 from ltsp_runner.week import Fleet, Opening
 
 PAGE = Path(__file__).parents[2] / "docs" / "delays.md"
@@ -69,9 +69,7 @@ def ctrl_c_before_a_plan(run):
 
 def test_the_pages_commands_buy_a_safe_trip_for_five_minutes_of_driving(ltsp, tmp_path):
     week, page = tight_morning(), PAGE.read_text("utf-8")
-    (tmp_path / "week").mkdir()
-    for name, text in week_tables(week).items():
-        (tmp_path / "week" / name).write_text(text, encoding="utf-8", newline="")
+    write_template(tmp_path / "week.xlsx", week)
     said = {}
     for command in re.findall(r"^    ltsp (.*)", page, re.M):
         status, said[command] = ltsp(*shlex.split(command))

@@ -19,6 +19,7 @@ NEVER_NEEDED = {
     "sltsp/barred_hauls.mod",
     "sltsp/calendars.mod",
     "sltsp/lunch.mod",
+    "sltsp/lateness.mod",
     "sltsp/nights.mod",
     "sltsp/valid_inequalities.mod",
     "sltsp/shortcuts.mod",

@@ -46,7 +46,7 @@ def test_labels_written_once_hold_for_their_group(read):
     "rows",
     [
         "River Mill,spruce,1,1\nRiver Mill,spruce,2,1\n,spruce,3,1",  # others repeat their labels
-        "River Mill,spruce,1,1\n\n,spruce,2,1",
+        "River Mill,spruce,1,1\nRiver Mill Total,,,1\n,spruce,2,1",
         "River Mill,spruce,1,1\nTown Mill,,2,1",
         "River Mill,spruce,1,1\n,,,1",
     ],

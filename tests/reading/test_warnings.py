@@ -67,5 +67,10 @@ def test_a_misspelt_product_in_supply_gets_a_suggestion(read):
     assert 'No mill orders "sprcue" (did you mean "spruce"?).' in week.assumptions
 
 
+def test_a_slip_in_a_row_from_the_map_is_not_taken_for_a_deleted_place(refused):
+    travel = "origin,destination,minutes,map_minutes\nDepot,Pine Hill.,40,40"
+    assert 'Did you mean "Pine Hill"' in refused(travel=travel)
+
+
 def test_help_shows_a_switch_with_no_value():
     assert "<bool>" not in ltsp("run", "--help").stdout + ltsp("--help").stdout

@@ -110,3 +110,15 @@ def test_the_past_stays_and_the_checker_and_the_model_agree_on_the_rest(
         assert (again.week, set(again.schedule)) == (plan.week, set(plan.schedule))
         calm = simulate(plan.week, plan.schedule, Variation(travel_spread=0, service_spread=0))
         assert calm.expected.total == pytest.approx(plan.cost.total)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_any_truck_may_run_late(seed, monkeypatch):
+    searching(monkeypatch, iterations=50)
+    draw, plan = random.Random(seed), constructed(haulage_week(20 + seed))
+    row = draw.choice([row for row in plan.schedule if row.activity == "load"])
+    news = News(at=said(plan.week, starts(row)), late=[f"{row.truck}=45"])
+    new = replan(plan, news, Options(time_limit=600))
+    assert work_before(new, starts(row)) == work_before(plan, starts(row))
+    own = (one for one in new.schedule if one.truck == row.truck and one.activity != "wait")
+    assert not [one for one in own if 0 <= starts(one) - starts(row) < 45]

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from planning.hand_made import by_hand
@@ -55,6 +56,20 @@ def test_lunch_does_not_begin_before_the_truck_is_there():
     )
     new = after(old, "11:00", late=["Depot-1=30"])
     assert min(r.start for r in new.schedule if r.activity in ("lunch", "unload")) == at("11:50")
+
+
+def test_a_copy_of_the_first_releases_models_plans_it_too(plan):
+    models = Path(__file__).parents[1] / "formats" / "format1" / "models"
+    assert services(after(plan, "08:30", models, late=["Depot-1=45"]))[-1] == "09:45"
+
+
+def test_lunch_is_put_off_rather_than_leave_a_late_truck_stranded():
+    week = small_week()
+    trip = Trip("Pine Hill", "River Mill", "spruce", 0, at("12:30"), at("14:50"))
+    route = Route(1, "Depot-1", 1, (trip,), at("13:50"), at("15:10"))
+    new = after(plan_of(week, schedule_of(week, [route])), "13:40", late=["Depot-1=30"])
+    assert (new.shortfall, day_of(new)[-1]) == ((), "15:40 empty Depot")
+    assert "lunch must be put off, to end by day 1 at 15:40" in new.notes[0]
 
 
 @pytest.mark.parametrize(
