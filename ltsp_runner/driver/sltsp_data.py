@@ -223,7 +223,7 @@ def _replanning(day: Day, terms: Terms) -> Iterator[str]:
     ids = day.ids
     closures: set[tuple[str, str, int, int]] = set()
     breakdowns: set[tuple[str, int, int]] = set()
-    late: dict[str, list[int]] = {}
+    late: dict[str, tuple[int, int]] = {}  # of several, the last to begin
     for event in day.instance.week.events:
         during, over = event.on(day.number), day.instance.week.day_over
         times = max(during.start, 0), min(during.stop, over)
@@ -234,12 +234,11 @@ def _replanning(day: Day, terms: Terms) -> Iterator[str]:
             closures |= {(here, there, *times), (there, here, *times)}
         held = {(crew.id, *times) for crew in day.crews if event.holds_up(crew.trucks[0])}
         breakdowns |= held
-        for crew, _, until in held if event.kind == "late" else ():
-            late[crew] = max(late.get(crew, [0]), [until])
+        late |= {crew: times for crew, *_ in held if event.kind == "late"}
     yield dat.set_of("CLOSURES", sorted(closures))
     yield dat.set_of("BREAKDOWNS", sorted(breakdowns))
     if late:
-        yield dat.table(["late_until"], late, defines="LATE_BASES")
+        yield dat.table(["late_from", "late_until"], late, defines="LATE_BASES")
 
 
 def _starting_within(timetable: Timetable, times: list[int], time: int, minutes: int) -> list[int]:

@@ -102,6 +102,11 @@ def settle_with_start(run: Run) -> None:
             return
     if run.best:
         run.note(" ".join(_against(run.week, start, run.best.verdict)))
+    if run.best and start.plan and (run.objective_changed or run.tactical_changed):
+        run.note(
+            f"In the edited objective's terms the start comes to {given.cost:,.0f}, and this plan"
+            f" to {run.best.cost:,.0f}."
+        )
 
 
 def _against(week: Week, start: GivenStart, found: Verdict) -> Iterator[str]:

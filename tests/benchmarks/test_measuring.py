@@ -44,6 +44,7 @@ def test_a_branching_rule_solves_one_day_from_the_fixed_start(rule):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send SIGINT")
 def test_a_command_can_be_interrupted():
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a script's `&` has it ignored
     run = watch(["-c", "import time; time.sleep(600)"], most_seconds=600, interrupt_at=0)
     assert run.status in (1, -signal.SIGINT)
 

@@ -83,7 +83,7 @@ def test_the_pages_commands_buy_a_safe_trip_for_five_minutes_of_driving(ltsp, tm
     assert (plain.cost.total, safe.cost.total) == pytest.approx((140, 125 * 70 / 60))
     assert simulate(week, plain.schedule).expected_misses("mill") > 0.45
     assert simulate(week, safe.schedule).expected_misses("mill") < 0.1
-    assert "minutes before mills close" in said["run week --robust --out safe"]
+    assert "minutes before mills close" in said["run week.xlsx --robust --out safe"]
     # What is saved is the user's week, with bounds that the cheaper plan does not go under.
     assert safe.week == plain.week
     assert (safe.floor, safe.days[0].bound) == pytest.approx((140, 140))

@@ -209,7 +209,11 @@ BAD_DATA = [
     ("No work starts", r"CLOSURES := ", r"\g<0>('Pine_Hill','Pine_Hill',600,660)"),
     ("No work starts", r"CLOSURES := ", r"\g<0>('Pine_Hill','River_Mill',600,660)"),
     ("A broken truck", r"BREAKDOWNS := ", r"\g<0>('Timed_1',600,660)"),
-    ("A late driver", r"set CLOSURES", r"param: LATE_BASES: late_until := 'Timed_1' 900;\n\g<0>"),
+    (
+        "A late driver",
+        r"set CLOSURES",
+        r"param: LATE_BASES: late_from late_until := 'Timed_1' 0 900;\n\g<0>",
+    ),
     ("Only a truck that has broken", r"set CLOSURES", r"set STOPPED_ARCS := 1;\n\g<0>"),
     ("Loading and unloading lie", r"'Pine_Hill' 0 1440", "'Pine_Hill' 600 1440"),
     ("Loading and unloading lie", r"'River_Mill' 0 1440", "'River_Mill' 0 600"),

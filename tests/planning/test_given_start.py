@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -69,6 +70,13 @@ def test_a_start_that_a_modellers_rule_forbids_is_not_kept(tmp_path):
     plan = plan_week(week, options, start=by_hand(week, ("Depot-1", "05:00")))
     assert [row.start >= 600 for row in plan.schedule if row.activity == "load"] == [True]
     assert "breaks 1 rule of this week, and was repaired: Late" in " ".join(plan.notes)
+
+
+def test_under_a_modellers_cost_the_comparison_is_in_its_terms_too():
+    week, fee = small_week(2, trucks=2), Path(__file__).parents[2] / "rules" / "truck-fee.mod"
+    start = by_hand(week, ("Depot-1", "05:00"), ("Depot-2", "06:03"))
+    plan = plan_week(week, replace(ONCE, rules=[fee]), start=start)
+    assert "the start comes to 652, and this plan to " in " ".join(plan.notes)
 
 
 @pytest.mark.parametrize("kind", ["csv", "xlsx"])
