@@ -1,7 +1,8 @@
 """Plans each edit beside its twin: `python -m benchmarks.edits`.
 
 The two run at the same moment, on one core each. The twin's week prices both plans, and the
-edited plan must pass its checker.
+edited plan must pass its checker. Real weeks are in whole loads, with no limits on hours: with
+those, each driver is a member of BASES, and a rule for each base has no twin.
 """
 
 import sys
@@ -80,7 +81,7 @@ def main(
     results: dict[str, list[tuple[float, int, int]]] = {}
     for edit in edits.split(","):
         for name in weeks.split(","):
-            if (week := load_week(name)) is None:
+            if (week := load_week(name, whole_loads=True)) is None:
                 continue
             edited, twin = plan_both(week, TWINS[edit](week), time_limit, seed)
             change = edited.cost / twin.cost - 1
