@@ -278,6 +278,10 @@ class Week:
         """When the day is over, in minutes from the start of day 1."""
         return (day - 1) * MIDNIGHT + self.day_over
 
+    def day_at(self, minutes: int) -> int:
+        """The day of a time counted from the start of day 1. The week's end is on its last day."""
+        return next((day for day in self.days if minutes < self.end_of(day)), self.days[-1])
+
     def minutes_past(self, day: int, now: int) -> int:
         """How much of the day has happened, at that minute of the week."""
         return min(max(now - (day - 1) * MIDNIGHT, 0), self.day_over)
@@ -362,7 +366,7 @@ class Week:
         """What to call a time that is counted from the start of day 1: `day 2 at 10:30`."""
         if minutes >= self.ends:
             return "the end of the week"
-        day = next(day for day in self.days if minutes < self.end_of(day))
+        day = self.day_at(minutes)
         return f"{self.day_name(day)} at {clock(minutes - (day - 1) * MIDNIGHT)}"
 
     def minutes(self, origin: str, destination: str) -> int | None:

@@ -208,7 +208,7 @@ def _roads(
 
 def _check_size(week: Week, path: Path, problems: Problems) -> None:
     for count, limit, what in (
-        (len({*week.sites, *week.bases}), limits.SITES, "forests, mills and bases"),
+        (len(week.places), limits.SITES, "forests, mills and bases"),
         (len(week.products), limits.PRODUCTS, "products"),
         (sum(fleet.trucks for fleet in week.fleets), limits.TRUCKS, "trucks"),
         (week.loads_in(sum(week.demand.values())), limits.LOADS, "loads ordered"),

@@ -16,7 +16,7 @@ def delayed(
     Any other work that has begun keeps its times, and the delay is a wait after it.
     Raises ValueError, for the user, if the truck has nothing to be late for.
     """
-    day = next(day for day in week.days if now < week.end_of(day))
+    day = week.day_at(now)
     midnight = (day - 1) * MIDNIGHT
     own = (r for r in schedule if (r.day, r.truck) == (day, truck) and r.activity != "wait")
     ahead = sorted((r for r in own if r.end + midnight > now), key=lambda r: (r.start, r.end))
@@ -39,7 +39,7 @@ def lunches_put_off(plan: Plan, now: int) -> list[Event]:
     Lunch may then end later by as long as the truck is held up.
     """
     week, events = plan.week, []
-    day = next(day for day in week.days if now < week.end_of(day))
+    day = week.day_at(now)
     stranded = {e.name for e in week.events if (e.kind, e.starts) == ("stranded", now)}
     for late in (e for e in week.events if (e.kind, e.starts) == ("late", now)):
         rows = [row for row in plan.schedule if (row.day, row.truck) == (day, late.name)]

@@ -11,12 +11,11 @@ from ltsp_runner.reading import limits
 from ltsp_runner.reading.cells import Number
 from ltsp_runner.reading.events import EventReader
 from ltsp_runner.replanning.lateness import delayed
-from ltsp_runner.schedule import Activity
+from ltsp_runner.replanning.past import Rows
 from ltsp_runner.week import DECIMALS, MIDNIGHT, Event, Week
 from ltsp_runner.wording import quoted, unit_symbol
 
 Order = tuple[str, str, int | None]  # mill, product, day
-Rows = tuple[Activity, ...]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -136,7 +136,7 @@ def _supply(week: Week) -> Iterator[Record]:
 
 def _event(week: Week, event: Event) -> Record:
     def moment(minutes: int) -> str:
-        day = next((day for day in week.days if minutes < week.end_of(day)), week.days[-1])
+        day = week.day_at(minutes)
         return f"day {day} {clock(minutes - (day - 1) * MIDNIGHT)}"
 
     record = _record(event, LAYOUTS["events"]) | {"since": moment(event.starts)}
