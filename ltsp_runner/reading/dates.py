@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -58,7 +59,10 @@ def dates(text: str) -> dict[str, dt.date]:
         if "." not in text:  # dots are only used with the day or the year first
             orders["mdy"] = c, a, b
     elif not _DAY_AND_MONTH.fullmatch(text):  # in which "mar" is a Tuesday
-        months = list(filter(None, map(_month, _WORD.findall(text))))
+        words = _WORD.findall(text)
+        months = list(filter(None, map(_month, words)))
+        # Other languages' months often start as the English ones do: novembro, marzo.
+        months = months or list(filter(None, (_month(word[:3], _MONTHS[:1]) for word in words)))
         numbers = re.findall(r"\d+", text)
         if months and len(numbers) == 2:
             day, year = sorted(numbers, key=lambda number: len(number) == 4)
@@ -92,10 +96,10 @@ def part_dates(text: str) -> list[PartDate]:
     return [one for one in readings if 1 <= one.day <= 31 and one.month in (None, *range(1, 13))]
 
 
-def _month(word: str) -> int | None:
+def _month(word: str, known: Sequence[Sequence[str]] = _MONTHS) -> int | None:
     """The number of the month whose name starts with the word. English settles a doubt."""
     key = plain(word)
-    for languages in (_MONTHS[:1], _MONTHS):
+    for languages in (known[:1], known):
         found = {
             number
             for names in languages

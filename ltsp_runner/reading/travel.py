@@ -232,7 +232,8 @@ def _matrix_unit(sheet: Sheet, top: int, side: int, given: GivenSettings) -> str
     if isinstance(corner, Unreadable):
         raise InputError(f"{place}: {corner}")
     for text in (corner.replace("_", " "), title):
-        words = set(map(plain, re.findall(r"\w+", text.replace("(h)", " hours "))))
+        spelt_out = re.sub(r"\bkilom\w+", "km", text.casefold()).replace("(h)", " hours ")
+        words = set(map(plain, re.findall(r"\w+", spelt_out)))
         units = [unit for unit, entry in _UNITS.items() if words & in_any_language(entry)]
         if units == ["minutes"] or units == ["km"]:
             return units[0]

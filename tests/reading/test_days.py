@@ -1,4 +1,8 @@
+import datetime as dt
+
 import pytest
+
+from ltsp_runner.reading.dates import dates
 
 
 def long(*days):
@@ -105,3 +109,8 @@ def test_a_list_of_days_may_hold_a_range(read, text, days):
 @pytest.mark.parametrize("text", ["4-2", "Mon-3", "Mon-", "1-2-3", "0-2"])
 def test_a_range_that_is_none_is_refused(refused, text):
     assert "closed_days" in refused(mills=f"mill,closed_days\nRiver Mill,{text}")
+
+
+@pytest.mark.parametrize(("month", "number"), [("novembro", 11), ("Marzo", 3), ("Septmber", 9)])
+def test_a_month_that_starts_like_an_english_one_is_read(month, number):
+    assert dates(f"13 {month} 2025") == {"named": dt.date(2025, number, 13)}

@@ -62,3 +62,20 @@ def test_coordinates_give_estimates(read, refused):
     assert read({"speed": 60, "winding_factor": 2}, **places) == week
     places["fleets"] = "base,trucks\nDepot,1"
     assert "every place needs its coordinates" in refused({"speed": 60}, **places)
+
+
+@pytest.mark.parametrize("unit", ["(H)", "(h)", "hrs", "heures", "timmar", "tunnit", "horas"])
+def test_a_matrix_titled_in_hours_is_not_read_as_minutes(refused, unit):
+    assert 'write "minutes" or "km"' in refused(travel=f"Driving {unit}\n\n{MATRIX}")
+
+
+@pytest.mark.parametrize("unit", ["Kilometraje", "KM", "kilometer"])
+def test_a_matrix_titled_in_kilometres_is_read_so(read, unit):
+    week = read({"speed": 30}, travel=f"Driving {unit}\n\n{MATRIX}")
+    assert week.roads["Pine Hill", "Depot"] == Road(80, 40)
+
+
+@pytest.mark.parametrize("unit", ["mins", "minuter", "minuutit", "minutos"])
+def test_a_matrix_titled_in_minutes_needs_no_corner(read, unit):
+    week = read({"speed": 30}, travel=f"Driving {unit}\n\n{MATRIX}")
+    assert week.minutes("Depot", "Pine Hill") == 40
