@@ -51,6 +51,7 @@ class Settings:
     shortcuts: bool = True  # an empty truck may pass through other places
     # The rest is only for `ltsp roads`. Speeds are in km/h, weights in tonnes, heights in metres.
     track_speed: float = 25
+    gravel_speed: float = 50
     top_speed: float = 90
     empty_weight: float = 18
     loaded_weight: float | None = None  # None: with the largest payload aboard

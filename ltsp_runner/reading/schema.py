@@ -104,6 +104,9 @@ SETTINGS: Layout = {
         Number(1, 10), "Road km for each straight km, if there are only coordinates. Empty: 1.3."
     ),
     "track_speed": Column(Number(5, 100), "For ltsp roads: km/h on forest tracks.", since=2),
+    "gravel_speed": Column(
+        Number(5, 100), "For ltsp roads: km/h on unpaved roads other than tracks.", since=3
+    ),
     "top_speed": Column(Number(10, 130), "For ltsp roads: the most km/h on any road.", since=2),
     "empty_weight": Column(_WEIGHT, "For ltsp roads: an empty truck's tonnes.", since=2),
     "loaded_weight": Column(
