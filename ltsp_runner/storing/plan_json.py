@@ -19,7 +19,7 @@ from ltsp_runner.schedule import Cost
 from ltsp_runner.storing.week_tables import least_format
 from ltsp_runner.week import Estimate, Rounding, Week
 
-FORMAT = 2  # the latest. A plan is written in the first that holds its week
+FORMAT = 3  # the latest. A plan is written in the first that holds its week
 
 # The folder's next save deletes the files that are listed, so a name may not lead out of it.
 _OWN_FILE = re.compile(r"schedule\.csv|(input|dat)(/(?!\.\.?(/|$))[^/\\:]+)+")

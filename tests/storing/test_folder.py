@@ -114,7 +114,7 @@ def test_plan_json_has_the_promised_figures(out):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 3', "format 3.*Upgrade"),
+        ('"format": 1', '"format": 4', "format 4.*Upgrade"),
         ('"format": 1,', "", 'damaged.*"format" is missing'),
         ('"seed": 0', '"seed": "0"', 'damaged.*"seed" cannot be "0"'),
         ('"seconds": 9.5', '"seconds": NaN', 'damaged.*"seconds" cannot be NaN'),
