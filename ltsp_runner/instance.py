@@ -346,6 +346,9 @@ def _vehicle(
     payload = fleet.payload if week.weighed and fleet.payload else 1
     least = math.ceil(payload * week.settings.min_fill * 10**DECIMALS - 1e-6)
     driving_cost, waiting_cost = week.rates(fleet)
+    # An event can hold a driver beyond the fleet's hours, which then vouch for no other limit.
+    may_tire = week.events or rest > MIDNIGHT - (last - first)
+    may_overwork = week.events or (in_a_week is not None and in_a_week < days * longest)
     vehicle = VehicleType(
         name=fleet.name,
         base=fleet.base,
@@ -365,8 +368,8 @@ def _vehicle(
         min_loads=fleet.min_loads,
         max_loads=fleet.max_loads,
         max_driving=None if driving is None or driving >= longest else driving,
-        min_rest=rest + margin if days > 1 and rest > MIDNIGHT - (last - first) else None,
-        max_week=None if in_a_week is None or in_a_week >= days * longest else in_a_week,
+        min_rest=rest + margin if days > 1 and rest and may_tire else None,
+        max_week=in_a_week if may_overwork else None,
     )
     return _after_earlier_work(week, vehicle, rest, in_a_week, longest)
 

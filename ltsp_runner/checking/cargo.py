@@ -46,7 +46,7 @@ def _may_keep_load(week: Week, driver: DriverShift) -> bool:
     """Whether an event, other than another truck's, came while the last load was aboard."""
     loaded_at = max((row.start for row in driver.rows if row.activity == "load"), default=0)
     return any(
-        loaded_at < event.on(driver.day).start <= driver.end
+        loaded_at < event.on(driver.day).start <= driver.end - driver.held_minutes
         for event in week.events
         if event.holds_up(driver.truck) or event.kind in ("closed", "closed_road", "order")
     )

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
+from ltsp_runner.checking.time_windows import lacks_lunch
 from ltsp_runner.checking.verdict import DriverShift, Violation
-from ltsp_runner.week import MIDNIGHT, EarlierWork, Week
-from ltsp_runner.wording import counted, duration
+from ltsp_runner.week import MIDNIGHT, EarlierWork, Week, clock
+from ltsp_runner.wording import counted, duration, listed
 
 # Where a fleet has no limit of its own, going beyond these hours earns a warning.
 _SHORT_REST, _LONG_WEEK = 10, 70
@@ -13,11 +14,15 @@ _DAYS_IN_A_ROW = 7
 
 
 def hours_violations(week: Week, drivers: Iterable[DriverShift]) -> Iterator[Violation]:
-    """Days and weeks that are too long, and rests that are too short. Days come in order."""
+    """Days and weeks that are too long, and rests that are too short. Days come in order.
+
+    No plan can shorten the time for which an event holds a driver after the last row. So that time
+    breaks no limit on its own day, but counts in full towards the days that follow.
+    """
     for days in _by_driver(drivers):
         out, driving, rest, in_a_week = week.limits(week.trucks[days[0].truck])
         for day in days:
-            if out is not None and day.minutes > _minutes(out):
+            if out is not None and day.minutes - day.held_minutes > _minutes(out):
                 fact = f"the driver is out for {day.minutes} minutes"
                 yield Violation.at(day.rows[-1], "driver_hours", _over(fact, out))
             if driving is not None and day.driving_minutes > _minutes(driving):
@@ -28,7 +33,7 @@ def hours_violations(week: Week, drivers: Iterable[DriverShift]) -> Iterator[Vio
                 fact = f"the driver leaves after a rest of {duration(max(0, rested))}"
                 yield Violation.at(day.rows[0], "rest", f"{fact}, under the {rest:g} hours needed")
         for worked, first, day in weeks_of(week, days):
-            if in_a_week is not None and worked > _minutes(in_a_week):
+            if in_a_week is not None and worked - day.held_minutes > _minutes(in_a_week):
                 span = f"from {week.day_name(max(1, first))} to {week.day_name(day.day)}"
                 span += ", with the days before the week" * (first < 1)
                 fact = f"the driver is out for {duration(worked)} {span}"
@@ -37,11 +42,17 @@ def hours_violations(week: Week, drivers: Iterable[DriverShift]) -> Iterator[Vio
 
 
 def hours_warnings(week: Week, drivers: Iterable[DriverShift]) -> Iterator[str]:
-    """A sentence for the short rests, and one for the long weeks, that no limit forbids."""
+    """The rules that events made drivers break, and short rests and long weeks with no limit."""
     rests: list[tuple[int, DriverShift]] = []
     weeks: list[tuple[int, DriverShift]] = []
     for days in _by_driver(drivers):
         limits = week.limits(week.trucks[days[0].truck])
+        for worked, _, day in weeks_of(week, days):
+            if day.stopped and (overruns := list(_overruns(week, day, worked))):
+                yield (
+                    f"After the event on {week.day_name(day.day)}, {_name(day)} cannot be home"
+                    f" before {clock(day.end)}, and {listed(overruns)}."
+                )
         if limits.min_rest_hours is None:
             rests += (rest for rest in rests_of(week, days) if rest[0] < _minutes(_SHORT_REST))
         longest = max(worked for worked, _, _ in weeks_of(week, days))
@@ -61,6 +72,21 @@ def hours_warnings(week: Week, drivers: Iterable[DriverShift]) -> Iterator[str]:
             f"{_LONG_WEEK} hours in a week, up to {duration(worked)} for {_name(day)}: "
             "set hours_rules=canada, or max_week_hours in fleets."
         )
+
+
+def _overruns(week: Week, day: DriverShift, in_seven_days: int) -> Iterator[str]:
+    fleet = week.trucks[day.truck]
+    limits, latest = week.limits(fleet), week.hours(fleet)[1]
+    if day.end > latest:
+        yield f"is out after the day's end at {clock(latest)}"
+    for span, minutes, hours in (
+        ("that day", day.minutes, limits.max_hours),
+        ("in seven days", in_seven_days, limits.max_week_hours),
+    ):
+        if hours is not None and minutes > _minutes(hours):
+            yield _over(f"works for {duration(minutes)} {span}", hours)
+    if lacks_lunch(week, day):
+        yield "has no lunch in the plan"
 
 
 def _by_driver(drivers: Iterable[DriverShift]) -> Iterable[list[DriverShift]]:

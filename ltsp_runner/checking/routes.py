@@ -1,13 +1,13 @@
 """Follows each driver through the day: where the truck is, and for how long."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 
 from ltsp_runner.checking.time_windows import DRIVES, needed_minutes
 from ltsp_runner.checking.verdict import DriverShift, Violation
 from ltsp_runner.schedule import Activity
-from ltsp_runner.week import Forest, Mill, Week, clock
+from ltsp_runner.week import MIDNIGHT, Forest, Mill, Week, clock
 
 
 def driver_shifts(week: Week, rows: Iterable[Activity]) -> Iterator[DriverShift]:
@@ -37,7 +37,8 @@ def driver_shifts(week: Week, rows: Iterable[Activity]) -> Iterator[DriverShift]
             loaded_minutes=spent["loaded"],
             empty_minutes=spent["empty"],
             waiting_minutes=max(0, away - sum(spent.values())),
-            stopped=is_stopped(week, route[-1]),
+            stopped=(stopped := is_stopped(week, route[-1])),
+            held_minutes=held_minutes(week, route) if stopped else 0,
         )
 
 
@@ -113,8 +114,34 @@ def _bans(week: Week, driver: DriverShift) -> Iterator[Violation]:
 
 
 def is_stopped(week: Week, last: Activity) -> bool:
-    """Whether the truck was put out of action during this, its driver's last row."""
+    """Whether an event put the truck out of action, or kept it from home, in this last row."""
+    is_homeward = last.destination == last.base
     return any(
-        event.stops(last.truck) and last.start < event.on(last.day).start <= last.end
+        last.start < event.on(last.day).start <= last.end
         for event in week.events
+        if event.stops(last.truck) or (is_homeward and event.holds_up(last.truck))
     )
+
+
+def held_minutes(week: Week, route: Sequence[Activity]) -> int:
+    """How long a driver whose rows end in an event is still at work after them.
+
+    The driver sits out a delay, and a repair or a closure of the way home that ends that day.
+    Then comes the journey to the base, in the truck or in another vehicle. No day counts for
+    more than 24 hours, or passes two midnights.
+    """
+    last = route[-1]
+    is_home, free_at = last.destination == last.base, last.end
+    for event in (event for event in week.events if event.holds_up(last.truck)):
+        during = event.on(last.day)
+        if route[0].start < during.start <= last.end - is_home:
+            if event.kind == "late":
+                free_at = max(free_at, during.stop)
+            elif during.stop < week.day_over:
+                on_the_road = last.activity in DRIVES and last.start < during.start
+                free_at = max(free_at, during.stop + on_the_road * (last.end - during.start))
+    for leg in pairwise(week.quickest_ways(frozenset()).places(last.destination, last.base)):
+        closures = (e.on(last.day) for e in week.events if e.ends_of_road == set(leg))
+        reopens = (one.stop for one in closures if one.start <= free_at < one.stop < week.day_over)
+        free_at = max(reopens, default=free_at) + (week.minutes(*leg) or 0)
+    return max(0, min(free_at, route[0].start + MIDNIGHT, 2 * MIDNIGHT) - last.end)

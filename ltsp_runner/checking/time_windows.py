@@ -50,7 +50,7 @@ def _hours(week: Week, driver: DriverShift) -> Iterator[Violation]:
         yield Violation.at(first, "shift", message)
     if driver.start < earliest:
         yield Violation.at(first, "fleet_hours", f"leaves before {clock(earliest)}")
-    if driver.end > latest:
+    if driver.end - driver.held_minutes > latest:
         message = f"is back at {clock(driver.end)}, but must be back by {clock(latest)}"
         yield Violation.at(last, "fleet_hours", message)
 
@@ -62,10 +62,7 @@ def _lunch(week: Week, driver: DriverShift) -> Iterator[Violation]:
     opens, closes = week.lunch_hours_on(driver.truck, driver.day)
     window = f"between {clock(opens)} and {clock(closes)}"
     lunches = [row for row in driver.rows if row.activity == "lunch"]
-    exempt = rules.lunch_for == "midday" and (
-        driver.end <= opens + rules.lunch_minutes or driver.start >= closes - rules.lunch_minutes
-    )
-    if not (lunches or exempt or driver.stopped):
+    if lacks_lunch(week, driver) and not driver.stopped:
         message = f"the driver has no lunch: {rules.lunch_minutes} minutes at a mill, {window}"
         yield Violation("lunch", driver.day, driver.truck, opens, message)
     for row in lunches[1:]:
@@ -78,6 +75,15 @@ def _lunch(week: Week, driver: DriverShift) -> Iterator[Violation]:
             yield Violation.at(row, "lunch", message)
         if row.start < opens or row.end > closes:
             yield Violation.at(row, "lunch", f"lunch must start and end {window}")
+
+
+def lacks_lunch(week: Week, driver: DriverShift) -> bool:
+    """Whether the driver is due a lunch, and has none."""
+    opens, closes = week.lunch_hours_on(driver.truck, driver.day)
+    minutes = week.settings.lunch_minutes
+    is_short = driver.end <= opens + minutes or driver.start >= closes - minutes
+    is_exempt = not minutes or (is_short and week.settings.lunch_for == "midday")
+    return not is_exempt and all(row.activity != "lunch" for row in driver.rows)
 
 
 def _unloads_on_that_visit(driver: DriverShift, lunch: Activity) -> bool:

@@ -90,7 +90,12 @@ class DriverShift(_Shift):
     loaded_minutes: int
     empty_minutes: int
     waiting_minutes: int
-    stopped: bool = False  # a breakdown ended it, wherever the truck was
+    stopped: bool = False  # an event came during its last row, wherever the truck was
+    held_minutes: int = 0  # from the end of that row until the driver could be home
+
+    @property
+    def end(self) -> int:
+        return super().end + self.held_minutes
 
     @property
     def base(self) -> str:

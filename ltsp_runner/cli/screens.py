@@ -14,7 +14,13 @@ from ltsp_runner.plan import DayResult, Plan, gap_is_known
 from ltsp_runner.reports import EDITED, REPORTS
 from ltsp_runner.reports.demand import amounts, headline, rounding_in_words, short_by, summed
 from ltsp_runner.reports.figures import Figures
-from ltsp_runner.reports.summary import edits_in_words, efficiency, shown, week_bound_in_words
+from ltsp_runner.reports.summary import (
+    broken_rules,
+    edits_in_words,
+    efficiency,
+    shown,
+    week_bound_in_words,
+)
 from ltsp_runner.schedule import Cost, Shortfall
 from ltsp_runner.week import Week, clock
 from ltsp_runner.wording import counted, figure, money, quantity, unit_symbol
@@ -227,8 +233,9 @@ def print_verdict(week: Week, verdict: Verdict) -> None:
 
 def print_reported(plan: Plan, folder: Path) -> None:
     """What `ltsp report` wrote, with the new price of a plan that was edited."""
+    week, figures = plan.week, Figures(plan)
+    say(*broken_rules(figures))
     if plan.method == EDITED:
-        week, figures = plan.week, Figures(plan)
         total = f"{week.settings.currency}{plan.cost.total:,.2f}"
         short = f"Loads short: {sum(miss.loads for miss in plan.shortfall)}"
         if week.weighed:

@@ -26,6 +26,7 @@ class Work(NamedTuple):
     leaves: int
     back: int
     loads: int
+    held: int = 0  # the last minutes before `back`, which an event added to the day's arcs
 
 
 Works = Mapping[Driver, Mapping[int, Work]]  # by day
@@ -83,7 +84,9 @@ def works_of(instance: Instance, routes: Iterable[Route]) -> Works:
 def works_in(verdict: Verdict) -> Works:
     works: dict[Driver, dict[int, Work]] = defaultdict(dict)
     for one in verdict.driver_shifts:
-        works[one.truck, one.shift][one.day] = Work(one.start, one.end, len(one.hauls))
+        works[one.truck, one.shift][one.day] = Work(
+            one.start, one.end, len(one.hauls), one.held_minutes
+        )
     return works
 
 
@@ -156,6 +159,10 @@ def _other_minutes(vehicle: VehicleType, driver: Driver, of_all: Works) -> dict[
         + sum(minutes.get(day - n, 0) for n in range(WEEK_DAYS))
         for day in minutes
     }
+    for day, total in totals.items():  # what an event adds beyond the limit is no day's to save
+        if day not in works or total - works[day].held <= limit:
+            totals[day] = min(total, limit)
     parts = min(WEEK_DAYS, len(minutes))
     spare = {day: limit - max(totals.get(day + n, 0) for n in range(WEEK_DAYS)) for day in minutes}
-    return {day: min(limit, limit - minutes[day] - spare[day] // parts) for day in minutes}
+    own = {day: minutes[day] - (works[day].held if day in works else 0) for day in minutes}
+    return {day: min(limit, limit - own[day] - spare[day] // parts) for day in minutes}

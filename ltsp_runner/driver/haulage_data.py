@@ -32,7 +32,8 @@ def haulage_rules(day: Day) -> dict[str, bool]:
     vehicles = [crew.vehicle for crew in day.crews]
     return {
         "driving_limit": any(vehicle.max_driving is not None for vehicle in vehicles),
-        "driver_rest": any(vehicle.links_days for vehicle in vehicles),
+        # Events link days that were planned apart, perhaps with models that lack this file.
+        "driver_rest": not day.instance.week.events and any(one.links_days for one in vehicles),
         "payloads": day.instance.week.weighed,
         "hauliers": any(_has_own_rates(day, crew) for crew in day.crews),
         "shares": any(vehicle.has_share for vehicle in vehicles),

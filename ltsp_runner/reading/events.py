@@ -31,15 +31,19 @@ class EventReader:
         except ValueError as error:  # its advice on settings is of no use once there is a plan
             raise ValueError(str(error).split(" The settings ")[0].split(" Set ")[0]) from None
 
-    def moment(self, text: str) -> int:
-        """Minutes from the start of day 1, from a day and a time such as `2 10:30`."""
+    def moment(self, text: str, may_outlast: bool = False) -> int:
+        """Minutes from the start of day 1, from a day and a time such as `2 10:30`.
+
+        If it `may_outlast` the week, the last day's times count on, as in `5 26:00`.
+        """
         words = text.split()
         cut = -2 if words and words[-1].isalpha() else -1  # as in 2:30 pm
         if not words[:cut]:
             raise ValueError(f'{quoted(text)} is not a day and a time, such as "2 10:30".')
         day, time = " ".join(words[:cut]).rstrip(","), " ".join(words[cut:])
         midnight, minutes = (self.day(day) - 1) * MIDNIGHT, parse_time(time)
-        if minutes > self.week.day_over:
+        is_last_day = midnight + self.week.day_over == self.week.ends
+        if minutes > self.week.day_over and not (may_outlast and is_last_day):
             raise ValueError(
                 f"{quoted(time)} is not a time of day from 00:00 to {clock(self.week.day_over)}, "
                 "such as 07:30."
@@ -64,7 +68,8 @@ def _event(row: Row, reader: EventReader) -> Event | None:
         return None
     names = {"closed": reader.sites, "closed_road": reader.places, "order": reader.mills}
     name = row.read("name", names.get(kind, reader.trucks).find)
-    starts, ends = row.read("since", reader.moment), row.read("until", reader.moment)
+    starts = row.read("since", reader.moment)
+    ends = row.read("until", lambda text: reader.moment(text, may_outlast=kind == "late"))
     if name is None or starts is None:
         return None
     if ends is not None and ends <= starts:

@@ -72,7 +72,7 @@ class Follower:
         """By day, the terms of all that has happened or must stay."""
         terms: dict[int, list[Term]] = defaultdict(list)
         for duty in duties:
-            fixed = self._terms(duty.done + duty.planned * duty.frozen, whole=duty.frozen)
+            fixed = self._terms(duty.fixed, whole=duty.frozen)
             terms[duty.driver.day] += (term for term in fixed if term.row.subscripts != BANNED)
         return terms
 

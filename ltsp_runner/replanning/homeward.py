@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from ltsp_runner.checking.routes import held_minutes
 from ltsp_runner.instance import NEVER, WEEK_DAYS, Instance, clipped
 from ltsp_runner.replanning.past import Duty, Rows, driver_from
 from ltsp_runner.routes import Route, activities
@@ -18,13 +19,18 @@ _LUNCH_STOPS = 3  # mills to try, for a driver who has nothing left to do but ea
 def with_ways_home(instance: Instance, duties: Sequence[Duty], past: Past) -> Past:
     """The past, where each driver whose day is upset has already spent the hours to get home.
 
-    The search then gives no later day the rest or the week's hours that this one needs.
+    The search then gives no later day the rest or the week's hours that this one needs. That holds
+    for a driver who has no feasible way home too.
     """
     drivers = []
     for duty, driver in zip(duties, past.drivers, strict=True):
         if driver.start and driver.may_give_up and driver.vehicle.links_days:
-            rows = _straight_home(instance, duty, NEVER) or home_by_a_mill(instance, duty, {})
-            driver = driver._replace(past=(duty.done[0].start, (duty.done + rows)[-1].end))
+            over = {other: () for other in duties if other.frozen and not other.planned}
+            rows = _straight_home(instance, duty, _back_by(duty, over))
+            rows = rows or home_by_a_mill(instance, duty, over)
+            stranded_until = duty.done[-1].end + held_minutes(instance.week, duty.done)
+            home = rows[-1].end if rows else stranded_until
+            driver = driver._replace(past=(duty.done[0].start, home))
         drivers.append(driver)
     return replace(past, drivers=drivers)
 
@@ -83,7 +89,7 @@ def _back_by(duty: Duty, futures: Mapping[Duty, Rows]) -> int:
     """The last time to be home that leaves the driver's rest, and the hours in a week, enough."""
     today, vehicle, limits = duty.driver.day, duty.driver.vehicle, [NEVER]
     days = {
-        other.driver.day: (rows[0].start, rows[-1].end)
+        other.driver.day: (rows[0].start, rows[-1].end + other.held_minutes)
         for other, future in futures.items()
         if other.driver[1:3] == duty.driver[1:3] and other is not duty
         if (rows := other.done + future)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from ltsp_runner.checking import check_schedule
 from ltsp_runner.plan import Plan
 from ltsp_runner.schedule import Activity
-from ltsp_runner.week import MIDNIGHT, Event, Week, clock
+from ltsp_runner.week import MIDNIGHT, Event, Week
 
 
 def delayed(
@@ -13,7 +13,8 @@ def delayed(
 ) -> tuple[Event, tuple[Activity, ...]]:
     """The event, and the schedule, in which a drive home that is under way takes longer.
 
-    Any other work that has begun keeps its times, and the delay is a wait after it.
+    No row may pass the driver's hours, so a longer delay lies after that drive. Any other work
+    that has begun keeps its times, and the delay is a wait after it.
     Raises ValueError, for the user, if the truck has nothing to be late for.
     """
     day = week.day_at(now)
@@ -26,11 +27,12 @@ def delayed(
     has_begun = first.start + midnight < now
     onward = [row for row in ahead[has_begun:] if row.shift == first.shift]
     until = (first.end if has_begun else first.start) + minutes
+    event = Event("late", truck, now, midnight + min(until, 2 * MIDNIGHT))
     if not onward:
         later = tuple(replace(row, end=until) if row is first else row for row in schedule)
-        _refuse_if_broken(week, later, first, until)
-        schedule = later
-    return Event("late", truck, now, min(week.ends, midnight + until)), schedule
+        if _is_within_hours(week, later, first):
+            return event, later
+    return event, schedule
 
 
 def lunches_put_off(plan: Plan, now: int) -> list[Event]:
@@ -57,16 +59,10 @@ def lunches_put_off(plan: Plan, now: int) -> list[Event]:
     return events
 
 
-def _refuse_if_broken(
-    week: Week, schedule: tuple[Activity, ...], last: Activity, home: int
-) -> None:
-    """On the last drive of a day, nothing is left to change that could keep the driver's hours."""
-    past = (
+def _is_within_hours(week: Week, schedule: tuple[Activity, ...], last: Activity) -> bool:
+    """Whether the driver of that row keeps the limits on hours until the end of its day."""
+    past = [
         r for r in schedule if (r.day, r.shift) <= (last.day, last.shift) and r.truck == last.truck
-    )
-    rules = ("fleet_hours", "driver_hours", "week_hours", "lunch")
-    for found in (v for v in check_schedule(week, tuple(past)).violations if v.rule in rules):
-        raise ValueError(
-            f"the truck is on its way home, and would be there at {clock(home)}. That breaks a "
-            f"rule which no new plan can mend: {found.message}."
-        )
+    ]
+    broken = {violation.rule for violation in check_schedule(week, past).violations}
+    return broken.isdisjoint(("fleet_hours", "driver_hours", "week_hours"))

@@ -36,10 +36,15 @@ def changes(
         f"Replanned from {week.moment_name(now)}, because {what}."
         f" That changes {len(changed)} of the {len(ahead)} drivers' days that were not over."
     )
+    ends = {(one.day, one.truck, one.shift): one.end for one in verdict.driver_shifts}
     for duty in changed:
         day, truck, shift = duty.driver[:3]
         who = f"{day_title(week, day)}, {truck}{', second driver' * (shift == 2)}"
-        yield f"{who}: {_new_day(week, duty, futures[duty])}"
+        yield f"{who}: {_new_day(week, duty, futures[duty])}" + (
+            f" The driver's hours count until {clock(ends[day, truck, shift])}."
+            if duty.start and not futures[duty]
+            else ""
+        )
     loads = Counter((one.day, one.site) for one in verdict.loader_shifts for _ in one.rows)
     for day, site in sorted(
         key for key in loads if loads[key] < instance.stations[key[1]].min_loads

@@ -32,6 +32,17 @@ class Duty:
     planned: Rows  # the rest
     hit: bool  # a closure, a breakdown or an edit to the models rules some of the rest out
     frozen: bool  # it is over, or must stay as it is
+    held_minutes: int = 0  # for which an event keeps the driver out after the last row
+
+    @cached_property
+    def fixed(self) -> Rows:
+        """The rows that cannot change."""
+        return self.done + self.planned * self.frozen
+
+    @property
+    def fixed_until(self) -> int:
+        """When the driver is free of those rows."""
+        return self.fixed[-1].end + self.held_minutes
 
     @cached_property
     def start(self) -> Start | None:
@@ -74,7 +85,9 @@ def duties_at(instance: Instance, old: Verdict, upset: Verdict, now: int) -> lis
     reordered = {
         (event.name, event.product) for event in instance.week.events if event.starts == now
     }
-    duties = []
+    held = {(one.day, one.truck, one.shift): one.held_minutes for one in upset.driver_shifts}
+    duties: list[Duty] = []
+    upset_earlier = set()  # drivers whose later days may have to yield to their rest
     for driver in drivers_of(instance):
         cut = instance.week.minutes_past(driver.day, now)
         rows = list(_without_gaps(rows_of.get(driver[:3], ()), loader_of, cut))
@@ -87,8 +100,11 @@ def duties_at(instance: Instance, old: Verdict, upset: Verdict, now: int) -> lis
         )
         edited |= sum(row.activity == "unload" for row in planned) > MOST_STOPS // 2
         edited &= not (hit or any((row.origin, row.product) in reordered for row in planned))
+        edited &= driver[1:3] not in upset_earlier
+        if hit and driver.vehicle.links_days:
+            upset_earlier.add(driver[1:3])
         frozen = cut == instance.week.day_over or bool(done and not planned) or edited
-        duties.append(Duty(driver, cut, done, planned, hit, frozen))
+        duties.append(Duty(driver, cut, done, planned, hit, frozen, held.get(driver[:3], 0)))
     return duties
 
 
@@ -115,8 +131,7 @@ def search_start(
     instance: Instance, duties: Sequence[Duty], orders: Sequence[Order]
 ) -> tuple[Past, list[Route]]:
     """What the search works around, and the routes that it starts from, in their order of claim."""
-    fixed = [row for duty in duties for row in duty.done + duty.planned * duty.frozen]
-    services = [row for row in fixed if row.activity in ("load", "unload")]
+    services = [row for duty in duties for row in duty.fixed if row.activity in ("load", "unload")]
     open_duties = [duty for duty in duties if not duty.frozen]
     kept, unpromised = _within_orders(open_duties, services, orders, len(instance.week.days))
     upset = {
@@ -158,8 +173,8 @@ def search_start(
 def driver_from(instance: Instance, duty: Duty, partner: Duty | None = None) -> Driver:
     """The driver as the event finds things: where the truck is, and what hours are left."""
     driver, start = duty.driver, duty.start
-    if fixed := duty.done + duty.planned * duty.frozen:
-        driver = driver._replace(past=(fixed[0].start, fixed[-1].end))
+    if duty.fixed:
+        driver = driver._replace(past=(duty.fixed[0].start, duty.fixed_until))
     if duty.frozen:
         return driver._replace(hours=())
     vehicle, last = driver.vehicle, NEVER
@@ -172,11 +187,12 @@ def driver_from(instance: Instance, duty: Duty, partner: Duty | None = None) -> 
         driven = sum(needed_minutes(instance.week, row) for row in drives)
         vehicle = vehicle.under_way(driver.day, duty.done[0].start, has_lunched, driven)
     vehicle = _with_late_lunch(instance.week, driver, vehicle)
-    if partner and (theirs := partner.done + partner.planned * partner.frozen):
+    if partner and partner.fixed:
         vehicle = replace(vehicle, fixed_cost=0.0)
-        first, last = (
-            (max(first, theirs[-1].end), last) if driver.shift == 2 else (first, theirs[0].start)
-        )
+        if driver.shift == 2:
+            first = max(first, partner.fixed_until)
+        else:
+            last = partner.fixed[0].start
     return driver._replace(
         vehicle=vehicle, hours=clipped(vehicle.hours[driver.day], first, last), start=start
     )

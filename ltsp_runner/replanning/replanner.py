@@ -45,6 +45,9 @@ def replan(old: Plan, news: News, options: Options) -> Plan:
     """The whole week: what had begun before the news, and a new plan for the rest."""
     week, schedule, now = week_after(old.week, old.schedule, news)
     _refuse_orders_already_passed(old, week, now)
+    for broken in check_schedule(old.week, old.schedule).violations:
+        if (broken.day - 1) * MIDNIGHT + broken.time < now:
+            raise InputError(f"The old plan breaks a rule before --at, so edit it first: {broken}")
     plan = _replan(old, week, schedule, now, options)
     if lunches := lunches_put_off(plan, now):
         eased = _replan(old, replace(week, events=(*week.events, *lunches)), schedule, now, options)

@@ -58,7 +58,8 @@ class Summary:
         self.headline, rounding = headline(plan.week, plan.shortfall), rounding_in_words(plan.week)
         self.is_met = not (plan.shortfall or rounding)
         misread = (f"Warning: {sentence}" for sentence in plan.week.warnings)
-        self.alerts, self.warnings = (*misread, *rounding, *_alerts(plan)), figures.verdict.warnings
+        self.alerts = (*broken_rules(figures), *misread, *rounding, *_alerts(plan))
+        self.warnings = figures.verdict.warnings
         self.long_days = _long_days(len(figures.long_days))  # "" where there are none
         self.total = Metric("total", "Total cost", plan.cost.total, "money")
         self.parts = [
@@ -117,6 +118,11 @@ def efficiency(figures: Figures) -> Iterator[Metric]:
         yield Metric("whole_unit_cost", f"{label} with daily costs", whole, "rate")
     if fill := figures.fill(figures.hauls):
         yield Metric("fill", "Payload used", fill, "share")
+
+
+def broken_rules(figures: Figures) -> list[str]:
+    """What is wrong with a plan that an earlier release's checker passed."""
+    return [f"This plan breaks a rule, so replan it: {one}" for one in figures.verdict.violations]
 
 
 def _long_days(number: int) -> str:

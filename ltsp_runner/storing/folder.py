@@ -30,6 +30,8 @@ from ltsp_runner.storing.schedule_csv import schedule_text
 from ltsp_runner.storing.week_tables import week_tables
 from ltsp_runner.week import Week
 
+_AFTER_EVENTS = ("rest", "week_hours", "shift")  # rules that a driver who is held up can break
+
 
 def check_writable(out: Path, inputs: Sequence[Path]) -> None:
     """Raise InputError now, before the solve, if a plan could not be saved there. Makes nothing."""
@@ -84,9 +86,6 @@ def load_plan(folder: str | Path) -> Plan:
     week = replace(read_week(folder / "input"), **record.week)
     schedule = read_schedule(folder / SCHEDULE, week)
     verdict = check_schedule(week, schedule)
-    if not verdict.ok:
-        lines = [f"{folder / SCHEDULE} breaks these rules:", *map(str, verdict.violations)]
-        raise NoPlanError("\n".join(lines))
     try:
         present = [name for name in record.files if (folder / name).is_file()]
         solver_files = {
@@ -104,8 +103,14 @@ def load_plan(folder: str | Path) -> Plan:
         edited_at = issue_time((folder / SCHEDULE).stat().st_mtime)
     except OSError as error:
         raise unreadable(error.filename, error) from None
+    is_edited = week_edited or (saved_again and _rows_hash(week, schedule) != record.rows_hash)
+    # The second release counted no hours after a driver's last row. Such a plan still opens.
+    excused = _AFTER_EVENTS if week.events and not is_edited else ()
+    if any(violation.rule not in excused for violation in verdict.violations):
+        lines = [f"{folder / SCHEDULE} breaks these rules:", *map(str, verdict.violations)]
+        raise NoPlanError("\n".join(lines))
     plan = Plan(week=week, schedule=schedule, solver_files=solver_files, **record.fields)
-    if week_edited or (saved_again and _rows_hash(week, schedule) != record.rows_hash):
+    if is_edited:
         # A plan with no hashes cannot tell which sheets were edited, so all count as changed.
         sheets = changed_sheets(record.sheet_hashes, schedule) if saved_again else ()
         if not sheets:

@@ -49,6 +49,8 @@ def least_format(week: Week) -> int:
     columns += (LAYOUTS[table][name] for table, rows in tables.items() for r in rows for name in r)
     ends = [week.settings.day_ends, week.settings.lunch_to]
     ends += (site.closes for site in week.sites.values())
+    if any(event.ends > week.ends for event in week.events):
+        return 3
     is_newer = max(ends) > MIDNIGHT or any(event.kind == "late" for event in week.events)
     return max(1 + is_newer, *(column.since for column in columns))
 
@@ -140,7 +142,7 @@ def _event(week: Week, event: Event) -> Record:
         return f"day {day} {clock(minutes - (day - 1) * MIDNIGHT)}"
 
     record = _record(event, LAYOUTS["events"]) | {"since": moment(event.starts)}
-    return record | {"until": moment(event.ends)} if event.ends < week.ends else record
+    return record | {"until": moment(event.ends)} if event.ends != week.ends else record
 
 
 def _travel(week: Week) -> Iterator[Record]:

@@ -3,7 +3,7 @@
 # The paper's days are independent. These rules tie them, so each day is given the driver's other
 # days as data. Days that are solved side by side first divide what is to spare between them.
 # Days worked before the week count among the other days. Each such driver is a member of BASES,
-# with one truck.
+# with one truck. A day that an event cut short counts until its driver could be home.
 #
 # Needed when a fleet has min_rest_hours or max_week_hours.
 

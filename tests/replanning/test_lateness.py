@@ -81,7 +81,6 @@ def test_lunch_is_put_off_rather_than_leave_a_late_truck_stranded():
         ("06:00", ["Depot-9=5"], 'Did you mean "Depot-1"'),
         ("06:00", ["Depot-1=5", "depot-1=9"], "given twice"),
         ("09:40", ["Depot-1=5"], "no work left on day 1"),
-        ("09:30", ["Depot-1=800"], "no new plan can mend"),
     ],
 )
 def test_what_cannot_be_meant_is_refused(plan, time, texts, words):
