@@ -10,6 +10,7 @@ from typing import Any
 import openpyxl
 from openpyxl.utils import range_boundaries
 
+from ltsp_runner.errors import InputError
 from ltsp_runner.reading.grid import (
     UNSAVED,
     Range,
@@ -23,6 +24,7 @@ from ltsp_runner.reading.grid import (
 from ltsp_runner.reading.sheets import Sheet, check_size
 
 _MERGE = re.compile(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
+_STRICT = re.compile(rb"""=["']http://purl\.oclc\.org/ooxml/spreadsheetml/main""")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _ROW_NUMBER = re.compile(rb"""row [^>]*?\br=["'](\d+)""")
 
@@ -32,13 +34,16 @@ class ExcelBook:
 
     def __init__(self, path: Path, content: bytes, archive: zipfile.ZipFile) -> None:
         self._path, self._content = path, content
+        parts = (name for name in archive.namelist() if name.endswith("workbook.xml"))
+        xml = b"".join(map(archive.read, parts))
+        if _STRICT.search(xml):
+            raise InputError(
+                f"{path}: the workbook is saved as Strict Open XML, which cannot be read. In "
+                'Excel, save it with the type "Excel Workbook (*.xlsx)".'
+            )
         self._values = self._load(data_only=True)
         # Programs that write formulas without working them out save a 0 and set this flag.
-        self._is_uncalculated = any(
-            b'fullCalcOnLoad="1"' in archive.read(name)
-            for name in archive.namelist()
-            if name.endswith("workbook.xml")
-        )
+        self._is_uncalculated = b'fullCalcOnLoad="1"' in xml
         self.names: list[str] = [sheet.title for sheet in self._values.worksheets]
 
     def sheet(self, name: str) -> Sheet:

@@ -20,6 +20,7 @@ UNSAVED = Unreadable(
     "the formula has no saved value. Open the workbook in Excel or LibreOffice, "
     "let it calculate, and save it."
 )
+_ELAPSED = re.compile(r"\[(h+|m+|s+)\]", re.IGNORECASE)  # in a number format, as in [mm]
 
 
 def source_of(path: Path, sheet: str) -> str:
@@ -51,6 +52,8 @@ def cell_text(value: object, number_format: str = "") -> str:
         return ""
     if isinstance(value, bool):
         return "TRUE" if value else "FALSE"
+    if isinstance(value, int | float) and _ELAPSED.search(number_format):
+        value = dt.timedelta(days=value)
     if isinstance(value, int | float):
         digits = repr(value).removesuffix(".0")
         if digits.isdigit() and re.fullmatch("0+", number_format):

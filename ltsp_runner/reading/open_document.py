@@ -28,6 +28,8 @@ _OFFICE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text")
 )
 _LIBRE_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+_DAY_ZERO = dt.datetime(1899, 12, 30)  # a duration that is formatted with days counts from it
+_ERROR = re.compile(r"#[^\s#]+[!?]|#N/[AD]|Err:\d+")  # in any language
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
 
@@ -68,13 +70,16 @@ def _text(cell: Element) -> str:
     kind = cell.get(f"{_OFFICE}value-type")
     paragraphs = cell.findall(f"{_TEXT}p")  # those of a comment lie deeper
     shown = " ".join(map(_shown, paragraphs))
-    if cell.get(_LIBRE_TYPE) == "error":
+    # Excel saves an error as the number 0, or as a formula's text, and only shows the error.
+    is_typed = kind == "string" and f"{_TABLE}formula" not in cell.attrib
+    if "error" in (kind, cell.get(_LIBRE_TYPE)) or (_ERROR.fullmatch(shown) and not is_typed):
         return error_text(shown)
     if kind in ("float", "percentage", "currency"):
         zeros = "0" * len(shown) if shown.isdigit() and shown.startswith("0") else ""
         return cell_text(float(cell.attrib[f"{_OFFICE}value"]), zeros)
     if kind == "date":
-        return cell_text(dt.datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"]))
+        moment = dt.datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"])
+        return cell_text(moment - _DAY_ZERO if moment.year <= 1900 else moment)
     if kind == "time" and (time := _DURATION.fullmatch(cell.attrib[f"{_OFFICE}time-value"])):
         days, hours, minutes, seconds = (float(part or 0) for part in time.groups()[1:])
         length = dt.timedelta(days, seconds, minutes=minutes, hours=hours)

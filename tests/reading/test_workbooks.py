@@ -41,6 +41,12 @@ def test_excel_times_and_dates_are_read(workbook, closes, style):
     assert week.day_labels == ("2025-01-06",)
 
 
+def test_a_strict_workbook_is_refused_as_such(workbook):
+    usual = b"schemas.openxmlformats.org/spreadsheetml/2006/main"
+    with pytest.raises(InputError, match="saved as Strict Open XML"):
+        read_week(rewritten(workbook(), usual, b"purl.oclc.org/ooxml/spreadsheetml/main"))
+
+
 def test_names_that_look_like_numbers_stay_names(workbook):
     def edit(book):
         book["forests"]["A3"].number_format = "000"
