@@ -17,8 +17,6 @@ from ltsp_runner.week import DECIMALS, MIDNIGHT, EarlierWork, Fleet, Forest, Sit
 NEVER = 1 << 20  # a time later than any other
 WEEK_DAYS = 7  # in a row, over which a driver's hours are added up
 
-UNDER_WEIGHT = 0.2  # of the penalty for shortfall, for each day that a stock ends under its minimum
-
 _PRIORITY_STEP, _PRIORITY_SPAN = 50.0, 10_000.0  # from one to the next, and from last to first
 
 Limit = Literal["mill", "forest", "driver"]
@@ -243,13 +241,18 @@ class Instance:
 
         A load outweighs all those of later orders that it could displace.
         """
-        priorities = self.week.priorities
-        levels = sorted(set(priorities.values()), reverse=True)
-        last_is_unused = all(key in priorities for key in self.week.demand)
-        steps = max(1, len(levels) - last_is_unused)
-        factor = min(_PRIORITY_STEP, _PRIORITY_SPAN ** (1 / steps))
-        ranks = {level: n for n, level in enumerate(levels, not last_is_unused)}
-        return {key: factor ** ranks[level] for key, level in priorities.items() if ranks[level]}
+        priorities, levels = self.week.priorities, self.week.priority_levels
+        factor = min(_PRIORITY_STEP, _PRIORITY_SPAN ** (1 / max(1, len(levels) - 1)))
+        weights = {level: factor**n for n, level in enumerate(reversed(levels)) if n}
+        return {key: weights[level] for key, level in priorities.items() if level in weights}
+
+    @property
+    def under_weight(self) -> float:
+        """The share of `shortfall_cost` for each day that a load is missing from a minimum stock.
+
+        All the days on which one load could fill a stock again weigh less than a short load.
+        """
+        return 0.8 / max(4, len(self.week.days) - 1)
 
     def penalty(self, shortfall: Iterable[Shortfall]) -> float:
         keyed = (((miss.mill, miss.product, miss.day), miss.quantity) for miss in shortfall)

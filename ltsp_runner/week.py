@@ -145,7 +145,7 @@ class Stock:
 
     capacity: float
     initial: float = 0
-    minimum: float = 0  # ending a day under it is a shortfall
+    minimum: float = 0  # the furthest that a day ends under it is a shortfall
 
 
 class Rounding(NamedTuple):
@@ -311,6 +311,16 @@ class Week:
         """The fewest that meet the demand and fill the stocks to their minimums."""
         lacking = sum(max(0, stock.minimum - stock.initial) for stock in self.stock.values())
         return self.loads_in(sum(self.demand.values()) + lacking)
+
+    @cached_property
+    def priority_levels(self) -> tuple[float, ...]:
+        """The priorities of all that can be short, in order, with infinity for having none.
+
+        A stock that opens under its minimum can be short on day 1, even with no order that day.
+        """
+        stocks = {} if self.settings.cyclic_stock else self.stock
+        low = ((*key, 1) for key, stock in stocks.items() if stock.initial < stock.minimum)
+        return tuple(sorted({self.priorities.get(key, math.inf) for key in (*self.demand, *low)}))
 
     @cached_property
     def upset_days(self) -> frozenset[int]:

@@ -69,7 +69,7 @@ var Stock {(m, p) in DATED, 0..days} >= 0, <= stock_capacity[m, p];   # at the d
 var Short {(m, p) in DATED, d in DAYS} >= 0, <= demand[m, p, d];
                                                   # hook: unmet that day (units)
 var Week_Short {UNDATED} >= 0;                    # hook: unmet over the week (units)
-var Fall {GUARDED, DAYS} >= 0;                    # hook: newly under the stock's minimum (units)
+var Fall {GUARDED, DAYS} >= 0;                    # hook: a new low under the minimum (units)
 var Amount {(f, m, p, d) in HAULS: weighed = 1} >= 0;     # hook: on those loads in all (units)
 var Works {FORESTS, DAYS} binary;                 # 1: the forest's loaders work that day
 var By_Loader {FORESTS, DAYS} integer, >= 0;      # put on by the forest's own loaders (loads)
@@ -143,3 +143,4 @@ include tactical/minimum_stock.mod;
 include tactical/priorities.mod;
 include tactical/fleet_limits.mod;
 include tactical/backhauls.mod;
+include tactical/priority_limits.mod;

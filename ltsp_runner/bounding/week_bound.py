@@ -1,8 +1,9 @@
 """The lower bounds on a week's cost, as one piece of work for a worker process."""
 
 import math
+import operator
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from ltsp_runner.driver.tactical import Tactical
@@ -18,6 +19,10 @@ class WeekBound:
     floor: float  # on the cost of driving
     total: float  # on the cost of driving, waiting and idle loaders. At least `floor`
     files: Mapping[str, str] = field(default_factory=dict, repr=False)  # that give `floor` again
+    short_of: tuple[float, ...] = ()  # and no more than this of each of the first priorities
+
+    def holds_for(self, short: float, short_of: Sequence[float]) -> bool:
+        return all(map(operator.le, (short, *short_of), (self.short, *self.short_of)))
 
 
 def bound_week(
@@ -36,11 +41,11 @@ def bound_week(
     With `rounds` alone, the result does not depend on the clock.
     """
     deadline = (began := time.monotonic()) + seconds
-    if known is None or known.short != short:
+    if known is None or (known.short, known.short_of) != (short, tactical.most_short_of):
         floor, files = tactical.week_bound(short, _FLOOR_SECONDS)
         if floor is None:
             return None
-        known = WeekBound(short, floor, floor, files)
+        known = WeekBound(short, floor, floor, files, tactical.most_short_of)
     # Each later step takes about as long as the floor.
     if rounds == 0 or 2 * (time.monotonic() - began) >= seconds or not tactical.reach.hauls:
         return known

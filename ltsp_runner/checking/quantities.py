@@ -125,7 +125,7 @@ def _dated(week: Week, mill: str, product: str, rows: list[Activity], count: Cou
             for day in week.days:
                 level = max(floor, level + carried(week, arrivals[day]) - needs[day])
             level = round(min(level, stock.capacity), DECIMALS)
-    levels, deficit = [level], 0.0  # under the minimum
+    levels, deepest = [level], 0.0  # the furthest under the minimum so far, which counts once
     for day, today in arrivals.items():
         room = stock.capacity + needs[day] - level
         level = round(level + carried(week, today) - needs[day], DECIMALS)
@@ -138,8 +138,8 @@ def _dated(week: Week, mill: str, product: str, rows: list[Activity], count: Cou
                 message = f"{orders}, but gets {_total(week, today)}"
             count.violations.append(Violation.at(extra, "stock" if stocked else "demand", message))
         unmet, level = max(0, floor - level), min(max(level, floor), stock.capacity)
-        before, deficit = deficit, max(0, stock.minimum - level)
-        count.shortfall += _short(week, mill, product, day, unmet + max(0, deficit - before))
+        before, deepest = deepest, max(deepest, stock.minimum - level)
+        count.shortfall += _short(week, mill, product, day, unmet + deepest - before)
         levels.append(level)
     if stocked:
         count.stock_levels |= {

@@ -15,6 +15,7 @@ from ltsp_runner.driver.tactical_data import (
     Rates,
     haul_index,
     lost_data,
+    priority_limits,
     rules_needed,
     tactical_data,
 )
@@ -61,6 +62,8 @@ class Tactical:
     instance: Instance
     reach: Reach
     model: ModelSolver
+    # For the week's lower bound: the most that may be short of each of the first priorities.
+    most_short_of: tuple[float, ...] = ()
 
     def choose(
         self,
@@ -168,7 +171,8 @@ class Tactical:
         data = self.data(
             "tactical_floor", True, Rates(self._driving_cost, shortfall=0, extras=False)
         )
-        return Source(data.name, data.text + dat.param("most_short", short))
+        limits = priority_limits(self.instance.week, self._ids, self.most_short_of)
+        return Source(data.name, data.text + dat.param("most_short", short) + limits)
 
     def least_short(self, seconds: float, backhauls: bool) -> tuple[float, bool]:
         """A lower bound on what any plan leaves short, and whether it is the optimum."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ltsp_runner.driver.ids import Ids
 from ltsp_runner.engines import dat
-from ltsp_runner.instance import UNDER_WEIGHT, WEEK_DAYS, Instance, VehicleType
+from ltsp_runner.instance import WEEK_DAYS, Instance, VehicleType
 from ltsp_runner.routes import Haul, Reach
 from ltsp_runner.week import DECIMALS, Stock, Week
 
@@ -67,6 +67,21 @@ def lost_data(ids: Ids, lost: Sequence[Lost]) -> str:
     return dat.indexed_param("lost", loads) + dat.indexed_param("lost_turns", turns) if lost else ""
 
 
+def priority_limits(week: Week, ids: Ids, most_short: Sequence[float]) -> str:
+    """The most that may be short of each of the week's first priorities."""
+    limits = {int(rank): [n] for rank, n in zip(week.priority_levels, most_short, strict=False)}
+    dated, undated = defaultdict(list), defaultdict(list)
+    for mill, product, day in week.demand:
+        if (rank := week.priorities.get((mill, product, day))) not in limits:
+            continue
+        if day is None:
+            undated[rank].append((ids[mill], ids[product]))
+        else:
+            dated[rank].append((ids[mill], ids[product], day))
+    orders = dat.indexed_sets("RANKED_DAYS", dated) + dat.indexed_sets("RANKED_WEEKS", undated)
+    return dat.table(["most_short_of"], limits, defines="LIMITED_RANKS") + orders if limits else ""
+
+
 def _sites(instance: Instance, reach: Reach, ids: Ids, costs: bool) -> Iterator[str]:
     week = instance.week
     forests = {
@@ -125,7 +140,7 @@ def rules_needed(week: Week, backhauls: bool) -> list[str]:
         "tonnes": week.weighed,
         "supply_days": week.late_supply,
         "minimum_stock": any(stock.minimum for stock in week.stock.values()),
-        "priorities": len(set(map(week.priorities.get, week.demand))) > 1,
+        "priorities": len(week.priority_levels) > 1,
     }
     return [f"tactical/{rule}.mod" for rule, needed in rules.items() if needed]
 
@@ -139,7 +154,7 @@ def _penalties(instance: Instance, ids: Ids, rates: Rates) -> Iterator[str]:
     ]
     yield dat.set_of("RULE_COSTS", costs) if costs else ""
     if "minimum_stock" in costs:
-        yield dat.param("under_cost", UNDER_WEIGHT * rates.shortfall)
+        yield dat.param("under_cost", instance.under_weight * rates.shortfall)
     if "priorities" in costs:
         more = {
             key: (weight - 1) * rates.shortfall

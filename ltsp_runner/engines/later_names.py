@@ -28,6 +28,7 @@ HOOKS = {  # what a later rule needs in its model's own file
     "sltsp/hauliers.mod": {"OWN_RATES", "Haulier_Cost"},
     "tactical/minimum_stock.mod": {"GUARDED", "Fall", "RULE_COSTS", "Rule_Cost"},
     "tactical/priorities.mod": {"GUARDED", "Fall", "RULE_COSTS", "Rule_Cost"},
+    "tactical/priority_limits.mod": {"GUARDED", "Fall"},
     "tactical/supply_days.mod": {"weighed", "Amount"},
     "tactical/tonnes.mod": {"weighed", "Amount"},
 }

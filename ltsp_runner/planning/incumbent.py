@@ -46,6 +46,27 @@ class Incumbent:
         return round(sum(shortfall.quantity for shortfall in self.verdict.shortfall), DECIMALS)
 
     @property
+    def short_of(self) -> tuple[float, ...]:
+        """The same for each priority but the last. A complete plan needs no such detail."""
+        return self.misses[: len(self.week.priority_levels) - 1] if self.short else ()
+
+    @property
+    def has_unbounded_aims(self) -> bool:
+        """Whether it may drive for what the week's lower bound leaves out, so that a gap misleads.
+
+        Such aims are to fill a stock that is under its minimum, and to give a fleet its share.
+        """
+        *_, under, _ = self.misses
+        return bool(under) or any(lacking >= 0 for lacking in self._shares_lacking)
+
+    @cached_property
+    def _shares_lacking(self) -> list[int]:
+        """For each fleet with a least share, that share less its loads."""
+        week = self.week
+        loads = Counter(id(week.trucks[route.truck]) for route in self.routes for _ in route.trips)
+        return [fleet.min_loads - loads[id(fleet)] for fleet in week.fleets if fleet.min_loads]
+
+    @property
     def objective(self) -> float:
         return sum(day.objective for day in self.days.values())
 
@@ -73,7 +94,7 @@ class Incumbent:
     def misses(self) -> tuple[float, ...]:
         """Shortfall by priority, then stocks' days under their minimums, then shares not given."""
         week, verdict = self.week, self.verdict
-        short = dict.fromkeys((*sorted(set(week.priorities.values())), math.inf), 0.0)
+        short = dict.fromkeys(week.priority_levels, 0.0)
         for miss in verdict.shortfall:
             short[week.priorities.get((miss.mill, miss.product, miss.day), math.inf)] += (
                 miss.quantity
@@ -82,8 +103,7 @@ class Incumbent:
             (week.stock[key[:2]], held) for key, held in verdict.stock_levels.items() if key[2]
         )
         under = sum(max(0, stock.minimum - held) for stock, held in levels)
-        loads = Counter(id(week.trucks[route.truck]) for route in self.routes for _ in route.trips)
-        shares = sum(max(0, fleet.min_loads - loads[id(fleet)]) for fleet in week.fleets)
+        shares = sum(max(0, lacking) for lacking in self._shares_lacking)
         return tuple(round(miss, DECIMALS) for miss in (*short.values(), under, shares))
 
     def rank(self) -> tuple[float, ...]:

@@ -40,17 +40,22 @@ def start_week_bound(run: Run, raising: bool = True) -> None:
     if run.bounding or not _can_bound(run):
         return
     best, known, count = run.incumbent, run.week_bound, run.options.iterations
-    if known and (best.short in run.raised_for or (known.short == best.short and not raising)):
+    short = best.short, *best.short_of
+    is_known = known and (known.short, *known.short_of) == short
+    if (known and short in run.raised_for) or (is_known and not raising):
         return
+    if best.short_of and "tactical/priority_limits.mod" in run.models.tactical.missing_rules():
+        return  # an older copy of the models would bound plans that ignore the priorities
     seconds, rounds = 0.0, None
     if raising:  # each time that the shortfall falls, it gets less
         share = _RAISING_SHARE / (1 + len(run.raised_for)) ** 2
         seconds = min(run.seconds_left * share, 1 + run.loads / _LOADS_A_SECOND)
-        run.raised_for.add(best.short)
+        run.raised_for.add(short)
     if raising and count:
         seconds, rounds = run.deadline - time.monotonic(), count // _ITERATIONS_A_ROUND
     cost = best.verdict.cost.total if best.routes else math.inf
-    run.bounding = run.call(bound_week, run.exact, best.short, cost, seconds, rounds, known)
+    tactical = replace(run.exact, most_short_of=best.short_of)
+    run.bounding = run.call(bound_week, tactical, best.short, cost, seconds, rounds, known)
     take_week_bound(run, _PATIENCE)
 
 
@@ -62,7 +67,7 @@ def take_week_bound(run: Run, patience: float | None) -> None:
         return
     future, run.bounding = run.bounding, None
     if found := run.result(future, "the week's bound"):
-        if (known := run.week_bound) and known.short >= found.short:
+        if (known := run.week_bound) and known.holds_for(found.short, found.short_of):
             found = replace(found, total=max(found.total, known.total))
         run.set_week_bound(found)
         run.files |= found.files

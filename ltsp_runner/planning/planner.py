@@ -149,7 +149,7 @@ def _result(
     run: Run, edits: tuple[Edit, ...], shortfall: tuple[Shortfall, ...], interrupted: bool
 ) -> Plan:
     best, options, bound = run.incumbent, run.options, run.week_bound
-    bound = bound if bound and bound.short >= best.short else None
+    bound = bound if bound and bound.holds_for(best.short, best.short_of) else None
     verdict, files = best.verdict, dict(run.files)
     days = []
     for number, day in best.days.items():
@@ -177,7 +177,7 @@ def _result(
         truck_cost=verdict.truck_cost,
         shortfall_penalty=run.instance.penalty(shortfall),
         floor=bound.floor if bound else None,
-        week_bound=bound.total if bound else None,
+        week_bound=bound.total if bound and not best.has_unbounded_aims else None,
         objective=best.objective,
         objective_changed=run.objective_changed,
         edits=edits,

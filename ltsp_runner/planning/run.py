@@ -73,7 +73,7 @@ class Run:
         self.started = False  # the first plan has had its tries: an edited model may need two
         self.week_bound: WeekBound | None = None
         self.bounding: Future[WeekBound | None] | None = None  # that bound, while a worker finds it
-        self.raised_for: set[float] = set()  # shortfalls for which more than a floor was sought
+        self.raised_for: set[tuple[float, ...]] = set()  # shortfalls with more than a floor
         self.bounded: Incumbent | None = None  # the last plan whose days were bounded
         self.files: dict[str, str] = {}
         self.notes: dict[str, None] = {}  # in order, each once
@@ -281,7 +281,7 @@ class Run:
     def set_week_bound(self, found: WeekBound | None) -> None:
         """Take the week's lower bound, unless the best plan shows it to be wrong."""
         best, self.week_bound = self.incumbent, found
-        if found is None or found.short < best.short:
+        if found is None or not found.holds_for(best.short, best.short_of):
             return
         cost = best.verdict.cost
         floor = validated(found.floor, cost.loaded + cost.empty, "the week's driving", self.note)
@@ -331,8 +331,9 @@ class Run:
         days, short, amount, week_gap = [], 0, 0.0, None
         if best := self.best or self.fallback:
             short, amount = best.short_loads, best.short if self.week.weighed else 0.0
-            if self.week_bound and self.week_bound.short == best.short:
-                week_gap = relative_gap(best.verdict.cost.total, self.week_bound.total)
+            bound = None if best.has_unbounded_aims else self.week_bound
+            if bound and (bound.short, bound.short_of) == (best.short, best.short_of):
+                week_gap = relative_gap(best.verdict.cost.total, bound.total)
             for number, day in best.days.items():
                 gap = None if day.bound is None else relative_gap(day.step_objective, day.bound)
                 cost = best.verdict.day_costs[number].total

@@ -160,10 +160,13 @@ def _quality(plan: Plan, has_bound: bool) -> tuple[str, ...]:
 def week_bound_in_words(plan: Plan) -> list[str]:
     """The sentence on the whole week's lower bound, if the plan has one. A run prints it too."""
     week, total = plan.week, plan.cost.total
-    bound = plan.week_bound or plan.floor  # a plan from an earlier release has only the floor
+    # A plan from the first release has only the floor, and none of the aims that it leaves out.
+    aims = [*(one.minimum for one in week.stock.values()), *(one.min_loads for one in week.fleets)]
+    bound = plan.week_bound or (None if any(aims) else plan.floor)
     if not bound:
         return []
     rivals = f"plan that delivers {'as much' if week.weighed else 'as many loads'}"
+    rivals += " of each priority" * bool(plan.shortfall and len(week.priority_levels) > 1)
     if total - bound < 0.005:
         said = f"No {rivals} has a lower total."
     else:

@@ -76,6 +76,7 @@ def _parameters(code: Encoding, parameters: SearchParameters, lists: Lists) -> A
         "weighed": instance.week.weighed,
         "shares": any(vehicle.has_share for vehicle in instance.vehicles),
         "reserves": any(order.reserve for order in code.orders),
+        "under_weight": instance.under_weight,
         "share_cost": instance.share_cost,
         "sources": len(code.sources),
         "orders": len(code.orders),

@@ -24,19 +24,14 @@ class Order:
     reserve: float = 0  # beyond what is due, for the stock's minimum
     undated: bool = False
 
-    def unmet(self, delivered: Sequence[float]) -> float:
+    def unmet(self, delivered: Sequence[float], reserve: float = 0) -> float:
         """Demand that is not met on its day is lost."""
         behind = (due - had for due, had in zip(self.due, accumulate(delivered), strict=True))
-        return round(max(0, *behind), DECIMALS)
+        return round(max(0, max(behind) + reserve), DECIMALS)
 
     def short(self, delivered: Sequence[float]) -> float:
-        """That, and each fall under the minimum."""
-        lost = under = fallen = 0.0
-        for due, had in zip(self.due, accumulate(delivered), strict=True):
-            lost = max(lost, due - had)
-            before, under = under, max(0, due + self.reserve - had - lost)
-            fallen += max(0, under - before)
-        return round(lost + fallen, DECIMALS)
+        """That, and the furthest that the stock falls under its minimum."""
+        return self.unmet(delivered, self.reserve)
 
     def takes(self, delivered: Sequence[float]) -> bool:
         """Whether the mill can take all these."""

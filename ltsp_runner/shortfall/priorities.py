@@ -41,6 +41,13 @@ def come_first(week: Week, order: Demand, first: Iterable[Demand]) -> str:
     return f"{who} first: {names(said, 'order')}." if said else ""
 
 
+def _yields(week: Week, rival: Demand, order: Demand) -> bool:
+    """Whether the rival can go without for the order. One that draws on its stock first cannot."""
+    is_before = week.settings.cyclic_stock or (rival[2] or 0) < (order[2] or 0)
+    draws_first = is_before and rival[:2] == order[:2] and order[:2] in week.stock
+    return rank(week, rival) > rank(week, order) and not draws_first
+
+
 def share_out(
     instance: Instance, reach: Reach, findings: Findings, finding: Finding, proof: Proof
 ) -> None:
@@ -58,15 +65,15 @@ def share_out(
     yielded: float = 0
 
     @cache
-    def without_later(level: float) -> list[Proof]:
-        later = [order for order in proof.due if rank(week, order) > level]
+    def without(later: tuple[Demand, ...]) -> list[Proof]:
         return proofs(instance, reach, proof.limit, proof.due, later) if later else [proof]
 
     for order in sorted(proof.due, key=lambda order: -rank(week, order)):
         if not (part := min(short, findings.left(order))):
             continue
         if not proof.remainder:
-            own = (one for one in without_later(rank(week, order)) if order in one.due)
+            later = tuple(rival for rival in proof.due if _yields(week, rival, order))
+            own = (one for one in without(later) if order in one.due)
             part = min(part, total(findings.newly_explained(one.due, one.short) for one in own))
         compete = proof.gates and not proof.remainder
         first = served_before(week, findings, order, proof.due) if compete else []

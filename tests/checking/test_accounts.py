@@ -33,7 +33,7 @@ def test_a_shortfall_in_tonnes_has_its_amount_and_the_loads_that_hold_it():
     [
         (2, (0, 1, 0), [2, 1, 1, 0], {1: 1, 3: 1}),  # a deficit is counted once
         (2, (0, 0, 0), [2, 1, 0, 0], {1: 1, 2: 1, 3: 1}),  # the last is unmet demand
-        (0, (0, 3, 0), [0, 0, 2, 1], {1: 3, 3: 1}),
+        (0, (0, 3, 0), [0, 0, 2, 1], {1: 3}),  # and not again, once it was made up
         (0, (3, 1, 1), [0, 2, 2, 2], {}),
     ],
 )

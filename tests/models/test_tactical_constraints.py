@@ -1,5 +1,7 @@
 """Each constraint of `tactical.mod` matters."""
 
+from dataclasses import replace
+
 import pytest
 from models.solving import SECONDS, best_routes, day_of, statements_of, tactical, verdict_on
 from weeks import at, roads, small_week
@@ -103,6 +105,14 @@ TWO_ORDERS = morning(
     priorities={("Far Mill", "spruce", 2): 1},
     roads=small_week().roads | roads(("Pine Hill", "Far Mill", 80), ("Far Mill", "Depot", 20)),
 )
+# The stock opens empty. A load on day 1 would move that day's lack to an order with a priority.
+STOCK_LAST = morning(
+    {"days": 2},
+    supply={("Pine Hill", "spruce"): 1},
+    demand={(*ORDER, 2): 1},
+    priorities={(*ORDER, 2): 1},
+    stock={ORDER: Stock(1, minimum=1)},
+)
 # Constraint, week, and each day's loads with it and without.
 LOADS = [
     ("Most_Amount", tonnes(60, 20), [2, 1], [0, 0]),
@@ -122,6 +132,8 @@ LOADS = [
         [0, 1],
         [0, 0],
     ),
+    ("Short_When_Drawn", STOCK_LAST, [0, 1], [1, 0]),
+    ("Drawn_To_Lowest", STOCK_LAST, [0, 1], [1, 0]),
     ("Priorities", TWO_ORDERS, [0, 1], [1, 0]),
 ]
 # Each proves that its week is one load short. A load takes 160 minutes, of which 120 are driving.
@@ -141,6 +153,8 @@ PROOFS = [
 ]
 # Constraint, week, and the tonnes left short. 50 t take two loads, which drive for 240 minutes.
 LAST_LOADS = [("Last_Of_Supply", tonnes(400, supply=50), 350), ("Last_Of_Order", tonnes(50), 0)]
+# Constraint, and the minutes that one load drives to the mill that comes first, and to the other.
+RANKED = [("Priority_Limit", 140, 120)]
 
 
 def cases(table):
@@ -148,7 +162,7 @@ def cases(table):
 
 
 def test_every_constraint_has_a_test_here():
-    tested = {row[0] for row in CHOICES + LOWER_BOUNDS + LOADS + PROOFS + LAST_LOADS}
+    tested = {row[0] for row in CHOICES + LOWER_BOUNDS + LOADS + PROOFS + LAST_LOADS + RANKED}
     assert tested == {found.name for found in statements_of("tactical", "constraint")}
 
 
@@ -184,3 +198,10 @@ def test_without_it_the_lower_bound_takes_part_of_a_truck(constraint, week, shor
     assert tactical(week).week_bound(short, SECONDS)[0] == pytest.approx(280)
     weaker = tactical(week, without=constraint).week_bound(short, SECONDS)[0]
     assert weaker == pytest.approx(280 * 50 / 80)
+
+
+@pytest.mark.parametrize(("constraint", "first", "other"), cases(RANKED))
+def test_without_it_the_lower_bound_serves_a_later_priority(constraint, first, other):
+    for without, minutes in ((None, first), (constraint, other)):
+        model = replace(tactical(TWO_ORDERS, without=without), most_short_of=(0,))
+        assert model.week_bound(1, SECONDS)[0] == pytest.approx(minutes * 70 / 60)

@@ -150,6 +150,7 @@ def test_data_with_every_feature_and_awkward_names_keeps_to_the_subset(names):
     texts += [lost_data(Ids.of(week), [Lost(names[0], names[6], 1, by_loader=True)])]
     weighed, haul = with_haulage_rules(week), Haul(names[1], names[3], names[7], 1)
     texts += [tactical(weighed, step=40).choose(SECONDS).files["tactical.dat"]]
+    texts += [replace(tactical(weighed, step=40), most_short_of=(0, 0)).floor_data(0).text]
     texts += [data_of(day := day_with(weighed, [(haul, 27.5)], 40)).text]
     assert verdict_on(weighed, best_routes(day).routes).ok
     assert [data_faults(text) for text in texts] == [[]] * len(texts)

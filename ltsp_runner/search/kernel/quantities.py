@@ -1,6 +1,5 @@
 """Counting loads against supply, orders, forests' hours and fleets' shares, with the penalties."""
 
-from ltsp_runner.instance import UNDER_WEIGHT
 from ltsp_runner.search.kernel.costs import book, uses_loader
 from ltsp_runner.search.kernel.jit import compiled, entry_point, inlined
 from ltsp_runner.search.kernel.state import Record, SearchState, copy_route
@@ -9,7 +8,7 @@ from ltsp_runner.search.kernel.state import Record, SearchState, copy_route
 @compiled
 def order_cost(parameters: Record, days: Record, stop: Record) -> float:
     """The penalty for an order's shortfall, and for deliveries that the mill cannot take."""
-    delivered = short = excess = under = 0
+    delivered = short = excess = deepest = 0
     lacking = weight = 0.0
     for today in days:
         delivered += today.loads
@@ -17,9 +16,9 @@ def order_cost(parameters: Record, days: Record, stop: Record) -> float:
         short += missed
         excess += max(0, today.loads - today.most) + max(0, delivered + short - today.room)
         if stop.reserve:
-            before, under = under, max(0, today.due + stop.reserve - delivered - short)
-            missed += max(0, under - before)
-            lacking += UNDER_WEIGHT * under
+            under = max(0, today.due + stop.reserve - delivered - short)
+            missed, deepest = missed + max(0, under - deepest), max(deepest, under)
+            lacking += parameters.under_weight * under
         if missed:
             lacking, weight = lacking + missed * today.weight, max(weight, today.weight)
     lacking += max(0, short - stop.unpromised) * parameters.promise_penalty

@@ -195,6 +195,7 @@ PARAMETERS = _record(
     weighed="?",
     shares="?",
     reserves="?",
+    under_weight="f8",
     change_cost="f8",  # for a route that is not kept; 0 unless replanning
     detours="?",  # tables of legs come in pairs: waiting for closed roads, and going round them
     edited="?",  # the tables of legs have columns for what happens at each stop
