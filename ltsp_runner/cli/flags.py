@@ -58,7 +58,7 @@ class WeekFlags:
 
     def read(self) -> Week:
         from ltsp_runner.reading import parse_assignments
-        from ltsp_runner.reading.cases import with_trucks
+        from ltsp_runner.reading.fleet_size import with_trucks
 
         settings = parse_assignments(self.assignments or [])
         if self.case is not None and self.week is None:

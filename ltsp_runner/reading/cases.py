@@ -6,7 +6,7 @@ from dataclasses import replace
 from ltsp_runner import shipped
 from ltsp_runner.errors import InputError
 from ltsp_runner.reading import read_week
-from ltsp_runner.reading.limits import TRUCKS
+from ltsp_runner.reading.fleet_size import with_trucks
 from ltsp_runner.week import Week
 
 
@@ -30,19 +30,3 @@ def read_case(
     name = f"synthetic case {case} with {'one base' if bases == 1 else 'three bases'}"
     week = replace(week, name=name, assumptions=(label, *week.assumptions))
     return week if trucks is None else with_trucks(week, trucks)
-
-
-def with_trucks(week: Week, trucks: int) -> Week:
-    """The week with that many trucks, shared among its fleets in the proportions that they have."""
-    if not 0 <= trucks <= TRUCKS:
-        raise InputError(f"The number of trucks must be from 0 to {TRUCKS:,}, not {trucks}.")
-    sizes = [fleet.trucks for fleet in week.fleets]
-    weights = sizes if any(sizes) else [1] * len(sizes)
-    shares = [divmod(trucks * weight, sum(weights)) for weight in weights]
-    by_remainder = sorted(range(len(shares)), key=lambda row: -shares[row][1])
-    rounded_up = by_remainder[: trucks - sum(whole for whole, _ in shares)]
-    fleets = tuple(
-        replace(fleet, trucks=shares[row][0] + (row in rounded_up))
-        for row, fleet in enumerate(week.fleets)
-    )
-    return replace(week, fleets=fleets)
