@@ -1,6 +1,6 @@
 """Times `ltsp roads` on 500 places: `python -m benchmarks.roads [MAP.osm.pbf]`.
 
-The rival is Valhalla's exact search, from one forest at a time. It runs on a sample of the hauls.
+Times are processor seconds. A sample of the hauls is checked by an exact search from each forest.
 """
 
 import os
@@ -8,7 +8,6 @@ import random
 import subprocess
 import sys
 import tempfile
-import time
 from itertools import pairwise, product
 from pathlib import Path
 from statistics import fmean
@@ -18,7 +17,7 @@ import typer
 
 from ltsp_runner import Week, read_week
 from ltsp_runner.geography import Point
-from ltsp_runner.roads import graph
+from ltsp_runner.roads import graph, travel
 from ltsp_runner.roads.router import Router, Truck
 from ltsp_runner.storing.template import write_template
 from ltsp_runner.week import Fleet, Forest, Mill, Settings
@@ -77,17 +76,17 @@ def week_on(map_file: Path) -> Week:
 
 
 def _seconds(folder: Path, map_file: Path, out: str) -> float:
-    began, command = time.monotonic(), "from ltsp_runner.cli.app import ltsp; ltsp()"
+    began, command = sum(os.times()[:4]), "from ltsp_runner.cli.app import ltsp; ltsp()"
     words = ["roads", str(folder / "week"), "--map", str(map_file), "--out", str(folder / out)]
     subprocess.run([sys.executable, "-c", command, *words], check=True, stdout=subprocess.DEVNULL)
-    return time.monotonic() - began
+    return sum(os.times()[:4]) - began
 
 
 def _beside_exact(week: Week, map_file: Path) -> str:
-    """The rival's seconds for all hauls, the hauls that we lack, and our minutes over its own."""
-    tiles = graph.graph_of(map_file, week.settings.track_speed, lambda _: None)
-    router, mills = Router(tiles, exact=True), [mill.name for mill in week.mills]
-    began, lacking, changes = time.monotonic(), 0, []
+    """The sample's hauls that the week has, and its minutes over those of the exact search."""
+    tiles = graph.graph_of(map_file, travel.profile_of(week), lambda _: None)
+    router, mills = Router(tiles), [mill.name for mill in week.mills]
+    lacking, changes = 0, []
     for forest in (forest.name for forest in week.forests[:_SAMPLE]):
         ends = [week.positions[mill] for mill in mills]
         drives = router.drives([week.positions[forest]], ends, Truck(44, 4, 90))
@@ -96,9 +95,8 @@ def _beside_exact(week: Week, map_file: Path) -> str:
                 changes.append(minutes - drive.seconds / 60)
             elif drive:
                 lacking += 1
-    seconds = (time.monotonic() - began) * _FORESTS / _SAMPLE
     found = f"{len(changes)} of {len(changes) + lacking}"
-    return f"{seconds:.0f} | {found} | {fmean(changes):+.1f} / {max(changes):+.1f}"
+    return f"{found} | {fmean(changes):+.1f} / {max(changes):+.1f}"
 
 
 def main(map_file: Annotated[Path | None, typer.Argument()] = None) -> None:
@@ -112,8 +110,8 @@ def main(map_file: Annotated[Path | None, typer.Argument()] = None) -> None:
         write_template(folder / "week", week_on(map_file))
         first, second = (_seconds(folder, map_file, out) for out in ("first", "second"))
         week = read_week(folder / "second")
-        rival = _beside_exact(week, map_file)
-        print(f"| {map_file.name} | {len(week.roads):,} | {first:.0f} | {second:.0f} | {rival} |")
+        check = _beside_exact(week, map_file)
+        print(f"| {map_file.name} | {len(week.roads):,} | {first:.0f} | {second:.0f} | {check} |")
 
 
 if __name__ == "__main__":

@@ -13,11 +13,14 @@ from pathlib import Path
 from typing import Any
 
 from ltsp_runner.engines.versions import version_of
-from ltsp_runner.errors import EngineError, InputError, unreadable
-from ltsp_runner.roads import retagging
+from ltsp_runner.errors import EngineError, unreadable
+from ltsp_runner.roads import limits, retagging
 from ltsp_runner.search.cache import user_folders
+from ltsp_runner.wording import counted, listed
 
 Progress = Callable[[str], None]
+
+_UNREAD = "unread-limits.txt"  # beside the tiles
 
 # What the builder logs as it begins a stage, and what the user is told.
 _STAGES = {
@@ -41,9 +44,9 @@ def require_libraries() -> None:
         raise EngineError(f"ltsp roads needs Valhalla and osmium. To install them, {install}")
 
 
-def graph_of(map_file: Path, track_speed: float, progress: Progress) -> Path:
+def graph_of(map_file: Path, profile: retagging.Profile, progress: Progress) -> Path:
     """The folder of the graph's tiles. It is built unless the cache has it already."""
-    folder = _cache() / _key(map_file, track_speed)
+    folder = _cache() / _key(map_file, profile)
     if folder.is_dir():
         progress(f"Using the graph that was built for this map, in {folder}.")
         return folder
@@ -51,9 +54,9 @@ def graph_of(map_file: Path, track_speed: float, progress: Progress) -> Path:
     draft = folder.with_name(f"draft-{uuid.uuid4().hex[:8]}")
     try:
         (draft / "tiles").mkdir(parents=True)
-        if not retagging.write_for_trucks(map_file, draft / "map.osm.pbf", track_speed, progress):
-            raise InputError(f"{map_file}: the map has no roads.")
+        unread = retagging.write_for_trucks(map_file, draft / "map.osm.pbf", profile, progress)
         _build(draft, map_file, progress)
+        (draft / "tiles" / _UNREAD).write_text("".join(f"{one}\n" for one in unread), "utf-8")
         if not folder.is_dir():  # as it is if another run was quicker
             (draft / "tiles").rename(folder)
     except OSError as error:
@@ -61,6 +64,18 @@ def graph_of(map_file: Path, track_speed: float, progress: Progress) -> Path:
     finally:
         shutil.rmtree(draft, ignore_errors=True)
     return folder
+
+
+def warnings_of(tiles: Path) -> list[str]:
+    """Return a warning of the limits that could not be read when the graph was built, if any."""
+    file = tiles / _UNREAD
+    if not (unread := file.is_file() and file.read_text("utf-8").splitlines()):
+        return []
+    return [
+        f"The map has {counted(len(unread), 'limit')} that cannot be read: {listed(unread)}. No "
+        "truck is sent past such a limit on its weight or size. Such a speed or roadway width is "
+        f"not used. All are listed in {file}."
+    ]
 
 
 def configuration(tiles: Path) -> dict[str, Any]:
@@ -71,9 +86,14 @@ def configuration(tiles: Path) -> dict[str, Any]:
     for name in ("admin", "timezone", "landmarks", "traffic_extract", "transit_dir"):
         config["mjolnir"].pop(name, None)
     config["mjolnir"] |= {"include_bicycle": False, "include_pedestrian": False}
-    config["mjolnir"] |= {"shortcuts": False}  # each would take its roads' limits as one
-    config["thor"]["costmatrix"]["allow_second_pass"] = True
+    # With a hierarchy of roads, a search leaves out minor roads far from its ends, and one that
+    # runs backwards misjudges the turns between levels.
+    config["mjolnir"] |= {"hierarchy": False, "shortcuts": False}
+    # This is Dijkstra's search. The usual one stops soon after it has found any way.
+    config["thor"]["source_to_target_algorithm"] = "timedistancematrix"
+    config["loki"]["use_connectivity"] = False  # or one place that is cut off fails a request
     config["service_limits"]["truck"] |= {"max_matrix_distance": 5e6}
+    config["service_limits"]["truck"] |= {"max_matrix_location_pairs": 10**7}
     return config
 
 
@@ -88,15 +108,16 @@ def _cache() -> Path:
     raise EngineError("There is no folder for the graph. Set LTSP_GRAPH_DIR to one you can write.")
 
 
-def _key(map_file: Path, track_speed: float) -> str:
+def _key(map_file: Path, profile: retagging.Profile) -> str:
     """A hash of all that the graph depends on."""
     try:
         with map_file.open("rb") as file:
             digest = hashlib.file_digest(file, "sha256")
     except OSError as error:
         raise unreadable(map_file, error) from None
-    digest.update(f"{round(track_speed)} {version_of('pyvalhalla')}".encode())
-    digest.update(Path(retagging.__file__).read_bytes())
+    digest.update(f"{[*map(float, profile)]} {version_of('pyvalhalla')}".encode())
+    for source in (__file__, limits.__file__, retagging.__file__):
+        digest.update(Path(source).read_bytes())
     return digest.hexdigest()[:16]
 
 

@@ -1,6 +1,7 @@
 """What is asked of Valhalla: the nearest road, times between places, and the way of a haul."""
 
 from collections.abc import Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,7 +10,10 @@ from ltsp_runner.geography import Point, decoded, great_circle_km
 from ltsp_runner.roads.graph import configuration
 
 SEARCH_KM = 100  # around a place, for its nearest road
-_NO_WAY = (154, 170, 171, 442)  # Valhalla's errors: too far, unconnected, no road near, no path
+_NO_WAY = (171, 442)  # Valhalla's errors: no road near, no path
+_PRIVATE_SECONDS = 4 * 3600  # the longest detour that is made to keep off a private road
+
+Location = dict[str, Any]  # as Valhalla takes it
 
 
 class Truck(NamedTuple):
@@ -21,22 +25,22 @@ class Truck(NamedTuple):
 class Drive(NamedTuple):
     seconds: float
     km: float
-    way: str  # as Valhalla encodes it, if it was asked for
+    ends: tuple[Location, Location]
 
-    def points(self) -> list[Point]:
-        return list(decoded(self.way, decimals=6))
+
+class _End(NamedTuple):
+    """A way to leave or to reach the point that has this number."""
+
+    number: int
+    location: Location
+    edges: set[int]
 
 
 class Router:
-    def __init__(self, tiles: Path, exact: bool = False) -> None:
-        """The exact search is far slower, and right only for one origin at a time."""
+    def __init__(self, tiles: Path) -> None:
         import valhalla
 
-        config = configuration(tiles)
-        # With many origins the exact one searches backwards, and its times are up to 70% out.
-        algorithm = "timedistancematrix" if exact else "costmatrix"
-        config["thor"]["source_to_target_algorithm"] = algorithm
-        self._actor = valhalla.Actor(config)
+        self._actor = valhalla.Actor(configuration(tiles))
         self._no_answer = valhalla.ValhallaError
 
     def nearest_road(self, place: Point, truck: Truck, joins: int = 0) -> Point | None:
@@ -49,60 +53,83 @@ class Router:
         choose = max if joins else min
         return choose(points, key=lambda point: great_circle_km(place, point), default=None)
 
-    def bears(self, point: Point, truck: Truck) -> bool:
-        """Whether the limits on the road at that point allow the truck.
-
-        Valhalla does not look at those of the road on which a drive begins.
-        """
-        (found,) = self._actor.locate(_request(truck, locations=[_location(point)], verbose=True))
-        sizes = {"max_weight": truck.tonnes, "max_height": truck.metres}
-        return any(
-            all(
-                sizes.get(limit["type"], 0) <= limit["value"] + 1e-3
-                for limit in edge["access_restrictions"]
-                if limit["type"] in sizes and limit["truck"] and not limit.get("except_destination")
-            )
-            for edge in found["edges"] or ()
-        )
-
     def nearest_open_road(self, place: Point, hubs: Sequence[Point], truck: Truck) -> Point | None:
         """A near point from which the truck can drive to one of the hubs, if one is found."""
         points = (self.nearest_road(place, truck, joins) for joins in (3, 5, 10, 30, 100))
         return next((p for p in points if p and hubs and any(self.drives([p], hubs, truck))), None)
 
     def drives(
-        self, origins: Sequence[Point], ends: Sequence[Point], truck: Truck, with_ways: bool = False
+        self, origins: Sequence[Point], ends: Sequence[Point], truck: Truck
     ) -> list[Drive | None]:
-        """From each origin in turn to each end, or None where there is no way. All lie on roads."""
-        sources, targets = ([*map(_location, points)] for points in (origins, ends))
-        shape = "polyline6" if with_ways else "no_shape"
-        request = _request(truck, sources=sources, targets=targets, shape_format=shape)
+        """From each origin in turn to each end, or None where there is no way. All lie on roads.
+
+        It takes one search for each origin or for each end, whichever are fewer.
+        """
+        sources, targets = self._ends(origins, truck, True), self._ends(ends, truck, False)
+        best: list[Drive | None] = [None] * (len(origins) * len(ends))
+        cells = self._matrix(sources, targets, truck)
+        for (source, target), cell in zip(product(sources, targets), cells, strict=False):
+            if source.edges & target.edges:  # Searching backwards misses a way along one edge.
+                cell = next(iter(self._matrix([source], [target], truck)), cell)
+            known = best[pair := source.number * len(ends) + target.number]
+            if cell["time"] is not None and (not known or cell["time"] < known.seconds):
+                best[pair] = Drive(
+                    cell["time"], cell["distance"], (source.location, target.location)
+                )
+        return best
+
+    def path(self, drive: Drive, truck: Truck) -> list[Point]:
+        """Return the points of a drive. The search for times gives none, so this is another."""
+        answer = self._ask("route", truck, locations=drive.ends, directions_type="none")
+        return list(decoded(answer["trip"]["legs"][0]["shape"], decimals=6)) if answer else []
+
+    def _ends(self, points: Sequence[Point], truck: Truck, is_leaving: bool) -> list[_End]:
+        """Return the ways to leave or to reach the points, by roads whose limits allow the truck.
+
+        Valhalla does not look at the limits of the road on which its search begins. So where some
+        of a point's roads or directions bar the truck, each of the others is named by its heading.
+        """
+        ends, sizes = [], {"max_weight": truck.tonnes, "max_height": truck.metres}
+        for number, location in enumerate(map(_location, points)):
+            (found,) = self._actor.locate(_request(truck, locations=[location], verbose=True))
+            behind = 1 if is_leaving else 0  # at a junction, the edges that lead the other way
+            edges = [edge for edge in found["edges"] or () if edge["percent_along"] != behind]
+            headings = [
+                {"heading": round(edge["heading"]) % 360, "heading_tolerance": 2}
+                for edge in edges
+                if all(
+                    sizes.get(limit["type"], 0) <= limit["value"] + 1e-3
+                    for limit in edge["access_restrictions"]
+                    if limit["type"] in sizes
+                )
+            ]
+            ids = {edge["edge_id"]["value"] for edge in edges}
+            for heading in headings if len(headings) < len(edges) else [{}]:
+                ends.append(_End(number, location | heading, ids))
+        return ends
+
+    def _matrix(self, sources: list[_End], targets: list[_End], truck: Truck) -> list[Any]:
+        here, there = ([end.location for end in ends] for ends in (sources, targets))
+        answer = here and there and self._ask("matrix", truck, sources=here, targets=there)
+        return [cell for row in answer["sources_to_targets"] for cell in row] if answer else []
+
+    def _ask(self, action: str, truck: Truck, **more: object) -> Any:
+        """Return Valhalla's answer, or None if there is no way."""
         try:
-            rows = self._actor.matrix(request)["sources_to_targets"]
+            return getattr(self._actor, action)(_request(truck, **more))
         except self._no_answer as error:
             if error.code not in _NO_WAY:
                 raise EngineError(f"Valhalla could not route the trucks: {error}") from None
-            # It answers for none if it sees at once that some are not connected.
-            parts = (
-                [([o], ends) for o in origins] if origins[1:] else [(origins, [e]) for e in ends]
-            )
-            if len(parts) == 1:
-                return [None]
-            return [one for a, b in parts for one in self.drives(a, b, truck, with_ways)]
-        return [
-            None
-            if one["time"] is None
-            else Drive(one["time"], one["distance"], one.get("shape", ""))
-            for row in rows
-            for one in row
-        ]
+            return None
 
 
-def _location(point: Point) -> dict[str, Any]:
+def _location(point: Point) -> Location:
     """Valhalla would otherwise move a place that is cut off to a road that is not."""
     return {"lat": point[0], "lon": point[1], "minimum_reachability": 0, "radius": 0}
 
 
 def _request(truck: Truck, **more: object) -> dict[str, Any]:
     options = {"weight": truck.tonnes, "height": truck.metres, "top_speed": round(truck.top_speed)}
+    # Forest roads have many gates. Each takes its time, and is no further reason for a detour.
+    options |= {"gate_penalty": 0, "destination_only_penalty": _PRIVATE_SECONDS}
     return {"costing": "truck", "costing_options": {"truck": options}, **more}

@@ -8,6 +8,7 @@ from itertools import product
 from ltsp_runner.errors import InputError
 from ltsp_runner.geography import Point, encoded, great_circle_km, simplified
 from ltsp_runner.roads.graph import Progress
+from ltsp_runner.roads.retagging import Profile
 from ltsp_runner.roads.router import SEARCH_KM, Drive, Router, Truck
 from ltsp_runner.week import Road, Week
 from ltsp_runner.wording import counted, listed, quoted
@@ -15,7 +16,8 @@ from ltsp_runner.wording import counted, listed, quoted
 Pair = tuple[str, str]
 
 _LOADED_TONNES = 44.0  # in a week that has no payload
-_BLOCK = 50  # origins, and destinations, in one request
+_SEARCHES = 5  # in one request
+_ALL_PATHS = 2500  # the most pairs of a forest and a mill that all get a path
 _NOTED_KM = 0.1  # from a place to its road
 _PATH_ERROR = 1 / 300  # of a haul's length: the most that its drawn path strays
 _REMEDY = "Correct the coordinates, or type its times in travel."
@@ -37,6 +39,11 @@ def require_positions(week: Week) -> None:
             f"{week.name}: a map needs the latitude and longitude of "
             f"{listed(map(quoted, lacking))}. Fill them in, in forests, mills and fleets."
         )
+
+
+def profile_of(week: Week) -> Profile:
+    speeds = week.settings.track_speed, week.settings.gravel_speed
+    return Profile(*map(round, speeds), *(truck.tonnes for truck in _trucks(week)))
 
 
 def with_map_roads(week: Week, router: Router, progress: Progress) -> Mapped:
@@ -87,32 +94,34 @@ class _Mapping:
     ) -> dict[Pair, Road | None]:
         truck, at, roads = self._loaded if is_loaded else self._empty, self._on_road, {}
         origins, ends = ([name for name in names if name in at] for names in (origins, ends))
-        barred = {name for name in (*origins, *ends) if not self._router.bears(at[name], truck)}
-        blocks = list(product(_blocks(origins), _blocks(ends)))
+        # A search starts from each place of the smaller side, and reaches all of the other.
+        forwards = len(origins) <= len(ends)
+        sides = (_blocks(origins), [ends]) if forwards else ([origins], _blocks(ends))
+        blocks = list(product(*sides))
         for number, (some, others) in enumerate(blocks, 1):
             self._progress(f"Routing {what}" + f", {number} of {len(blocks)}" * (len(blocks) > 1))
             here, there = ([at[name] for name in names] for names in (some, others))
-            drives = self._router.drives(here, there, truck, with_ways=is_loaded)
+            drives = self._router.drives(here, there, truck)
             for pair, drive in zip(product(some, others), drives, strict=True):
                 if pair[0] != pair[1]:
-                    is_open = barred.isdisjoint(pair)
-                    roads[pair] = self._road(pair, drive) if drive and is_open else None
+                    roads[pair] = drive and self._road(pair, drive, is_loaded)
         return roads
 
-    def _road(self, pair: Pair, drive: Drive) -> Road:
+    def _road(self, pair: Pair, drive: Drive, is_loaded: bool) -> Road:
         """With the way from each place to its road, which is driven as a track."""
         week, off_road = self._week, sum(self._gaps[name] for name in pair)
         exact = drive.seconds / 60 + 60 * off_road / week.settings.track_speed
         minutes, km, path = math.ceil(exact), drive.km + off_road, ""
-        if drive.way and self._may_be_hauled(*pair):
-            points = [week.positions[pair[0]], *drive.points(), week.positions[pair[1]]]
+        if is_loaded and self._may_be_hauled(*pair):
+            on_roads = self._router.path(drive, self._loaded)
+            points = [week.positions[pair[0]], *on_roads, week.positions[pair[1]]]
             path = encoded(simplified(points, km * _PATH_ERROR))
         return Road(minutes, round(km, 1), minutes, path)
 
     def _may_be_hauled(self, forest: str, mill: str) -> bool:
         """Paths make a week larger, so a large one has them only where it has wood to haul."""
         week = self._week
-        if len(self._forests) * len(self._mills) <= _BLOCK**2:
+        if len(self._forests) * len(self._mills) <= _ALL_PATHS:
             return True
         return any(
             (forest, product) in week.supply and (mill, product, day) in week.demand
@@ -175,7 +184,8 @@ class _Mapping:
         yield (
             f"The map gave {counted(mapped, 'drive')}, for trucks of {loaded.tonnes:g} t and "
             f"{loaded.metres:g} m loaded and {empty.tonnes:g} t and {empty.metres:g} m empty, at "
-            f"{rules.track_speed:g} km/h on tracks and at most {rules.top_speed:g} km/h."
+            f"{rules.track_speed:g} km/h on tracks, {rules.gravel_speed:g} km/h on gravel and at "
+            f"most {rules.top_speed:g} km/h."
         )
         if self._typed:
             pairs = {frozenset(pair) for pair in self._typed}
@@ -202,7 +212,7 @@ def _trucks(week: Week) -> tuple[Truck, Truck]:
 
 
 def _blocks(names: Sequence[str]) -> list[Sequence[str]]:
-    return [names[first : first + _BLOCK] for first in range(0, len(names), _BLOCK)]
+    return [names[first : first + _SEARCHES] for first in range(0, len(names), _SEARCHES)]
 
 
 def _distance(km: float) -> str:

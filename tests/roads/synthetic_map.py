@@ -37,16 +37,23 @@ def degrees(east, north):
     return round(48 + north / km, 6), round(-72 + east / km / math.cos(math.radians(48)), 6)
 
 
-def write_map(path):
+def write_map(path, ways=WAYS, point_tags=None, no_turns=()):
+    """A banned turn is a way, a point and a way. Ways are numbered from 1."""
     import osmium
-    from osmium.osm.mutable import Node, Way
+    from osmium.osm.mutable import Node, Relation, Way
 
-    points = list(dict.fromkeys(point for way, _ in WAYS for point in way))
+    points = dict.fromkeys(point for way, _ in ways for point in way)
+    ids = {point: number for number, point in enumerate(points, 1)}
     with osmium.SimpleWriter(path) as writer:
-        for number, point in enumerate(points, 1):
-            writer.add_node(Node(id=number, location=degrees(*point)[::-1]))
-        for number, (way, tags) in enumerate(WAYS, 1):
-            writer.add_way(Way(id=number, nodes=[points.index(p) + 1 for p in way], tags=tags))
+        for point, number in ids.items():
+            tags = (point_tags or {}).get(point, {})
+            writer.add_node(Node(id=number, location=degrees(*point)[::-1], tags=tags))
+        for number, (way, tags) in enumerate(ways, 1):
+            writer.add_way(Way(id=number, nodes=[ids[point] for point in way], tags=tags))
+        for number, (before, point, after) in enumerate(no_turns, 1):
+            members = [("w", before, "from"), ("n", ids[point], "via"), ("w", after, "to")]
+            tags = {"type": "restriction", "restriction": "no_left_turn"}
+            writer.add_relation(Relation(id=number, members=members, tags=tags))
     return path
 
 

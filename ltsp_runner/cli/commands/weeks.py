@@ -74,12 +74,12 @@ def roads(
     given = read_week_to_map(week, parse_assignments(assignments or []))
     travel.require_positions(given)
     refuse_taken(out)
-    tiles = graph.graph_of(map_file, given.settings.track_speed, screens.say)
+    tiles = graph.graph_of(map_file, travel.profile_of(given), screens.say)
     mapped = travel.with_map_roads(given, router.Router(tiles), screens.say)
     write_with_travel(week, out, mapped.week)
     screens.say("", f"Wrote {out}. Its times are from data © OpenStreetMap contributors.")
     screens.say(*(f"  {note}" for note in mapped.notes))
-    screens.print_warnings((*given.warnings, *mapped.warnings))
+    screens.print_warnings((*given.warnings, *graph.warnings_of(tiles), *mapped.warnings))
     _say_next("Next:", out)
 
 
