@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from datetime import timedelta
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from ltsp_runner.checking import Verdict, check_schedule
 from ltsp_runner.checking.quantities import carried
@@ -11,8 +11,10 @@ from ltsp_runner.instance import WEEK_DAYS
 from ltsp_runner.plan import Plan
 from ltsp_runner.reports.figures import grouped
 from ltsp_runner.storing.week_tables import Record
-from ltsp_runner.week import DECIMALS, EarlierWork, Week
+from ltsp_runner.week import DECIMALS, EarlierWork, Fleet, Opening, Site, Week
 from ltsp_runner.wording import counted, day_date, listed, quantity
+
+_Site = TypeVar("_Site", bound=Site)
 
 
 class NextWeek(NamedTuple):
@@ -30,13 +32,22 @@ def next_week(plan: Plan) -> NextWeek:
         key[:2]: held for key, held in verdict.stock_levels.items() if key[2] == old.days[-1]
     }
     dates = [date for day in old.days if (date := day_date(old, day))]
+    supply = {
+        key: max(0, round(had - carried(old, loadings[key]), DECIMALS))
+        for key, had in old.supply.items()
+    }
+    lots = {(*key[:2], key[2] - days_on): part for key, part in old.supply_after.items()}
+    for (forest, product, day), part in lots.items():
+        if day <= old.days[-1]:
+            supply[forest, product] = round(supply[forest, product] + part, DECIMALS)
     week = replace(
         old,
-        supply={
-            key: max(0, round(had - carried(old, loadings[key]), DECIMALS))
-            for key, had in old.supply.items()
-        },
-        late_supply={},
+        forests=tuple(_site(forest, old, days_on) for forest in old.forests),
+        mills=tuple(_site(mill, old, days_on) for mill in old.mills),
+        fleets=tuple(_fleet(fleet, old, days_on) for fleet in old.fleets),
+        supply=supply,
+        late_supply={key: part for key, part in lots.items() if key[2] in old.days[1:]},
+        supply_after={key: part for key, part in lots.items() if key[2] > old.days[-1]},
         stock={
             key: replace(stock, initial=closing.get(key, stock.initial))
             for key, stock in old.stock.items()
@@ -57,6 +68,35 @@ def next_week(plan: Plan) -> NextWeek:
         for miss in verdict.shortfall
     ]
     return NextWeek(replace(week, assumptions=_notes(old, week, verdict, days_on)), shortfall)
+
+
+def _moved(
+    days: frozenset[int], dates: frozenset[int], old: Week, days_on: int
+) -> tuple[frozenset[int], frozenset[int]]:
+    """Days without work, and those that are dates. Dates stay, and the other days repeat."""
+    repeating = days - dates.intersection(old.days)
+    to_come = frozenset(day - days_on for day in dates if day > days_on)
+    return repeating | to_come.intersection(old.days), to_come - repeating.intersection(old.days)
+
+
+def _site(site: _Site, old: Week, days_on: int) -> _Site:
+    days, dates = _moved(site.closed_days, site.closed_dates, old, days_on)
+    repeating = [row for row in site.openings if row not in site.dated_openings]
+    moved = (
+        Opening(day - days_on, opens, closes)
+        for day, opens, closes in site.dated_openings
+        if day and day > days_on
+    )
+    to_come = tuple(row for row in moved if row not in repeating)
+    openings = *repeating, *(row for row in to_come if row.day in old.days)
+    return replace(
+        site, closed_days=days, closed_dates=dates, openings=openings, dated_openings=to_come
+    )
+
+
+def _fleet(fleet: Fleet, old: Week, days_on: int) -> Fleet:
+    days, dates = _moved(fleet.days_off, fleet.dates_off, old, days_on)
+    return replace(fleet, days_off=days, dates_off=dates)
 
 
 def _earlier_work(week: Week, verdict: Verdict, days_on: int) -> tuple[EarlierWork, ...]:
@@ -95,7 +135,8 @@ def _notes(old: Week, week: Week, verdict: Verdict, days_on: int) -> tuple[str, 
         "those in stock.": week.stock and week.settings.cyclic_stock,
         f"The last days of {counted(len(drivers), 'driver')} are in earlier_work, and count "
         "towards rest and a week's hours.": drivers,
-        f"Closed days, days off and hours for one day are kept. Check {listed(dated)}.": dated,
+        "Of closed days, days off and hours for one day, dates stay and the others repeat. Check "
+        f"{listed(dated)}.": dated,
         "Events are not carried over."
         + f" These still held at the end of the week: {listed(lasting)}."
         * bool(lasting): old.events,

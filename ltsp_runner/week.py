@@ -2,6 +2,8 @@
 
 Days count from 1. Times of day are minutes after midnight, and count on into the next morning.
 Quantities are in the week's unit: full truckloads, or else tonnes or m3 to three decimals.
+What the tables give by date is also kept apart, as day numbers that may lie after the week. Only
+the next week needs that, since dates do not repeat.
 """
 
 import math
@@ -91,6 +93,8 @@ class Site:
     loaders: int = 1
     service_minutes: int | None = None  # None: the week's load_minutes or unload_minutes
     closed_days: frozenset[int] = frozenset()
+    closed_dates: frozenset[int] = field(default=frozenset(), compare=False)
+    dated_openings: tuple[Opening, ...] = field(default=(), compare=False)
     latitude: float | None = None
     longitude: float | None = None
 
@@ -122,6 +126,7 @@ class Fleet:
     shifts: int = 1  # 2: a second driver may take the truck once the first is back
     self_loading: bool = False
     days_off: frozenset[int] = frozenset()
+    dates_off: frozenset[int] = field(default=frozenset(), compare=False)
     barred_forests: frozenset[str] = frozenset()
     barred_products: frozenset[str] = frozenset()
     payload: float | None = None  # every fleet has one, unless the week's unit is loads
@@ -254,6 +259,8 @@ class Week:
     unit: Unit = "loads"
     # Forest, product and day: the part of `supply` that is first ready then, after day 1.
     late_supply: Mapping[tuple[str, str, int], float] = field(default_factory=dict)
+    # With the same keys: wood that is ready after the week, and so is no part of `supply`.
+    supply_after: Mapping[tuple[str, str, int], float] = field(default_factory=dict, compare=False)
     # With the keys of `demand`. 1 comes first, and an order that has none comes last.
     priorities: Mapping[tuple[str, str, int | None], int] = field(default_factory=dict)
     max_per_day: Mapping[tuple[str, str], float] = field(default_factory=dict)  # undated orders

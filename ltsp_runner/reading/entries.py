@@ -8,7 +8,7 @@ from ltsp_runner.errors import InputError
 from ltsp_runner.reading import limits
 from ltsp_runner.reading.amounts import Units
 from ltsp_runner.reading.cells import Merged
-from ltsp_runner.reading.dates import part_dates
+from ltsp_runner.reading.dates import DAY_NUMBER, dates, weekdays
 from ltsp_runner.reading.days import is_day
 from ltsp_runner.reading.names import Names, has_total, is_notes, is_total
 from ltsp_runner.reading.pivots import repeat_labels
@@ -47,7 +47,7 @@ def entry_table(name: str, sheet: Sheet, problems: Problems) -> Table:
     named, days = columns_named(header, layout), list(filter(is_day, header))
     has_amounts = not named.isdisjoint(AMOUNTS)
     if has_amounts:
-        days = [text for text in days if name == "demand" and not part_dates(text)]
+        days = [text for text in days if name == "demand" and _is_surely_day(text)]
     across = [text for text in header if _is_across(text) and not column_named(text, layout)]
     by_product = (
         required_columns(layout)[0] in named
@@ -66,6 +66,10 @@ def entry_table(name: str, sheet: Sheet, problems: Problems) -> Table:
         )
     repeat_labels(table, (*required_columns(LAYOUTS[name]), "day"))
     return table
+
+
+def _is_surely_day(header: str) -> bool:
+    return bool(DAY_NUMBER.fullmatch(header) or weekdays(header) or dates(header))
 
 
 def _is_across(header: str) -> bool:

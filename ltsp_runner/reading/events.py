@@ -3,7 +3,7 @@
 from typing import get_args
 
 from ltsp_runner.reading.cells import parse_time
-from ltsp_runner.reading.days import Calendar, parse_first_day
+from ltsp_runner.reading.days import calendar_of
 from ltsp_runner.reading.names import Names
 from ltsp_runner.reading.schema import AMOUNTS
 from ltsp_runner.reading.tables import Row, Table
@@ -14,10 +14,8 @@ from ltsp_runner.wording import quoted
 class EventReader:
     """Reads the names and times of a week's events. Faults raise ValueError, for the user."""
 
-    def __init__(self, week: Week) -> None:
-        self.week = week
-        first = parse_first_day(week.day_labels[0]) if week.day_labels else None
-        self.calendar = Calendar(first, week.settings.days)
+    def __init__(self, week: Week, date_order: str = "") -> None:
+        self.week, self.calendar = week, calendar_of(week, date_order)
         self.kinds = Names("event", get_args(EventKind), f"one of {', '.join(get_args(EventKind))}")
         self.trucks = Names("truck", week.trucks, "in any fleet")
         self.sites = Names("site", week.sites, "a forest or mill")
@@ -58,8 +56,8 @@ class EventReader:
         return end
 
 
-def read_events(table: Table, week: Week) -> tuple[Event, ...]:
-    reader = EventReader(week)
+def read_events(table: Table, week: Week, date_order: str) -> tuple[Event, ...]:
+    reader = EventReader(week, date_order)
     return tuple(event for row in table.rows if (event := _event(row, reader)))
 
 

@@ -7,7 +7,13 @@ from ltsp_runner.reading import limits
 from ltsp_runner.reading.amounts import Units
 from ltsp_runner.reading.names import Names
 from ltsp_runner.reading.problems import Problems
-from ltsp_runner.reading.sites import Directory, check_position, declaring_rows, window_end
+from ltsp_runner.reading.sites import (
+    Directory,
+    check_position,
+    days_without_work,
+    declaring_rows,
+    window_end,
+)
 from ltsp_runner.reading.tables import Row, Table
 from ltsp_runner.reading.windows import between, time_of_day
 from ltsp_runner.week import DECIMALS, HOURS_RULES, MIDNIGHT, Fleet, Settings, Week, clock
@@ -27,10 +33,11 @@ def read_fleets(table: Table | None, names: Directory, units: Units) -> Iterator
         values = row.fields(
             base=names.places.add,
             fleet=fleet_names.add,
-            days_off=names.calendar.day_set,
+            days_off=str,
             barred_forests=names.forests.find_all,
             barred_products=names.products.find_all,
         )
+        values["days_off"], values["dates_off"] = days_without_work(row, "days_off", names)
         base = values.get("base")
         if "starts" in values and "ends" in values:
             values["ends"] = window_end(row, "ends", values["starts"], values["ends"])

@@ -1,23 +1,27 @@
 """Which days a week has: as the settings say, or else as its demand names them."""
 
 import datetime as dt
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from ltsp_runner.reading import limits
-from ltsp_runner.reading.dates import Weekday, dates, part_dates, weekdays
-from ltsp_runner.reading.days import DAY_NUMBER, Calendar, FirstDay, first_date, one_weekday
+from ltsp_runner.reading.date_order import shown_order, with_nearest_order
+from ltsp_runner.reading.dates import DAY_NUMBER, Weekday, dates, part_dates, weekdays
+from ltsp_runner.reading.days import Calendar, FirstDay, first_date, one_weekday
 from ltsp_runner.reading.entries import day_columns, is_empty
 from ltsp_runner.reading.problems import Place
+from ltsp_runner.reading.schema import DAY_COLUMNS
 from ltsp_runner.reading.settings import GivenSettings
 from ltsp_runner.reading.tables import Table
 from ltsp_runner.week import Settings
 from ltsp_runner.wording import quoted
 
 
-def read_calendar(demand: Table | None, given: GivenSettings) -> Calendar:
+def read_calendar(tables: Mapping[str, Table], given: GivenSettings) -> Calendar:
     first, days = given.values.get("first_day"), given.values.get("days")
+    demand, cells = tables.get("demand"), _day_cells(tables, given)
+    order = shown_order(cells, given.problems)
     if demand is None:
         return Calendar(first, days or Settings.days, is_known=first is not None)
     columns = day_columns(demand)
@@ -25,22 +29,38 @@ def read_calendar(demand: Table | None, given: GivenSettings) -> Calendar:
     is_known, settled = first is not None or "first_day" not in given.places, first
     try:
         if "first_day" not in given.places:
-            first = _first_day(texts, in_order=bool(columns))
+            first = _first_day(texts, order, in_order=bool(columns))
         elif isinstance(first, Weekday):
             used = [column for column in columns if not is_empty(demand, column)]
-            first = _dated(first, used or texts)
+            first = _dated(first, used or texts, order)
     except ValueError as error:
         place = Place(demand.sheet.source, *((demand.top, None) if columns else (None, "day")))
         given.problems.add(place, str(error))
         is_known = False
-    calendar = Calendar(first, limits.DAYS, is_known, _languages(texts))
+    calendar = Calendar(first, limits.DAYS, is_known, _languages(texts), order=order)
     if is_known and not isinstance(first, dt.date):
         calendar = _with_landmark(calendar, texts)
+    elif is_known and not order:
+        calendar = with_nearest_order(calendar, texts, cells, given.problems)
     last = max(_numbers(calendar, texts), default=Settings.days)
     calendar = replace(calendar, days=days or last)
     if calendar.first != settled:
         given.problems.assume(f"The week runs from {calendar.labels[0]} to {calendar.labels[-1]}.")
     return calendar
+
+
+def _day_cells(tables: Mapping[str, Table], given: GivenSettings) -> dict[str, Place]:
+    """Each text that is there to name days, with its first place. Demand's come first."""
+    cells: dict[str, Place] = {}
+    if "first_day" in given.values:
+        cells[given.texts["first_day"]] = given.places["first_day"]
+    for name, table in sorted(tables.items(), key=lambda item: item[0] != "demand"):
+        for header in day_columns(table) if name in ("supply", "demand") else ():
+            cells.setdefault(header, Place(table.sheet.source, table.top, header))
+        for column in filter(table.columns.__contains__, DAY_COLUMNS):
+            for row in table.rows:
+                cells.setdefault(row.text(column), row.place(column))
+    return cells
 
 
 def _numbers(calendar: Calendar, texts: Iterable[str]) -> list[int]:
@@ -59,11 +79,11 @@ def _languages(texts: Iterable[str]) -> frozenset[int]:
     return frozenset.intersection(*each) if each else frozenset()
 
 
-def _dated(first: Weekday, texts: Sequence[str]) -> FirstDay:
+def _dated(first: Weekday, texts: Sequence[str], order: str) -> FirstDay:
     """If the texts have dates, the last such weekday that is after none of them."""
     if not (dated := [text for text in texts if dates(text)]):
         return first
-    earliest = first_date(dated)
+    earliest = first_date(dated, order)
     return earliest - dt.timedelta((earliest.weekday() - first.index) % 7)
 
 
@@ -86,7 +106,7 @@ def _with_landmark(calendar: Calendar, texts: Sequence[str]) -> Calendar:
     return min(options, key=misfit, default=calendar)
 
 
-def _first_day(texts: Sequence[str], in_order: bool) -> FirstDay | None:
+def _first_day(texts: Sequence[str], order: str, in_order: bool) -> FirstDay | None:
     """Day 1 of an order book. `in_order` says that the texts are columns, from first to last."""
     dated = [text for text in texts if dates(text)]
     named = [text for text in texts if weekdays(text)]
@@ -97,7 +117,7 @@ def _first_day(texts: Sequence[str], in_order: bool) -> FirstDay | None:
             f'{quoted(others[0])}. Use one form, or set "first_day".'
         )
     if dated or not named:
-        return first_date(dated) if dated else None
+        return first_date(dated, order) if dated else None
     days = [one_weekday(text, weekdays(text), _languages(texts)) for text in named]
     offsets = [(day.index - days[0].index) % 7 for day in days]
     if in_order and offsets == sorted(offsets):

@@ -4,9 +4,13 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import astuple, dataclass, field
+from functools import partial
 
 from ltsp_runner.reading.amounts import Units
+from ltsp_runner.reading.day_lists import date_ranges, repeating_days
+from ltsp_runner.reading.days import Calendar
 from ltsp_runner.reading.entries import Entry, read_amount, read_entries, site_rows
+from ltsp_runner.reading.problems import Problems
 from ltsp_runner.reading.sites import Directory
 from ltsp_runner.reading.tables import Row, Table
 from ltsp_runner.week import DECIMALS, Stock, Unit
@@ -23,6 +27,7 @@ class Orders:
 
     supply: dict[_Pair, float] = field(default_factory=dict)
     late_supply: dict[tuple[str, str, int], float] = field(default_factory=dict)
+    supply_after: dict[tuple[str, str, int], float] = field(default_factory=dict)
     demand: dict[_Key, float] = field(default_factory=dict)
     priorities: dict[_Key, int] = field(default_factory=dict)
     max_per_day: dict[_Pair, float] = field(default_factory=dict)
@@ -45,7 +50,9 @@ def read_orders(tables: Mapping[str, Table], names: Directory, units: Units) -> 
 def _read_supply(table: Table | None, names: Directory, units: Units, orders: Orders) -> None:
     ready: dict[_Pair, dict[int, float]] = defaultdict(dict)
     rows: dict[_Key, int] = {}
-    entries = read_entries(table, names.forests, names.calendar.day_from, units)
+    entries = read_entries(
+        table, names.forests, partial(_ready_day, names.calendar, units.given.problems), units
+    )
     for row, forest, product, day, amount, unit in entries:
         product, day = names.products.add(product), day or 1
         if (first := rows.setdefault((forest, product, day), row.number)) != row.number:
@@ -57,10 +64,25 @@ def _read_supply(table: Table | None, names: Directory, units: Units, orders: Or
     for pair, by_day in ready.items():
         days = sorted(by_day)
         parts = units.rounded("supply", [by_day[day] for day in days])
-        orders.supply[pair] = round(sum(parts), DECIMALS)
-        for day, part in zip(days, parts, strict=True):
+        lots = dict(zip(days, parts, strict=True))
+        last = names.calendar.days
+        orders.supply[pair] = round(sum(lots[day] for day in days if day <= last), DECIMALS)
+        for day, part in lots.items():
             if day > 1 and part:
-                orders.late_supply[*pair, day] = part
+                (orders.late_supply if day <= last else orders.supply_after)[*pair, day] = part
+
+
+def _ready_day(calendar: Calendar, problems: Problems, text: str) -> int:
+    """The first day on which wood can be fetched, which may be after the week."""
+    day = calendar.day_from(text)
+    date = "".join(calendar.as_dates([day]))
+    if day < 1:
+        problems.assume("Wood that is dated before the week is ready on day 1: {}.", date)
+    elif day > calendar.days:
+        problems.assume("Wood that is ready after this week is not hauled in it: {}.", date)
+    if len(repeating_days(text)) > 1 or any(one.first != one.last for one in date_ranges(text)):
+        problems.assume("Wood is ready from the first day of a range: {}.", quoted(text))
+    return max(day, 1)
 
 
 def _read_demand(table: Table | None, names: Directory, units: Units, orders: Orders) -> None:

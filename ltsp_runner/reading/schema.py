@@ -125,9 +125,9 @@ SETTINGS: Layout = {
 }
 
 _SITE = {
-    "opens": Column(TIME, "Such as 07:00. Empty: from midnight."),
+    "opens": Column(TIME, "Such as 07:00. Empty: from the working day's start."),
     "closes": Column(
-        END_TIME, "Work on a truck ends by then, which may be the next morning. Empty: midnight."
+        END_TIME, "Work ends by then, which may be the next morning. Empty: the working day's end."
     ),
     "loaders": Column(
         Number(1, 100, whole=True), "How many trucks can be served at once. Empty: 1."
@@ -376,6 +376,7 @@ LAYOUTS: Mapping[str, Layout] = {
 # Those of every template.
 USUAL_TABLES = tuple(table for table in LAYOUTS if table not in ("earlier_work", "events"))
 OPTIONAL_TABLES = ("settings", "hours", "stock", "earlier_work", "events")
+DAY_COLUMNS = ("day", "closed_days", "days_off")
 
 
 def column_named(header: str, columns: Collection[str]) -> str | None:

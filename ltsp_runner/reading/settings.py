@@ -23,6 +23,7 @@ class GivenSettings:
     problems: Problems
     values: dict[str, Any] = field(default_factory=dict)
     places: dict[str, Place] = field(default_factory=dict)
+    texts: dict[str, str] = field(default_factory=dict)  # as they were typed
     in_table: frozenset[str] = frozenset()  # those with a row, even if it is empty or overridden
     estimate: Estimate | None = None  # once roads have been estimated with them
 
@@ -104,7 +105,7 @@ def read_settings(
     for name in filter(given.__contains__, SETTINGS):
         text, place, mark = given[name]
         if text or name == "currency":
-            settings.places[name] = place
+            settings.places[name], settings.texts[name] = place, text
             try:
                 mark = settings.values.get("decimal_mark", mark)
                 settings.values[name] = cell_value(text, SETTINGS[name].kind, mark, problems)

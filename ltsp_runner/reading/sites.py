@@ -1,15 +1,17 @@
 """The tables of forests and mills, and what the table of fleets shares with them."""
 
+import datetime as dt
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from ltsp_runner.reading.days import Calendar
+from ltsp_runner.reading import limits
+from ltsp_runner.reading.days import Calendar, Days
 from ltsp_runner.reading.names import Names, is_total, name_key
 from ltsp_runner.reading.tables import Row, Table
-from ltsp_runner.reading.windows import between, end_after
+from ltsp_runner.reading.windows import between, end_after, time_of_day
 from ltsp_runner.week import MIDNIGHT, Forest, Mill, Settings, clock
-from ltsp_runner.wording import quoted
+from ltsp_runner.wording import listed, quoted
 
 
 @dataclass
@@ -46,7 +48,8 @@ def _sites(
     """Each row that names a new site, with the site's fields. Adds the name to `own`."""
     own.complete = bool(table and table.rows)
     for row in declaring_rows(table, own.kind, names):
-        values = row.fields(closed_days=names.calendar.day_set)
+        values = row.fields(closed_days=str)
+        values["closed_days"], values["closed_dates"] = days_without_work(row, "closed_days", names)
         name = values.get("name")
         if name is not None and name in names.places:
             first = names.rows[names.places.find(name)]
@@ -57,8 +60,7 @@ def _sites(
             row.complain(own.kind, message)
             own.add(name)
             name = None
-        opens, closes = values.get("opens", 0), values.get("closes")
-        values["closes"] = closing_time(row, opens, closes, names.settings)
+        values["opens"], values["closes"] = opening_hours(row, names.settings)
         check_position(row, values, name, names)
         if name is not None:
             names.rows[names.places.add(own.add(name))] = row
@@ -90,8 +92,55 @@ def window_end(row: Row, column: str, start: int, end: int) -> int:
         return end
 
 
-def closing_time(row: Row, opens: int, closes: int | None, settings: Settings) -> int:
-    """When a site closes, counted on from when it opens. With no time given, at midnight."""
+def read_days(row: Row, column: str, calendar: Calendar) -> Days:
+    """The cell's list of days. Its dates outside the week are listed as assumptions."""
+    days: Days = row.read(column, calendar.day_list) or Days()
+    outside = [day for day in days.dated if not 1 <= day <= calendar.days]
+    numbers = [f"day {day}" for day in sorted(days.repeating) if day > calendar.days]
+    if idle := [*calendar.as_dates(outside), *days.unplaced, *numbers]:
+        row.table.problems.assume(
+            f"Days outside this week have no effect on it: {listed(idle, limits.DAYS)} in {row}."
+        )
+    if isinstance(first := calendar.first, dt.date):
+        of_month = {(first + dt.timedelta(n)).day for n in range(calendar.days)}
+        for day in sorted(day for day in days.repeating & of_month if day > calendar.days):
+            row.table.problems.warn(
+                "Days count from 1, so these lie after the week: {}. For a date, add its month.",
+                f"day {day} in {row}",
+            )
+    for doubt in days.doubts:
+        row.table.problems.warn(
+            "Dates with two readings are read as the nearer: {}. Write them in that form.",
+            f"{doubt} in {row}",
+        )
+    return days
+
+
+def days_without_work(
+    row: Row, column: str, names: Directory
+) -> tuple[frozenset[int], frozenset[int]]:
+    """A site's `closed_days` and `closed_dates`, or a fleet's `days_off` and `dates_off`."""
+    days, week = read_days(row, column, names.calendar), range(1, names.calendar.days + 1)
+    dates = {day for day in days.dated if day > 0} - days.repeating.intersection(week)
+    return frozenset(days.repeating | dates.intersection(week)), frozenset(dates)
+
+
+def opening_hours(row: Row, settings: Settings) -> tuple[int, int]:
+    """When a site opens, and when it closes, counted on from then.
+
+    An empty cell is the working day's edge, for which midnight serves unless the day passes it.
+    Plans were stored with an empty cell for midnight.
+    """
+    opens, closes = row.read("opens"), row.read("closes")
+    is_night = settings.day_ends > MIDNIGHT and not row.table.problems.is_stored
+    if is_night and (opens is None) != (closes is None):
+        opens = settings.day_starts if opens is None else opens
+        closes = closes or settings.day_ends - MIDNIGHT
+        row.table.problems.assume(
+            "An empty opens or closes is the working day's edge: {}.",
+            f"{clock(opens % MIDNIGHT)}-{time_of_day(closes)} in {row}",
+        )
+    opens = opens or 0
     if opens >= max(MIDNIGHT, settings.day_ends):
         row.complain(
             "opens", f"{clock(opens)} is after the working day. Write {clock(opens % MIDNIGHT)}."
@@ -101,7 +150,7 @@ def closing_time(row: Row, opens: int, closes: int | None, settings: Settings) -
         row.table.problems.assume(
             "Hours that end the next day: {}.", f"{between(opens, end)} in {row}"
         )
-    return end
+    return opens, end
 
 
 def check_position(row: Row, values: dict[str, Any], name: str | None, names: Directory) -> None:

@@ -89,7 +89,7 @@ def _read_tables(source: Source, overrides: Mapping[str, object], only_timed: bo
             table.decimal_mark = given.values.get("decimal_mark")
             tables[name] = table
     _note_newer_columns(source, tables, given)
-    calendar = read_calendar(tables.get("demand"), given)
+    calendar = read_calendar(tables, given)
     settings = given.with_defaults(calendar.days)
     names = _directory(source, tables, calendar, settings)
     forests = tuple(sites.read_forests(tables.get("forests"), names))
@@ -110,8 +110,8 @@ def _read_tables(source: Source, overrides: Mapping[str, object], only_timed: bo
         roads = _roads(source, tables.get("travel"), names, fleets, given, only_timed)
     week = Week(
         settings=settings,
-        forests=with_hours(forests, hours),
-        mills=with_hours(mills, hours),
+        forests=tuple(with_hours(forest, hours, calendar.days) for forest in forests),
+        mills=tuple(with_hours(mill, hours, calendar.days) for mill in mills),
         fleets=fleets,
         roads=roads,
         day_labels=calendar.labels,
@@ -126,7 +126,7 @@ def _read_tables(source: Source, overrides: Mapping[str, object], only_timed: bo
     if "earlier_work" in tables and not problems:
         week = replace(week, earlier_work=read_earlier_work(tables["earlier_work"], week))
     if "events" in tables and not problems:  # they are read against all the rest
-        return replace(week, events=read_events(tables["events"], week))
+        return replace(week, events=read_events(tables["events"], week, calendar.order))
     return week
 
 

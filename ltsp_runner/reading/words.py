@@ -1,5 +1,6 @@
 """The words of `words.toml`, in which a week may be written in any of its languages."""
 
+import re
 import tomllib
 import unicodedata
 from collections import defaultdict
@@ -30,6 +31,15 @@ def in_language(language: str, entry: str) -> tuple[str, ...]:
 def in_any_language(entry: str) -> frozenset[str]:
     """The items of all the languages' lists, as `plain` spells them."""
     return frozenset(plain(word) for one in LANGUAGES for word in in_language(one, entry))
+
+
+def any_of(entry: str) -> str:
+    """A regular expression for the items of all the languages' lists, with or without accents."""
+    words = {word for language in LANGUAGES for word in in_language(language, entry)}
+    bare = {
+        unicodedata.normalize("NFKD", word).encode("ascii", "ignore").decode() for word in words
+    }
+    return "|".join(map(re.escape, sorted(words | bare, reverse=True)))
 
 
 def meaning(text: str, choices: Collection[str], section: Section = "names") -> str | None:

@@ -1,11 +1,14 @@
 """A week as tables that read back as the same week."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import MISSING, replace
 
 from ltsp_runner.csv_text import csv_text
+from ltsp_runner.reading.days import calendar_of
 from ltsp_runner.reading.names import marked
 from ltsp_runner.reading.schema import (
+    DAY_COLUMNS,
     END_TIME,
     LAYOUTS,
     OPTIONAL_TABLES,
@@ -14,7 +17,8 @@ from ltsp_runner.reading.schema import (
     Column,
     Layout,
 )
-from ltsp_runner.week import MIDNIGHT, Event, Week, clock
+from ltsp_runner.week import MIDNIGHT, Event, Fleet, Site, Week, clock
+from ltsp_runner.wording import day_date
 
 Record = dict[str, object]  # a row by column, without the cells that are at their default
 
@@ -49,7 +53,9 @@ def least_format(week: Week) -> int:
     columns += (LAYOUTS[table][name] for table, rows in tables.items() for r in rows for name in r)
     ends = [week.settings.day_ends, week.settings.lunch_to]
     ends += (site.closes for site in week.sites.values())
-    if any(event.ends > week.ends for event in week.events):
+    days = (r.get(name) for rows in tables.values() for r in rows for name in DAY_COLUMNS)
+    has_range = any(" to " in str(cell) for cell in days)
+    if has_range or week.supply_after or any(event.ends > week.ends for event in week.events):
         return 3
     is_newer = max(ends) > MIDNIGHT or any(event.kind == "late" for event in week.events)
     return max(1 + is_newer, *(column.since for column in columns))
@@ -63,14 +69,10 @@ def week_records(week: Week) -> dict[str, list[Record]]:
     settings |= _record(week.settings, SETTINGS)
     tables: dict[str, list[Record]] = {
         "settings": [{"setting": name, "value": value} for name, value in settings.items()],
-        "forests": [_record(forest, LAYOUTS["forests"]) for forest in week.forests],
-        "mills": [_record(mill, LAYOUTS["mills"]) for mill in week.mills],
-        "hours": [
-            {"site": name, "opens": clock(opens), "closes": clock(closes)} | _filled(day=day)
-            for name, site in week.sites.items()
-            for day, opens, closes in site.openings
-        ],
-        "fleets": [_record(fleet, LAYOUTS["fleets"]) for fleet in week.fleets],
+        "forests": [_site(week, forest, LAYOUTS["forests"]) for forest in week.forests],
+        "mills": [_site(week, mill, LAYOUTS["mills"]) for mill in week.mills],
+        "hours": [row for site in week.sites.values() for row in _hours(week, site)],
+        "fleets": [_fleet(week, fleet) for fleet in week.fleets],
         "supply": list(_supply(week)),
         "demand": [
             {"mill": mill, "product": product, week.unit: amount}
@@ -89,9 +91,6 @@ def week_records(week: Week) -> dict[str, list[Record]]:
         ],
         "travel": list(_travel(week)),
     }
-    for fleet in tables["fleets"]:
-        if fleet["fleet"] == fleet["base"]:
-            del fleet["fleet"]
     if week.earlier_work:
         tables["earlier_work"] = [
             _record(one, LAYOUTS["earlier_work"]) for one in week.earlier_work
@@ -126,14 +125,59 @@ def _filled(**cells: object) -> Record:
     return {column: cell for column, cell in cells.items() if cell is not None}
 
 
+def _site(week: Week, site: Site, layout: Layout) -> Record:
+    record = _record(site, layout)
+    if week.day_over > MIDNIGHT and record.keys() & {"opens", "closes"}:
+        # At night an empty cell is not midnight.
+        record |= {"opens": clock(site.opens), "closes": clock(site.closes)}
+    if site.closed_dates:
+        record["closed_days"] = _day_list(week, site.closed_days, site.closed_dates)
+    return record
+
+
+def _fleet(week: Week, fleet: Fleet) -> Record:
+    record = _record(fleet, LAYOUTS["fleets"])
+    if fleet.name == fleet.base:
+        del record["fleet"]
+    if fleet.dates_off:
+        record["days_off"] = _day_list(week, fleet.days_off, fleet.dates_off)
+    return record
+
+
+def _day_list(week: Week, days: Iterable[int], dates: frozenset[int]) -> str:
+    """The days, as dates where they were given so, and then the dates after the week."""
+    own = (week.day_name(d) if d in dates and d in week.days else str(d) for d in sorted(days))
+    return "; ".join((*own, *calendar_of(week).as_dates(dates.difference(week.days))))
+
+
+def _hours(week: Week, site: Site) -> Iterator[Record]:
+    rows: list[tuple[object, int, int]] = [
+        (week.day_name(row.day) if row.day and row in site.dated_openings else row.day, *row[1:])
+        for row in site.openings
+    ]
+    later = defaultdict(set)
+    for day, opens, closes in site.dated_openings:
+        if day and day not in week.days:
+            later[opens, closes].add(day)
+    rows += ((_day_list(week, (), frozenset(days)), *hours) for hours, days in later.items())
+    for cell, opens, closes in rows:
+        yield _filled(site=site.name, day=cell, opens=clock(opens), closes=clock(closes))
+
+
 def _supply(week: Week) -> Iterator[Record]:
     """A row for what is there from the start, and one for each day on which more is ready."""
+    is_dated = day_date(week, 1) is not None
     for forest, product in week.supply:
         late = {day: week.late_supply.get((forest, product, day)) for day in week.days[1:]}
         names: Record = {"forest": forest, "product": product}
         if (first := week.supply_by(forest, product, 1)) or not any(late.values()):
             yield names | {week.unit: first}
-        yield from (names | {week.unit: part, "day": day} for day, part in late.items() if part)
+        for day, part in late.items():
+            if part:
+                yield names | {week.unit: part, "day": week.day_name(day) if is_dated else day}
+    for (forest, product, day), part in week.supply_after.items():
+        (date,) = calendar_of(week).as_dates([day])
+        yield {"forest": forest, "product": product, week.unit: part, "day": date}
 
 
 def _event(week: Week, event: Event) -> Record:

@@ -3,6 +3,8 @@
 import pytest
 from weeks import at
 
+from ltsp_runner import read_week
+from ltsp_runner.storing.week_tables import week_tables
 from ltsp_runner.week import Opening
 
 NIGHT = {"day_starts": "18:00", "day_ends": "06:00", "lunch_minutes": 0}
@@ -146,3 +148,31 @@ def test_a_fault_in_hours_is_named_once_with_its_row(refused, table, text, words
     (line,) = refused(**{table: text}).splitlines()
     assert f"{table}.csv, row 2" in line
     assert words in line
+
+
+@pytest.mark.parametrize(
+    ("cells", "hours"),
+    [
+        (",3:30", ("18:00", "27:30")),
+        (",23:00", ("18:00", "23:00")),
+        ("22:00,", ("22:00", "30:00")),
+        ("2:00,", ("26:00", "30:00")),
+        ("0:00,", ("24:00", "30:00")),
+    ],
+)
+def test_an_empty_opens_or_closes_is_the_nights_own_edge(read, cells, hours):
+    own = read(
+        NIGHT,
+        forests=f"forest,opens,closes\nPine Hill,{cells}",
+        hours=f"{HOURS}River Mill,1,{cells}",
+    )
+    for site in own.sites.values():
+        assert own.open_hours(site, 1)[-1] == span(*hours)
+
+
+def test_a_stored_night_keeps_midnight_for_its_empty_cells(folder, tmp_path):
+    (tmp_path / "plan.json").touch()
+    stored = folder(mills="mill,closes\nRiver Mill,3:30").rename(tmp_path / "input")
+    week = read_week(stored, NIGHT)
+    assert (week.mills[0].opens, week.mills[0].closes) == span("0:00", "3:30")
+    assert week_tables(week)["mills.csv"].splitlines()[1] == "River Mill,00:00,03:30"

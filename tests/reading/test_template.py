@@ -156,7 +156,8 @@ def test_csv_weeks_do_not_wait_for_the_workbook_library():
 )
 def test_every_field_has_a_column_so_that_a_saved_week_loses_nothing(kind, layout):
     written = {column.field or name for name, column in layout.items()}
-    written.add("openings")  # the table hours
+    written |= {"openings", "dated_openings"}  # the table hours
+    written |= {"closed_dates", "dates_off"}  # among closed_days and days_off
     assert {field.name for field in fields(kind)} <= written
 
 

@@ -42,3 +42,15 @@ def test_a_week_with_no_later_rule_has_the_first_releases_tables():
 )
 def test_each_rule_that_the_first_release_would_pass_over_needs_format_2(changes):
     assert least_format(small_week(**changes)) == 2
+
+
+@pytest.mark.parametrize(
+    ("changes", "needed"),
+    [
+        ({"mill": {"closed_dates": frozenset({8, 9})}}, 1),
+        ({"mill": {"closed_dates": frozenset(range(8, 20))}}, 3),
+        ({"supply_after": {("Pine Hill", "spruce", 8): 9}}, 3),
+    ],
+)
+def test_a_range_of_dates_or_wood_for_a_later_week_needs_format_3(changes, needed):
+    assert least_format(small_week(day_labels=("2027-01-11",), **changes)) == needed

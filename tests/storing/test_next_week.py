@@ -8,7 +8,8 @@ from planning.hand_made import by_hand
 from replanning.hand_plans import plan_of
 from weeks import at, small_week
 
-from ltsp_runner import InputError, check_schedule, read_schedule, read_week, save_plan
+from ltsp_runner import InputError, check_schedule, load_plan, read_schedule, read_week, save_plan
+from ltsp_runner.next_week import next_week
 from ltsp_runner.storing.template import write_template
 from ltsp_runner.week import EarlierWork, Stock
 
@@ -95,3 +96,36 @@ def test_a_plans_own_workbook_is_read_as_its_schedule(tmp_path):
     rows = [read_schedule(tmp_path / "plan" / name, week) for name in ("plan.xlsx", "schedule.csv")]
     assert rows[0] == rows[1]
     assert ltsp("check", "input", "plan.xlsx", cwd=tmp_path / "plan").returncode == 0
+
+
+def test_dates_stay_dates_from_week_to_week_and_other_days_repeat(tmp_path):
+    folder = tmp_path / "week0"
+    write_template(folder, small_week(0, settings={"days": 5}, day_labels=("2026-03-30",) * 5))
+    tables = {
+        "mills": "mill,closed_days\nRiver Mill,2026-04-03; 6 April; Tue; 31 March",
+        "fleets": "base,trucks,days_off\nDepot,1,3; 9-14 April",
+        "hours": "site,day,opens,closes\nPine Hill,Mon; 1 April; 16 April,7,9",
+        "supply": "forest,product,day,loads\n"
+        + "".join(f"Pine Hill,spruce,{day} April,{day}\n" for day in (1, 4, 8, 17)),
+    }
+    for name, text in tables.items():
+        (folder / f"{name}.csv").write_text(text)
+    found = []
+    for number in (1, 2, 3):
+        week = read_week(folder)
+        found.append(
+            (
+                week.mills[0].closed_days,
+                week.fleets[0].days_off,
+                {row.day for row in week.forests[0].openings},
+                [week.supply_by("Pine Hill", "spruce", day) for day in week.days],
+            )
+        )
+        save_plan(plan_of(week, ()), tmp_path / "plan")
+        folder = tmp_path / f"week{number}"
+        write_template(folder, next_week(load_plan(tmp_path / "plan")).week)
+    assert found == [
+        ({2, 5}, {3}, {1, 3}, [0, 0, 1, 1, 1]),
+        ({1, 2}, {3, 4, 5}, {1}, [5, 5, 13, 13, 13]),
+        ({2}, {1, 2, 3}, {1, 4}, [13, 13, 13, 13, 30]),
+    ]
