@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby, pairwise
 
 from ltsp_runner.checking.time_windows import DRIVES, needed_minutes
@@ -20,8 +21,10 @@ def driver_shifts(week: Week, rows: Iterable[Activity]) -> Iterator[DriverShift]
         base = week.trucks[truck].base
         # At a base that is also a forest or mill, a truck that stands is waiting like any other.
         yard = None if base in week.sites else base
-        route = _in_order(by_driver[day, truck, shift], base)
-        route = [r for r in route if (r.activity, r.origin, r.destination) != ("wait", yard, yard)]
+        in_order = _with_waits(_in_order(by_driver[day, truck, shift], base))
+        route = [
+            r for r in in_order if (r.activity, r.origin, r.destination) != ("wait", yard, yard)
+        ]
         if not route:
             continue
         spent: dict[str, int] = defaultdict(int)
@@ -56,6 +59,18 @@ def _in_order(rows: list[Activity], base: str) -> list[Activity]:
             route.append(next((row for row in tied if row.origin == place), tied[0]))
             tied.remove(route[-1])
     return route
+
+
+def _with_waits(route: Sequence[Activity]) -> Iterator[Activity]:
+    """The rows, with a wait for each gap between them, so that spare time has one form."""
+    free_at, cargo = route[0].start, ""
+    for row in route:
+        if free_at < row.start:
+            stay = replace(row, activity="wait", destination=row.origin, loader=None, amount=None)
+            yield replace(stay, product=cargo, start=free_at, end=row.start)
+        yield row
+        free_at = max(free_at, row.end)
+        cargo = {"load": row.product, "unload": ""}.get(row.activity, cargo)
 
 
 def route_violations(week: Week, driver: DriverShift) -> Iterator[Violation]:

@@ -126,6 +126,9 @@ def _against(week: Week, start: GivenStart, found: Verdict) -> Iterator[str]:
     share = f" ({abs(before - after) / before:.1%})" if before else ""
     change = f"{money(week, abs(before - after))}{share}"
     yield f"{'As far as it can be priced, it' if start.broken else 'The start'} costs {cost}."
+    loadings = [r for one in start.verdict.loader_shifts for r in one.rows if r.activity == "load"]
+    if any(row.loader is None and week.sites[row.origin].loaders > 1 for row in loadings):
+        yield "Where it names no loader, it is priced with the first that is free."
     result = f"saves {change}" if after <= before else f"costs {change} more"
     if was == now:
         yield f"This plan {result}, and meets as much of the demand."

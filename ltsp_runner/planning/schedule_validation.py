@@ -99,7 +99,20 @@ class ScheduleValidator:
                 return DayAnswer(0.0, model.conflict(request) or ("the variables' bounds",), {})
             files = self._daily.files(data, model, Request(seconds=_SECONDS), outcome.values)
             tight = model.tight(outcome.values, changes_in(self._daily.model).limits)
-        return DayAnswer(outcome.objective, (), files, tight)
+        return DayAnswer(outcome.objective + _held_loaders(day, verdict), (), files, tight)
+
+
+def _held_loaders(day: Day, verdict: Verdict) -> float:
+    """The cost of loaders' last loadings that are written longer than they take.
+
+    Such a row holds its loader. In the model a shift ends with its last loading's true minutes.
+    """
+    lasts = (shift.rows[-1] for shift in verdict.loader_shifts if shift.day == day.number)
+    return sum(
+        station.idle_cost * (row.end - row.start - station.service_minutes)
+        for row in lasts
+        for station in [day.instance.stations[row.origin]]
+    )
 
 
 def _day(

@@ -34,12 +34,10 @@ def read_schedule(path: str | Path, week: Week) -> tuple[Activity, ...]:
 
 
 def read_start(path: Path, week: Week) -> tuple[Activity, ...]:
-    """The same for a starting plan, which may be a plan's folder, and may be for another week.
+    """The same for a starting plan, which may be for another week.
 
     Names and days that this week lacks are kept as they are, and amounts may be missing.
     """
-    if path.is_dir():
-        path /= "schedule.csv"
     layout = dict(schedule_layout(week, is_lenient=True))
     if week.weighed:
         layout["amount"] = replace(layout["amount"], required=False)
@@ -49,7 +47,7 @@ def read_start(path: Path, week: Week) -> tuple[Activity, ...]:
 
 
 def _read(path: Path, week: Week, layout: Layout) -> tuple[Activity, ...]:
-    problems = Problems()
+    path, problems = path / "schedule.csv" if path.is_dir() else path, Problems()
     sheet = _sheet(path, layout, problems)
     _refuse_whole_loads(sheet, layout, week)
     if path.suffix.lower() in WORKBOOK_SUFFIXES:  # those of plan.xlsx have no bases
@@ -80,7 +78,7 @@ def _sheet(path: Path, layout: Layout, problems: Problems) -> Sheet:
         if {"truck", "activity"} <= columns_named(sheet.lines[header_row(sheet, layout)], layout)
     }
     if len(found := fitting or filled) == 1:
-        return found.popitem()[1]
+        return _with_loaders(found.popitem()[1], filled.get("Forest loadings"))
     if fitting:
         raise InputError(
             f"{path}: the sheets {listed(map(quoted, fitting))} each hold a schedule. Start the "
@@ -96,6 +94,24 @@ def _as_schedule(sheet: Sheet) -> Sheet:
         return sheet
     names = {"Date": "note", "Weekday": "note", "Amount (t)": "amount", "Amount (m3)": "amount"}
     return replace(sheet, lines=sheet.lines | {number: [names.get(text, text) for text in header]})
+
+
+def _with_loaders(schedule: Sheet, loadings: Sheet | None) -> Sheet:
+    """The second release's `plan.xlsx` names each loading's loader only on a sheet of its own."""
+    (top, header), *lines = schedule.lines.items()
+    if loadings is None or "Loader" in header:
+        return schedule
+    headings, *others = loadings.lines.values()
+    loaders = {
+        (row.get("Day"), row.get("Truck"), row.get("Loading starts")): row.get("Loader", "")
+        for row in (dict(zip(headings, line, strict=False)) for line in others)
+    }
+    named = {top: ["Loader", *header]}
+    for number, line in lines:
+        row = dict(zip(header, line, strict=False))
+        loader = loaders.get((row.get("Day"), row.get("Truck"), row.get("Start")), "")
+        named[number] = [loader if row.get("Activity") == ACTIVITIES["load"] else "", *line]
+    return replace(schedule, lines=named)
 
 
 def _refuse_whole_loads(sheet: Sheet, layout: Layout, week: Week) -> None:
