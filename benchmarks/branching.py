@@ -15,13 +15,13 @@ from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.engines.interface import Request, Source
 from ltsp_runner.engines.model_files import Models, read_models
 from ltsp_runner.engines.model_solver import ModelSolver
+from ltsp_runner.engines.temporary import temporary_folder
 from ltsp_runner.instance import Instance
 from ltsp_runner.plan import relative_gap
 from ltsp_runner.routes import Route, schedule_of
 from ltsp_runner.search import tasks
 from ltsp_runner.search.orders import pinned_orders
 from ltsp_runner.search.parameters import SearchParameters
-from ltsp_runner.studies.executors import unpacked
 
 NODES = {1: 200, 3: 25}  # by the number of bases: a node costs more with three
 _START_ITERATIONS = 500
@@ -34,7 +34,7 @@ def measure_day(job: Job) -> tuple[Result, str]:
     from ltsp_runner.engines.translator import translate
 
     trial, instance = job.trial, Instance.of(job.week, FIRST_STEP)
-    with unpacked(job.models) as folder:
+    with temporary_folder(job.models) as folder:
         models = read_models(folder)
     routes = fixed_start(instance, models)
     solver = ModelSolver(models.sltsp, "scip", trial.seed)

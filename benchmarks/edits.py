@@ -18,10 +18,10 @@ from benchmarks.twins import TWINS, Twin
 from benchmarks.weeks import CASES, REAL, load_week
 from ltsp_runner import Options, Plan, Week, check_schedule, plan_week
 from ltsp_runner.engines.model_files import write_models
+from ltsp_runner.engines.temporary import temporary_folder
 from ltsp_runner.instance import Instance
 from ltsp_runner.schedule import Activity
 from ltsp_runner.search import tasks
-from ltsp_runner.studies.executors import unpacked
 
 _TARGET = 0.02
 
@@ -44,7 +44,10 @@ def _renamed(plan: Plan, week: Week) -> list[Activity]:
 
 def plan_both(week: Week, twin: Twin, seconds: float, seed: int) -> tuple[Figures, Figures]:
     """The figures of the edited plan, and those of its twin."""
-    with unpacked({"edit.mod": twin.rule.encode()}) as folder, ThreadPoolExecutor(2) as threads:
+    with (
+        temporary_folder({"edit.mod": twin.rule.encode()}) as folder,
+        ThreadPoolExecutor(2) as threads,
+    ):
         write_models(folder / "models")
         daily = folder / "models" / "sltsp.mod"
         daily.write_text(daily.read_text("utf-8").replace(*twin.objective), "utf-8")

@@ -15,9 +15,9 @@ from benchmarks.watching import ROOT, machine, watch
 from ltsp_runner import InputError, NoPlanError, Options, Week, check_schedule, read_schedule
 from ltsp_runner.delays.simulation import simulate
 from ltsp_runner.delays.variation import Variation
+from ltsp_runner.engines.temporary import temporary_folder
 from ltsp_runner.search.cache import COMPILE_SECONDS
 from ltsp_runner.storing.week_tables import week_tables
-from ltsp_runner.studies.executors import unpacked
 
 _LTSP_RUN = ("-c", "from ltsp_runner.cli.app import ltsp_run; ltsp_run()")
 _FLAGS = {"search": (), "interrupted": (), "robust": ("--robust",), "paper": ("--method", "paper")}
@@ -63,7 +63,7 @@ def measure_compiled(job: Job) -> tuple[Result, str]:
 @functools.cache
 def compile_search(checkout: Path) -> None:
     """Plan a tiny week with that checkout, so that its next run finds the search compiled."""
-    with unpacked({}) as scratch:
+    with temporary_folder({}) as scratch:
         week = ROOT / "tests" / "examples" / "backhaul"
         flags = "--out", scratch / "out", "--time-limit", 2, "--jobs", 1
         watch((*_LTSP_RUN, week, *flags), COMPILE_SECONDS, checkout)
@@ -75,7 +75,11 @@ def measure(job: Job) -> tuple[Result, str]:
     texts = release_tables(week) if trial.planner == "release" else week_tables(week)
     tables = {name: text.encode("utf-8") for name, text in texts.items()}
     interrupt_at = trial.seconds if trial.planner == "interrupted" else None
-    with unpacked(tables) as source, unpacked(job.models) as models, unpacked({}) as scratch:
+    with (
+        temporary_folder(tables) as source,
+        temporary_folder(job.models) as models,
+        temporary_folder({}) as scratch,
+    ):
         out = scratch / "out"
         command = _command(job, source, models, out)
         run = watch(command, trial.time_limit * 2 + 60, job.checkout, interrupt_at)

@@ -20,7 +20,7 @@ from benchmarks.release import release_tables
 from benchmarks.watching import ROOT
 from benchmarks.weeks import load_week
 from ltsp_runner import Plan, check_schedule, load_plan
-from ltsp_runner.studies.executors import unpacked
+from ltsp_runner.engines.temporary import temporary_folder
 
 _LTSP = "from ltsp_runner.cli.app import ltsp; ltsp()"
 _AT, _UNTIL = "2 10:30", "2 14:00"
@@ -85,12 +85,14 @@ def main(
     checkouts, replans = (other.resolve(), ROOT), {}
     for checkout in checkouts:
         compile_search(checkout)
-    with unpacked({}) as scratch:
+    with temporary_folder({}) as scratch:
         for name in weeks.split(","):
             if (week := load_week(name, whole_loads=True)) is None:
                 continue
             folder, flags = scratch / name, ("--time-limit", time_limit, "--seed", seed)
-            with unpacked({n: text.encode() for n, text in release_tables(week).items()}) as source:
+            with temporary_folder(
+                {n: text.encode() for n, text in release_tables(week).items()}
+            ) as source:
                 _run(checkouts[0], folder, "run", source, *flags)
             old = load_plan(folder)
             for event, words in _events(old):

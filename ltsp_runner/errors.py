@@ -1,5 +1,9 @@
 """The errors that the library raises. Each message is complete and meant for the user."""
 
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class LtspError(Exception):
     """The base of them all."""
@@ -34,6 +38,10 @@ class ModelError(LtspError):
     exit_status = 2
 
 
+class TooLargeError(ModelError):
+    """A model that expands beyond the limits on rows and memory."""
+
+
 class EngineError(LtspError):
     """A solver that is unknown, missing or unlicensed, or that cannot do what was asked."""
 
@@ -44,6 +52,19 @@ def unloadable(error: ImportError) -> EngineError:
     cause = " ".join(str(error).split())
     remedy = "Install the planner again. If a security policy blocks the file, have it allowed."
     return EngineError(f"A library cannot be loaded: {cause}\n{remedy}")
+
+
+@contextmanager
+def writing_temporary_files() -> Iterator[None]:
+    """For a block or function that writes to the temporary folder alone, as openpyxl does."""
+    try:
+        yield
+    except OSError as error:
+        where = f" in {tempfile.tempdir}" if tempfile.tempdir else ""
+        raise EngineError(
+            f"Temporary files cannot be written{where}: {error.strerror}."
+            " Set TMPDIR to a folder that you can write to, and that has room."
+        ) from None
 
 
 class NoPlanError(LtspError):

@@ -71,6 +71,8 @@ def _for_typer(command: Callable[..., None]) -> Callable[..., None]:
         except (LtspError, ImportError) as failure:
             error = unloadable(failure) if isinstance(failure, ImportError) else failure
             typer.echo(str(error), err=True)
+            if isinstance(error.__context__, OSError):  # half-written files fail again on closing
+                sys.unraisablehook = lambda _: None
             raise typer.Exit(error.exit_status) from None
 
     spread = [one for name in own for one in flags.get(name, {name: own[name]}).values()]

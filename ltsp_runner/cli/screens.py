@@ -246,6 +246,15 @@ def print_reported(plan: Plan, folder: Path) -> None:
     say(*(f"Wrote {folder / name}" for name in REPORTS))
 
 
+def print_kept(workbook: Path | None) -> None:
+    """Where a plan's earlier workbook went, if it was kept."""
+    if workbook:
+        say(
+            f"The earlier plan.xlsx may have been edited, so it is kept as {workbook}."
+            " Edits there are not read. To plan from them, give it to ltsp run --start."
+        )
+
+
 def print_simulation(week: Week, variation: "Variation", found: "Simulation", top: int) -> None:
     """What `ltsp simulate` found: costs, missed deadlines and up to `top` fragile trips."""
     import numpy as np

@@ -55,13 +55,13 @@ class AmplSession:
         self._driver, self._model = driver, model
         self._output, self._handler = _Output(), _Errors()
         with contextlib.ExitStack() as opened:
-            folder = Path(opened.enter_context(temporary_folder()))
+            sources = {f"source{n}": source for n, source in enumerate([model, *data])}
+            texts = {name: (plain(one.text) + "\n").encode() for name, one in sources.items()}
+            folder = opened.enter_context(temporary_folder(texts))
             self._ampl = opened.enter_context(contextlib.closing(_start()))
             self._ampl.set_output_handler(self._output)
             self._ampl.set_error_handler(self._handler)
-            self._files = {folder / f"source{n}": s for n, s in enumerate([model, *data])}
-            for path, source in self._files.items():
-                path.write_text(plain(source.text) + "\n", encoding="utf-8")
+            self._files = {folder / name: source for name, source in sources.items()}
             self._opened = opened.pop_all()
 
     def close(self) -> None:

@@ -8,7 +8,7 @@ import hashlib
 import re
 from collections.abc import Collection, Iterable
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 
 from ltsp_runner.engines.declarations import Declaration, declarations, symbols_given, tokens
@@ -29,6 +29,13 @@ def fingerprint(model: str, statement: Declaration) -> str:
 def was_shipped(name: str) -> bool:
     """Whether some release's models have a statement of that name."""
     return any(line.split()[1] == name for line in _released())
+
+
+@lru_cache(maxsize=64)
+def has_own_statements(model: Source) -> bool:
+    """Whether it is one of the two models that can be edited, and has a statement of no release."""
+    found = (fingerprint(model.name, one) for one in declarations(model.text))
+    return model.name in COST_SETS and not _released().issuperset(found)
 
 
 @cache

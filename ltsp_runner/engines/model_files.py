@@ -30,6 +30,7 @@ from ltsp_runner.errors import InputError, ModelError
 
 RULES = "--rule/"
 _NAMES = ("tactical.mod", "sltsp.mod")
+_MOST_MEGABYTES = {".mod": 2, ".dat": 20}
 _NEEDED_WHEN = re.compile(r"^# Needed (when .*)\.$", re.MULTILINE)  # in a rule file's heading
 _UPGRADE = "Run `ltsp models` on a new folder, and move your edits there."
 _FORMAT_1_HASHES = {  # of the one-file models, as they were shipped
@@ -188,6 +189,7 @@ class _Folder:
         self.path = path
         self.hashes: dict[str, str] = {}
         self.paths: dict[str, Path] = {}
+        self._bytes_read = dict.fromkeys(_MOST_MEGABYTES, 0)
 
     def rule(self, path: Path) -> tuple[Source, Source | None]:
         """A modeller's rule file from anywhere, and the data file beside it if there is one."""
@@ -213,6 +215,13 @@ class _Folder:
         return found
 
     def read(self, name: str) -> Source:
+        suffix = ".dat" if name.lower().endswith(".dat") else ".mod"
+        self._bytes_read[suffix] += (self.path / name).stat().st_size
+        if self._bytes_read[suffix] > (most := _MOST_MEGABYTES[suffix]) * 10**6:
+            raise ModelError(
+                f"{self.path / name}: this file is too large. A rule, or a folder of models, may"
+                f" have {most} MB of {suffix} files, with all that they include."
+            )
         content = (self.path / name).read_bytes()
         self.hashes[name], self.paths[name] = hashlib.sha256(content).hexdigest(), self.path / name
         utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))

@@ -81,21 +81,30 @@ def _homes(
 ) -> Mapping[Declaration, Collection[Source]]:
     """The models that each statement belongs in."""
     words = {one: {t.text for t in tokens(one.text) if t.kind == "name"} for one in own}
+    named = {one.name: one for one in own}
     for one in own:  # a statement also names whatever its own declarations do
-        words[one] = words[one].union(*(words[o] for o in own if o.name in words[one]))
+        words[one] = words[one].union(*(words[named[word]] for word in words[one] if word in named))
+    kinds = {model: {one.name: one.kind for one in declarations(model.text)} for model in models}
+    # For each of the rule's own variables: the names in the constraints that have it.
+    beside: dict[str, set[str]] = {one.name: set() for one in own if one.kind == "var"}
+    for one in (one for one in own if one.kind == "constraint"):
+        for variable in words[one] & beside.keys():
+            beside[variable] |= words[one]
 
     def best(names: set[str]) -> list[Source]:
-        scores = {model: _score(model, names) for model in models}
+        scores = {model: _score(kinds[model], names) for model in models}
         return [model for model in models if scores[model] == max(scores.values())]
+
+    for_the_file = best(set().union(*words.values()))
 
     def home(names: set[str]) -> Source:
         """The model that has most of the names, or else most of those in the whole file."""
         choice = best(names)
-        return (choice if len(choice) == 1 else best(set().union(*words.values())))[-1]
+        return (choice if len(choice) == 1 else for_the_file)[-1]
 
     homes: dict[Declaration, list[Source]] = {}
     for one in (one for one in own if one.kind == "constraint"):
-        if all(_score(model, words[one] - {"Added_Cost"})[0] for model in models):
+        if all(_score(kinds[model], words[one] - {"Added_Cost"})[0] for model in models):
             raise error_at(
                 rule,
                 one.line,
@@ -103,8 +112,7 @@ def _homes(
                 " Write it with Trucks for one day, or with Loads for the week.",
             )
         # One that fits either goes with the constraints that share its own variables.
-        shared = {o.name for o in own if o.kind == "var"} & words[one]
-        kin = (words[o] for o in own if o.kind == "constraint" and shared & words[o])
+        kin = (beside[word] for word in words[one] if word in beside)
         homes[one] = [home(words[one].union(*kin))]
     for one in reversed([one for one in own if one.kind != "constraint"]):
         users = [model for o in homes if one.name in words[o] for model in homes[o]]
@@ -112,9 +120,8 @@ def _homes(
     return homes
 
 
-def _score(model: Source, names: Iterable[str]) -> tuple[int, int]:
-    """How many of the names are the model's variables, and how many it declares at all."""
-    kinds = {one.name: one.kind for one in declarations(model.text)}
+def _score(kinds: Mapping[str, str], names: Iterable[str]) -> tuple[int, int]:
+    """How many of the names are a model's variables, and how many it declares at all."""
     found = [kinds[name] for name in names if name in kinds]
     return found.count("var"), len(found)
 

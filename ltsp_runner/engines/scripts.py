@@ -106,6 +106,8 @@ def solve_commands(driver: str, request: Request) -> list[str]:
     return [
         f"option solver {driver};",
         *(f"option {name}_options '{text}';" for name in names),
+        # AMPL's own tolerance is 0, at which fixed decimal amounts can fail a row that is tight.
+        "option presolve_eps 1e-6;",
         f"option relax_integrality {int(request.relax)};",
         "solve;",
     ]

@@ -1,16 +1,21 @@
-"""A folder for the files that a translator reads."""
+"""Files that a library must read from the disk, in a temporary folder."""
 
 import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
-from ltsp_runner.errors import EngineError
+from ltsp_runner.errors import writing_temporary_files
 
 
-def temporary_folder() -> "tempfile.TemporaryDirectory[str]":
-    """Use it in a `with` block. A file that a virus scanner still holds is left behind."""
-    try:
-        return tempfile.TemporaryDirectory(prefix="ltsp-", ignore_cleanup_errors=True)
-    except OSError as error:
-        raise EngineError(
-            f"The solvers need a temporary folder, and none can be made: {error.strerror}."
-            " Set TMPDIR to a folder that you can write to."
-        ) from None
+@contextmanager
+def temporary_folder(files: Mapping[str, bytes]) -> Iterator[Path]:
+    """A new folder with these files. One that a virus scanner still holds is left behind."""
+    with ExitStack() as stack:
+        with writing_temporary_files():
+            made = tempfile.TemporaryDirectory(prefix="ltsp-", ignore_cleanup_errors=True)
+            folder = Path(stack.enter_context(made))
+            for name, content in files.items():
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).write_bytes(content)
+        yield folder

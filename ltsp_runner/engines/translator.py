@@ -5,20 +5,29 @@ import ctypes
 import locale
 import re
 import threading
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+import time
+from collections import Counter
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import swiglpk as glpk
 
 from ltsp_runner.engines import dat
-from ltsp_runner.engines.declarations import error_at, plain
+from ltsp_runner.engines.changes import has_own_statements, was_shipped
+from ltsp_runner.engines.declarations import Declaration, declarations, error_at, plain
 from ltsp_runner.engines.interface import Index, Source
 from ltsp_runner.engines.program import Floats, Program
 from ltsp_runner.engines.temporary import temporary_folder
-from ltsp_runner.errors import ModelError
+from ltsp_runner.errors import ModelError, TooLargeError
 
+MOST_ROWS = 1_000_000  # of one of a modeller's constraints
+MOST_MEGABYTES = 1000  # of GLPK's memory, beyond what the shipped statements need
+_BYTES_FOR_A_BYTE = 100  # of the planner's data file. A day's shipped statements need about 30
+
+_OUT_OF_MEMORY = ("glp_alloc:", "glp_realloc:")
 _MESSAGE = re.compile(r"^source(\d+):(\d+): (?!warning)(.*)", re.MULTILINE)
 _HUGE = 1e300  # GLPK's infinity is the largest float
 _ONE_AT_A_TIME = threading.Lock()  # the folder, the locale and GLPK's hook are the whole process's
@@ -26,24 +35,25 @@ _ONE_AT_A_TIME = threading.Lock()  # the folder, the locale and GLPK's hook are 
 
 def translate(model: Source, data: Sequence[Source]) -> Program:
     """The model and its data as a matrix, or a `ModelError` with the file and the line."""
-    with _translator([model, *data], generate=True) as translator:
+
+    def build(translator: Any) -> Program:
         problem = glpk.glp_create_prob()
-        try:
-            glpk.glp_mpl_build_prob(translator, problem)
-            if glpk.glp_get_obj_dir(problem) == glpk.GLP_MAX:
-                raise ModelError(
-                    f"{model.name}: the objective {glpk.glp_get_obj_name(problem)} is maximised, "
-                    "but the planner takes it for a cost. Minimize its negative instead."
-                )
-            return _program(problem, model)
-        finally:
-            glpk.glp_delete_prob(problem)
+        glpk.glp_mpl_build_prob(translator, problem)
+        if glpk.glp_get_obj_dir(problem) == glpk.GLP_MAX:
+            raise ModelError(
+                f"{model.name}: the objective {glpk.glp_get_obj_name(problem)} is maximised, "
+                "but the planner takes it for a cost. Minimize its negative instead."
+            )
+        return _program(problem, model)
+
+    program = _Translation([model, *data], build).result()
+    assert program
+    return program
 
 
 def check_syntax(model: Source) -> None:
     """Raise the `ModelError` that reading the model gives, if any. It needs no data."""
-    with _translator([model], generate=False):
-        pass
+    _Translation([model], None).result()
 
 
 def solution_text(program: Program, x: Floats) -> str:
@@ -57,36 +67,88 @@ def solution_text(program: Program, x: Floats) -> str:
     return "\n".join([*lines, "e o f\n"])
 
 
-@contextlib.contextmanager
-def _translator(sources: Sequence[Source], generate: bool) -> Iterator[Any]:
-    """GLPK's translator, once it has read a model and then its data files.
+class _Translation:
+    """One use of GLPK: it reads a model and its data files, and with `build` it generates them.
 
-    This changes the process's folder and locale until the block ends, so threads take turns.
+    At its memory limit GLPK prints a last line, and then aborts the process. So it works in a
+    thread of its own, which never returns from printing that line.
     """
-    output: list[str] = []
-    collect = output.append  # GLPK keeps no reference of its own
-    names = [f"source{number}" for number in range(len(sources))]
-    # On Windows GLPK cannot open a path with an accent, such as a user's temporary folder.
-    with _ONE_AT_A_TIME, temporary_folder() as folder, contextlib.chdir(folder):
-        for name, source in zip(names, sources, strict=True):
-            Path(name).write_bytes(_escaped(plain(source.text) + "\n"))
-        numeric = locale.setlocale(locale.LC_NUMERIC)
-        locale.setlocale(locale.LC_NUMERIC, "C")
-        glpk.glp_term_hook(collect)
-        translator = glpk.glp_mpl_alloc_wksp()
+
+    def __init__(self, sources: Sequence[Source], build: Callable[[Any], Program] | None) -> None:
+        self._sources, self._build = sources, build
+        self._names = [f"source{number}" for number in range(len(sources))]
+        self._printed: list[tuple[str, float]] = []  # each line, with its time
+        self._outcome: Future[Program | None] = Future()
+
+    def result(self) -> Program | None:
+        """This changes the process's folder and locale meanwhile, so threads take turns."""
+        texts = (_escaped(plain(source.text) + "\n") for source in self._sources)
+        files = dict(zip(self._names, texts, strict=True))
+        # On Windows GLPK cannot open a path with an accent, such as a user's temporary folder.
+        with _ONE_AT_A_TIME, temporary_folder(files) as folder, contextlib.chdir(folder):
+            numeric = locale.setlocale(locale.LC_NUMERIC)
+            locale.setlocale(locale.LC_NUMERIC, "C")
+            threading.Thread(target=self._work, daemon=True).start()
+            try:
+                return self._outcome.result()
+            finally:
+                wait([self._outcome])  # after Ctrl-C too, since GLPK cannot be interrupted
+                locale.setlocale(locale.LC_NUMERIC, numeric)
+
+    def _work(self) -> None:
+        hook = self._hear  # GLPK keeps no reference of its own
+        glpk.glp_term_hook(hook)
         try:
-            # A step taken after one that failed would abort the process.
-            if (
-                glpk.glp_mpl_read_model(translator, names[0], 0)
-                or any(glpk.glp_mpl_read_data(translator, name) for name in names[1:])
-                or (generate and glpk.glp_mpl_generate(translator, None))
-            ):
-                raise _error("".join(output), sources)
-            yield translator
-        finally:
-            glpk.glp_mpl_free_wksp(translator)
-            glpk.glp_term_hook(None)
-            locale.setlocale(locale.LC_NUMERIC, numeric)
+            if has_own_statements(self._sources[0]):
+                data_bytes = sum(len(source.text) for source in self._sources[1:2])
+                glpk.glp_mem_limit(MOST_MEGABYTES + data_bytes * _BYTES_FOR_A_BYTE // 10**6)
+            self._end(self._generated())
+        except Exception as error:
+            self._end(error)
+
+    def _generated(self) -> Program | None:
+        translator, (model, *data) = glpk.glp_mpl_alloc_wksp(), self._names
+        # A step taken after one that failed would abort the process.
+        if (
+            glpk.glp_mpl_read_model(translator, model, 0)
+            or any(glpk.glp_mpl_read_data(translator, name) for name in data)
+            or (self._build and glpk.glp_mpl_generate(translator, None))
+        ):
+            raise _error("".join(text for text, _ in self._printed), self._sources)
+        return self._build(translator) if self._build else None
+
+    def _hear(self, text: str) -> None:
+        self._printed.append((text, time.monotonic()))
+        if text.startswith(_OUT_OF_MEMORY):
+            self._end(self._too_large())
+            threading.Event().wait()
+
+    def _end(self, outcome: Program | Exception | None) -> None:
+        glpk.glp_free_env()  # all of GLPK's memory and open files, its limit and its hook
+        if isinstance(outcome, Exception):
+            self._outcome.set_exception(outcome)
+        else:
+            self._outcome.set_result(outcome)
+
+    def _too_large(self) -> ModelError:
+        """The error names the statement that took longest to expand, which need not be the last."""
+        seconds = {text: end - start for (text, start), (_, end) in pairwise(self._printed)}
+        model = self._sources[0]
+
+        def took(one: Declaration) -> float:
+            said = f"Generating {one.name}" if one.name else f"Checking (line {one.line})"
+            return seconds.get(f"{said}...\n", 0.0)
+
+        return _beyond_limit(model, max(declarations(model.text), key=took))
+
+
+def _beyond_limit(model: Source, statement: Declaration) -> ModelError:
+    cause = (
+        f"{statement.name or 'this check'} is too large. A constraint may expand to"
+        f" {MOST_ROWS:,} rows, and all rules together to {MOST_MEGABYTES:,} MB."
+        " Index it, and its sums and sets, over less."
+    )
+    return TooLargeError(*error_at(model, statement.line, cause).args)
 
 
 def _escaped(text: str) -> bytes:
@@ -113,6 +175,13 @@ def _program(problem: Any, model: Source) -> Program:
     columns = range(1, glpk.glp_get_num_cols(problem) + 1)
     every_row = range(1, glpk.glp_get_num_rows(problem) + 1)
     rows = [i for i in every_row if glpk.glp_get_row_type(problem, i) != glpk.GLP_FR]
+    constraints: dict[str, int] = {}
+    row_names = [glpk.glp_get_row_name(problem, i) for i in rows]
+    names = (name.partition("[")[0] for name in row_names)
+    row_constraint = [constraints.setdefault(name, len(constraints)) for name in names]
+    for name, count in zip(constraints, Counter(row_constraint).values(), strict=True):
+        if count > MOST_ROWS and not was_shipped(name):
+            raise _beyond_limit(model, next(s for s in declarations(model.text) if s.name == name))
 
     def numbers(getter: Any, positions: Sequence[int]) -> Floats:
         found = np.array([getter(problem, k) for k in positions], dtype=np.float64)
@@ -128,10 +197,6 @@ def _program(problem: Any, model: Source) -> Program:
         entry_values += ctypes.string_at(first_value, 8 * count)
         starts.append(starts[-1] + count)
 
-    constraints: dict[str, int] = {}
-    row_names = [glpk.glp_get_row_name(problem, i) for i in rows]
-    names = (name.partition("[")[0] for name in row_names)
-    row_constraint = [constraints.setdefault(name, len(constraints)) for name in names]
     return Program(
         cost=numbers(glpk.glp_get_obj_coef, columns),
         constant=glpk.glp_get_obj_coef(problem, 0),

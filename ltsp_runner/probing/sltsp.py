@@ -19,7 +19,7 @@ from ltsp_runner.edits import ANY_DAY, BANNED, PRICE, Limit, Rates, Row, Term, T
 from ltsp_runner.engines import dat
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.interface import Source, Values
-from ltsp_runner.errors import ModelError
+from ltsp_runner.errors import ModelError, TooLargeError
 from ltsp_runner.probing.matrix import Line, Matrix, subscripts
 from ltsp_runner.probing.places import Places, Point
 
@@ -36,6 +36,7 @@ _OF_PLAN = {"WEIGHED", "Haulier_Cost", "last_back", "next_out", "other_days", "f
 # A row that is indexed by one of these is another row in each network.
 _RENUMBERED = {"ARCS", "slots", "MILL_SLOTS", "SHORTCUTS"}
 _OF_TIME = {"starts", "ends", "slot_time", "slots", "MILL_SLOTS", *_SHIFTS}
+_FEW_ARCS = 10  # a rule that is too large on so few is refused at once
 _EVERY_ARC = "\nsubject to ltsp_every_arc: sum {a in ARCS} Trucks[a] >= -1;"
 
 
@@ -151,6 +152,11 @@ class Probe:
         data = Source("probe.dat", dat.without(text, self._as_variable.split()))
         try:
             program = translate(model, solver.data_files(data))
+        except TooLargeError as error:
+            if len(arcs) <= _FEW_ARCS:
+                raise
+            self._matrix(day, arcs[:_FEW_ARCS])  # a plan's own network may be small enough
+            raise ModelError(*error.args) from None
         except ModelError:
             if not (self._as_variable and arcs):
                 raise

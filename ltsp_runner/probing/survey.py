@@ -17,7 +17,7 @@ from ltsp_runner.driver.sltsp import Daily
 from ltsp_runner.edits import ANY_CREW, ANY_DAY, Edits, Place, Tariff, Tariffs, piece_at
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.interface import Values
-from ltsp_runner.errors import ModelError
+from ltsp_runner.errors import ModelError, TooLargeError
 from ltsp_runner.probing.fleets import FleetEdits
 from ltsp_runner.probing.places import Places, Point
 from ltsp_runner.probing.profiles import overlaid, predicts, tariff_of, times_to_try
@@ -106,6 +106,8 @@ class Survey:
                 for known in (self._tariffs, self._witnesses, self._samples):
                     known.clear()
                 continue
+            except TooLargeError:
+                raise
             except ModelError:  # if a real network gives it too, the run will show it
                 self._probe.unfollowed.update(changes_in(self._daily.model.model).names)
             except _OutOfTime:

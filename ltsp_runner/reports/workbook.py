@@ -8,6 +8,7 @@ from typing import Any
 from openpyxl import Workbook
 from openpyxl.styles import Alignment, Font
 
+from ltsp_runner.errors import writing_temporary_files
 from ltsp_runner.reports import tables
 from ltsp_runner.reports.demand import summed
 from ltsp_runner.reports.figures import LONG_DAY_HOURS, Distance, Figures, Haul, grouped
@@ -31,6 +32,7 @@ _NIGHT = '[<=1][hh]:mm;hh:mm" +1"'  # the cell holds 25:30, so that sums and sor
 _SUMMARY_WIDTHS = (34, 18, 48)
 
 
+@writing_temporary_files()
 def render_workbook(figures: Figures) -> bytes:
     """The content of `plan.xlsx`."""
     book, content = Workbook(write_only=True), _Content(figures)
@@ -181,6 +183,8 @@ class _Content:
         yield Column("Activity", [ACTIVITIES[row.activity] for row in rows])
         yield from _plain(rows, origin="From", destination="To", product="Product")
         yield from self._amount("Amount", (row.amount for row in rows))
+        if any(site.loaders > 1 for site in self.week.sites.values()):
+            yield from _plain(rows, loader="Loader")
         if self.figures.has_km:
             yield Column("km", [self.figures.km(row) for row in rows], _WHOLE)
 

@@ -20,11 +20,13 @@ from ltsp_runner.storing.replacing import (
     TABLES,
     changed,
     digest,
+    fingerprinted,
     refuse_half_swapped,
     refuse_own_input,
     replaceable,
     staged,
     swap,
+    workbook_to_keep,
 )
 from ltsp_runner.storing.schedule_csv import schedule_text
 from ltsp_runner.storing.week_tables import week_tables
@@ -49,14 +51,16 @@ def check_writable(out: Path, inputs: Sequence[Path]) -> None:
         raise InputError(f"{out} cannot be written: {_cause(error)}. Change --out.") from None
 
 
-def save_plan(plan: Plan, out: str | Path) -> None:
+def save_plan(plan: Plan, out: str | Path) -> Path | None:
     """Write the plan's folder. An earlier plan there is replaced as a whole, or not at all.
 
+    If its `plan.xlsx` may have been edited, that is kept under the name that is returned.
     Raises InputError if it could not be. The message says where the new plan is instead.
     """
     folder = Path(out)
     try:
-        files = _files(plan)  # the workbook passes through temporary files
+        edited = workbook_to_keep(folder)
+        files = {**edited, **_files(plan)}
         folder.mkdir(parents=True, exist_ok=True)
         with staged(folder, files) as stage:
             try:
@@ -70,6 +74,7 @@ def save_plan(plan: Plan, out: str | Path) -> None:
             f"The plan could not be written to {folder}: {_cause(error)}. "
             "What was in that folder is unchanged."
         ) from None
+    return next((folder / name for name in edited), None)
 
 
 def load_plan(folder: str | Path) -> Plan:
@@ -120,15 +125,17 @@ def load_plan(folder: str | Path) -> Plan:
     return plan
 
 
-def save_reports(plan: Plan, folder: Path) -> None:
-    """Replace `report.html` and `plan.xlsx`: both, or neither."""
+def save_reports(plan: Plan, folder: Path) -> Path | None:
+    """Replace `report.html` and `plan.xlsx`: both, or neither. Returns what `save_plan` does."""
     if blocked := [name for name in REPORTS if (folder / name).is_dir()]:
         raise InputError(f"{folder / blocked[0]} is a folder. Move it, to make room for a report.")
     try:
-        with staged(folder, render_reports(plan)) as stage:
-            swap(folder, stage, REPORTS, REPORTS)
+        edited = workbook_to_keep(folder)
+        with staged(folder, edited | fingerprinted(render_reports(plan))) as stage:
+            swap(folder, stage, REPORTS, [*edited, *REPORTS])
     except OSError as error:
         raise InputError(_not_replaced(folder, error)) from None
+    return next((folder / name for name in edited), None)
 
 
 def _files(plan: Plan) -> Mapping[str, bytes]:
@@ -141,7 +148,7 @@ def _files(plan: Plan) -> Mapping[str, bytes]:
     files = {name: text.encode("utf-8") for name, text in texts.items()}
     hashes = {name: digest(content) for name, content in files.items()}
     record = plan_text(plan, hashes, _rows_hash(plan.week, plan.schedule))
-    return {**files, **render_reports(plan), RECORD: record.encode("utf-8")}
+    return {**files, **fingerprinted(render_reports(plan)), RECORD: record.encode("utf-8")}
 
 
 def _rows_hash(week: Week, schedule: Sequence[Activity]) -> str:

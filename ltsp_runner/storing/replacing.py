@@ -6,7 +6,10 @@ import shutil
 import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from io import BytesIO
+from itertools import count
 from pathlib import Path
+from zipfile import BadZipFile, ZipFile
 
 from ltsp_runner.errors import InputError, unreadable
 from ltsp_runner.reading.schema import LAYOUTS
@@ -68,6 +71,34 @@ def replaceable(folder: Path, new: Sequence[str] = ()) -> list[str]:
             f"overwrite the changes. {_WAY_OUT}, or delete what you no longer need."
         )
     return ours
+
+
+def fingerprinted(reports: Mapping[str, bytes]) -> dict[str, bytes]:
+    """The reports, with the workbook's fingerprint at the end of the page."""
+    workbook, page = REPORTS
+    return {**reports, page: reports[page] + _fingerprint(reports[workbook])}
+
+
+def _fingerprint(workbook: bytes) -> bytes:
+    """An HTML comment that changes with the workbook's sheets, and not with its date."""
+    with suppress(BadZipFile), ZipFile(BytesIO(workbook)) as book:
+        parts = (part for part in book.infolist() if part.filename.startswith("xl/"))
+        workbook = ascii(sorted((part.filename, part.CRC) for part in parts)).encode()
+    return f"<!-- plan.xlsx: {digest(workbook)} -->".encode()
+
+
+def workbook_to_keep(folder: Path) -> dict[str, bytes]:
+    """The folder's `plan.xlsx` under a free name, unless it is known to hold nobody's edits."""
+    workbook, page = (folder / name for name in REPORTS)
+    try:
+        content = workbook.read_bytes()
+    except OSError:  # there is none, or a program holds it, and then it cannot be replaced either
+        return {}
+    with suppress(OSError):
+        if _fingerprint(content) in page.read_bytes():
+            return {}
+    names = (f"plan-edited{f'-{n}' * (n > 1)}.xlsx" for n in count(1))
+    return {next(name for name in names if not (folder / name).exists()): content}
 
 
 def refuse_own_input(folder: Path, inputs: Iterable[Path]) -> None:

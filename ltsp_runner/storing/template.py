@@ -19,7 +19,7 @@ from openpyxl.worksheet.formula import ArrayFormula
 from openpyxl.worksheet.worksheet import Worksheet
 
 from ltsp_runner.csv_text import csv_text
-from ltsp_runner.errors import InputError
+from ltsp_runner.errors import InputError, writing_temporary_files
 from ltsp_runner.reading import limits
 from ltsp_runner.reading.cells import OneOf, parse_time, parse_yes_no
 from ltsp_runner.reading.schema import END_TIME, LAYOUTS, LIST, NAME, SETTINGS, TIME, Column, Layout
@@ -137,6 +137,7 @@ def write_new(week: Path, files: Mapping[Path, bytes]) -> None:
         raise
 
 
+@writing_temporary_files()
 def _workbook(tables: Mapping[str, Sequence[Record]], layouts: Mapping[str, Layout]) -> bytes:
     book = Workbook()
     book.remove(book.worksheets[0])

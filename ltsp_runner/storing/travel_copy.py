@@ -5,6 +5,7 @@ from pathlib import Path
 
 import openpyxl
 
+from ltsp_runner.errors import writing_temporary_files
 from ltsp_runner.reading.grid import opening
 from ltsp_runner.reading.problems import Problems
 from ltsp_runner.reading.sheets import file_bytes
@@ -47,7 +48,8 @@ def write_with_travel(source: Path, out: Path, week: Week) -> None:
         position = book.sheetnames.index(title)
         del book[title]
     write_sheet(book.create_sheet(title, position), layout, records)
-    book.save(stream)
+    with writing_temporary_files():
+        book.save(stream)
     write_new(out, {out: stream.getvalue()})
 
 

@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 from ltsp_runner.engines.model_files import RULES, read_models
-from ltsp_runner.engines.temporary import temporary_folder
 from ltsp_runner.errors import EngineError, InputError, NoPlanError
 from ltsp_runner.planning.options import Options
 from ltsp_runner.planning.workers import WorkerLost, Workers, as_completed
@@ -101,16 +100,6 @@ def model_files(
     paths = read_models(folder, rules).paths
     names = tuple(RULES + Path(rule).name for rule in rules)
     return {name: path.read_bytes() for name, path in paths.items()}, names
-
-
-@contextmanager
-def unpacked(files: Mapping[str, bytes]) -> Iterator[Path]:
-    """The files, in a temporary folder on this machine."""
-    with temporary_folder() as folder:
-        for name, content in files.items():
-            (Path(folder) / name).parent.mkdir(parents=True, exist_ok=True)
-            (Path(folder) / name).write_bytes(content)
-        yield Path(folder)
 
 
 def _outcome(future: "Future[Result]") -> Result | NoPlanError:

@@ -4,9 +4,8 @@ import csv
 import io
 import re
 from dataclasses import replace
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
+from ltsp_runner.engines.temporary import temporary_folder
 from ltsp_runner.errors import InputError
 from ltsp_runner.reading import read_week
 from ltsp_runner.reading.names import Names, did_you_mean
@@ -59,13 +58,12 @@ def with_fleet_column(week: Week, name: str, value: str) -> Week:
     writer = csv.DictWriter(text, list(rows[chosen[0]]))
     writer.writeheader()
     writer.writerows(rows)
-    with TemporaryDirectory() as folder:
-        for file, content in (tables | {_TABLE: text.getvalue()}).items():
-            Path(folder, file).write_text(content, encoding="utf-8", newline="")
+    tables[_TABLE] = text.getvalue()
+    with temporary_folder({file: table.encode() for file, table in tables.items()}) as folder:
         try:
             varied = read_week(folder)
         except InputError as error:
-            causes = (line.replace(folder, "").partition(": ")[2] for line in error.problems)
+            causes = (line.replace(str(folder), "").partition(": ")[2] for line in error.problems)
             lines = (f"{flag}: {_ABOUT_THE_TABLE.sub('', cause)}" for cause in causes)
             raise InputError(*lines) from None
     if varied.unit != week.unit:

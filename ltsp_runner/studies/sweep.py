@@ -8,13 +8,14 @@ from concurrent.futures import Executor
 from dataclasses import asdict, dataclass, replace
 from decimal import Decimal
 
+from ltsp_runner.engines.temporary import temporary_folder
 from ltsp_runner.engines.versions import versions
 from ltsp_runner.errors import InputError, NoPlanError
 from ltsp_runner.plan import gap_is_known
 from ltsp_runner.planning.options import Options
 from ltsp_runner.reading import parse_assignments
 from ltsp_runner.storing.week_tables import week_tables
-from ltsp_runner.studies.executors import as_finished, most_seconds, unpacked
+from ltsp_runner.studies.executors import as_finished, most_seconds
 from ltsp_runner.studies.fleet_columns import fleet_column
 from ltsp_runner.week import DECIMALS, MIDNIGHT, Unit, Week, clock
 from ltsp_runner.wording import amount_in, counted, figure, quoted, unit_symbol
@@ -100,7 +101,7 @@ class Sweep:
 def _solve(week: Week, options: Options, models: Mapping[str, bytes]) -> SweepResult:
     from ltsp_runner.planning.planner import plan_week
 
-    with unpacked(models) as folder:
+    with temporary_folder(models) as folder:
         rules = [folder / name for name in options.rules]
         plan = plan_week(week, replace(options, models=folder, rules=rules))
     if plan.status == "interrupted":

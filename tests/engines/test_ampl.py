@@ -61,6 +61,11 @@ def test_cbc_never_gets_the_seed_that_means_the_time_of_day(stand_in, load, barg
     assert stand_in()[0]["seed"] == sent
 
 
+def test_presolve_is_given_a_tolerance_before_each_solve():
+    script = run_script("ampl:highs", "m.mod", [], Request(seconds=30))
+    assert 0 < script.index("option presolve_eps 1e-6;") < script.index("\nsolve;")
+
+
 def test_cplexasl_gets_its_options_under_both_names():
     script = run_script("ampl:cplexasl", "m.mod", [], Request(seconds=30))
     options = "'time=30 mipgap=0 threads=1 bestbound return_mipgap=3';"

@@ -80,8 +80,8 @@ def test_no_code_is_loaded_from_a_temporary_folder_that_others_could_fill(places
 
 
 def test_with_no_temporary_folder_the_error_says_what_to_set(places):
-    with pytest.raises(EngineError, match="Set TMPDIR"):
-        temporary_folder()
+    with pytest.raises(EngineError, match="Set TMPDIR"), temporary_folder({}):
+        pass
 
 
 @pytest.mark.parametrize("damaged", ["*.nbi", "*.nbc"])

@@ -44,3 +44,19 @@ def test_ltsp_report_prices_an_edit_and_shows_no_gap_or_refuses_it(tmp_path):
     result = report(tmp_path)
     assert (result.exit_code, "[duration]" in result.output) == (1, True)
     assert page.read_text(encoding="utf-8") == edited
+
+
+def test_an_edited_workbook_is_kept_and_an_unedited_one_is_not(tmp_path):
+    assert save_plan(one_load_plan(), tmp_path) is None
+    assert "kept" not in report(tmp_path).output
+    for name in ("plan-edited.xlsx", "plan-edited-2.xlsx"):
+        book = load_workbook(tmp_path / "plan.xlsx")
+        book["Drivers"]["Z1"] = name
+        book.save(tmp_path / "plan.xlsx")
+        if "2" in name:
+            assert save_plan(one_load_plan(), tmp_path) == tmp_path / name
+        else:
+            assert f"it is kept as {tmp_path / name}" in report(tmp_path).output
+        assert load_workbook(tmp_path / name)["Drivers"]["Z1"].value == name
+    assert "kept" not in report(tmp_path).output
+    assert len(list(tmp_path.glob("*.xlsx"))) == 3

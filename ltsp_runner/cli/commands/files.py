@@ -24,7 +24,7 @@ def validate(source: WeekFlags) -> None:
 
 def check(
     week: Annotated[Path, WEEK],
-    schedule: Annotated[Path, typer.Argument(help="A schedule, as a CSV file or a workbook.")],
+    schedule: Annotated[Path, typer.Argument(help="A CSV file, a workbook or a plan's folder.")],
     assignments: Assignments = None,
 ) -> None:
     """Check that a schedule is feasible for a week, and price it. Exits with 1 if it is not."""
@@ -42,8 +42,9 @@ def report(folder: PlanFolder) -> None:
     from ltsp_runner.storing.folder import load_plan, save_reports
 
     plan = load_plan(folder)
-    save_reports(plan, folder)
+    kept = save_reports(plan, folder)
     screens.print_reported(plan, folder)
+    screens.print_kept(kept)
 
 
 def simulate(

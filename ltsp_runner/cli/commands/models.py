@@ -16,3 +16,4 @@ def command(
         kept = "differs from the shipped model and was kept. Delete it to get a fresh copy."
         typer.echo(f"{path} {'is the shipped model.' if as_shipped else kept}")
     typer.echo(f'Plan with them by adding --models "{folder}" to ltsp-run.')
+    typer.echo("To use them in AMPL itself, start it in that folder, where include looks.")

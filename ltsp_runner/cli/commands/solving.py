@@ -81,8 +81,9 @@ def run(
         screens.print_intro(week)
         with ProgressScreen(week, options, began) as screen:
             plan = planner(week, _time_left(options, began), progress=screen.show, start=rows)
-    save_plan(plan, out)
+    kept = save_plan(plan, out)
     screens.print_summary(plan, out, time.monotonic() - began)
+    screens.print_kept(kept)
     if plan.status == "interrupted":
         raise typer.Exit(130)
     if strict and plan.shortfall:
@@ -147,8 +148,9 @@ def replan(
         if not is_compiled():
             typer.echo(compiling_notice())
         plan = replan(old, news, _time_left(options, began))
-    save_plan(plan, out)
+    kept = save_plan(plan, out)
     screens.print_replanned(old, plan, out, time.monotonic() - began)
+    screens.print_kept(kept)
 
 
 def sweep(
