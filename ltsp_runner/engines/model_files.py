@@ -33,10 +33,8 @@ _NAMES = ("tactical.mod", "sltsp.mod")
 _MOST_MEGABYTES = {".mod": 2, ".dat": 20}
 _NEEDED_WHEN = re.compile(r"^# Needed (when .*)\.$", re.MULTILINE)  # in a rule file's heading
 _UPGRADE = "Run `ltsp models` on a new folder, and move your edits there."
-_FORMAT_1_HASHES = {  # of the one-file models, as they were shipped
-    "7431d96d17054550f40ddb91e73700d687d5255d66ac9e76aea436f69fca2493",
-    "1feb77283d7174d2e06a8b7b3e273854b04513e18efc2ba4445096983c59efdd",
-}
+# The start of a hash of the files' hashes, for the models of each release as they were shipped.
+_RELEASES = {"4e6e400c8d75c8b8", "201bbe32dffcc82e"}
 
 
 @dataclass(frozen=True)
@@ -116,7 +114,10 @@ class Models:
         """Whether a plan with these hashes came from other models, upgrades aside."""
         if not hashes or hashes == self.hashes:
             return False
-        return set(hashes.values()) != _FORMAT_1_HASHES or self != read_models(None)
+        rules = {name: digest for name, digest in hashes.items() if name.startswith(RULES)}
+        others = " ".join(sorted(digest for name, digest in hashes.items() if name not in rules))
+        were_shipped = hashlib.sha256(others.encode()).hexdigest()[:16] in _RELEASES
+        return not were_shipped or self.hashes != {**read_models(None).hashes, **rules}
 
 
 def read_models(folder: str | Path | None, rules: Iterable[str | Path] = ()) -> Models:

@@ -40,11 +40,10 @@ def changes(
     for duty in changed:
         day, truck, shift = duty.driver[:3]
         who = f"{day_title(week, day)}, {truck}{', second driver' * (shift == 2)}"
-        yield f"{who}: {_new_day(week, duty, futures[duty])}" + (
-            f" The driver's hours count until {clock(ends[day, truck, shift])}."
-            if duty.start and not futures[duty]
-            else ""
-        )
+        said = f"{who}: {_new_day(week, duty, futures[duty])}"
+        if duty.start and not futures[duty]:
+            said += f" The driver's hours count until {clock(ends[day, truck, shift])}."
+        yield said
     loads = Counter((one.day, one.site) for one in verdict.loader_shifts for _ in one.rows)
     for day, site in sorted(
         key for key in loads if loads[key] < instance.stations[key[1]].min_loads

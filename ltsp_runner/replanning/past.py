@@ -109,7 +109,7 @@ def duties_at(instance: Instance, old: Verdict, upset: Verdict, now: int) -> lis
 
 
 def _without_gaps(rows: Rows, loader_of: Mapping[Activity, int], cut: int) -> Iterator[Activity]:
-    """A gap that an edit has left between two rows becomes a wait."""
+    """A stay at the yard becomes a wait, and a wait is split at the moment of the event."""
 
     def waits(row: Activity, start: int, end: int) -> Iterator[Activity]:
         for a, b in ((start, cut), (cut, end)) if start < cut < end else ((start, end),):
