@@ -19,7 +19,9 @@ _NUMERIC_DATE = re.compile(
 )
 _OPEN_RANGE = re.compile(rf"^(?:{any_of('from')}|{THROUGH}) |^{DASH}|{DASH}$")
 _JOINS = re.compile(rf"{DASH}(?!feira)|[/&+\u2026]|\.\.|(?<= )(?:{THROUGH}|{any_of('and')})(?= )")
-_SHORT_YEAR = re.compile(r"(?:[^\W\d]{3}|\d(?:st|nd|rd|th)?)[-/., ]*(?:de |['\u2019])?\d\d\.?$")
+_SHORT_YEAR = re.compile(
+    r"[^\W\d]{3}[-/., ]*(?:de |['\u2019])?\d\d\D*$|\d(?:st|nd|rd|th)?[-/., ]+['\u2019]?\d\d$"
+)
 _DAY_AND_MONTH = re.compile(r"(?:([^\W\d]+(?:-[^\W\d]+)?)\.?,? )?(\d\d?)([/.])(\d\d?)(\.?)")
 _WORD = re.compile(r"[^\W\d_]+")
 _ORDINAL = re.compile(r"(?<=\d)th\b")  # alone, it is Thursday
@@ -77,7 +79,7 @@ def dates(text: str) -> dict[str, dt.date]:
         a, first_mark, b, second_mark, c = numeric.groups()
         if first_mark == second_mark or len(a) == 4:
             orders["ymd"] = a, b, c
-        if first_mark != "-" or second_mark == "-":  # 11-12.1. is a range
+        if first_mark != "-" or second_mark == "-" or len(c) == 4:  # 11-12.1. is a range
             orders["dmy"] = c, b, a
             if "." not in text:  # dots are only used with the day or the year first
                 orders["mdy"] = c, a, b
@@ -103,7 +105,7 @@ def dates(text: str) -> dict[str, dt.date]:
 def _has_short_year(text: str) -> bool:
     """Whether the second number is a year, as in `11-Jan-27`, and no day, as in `Jan 11-13`."""
     is_joined = _JOINS.findall(text) not in ([], ["-", "-"], ["/", "/"])
-    return bool(_SHORT_YEAR.search(text)) and not (is_joined or " -" in text)
+    return bool(_SHORT_YEAR.search(text)) and not (is_joined or text.count(" -") == 1)
 
 
 def date_readings(text: str) -> list[PartDate]:

@@ -137,9 +137,11 @@ def list_items(text: str) -> Iterator[tuple[str, tuple[DateRange, ...]]]:
 
 def _in_month_of(item: str, earlier: str, later: str) -> tuple[DateRange, ...]:
     """The readings of the 12 in `11, 12 and 13 January` or in `Jan 11, 12`."""
+    if item.isdecimal() and re.fullmatch(r"\d+\W\d+\W\d+", later):
+        return ()  # a day's number, beside a date in figures
     if re.match(r"\d\d?\D", later):
         lenders = [one.first if one.first.month else one.last for one in date_ranges(later)]
-    elif re.search(r"[^\W\d]{3}", earlier):
+    elif re.search(r"[^\W\d]{3}", earlier) and not re.search(r"\d{4}", earlier):
         lenders = [one.last if one.last.month else one.first for one in date_ranges(earlier)]
     else:
         return ()

@@ -10,7 +10,7 @@ from ltsp_runner.reading.amounts import Units
 from ltsp_runner.reading.cells import Merged
 from ltsp_runner.reading.dates import DAY_NUMBER, dates, weekdays
 from ltsp_runner.reading.days import is_day
-from ltsp_runner.reading.names import Names, has_total, is_notes, is_total
+from ltsp_runner.reading.names import Names, has_total, is_notes
 from ltsp_runner.reading.pivots import repeat_labels
 from ltsp_runner.reading.problems import AlreadyListedError, Place, Problems
 from ltsp_runner.reading.schema import (
@@ -102,15 +102,8 @@ def read_entries(table: Table | None, sites: Names, day: DayParser, units: Units
 
 
 def site_rows(table: Table, sites: Names) -> Iterator[tuple[Row, str | None]]:
-    """The rows that are not totals, each with its site, or with None if that is faulty."""
-    for row in table.rows:
-        has_product = row.text("product") or "product" not in table.columns
-        is_named = has_product and row.text(sites.kind) in sites
-        is_sum = not is_named and row.sums_up(sites.kind, "product")
-        if is_sum or is_total(row.text("product")) or is_total(row.text("day")):
-            row.leave_out_as_total()
-        else:
-            yield row, row.read(sites.kind, sites.find)
+    """The rows, each with its site, or with None if that is faulty."""
+    return ((row, row.read(sites.kind, sites.find)) for row in table.rows)
 
 
 def read_amount(row: Row, column: str, unit: Unit, required: bool = False) -> float | None:

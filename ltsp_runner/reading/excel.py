@@ -46,13 +46,13 @@ class ExcelBook:
         self._is_uncalculated = b'fullCalcOnLoad="1"' in xml
         self.names: list[str] = [sheet.title for sheet in self._values.worksheets]
 
-    def sheet(self, name: str) -> Sheet:
+    def sheet(self, name: str, rows: int | None = None) -> Sheet:
         source = source_of(self._path, name)
         with opening(self._path):
             # A streamed sheet does not tell its merged cells or its true size, but its XML does.
             with self._values[name]._get_source() as part:
                 xml = part.read()
-            last_row = _last_filled_row(source, xml)
+            last_row = rows or _last_filled_row(source, xml)
             formulas: set[tuple[int, int]] = set()
             if _FORMULA.search(xml):
                 cells = _cells(source, self._load(data_only=False)[name], last_row)

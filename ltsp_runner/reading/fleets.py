@@ -1,12 +1,15 @@
 """The table of fleets, and how each fleet's hours lie in the working day."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from ltsp_runner.reading import limits
 from ltsp_runner.reading.amounts import Units
 from ltsp_runner.reading.names import Names
 from ltsp_runner.reading.problems import Problems
+from ltsp_runner.reading.schema import LAYOUTS, columns_named, header_unit
+from ltsp_runner.reading.sheets import Sheet
 from ltsp_runner.reading.sites import (
     Directory,
     check_position,
@@ -14,10 +17,31 @@ from ltsp_runner.reading.sites import (
     declaring_rows,
     window_end,
 )
-from ltsp_runner.reading.tables import Row, Table
+from ltsp_runner.reading.tables import Row, Table, find_table, header_row
 from ltsp_runner.reading.windows import between, time_of_day
+from ltsp_runner.reading.words import meaning
 from ltsp_runner.week import DECIMALS, HOURS_RULES, MIDNIGHT, Fleet, Settings, Week, clock
 from ltsp_runner.wording import quoted
+
+
+def fleet_table(sheet: Sheet, problems: Problems) -> Table:
+    """The table. One with trucks' names in place of a column `trucks` has a row for each truck."""
+    layout = LAYOUTS["fleets"]
+    top = header_row(sheet, layout)
+    header, named = sheet.lines[top], columns_named(sheet.lines[top], layout)
+    own = next((n for n, text in enumerate(header) if meaning(text, ("truck",))), None)
+    below = {number: line for number, line in sheet.lines.items() if number > top}
+    if own is None or "trucks" in named:
+        return find_table(sheet, layout, problems)
+    if all(text.isdecimal() for line in below.values() for text in line[own : own + 1] if text):
+        return find_table(sheet, layout, problems)  # these may be numbers of trucks
+    problems.assume(f"Each row of {sheet.source} is one truck.")
+    header = [*header[:own], "note" if "fleet" in named else "fleet", *header[own + 1 :]]
+    lines = {top: header} | {n: line for n, line in below.items() if line != sheet.lines[top]}
+    counted = {**layout, "trucks": replace(layout["trucks"], required=False)}
+    table = find_table(replace(sheet, lines=lines), counted, problems)
+    table.rows = [replace(row, cells={**row.cells, "trucks": "1"}) for row in table.rows]
+    return table
 
 
 def have_payloads(table: Table | None) -> bool:
@@ -152,6 +176,8 @@ def _check_limits(row: Row, values: dict[str, Any]) -> None:
 
 def _payload(row: Row, values: dict[str, Any], units: Units) -> float | None:
     """The fleet's own, or else the setting."""
+    if (unit := header_unit(row.table.headers.get("payload", ""))[1]) and unit != units.unit:
+        row.complain("payload", f"its header says {unit}, but the wood is in {units.unit}.")
     payload: float | None = values.get("payload", units.payload)
     if not row.has("payload"):
         if payload:

@@ -71,11 +71,11 @@ def is_total(text: str) -> bool:
 
 def has_total(text: str) -> bool:
     """Whether a word of the text is a label for totals, as in `Pine Hill Total`."""
-    return not isinstance(text, _Name) and any(map(is_total, text.split()))
+    return not isinstance(text, _Name) and any(map(is_total, (text, *text.split())))
 
 
 def marked(text: str) -> str:
-    """A name as it is written, with an apostrophe if it would be taken for a label for totals."""
+    """A name as it is written, with an apostrophe if it could be taken for a label for totals."""
     return f"'{text}" if is_total(text) else text
 
 

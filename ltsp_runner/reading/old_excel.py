@@ -24,11 +24,11 @@ class OldExcelBook:
             )
         self.names: list[str] = self._book.sheet_names()
 
-    def sheet(self, name: str) -> Sheet:
+    def sheet(self, name: str, rows: int | None = None) -> Sheet:
         source, texts = source_of(self._path, name), Texts()
         with opening(self._path):
             sheet = self._book.sheet_by_name(name)
-            for row in range(sheet.nrows):
+            for row in range(sheet.nrows)[:rows]:
                 for column, cell in enumerate(sheet.row(row), 1):
                     if text := self._text(cell):
                         texts[row + 1, column] = text

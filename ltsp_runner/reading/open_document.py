@@ -8,7 +8,7 @@ import datetime as dt
 import re
 import zipfile
 from collections.abc import Iterator
-from itertools import product
+from itertools import islice, product
 from pathlib import Path
 from xml.etree.ElementTree import Element, fromstring
 
@@ -40,16 +40,17 @@ class OpenDocumentBook:
         self._tables = {table.attrib[f"{_TABLE}name"]: table for table in tables}
         self.names = list(self._tables)
 
-    def sheet(self, name: str) -> Sheet:
+    def sheet(self, name: str, rows: int | None = None) -> Sheet:
         source, texts, merged = source_of(self._path, name), Texts(), list[Range]()
         with opening(self._path):
-            for rows, line in _repeated(self._tables[name].iter(f"{_TABLE}table-row"), "rows"):
+            lines = islice(self._tables[name].iter(f"{_TABLE}table-row"), rows)
+            for numbers, line in _repeated(lines, "rows"):
                 for columns, cell in _repeated(iter(line), "columns"):
                     if cell.tag == f"{_TABLE}table-cell" and (text := _text(cell)):
-                        check_size(source, 0, len(texts) + len(rows) * len(columns))
-                        texts |= dict.fromkeys(product(rows, columns), text)
+                        check_size(source, 0, len(texts) + len(numbers) * len(columns))
+                        texts |= dict.fromkeys(product(numbers, columns), text)
                         wide, high = (_count(cell, f"{way}-spanned") for way in ("columns", "rows"))
-                        for top, left in product(rows, columns) if wide * high > 1 else ():
+                        for top, left in product(numbers, columns) if wide * high > 1 else ():
                             merged.append((left, top, left + wide - 1, top + high - 1))
         return sheet_of(source, texts, merged)
 

@@ -49,6 +49,11 @@ class Problems:
         if place and place.row is not None and place.row not in rows[-1:]:
             rows.append(place.row)
 
+    def count(self, source: str, column: str) -> int:
+        """How many cells of the column have a fault."""
+        place = Place(source, column=column)
+        return len({row for key, rows in self._rows.items() if key[0] == place for row in rows})
+
     def assume(self, sentence: str, item: str = "") -> None:
         """Record an assumption. Items given with one sentence are listed at its `{}`."""
         self._assumptions.setdefault(sentence, {}).update({item: None} if item else {})

@@ -4,6 +4,7 @@ The reader, the CSV writer and the template all work from this. A new column of 
 or `fleets`, or a new setting, needs a line here and a field in `week.py`, which holds its default.
 """
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -383,12 +384,25 @@ def column_named(header: str, columns: Collection[str]) -> str | None:
     """The column that the header names, in any language and case, and with any punctuation."""
     if not header or isinstance(header, Unreadable):
         return None
-    return meaning(header, columns)
+    name, unit = header_unit(header)
+    is_payload = unit and meaning(name, columns) == "payload"
+    return "payload" if is_payload else meaning(header, columns)
+
+
+def header_unit(header: str) -> tuple[str, str | None]:
+    """A header such as `Payload (t)` as its name and its unit of wood, if it has one."""
+    found = re.fullmatch(r"(.+?)[ _,(\[]+(\w+)[)\]]?", header[:100])
+    return (found[1], meaning(found[2], ("tonnes", "m3"))) if found else (header, None)
 
 
 def columns_named(line: Sequence[str], columns: Collection[str]) -> set[str]:
     """The columns that a row would name if it were the header."""
     return {column for text in line[:100] if (column := column_named(text, columns))}
+
+
+def table_since(table: str) -> int:
+    """The first format that has the table, which is that of its first column."""
+    return next(iter(LAYOUTS[table].values())).since
 
 
 def required_columns(layout: Layout) -> list[str]:

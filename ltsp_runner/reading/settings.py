@@ -110,7 +110,10 @@ def read_settings(
                 mark = settings.values.get("decimal_mark", mark)
                 settings.values[name] = cell_value(text, SETTINGS[name].kind, mark, problems)
             except ValueError as error:
-                problems.add(place, f"{name}: {error}" if place.row else str(error))
+                if place.row and SETTINGS[name].since > 1 and not problems.is_stored:
+                    problems.warn(f"The setting {name} is NOT USED. {place}: {error}")
+                else:
+                    problems.add(place, f"{name}: {error}" if place.row else str(error))
     return settings
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from ltsp_runner.reading import limits
 from ltsp_runner.reading.days import Calendar, Days
-from ltsp_runner.reading.names import Names, is_total, name_key
+from ltsp_runner.reading.names import Names
 from ltsp_runner.reading.tables import Row, Table
 from ltsp_runner.reading.windows import between, end_after, time_of_day
 from ltsp_runner.week import MIDNIGHT, Forest, Mill, Settings, clock
@@ -24,7 +24,6 @@ class Directory:
     mills: Names
     places: Names  # forests, mills and bases
     products: Names
-    used: set[str] = field(default_factory=set)  # keys of names like Total that orders or roads use
     rows: dict[str, Row] = field(default_factory=dict)  # where each place is first named
     positions: dict[str, tuple[float, float]] = field(default_factory=dict)
 
@@ -67,20 +66,13 @@ def _sites(
             yield row, values
 
 
-def declaring_rows(table: Table | None, column: str, names: Directory) -> Iterator[Row]:
-    """The rows that are not totals. A site may be called Total, if the other tables use it."""
+def declaring_rows(table: Table | None, column: str, names: Directory) -> list[Row]:
+    """The rows of a table that names places. A problem if it has none."""
     if table is None or not table.rows:
         names.places.complete = False
         if table:
             table.problems.add(None, f"{table.sheet.source}: it needs at least one {column}.")
-        return
-    for row in table.rows:
-        name = row.text(column)
-        is_label = is_total(name) if name else any(map(is_total, row.cells.values()))
-        if is_label and name_key(name) not in names.used:
-            row.leave_out_as_total()
-        else:
-            yield row
+    return table.rows if table else []
 
 
 def window_end(row: Row, column: str, start: int, end: int) -> int:

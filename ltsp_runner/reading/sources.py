@@ -1,10 +1,16 @@
 """Where a week's tables are: the CSV files of a folder, or the sheets of a workbook."""
 
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from ltsp_runner.errors import InputError, unreadable
+from ltsp_runner.reading import limits
 from ltsp_runner.reading.entries import entry_table
+from ltsp_runner.reading.fleets import fleet_table
+from ltsp_runner.reading.later_rules import Spare, spare_columns, without
+from ltsp_runner.reading.likeness import table_like_name, table_like_rows
 from ltsp_runner.reading.names import closest, is_notes, unmarked
 from ltsp_runner.reading.pivots import repeat_labels
 from ltsp_runner.reading.problems import Place, Problems
@@ -14,25 +20,30 @@ from ltsp_runner.reading.schema import (
     USUAL_TABLES,
     columns_named,
     required_columns,
+    table_since,
 )
 from ltsp_runner.reading.sheets import Sheet, csv_sheet
 from ltsp_runner.reading.tables import Table, find_table, header_row
 from ltsp_runner.reading.travel import travel_table
-from ltsp_runner.reading.words import english_meaning, meaning
+from ltsp_runner.reading.words import known_since, meaning
 from ltsp_runner.reading.workbook import WORKBOOK_SUFFIXES, open_workbook
 from ltsp_runner.wording import listed, quoted
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _SAME = "{} and {} are the same table. Keep one."
+_DISPENSABLE = (*OPTIONAL_TABLES, "travel")  # coordinates may stand in for travel
 
 
 class Source:
     """A week's folder or workbook. Opening one raises InputError if it has none of the tables."""
 
-    def __init__(self, path: Path, problems: Problems) -> None:
-        self.path, self.problems = path, problems
+    def __init__(self, path: Path, problems: Problems, left_out: Collection[Spare] = ()) -> None:
+        self.path, self.problems, self._left_out = path, problems, left_out
         self.found: dict[str, str] = {}  # each table's file or sheet
-        self._translated: set[str] = set()  # the tables that have a name in another language
+        self.spares: list[Spare] = []  # among the tables that have been read so far
+        self.least_format = 1  # the earliest whose release could have read the week
+        self._translated: set[str] = set()  # the tables that have another name than their own
+        self._unused: dict[str, str] = {}  # files or sheets, with their names less any extension
         self._kind = "file" if path.is_dir() else "sheet"
         if self._kind == "file":
             self._open_folder()
@@ -48,14 +59,17 @@ class Source:
         """The table, or None if it is missing or unusable. What is wrong is recorded."""
         problems = self.problems
         if name not in self.found:
-            if name not in (*OPTIONAL_TABLES, "travel"):  # coordinates may stand in for travel
-                problems.add(Place(str(self.path)), f"the {self.where(name)} is missing.")
+            if name not in _DISPENSABLE:
+                like = [quoted(one) for one in self._unused if self._table_like(one, [name])]
+                hint = f" If it is {like[0]}, rename that." if like else ""
+                problems.add(Place(str(self.path)), f"the {self.where(name)} is missing.{hint}")
             return None
         with problems.gathering():
+            own, layout = self.found[name], LAYOUTS[name]
             if self._kind == "file":
-                sheet = csv_sheet(self.path / self.found[name], LAYOUTS[name], problems, encoding)
+                sheet = csv_sheet(self.path / own, layout, problems, encoding)
             else:
-                sheet = self._book.sheet(self.found[name])
+                sheet = self._book.sheet(own)
             lines = {number: list(map(unmarked, line)) for number, line in sheet.lines.items()}
             sheet = replace(sheet, lines=lines)
             if self._is_for_people(name, sheet):
@@ -65,15 +79,45 @@ class Source:
                 )
                 del self.found[name]
                 return None
+            if lines:
+                self.spares += spare_columns(own, sheet, layout)
+                sheet = without(self._left_out, own, sheet, layout)
+            if name == "fleets":
+                return fleet_table(sheet, problems)
             if name in ("supply", "demand"):
                 return entry_table(name, sheet, problems)
             if name == "travel":
                 return travel_table(sheet, problems)
             if lines or name not in OPTIONAL_TABLES:
-                table = find_table(sheet, LAYOUTS[name], problems)
+                table = find_table(sheet, layout, problems)
                 repeat_labels(table, ("mill", "product") if name == "stock" else ())
                 return table
             problems.assume("Empty, and so not used: {}.", self.where(name))
+        return None
+
+    def warn_of_unused(self, tables: Mapping[str, Table]) -> None:
+        """Warn of each unused file or sheet that looks like a table that is missing or empty."""
+        filled = [name for name, one in tables.items() if one.rows]
+        missing = [name for name in _DISPENSABLE if name not in filled]
+        for name in self._unused:
+            if table := self._table_like(name, missing):
+                self.problems.warn(
+                    f"The {self._kind} {quoted(name)} is NOT USED, but looks like the table "
+                    f'"{table}". If it is, put its rows in the {self.where(table)}. If not, start '
+                    'its name with "note".'
+                )
+
+    def _table_like(self, name: str, tables: Collection[str]) -> str | None:
+        if table := table_like_name(self._unused[name], tables):
+            return table
+        with suppress(InputError):  # what cannot be read is no table
+            if self._kind == "sheet":
+                sheet = self._book.sheet(name, limits.HEADER_ROWS)
+            elif Path(name).suffix.strip().lower() in TEXT_SUFFIXES:
+                sheet = csv_sheet(self.path / name, (), Problems(), "latin-1")
+            else:
+                return None
+            return table_like_rows(list(sheet.lines.values())[: limits.HEADER_ROWS], tables)
         return None
 
     def _is_for_people(self, name: str, sheet: Sheet) -> bool:
@@ -94,9 +138,14 @@ class Source:
         # Windows hides extensions, so that people save "mills.csv.csv".
         self._match({file.name: file.stem.lower().removesuffix(".csv") for file in texts})
         for file in files:
-            if english_meaning(file.stem, LAYOUTS.keys() - self.found.keys(), "tables"):
+            table = meaning(file.stem, LAYOUTS.keys() - self.found.keys(), "tables")
+            if file in texts or is_notes(file.stem):
+                continue
+            if table and table_since(table) == known_since(file.stem, LAYOUTS, "tables") == 1:
                 message = "a folder's tables must be CSV files. Save it as CSV."
                 self.problems.add(Place(str(file)), message)
+            elif file.suffix.lower() in WORKBOOK_SUFFIXES:
+                self._unused[file.name] = file.stem
         if not self.found:
             weeks = (".json", *WORKBOOK_SUFFIXES)
             near = [str(file) for file in files if file.suffix in weeks or file.name == "input"]
@@ -112,33 +161,42 @@ class Source:
         if not self.found:
             raise InputError(
                 f"{self.path}: a week has the sheets {listed(USUAL_TABLES, most=len(LAYOUTS))}. "
-                f"This workbook has {listed(map(quoted, self._book.names))}."
+                f"This workbook has {listed(map(quoted, self._book.names)) or 'no worksheet'}."
             )
 
     def _match(self, stems: dict[str, str]) -> None:
         """Find each table among the files or sheets, given as names with and without extensions."""
         found, problems, place = self.found, self.problems, Place(str(self.path))
-        for name, stem in stems.items():
-            table = english_meaning(stem, LAYOUTS, "tables")
-            if table and (first := found.setdefault(table, name)) != name:
-                problems.add(place, _SAME.format(quoted(first), quoted(name)))
-        for name, stem in stems.items():
+        left_out = {spare.name for spare in self._left_out if spare.position is None}
+        since = {name: known_since(stem, LAYOUTS, "tables") for name, stem in stems.items()}
+        for name in sorted(stems, key=since.__getitem__):
+            stem = stems[name]
             table = meaning(stem, LAYOUTS, "tables")
-            if table and (table not in found or table in self._translated):
-                self._translated.add(table)
-                if (first := found.setdefault(table, name)) != name:
-                    problems.add(place, _SAME.format(quoted(first), quoted(name)))
-        for name, stem in stems.items():
-            if english_meaning(stem, LAYOUTS, "tables") or name in found.values() or is_notes(stem):
+            if name in left_out or (is_notes(stem) and not table):
                 continue
-            if meant := closest(stem, sorted(LAYOUTS.keys() - found.keys()), cutoff=0.78):
+            if table and since[found.setdefault(table, name)] == since[name]:
+                self._note_age(name, table, since[name])
+                if found[table] != name:
+                    problems.add(place, _SAME.format(quoted(found[table]), quoted(name)))
+            elif meant := closest(stem, sorted(LAYOUTS.keys() - found.keys()), cutoff=0.78):
                 found[meant] = name  # read it all the same, to list its problems too
+                self._note_age(name, meant, 1)
                 problems.add(
                     place,
                     f"there is no table {quoted(stem)}. Did you mean {quoted(meant)}? "
                     f'Rename the {self._kind}, starting with "note" if it is only for people.',
                 )
             else:
+                self._unused[name] = stem
                 problems.assume(
                     f"{self._kind.capitalize()}s that are not used: {{}}.", quoted(name)
                 )
+
+    def _note_age(self, name: str, table: str, since: int) -> None:
+        """Record what it means that the table has a name that is known since that format."""
+        if since > 1:
+            self._translated.add(table)
+        if table not in _DISPENSABLE and self.found[table] == name:
+            self.least_format = max(self.least_format, since)
+        elif (since := max(since, table_since(table))) > 1:
+            self.spares.append(Spare(name, None, since, f"The {self._kind} {quoted(name)}"))

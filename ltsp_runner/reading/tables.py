@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -15,7 +14,7 @@ from ltsp_runner.reading.names import closest, has_total, is_notes, is_total
 from ltsp_runner.reading.problems import AlreadyListedError, Place, Problems
 from ltsp_runner.reading.schema import Layout, column_named, columns_named, required_columns
 from ltsp_runner.reading.sheets import Sheet
-from ltsp_runner.reading.words import english_meaning, plain
+from ltsp_runner.reading.words import known_since, plain
 from ltsp_runner.wording import listed, quoted
 
 BLANKS = ("", "-", "\u2013", "\u2014")  # a dash is typed to say that a cell is empty
@@ -103,13 +102,6 @@ class Row:
             if (value := self.read(name, kinds.get(name))) is not None
         }
 
-    def sums_up(self, first: str, second: str) -> bool:
-        """Whether the row has a label for totals in place of the names in these two columns."""
-        one, other = self.text(first), self.text(second)
-        if one and other:
-            return is_total(one) and is_total(other) and one == other
-        return any(map(has_total, self.cells.values()))
-
     def leave_out_as_total(self) -> None:
         self.table.problems.assume("Left out as totals: {}.", str(self))
 
@@ -128,7 +120,7 @@ def find_table(
     header = sheet.lines[top]
     positions: dict[str, int] = {}
     others: dict[int, str] = {}
-    named = _columns_of(sheet, top, layout)
+    named = _columns_of(header, layout)
     for index, text in enumerate(header):
         if isinstance(text, Unreadable):
             raise InputError(f"{Place(sheet.source, top, letter(index))}: {text}")
@@ -139,8 +131,8 @@ def find_table(
             others[index] = text
         elif positions.setdefault(column, index) != index:
             problems.add(Place(sheet.source, top, text), "two columns have this header. Keep one.")
-        elif column in layout and not english_meaning(text, layout):
-            problems.assume("Translated headers: {}.", f"{quoted(text)} as {column}")
+        elif column in layout and known_since(text, layout) > 1:
+            problems.assume("Headers under other names: {}.", f"{quoted(text)} as {column}")
     headers = {column: header[index] for column, index in positions.items()}
     table = Table(sheet, problems, layout, tuple(positions), top, headers)
     _check_headers(table, header, others.values())
@@ -155,40 +147,22 @@ def find_table(
                 unused.setdefault(index, []).append(text)
     for index, texts in unused.items():
         name = others.get(index)
-        _note_unused(
-            f"{quoted(name) if name else letter(index)} in {sheet.source}", texts, problems
-        )
+        where = f"{quoted(name) if name else letter(index)} in {sheet.source}"
+        if name and (is_total(name) or (is_extra and has_total(name))):
+            problems.assume("Left out as totals: {}.", f"column {where}")
+        else:
+            _note_unused(where, texts, problems)
     return table
 
 
-def _columns_of(sheet: Sheet, top: int, layout: Layout) -> dict[int, str]:
-    """The column that each of the header's cells names. English goes before a translation.
-
-    In a table that is otherwise English, a foreign header may be there only for people. It is
-    passed over if none of its cells could be read.
-    """
-    header = dict(enumerate(sheet.lines[top]))
-    named = {n: column for n, text in header.items() if (column := column_named(text, layout))}
-    found = {n: column for n, column in named.items() if english_meaning(header[n], layout)}
-    is_english = set(required_columns(layout)) <= set(found.values())
-    for index, column in named.items():
-        if index in found:
-            continue
-        below = (line for number, line in sheet.lines.items() if number > top)
-        texts = [text for line in below for text in line[index : index + 1] if text not in BLANKS]
-        kind = is_day if layout[column].kind is str else partial(_is_readable, layout[column].kind)
-        is_foreign = is_english and texts and not any(map(kind, texts[:_SAMPLE]))
-        if column not in found.values() and not is_foreign:
+def _columns_of(header: Sequence[str], layout: Layout) -> dict[int, str]:
+    """The column that each of the header's cells names. Its own name goes before another."""
+    found: dict[int, str] = {}
+    named = [(n, column) for n, text in enumerate(header) if (column := column_named(text, layout))]
+    for since, index, column in sorted((known_since(header[n], layout), n, c) for n, c in named):
+        if since == 1 or column not in found.values():
             found[index] = column
     return found
-
-
-def _is_readable(kind: Kind, text: str) -> bool:
-    try:
-        cell_value(text, kind, ".", Problems())
-    except ValueError:
-        return False
-    return True
 
 
 def _note_unused(column: str, texts: Sequence[str], problems: Problems) -> None:
@@ -215,11 +189,12 @@ def header_row(sheet: Sheet, layout: Layout) -> int:
     if not sheet.lines:
         raise InputError(f"{sheet.source}: it is empty. It needs a header: {', '.join(required)}.")
 
-    def score(number: int) -> tuple[int, int, bool]:
+    def score(number: int) -> tuple[int, int, bool, bool]:
         line = sheet.lines[number][:100]
         named = columns_named(line, layout)
         near = not named and any(look_alike(text, required) for text in line)
-        return len(named.intersection(required)), len(named), near
+        is_own = any(known_since(text, required) == 1 for text in line)
+        return len(named.intersection(required)), len(named), near, is_own
 
     return max(islice(sheet.lines, limits.HEADER_ROWS), key=score)
 

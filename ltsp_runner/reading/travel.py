@@ -9,7 +9,7 @@ from ltsp_runner.errors import InputError
 from ltsp_runner.geography import decoded, great_circle_km
 from ltsp_runner.reading import limits
 from ltsp_runner.reading.cells import Merged, Number, Unreadable
-from ltsp_runner.reading.names import Names, is_notes, is_total
+from ltsp_runner.reading.names import Names, is_notes, name_key
 from ltsp_runner.reading.pivots import repeat_labels
 from ltsp_runner.reading.problems import Place, Problems
 from ltsp_runner.reading.schema import LAYOUTS, columns_named
@@ -17,6 +17,7 @@ from ltsp_runner.reading.settings import GivenSettings
 from ltsp_runner.reading.sheets import Sheet
 from ltsp_runner.reading.sites import Directory
 from ltsp_runner.reading.tables import BLANKS, Row, Table, find_table, letter, lines_under
+from ltsp_runner.reading.totals import is_total_of
 from ltsp_runner.reading.words import in_any_language, meaning, plain
 from ltsp_runner.week import Estimate, Road
 from ltsp_runner.wording import quoted
@@ -50,15 +51,16 @@ def unfold_matrix(table: Table, places: Names, given: GivenSettings) -> None:
     header, unit = sheet.lines[top], _matrix_unit(sheet, top, side, given)
     table.columns = ("origin", "destination", unit)
     destinations: dict[int, str | None] = {}
+    keys = set(map(name_key, places))
     for index, text in islice(enumerate(header), side + 1, None):
-        if text in places or (text and not is_notes(text) and not is_total(text)):
+        if text in places or (text and not is_notes(text) and not is_total_of(text, keys)):
             destinations[index] = Row(table, top, {letter(index): text}).read(
                 letter(index), places.find
             )
     for number, line in lines_under(sheet, top, problems):
         label = line[side] if side < len(line) else ""
         row = Row(table, number, {"origin": label}, {"origin": letter(side)})
-        if is_total(label) and label not in places:
+        if is_total_of(label, keys) and label not in places:
             row.leave_out_as_total()
             continue
         origin = row.read("origin", places.find)
@@ -79,9 +81,6 @@ def read_roads(table: Table, names: Directory, given: GivenSettings, only_timed:
     read: dict[Row, Road] = {}
     is_timed, places = True, names.places
     for row in table.rows:
-        if row.sums_up("origin", "destination") and row.text("destination") not in places:
-            row.leave_out_as_total()
-            continue
         if (only_timed and not row.has("minutes")) or _is_left_over(row, places):
             continue
         origin = row.read("origin", places.find)

@@ -1,6 +1,6 @@
 """Reading a week, from its path to a `Week` or a list of all its problems."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,14 +14,16 @@ from ltsp_runner.reading.fleets import check_hours, have_payloads, note_looser_l
 from ltsp_runner.reading.horizon import read_calendar
 from ltsp_runner.reading.hours import read_hours, with_hours
 from ltsp_runner.reading.idle_data import note_what_has_no_effect
+from ltsp_runner.reading.later_rules import Spare, read_without_misfits
 from ltsp_runner.reading.ltrsp import read_ltrsp
-from ltsp_runner.reading.names import Names, is_total, name_key
+from ltsp_runner.reading.names import Names
 from ltsp_runner.reading.orders import read_orders
 from ltsp_runner.reading.problems import Place, Problems
-from ltsp_runner.reading.schema import LAYOUTS, SETTINGS, required_columns
+from ltsp_runner.reading.schema import LAYOUTS, SETTINGS
 from ltsp_runner.reading.settings import GivenSettings, read_settings
 from ltsp_runner.reading.sources import TEXT_SUFFIXES, Source
 from ltsp_runner.reading.tables import Table
+from ltsp_runner.reading.totals import leave_out_totals
 from ltsp_runner.reading.words import plain
 from ltsp_runner.reading.workbook import WORKBOOK_SUFFIXES
 from ltsp_runner.week import Fleet, Settings, Week
@@ -45,19 +47,44 @@ def read_week_to_map(path: Path, settings: Mapping[str, object]) -> Week:
 def _read(path: Path, settings: Mapping[str, object] | None, only_timed: bool) -> Week:
     is_folder = _check_path(path)
     whole_path = path.resolve()
-    problems = Problems(whole_path.name == "input" and (whole_path.parent / "plan.json").is_file())
+    is_stored = whole_path.name == "input" and (whole_path.parent / "plan.json").is_file()
+    problems, overrides = Problems(is_stored), settings or {}
     if path.suffix.lower() == ".json" and not is_folder:
-        week = read_ltrsp(path, read_settings(None, settings or {}, problems))
+        week = _checked(read_ltrsp(path, read_settings(None, overrides, problems)), path, problems)
     else:
-        week = _read_tables(Source(path, problems), settings or {}, only_timed)
+        week = _read_source(Source(path, problems), overrides, only_timed)
+    name = (whole_path.name if is_folder else path.stem) or week.name
+    if whole := week.in_whole_loads:
+        week = replace(week, in_whole_loads=replace(whole, name=name))
+    return replace(week, name=name)
+
+
+def _read_source(source: Source, overrides: Mapping[str, object], only_timed: bool) -> Week:
+    """The week, if need be without columns or tables that an earlier release passed over."""
+    path, problems = source.path, source.problems
+
+    def read(one: Source) -> Week:
+        return _checked(_read_tables(one, overrides, only_timed), path, one.problems)
+
+    def read_without(spares: Collection[Spare]) -> Week:
+        return read(Source(path, Problems(), spares))
+
+    try:
+        return read(source)
+    except InputError:
+        spares = [] if problems.is_stored else source.spares
+        if week := read_without_misfits(read_without, spares, problems, source.least_format):
+            return week
+        raise
+
+
+def _checked(week: Week, path: Path, problems: Problems) -> Week:
+    """The week with its assumptions and warnings. Raises InputError if it has any problem."""
     _check_size(week, path, problems)
     problems.raise_any()
     note_what_has_no_effect(week, problems)
     note_looser_limits(week, problems)
-    name = (whole_path.name if is_folder else path.stem) or week.name
-    if whole := week.in_whole_loads:
-        week = replace(week, in_whole_loads=replace(whole, name=name))
-    return replace(week, name=name, assumptions=problems.assumptions, warnings=problems.warnings)
+    return replace(week, assumptions=problems.assumptions, warnings=problems.warnings)
 
 
 def _check_path(path: Path) -> bool:
@@ -82,16 +109,20 @@ def _check_path(path: Path) -> bool:
 def _read_tables(source: Source, overrides: Mapping[str, object], only_timed: bool) -> Week:
     problems = source.problems
     encoding = read_settings(None, overrides, Problems()).values.get("encoding")
-    given = read_settings(source.table("settings", encoding), overrides, problems)
+    if own_settings := source.table("settings", encoding):
+        leave_out_totals({"settings": own_settings})
+    given = read_settings(own_settings, overrides, problems)
+    source.least_format = max([source.least_format, *(SETTINGS[n].since for n in given.in_table)])
     tables: dict[str, Table] = {}
     for name in LAYOUTS:
         if name != "settings" and (table := source.table(name, given.values.get("encoding"))):
             table.decimal_mark = given.values.get("decimal_mark")
             tables[name] = table
+    leave_out_totals(tables)
     _note_newer_columns(source, tables, given)
     calendar = read_calendar(tables, given)
     settings = given.with_defaults(calendar.days)
-    names = _directory(source, tables, calendar, settings)
+    names = _directory(source, calendar, settings)
     forests = tuple(sites.read_forests(tables.get("forests"), names))
     mills = tuple(sites.read_mills(tables.get("mills"), names))
     if len(names.places) > limits.SITES:  # before the work that grows with their square
@@ -108,6 +139,7 @@ def _read_tables(source: Source, overrides: Mapping[str, object], only_timed: bo
     fleets, roads = tuple(fleet_rows.values()), {}
     with problems.gathering():
         roads = _roads(source, tables.get("travel"), names, fleets, given, only_timed)
+    source.warn_of_unused(tables)
     week = Week(
         settings=settings,
         forests=tuple(with_hours(forest, hours, calendar.days) for forest in forests),
@@ -153,11 +185,9 @@ def _note_newer_columns(source: Source, tables: Mapping[str, Table], given: Give
         )
 
 
-def _directory(
-    source: Source, tables: Mapping[str, Table], calendar: Calendar, settings: Settings
-) -> sites.Directory:
-    """A directory with no names yet, which knows those like `Total` that orders or roads use."""
-    names = sites.Directory(
+def _directory(source: Source, calendar: Calendar, settings: Settings) -> sites.Directory:
+    """A directory with no names yet."""
+    return sites.Directory(
         settings=settings,
         calendar=calendar,
         forests=Names("forest", where=f"in {source.where('forests')}"),
@@ -165,14 +195,6 @@ def _directory(
         places=Names("place", where="a forest, a mill or a base"),
         products=Names("product", where="in supply, demand or stock"),
     )
-    for name in tables.keys() & {"supply", "demand", "stock", "travel"}:
-        first, second = required_columns(LAYOUTS[name])[:2]
-        for row in tables[name].rows:
-            is_subtotal = name != "travel" and is_total(row.text(second))
-            if row.text(second) and not is_subtotal and not row.sums_up(first, second):
-                texts = map(row.text, (first, second) if name == "travel" else (first,))
-                names.used.update(map(name_key, filter(is_total, texts)))
-    return names
 
 
 def _roads(
@@ -197,11 +219,16 @@ def _roads(
     if "speed" in given.values:
         bases = list(dict.fromkeys(fleet.base for fleet in fleets))[: limits.SITES]
         return travel.estimated_roads(names, bases, given)
+    advice = (
+        "Fill it in, or give every place its latitude and longitude. Then run `ltsp roads`, or "
+        'give the setting "speed" in km/h.'
+    )
     if "speed" not in given.places:
-        raise InputError(
-            f"{source.path}: the {source.where('travel')} is missing or empty. Fill it in, or give "
-            "every place its latitude and longitude. Then run `ltsp roads`, or give the setting "
-            '"speed" in km/h.'
+        if not (table and table.columns):
+            where = source.where("travel")
+            raise InputError(f"{source.path}: the {where} is missing or empty. {advice}")
+        given.problems.warn(
+            f"The {source.where('travel')} has no roads, so no truck can move. {advice}"
         )
     return {}
 

@@ -11,7 +11,10 @@ from typing import Literal
 
 _WORDS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 
-LANGUAGES = tuple(_WORDS)
+LANGUAGES = tuple(name for name in _WORDS if not name.startswith("Format"))
+# The parts of the file, by the first format that has their names. The earliest meaning holds.
+_PARTS = {1: ("Format1",), 2: LANGUAGES, 3: ("Format3",)}
+LATEST_WORDS = max(_PARTS)
 
 Section = Literal["tables", "names"]
 
@@ -44,20 +47,23 @@ def any_of(entry: str) -> str:
 
 def meaning(text: str, choices: Collection[str], section: Section = "names") -> str | None:
     """The one of the English names that the text is, or stands for in some language."""
-    return english_meaning(text, choices, section) or _first(text, choices, section, LANGUAGES)
+    return _meaning_since(text, choices, section)[0]
 
 
-def english_meaning(text: str, choices: Collection[str], section: Section = "names") -> str | None:
+def known_since(text: str, choices: Collection[str], section: Section = "names") -> int:
+    """The first format in which the text has that meaning, or one after the latest."""
+    return _meaning_since(text, choices, section)[1]
+
+
+def _meaning_since(text: str, choices: Collection[str], section: Section) -> tuple[str | None, int]:
     key = plain(text)
-    own = next((choice for choice in choices if plain(choice) == key), None)
-    return own or _first(text, choices, section, LANGUAGES[:1])
-
-
-def _first(
-    text: str, choices: Collection[str], section: Section, languages: tuple[str, ...]
-) -> str | None:
-    meanings = _meanings(section, languages).get(plain(text), ())
-    return next((name for name in meanings if name in choices), None)
+    if own := next((choice for choice in choices if plain(choice) == key), None):
+        return own, 1
+    for since, parts in _PARTS.items():
+        for name in _meanings(section, parts).get(key, ()):
+            if name in choices:
+                return name, since
+    return None, LATEST_WORDS + 1
 
 
 @cache

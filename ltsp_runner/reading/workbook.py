@@ -16,7 +16,8 @@ WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 class Workbook(Protocol):
     names: list[str]
 
-    def sheet(self, name: str) -> Sheet: ...
+    def sheet(self, name: str, rows: int | None = None) -> Sheet:
+        """The sheet, or only so many of its first rows."""
 
 
 def open_workbook(path: Path) -> Workbook:

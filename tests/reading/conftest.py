@@ -54,6 +54,18 @@ def refused(read):
 
 
 @pytest.fixture
+def passed_over(read):
+    """The warning for a week that opens only without a column or table of a later release."""
+
+    def warning(overrides=None, **changes):
+        (sentence,) = read(overrides, **changes).warnings
+        assert "is NOT USED, since it does not fit its rule." in sentence
+        return sentence
+
+    return warning
+
+
+@pytest.fixture
 def workbook(tmp_path):
     """Writes `small_week()` as a workbook, with some sheets replaced by rows, then edited."""
 

@@ -110,10 +110,10 @@ def test_supply_rounds_on_its_running_total_too(read):
     assert [week.supply_by("Pine Hill", "spruce", day) for day in week.days] == [0, 1, 1, 2, 2]
 
 
-def test_a_daily_limit_in_whole_loads_rounds_down(read, refused):
+def test_a_daily_limit_in_whole_loads_rounds_down(read, passed_over):
     demand = "mill,product,tonnes,max_per_day\nRiver Mill,spruce,350,"
     assert read({"payload": 35}, demand=demand + "104").max_per_day == {ORDER: 2}
-    assert "it allows no load" in refused({"payload": 35}, demand=demand + "34")
+    assert "it allows no load" in passed_over({"payload": 35}, demand=demand + "34")
     assert read(**TONNES | {"demand": demand + "104"}).max_per_day == {ORDER: 104}
 
 

@@ -102,8 +102,8 @@ def test_shortcuts_are_on_unless_the_setting_says_no(read):
         ("stock", "minimum", "-1", "is negative"),
     ],
 )
-def test_a_bad_cell_is_named_once_with_its_column(refused, table, columns, cells, words):
-    (line,) = refused(**with_cells(table, columns, cells)).splitlines()
+def test_a_bad_cell_is_named_once_with_its_column(passed_over, table, columns, cells, words):
+    line = passed_over(**with_cells(table, columns, cells))
     assert f"{table}.csv, row " in line
     assert f'column "{columns.split(",")[0]}"' in line
     assert words in line
@@ -140,21 +140,6 @@ def test_what_the_first_release_passed_over_is_not_made_a_rule_in_silence(read, 
     said = f'Read as rules: {words}. If one is only for people, start its name with "note".'
     assert said in read({"hours_rules": "canada"}, **tables).assumptions
     assert said not in read(settings="setting,value\nhours_rules,", **tables).assumptions
-
-
-@pytest.mark.parametrize(
-    "tables",
-    [
-        with_cells("demand", "priority", "high"),
-        with_cells("supply", "date", "2024-11-30"),
-        with_cells("fleets", "payload", "big"),
-        with_cells("fleets", "payload", "40"),
-        with_cells("fleets", "max load", "40"),
-        {"hours": "driver,worked\nDepot-1,38"},
-    ],
-)
-def test_such_a_column_that_cannot_be_a_rule_is_told_how_to_be_a_note(refused, tables):
-    assert 'with "note"' in refused(**tables)
 
 
 def test_as_a_note_it_changes_nothing(read):

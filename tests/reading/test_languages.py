@@ -44,7 +44,7 @@ def test_every_word_is_for_a_name_that_exists_and_has_one_meaning_in_a_table():
     values = [("yes", "no"), ("all", "midday"), ("none", "canada"), ("point", "comma")]
     scopes = [*LAYOUTS.values(), SETTINGS, *values]
     for section, groups in (("names", scopes), ("tables", [LAYOUTS])):
-        for key, names in words._meanings(section, words.LANGUAGES).items():
+        for key, names in words._meanings(section, tuple(words._WORDS)).items():
             assert all(any(name in group for group in groups) for name in names), key
             for group in groups:
                 itself = {name for name in group if words.plain(name) == key}
@@ -66,7 +66,8 @@ def test_an_english_week_with_foreign_words_for_people_still_opens(read):
         Demande="anything",
     )
     assert (week.mills[0].opens, week.mills[0].closes) == (0, at("17:00"))
-    assert ['"horaires.csv"' in one or '"Fermeture"' in one for one in week.warnings] == [True] * 2
+    unused = {warning.split('"')[1] for warning in week.warnings}
+    assert unused == {"horaires.csv", "Fermeture", "Ouverture"}
 
 
 @pytest.mark.parametrize("corner", ["Avstånd", "Etäisyys", "Distância", "distancia (km)"])

@@ -144,8 +144,9 @@ def test_rows_with_days_replace_all_others_and_those_with_none_the_sites_own(rea
         ("hours", HOURS + "River Mill,,7:00,32:00", "is over 24 hours"),
     ],
 )
-def test_a_fault_in_hours_is_named_once_with_its_row(refused, table, text, words):
-    (line,) = refused(**{table: text}).splitlines()
+def test_a_fault_in_hours_is_named_once_with_its_row(refused, passed_over, table, text, words):
+    is_later = table == "hours" or (table == "fleets" and not text.endswith(",,"))
+    (line,) = (passed_over if is_later else refused)(**{table: text}).splitlines()
     assert f"{table}.csv, row 2" in line
     assert words in line
 

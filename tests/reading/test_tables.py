@@ -130,7 +130,7 @@ def test_a_site_called_total_is_kept_if_other_tables_use_it(read):
     ("changes", "words"),
     [
         ({"mills": "mill,phone,notes\nRiver Mill,5,x"}, 'Columns that are not used: "phone" in'),
-        ({"inventory": "a,b"}, 'Files that are not used: "inventory.csv".'),
+        ({"invoices": "a,b"}, 'Files that are not used: "invoices.csv".'),
         ({"demand": DEMAND + "River Mill,sprúce,1,1"}, '(did you mean "spruce"?)'),
         ({"stock": "", "settings": ""}, 'not used: file "settings.csv" and file "stock.csv".'),
         (
