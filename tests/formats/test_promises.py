@@ -1,4 +1,7 @@
-"""What a release promises. Add to `format1/` and `surface.txt`, but change nothing in them."""
+"""What a release promises. Add to `format*/` and `surface.txt`, but change nothing in them.
+
+Each folder holds what its release wrote for a synthetic week.
+"""
 
 import dataclasses
 import inspect
@@ -16,7 +19,9 @@ from ltsp_runner.checking.verdict import Verdict, Violation
 from ltsp_runner.cli.app import build_app
 from ltsp_runner.plan import DayResult, Edit
 from ltsp_runner.planning.progress import DayProgress, Progress
+from ltsp_runner.reading.schema import LAYOUTS, SETTINGS
 from ltsp_runner.schedule import Activity, Cost, Shortfall
+from ltsp_runner.storing.template import write_template
 
 HERE = Path(__file__).parent
 STORED = HERE / "format1"
@@ -34,6 +39,8 @@ def surface():
             for number, one in enumerate(inspect.signature(thing).parameters.values(), 1):
                 place = "keyword" if one.kind == one.KEYWORD_ONLY else number
                 yield f"{thing.__name__}({place}: {one.name})"
+    yield from (f"setting {name}" for name in SETTINGS)
+    yield from (f"column {table}.{name}" for table, layout in LAYOUTS.items() for name in layout)
     for model in ("tactical", "sltsp"):
         declared = statements_of(model, "set", "param", "var", "objective", "constraint")
         yield from (f"{model}.mod {found.name}" for found in declared)
@@ -50,15 +57,37 @@ def test_a_stored_workbook_and_its_tables_are_one_week():
     assert (sum(week.demand.values()), len(week.trucks), week.day_name(2)) == (40, 4, "Tuesday")
 
 
+def test_a_stored_workbook_and_its_tables_keep_the_second_releases_rules():
+    week, stored = (read_week(HERE / "format2" / name) for name in ("week.xlsx", "plan/input"))
+    assert dataclasses.replace(week, forests=stored.forests, mills=stored.mills) == stored
+    assert (week.warnings, week.unit, list(week.priorities.values())) == ((), "tonnes", [1, 2])
+    assert (week.late_supply, len(week.earlier_work)) == ({("Pine Hill", "spruce", 2): 100}, 1)
+    assert [week.limits(fleet) for fleet in week.fleets] == [(14, 9, 11, 60), (14, 13, 10, 70)]
+    assert week.mills[0].openings == ((2, 0, 720), (2, 780, 1530))
+
+
+def test_a_stored_night_keeps_the_midnights_that_it_left_out(tmp_path):
+    plan = load_plan(HERE / "format2" / "plan")
+    assert [(site.opens, site.closes) for site in plan.week.sites.values()] == [
+        (420, 1440),
+        (0, 1380),
+    ]
+    write_template(tmp_path, plan.week)
+    assert read_week(tmp_path) == plan.week
+
+
 @pytest.mark.parametrize("name", ["plan", "replanned"])
-def test_a_stored_plan_opens_whole_and_saves_again(name, tmp_path):
-    record, plan = json.loads((STORED / name / "plan.json").read_bytes()), load_plan(STORED / name)
+@pytest.mark.parametrize("release", ["format1", "format2"])
+def test_a_stored_plan_opens_whole_and_saves_again(release, name, tmp_path):
+    folder = HERE / release / name
+    record, plan = json.loads((folder / "plan.json").read_bytes()), load_plan(folder)
     assert (plan.method, plan.notes) == (record["method"], tuple(record["notes"]))
     assert check_schedule(plan.week, plan.schedule).cost.total == pytest.approx(
         record["cost"]["total"]
     )
     save_plan(plan, tmp_path)
     again = json.loads((tmp_path / "plan.json").read_bytes())
+    assert again["format"] == record["format"]
     kept = set(record) - {"format", "files", "rows_hash"}
     assert {key: again[key] for key in kept} == {key: record[key] for key in kept}
     assert load_plan(tmp_path).schedule == plan.schedule

@@ -1,4 +1,4 @@
-"""A copy of the released one-file models, edited or not, still runs through `--models`."""
+"""A copy of a release's models, edited or not, still runs through `--models`."""
 
 import shutil
 import time
@@ -9,7 +9,7 @@ from models.solving import SECONDS, TIGHT, day_of
 from planning.commands import ltsp, saved
 from weeks import EXAMPLES, at, small_week
 
-from ltsp_runner import ModelError, Options, plan_week, read_week
+from ltsp_runner import ModelError, Options, load_plan, plan_week, read_week
 from ltsp_runner.driver.sltsp import Network
 from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.engines.changes import changes_in
@@ -22,6 +22,7 @@ from ltsp_runner.week import Stock
 
 HERE = Path(__file__).parent
 RELEASED, HAULAGE = HERE / "format1" / "models", EXAMPLES / "haulage"
+SECOND = HERE / "format2" / "models"
 LATE_LOADING = """
 subject to Late_Loading {(l, k) in SLOTS: slot_time[l, k] < 480}:
     sum {a in LOADING[l, k]} Trucks[a] = 0;
@@ -45,12 +46,12 @@ subject to One_A_Day {f in FORESTS, d in DAYS}:
 """
 
 
-@pytest.fixture(params=["released", "current"])
+@pytest.fixture(params=[RELEASED, SECOND, None], ids=["first", "second", "current"])
 def copy(request, tmp_path):
     """A folder of models, and a way to add to the end of one."""
     folder = tmp_path / "models"
-    if request.param == "released":
-        shutil.copytree(RELEASED, folder)
+    if request.param:
+        shutil.copytree(request.param, folder)
     else:
         write_models(folder)
 
@@ -109,6 +110,12 @@ def solved(week, folder):
 def test_the_released_models_solve_a_week_whose_new_rule_is_in_the_network(name):
     week = read_week(HAULAGE / name)
     assert solved(week, RELEASED) == pytest.approx(solved(week, None))
+
+
+@pytest.mark.parametrize("name", ["midweek-supply", "safety-stock", "priority", "daily-rest"])
+def test_the_second_releases_models_solve_its_rules_as_the_current_ones_do(name):
+    week = read_week(HAULAGE / name)
+    assert solved(week, SECOND)[0] == pytest.approx(solved(week, None)[0])
 
 
 MOVE, INCLUDE = "move your edits", "add this line"
@@ -174,6 +181,10 @@ def test_a_copy_that_lacks_a_rule_runs_until_a_week_needs_it(tmp_path):
     assert solved(small_week(settings=MORNING), tmp_path)[0] == pytest.approx(140)
     with pytest.raises(ModelError, match=r"(?s)sltsp/driver_hours\.mod.*max_hours"):
         plan_week(small_week(fleet={"max_hours": 9}), Options(models=tmp_path, jobs=1))
+
+
+def test_a_plan_of_the_second_release_is_not_taken_for_one_of_other_models():
+    assert not read_models(None).differ_from(load_plan(SECOND.with_name("plan")).model_hashes)
 
 
 def test_an_upgrade_is_not_taken_for_other_models_but_an_edit_is(copy):
