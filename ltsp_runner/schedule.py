@@ -1,7 +1,7 @@
 """What each truck does, minute by minute, and what that costs."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 Kind = Literal["empty", "load", "loaded", "unload", "wait", "lunch"]
 
@@ -47,6 +47,16 @@ class Cost:
 
 
 @dataclass(frozen=True)
+class Cell:
+    """A new value for one cell of the week's tables, as a remedy asks for it."""
+
+    table: str  # or "options", for the run's own
+    row: tuple[Any, ...]  # the names and day that find it, or its number from 1
+    column: str
+    value: Any  # times are minutes, and several names or days are a tuple
+
+
+@dataclass(frozen=True)
 class Shortfall:
     """Demand that a schedule leaves unmet. The checker counts it; a run adds the rest."""
 
@@ -58,6 +68,9 @@ class Shortfall:
     cause: str = ""  # the same in one word, for a program
     remedy: str = ""
     amount: float | None = None  # in a weighed week
+    changes: tuple[Cell, ...] = ()  # the remedy as data
+    alternative: tuple[Cell, ...] = ()  # the same for what follows its "or"
+    promised: bool = False  # a plan is known that gains the loads of all entries with this remedy
 
     @property
     def quantity(self) -> float:

@@ -198,7 +198,7 @@ def _shortfall(plan: Plan) -> Iterator[str]:
     sharing: dict[object, list[Shortfall]] = defaultdict(list)
     for short in plan.shortfall[:_SHORTFALLS_SHOWN]:
         its_own = short.remedy in ("", order_fewer(plan.week, short.quantity))
-        sharing[short if its_own else short.remedy].append(short)
+        sharing[short if its_own else (short.remedy, short.changes)].append(short)
     for first, *others in sharing.values():
         if others:
             yield from (f"  {short.reason}" for short in (first, *others))

@@ -142,7 +142,9 @@ def _explaining(
     binding = (edit.name for edit in edits if edit.tight or edit.forbids)
     in_the_way = tuple(dict.fromkeys((*run.violated, *binding)))
     facts = run.tactical, best.routes, best.verdict.shortfall, in_the_way
-    return partial(explain, *facts, interrupted=interrupted, seconds=seconds)
+    return partial(
+        explain, *facts, interrupted=interrupted, edited=run.edits is not None, seconds=seconds
+    )
 
 
 def _result(

@@ -44,6 +44,11 @@ def read_week_to_map(path: Path, settings: Mapping[str, object]) -> Week:
     return _read(path, settings, only_timed=True)
 
 
+def read_written_week(folder: Path) -> Week:
+    """The week in tables that this program wrote, in which no column can be a spare one."""
+    return _read_source(Source(folder, Problems(is_stored=True)), {}, only_timed=False)
+
+
 def _read(path: Path, settings: Mapping[str, object] | None, only_timed: bool) -> Week:
     is_folder = _check_path(path)
     whole_path = path.resolve()

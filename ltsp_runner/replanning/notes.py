@@ -13,7 +13,7 @@ from ltsp_runner.search.drivers import Past
 from ltsp_runner.search.orders import Order
 from ltsp_runner.shortfall.after_events import Obstacles
 from ltsp_runner.shortfall.amounts import less
-from ltsp_runner.shortfall.findings import Finding, Findings, by_order, order_fewer, part_of
+from ltsp_runner.shortfall.findings import Finding, Findings, by_order, part_of, unpromised
 from ltsp_runner.week import Event, Week, clock
 from ltsp_runner.wording import counted, day_title, listed, quantity
 
@@ -104,11 +104,11 @@ def reasons(
         if short := min(miss.quantity, new.get(key := (miss.mill, miss.product, miss.day), 0)):
             new[key] = less(new[key], short)
             reason = miss.reason and _BEFORE + miss.reason.removeprefix(_BEFORE)
-            kept.append(part_of(week, replace(miss, reason=reason), short))
+            kept.append(part_of(week, replace(unpromised(miss), reason=reason), short))
     findings = Findings(week, verdict.shortfall)
     obstacles = Obstacles(instance, reach, orders, past, verdict, findings)
     for key, short in new.items():
         if short:
-            finding = Finding("event", obstacles.why(key), order_fewer(week, short))
+            finding = Finding("event", obstacles.why(key))
             findings.add(finding, [key], short)
     return (*kept, *findings.entries())

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
+from ltsp_runner.schedule import Cell
 from ltsp_runner.shortfall.relaxations import Relaxation
 from ltsp_runner.week import Forest, Week
 
@@ -12,24 +12,18 @@ Row = str | int | None  # a site's name, a fleet's row, or None for the settings
 
 
 def value_in(week: Week, row: Row, column: str) -> Any:
-    return getattr(_row(week, row), column)
-
-
-def _row(week: Week, row: Row) -> Any:
     if row is None:
-        return week.settings
-    return week.fleets[row] if isinstance(row, int) else week.sites[row]
+        return getattr(week.settings, column)
+    return getattr(week.fleets[row] if isinstance(row, int) else week.sites[row], column)
 
 
-def with_value(week: Week, row: Row, column: str, value: object) -> Week:
-    new = replace(_row(week, row), **{column: value})
+def cell_in(week: Week, row: Row, column: str, value: object) -> Cell:
     if row is None:
-        return replace(week, settings=new)
+        return Cell("settings", (), column, value)
     if isinstance(row, int):
-        return replace(week, fleets=(*week.fleets[:row], new, *week.fleets[row + 1 :]))
-    table = "forests" if isinstance(new, Forest) else "mills"
-    sites: Any = tuple(new if site.name == row else site for site in getattr(week, table))
-    return replace(week, **{table: sites})
+        return Cell("fleets", (row + 1,), column, value)
+    table = "forests" if isinstance(week.sites[row], Forest) else "mills"
+    return Cell(table, (row,), column, value)
 
 
 def cell(
@@ -46,7 +40,7 @@ def cell(
         (row, column),
         cause,
         fact,
-        lambda week, notches: with_value(week, row, column, value(notches)),
+        lambda week, notches: [cell_in(week, row, column, value(notches))],
         lambda notches: remedy(value(notches)),
         most,
     )
@@ -55,10 +49,10 @@ def cell(
 def lifted(row: Row, column: str, item: object, cause: str, fact: str, remedy: str) -> Relaxation:
     """The relaxation that takes one closed day, day off or ban out of a cell."""
 
-    def ease(week: Week, _: int) -> Week:
-        return with_value(week, row, column, value_in(week, row, column) - {item})
+    def cells(week: Week, _: int) -> list[Cell]:
+        return [cell_in(week, row, column, tuple(sorted(value_in(week, row, column) - {item})))]
 
-    return Relaxation((row, column, item), cause, fact, ease, lambda _: remedy)
+    return Relaxation((row, column, item), cause, fact, cells, lambda _: remedy)
 
 
 def hours_up(minutes: float) -> float:

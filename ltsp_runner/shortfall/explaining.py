@@ -12,6 +12,7 @@ from ltsp_runner.shortfall.counts import LIMITS, proofs
 from ltsp_runner.shortfall.findings import Finding, Findings, sentences
 from ltsp_runner.shortfall.priorities import come_first, rank, served_before, share_out
 from ltsp_runner.shortfall.remedies import Budget, OutOfTimeError, Prover, counted_finding
+from ltsp_runner.shortfall.trials import Trials
 from ltsp_runner.shortfall.truck_use import TruckUse
 from ltsp_runner.shortfall.unproven import FLEET_CAUSES, Unproven
 
@@ -23,27 +24,36 @@ def explain(
     violated: Sequence[str] = (),
     *,
     interrupted: bool = False,
+    edited: bool = False,
     seconds: float = 1.0,
 ) -> tuple[Shortfall, ...]:
     """The checker's shortfall for these routes, with a reason, a cause and a remedy for each load.
 
     An entry is split where its loads have different causes. `violated` names the constraints
-    that the heuristic's routes did not meet. With no `seconds`, no solver is used.
+    that the heuristic's routes did not meet. With no `seconds`, no solver is used. A trial knows
+    nothing of `edited` models, so their remedies are not tried.
     """
     week = tactical.instance.week
     budget, findings = Budget(seconds), Findings(week, shortfall)
     _count(tactical, findings, budget)
-    if not findings.open:
-        return findings.entries()
     use = TruckUse(tactical, routes)
-    seen = Unproven(tactical, routes, use, violated, interrupted, budget).findings(findings.open)
+    if findings.open:
+        _explain_rest(Unproven(tactical, routes, use, violated, interrupted, budget), findings)
+    claims = use.with_estimate(findings.claims)
+    if not edited:
+        claims = Trials(tactical.instance, routes, budget).tried(claims)
+    return findings.entries(claims)
+
+
+def _explain_rest(unproven: Unproven, findings: Findings) -> None:
+    """Give what no count explains a bound from the model, or else what the plan itself shows."""
+    week, seen = unproven.tactical.instance.week, unproven.findings(findings.open)
     with suppress(OutOfTimeError):
-        _solve(Prover(tactical, budget), findings, seen)
+        _solve(Prover(unproven.tactical, unproven.budget), findings, seen)
     for order, short in findings.open.items():
         first = served_before(week, findings, order, week.priorities)
         aside = "" if seen[order].has_room else come_first(week, order, first)
         findings.add(replace(seen[order], why=sentences([seen[order].why, aside])), [order], short)
-    return use.with_estimate(findings.entries())
 
 
 def _count(tactical: Tactical, findings: Findings, budget: Budget) -> None:

@@ -1,14 +1,14 @@
 """Relaxations of a week's loaders, trucks, bans and roads, with the words for them."""
 
 import math
-from dataclasses import replace
 
 from ltsp_runner.instance import Instance, exact_step
+from ltsp_runner.schedule import Cell
 from ltsp_runner.shortfall.amounts import loads_wanted
 from ltsp_runner.shortfall.cells import cell, hours_down, hours_up, lifted
 from ltsp_runner.shortfall.findings import fleet_name, hours, verb
 from ltsp_runner.shortfall.relaxations import Relaxation
-from ltsp_runner.week import MIDNIGHT, Forest, Mill, Road, Site, Week
+from ltsp_runner.week import MIDNIGHT, Forest, Mill, Site, Week
 from ltsp_runner.wording import counted, duration
 
 _MORE_LOADERS = 20
@@ -65,7 +65,7 @@ def step(instance: Instance) -> Relaxation:
         ("step",),
         "step",
         f"This run rounds every time to steps of {now} minutes, which makes the difference.",
-        lambda week, _: week,
+        lambda _, n: [Cell("options", (), "step", finer[n - 1])],
         lambda n: f"Run with --step {finer[n - 1]}.",
         len(finer) if exact % now else 0,
         finer,
@@ -106,16 +106,18 @@ def shortcuts(week: Week) -> Relaxation:
 
 
 def new_road(week: Week, origin: str, destination: str, loaded: bool) -> Relaxation:
-    """Add a missing road. Its length is not known, so it is tried as one minute."""
+    """Add a missing road. Its length is not known."""
     fact = f"There is no road from {origin} to {destination}."
     if loaded and week.empty_minutes(origin, destination) is not None:
         fact += " A loaded haul needs a road of its own."
-    both_ways = {(origin, destination): Road(1), (destination, origin): Road(1)}
+    legs = (origin, destination), (destination, origin)
     return Relaxation(
         ("road", origin, destination),
         "no_road",
         fact,
-        lambda week, _: replace(week, roads={**both_ways, **week.roads}),
+        lambda week, _: (
+            Cell("travel", leg, "minutes", None) for leg in legs if leg not in week.roads
+        ),
         lambda _: f"Add the road from {origin} to {destination} to the travel table.",
     )
 
@@ -130,10 +132,9 @@ def nearer(week: Week, site: str, ends: tuple[str, ...]) -> Relaxation:
         legs.items(), key=lambda leg: leg[1], default=((site, site), 0)
     )
 
-    def ease(week: Week, less: int) -> Week:
+    def cells(week: Week, less: int) -> list[Cell]:
         now = {leg: week.minutes(*leg) or minutes for leg, minutes in legs.items()}
-        roads = {leg: Road(min(minutes, longest - less)) for leg, minutes in now.items()}
-        return replace(week, roads={**week.roads, **roads})
+        return [Cell("travel", leg, "minutes", min(now[leg], longest - less)) for leg in now]
 
     places = " and ".join(end for end in dict.fromkeys(ends) if end != site)
     who = "Use trucks based" if site in week.bases and len(ends) == 1 else "Use a forest"
@@ -142,7 +143,7 @@ def nearer(week: Week, site: str, ends: tuple[str, ...]) -> Relaxation:
         "too_far",
         f"The drive from {origin} to {destination} takes {duration(longest)}, and the"
         " round trip is too long for one day.",
-        ease,
+        cells,
         lambda n: f"{who} within {counted(longest - n, 'minute')} of {places}.",
         longest - 1,
     )

@@ -4,8 +4,9 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ltsp_runner.schedule import Shortfall
+from ltsp_runner.schedule import Cell, Shortfall
 from ltsp_runner.shortfall.amounts import Demand, less, stock_of, total
+from ltsp_runner.shortfall.relaxations import NOT_PROMISED, Relaxation, Remedy, applied
 from ltsp_runner.week import MIDNIGHT, Week, clock
 from ltsp_runner.wording import counted, listed, quantity
 
@@ -14,7 +15,7 @@ from ltsp_runner.wording import counted, listed, quantity
 class Finding:
     cause: str
     why: str  # sentences that follow one which names the mill, the product and the day
-    remedy: str
+    remedy: Remedy | None = None  # None: to do without these loads
     has_room: bool = False  # the week's rules were shown to allow all of these loads
 
 
@@ -25,10 +26,41 @@ class Claim(NamedTuple):
     finding: Finding
     part: float
 
+    @property
+    def remedy(self) -> Remedy:
+        return self.finding.remedy or Remedy()
+
+    def with_remedy(self, remedy: Remedy) -> "Claim":
+        return self._replace(finding=replace(self.finding, remedy=remedy))
+
 
 def order_fewer(week: Week, short: float) -> str:
-    """The remedy that always works."""
     return f"Order {quantity(week, short)} {'less' if week.weighed else 'fewer'}."
+
+
+def _doing_without(week: Week, claim: Claim) -> Remedy:
+    """Cut the order by the claim's part. What it is too small for comes off the minimum."""
+    order, _, short = claim
+    (mill, product, day), ordered = order, week.demand.get(order, 0)
+    held, cells, words = stock_of(week, mill, product).minimum, [], []
+    if cut := min(short, ordered):
+        cells.append(Cell("demand", order, week.unit, less(ordered, cut)))
+        words.append(order_fewer(week, cut))
+    if cut < short:
+        lower = less(held, less(short, cut))
+        cells.append(Cell("stock", (mill, product), "minimum", lower))
+        words.append(f"Lower the minimum of {product} at {mill} to {quantity(week, lower)}.")
+    one = Relaxation(("cut", claim), "", "", lambda *_: cells, lambda _: sentences(words))
+    # The plan stays feasible, unless a fuller stock overflows or the even share falls.
+    keeps_share = day is not None or (mill, product) in week.max_per_day or bool(week.events)
+    return Remedy.of({one: 1}, promised=keeps_share and not held)
+
+
+def unpromised(entry: Shortfall) -> Shortfall:
+    """The entry, for a week that has changed since its remedy was tried."""
+    if not entry.promised:
+        return entry
+    return replace(entry, remedy=f"{entry.remedy} {NOT_PROMISED}", promised=False)
 
 
 def part_of(week: Week, entry: Shortfall, short: float) -> Shortfall:
@@ -117,13 +149,36 @@ class Findings:
                 found = self._found[order]
                 found[finding], short = total((found.get(finding, 0), taken)), less(short, taken)
 
-    def entries(self) -> tuple[Shortfall, ...]:
-        return tuple(
-            part_of(self._week, Shortfall(*order, 0, reason, one.cause, one.remedy), part)
+    @property
+    def claims(self) -> list[Claim]:
+        """All that has a cause, each part with a remedy."""
+        claims = (
+            Claim(order, one, part)
             for order, findings in self._found.items()
             for one, part in findings.items()
-            for reason in [sentences([self._opening(order, part), one.why, self._minimum(order)])]
         )
+        return [
+            claim.with_remedy(claim.finding.remedy or _doing_without(self._week, claim))
+            for claim in claims
+        ]
+
+    def entries(self, claims: Iterable[Claim] = ()) -> tuple[Shortfall, ...]:
+        """The shortfall in words, from these claims or else from its own."""
+        return tuple(self._entry(claim) for claim in claims or self.claims)
+
+    def _entry(self, claim: Claim) -> Shortfall:
+        week, (order, finding, part), remedy = self._week, claim, claim.remedy
+        entry = Shortfall(
+            *order,
+            loads=0,
+            reason=sentences([self._opening(order, part), finding.why, self._minimum(order)]),
+            cause=finding.cause,
+            remedy=remedy.words,
+            changes=applied(week, dict(remedy.change))[1],
+            alternative=applied(week, dict(remedy.alternative))[1],
+            promised=remedy.promised,
+        )
+        return part_of(week, entry, part)
 
     def _opening(self, order: Demand, part: float) -> str:
         week, (mill, product, day), short = self._week, order, self.short[order]

@@ -1,11 +1,10 @@
 """Relaxations of supply, stocks, daily limits and `min_fill`. Each notch is a whole figure."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import replace
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
 
 from ltsp_runner.instance import Instance
+from ltsp_runner.schedule import Cell
 from ltsp_runner.shortfall.amounts import least_load, less, total, wanted
 from ltsp_runner.shortfall.cells import cell
 from ltsp_runner.shortfall.findings import in_figures
@@ -33,11 +32,16 @@ def supply(week: Week, forest: str, product: str) -> Relaxation:
     is_dated = week.supply_by(forest, product, 1) < has
     when = f", with the extra ready on {week.day_name(1)}" * is_dated
     what = f"{product} at {forest}"
+
+    def cells(week: Week, more: int) -> list[Cell]:
+        later = less(week.supply.get((forest, product), 0), week.supply_by(forest, product, 1))
+        return [Cell("supply", (forest, product, 1), week.unit, less(_above(has, more), later))]
+
     return Relaxation(
         ("supply", forest, product),
         "supply",
         "" if anywhere else f"No forest has any {product}.",
-        lambda week, n: replace(week, supply={**week.supply, (forest, product): _above(has, n)}),
+        cells,
         lambda n: f"Raise the supply of {what} to {quantity(week, _above(has, n))}{when}.",
         _notches(week, product),
     )
@@ -50,13 +54,12 @@ def ready_sooner(week: Week, forest: str, product: str, day: int) -> Relaxation:
     def ready(more: int) -> float:
         return min(in_all, _above(has, more))
 
-    def ease(week: Week, more: int) -> Week:
-        by_day = [
-            max(week.supply_by(forest, product, d), ready(more) * (d >= day)) for d in week.days
-        ]
-        lots = {(forest, product, d): less(b, a) for d, (a, b) in enumerate(pairwise(by_day), 2)}
-        late = {key: n for key, n in {**week.late_supply, **lots}.items() if n}
-        return replace(week, late_supply=late)
+    def cells(week: Week, more: int) -> Iterator[Cell]:
+        now = [0, *(week.supply_by(forest, product, d) for d in week.days)]
+        sooner = [max(by_then, ready(more) * (d >= day)) for d, by_then in enumerate(now)]
+        for d in week.days:
+            if (lot := less(sooner[d], sooner[d - 1])) != less(now[d], now[d - 1]):
+                yield Cell("supply", (forest, product, d), week.unit, lot)
 
     name = week.day_name(day)
     later = [d for d in week.days[day:] if week.late_supply.get((forest, product, d))]
@@ -67,15 +70,10 @@ def ready_sooner(week: Week, forest: str, product: str, day: int) -> Relaxation:
         ("ready", forest, product, day),
         "not_ready",
         fact,
-        ease,
+        cells,
         lambda n: f"Have {quantity(week, ready(n))} of {product} ready at {forest} by {name}.",
         math.ceil(in_all) - math.floor(has) if has < in_all else 0,
     )
-
-
-def _with_stock(week: Week, mill: str, product: str, **cells: float) -> Week:
-    changed = replace(week.stock[mill, product], **cells)
-    return replace(week, stock={**week.stock, (mill, product): changed})
 
 
 def stock(week: Week, mill: str, product: str) -> Relaxation:
@@ -84,7 +82,7 @@ def stock(week: Week, mill: str, product: str) -> Relaxation:
         ("stock", mill, product),
         "stock",
         f"{mill} has room to stock {quantity(week, room)} of {product} overnight.",
-        lambda week, more: _with_stock(week, mill, product, capacity=_above(room, more)),
+        lambda _, more: [Cell("stock", (mill, product), "capacity", _above(room, more))],
         lambda more: f"Let {mill} stock {quantity(week, _above(room, more))} of {product}.",
         _notches(week, product, mill),
     )
@@ -96,7 +94,7 @@ def minimum(week: Week, mill: str, product: str) -> Relaxation:
         ("minimum", mill, product),
         "minimum",
         "",  # each entry of such an order says what the minimum is
-        lambda week, n: _with_stock(week, mill, product, minimum=_below(held, n)),
+        lambda _, n: [Cell("stock", (mill, product), "minimum", _below(held, n))],
         lambda n: f"Lower the minimum of {product} at {mill} to {quantity(week, _below(held, n))}.",
         math.ceil(held),
     )
@@ -104,16 +102,11 @@ def minimum(week: Week, mill: str, product: str) -> Relaxation:
 
 def max_per_day(week: Week, mill: str, product: str) -> Relaxation:
     limit, what = week.max_per_day[mill, product], f"{product} at {mill}"
-
-    def ease(week: Week, more: int) -> Week:
-        higher = {(mill, product): _above(limit, more)}
-        return replace(week, max_per_day={**week.max_per_day, **higher})
-
     return Relaxation(
         ("max_per_day", mill, product),
         "max_per_day",
         "",  # the count has given it
-        ease,
+        lambda _, n: [Cell("demand", (mill, product, None), "max_per_day", _above(limit, n))],
         lambda n: f"Raise max_per_day for {what} to {quantity(week, _above(limit, n))}.",
         _notches(week, product, mill),
     )
@@ -124,13 +117,15 @@ def daily_share(week: Week, mill: str, product: str, days: Sequence[int]) -> Rel
     each, extra = divmod(week.demand[mill, product, None], len(days))
     dated = {day: total((each, min(1, less(extra, number)))) for number, day in enumerate(days)}
 
-    def ease(week: Week, _: int) -> Week:
-        others = {key: n for key, n in week.demand.items() if key[:2] != (mill, product)}
-        return replace(week, demand=others | {(mill, product, d): n for d, n in dated.items()})
+    def cells(week: Week, _: int) -> Iterator[Cell]:
+        for day, amount in [(None, None), *dated.items()]:
+            yield Cell("demand", (mill, product, day), week.unit, amount)
+            if priority := week.priorities.get((mill, product, None)):
+                yield Cell("demand", (mill, product, day), "priority", day and priority)
 
     parts = (f"{in_figures(week, n)} on {week.day_name(day)}" for day, n in dated.items() if n)
     remedy = f"Order {product} for {mill} by day: {listed(parts, len(dated))}."
-    return Relaxation(("share", mill, product), "daily_share", "", ease, lambda _: remedy)
+    return Relaxation(("share", mill, product), "daily_share", "", cells, lambda _: remedy)
 
 
 def min_fill(instance: Instance) -> Relaxation:

@@ -5,7 +5,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ltsp_runner.instance import Instance, exact_step
+from ltsp_runner.schedule import Cell
+from ltsp_runner.shortfall.changing import changed
 from ltsp_runner.week import Week
+
+NOT_PROMISED = "That may not be enough."
 
 
 @dataclass(frozen=True)
@@ -15,7 +19,7 @@ class Relaxation:
     key: tuple[object, ...]  # which figure
     cause: str = field(compare=False)
     fact: str = field(compare=False)  # a sentence on how it stands, or none
-    ease: Callable[[Week, int], Week] = field(compare=False)
+    cells: Callable[[Week, int], Iterable[Cell]] = field(compare=False)
     remedy: Callable[[int], str] = field(compare=False)
     most: int = field(compare=False, default=1)
     steps: Sequence[int] = field(compare=False, default=())  # by notch, if the figure is the step
@@ -24,12 +28,53 @@ class Relaxation:
 Change = Mapping[Relaxation, int]
 
 
+@dataclass(frozen=True)
+class Remedy:
+    """A change, and perhaps another that would do in its place."""
+
+    change: tuple[tuple[Relaxation, int], ...] = ()
+    alternative: tuple[tuple[Relaxation, int], ...] = ()
+    promised: bool = False
+    advice: str = ""  # its words, where the change is none or only an estimate
+
+    @classmethod
+    def of(cls, change: Change, other: Change | None = None, promised: bool = False) -> "Remedy":
+        return cls(tuple(change.items()), tuple((other or {}).items()), promised)
+
+    @property
+    def is_estimate(self) -> bool:
+        return bool(self.change and self.advice)
+
+    @property
+    def can_be_tried(self) -> bool:
+        """Whether it changes the week in a known way, as a road of unknown length does not."""
+        return bool(self.change) and all(one.cause != "no_road" for one, _ in self.change)
+
+    @property
+    def words(self) -> str:
+        first, other = (
+            " ".join(dict.fromkeys(one.remedy(notches) for one, notches in change))
+            for change in (self.change, self.alternative)
+        )
+        if other and other != first:
+            first = f"{first[:-1]}, or {other[0].lower()}{other[1:]}"
+        return (self.advice or first) + f" {NOT_PROMISED}" * (not self.promised)
+
+
+def applied(week: Week, change: Change) -> tuple[Week, tuple[Cell, ...]]:
+    """The week after the change, and the cells that it sets."""
+    cells = {}
+    for one, notches in change.items():
+        for cell in list(one.cells(week, notches)):
+            week, cells[cell.table, cell.row, cell.column] = changed(week, cell), cell
+    return week, tuple(cells.values())
+
+
 def relaxed(instance: Instance, change: Change) -> Instance:
     """The instance after the change. A step that rounded nothing goes on rounding nothing."""
-    week, step = instance.week, instance.step if exact_step(instance.week) % instance.step else None
-    for one, notches in change.items():
-        week, step = one.ease(week, notches), one.steps[notches - 1] if one.steps else step
-    return Instance.of(week, step)
+    week, cells = applied(instance.week, change)
+    step = instance.step if exact_step(instance.week) % instance.step else None
+    return Instance.of(week, next((cell.value for cell in cells if cell.column == "step"), step))
 
 
 def combined(change: Change, more: Change) -> dict[Relaxation, int]:

@@ -12,19 +12,20 @@ from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.instance import Instance
 from ltsp_runner.routes import Reach
 from ltsp_runner.search.tasks import reach
-from ltsp_runner.shortfall.amounts import Demand, less, loads_wanted
+from ltsp_runner.shortfall.amounts import Demand, loads_wanted
 from ltsp_runner.shortfall.counts import LIMITS, Proof, proofs
 from ltsp_runner.shortfall.evidence import evidence
-from ltsp_runner.shortfall.findings import Finding, order_fewer, sentences
+from ltsp_runner.shortfall.findings import Finding, sentences
 from ltsp_runner.shortfall.gates import REMAINDERS, Limit
 from ltsp_runner.shortfall.narrowing import narrowed
-from ltsp_runner.shortfall.relaxations import Change, combined, relaxed, smallest
+from ltsp_runner.shortfall.relaxations import Change, Remedy, combined, relaxed, smallest
 from ltsp_runner.shortfall.scope import Kinds, Scope
 from ltsp_runner.wording import quantity
 
 _FREE_WORK = 300  # what-ifs on a tiny week, which are tried even with no time at all
 _ROADS = 50  # so many more cost as much as one of those
 _SECONDS_A_HAUL = 1.5e-4  # about what it takes to write and translate the data
+_SECONDS_A_LOAD = 2e-3  # and to check a plan and fit its routes to another week
 _SAME_HAULS = {"min_fill", "stock", "minimum", "max_per_day"}  # easing these opens no haul
 
 
@@ -58,8 +59,18 @@ class Budget:
     def spend(self, roads: int) -> None:
         """Count one trial without a solver, on a week with so many roads."""
         self._work += 1 + roads / _ROADS
-        if self._work > _FREE_WORK and self.seconds_left <= 0:
+        if self.is_spent:
             raise OutOfTimeError
+
+    def spend_on_search(self, loads: int) -> None:
+        """Count one short search of a week with so many loads, which must have time to start."""
+        self._work += 2 + loads / 2
+        if self._work > _FREE_WORK and self.seconds_left <= _SECONDS_A_LOAD * loads:
+            raise OutOfTimeError
+
+    @property
+    def is_spent(self) -> bool:
+        return self._work > _FREE_WORK and self.seconds_left <= 0
 
 
 _CAUSES = {
@@ -87,18 +98,17 @@ def counted_finding(instance: Instance, hauls: Reach, proof: Proof, budget: Budg
         change = Scope(instance, hauls, orders).obstacles(proof)
     cause = _cause(proof, change)
     if not change:
-        return Finding(cause, sentences(why), order_fewer(instance.week, proof.short))
+        return Finding(cause, sentences(why))
     # The bays' count has given the mill's hours already.
     why += (one.fact for one in change if (proof.limit, one.cause) != ("bays", "mill_hours"))
     whole = _with_next_limits(instance, proof, change, budget)
-    remedy = sentences(one.remedy(notches) for one, notches in whole.items())
+    other: Change = {}
     with suppress(OutOfTimeError):
         if len(whole) == 1 and budget.has_plenty:
-            for other, notches in _alternative(parts, proof, cause, budget).items():
-                if (words := other.remedy(notches)) != remedy:
-                    remedy = f"{remedy[:-1]}, or {words[0].lower()}{words[1:]}"
-                    why += [other.fact] * (other.cause != "too_far")  # a longer day for more loads
-    return Finding(cause, sentences(why), remedy)
+            other = _alternative(parts, proof, cause, budget)
+    other = {} if other == whole else other
+    why += (one.fact for one in other if one.cause != "too_far")  # a longer day for more loads
+    return Finding(cause, sentences(why), Remedy.of(whole, other))
 
 
 def _cause(proof: Proof, change: Change | None) -> str:
@@ -234,7 +244,6 @@ class Prover:
         week = instance.week
         why = f"{limits} leave any plan at least {quantity(week, least)} short over the week."
         if not change:
-            return Finding(cause, why, order_fewer(week, less(least, known))), set()
-        remedy = sentences(relaxation.remedy(notches) for relaxation, notches in change.items())
+            return Finding(cause, why), set()
         why = sentences([why, *(relaxation.fact for relaxation in change)])
-        return Finding(cause, why, remedy), {name for one in change for name in one.key}
+        return Finding(cause, why, Remedy.of(change)), {name for one in change for name in one.key}

@@ -134,8 +134,15 @@ class Scope:
 
     def _access(self) -> Kinds:
         """What could make more hauls feasible. Roads come last, for when no hours would do."""
+        rules = self.hauling_rules()
+        together = [relaxation for kind in rules for relaxation in kind]
+        roads = self._new_roads(), [figures.shortcuts(self.week)], *self._shorter_roads()
+        return [*rules, together, *roads]
+
+    def hauling_rules(self) -> Kinds:
+        """The days, hours and bans that can rule out a haul."""
         week = self.week
-        rules = [
+        return [
             self._closures(),
             self._days_off(),
             [figures.trucks(week, row) for row in self.rows if not week.fleets[row].trucks],
@@ -154,9 +161,6 @@ class Scope:
             ],
             time_windows.working_day(week),
         ]
-        together = [relaxation for kind in rules for relaxation in kind]
-        roads = self._new_roads(), [figures.shortcuts(week)], *self._shorter_roads()
-        return [*rules, together, *roads]
 
     def _at_forests(self) -> Kinds:
         names = [forest.name for forest in self.forests]

@@ -1,10 +1,12 @@
 """Relaxations of the hours of a site, a fleet, lunch and the working day."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from ltsp_runner.shortfall.cells import Row, value_in, with_value
+from ltsp_runner.schedule import Cell
+from ltsp_runner.shortfall.cells import Row, cell_in, value_in
 from ltsp_runner.shortfall.findings import fleet_name, time_of_day
 from ltsp_runner.shortfall.relaxations import Relaxation
 from ltsp_runner.week import MIDNIGHT, Mill, Site, Week
@@ -15,7 +17,7 @@ class _End(NamedTuple):
     """One end of a time window."""
 
     key: tuple[object, ...]
-    move: Callable[[Week, int], Week]  # by so many minutes, later or earlier
+    cell: Cell  # as it stands
     before: str  # the words of its remedy, on either side of the time
     after: str = ""
 
@@ -23,11 +25,7 @@ class _End(NamedTuple):
 def _cell_end(week: Week, row: Row, column: str, before: str) -> _End:
     now = value_in(week, row, column)
     now = value_in(week, None, column) if now is None else now
-
-    def move(week: Week, minutes: int) -> Week:
-        return with_value(week, row, column, now + minutes)
-
-    return _End((row, column), move, before)
+    return _End((row, column), cell_in(week, row, column, now), before)
 
 
 def _widest(week: Week, starts: int, ends: int) -> tuple[int, int]:
@@ -43,8 +41,8 @@ def _widened(
 ) -> Iterator[Relaxation]:
     """The relaxations of a time window: a later end, then an earlier start."""
 
-    def ease(end: _End, way: int, week: Week, minutes: int) -> Week:
-        return end.move(week, way * minutes)
+    def cells(end: _End, way: int, _: Week, minutes: int) -> list[Cell]:
+        return [replace(end.cell, value=end.cell.value + way * minutes)]
 
     def remedy(end: _End, way: int, time: int, minutes: int) -> str:
         time += way * minutes
@@ -53,7 +51,7 @@ def _widened(
 
     for end, way, time, limit in zip(ends, (1, -1), now[::-1], widest[::-1], strict=True):
         if end:
-            eased, words = partial(ease, end, way), partial(remedy, end, way, time)
+            eased, words = partial(cells, end, way), partial(remedy, end, way, time)
             yield Relaxation(end.key, cause, fact, eased, words, way * (limit - time))
 
 
@@ -105,14 +103,9 @@ def calendar(week: Week, site: Site, days: Collection[int]) -> Iterator[Relaxati
 
 def _row_end(site: Site, number: int, column: str, before: str, on: str) -> _End:
     now = getattr(site.openings[number], column)
-
-    def move(week: Week, minutes: int) -> Week:
-        rows = list(week.sites[site.name].openings)
-        rows[number] = rows[number]._replace(**{column: now + minutes})
-        return with_value(week, site.name, "openings", tuple(rows))
-
+    cell = Cell("hours", (site.name, number + 1), column, now)
     after = f"{on}, in place of {time_of_day(now)} in the hours table"
-    return _End((site.name, column, number), move, before, after)
+    return _End((site.name, column, number), cell, before, after)
 
 
 def fleet_hours(week: Week, row: int) -> Iterator[Relaxation]:

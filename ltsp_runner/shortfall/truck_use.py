@@ -3,17 +3,17 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from statistics import fmean
 
 from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.instance import WEEK_DAYS, Instance, VehicleType
-from ltsp_runner.routes import Haul, Route, hauls_of
-from ltsp_runner.schedule import Shortfall
-from ltsp_runner.shortfall.amounts import Demand
-from ltsp_runner.shortfall.findings import Finding, when
+from ltsp_runner.routes import Haul, Route
+from ltsp_runner.shortfall import figures
+from ltsp_runner.shortfall.amounts import Demand, total
+from ltsp_runner.shortfall.findings import Claim, Finding, fleet_name, when
+from ltsp_runner.shortfall.relaxations import Remedy
 from ltsp_runner.shortfall.scope import delivery_days
-from ltsp_runner.wording import counted, duration
+from ltsp_runner.wording import counted, duration, listed
 
 BUSY = "trucks_busy"
 NO_PROOF = "That does not prove that no plan could deliver more."
@@ -30,9 +30,6 @@ class TruckUse:
 
     def __init__(self, tactical: Tactical, routes: Sequence[Route]) -> None:
         self._week = tactical.instance.week
-        loads = hauls_of(routes).total()
-        self._pace = loads / max(1, len({(route.truck, route.day) for route in routes}))
-        self._weekly_pace = loads / max(1, len({route.truck for route in routes}))
         self._hauls: dict[tuple[str, str, int], list[Haul]] = defaultdict(list)
         for haul in tactical.reach.hauls:
             self._hauls[haul[1:]].append(haul)
@@ -98,35 +95,51 @@ class TruckUse:
         able = self._able(order)
         if not self.all_out(order):
             why = "The trucks that could carry it are out, or kept home by their drivers' hours."
-            return Finding(BUSY, f"{why} {NO_PROOF}", "")
+            return Finding(BUSY, f"{why} {NO_PROOF}")
         out = duration(round(fmean(self._minutes_out[truck_day] for truck_day in able)))
         days = when(self._week, (day for _, day in able), all_week="every day")
         why = f"Every truck that could carry it is already out {days}, for {out} a day on average."
-        return Finding(BUSY, f"{why} {NO_PROOF}", "")
+        return Finding(BUSY, f"{why} {NO_PROOF}")
 
-    def with_estimate(self, entries: Sequence[Shortfall]) -> tuple[Shortfall, ...]:
+    def with_estimate(self, claims: Sequence[Claim]) -> list[Claim]:
         """One remedy for all the loads that want a truck, where a proof covers only some."""
-        if not any(entry.cause == BUSY for entry in entries):
-            return tuple(entries)
-        wanting: list[Shortfall] = []
-        a_day: dict[int, float] = defaultdict(float)
-        for entry in entries:
-            days = {haul.day for haul in self._hauls_for((entry.mill, entry.product, entry.day))}
-            if days and entry.cause in (BUSY, "trucks"):
-                wanting.append(entry)
-                for day in days:
-                    a_day[day] += entry.loads / len(days)
-        loads, pace, span = max(a_day.values()), self._pace, "a day"
-        in_all = sum(entry.loads for entry in wanting)
-        linked = any(vehicle.links_days for vehicle in self._vehicles)
-        if linked and in_all / self._weekly_pace > loads / pace + 1e-9:
-            loads, pace, span = in_all, self._weekly_pace, "a week"
-        more = counted(math.ceil(loads / pace - 1e-9), "more truck")
-        remedy = (
-            f"Try {more}: an estimate, from the {pace:.1f} loads {span} that one carries"
-            " in this plan."
+
+        def wants_trucks(claim: Claim) -> bool:
+            eased = {one.cause for one, _ in claim.remedy.change}
+            wants = claim.finding.cause == BUSY or eased == {"trucks"}
+            return wants and bool(self._able(claim.order))
+
+        wanting = list(filter(wants_trucks, claims))
+        if not any(claim.finding.cause == BUSY for claim in wanting):
+            return list(claims)
+        week, more = self._week, self._more_trucks(wanting)
+        said = (
+            f"{counted(more[row], 'more truck')} in fleet {fleet_name(week, row)}" for row in more
         )
-        return tuple(replace(one, remedy=remedy) if one in wanting else one for one in entries)
+        estimate = Remedy(
+            change=tuple((figures.trucks(week, row), trucks) for row, trucks in more.items()),
+            advice=f"Try {listed(said)}: an estimate, from the time that these loads take.",
+        )
+        return [claim.with_remedy(estimate) if claim in wanting else claim for claim in claims]
+
+    def _more_trucks(self, claims: Sequence[Claim]) -> dict[int, int]:
+        """By row of the fleets: the trucks whose days, and whose week, hold these loads' rounds."""
+        needed: dict[tuple[int, int | None], float] = defaultdict(float)
+        for order in dict.fromkeys(claim.order for claim in claims):
+            part = total(claim.part for claim in claims if claim.order == order)
+            able, minutes = self._able(order), self._quickest_round(order)
+            vehicle = max(able.values(), key=lambda one: (one.max_loads is None, one.payload))
+            row, loads = self._vehicles.index(vehicle), math.ceil(part / vehicle.payload)
+            days = {day for (_, day), one in able.items() if one is vehicle}
+            for day in days:
+                rounds = max(1, vehicle.working_minutes(day, vehicle.shifts) // minutes)
+                needed[row, day] += loads / len(days) / rounds
+            if vehicle.max_week is not None:
+                needed[row, None] += loads / max(1, vehicle.shifts * vehicle.max_week // minutes)
+        return {
+            row: math.ceil(needed[row, day] - 1e-9)
+            for row, day in sorted(needed, key=needed.__getitem__)
+        }
 
     def _hauls_for(self, order: Demand) -> list[Haul]:
         days = delivery_days(self._week, order)

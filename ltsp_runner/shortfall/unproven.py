@@ -17,7 +17,7 @@ from ltsp_runner.search.tasks import top_up
 from ltsp_runner.shortfall.amounts import Demand, least_load, less, loads_wanted, total
 from ltsp_runner.shortfall.findings import Finding, by_order, names, sentences, verb
 from ltsp_runner.shortfall.quantities import min_fill
-from ltsp_runner.shortfall.relaxations import Change, relaxed, smallest
+from ltsp_runner.shortfall.relaxations import Change, Remedy, relaxed, smallest
 from ltsp_runner.shortfall.remedies import Budget, OutOfTimeError
 from ltsp_runner.shortfall.scope import Kinds, Scope
 from ltsp_runner.shortfall.truck_use import BUSY, NO_PROOF, TruckUse, at_max_loads
@@ -31,6 +31,7 @@ _USED_UP = {
 }
 FLEET_CAUSES = {BUSY, *_USED_UP.values()}
 _HELD_BACK = _USED_UP | {"min_fill": "remainder"}
+RUN_LONGER = Remedy(advice="Run again with a longer --time-limit.")
 
 
 def _gains(before: Iterable[Shortfall], after: Iterable[Shortfall]) -> dict[Demand, float]:
@@ -121,9 +122,8 @@ class Unproven:
             "In a trial with that eased, this plan's trucks took more of it.",
             NO_PROOF,
         ]
-        remedy = sentences(one.remedy(notches) for one, notches in change.items())
         cause = _HELD_BACK[str(next(iter(change)).key[1])]
-        return dict.fromkeys(best, Finding(cause, sentences(why), remedy))
+        return dict.fromkeys(best, Finding(cause, sentences(why), Remedy.of(change)))
 
     def _with_aside(self, finding: Finding, edit: tuple[str, str] | None) -> Finding:
         aside = edit[0] if edit else "the run was interrupted" if self.interrupted else None
@@ -135,12 +135,12 @@ class Unproven:
         else:
             why = "Nothing in the week was found to rule it out, but"
         if edit:
-            return Finding("model", f"{why} {edit[0]}.", edit[1], has_room)
+            return Finding("model", f"{why} {edit[0]}.", Remedy(advice=edit[1]), has_room)
         if self.interrupted:
             why += " the run was interrupted before it had fitted it in."
-            return Finding("interrupted", why, "Let the run finish.", has_room)
+            return Finding("interrupted", why, Remedy(advice="Let the run finish."), has_room)
         why += " the search had not fitted it in when its time was up."
-        return Finding("time_limit", why, "Run again with a longer --time-limit.", has_room)
+        return Finding("time_limit", why, RUN_LONGER, has_room)
 
     def _topped_up(self, instance: Instance) -> tuple[Sequence[Route], dict[Demand, float]]:
         """The routes with more for the trucks at home, and what these add to each order."""

@@ -23,10 +23,14 @@ FORMAT = 3  # the latest. A plan is written in the first that holds its week
 
 # The folder's next save deletes the files that are listed, so a name may not lead out of it.
 _OWN_FILE = re.compile(r"schedule\.csv|(input|dat)(/(?!\.\.?(/|$))[^/\\:]+)+")
-_JSON_TYPES: Mapping[object, tuple[type]] = {tuple: (list,), Mapping: (dict,), Literal: (str,)}
-_NO_AMOUNT = "amount", None
+_JSON_TYPES: Mapping[object, tuple[type, ...]] = {
+    tuple: (list, tuple),
+    Mapping: (dict,),
+    Literal: (str,),
+}
+_UNSAID: dict[str, Any] = {"amount": None, "changes": (), "alternative": (), "promised": False}
 # Of members that are left out, as they are by earlier releases.
-_DEFAULTS: dict[str, Any] = dict([_NO_AMOUNT], edits=[], truck_cost=0.0, week_bound=None)
+_DEFAULTS: dict[str, Any] = dict(_UNSAID, edits=[], truck_cost=0.0, week_bound=None)
 _DEFAULTS |= {"issued": "", "replaces": "", "changed_sheets": [], "sheet_hashes": {}}
 _WEEK_FACTS: Mapping[str, Any] = {"rounding": Rounding, "estimate": Estimate}
 _FIELDS = {
@@ -64,7 +68,7 @@ def plan_text(plan: Plan, files: Mapping[str, str], rows_hash: str) -> str:
             for day in plan.days
         ],
         "shortfall": [
-            {name: value for name, value in asdict(miss).items() if (name, value) != _NO_AMOUNT}
+            dict(member for member in asdict(miss).items() if member not in _UNSAID.items())
             for miss in plan.shortfall
         ],
         "edits": [asdict(edit) for edit in plan.edits],
@@ -135,15 +139,17 @@ def _field(record: object, name: str, hint: Any) -> Any:
     if not isinstance(record, dict) or (name not in record and name not in _DEFAULTS):
         raise ValueError(f'"{name}" is missing')
     value, origin, args = ChainMap(record, _DEFAULTS)[name], get_origin(hint), get_args(hint)
+    if hint is Any:
+        return tuple(value) if isinstance(value, list) else value
     types = _JSON_TYPES.get(origin) or args or (hint,)
     is_valid = isinstance(value, (*types, int) if float in types else types)
     if not is_valid or (isinstance(value, float) and not math.isfinite(value)):
         raise ValueError(f'"{name}" cannot be {json.dumps(value)[:40]}')
     if origin is Literal and value not in args:
         raise ValueError(f'"{value}" is not a {name}')
-    if origin is tuple and args[0] is not str:
+    if origin is tuple and args[0] not in (str, Any):
         return tuple(args[0](**_fields(row, get_type_hints(args[0]))) for row in value)
-    texts = value.values() if origin is Mapping else value if origin is tuple else ()
+    texts = value.values() if origin is Mapping else value if args[:1] == (str,) else ()
     if not all(isinstance(text, str) for text in texts):
         raise ValueError(f'"{name}" must hold text only')
     return tuple(value) if origin is tuple else value

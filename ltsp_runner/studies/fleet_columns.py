@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from ltsp_runner.engines.temporary import temporary_folder
 from ltsp_runner.errors import InputError
-from ltsp_runner.reading import read_week
 from ltsp_runner.reading.names import Names, did_you_mean
 from ltsp_runner.reading.schema import LAYOUTS, SETTINGS, column_named
+from ltsp_runner.reading.weeks import read_written_week
 from ltsp_runner.storing.week_tables import week_tables
 from ltsp_runner.week import Week
 from ltsp_runner.wording import quoted
@@ -61,7 +61,7 @@ def with_fleet_column(week: Week, name: str, value: str) -> Week:
     tables[_TABLE] = text.getvalue()
     with temporary_folder({file: table.encode() for file, table in tables.items()}) as folder:
         try:
-            varied = read_week(folder)
+            varied = read_written_week(folder)
         except InputError as error:
             causes = (line.replace(str(folder), "").partition(": ")[2] for line in error.problems)
             lines = (f"{flag}: {_ABOUT_THE_TABLE.sub('', cause)}" for cause in causes)

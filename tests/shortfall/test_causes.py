@@ -297,14 +297,14 @@ def test_a_count_names_the_only_cause_and_its_remedy_removes_it(
     assert (short.cause, short.loads) == (cause, loads)
     assert words in short.reason
     assert short.remedy.startswith(remedy)
-    assert plan.is_mended_by(short.remedy)
+    assert plan.is_mended_by(short)
 
 
 def test_a_step_is_blamed_where_it_alone_excludes_the_haul(planned):
     plan = planned(small_week(mill={"closes": at("06:20")}), step=60)
     (short,) = plan.explain()
     assert (short.cause, short.remedy) == ("step", "Run with --step 20.")
-    assert plan.after(short.remedy).shortfall == ()
+    assert plan.after(*short.changes).shortfall == ()
 
 
 def test_a_step_is_not_blamed_where_true_minutes_exclude_the_haul_too(planned):
@@ -322,7 +322,7 @@ def test_mills_that_compete_for_supply_are_named(planned):
     plan = planned(two_mills(small_week(supply={(FOREST, "spruce"): 3}, demand=demand), 80))
     (short,) = plan.explain()
     assert short.reason.endswith("4 are due. Lake Mill and River Mill compete for it.")
-    assert plan.after(short.remedy).shortfall == ()
+    assert plan.after(*short.changes).shortfall == ()
 
 
 def test_the_model_proves_that_least_hours_strand_the_last_of_a_supply(planned):
@@ -338,7 +338,7 @@ def test_the_model_proves_that_least_hours_strand_the_last_of_a_supply(planned):
     (short,) = plan.explain()
     assert (short.cause, short.loads) == ("least_hours", 2)
     assert short.remedy == "Lower min_hours at Pine Hill to 0.66."
-    assert plan.after(short.remedy).shortfall == ()
+    assert plan.after(*short.changes).shortfall == ()
 
 
 def test_the_model_proves_too_few_trucks_for_a_mix_of_near_and_far(planned):
@@ -347,7 +347,7 @@ def test_the_model_proves_too_few_trucks_for_a_mix_of_near_and_far(planned):
     plan = planned(two_mills(small_week(demand=demand), 220))
     (short,) = plan.explain()
     assert (short.cause, short.remedy) == ("trucks", "Give fleet Depot at least 2 trucks.")
-    assert plan.after(short.remedy).shortfall == ()
+    assert plan.after(*short.changes).shortfall == ()
 
 
 def test_an_entry_with_two_causes_is_split_and_the_remedies_remove_both(planned):
@@ -360,14 +360,14 @@ def test_an_entry_with_two_causes_is_split_and_the_remedies_remove_both(planned)
         3,
     )
     assert "is 5 loads of spruce short on day 1, 2 of them for this reason." in supply.reason
-    assert plan.after(supply.remedy, loader.remedy).shortfall == ()
+    assert plan.after(*supply.changes, *loader.changes).shortfall == ()
 
 
 def test_a_remedy_goes_on_to_the_limit_that_would_bind_next(planned):
     plan = planned(tuesday(7, mill={"closed_days": frozenset({2})}))
     (short,) = plan.explain()
     assert short.remedy == "Open River Mill on Tuesday. Give fleet Depot at least 2 trucks."
-    assert plan.after(short.remedy).shortfall == ()
+    assert plan.after(*short.changes).shortfall == ()
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from weeks import at, roads, small_week
 
 from ltsp_runner.instance import Instance
 from ltsp_runner.shortfall.amounts import most_in_loads
+from ltsp_runner.shortfall.findings import Claim, Finding
 from ltsp_runner.shortfall.remedies import Budget, Prover
 from ltsp_runner.shortfall.truck_use import BUSY, TruckUse
 from ltsp_runner.week import Fleet, Forest, Mill, Opening, Stock
@@ -244,7 +245,7 @@ COUNTED = {
         week(1, roads=roads(("Depot", FOREST, 40), ("Depot", MILL, 20))),
         1,
         "A loaded haul needs a road of its own.",
-        "Add the road from Pine Hill to River Mill to the travel table.",
+        "Add the road from Pine Hill to River Mill to the travel table. That may not be enough.",
     ),
     "a road too slow for any day, and no shortcuts": (
         "shortcuts",
@@ -279,7 +280,7 @@ def test_a_count_names_the_rule_and_each_remedy_removes_it(
     assert (entry.cause, entry.quantity, entry.remedy) == (cause, short, remedy)
     assert (entry.amount is not None) == week.weighed
     assert words in entry.reason
-    assert plan.is_mended_by(remedy)
+    assert plan.is_mended_by(entry)
 
 
 @pytest.mark.parametrize(("tonnes", "most"), [(29, 0), (35, 30), (65, 60), (75, 70), (100, 100)])
@@ -309,7 +310,7 @@ def test_priority_is_the_cause_only_of_what_the_earlier_order_took(planned):
         (MILL, "priority", 1),
     ]
     assert priority.reason.endswith("comes first: spruce for Lake Mill.")
-    assert plan.is_mended_by(priority.remedy)
+    assert plan.is_mended_by(priority)
 
 
 def test_wood_that_a_later_order_took_is_no_cause_for_an_earlier_one(planned):
@@ -371,14 +372,14 @@ def test_a_remedy_counts_the_trucks_that_other_products_need(planned):
     assert entry.remedy == (
         "Raise the supply of pine at Pine Hill to 1 load. Give fleet Depot at least 2 trucks."
     )
-    assert plan.is_mended_by(entry.remedy)
+    assert plan.is_mended_by(entry)
 
 
 def test_a_figure_that_two_limits_need_is_given_once_and_from_the_table_as_it_is(planned):
     plan = planned(week(3, trucks=3, mill=rows((None, "05:00", "06:00"))))
     (entry,) = plan.explain(seconds=0)
     assert entry.remedy == "Keep River Mill open until 07:00, in place of 06:00 in the hours table."
-    assert plan.is_mended_by(entry.remedy)
+    assert plan.is_mended_by(entry)
 
 
 def test_a_daily_limit_is_not_the_cause_where_no_truck_can_come(planned):
@@ -386,7 +387,7 @@ def test_a_daily_limit_is_not_the_cause_where_no_truck_can_come(planned):
     plan = planned(week(0, demand={(*ORDER, None): 2}, max_per_day={ORDER: 1}, mill=closed))
     (entry,) = plan.explain(seconds=0)
     assert entry.cause == "closed"
-    assert plan.is_mended_by(entry.remedy)
+    assert plan.is_mended_by(entry)
 
 
 def test_a_remedy_says_which_of_two_rows_with_one_name_it_means(planned):
@@ -403,7 +404,7 @@ def test_the_rest_of_an_order_that_only_a_larger_truck_would_hold_is_a_remainder
     plan = planned(replace(tonnes(42, settings={"min_fill": 0.8}), fleets=fleets))
     (entry,) = plan.explain(seconds=0)
     assert (entry.cause, entry.amount, entry.remedy) == ("remainder", 12, "Set min_fill to 0.7.")
-    assert plan.is_mended_by(entry.remedy)
+    assert plan.is_mended_by(entry)
 
 
 def test_trucks_with_no_hours_left_are_busy_even_with_no_time_for_a_trial(planned, monkeypatch):
@@ -425,10 +426,9 @@ def test_trucks_with_no_hours_left_are_busy_even_with_no_time_for_a_trial(planne
 
 def test_more_trucks_are_estimated_by_the_week_where_drivers_cannot_work_each_day(planned):
     plan = planned(week(0, 0, 0, demand={(*ORDER, None): 3}, fleet={"max_week_hours": 3}))
-    busy = [replace(entry, cause=BUSY) for entry in plan.shortfall]
-    (entry,) = TruckUse(plan.tactical, plan.routes).with_estimate(busy)
-    assert entry.remedy.startswith("Try 2 more trucks: an estimate, from the 1.0 loads a week")
-    assert plan.is_mended_by(entry.remedy)
+    busy = Claim((*ORDER, None), Finding(BUSY, ""), 2)
+    (claim,) = TruckUse(plan.tactical, plan.routes).with_estimate([busy])
+    assert claim.remedy.words.startswith("Try 2 more trucks in fleet Depot: an estimate")
 
 
 def test_counting_on_the_shortest_roads_first_changes_no_proof(planned, monkeypatch):
@@ -447,4 +447,4 @@ def test_a_rest_that_no_count_proves_is_found_by_a_trial(planned):
     assert entry.cause == "resting"
     assert "That does not prove" in entry.reason
     assert entry.remedy == "Lower min_rest_hours for fleet Depot to 6.33."
-    assert plan.is_mended_by(entry.remedy)
+    assert plan.is_mended_by(entry)

@@ -56,14 +56,15 @@ def test_busy_trucks_are_reported_as_seen_and_not_as_proven(planned):
     (short,) = plan.explain()
     assert short.cause == "trucks_busy"
     assert "Every truck that could carry it is already out on day 1" in short.reason
-    assert short.remedy.startswith("Try 1 more truck: an estimate")
-    assert plan.after(short.remedy).shortfall == ()
+    assert short.remedy == "Give fleet Depot at least 3 trucks."
+    assert plan.after(*short.changes).shortfall == ()
 
 
 def test_only_the_added_constraints_among_the_objections_are_named(planned):
     plan = planned(small_week(2), routes=())
     (short,) = plan.explain(violated=("Quiet_Hours", "Daily_Demand"))
-    assert (short.cause, short.remedy) == ("model", "Ease or remove the constraint Quiet_Hours.")
+    assert short.cause == "model"
+    assert short.remedy.startswith("Ease or remove the constraint Quiet_Hours.")
 
 
 def test_a_proof_comes_before_an_objection(planned):
@@ -76,7 +77,7 @@ def test_a_constraint_added_to_the_tactical_model_is_found_and_named(planned, tm
     week = small_week(3, 3)
     (short,) = planned(week, models=edited(tmp_path, lambda text: text + quota)).explain()
     assert (short.cause, short.loads) == ("model", 1)
-    assert short.remedy == "Ease or remove the constraint Quota."
+    assert short.remedy == "Ease or remove the constraint Quota. That may not be enough."
     assert planned(week).shortfall == ()
 
 

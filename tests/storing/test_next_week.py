@@ -94,7 +94,7 @@ def test_earlier_work_of_a_truck_that_is_gone_is_a_warning_and_a_repeat_is_refus
 def test_a_plans_own_workbook_is_read_as_its_schedule(tmp_path):
     following(tmp_path, week := small_week(2, day_labels=("2025-01-13",)))
     rows = [read_schedule(tmp_path / "plan" / name, week) for name in ("plan.xlsx", "schedule.csv")]
-    assert rows[0] == rows[1]
+    assert [replace(row, loader=None) for row in rows[0]] == list(rows[1])  # which names none
     assert ltsp("check", "input", "plan.xlsx", cwd=tmp_path / "plan").returncode == 0
 
 
