@@ -21,7 +21,12 @@ class WeekBound:
     files: Mapping[str, str] = field(default_factory=dict, repr=False)  # that give `floor` again
     short_of: tuple[float, ...] = ()  # and no more than this of each of the first priorities
 
+    def is_for(self, short: float, short_of: tuple[float, ...]) -> bool:
+        """Whether the bound was found for exactly this shortfall."""
+        return (self.short, self.short_of) == (short, short_of)
+
     def holds_for(self, short: float, short_of: Sequence[float]) -> bool:
+        """Whether the bound is valid for a plan with this shortfall, in all and by priority."""
         return all(map(operator.le, (short, *short_of), (self.short, *self.short_of)))
 
 
@@ -41,7 +46,7 @@ def bound_week(
     With `rounds` alone, the result does not depend on the clock.
     """
     deadline = (began := time.monotonic()) + seconds
-    if known is None or (known.short, known.short_of) != (short, tactical.most_short_of):
+    if known is None or not known.is_for(short, tactical.most_short_of):
         floor, files = tactical.week_bound(short, _FLOOR_SECONDS)
         if floor is None:
             return None

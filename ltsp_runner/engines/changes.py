@@ -33,7 +33,7 @@ def was_shipped(name: str) -> bool:
 
 @lru_cache(maxsize=64)
 def has_own_statements(model: Source) -> bool:
-    """Whether it is one of the two models that can be edited, and has a statement of no release."""
+    """Whether the model is an editable one, with a statement that no release shipped."""
     found = (fingerprint(model.name, one) for one in declarations(model.text))
     return model.name in COST_SETS and not _released().issuperset(found)
 

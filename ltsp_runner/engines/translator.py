@@ -81,7 +81,7 @@ class _Translation:
         self._outcome: Future[Program | None] = Future()
 
     def result(self) -> Program | None:
-        """This changes the process's folder and locale meanwhile, so threads take turns."""
+        """Run GLPK. That changes the process's folder and locale, so threads take turns."""
         texts = (_escaped(plain(source.text) + "\n") for source in self._sources)
         files = dict(zip(self._names, texts, strict=True))
         # On Windows GLPK cannot open a path with an accent, such as a user's temporary folder.

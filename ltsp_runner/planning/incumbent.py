@@ -47,14 +47,15 @@ class Incumbent:
 
     @property
     def short_of(self) -> tuple[float, ...]:
-        """The same for each priority but the last. A complete plan needs no such detail."""
+        """The shortfall of each priority but the last, or nothing for a complete plan."""
         return self.misses[: len(self.week.priority_levels) - 1] if self.short else ()
 
     @property
     def has_unbounded_aims(self) -> bool:
-        """Whether it may drive for what the week's lower bound leaves out, so that a gap misleads.
+        """Whether the plan may drive for aims that the week's lower bound leaves out.
 
         Such aims are to fill a stock that is under its minimum, and to give a fleet its share.
+        A gap would pass that driving off as money to save.
         """
         *_, under, _ = self.misses
         return bool(under) or any(lacking >= 0 for lacking in self._shares_lacking)

@@ -41,7 +41,7 @@ def start_week_bound(run: Run, raising: bool = True) -> None:
         return
     best, known, count = run.incumbent, run.week_bound, run.options.iterations
     short = best.short, *best.short_of
-    is_known = known and (known.short, *known.short_of) == short
+    is_known = known and known.is_for(best.short, best.short_of)
     if (known and short in run.raised_for) or (is_known and not raising):
         return
     if best.short_of and "tactical/priority_limits.mod" in run.models.tactical.missing_rules():

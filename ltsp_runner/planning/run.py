@@ -73,7 +73,7 @@ class Run:
         self.started = False  # the first plan has had its tries: an edited model may need two
         self.week_bound: WeekBound | None = None
         self.bounding: Future[WeekBound | None] | None = None  # that bound, while a worker finds it
-        self.raised_for: set[tuple[float, ...]] = set()  # shortfalls with more than a floor
+        self.raised_for: set[tuple[float, ...]] = set()  # shortfalls whose bound was raised
         self.bounded: Incumbent | None = None  # the last plan whose days were bounded
         self.files: dict[str, str] = {}
         self.notes: dict[str, None] = {}  # in order, each once
@@ -332,7 +332,7 @@ class Run:
         if best := self.best or self.fallback:
             short, amount = best.short_loads, best.short if self.week.weighed else 0.0
             bound = None if best.has_unbounded_aims else self.week_bound
-            if bound and (bound.short, bound.short_of) == (best.short, best.short_of):
+            if bound and bound.is_for(best.short, best.short_of):
                 week_gap = relative_gap(best.verdict.cost.total, bound.total)
             for number, day in best.days.items():
                 gap = None if day.bound is None else relative_gap(day.step_objective, day.bound)

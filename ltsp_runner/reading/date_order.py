@@ -33,7 +33,7 @@ def shown_order(cells: Mapping[str, Place], problems: Problems) -> str:
 def with_nearest_order(
     calendar: Calendar, demand: Sequence[str], cells: Mapping[str, Place], problems: Problems
 ) -> Calendar:
-    """The order that puts demand's dates in the week. Else a guess from the rest, and a warning."""
+    """Return the calendar in the order that fits demand's dates. Warn if that is a guess."""
     doubtful = [
         item
         for text in cells

@@ -73,7 +73,7 @@ def dates(text: str) -> dict[str, dt.date]:
     """Each date that the text could be, by its order of year, month and day, such as `dmy`."""
     text = _MIDNIGHT.sub("", text[:50].casefold())
     orders: dict[str, tuple[str, str, str]] = {}
-    if (edge := _OPEN_RANGE.search(text)) and not weekdays(edge[0]):  # "to" is also a Thursday
+    if _is_open_range(text):
         return {}
     if numeric := _NUMERIC_DATE.fullmatch(text):
         a, first_mark, b, second_mark, c = numeric.groups()
@@ -100,6 +100,12 @@ def dates(text: str) -> dict[str, dt.date]:
             if 1970 < date.year < 2200:
                 readings[order] = date
     return readings
+
+
+def _is_open_range(text: str) -> bool:
+    """Whether the text is a range with only one end, such as `until 13 Jan`."""
+    edge = _OPEN_RANGE.search(text)
+    return edge is not None and not weekdays(edge[0])  # "to" is also a Thursday
 
 
 def _has_short_year(text: str) -> bool:
@@ -133,7 +139,7 @@ def part_dates(text: str) -> list[PartDate]:
         if names or (not name and (mark == "/" or end)):  # 13.1 is a number
             readings = [PartDate(names, int(a), int(b), order="dmy")]
             readings += [PartDate(names, int(b), int(a), order="mdy")] * (mark == "/")
-    elif (edge := _OPEN_RANGE.search(text)) and not weekdays(edge[0]):
+    elif _is_open_range(text):
         return []
     elif len(numbers := re.findall(r"\d+", text)) == 1 and len(numbers[0]) < 3:
         words = [w for w in _WORD.findall(text) if plain(w) not in in_any_language("in_dates")]

@@ -39,7 +39,7 @@ class DateRange(NamedTuple):
         return self.first.order or self.last.order
 
     def around(self, today: dt.date) -> Iterator[tuple[dt.date, dt.date]]:
-        """Its first and last date, for each year or month near today in which it could lie."""
+        """Yield the range's first and last date, for each nearby year or month that fits."""
         first, last = self
         is_led = (bool(first.year), bool(first.month)) > (bool(last.year), bool(last.month))
         known, other, way = (first, last, 1) if is_led else (last, first, -1)

@@ -121,7 +121,7 @@ class Calendar:
         return _periods(self, self.first, text, tuple(readings))
 
     def distance(self, period: range) -> int:
-        """How far from the week the days lie. It is 0 if any is in the week."""
+        """How far from the week the days lie, or 0 if any of them is in the week."""
         return max(0, _PAST * (1 - period[-1]), period[0] - self.days)
 
     def _add_dates(self, days: Days, item: str, readings: Sequence[DateRange]) -> None:

@@ -25,7 +25,7 @@ from ltsp_runner.wording import quoted
 
 
 def fleet_table(sheet: Sheet, problems: Problems) -> Table:
-    """The table. One with trucks' names in place of a column `trucks` has a row for each truck."""
+    """Read `fleets`. If it names trucks and has no column `trucks`, each row is one truck."""
     layout = LAYOUTS["fleets"]
     top = header_row(sheet, layout)
     header, named = sheet.lines[top], columns_named(sheet.lines[top], layout)

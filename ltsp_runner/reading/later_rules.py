@@ -23,8 +23,8 @@ class Spare(NamedTuple):
     since: int  # the first format that reads it
     title: str  # for messages
     source: str = ""
-    column: str = ""  # what it is read as
-    filled: int = 0  # how many of its cells are
+    column: str = ""  # the rule's column that its header stands for
+    filled: int = 0  # how many of its cells are not empty
 
 
 def spare_columns(name: str, sheet: Sheet, layout: Layout) -> Iterator[Spare]:
@@ -49,7 +49,7 @@ def spare_columns(name: str, sheet: Sheet, layout: Layout) -> Iterator[Spare]:
 
 
 def without(spares: Collection[Spare], name: str, sheet: Sheet, layout: Layout) -> Sheet:
-    """The sheet, with those of the columns that it has headed as notes."""
+    """Return the sheet with each of these spare columns headed "note", so that none is read."""
     indexes = {spare.position for spare in spares if spare.name == name}
     if not indexes:
         return sheet
@@ -64,7 +64,7 @@ def read_without_misfits(
     problems: Problems,
     least_format: int,
 ) -> Week | None:
-    """The week that had these problems, if it opens without some spares. Each gets a warning.
+    """Read the week again without the spares that do not fit, and warn of each, or return None.
 
     `least_format` is the earliest that the week could be from. A rule that this format has is left
     out only if none of its cells fit, since one bad cell among good ones is then a slip.

@@ -193,7 +193,7 @@ class Source:
                 )
 
     def _note_age(self, name: str, table: str, since: int) -> None:
-        """Record what it means that the table has a name that is known since that format."""
+        """Date the week by a needed table's name, or list an optional table as a spare."""
         if since > 1:
             self._translated.add(table)
         if table not in _DISPENSABLE and self.found[table] == name:

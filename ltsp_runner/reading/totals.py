@@ -39,7 +39,7 @@ def leave_out_totals(tables: Mapping[str, Table]) -> None:
 
 
 def _warn_of_a_name(row: Row, rows: Sequence[Row]) -> None:
-    """A haulier may be called Total."""
+    """Warn if a fleet's row that was taken for a total may be a haulier called Total."""
     if not (row.has("base") and row.has("trucks")) or has_total(row.text("base")):
         return
     others = [one for one in rows if not has_total(one.text("fleet"))]
@@ -52,7 +52,7 @@ def _warn_of_a_name(row: Row, rows: Sequence[Row]) -> None:
 
 
 def is_total_of(text: str, names: Collection[str]) -> bool:
-    """Whether it is a label such as `Total`, `Pine Hill Total` or `Total of all trucks`.
+    """Whether the text is a label such as `Total`, `Pine Hill Total` or `Total of all trucks`.
 
     `names` are the keys of what may be added up. `Total Haulage Ltd` is a name of its own.
     """
@@ -96,7 +96,7 @@ def _used_places(tables: Mapping[str, Table]) -> Iterator[str]:
 
 
 def _is_labelled(row: Row, names: Collection[str], places: Collection[str]) -> bool:
-    """Whether a label says that it is a total, or any cell does where a label is missing."""
+    """Whether a label calls the row a total, or any cell does where a label is missing."""
     table, labels = row.table, _labels(row.table)
     if any(table.layout[column].required and not row.text(column) for column in labels):
         line = table.sheet.lines[row.number]

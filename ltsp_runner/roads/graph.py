@@ -14,7 +14,7 @@ from typing import Any
 
 from ltsp_runner.engines.versions import version_of
 from ltsp_runner.errors import EngineError, unreadable
-from ltsp_runner.roads import limits, retagging
+from ltsp_runner.roads import limits, retagging, truck_map
 from ltsp_runner.search.cache import user_folders
 from ltsp_runner.wording import counted, listed
 
@@ -54,7 +54,7 @@ def graph_of(map_file: Path, profile: retagging.Profile, progress: Progress) -> 
     draft = folder.with_name(f"draft-{uuid.uuid4().hex[:8]}")
     try:
         (draft / "tiles").mkdir(parents=True)
-        unread = retagging.write_for_trucks(map_file, draft / "map.osm.pbf", profile, progress)
+        unread = truck_map.write_for_trucks(map_file, draft / "map.osm.pbf", profile, progress)
         _build(draft, map_file, progress)
         (draft / "tiles" / _UNREAD).write_text("".join(f"{one}\n" for one in unread), "utf-8")
         if not folder.is_dir():  # as it is if another run was quicker
@@ -116,7 +116,7 @@ def _key(map_file: Path, profile: retagging.Profile) -> str:
     except OSError as error:
         raise unreadable(map_file, error) from None
     digest.update(f"{[*map(float, profile)]} {version_of('pyvalhalla')}".encode())
-    for source in (__file__, limits.__file__, retagging.__file__):
+    for source in (__file__, limits.__file__, retagging.__file__, truck_map.__file__):
         digest.update(Path(source).read_bytes())
     return digest.hexdigest()[:16]
 

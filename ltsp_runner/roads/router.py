@@ -79,7 +79,7 @@ class Router:
         return best
 
     def path(self, drive: Drive, truck: Truck) -> list[Point]:
-        """Return the points of a drive. The search for times gives none, so this is another."""
+        """Return the points of a drive. The search for times gives none, so Valhalla routes it."""
         answer = self._ask("route", truck, locations=drive.ends, directions_type="none")
         return list(decoded(answer["trip"]["legs"][0]["shape"], decimals=6)) if answer else []
 

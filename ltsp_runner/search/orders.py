@@ -30,7 +30,7 @@ class Order:
         return round(max(0, max(behind) + reserve), DECIMALS)
 
     def short(self, delivered: Sequence[float]) -> float:
-        """That, and the furthest that the stock falls under its minimum."""
+        """The unmet demand, plus the furthest that the stock falls under its minimum."""
         return self.unmet(delivered, self.reserve)
 
     def takes(self, delivered: Sequence[float]) -> bool:

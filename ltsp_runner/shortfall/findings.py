@@ -39,7 +39,7 @@ def order_fewer(week: Week, short: float) -> str:
 
 
 def _doing_without(week: Week, claim: Claim) -> Remedy:
-    """Cut the order by the claim's part. What it is too small for comes off the minimum."""
+    """Cut the order by the claim's part, and the stock's minimum by whatever is left."""
     order, _, short = claim
     (mill, product, day), ordered = order, week.demand.get(order, 0)
     held, cells, words = stock_of(week, mill, product).minimum, [], []
@@ -151,7 +151,7 @@ class Findings:
 
     @property
     def claims(self) -> list[Claim]:
-        """All that has a cause, each part with a remedy."""
+        """Each part of the shortfall that has a cause, with its remedy."""
         claims = (
             Claim(order, one, part)
             for order, findings in self._found.items()
@@ -163,7 +163,7 @@ class Findings:
         ]
 
     def entries(self, claims: Iterable[Claim] = ()) -> tuple[Shortfall, ...]:
-        """The shortfall in words, from these claims or else from its own."""
+        """The shortfall in words, from these claims or else from `self.claims`."""
         return tuple(self._entry(claim) for claim in claims or self.claims)
 
     def _entry(self, claim: Claim) -> Shortfall:

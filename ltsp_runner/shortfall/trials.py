@@ -70,7 +70,10 @@ class Trials:
     def _enlarged(
         self, change: Change, kinds: Kinds, claims: Sequence[Claim], widely: bool = False
     ) -> Change | None:
-        """The change, and the least of these kinds or, `widely`, of any others that it needs."""
+        """Return the change, enlarged until it gains the claims' loads, or None if none does.
+
+        Figures of these kinds are eased first. With `widely`, any other figure may follow.
+        """
 
         def enough(more: Change) -> bool:
             return self._gains(combined(change, more), claims)

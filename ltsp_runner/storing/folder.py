@@ -126,7 +126,7 @@ def load_plan(folder: str | Path) -> Plan:
 
 
 def save_reports(plan: Plan, folder: Path) -> Path | None:
-    """Replace `report.html` and `plan.xlsx`: both, or neither. Returns what `save_plan` does."""
+    """Replace `report.html` and `plan.xlsx`: both, or neither. Returns any kept workbook."""
     if blocked := [name for name in REPORTS if (folder / name).is_dir()]:
         raise InputError(f"{folder / blocked[0]} is a folder. Move it, to make room for a report.")
     try:

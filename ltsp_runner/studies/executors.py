@@ -12,7 +12,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
-from ltsp_runner.engines.model_files import RULES, read_models
+from ltsp_runner.engines.model_files import read_models
+from ltsp_runner.engines.model_folder import RULES
 from ltsp_runner.errors import EngineError, InputError, NoPlanError
 from ltsp_runner.planning.options import Options
 from ltsp_runner.planning.workers import WorkerLost, Workers, as_completed
