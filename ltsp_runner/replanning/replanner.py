@@ -35,6 +35,7 @@ from ltsp_runner.search.anneal import Search
 from ltsp_runner.search.cache import is_compiled
 from ltsp_runner.search.orders import orders_after
 from ltsp_runner.search.parameters import SearchParameters
+from ltsp_runner.shortfall.findings import unpromised
 from ltsp_runner.week import MIDNIGHT, Event, Week
 
 _LESSONS = 2  # times that the search starts again, having learnt more of an edit
@@ -121,6 +122,8 @@ def _replan(old: Plan, week: Week, schedule: Rows, now: int, options: Options) -
         tight[None] = tactical.tight(routes_in(verdict), lost_in(verdict))
         edits = account(week, models, follower.edits, follower.arcs(verdict), tight, missed, 1)
     shortfall = reasons(instance, reach, orders, past, verdict, old.shortfall)
+    if follower.edits:
+        shortfall = tuple(map(unpromised, shortfall))
     return Plan(
         week=final,
         schedule=answer.schedule,

@@ -9,7 +9,7 @@ from ltsp_runner.routes import Route
 from ltsp_runner.schedule import Shortfall
 from ltsp_runner.shortfall.amounts import Demand, less, total
 from ltsp_runner.shortfall.counts import LIMITS, proofs
-from ltsp_runner.shortfall.findings import Finding, Findings, sentences
+from ltsp_runner.shortfall.findings import Finding, Findings, sentences, unpromised
 from ltsp_runner.shortfall.priorities import come_first, rank, served_before, share_out
 from ltsp_runner.shortfall.remedies import Budget, OutOfTimeError, Prover, counted_finding
 from ltsp_runner.shortfall.trials import Trials
@@ -31,7 +31,7 @@ def explain(
 
     An entry is split where its loads have different causes. `violated` names the constraints
     that the heuristic's routes did not meet. With no `seconds`, no solver is used. A trial knows
-    nothing of `edited` models, so their remedies are not tried.
+    nothing of `edited` models, so under those no remedy is tried or promised.
     """
     week = tactical.instance.week
     budget, findings = Budget(seconds), Findings(week, shortfall)
@@ -40,9 +40,9 @@ def explain(
     if findings.open:
         _explain_rest(Unproven(tactical, routes, use, violated, interrupted, budget), findings)
     claims = use.with_estimate(findings.claims)
-    if not edited:
-        claims = Trials(tactical.instance, routes, budget).tried(claims)
-    return findings.entries(claims)
+    if edited:
+        return tuple(map(unpromised, findings.entries(claims)))
+    return findings.entries(Trials(tactical.instance, routes, budget).tried(claims))
 
 
 def _explain_rest(unproven: Unproven, findings: Findings) -> None:

@@ -57,7 +57,7 @@ def _doing_without(week: Week, claim: Claim) -> Remedy:
 
 
 def unpromised(entry: Shortfall) -> Shortfall:
-    """The entry, for a week that has changed since its remedy was tried."""
+    """Return the entry with no promise, as it must be after an event or under edited models."""
     if not entry.promised:
         return entry
     return replace(entry, remedy=f"{entry.remedy} {NOT_PROMISED}", promised=False)

@@ -73,6 +73,12 @@ def test_replanning_counts_the_trucks_that_have_left_towards_a_limit(tmp_path):
     assert (new.status, new.edits[0].followed, new.edits[0].tight) == ("complete", True, ("day 1",))
 
 
+def test_a_replan_under_a_rule_promises_no_remedy(tmp_path):
+    old = planned(small_week())
+    (short,) = after(old, "04:00", rule_file(tmp_path, TRUCKS), closed=[RIVER]).shortfall
+    assert (short.remedy, short.promised) == ("Order 1 load fewer. That may not be enough.", False)
+
+
 def test_replanning_moves_a_load_out_of_a_toll_and_out_of_a_new_ban(tmp_path):
     toll = """subject to Toll: Added_Cost['toll'] =
         sum {a in ARCS: kind[a] = 'unloading' and starts[a] < 960} 500 * Trucks[a];"""

@@ -119,6 +119,13 @@ def test_a_remedy_that_there_was_no_time_to_try_is_not_promised(planned, monkeyp
     assert short.remedy == "Raise the supply of spruce at Pine Hill to 1 load." + MAY_NOT
 
 
+@pytest.mark.parametrize("edited", [False, True])
+def test_ordering_less_is_promised_only_under_the_shipped_models(planned, monkeypatch, edited):
+    monkeypatch.setattr("ltsp_runner.shortfall.remedies._FREE_WORK", 0)
+    (short,) = planned(small_week(1, forest={"max_hours": 0.1})).explain(seconds=0, edited=edited)
+    assert (short.remedy, short.promised) == ("Order 1 load fewer." + MAY_NOT * edited, not edited)
+
+
 def test_an_order_is_cut_by_no_more_than_it_holds(planned, monkeypatch):
     monkeypatch.setattr("ltsp_runner.shortfall.remedies._FREE_WORK", 0)
     plan = planned(small_week(1, forest={"max_hours": 0.1}, stock={ORDER: Stock(3, minimum=2)}))
