@@ -16,9 +16,9 @@ from ltsp_runner.engines.interface import Request, Source
 from ltsp_runner.engines.model_files import Models, read_models
 from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.engines.temporary import temporary_folder
-from ltsp_runner.instance import Instance
-from ltsp_runner.plan import relative_gap
-from ltsp_runner.routes import Route, schedule_of
+from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.plan import relative_gap
+from ltsp_runner.problem.routes import Route, schedule_of
 from ltsp_runner.search import tasks
 from ltsp_runner.search.orders import pinned_orders
 from ltsp_runner.search.parameters import SearchParameters

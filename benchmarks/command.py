@@ -19,7 +19,12 @@ from benchmarks.trials import Result, Trial
 from benchmarks.watching import ROOT
 from benchmarks.weeks import load_week
 from ltsp_runner import InputError, LtspError, NoPlanError, Options, Week
-from ltsp_runner.studies.executors import as_finished, model_files, most_seconds, open_executor
+from ltsp_runner.analysis.sweeps.executors import (
+    as_finished,
+    model_files,
+    most_seconds,
+    open_executor,
+)
 
 RESULTS, PAGE = ROOT / "benchmarks" / "results", ROOT / "docs" / "benchmarks.md"
 

@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from benchmarks.grid import Grid
-from ltsp_runner.routes import Haul, Route, Trip, hauls_of, loader_loads
+from ltsp_runner.problem.routes import Haul, Route, Trip, hauls_of, loader_loads
 from ltsp_runner.search.orders import Order
 
 

@@ -19,9 +19,9 @@ from benchmarks.weeks import CASES, REAL, load_week
 from ltsp_runner import Options, Plan, Week, check_schedule, plan_week
 from ltsp_runner.engines.model_files import write_models
 from ltsp_runner.engines.temporary import temporary_folder
-from ltsp_runner.instance import Instance
-from ltsp_runner.schedule import Activity
-from ltsp_runner.search import tasks
+from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.schedule import Activity
+from ltsp_runner.search import compiling
 
 _TARGET = 0.02
 
@@ -79,7 +79,7 @@ def main(
     """Prints a row for each pair of plans, and then one for each edit."""
     if unknown := set(edits.split(",")) - TWINS.keys():
         sys.exit(f"There is no edit {min(unknown)}. The edits are {', '.join(TWINS)}.")
-    tasks.compile_now()
+    compiling.compile_now()
     print("| Edit | Week | As an edit | As data | Change | Short |\n| --- | --- |" + " ---: |" * 4)
     results: dict[str, list[tuple[float, int, int]]] = {}
     for edit in edits.split(","):

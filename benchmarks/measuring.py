@@ -13,11 +13,11 @@ from benchmarks.release import release_tables, without_shortcuts
 from benchmarks.trials import Point, Result, Trial
 from benchmarks.watching import ROOT, machine, watch
 from ltsp_runner import InputError, NoPlanError, Options, Week, check_schedule, read_schedule
-from ltsp_runner.delays.simulation import simulate
-from ltsp_runner.delays.variation import Variation
+from ltsp_runner.analysis.delays.simulation import simulate
+from ltsp_runner.analysis.delays.variation import Variation
 from ltsp_runner.engines.temporary import temporary_folder
+from ltsp_runner.io.storing.week_tables import week_tables
 from ltsp_runner.search.cache import COMPILE_SECONDS
-from ltsp_runner.storing.week_tables import week_tables
 
 _LTSP_RUN = ("-c", "from ltsp_runner.cli.app import ltsp_run; ltsp_run()")
 _FLAGS = {"search": (), "interrupted": (), "robust": ("--robust",), "paper": ("--method", "paper")}

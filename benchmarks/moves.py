@@ -6,7 +6,7 @@ import typer
 
 from benchmarks.weeks import load_week
 from ltsp_runner import InputError
-from ltsp_runner.instance import Instance
+from ltsp_runner.problem.instance import Instance
 from ltsp_runner.search.anneal import Search
 from ltsp_runner.search.orders import open_orders
 from ltsp_runner.search.parameters import SearchParameters

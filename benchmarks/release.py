@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ltsp_runner import InputError, Week
-from ltsp_runner.storing.week_tables import week_tables
+from ltsp_runner.io.storing.week_tables import week_tables
 
 
 def release_checkout(folder: Path | None) -> Path:

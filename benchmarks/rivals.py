@@ -15,12 +15,12 @@ from typing import Any
 
 from benchmarks.grid import Grid
 from ltsp_runner import LtspError, Options, Week, check_schedule, read_week
-from ltsp_runner.plan import Moment
-from ltsp_runner.routes import Route, schedule_of
-from ltsp_runner.schedule import Activity
+from ltsp_runner.io.storing.schedule_csv import schedule_text
+from ltsp_runner.problem.plan import Moment
+from ltsp_runner.problem.routes import Route, schedule_of
+from ltsp_runner.problem.schedule import Activity
 from ltsp_runner.search.orders import open_orders, pinned_orders
 from ltsp_runner.search.tasks import reach, without_short_days
-from ltsp_runner.storing.schedule_csv import schedule_text
 
 Answer = tuple[Sequence[Activity], dict[str, Any]]
 

@@ -16,11 +16,11 @@ from typing import Annotated
 import typer
 
 from ltsp_runner import Week, read_week
-from ltsp_runner.geography import Point
-from ltsp_runner.roads import graph, travel
-from ltsp_runner.roads.router import Router, Truck
-from ltsp_runner.storing.template import write_template
-from ltsp_runner.week import Fleet, Forest, Mill, Settings
+from ltsp_runner.io.roads import graph, travel
+from ltsp_runner.io.roads.router import Router, Truck
+from ltsp_runner.io.storing.template import write_template
+from ltsp_runner.problem.geography import Point
+from ltsp_runner.problem.week import Fleet, Forest, Mill, Settings
 
 _FORESTS, _MILLS, _BASES, _PRODUCTS, _SAMPLE = 460, 30, 10, 5, 20
 _SIDE = 200  # junctions, about 1.5 km apart

@@ -8,7 +8,7 @@ from benchmarks.published import PAPER_GAPS
 from benchmarks.suites import SUITES
 from benchmarks.trials import PLANNERS, Result
 from benchmarks.weeks import CASES
-from ltsp_runner.wording import counted, listed
+from ltsp_runner.problem.wording import counted, listed
 
 NOT_MEASURED = "not yet measured"
 

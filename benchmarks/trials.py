@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ltsp_runner.plan import relative_gap
+from ltsp_runner.problem.plan import relative_gap
 
 PLANNERS = {
     "search": "Default",

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ltsp_runner import Week
 from ltsp_runner.driver.day import Day
 from ltsp_runner.driver.ids import Ids
-from ltsp_runner.instance import Instance
+from ltsp_runner.problem.instance import Instance
 
 
 class Twin(NamedTuple):

@@ -10,15 +10,21 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from ltsp_runner.checking import check_schedule
-    from ltsp_runner.errors import EngineError, InputError, LtspError, ModelError, NoPlanError
-    from ltsp_runner.plan import Plan
+    from ltsp_runner.io.reading import read_week
+    from ltsp_runner.io.reading.cases import read_case
+    from ltsp_runner.io.reading.schedule import read_schedule
+    from ltsp_runner.io.storing.folder import load_plan, save_plan
     from ltsp_runner.planning.options import Options
     from ltsp_runner.planning.planner import plan_week
-    from ltsp_runner.reading import read_week
-    from ltsp_runner.reading.cases import read_case
-    from ltsp_runner.reading.schedule import read_schedule
-    from ltsp_runner.storing.folder import load_plan, save_plan
-    from ltsp_runner.week import Week
+    from ltsp_runner.problem.errors import (
+        EngineError,
+        InputError,
+        LtspError,
+        ModelError,
+        NoPlanError,
+    )
+    from ltsp_runner.problem.plan import Plan
+    from ltsp_runner.problem.week import Week
 
 __all__ = [
     "EngineError",
@@ -40,15 +46,15 @@ __all__ = [
 
 _HOMES = {
     "Options": "planning.options",
-    "Plan": "plan",
-    "Week": "week",
+    "Plan": "problem.plan",
+    "Week": "problem.week",
     "check_schedule": "checking",
-    "load_plan": "storing.folder",
+    "load_plan": "io.storing.folder",
     "plan_week": "planning.planner",
-    "read_case": "reading.cases",
-    "read_schedule": "reading.schedule",
-    "read_week": "reading",
-    "save_plan": "storing.folder",
+    "read_case": "io.reading.cases",
+    "read_schedule": "io.reading.schedule",
+    "read_week": "io.reading",
+    "save_plan": "io.storing.folder",
 }
 
 
@@ -56,7 +62,8 @@ def __getattr__(name: str) -> object:
     """Import a name when it is first used, so that `ltsp --help` and workers start quickly."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_HOMES.get(name, 'errors')}"), name)
+    home = _HOMES.get(name, "problem.errors")
+    return getattr(importlib.import_module(f"{__name__}.{home}"), name)
 
 
 def __dir__() -> list[str]:

@@ -13,10 +13,10 @@ import pytest
 from kept_workers import KeptWorkers, stop_kept
 
 import ltsp_runner
-from ltsp_runner.bounds import WRONG_BOUND
-from ltsp_runner.plan import Plan
 from ltsp_runner.planning import planner
 from ltsp_runner.planning.workers import Workers
+from ltsp_runner.problem.plan import Plan
+from ltsp_runner.problem.valid_bounds import WRONG_BOUND
 
 _MOST_PROCESSES = 4  # each starts workers of its own
 _COMPILER = "LTSP_TESTS_COMPILER"  # a variable with the id of the process that compiles the search
@@ -50,7 +50,7 @@ def pytest_xdist_setupnodes():
     The search is compiled in the background, while the tests that do not need it run.
     """
     compileall.compile_dir(ltsp_runner.__path__[0], quiet=2)
-    code = "from ltsp_runner.search.tasks import compile_now; compile_now()"
+    code = "from ltsp_runner.search.compiling import compile_now; compile_now()"
     compiler = subprocess.Popen([sys.executable, "-c", code])
     os.environ[_COMPILER] = str(compiler.pid)
     threading.Thread(target=compiler.wait).start()

@@ -8,7 +8,7 @@ import pytest
 from planning.commands import installed
 
 from ltsp_runner import InputError, load_plan, read_week, save_plan
-from ltsp_runner.storing.folder import check_writable
+from ltsp_runner.io.storing.folder import check_writable
 
 STORED = Path(__file__).parent / "formats" / "format1"
 

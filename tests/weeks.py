@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from ltsp_runner.week import Fleet, Forest, Mill, Road, Settings, Week
+from ltsp_runner.problem.week import Fleet, Forest, Mill, Road, Settings, Week
 
 EXAMPLES = Path(__file__).parent / "examples"
 

@@ -10,14 +10,14 @@ from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 
-from ltsp_runner import shipped
 from ltsp_runner.driver.day import Day
 from ltsp_runner.driver.flows import flow_of
 from ltsp_runner.driver.network import Arc, Node
 from ltsp_runner.engines.declarations import declarations, includes
-from ltsp_runner.instance import Instance
-from ltsp_runner.routes import Haul, Route, Trip
-from ltsp_runner.week import Fleet, Forest, Mill, Road, Settings, Week, clock
+from ltsp_runner.problem import shipped
+from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.routes import Haul, Route, Trip
+from ltsp_runner.problem.week import Fleet, Forest, Mill, Road, Settings, Week, clock
 from tools.comments import Commented, commented
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"

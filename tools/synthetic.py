@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import product as pairs
 from typing import Any
 
-from ltsp_runner.week import Fleet, Forest, Mill, Road, Settings, Stock, Week
+from ltsp_runner.problem.week import Fleet, Forest, Mill, Road, Settings, Stock, Week
 
 _PRODUCTS = ("spruce", "fir", "pine", "birch", "aspen")
 _KM_A_MINUTE = 1.1

@@ -7,8 +7,8 @@ from typing import Any
 from ortools.linear_solver import linear_solver_pb2, pywraplp  # type: ignore[import-untyped, unused-ignore]
 
 from benchmarks.grid import Grid
-from ltsp_runner.routes import Haul, Reach
-from ltsp_runner.week import Stock
+from ltsp_runner.problem.routes import Haul, Reach
+from ltsp_runner.problem.week import Stock
 
 # Costs are in minutes of driving.
 _SHORT = 10_000

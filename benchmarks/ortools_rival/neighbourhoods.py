@@ -7,7 +7,7 @@ from benchmarks.grid import Grid
 from benchmarks.ortools_rival.rerouting import Neighbourhood, reroute
 from benchmarks.ortools_rival.retiming import retime
 from benchmarks.ortools_rival.stops import Stop, Tours
-from ltsp_runner.routes import Haul
+from ltsp_runner.problem.routes import Haul
 
 _SECONDS = 0.06  # for one neighbourhood
 _SPARE_TRUCKS = 2

@@ -10,11 +10,11 @@ from benchmarks.grid import Grid
 from benchmarks.ortools_rival.allocation import allocate, complete
 from benchmarks.ortools_rival.neighbourhoods import DaySearch
 from benchmarks.ortools_rival.stops import route_of, stops_of
-from ltsp_runner.errors import InputError
-from ltsp_runner.routes import Haul, Route, hauls_of
+from ltsp_runner.problem.errors import InputError
+from ltsp_runner.problem.routes import Haul, Route, hauls_of
+from ltsp_runner.problem.week import Week
 from ltsp_runner.search.orders import pinned_orders
 from ltsp_runner.search.tasks import reach, without_short_days
-from ltsp_runner.week import Week
 
 _ROUND_SECONDS = 3.0
 

@@ -9,8 +9,8 @@ from ortools.sat.python import cp_model
 
 from benchmarks.grid import Grid
 from benchmarks.ortools_rival.stops import Lunch, Stop, Tours, to_mill
-from ltsp_runner.routes import Haul
-from ltsp_runner.week import MIDNIGHT
+from ltsp_runner.problem.routes import Haul
+from ltsp_runner.problem.week import MIDNIGHT
 
 Variable = cp_model.IntVar
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from benchmarks.grid import Grid
-from ltsp_runner.routes import Haul, Route, Trip
+from ltsp_runner.problem.routes import Haul, Route, Trip
 
 Lunch = Literal["", "before", "after"]  # at this load's mill, before or after unloading
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from ltsp_runner.checking.quantities import TOLERANCE
-from ltsp_runner.checking.verdict import DriverShift, Violation
-from ltsp_runner.schedule import Activity
-from ltsp_runner.week import DECIMALS, Week
-from ltsp_runner.wording import quantity
+from ltsp_runner.problem.schedule import Activity
+from ltsp_runner.problem.verdict import DriverShift, Violation
+from ltsp_runner.problem.week import DECIMALS, Week
+from ltsp_runner.problem.wording import quantity
 
 
 def cargo_violations(week: Week, driver: DriverShift) -> Iterator[Violation]:

@@ -12,9 +12,9 @@ from ltsp_runner.checking.loaders import assign_loaders
 from ltsp_runner.checking.quantities import count_loads
 from ltsp_runner.checking.routes import driver_shifts, route_violations
 from ltsp_runner.checking.time_windows import time_violations
-from ltsp_runner.checking.verdict import DriverShift, LoaderShift, Verdict, Violation
-from ltsp_runner.schedule import Activity, Cost, Kind
-from ltsp_runner.week import Forest, Mill, Week
+from ltsp_runner.problem.schedule import Activity, Cost, Kind
+from ltsp_runner.problem.verdict import DriverShift, LoaderShift, Verdict, Violation
+from ltsp_runner.problem.week import Forest, Mill, Week
 
 _KINDS = get_args(Kind)
 

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from ltsp_runner.checking.time_windows import DRIVES, needed_minutes
-from ltsp_runner.checking.verdict import DriverShift, Violation
-from ltsp_runner.week import Week
-from ltsp_runner.wording import listed
+from ltsp_runner.problem.verdict import DriverShift, Violation
+from ltsp_runner.problem.week import Week
+from ltsp_runner.problem.wording import listed
 
 
 def detour_violations(week: Week, driver: DriverShift) -> Iterator[Violation]:

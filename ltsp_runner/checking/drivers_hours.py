@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from ltsp_runner.checking.time_windows import lacks_lunch
-from ltsp_runner.checking.verdict import DriverShift, Violation
-from ltsp_runner.week import MIDNIGHT, EarlierWork, Week, clock
-from ltsp_runner.wording import counted, duration, listed
+from ltsp_runner.problem.verdict import DriverShift, Violation
+from ltsp_runner.problem.week import MIDNIGHT, EarlierWork, Week, clock
+from ltsp_runner.problem.wording import counted, duration, listed
 
 # Where a fleet has no limit of its own, going beyond these hours earns a warning.
 _SHORT_REST, _LONG_WEEK = 10, 70

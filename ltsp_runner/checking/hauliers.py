@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from itertools import islice
 
 from ltsp_runner.checking.quantities import carried
-from ltsp_runner.checking.verdict import Verdict, Violation
-from ltsp_runner.schedule import Activity
-from ltsp_runner.week import DECIMALS, Fleet, Week
-from ltsp_runner.wording import counted
+from ltsp_runner.problem.schedule import Activity
+from ltsp_runner.problem.verdict import Verdict, Violation
+from ltsp_runner.problem.week import DECIMALS, Fleet, Week
+from ltsp_runner.problem.wording import counted
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from ltsp_runner.checking.verdict import LoaderShift, Violation
-from ltsp_runner.schedule import Activity
-from ltsp_runner.week import Forest, Site, Week, clock
+from ltsp_runner.problem.schedule import Activity
+from ltsp_runner.problem.verdict import LoaderShift, Violation
+from ltsp_runner.problem.week import Forest, Site, Week, clock
 
 
 def assign_loaders(

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from ltsp_runner.checking.verdict import Rule, Violation
-from ltsp_runner.schedule import Activity, Shortfall
-from ltsp_runner.week import DECIMALS, Stock, Week
-from ltsp_runner.wording import figure, quantity
+from ltsp_runner.problem.schedule import Activity, Shortfall
+from ltsp_runner.problem.verdict import Rule, Violation
+from ltsp_runner.problem.week import DECIMALS, Stock, Week
+from ltsp_runner.problem.wording import figure, quantity
 
 TOLERANCE = 1e-6  # within which two amounts are equal
 

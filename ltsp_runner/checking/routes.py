@@ -6,9 +6,9 @@ from dataclasses import replace
 from itertools import groupby, pairwise
 
 from ltsp_runner.checking.time_windows import DRIVES, needed_minutes
-from ltsp_runner.checking.verdict import DriverShift, Violation
-from ltsp_runner.schedule import Activity
-from ltsp_runner.week import MIDNIGHT, Forest, Mill, Week, clock
+from ltsp_runner.problem.schedule import Activity
+from ltsp_runner.problem.verdict import DriverShift, Violation
+from ltsp_runner.problem.week import MIDNIGHT, Forest, Mill, Week, clock
 
 
 def driver_shifts(week: Week, rows: Iterable[Activity]) -> Iterator[DriverShift]:

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 
-from ltsp_runner.checking.verdict import DriverShift, Violation
-from ltsp_runner.schedule import Activity
-from ltsp_runner.week import Mill, Site, Week, clock
-from ltsp_runner.wording import listed
+from ltsp_runner.problem.schedule import Activity
+from ltsp_runner.problem.verdict import DriverShift, Violation
+from ltsp_runner.problem.week import Mill, Site, Week, clock
+from ltsp_runner.problem.wording import listed
 
 DRIVES = ("empty", "loaded")
 

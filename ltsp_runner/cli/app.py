@@ -13,7 +13,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from ltsp_runner.cli.commands import files, models, solving, versions, weeks
 from ltsp_runner.cli.flags import GROUPS
-from ltsp_runner.errors import LtspError, unloadable
+from ltsp_runner.problem.errors import LtspError, unloadable
 
 _COMMANDS: dict[str, Callable[..., None]] = {
     "check": files.check,

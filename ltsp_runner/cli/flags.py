@@ -8,9 +8,9 @@ from typing import Annotated
 import typer
 
 import ltsp_runner
-from ltsp_runner.errors import InputError
 from ltsp_runner.planning.options import Options
-from ltsp_runner.week import Week
+from ltsp_runner.problem.errors import InputError
+from ltsp_runner.problem.week import Week
 
 
 def option(metavar: str, text: str, panel: str | None = None) -> object:
@@ -57,8 +57,8 @@ class WeekFlags:
     assignments: Assignments = None
 
     def read(self) -> Week:
-        from ltsp_runner.reading import parse_assignments
-        from ltsp_runner.reading.fleet_size import with_trucks
+        from ltsp_runner.io.reading import parse_assignments
+        from ltsp_runner.io.reading.fleet_size import with_trucks
 
         settings = parse_assignments(self.assignments or [])
         if self.case is not None and self.week is None:

@@ -10,7 +10,10 @@ from typing import TYPE_CHECKING
 import typer
 
 from ltsp_runner.checking import Verdict
-from ltsp_runner.plan import DayResult, Plan, gap_is_known
+from ltsp_runner.problem.plan import DayResult, Plan, gap_is_known
+from ltsp_runner.problem.schedule import Cost, Shortfall
+from ltsp_runner.problem.week import Week, clock
+from ltsp_runner.problem.wording import counted, figure, money, quantity, unit_symbol
 from ltsp_runner.reports import EDITED, REPORTS
 from ltsp_runner.reports.demand import amounts, headline, rounding_in_words, short_by, summed
 from ltsp_runner.reports.figures import Figures
@@ -21,16 +24,13 @@ from ltsp_runner.reports.summary import (
     shown,
     week_bound_in_words,
 )
-from ltsp_runner.schedule import Cost, Shortfall
-from ltsp_runner.week import Week, clock
-from ltsp_runner.wording import counted, figure, money, quantity, unit_symbol
 
 if TYPE_CHECKING:  # these load numpy, which `--help` must not wait for
-    from ltsp_runner.delays.deadlines import Deadline
-    from ltsp_runner.delays.simulation import Risk, Simulation
-    from ltsp_runner.delays.variation import Variation
-    from ltsp_runner.instance import Limit
-    from ltsp_runner.studies.sweep import Outcome
+    from ltsp_runner.analysis.delays.deadlines import Deadline
+    from ltsp_runner.analysis.delays.simulation import Risk, Simulation
+    from ltsp_runner.analysis.delays.variation import Variation
+    from ltsp_runner.analysis.sweeps.sweep import Outcome
+    from ltsp_runner.problem.instance import Limit
 
 _SHORTFALLS_SHOWN = 5
 _TIGHT_SHOWN = 3
@@ -191,7 +191,7 @@ def _files(plan: Plan, out: Path, seconds: float) -> Iterator[str]:
 
 def _shortfall(plan: Plan) -> Iterator[str]:
     """The first few shortfalls, with a remedy that several share said once."""
-    from ltsp_runner.shortfall.findings import order_fewer
+    from ltsp_runner.analysis.shortfall.findings import order_fewer
 
     week = plan.week
     yield f"Shortfall: {short_by(week, plan.shortfall)}." if plan.shortfall else headline(week, ())
@@ -320,7 +320,7 @@ def print_outcome(week: Week, label: str, outcome: "Outcome") -> None:
 
 def print_sweep_table(name: str, outcomes: Mapping[str, "Outcome"]) -> None:
     """The end of `ltsp sweep`: a row for each value of `name`."""
-    from ltsp_runner.studies.sweep import compared
+    from ltsp_runner.analysis.sweeps.sweep import compared
 
     header, *rows = compared(outcomes)
     say("", table((name, *map(str, header)), *rows, text_columns=0), "")

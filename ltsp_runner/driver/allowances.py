@@ -10,10 +10,10 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from ltsp_runner.checking.verdict import Verdict
-from ltsp_runner.instance import WEEK_DAYS, Instance, VehicleType
-from ltsp_runner.routes import Route, activities
-from ltsp_runner.week import MIDNIGHT
+from ltsp_runner.problem.instance import WEEK_DAYS, Instance, VehicleType
+from ltsp_runner.problem.routes import Route, activities
+from ltsp_runner.problem.verdict import Verdict
+from ltsp_runner.problem.week import MIDNIGHT
 
 Driver = tuple[str, int]  # a truck and a shift
 

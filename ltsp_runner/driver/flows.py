@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from ltsp_runner.driver.day import Day
 from ltsp_runner.driver.network import Arc, Node
-from ltsp_runner.routes import Route, Trip
+from ltsp_runner.problem.routes import Route, Trip
 
 
 def flow_of(day: Day, arcs: Sequence[Arc], routes: Iterable[Route]) -> Counter[int]:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from ltsp_runner.week import Week
+from ltsp_runner.problem.week import Week
 
 _LONGEST = 40
 

@@ -9,8 +9,8 @@ from typing import Protocol, TypeVar
 from ltsp_runner.driver.sltsp import Daily, Network, Solution
 from ltsp_runner.driver.tactical import Choice, Tactical
 from ltsp_runner.engines.interface import Values
-from ltsp_runner.plan import relative_gap
-from ltsp_runner.routes import Route
+from ltsp_runner.problem.plan import relative_gap
+from ltsp_runner.problem.routes import Route
 
 Result = TypeVar("Result")
 

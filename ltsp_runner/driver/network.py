@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from ltsp_runner.instance import Instance, Lunch, VehicleType, within
+from ltsp_runner.problem.instance import Instance, Lunch, VehicleType, within
 
 Kind = Literal["start", "loading", "loaded", "unloading", "deadhead", "waiting", "break", "end"]
 DRIVES = ("start", "loaded", "deadhead", "end")

@@ -21,8 +21,8 @@ from ltsp_runner.driver.tightenings import tightenings
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.interface import Column, Outcome, Request, Source, Values
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.instance import Instance
-from ltsp_runner.routes import Route, hauls_of, loader_loads, loads_of
+from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.routes import Route, hauls_of, loader_loads, loads_of
 
 _VARIABLES = ("Trucks", "Left", "Begun", "Done")
 _LEAST_SECONDS = 5.0  # for pricing fixed flows, which must not fail for want of time

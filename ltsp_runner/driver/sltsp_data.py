@@ -9,7 +9,7 @@ from ltsp_runner.driver.day import Day
 from ltsp_runner.driver.haulage_data import haulage_data, haulage_rules
 from ltsp_runner.driver.network import Arc, Node
 from ltsp_runner.engines import dat
-from ltsp_runner.week import MIDNIGHT, Week
+from ltsp_runner.problem.week import MIDNIGHT, Week
 
 Timetable = dict[int, list[int]]  # the arcs that start at each time
 

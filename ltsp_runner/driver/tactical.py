@@ -23,10 +23,10 @@ from ltsp_runner.engines import dat
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.interface import Column, Index, Outcome, Request, Source, Values
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.errors import NoPlanError
-from ltsp_runner.instance import Instance
-from ltsp_runner.routes import Haul, Reach, Route, hauls_of, loader_loads, quantities_of
-from ltsp_runner.week import DECIMALS
+from ltsp_runner.problem.errors import NoPlanError
+from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.routes import Haul, Reach, Route, hauls_of, loader_loads, quantities_of
+from ltsp_runner.problem.week import DECIMALS
 
 if TYPE_CHECKING:
     from ltsp_runner.engines.loaded_model import LoadedModel

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from ltsp_runner.driver.ids import Ids
 from ltsp_runner.engines import dat
-from ltsp_runner.instance import WEEK_DAYS, Instance, VehicleType
-from ltsp_runner.routes import Haul, Reach
-from ltsp_runner.week import DECIMALS, Stock, Week
+from ltsp_runner.problem.instance import WEEK_DAYS, Instance, VehicleType
+from ltsp_runner.problem.routes import Haul, Reach
+from ltsp_runner.problem.week import DECIMALS, Stock, Week
 
 
 class Rates(NamedTuple):

@@ -15,7 +15,7 @@ from ltsp_runner.engines import dat
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.interface import Source
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.instance import Instance
+from ltsp_runner.problem.instance import Instance
 
 TYING = ("Rest_Before", "Rest_After", "Week_Hours", "Fleet_Most")  # as the fields of `Tightening`
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from ltsp_runner.engines.interface import Source
 from ltsp_runner.engines.scripts import DRIVERS
-from ltsp_runner.errors import EngineError
+from ltsp_runner.problem.errors import EngineError
 
 if TYPE_CHECKING:
     from ltsp_runner.engines.loaded_model import LoadedModel

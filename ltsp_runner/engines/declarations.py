@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ltsp_runner.engines.interface import Source
-from ltsp_runner.errors import ModelError
+from ltsp_runner.problem.errors import ModelError
 
 _TOKEN = re.compile(
     r"""(?P<comment>\#[^\n]*|/\*.*?\*/)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ltsp_runner.engines.interface import Request
 from ltsp_runner.engines.program import Answer, Floats, Program
-from ltsp_runner.errors import EngineError
+from ltsp_runner.problem.errors import EngineError
 
 _LARGE = 1500  # free columns, above which interior point beats simplex on a day's network
 _GRACE_SECONDS = 0.25

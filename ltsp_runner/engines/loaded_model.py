@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ltsp_runner.bounds import exceeds
 from ltsp_runner.engines import dat, highs
 from ltsp_runner.engines.declarations import closing_at, declarations
 from ltsp_runner.engines.interface import Column, Outcome, Request, Source, Values
 from ltsp_runner.engines.program import TOLERANCE, Answer, Floats, Program, Solver
 from ltsp_runner.engines.translator import solution_text, translate
-from ltsp_runner.errors import ModelError
+from ltsp_runner.problem.errors import ModelError
+from ltsp_runner.problem.valid_bounds import exceeds
 
 _MENTION = "ltsp_mention"
 _REPAIR_SECONDS = 0.5

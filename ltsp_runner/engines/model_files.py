@@ -9,7 +9,6 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ltsp_runner import shipped
 from ltsp_runner.engines.declarations import (
     declared_names,
     error_at,
@@ -20,7 +19,8 @@ from ltsp_runner.engines.interface import Source
 from ltsp_runner.engines.later_names import FIRST_RULES, HOOKS, NEEDED_WHEN, OwnNames
 from ltsp_runner.engines.model_folder import RULES, ModelFolder, rule_files, suggestion
 from ltsp_runner.engines.own_rules import data_for, with_cost_names, with_rule
-from ltsp_runner.errors import InputError, ModelError
+from ltsp_runner.problem import shipped
+from ltsp_runner.problem.errors import InputError, ModelError
 
 _NAMES = ("tactical.mod", "sltsp.mod")
 _NEEDED_WHEN = re.compile(r"^# Needed (when .*)\.$", re.MULTILINE)  # in a rule file's heading

@@ -8,10 +8,10 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
-from ltsp_runner import shipped
 from ltsp_runner.engines.declarations import declarations, error_at, includes, plain
 from ltsp_runner.engines.interface import Source
-from ltsp_runner.errors import ModelError
+from ltsp_runner.problem import shipped
+from ltsp_runner.problem.errors import ModelError
 
 RULES = "--rule/"
 _MOST_MEGABYTES = {".mod": 2, ".dat": 20}

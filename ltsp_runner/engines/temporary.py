@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from ltsp_runner.errors import writing_temporary_files
+from ltsp_runner.problem.errors import writing_temporary_files
 
 
 @contextmanager

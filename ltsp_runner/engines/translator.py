@@ -21,7 +21,7 @@ from ltsp_runner.engines.declarations import Declaration, declarations, error_at
 from ltsp_runner.engines.interface import Index, Source
 from ltsp_runner.engines.program import Floats, Program
 from ltsp_runner.engines.temporary import temporary_folder
-from ltsp_runner.errors import ModelError, TooLargeError
+from ltsp_runner.problem.errors import ModelError, TooLargeError
 
 MOST_ROWS = 1_000_000  # of one of a modeller's constraints
 MOST_MEGABYTES = 1000  # of GLPK's memory, beyond what the shipped statements need

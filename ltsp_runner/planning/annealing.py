@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from ltsp_runner.errors import NoPlanError
-from ltsp_runner.instance import Instance
+from ltsp_runner.edits.steering import steered
 from ltsp_runner.planning.following import allowed, has_learnt_from
 from ltsp_runner.planning.run import Run
 from ltsp_runner.planning.validation import propose
 from ltsp_runner.planning.worker import must_hurry
-from ltsp_runner.probing.steering import steered
-from ltsp_runner.routes import Route
+from ltsp_runner.problem.errors import NoPlanError
+from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.routes import Route
 from ltsp_runner.search import tasks
 from ltsp_runner.search.orders import Order
 from ltsp_runner.search.parameters import Effort, SearchParameters

@@ -8,7 +8,7 @@ from ltsp_runner.driver.method import DayPlan
 from ltsp_runner.driver.sltsp import Daily, Network
 from ltsp_runner.planning.neighbourhoods import few_trucks, shifted
 from ltsp_runner.planning.shift_tree import ShiftTree
-from ltsp_runner.routes import Route, loader_loads, loads_of
+from ltsp_runner.problem.routes import Route, loader_loads, loads_of
 
 _WHOLE = 60_000  # arcs, as estimated: the largest network that is solved in one piece
 _EASY = 800  # arcs: up to this, the solver needs no help

@@ -5,20 +5,20 @@ from dataclasses import replace
 from functools import partial
 
 from ltsp_runner.driver.tactical import Choice, Tactical
-from ltsp_runner.edits import Edits
+from ltsp_runner.edits.account import account
+from ltsp_runner.edits.steering import banned_hauls, step_for
+from ltsp_runner.edits.survey import Survey
+from ltsp_runner.edits.tactical import with_week_edits
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.interface import Values
-from ltsp_runner.errors import NoPlanError
-from ltsp_runner.instance import Instance
-from ltsp_runner.plan import Edit
 from ltsp_runner.planning.run import Run
-from ltsp_runner.probing.account import account
-from ltsp_runner.probing.steering import banned_hauls, step_for
-from ltsp_runner.probing.survey import Survey
-from ltsp_runner.probing.tactical import with_week_edits
-from ltsp_runner.routes import Haul, Route
+from ltsp_runner.problem.edits import Edits
+from ltsp_runner.problem.errors import NoPlanError
+from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.plan import Edit
+from ltsp_runner.problem.routes import Haul, Route
+from ltsp_runner.problem.wording import listed
 from ltsp_runner.search import tasks
-from ltsp_runner.wording import listed
 
 _SAMPLING_SHARE, _PROBING_SHARE = 0.03, 0.25  # of the time limit
 _LEAST_SECONDS = 3.0  # for probing, which a small week never needs

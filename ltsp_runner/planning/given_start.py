@@ -10,12 +10,12 @@ from ltsp_runner.planning.incumbent import GivenStart, Incumbent
 from ltsp_runner.planning.run import Run
 from ltsp_runner.planning.schedule_validation import ScheduleValidator
 from ltsp_runner.planning.validation import propose
-from ltsp_runner.routes import Route, routes_in
-from ltsp_runner.schedule import Activity
+from ltsp_runner.problem.routes import Route, routes_in
+from ltsp_runner.problem.schedule import Activity
+from ltsp_runner.problem.week import DECIMALS, Week
+from ltsp_runner.problem.wording import counted, money, quantity
 from ltsp_runner.search import tasks
 from ltsp_runner.search.orders import Order, orders_after
-from ltsp_runner.week import DECIMALS, Week
-from ltsp_runner.wording import counted, money, quantity
 
 _RULES_SAID = 3
 

@@ -8,11 +8,11 @@ from functools import cached_property
 
 from ltsp_runner.checking import Verdict, check_schedule
 from ltsp_runner.driver.method import DayPlan
-from ltsp_runner.edits import Edits
-from ltsp_runner.probing.steering import week_price
-from ltsp_runner.routes import Route, schedule_of
-from ltsp_runner.schedule import Activity
-from ltsp_runner.week import DECIMALS, Week
+from ltsp_runner.edits.steering import week_price
+from ltsp_runner.problem.edits import Edits
+from ltsp_runner.problem.routes import Route, schedule_of
+from ltsp_runner.problem.schedule import Activity
+from ltsp_runner.problem.week import DECIMALS, Week
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import time
 from concurrent.futures import wait
 from dataclasses import replace
 
-from ltsp_runner.bounding import bound_week
+from ltsp_runner.bounds import bound_week
 from ltsp_runner.planning.run import Run
 
 LOOSE_GAP = 0.01  # from which the days' gaps can end the search

@@ -7,17 +7,17 @@ from collections.abc import Iterable
 from dataclasses import replace
 from statistics import median
 
+from ltsp_runner.analysis.delays.simulation import Risk, deadlines, owners
 from ltsp_runner.checking import Verdict, check_schedule
-from ltsp_runner.checking.verdict import DriverShift
-from ltsp_runner.delays.simulation import Risk, deadlines, owners
-from ltsp_runner.edits import Edits
-from ltsp_runner.instance import Instance, Margins, Owner, exact_step
-from ltsp_runner.probing.steering import steered
-from ltsp_runner.routes import routes_in, schedule_of
+from ltsp_runner.edits.steering import steered
+from ltsp_runner.problem.edits import Edits
+from ltsp_runner.problem.instance import Instance, Margins, Owner, exact_step
+from ltsp_runner.problem.routes import routes_in, schedule_of
+from ltsp_runner.problem.verdict import DriverShift
+from ltsp_runner.problem.week import Week
 from ltsp_runner.search import tasks
 from ltsp_runner.search.orders import orders_after
 from ltsp_runner.search.parameters import Effort, SearchParameters
-from ltsp_runner.week import Week
 
 _DEVIATIONS = 1.5  # beyond the mean delay: that trip then makes it about nine times in ten
 _TRIALS = 5

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ltsp_runner.driver.day import Day
 from ltsp_runner.driver.network import Arc, Crew
-from ltsp_runner.routes import Haul, Route, hauls_of
+from ltsp_runner.problem.routes import Haul, Route, hauls_of
 
 SPACING = 20  # minutes between the loading times that are open to a truck
 _SPARE_CREWS = 3

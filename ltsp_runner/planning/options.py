@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ltsp_runner.errors import InputError
+from ltsp_runner.problem.errors import InputError
 
 _A_WEEK = 7 * 24 * 3600.0
 

@@ -16,9 +16,9 @@ from ltsp_runner.planning.starting import (
     require_plan,
 )
 from ltsp_runner.planning.validation import propose
-from ltsp_runner.routes import Haul, Route, hauls_of, quantities_of
+from ltsp_runner.problem.routes import Haul, Route, hauls_of, quantities_of
+from ltsp_runner.problem.week import DECIMALS, Week
 from ltsp_runner.search.orders import Order, open_orders, pinned_orders
-from ltsp_runner.week import DECIMALS, Week
 
 # Shares of the time left. A week of fewer loads gets less, since the MIP needs less help.
 _FITTING_SHARE = 0.1  # for each try at finding room for every load

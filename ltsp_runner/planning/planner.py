@@ -5,15 +5,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from ltsp_runner.bounds import no_bound, validated
+from ltsp_runner.analysis.shortfall import explain
 from ltsp_runner.driver.method import FIRST_STEP, DayPlan, two_phases
 from ltsp_runner.engines.choice import check_solver
 from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.engines.versions import versions
-from ltsp_runner.errors import InputError
-from ltsp_runner.instance import Instance
-from ltsp_runner.issuing import issue_time
-from ltsp_runner.plan import DayResult, Edit, Plan
 from ltsp_runner.planning.following import edits_of, read_day_edits
 from ltsp_runner.planning.given_start import judge_start, settle_with_start
 from ltsp_runner.planning.lower_bounds import take_week_bound
@@ -24,10 +20,14 @@ from ltsp_runner.planning.robust import with_margins
 from ltsp_runner.planning.run import EXPLAINING_SECONDS, Run
 from ltsp_runner.planning.week_search import search_method
 from ltsp_runner.planning.workers import Workers
-from ltsp_runner.routes import hauls_of
-from ltsp_runner.schedule import Activity, Shortfall
-from ltsp_runner.shortfall import explain
-from ltsp_runner.week import Week
+from ltsp_runner.problem.errors import InputError
+from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.issuing import issue_time
+from ltsp_runner.problem.plan import DayResult, Edit, Plan
+from ltsp_runner.problem.routes import hauls_of
+from ltsp_runner.problem.schedule import Activity, Shortfall
+from ltsp_runner.problem.valid_bounds import no_bound, validated
+from ltsp_runner.problem.week import Week
 
 Listener = Callable[[Progress], None]
 

@@ -2,16 +2,16 @@
 
 from collections.abc import Callable, Iterator
 
-from ltsp_runner.delays.simulation import Simulation, simulate
-from ltsp_runner.delays.variation import Variation
-from ltsp_runner.errors import NoPlanError
-from ltsp_runner.instance import Instance, Margins
+from ltsp_runner.analysis.delays.simulation import Simulation, simulate
+from ltsp_runner.analysis.delays.variation import Variation
 from ltsp_runner.planning.incumbent import Incumbent
 from ltsp_runner.planning.lower_bounds import find_lower_bounds
 from ltsp_runner.planning.margins import fitted_margins, sized_margins
 from ltsp_runner.planning.run import Run
-from ltsp_runner.routes import hauls_of
-from ltsp_runner.wording import listed
+from ltsp_runner.problem.errors import NoPlanError
+from ltsp_runner.problem.instance import Instance, Margins
+from ltsp_runner.problem.routes import hauls_of
+from ltsp_runner.problem.wording import listed
 
 _FIRST_SHARE, _FITTING_SHARE = 0.2, 0.1  # of the time limit
 _LATE_PRICE = 2.0  # in choosing between the two plans, a miss counts as this many average loads

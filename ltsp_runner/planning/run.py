@@ -9,30 +9,30 @@ from functools import partial
 from importlib import import_module
 from typing import Any, TypeVar
 
-from ltsp_runner.bounding import WeekBound
-from ltsp_runner.bounds import validated
+from ltsp_runner.bounds import WeekBound
 from ltsp_runner.driver.method import DayPlan, DaySolver
 from ltsp_runner.driver.sltsp import Daily
 from ltsp_runner.driver.tactical import Tactical
-from ltsp_runner.edits import Edits
+from ltsp_runner.edits.steering import steered
+from ltsp_runner.edits.survey import Survey
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.model_files import Models
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.errors import NoPlanError
-from ltsp_runner.instance import Instance, exact_step
-from ltsp_runner.plan import Moment, relative_gap
 from ltsp_runner.planning.incumbent import GivenStart, Incumbent
 from ltsp_runner.planning.options import Options
 from ltsp_runner.planning.progress import COMPILING, DayProgress, Progress
 from ltsp_runner.planning.tied_days import within_allowance
 from ltsp_runner.planning.workers import Overdue, Unresponsive, WorkerLost, Workers, as_completed
-from ltsp_runner.probing.steering import steered
-from ltsp_runner.probing.survey import Survey
-from ltsp_runner.routes import hauls_of, loads_of
-from ltsp_runner.search import tasks
+from ltsp_runner.problem.edits import Edits
+from ltsp_runner.problem.errors import NoPlanError
+from ltsp_runner.problem.instance import Instance, exact_step
+from ltsp_runner.problem.plan import Moment, relative_gap
+from ltsp_runner.problem.routes import hauls_of, loads_of
+from ltsp_runner.problem.valid_bounds import validated
+from ltsp_runner.problem.week import Week
+from ltsp_runner.search import compiling, tasks
 from ltsp_runner.search.cache import COMPILE_SECONDS, is_compiled
 from ltsp_runner.search.parameters import Effort
-from ltsp_runner.week import Week
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
@@ -118,7 +118,7 @@ class Run:
     def load_search(self) -> None:
         """Wait until the search is ready. Compiling it does not count against the time limit."""
         compiled = is_compiled()
-        loading = self.search_worker.submit_for(COMPILE_SECONDS, tasks.compile_now)
+        loading = self.search_worker.submit_for(COMPILE_SECONDS, compiling.compile_now)
         for _ in range(max(1, self.jobs - 1) if compiled else 0):  # the search's worker has a core
             self.call(_load_solver)
         # Loading finds out if the cache is damaged, or was made on another kind of processor.

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from ltsp_runner.checking import Verdict
 from ltsp_runner.checking.time_windows import needed_minutes
-from ltsp_runner.checking.verdict import DriverShift, loader_numbers
 from ltsp_runner.driver.allowances import Allowance, allowances, works_in
 from ltsp_runner.driver.day import Day
 from ltsp_runner.driver.network import ARC_KINDS, Arc, Node
@@ -20,10 +19,11 @@ from ltsp_runner.driver.tightenings import tightenings
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.interface import Request, Source
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.instance import Instance
-from ltsp_runner.routes import Haul, routes_in, whole_drives
-from ltsp_runner.schedule import Activity
-from ltsp_runner.week import Week
+from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.routes import Haul, routes_in, whole_drives
+from ltsp_runner.problem.schedule import Activity
+from ltsp_runner.problem.verdict import DriverShift, loader_numbers
+from ltsp_runner.problem.week import Week
 
 _SECONDS = 20.0  # with every flow or load fixed, it takes far less
 

@@ -7,7 +7,6 @@ from functools import partial
 
 from ltsp_runner.driver.tactical import Choice
 from ltsp_runner.engines.changes import changes_in
-from ltsp_runner.errors import NoPlanError
 from ltsp_runner.planning.annealing import LESSONS, anneal
 from ltsp_runner.planning.following import (
     allowed,
@@ -18,11 +17,12 @@ from ltsp_runner.planning.following import (
 from ltsp_runner.planning.given_start import search_from
 from ltsp_runner.planning.run import Run
 from ltsp_runner.planning.validation import propose
-from ltsp_runner.routes import Route, hauls_of
+from ltsp_runner.problem.errors import NoPlanError
+from ltsp_runner.problem.routes import Route, hauls_of
+from ltsp_runner.problem.week import Week
 from ltsp_runner.search import tasks
 from ltsp_runner.search.orders import Order, open_orders, pinned_orders
 from ltsp_runner.search.parameters import Effort
-from ltsp_runner.week import Week
 
 _REPAIRING_SECONDS, _REPAIRING_ITERATIONS = 1.5, 1000  # for a first plan beyond a modeller's limit
 _MOVES = 3  # tries at other days and forests for loads that an edited model had no room for

@@ -9,10 +9,10 @@ from dataclasses import replace
 from ltsp_runner.driver.day import Day
 from ltsp_runner.driver.method import DayPlan
 from ltsp_runner.driver.sltsp import Daily, Solution
-from ltsp_runner.errors import NoPlanError
 from ltsp_runner.planning.neighbourhoods import SPACING, nearest_crews, shifted
 from ltsp_runner.planning.run import Run
-from ltsp_runner.routes import Haul, Route, hauls_of
+from ltsp_runner.problem.errors import NoPlanError
+from ltsp_runner.problem.routes import Haul, Route, hauls_of
 from ltsp_runner.search.tasks import without_short_days
 
 _SECONDS = 20.0  # for the tactical model with its loads fixed or capped, which takes far less

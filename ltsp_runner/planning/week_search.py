@@ -7,8 +7,6 @@ from functools import partial
 
 from ltsp_runner.driver.method import DayPlan
 from ltsp_runner.engines.changes import changes_in
-from ltsp_runner.instance import exact_step
-from ltsp_runner.plan import relative_gap
 from ltsp_runner.planning.annealing import anneal
 from ltsp_runner.planning.choosing import choose_loads
 from ltsp_runner.planning.day_search import fits_whole, improve_day, refine_day
@@ -30,7 +28,9 @@ from ltsp_runner.planning.starting import (
     require_plan,
 )
 from ltsp_runner.planning.validation import propose
-from ltsp_runner.routes import hauls_of, quantities_of
+from ltsp_runner.problem.instance import exact_step
+from ltsp_runner.problem.plan import relative_gap
+from ltsp_runner.problem.routes import hauls_of, quantities_of
 from ltsp_runner.search.orders import orders_after, pinned_orders
 from ltsp_runner.search.parameters import Effort
 

@@ -9,7 +9,7 @@ import threading
 import traceback
 from typing import Any, BinaryIO
 
-from ltsp_runner.errors import LtspError, unloadable
+from ltsp_runner.problem.errors import LtspError, unloadable
 
 # Answers follow this line. A site's own start-up code may have printed anything before it.
 GREETING = b"ltsp worker ready\n"

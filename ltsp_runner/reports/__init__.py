@@ -1,6 +1,6 @@
 """The reports of a plan: `report.html` and `plan.xlsx`."""
 
-from ltsp_runner.plan import Plan
+from ltsp_runner.problem.plan import Plan
 
 REPORTS = ("plan.xlsx", "report.html")
 EDITED = "edited"  # the method of a plan whose files were changed by hand

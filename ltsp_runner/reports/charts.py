@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from itertools import chain, pairwise
 from typing import Literal
 
-from ltsp_runner.geography import Point, decoded
-from ltsp_runner.week import Forest, Week
+from ltsp_runner.problem.geography import Point, decoded
+from ltsp_runner.problem.week import Forest, Week
 
 Flows = Mapping[tuple[str, str], float]  # by forest and mill, in the week's unit
 Totals = Mapping[str, float]  # the same by site

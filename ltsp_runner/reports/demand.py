@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ltsp_runner.checking.quantities import carried
-from ltsp_runner.schedule import Activity, Shortfall
-from ltsp_runner.week import DECIMALS, Week
-from ltsp_runner.wording import amount_in, quantity
+from ltsp_runner.problem.schedule import Activity, Shortfall
+from ltsp_runner.problem.week import DECIMALS, Week
+from ltsp_runner.problem.wording import amount_in, quantity
 
 
 def summed(quantities: Iterable[float]) -> float:

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple, TypeVar
 
 from ltsp_runner.checking import check_schedule
 from ltsp_runner.checking.quantities import carried
-from ltsp_runner.plan import Plan
+from ltsp_runner.problem.plan import Plan
+from ltsp_runner.problem.schedule import Activity
+from ltsp_runner.problem.week import MIDNIGHT
 from ltsp_runner.reports.demand import amounts
-from ltsp_runner.schedule import Activity
-from ltsp_runner.week import MIDNIGHT
 
 Item = TypeVar("Item")
 Key = TypeVar("Key")

@@ -6,13 +6,13 @@ from operator import attrgetter
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ltsp_runner import wording
-from ltsp_runner.issuing import sheet_of
+from ltsp_runner.problem import wording
+from ltsp_runner.problem.issuing import sheet_of
+from ltsp_runner.problem.schedule import Activity
+from ltsp_runner.problem.week import MIDNIGHT, Week
 from ltsp_runner.reports import EDITED, REPLANNED, charts, tables
 from ltsp_runner.reports.figures import LONG_DAY_HOURS, Figures, grouped
 from ltsp_runner.reports.summary import Summary, shown
-from ltsp_runner.schedule import Activity
-from ltsp_runner.week import MIDNIGHT, Week
 
 
 def render_page(figures: Figures) -> str:

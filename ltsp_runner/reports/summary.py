@@ -3,12 +3,9 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from ltsp_runner.plan import Plan, gap_is_known, relative_gap
-from ltsp_runner.reports import EDITED, REPLANNED
-from ltsp_runner.reports.demand import headline, rounding_in_words
-from ltsp_runner.reports.figures import LONG_DAY_HOURS, Figures
-from ltsp_runner.week import Week
-from ltsp_runner.wording import (
+from ltsp_runner.problem.plan import Plan, gap_is_known, relative_gap
+from ltsp_runner.problem.week import Week
+from ltsp_runner.problem.wording import (
     counted,
     duration,
     figure,
@@ -18,6 +15,9 @@ from ltsp_runner.wording import (
     rate,
     unit_symbol,
 )
+from ltsp_runner.reports import EDITED, REPLANNED
+from ltsp_runner.reports.demand import headline, rounding_in_words
+from ltsp_runner.reports.figures import LONG_DAY_HOURS, Figures
 
 COST_PARTS = {
     "loaded": "Loaded driving",

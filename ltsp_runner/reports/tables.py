@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 from ltsp_runner.checking.drivers_hours import rests_of, weeks_of
 from ltsp_runner.checking.hauliers import statements
-from ltsp_runner.checking.verdict import DriverShift
-from ltsp_runner.instance import WEEK_DAYS
+from ltsp_runner.problem.instance import WEEK_DAYS
+from ltsp_runner.problem.verdict import DriverShift
+from ltsp_runner.problem.wording import unit_symbol
 from ltsp_runner.reports.figures import Figures, grouped
 from ltsp_runner.reports.summary import Form
-from ltsp_runner.wording import unit_symbol
 
 
 class Series(NamedTuple):

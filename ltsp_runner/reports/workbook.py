@@ -8,15 +8,10 @@ from typing import Any
 from openpyxl import Workbook
 from openpyxl.styles import Alignment, Font
 
-from ltsp_runner.errors import writing_temporary_files
-from ltsp_runner.reports import tables
-from ltsp_runner.reports.demand import summed
-from ltsp_runner.reports.figures import LONG_DAY_HOURS, Distance, Figures, Haul, grouped
-from ltsp_runner.reports.sheets import HEADER, Column, SheetWriter
-from ltsp_runner.reports.summary import COST_PARTS, Form, Metric, Summary
-from ltsp_runner.schedule import Activity
-from ltsp_runner.week import MIDNIGHT, Forest
-from ltsp_runner.wording import (
+from ltsp_runner.problem.errors import writing_temporary_files
+from ltsp_runner.problem.schedule import Activity
+from ltsp_runner.problem.week import MIDNIGHT, Forest
+from ltsp_runner.problem.wording import (
     ACTIVITIES,
     counted,
     day_date,
@@ -24,6 +19,11 @@ from ltsp_runner.wording import (
     money_prefix,
     unit_symbol,
 )
+from ltsp_runner.reports import tables
+from ltsp_runner.reports.demand import summed
+from ltsp_runner.reports.figures import LONG_DAY_HOURS, Distance, Figures, Haul, grouped
+from ltsp_runner.reports.sheets import HEADER, Column, SheetWriter
+from ltsp_runner.reports.summary import COST_PARTS, Form, Metric, Summary
 
 _WHOLE = "#,##0"
 _AMOUNT = "#,##0.0##"

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ltsp_runner.instance import NEVER, Instance
-from ltsp_runner.routes import Haul, Route
+from ltsp_runner.problem.instance import NEVER, Instance
+from ltsp_runner.problem.routes import Haul, Route
 from ltsp_runner.search.arrays import empty_state
 from ltsp_runner.search.cyclic import CyclicStocks
 from ltsp_runner.search.drivers import Past, drivers_of

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ltsp_runner.instance import NEVER
-from ltsp_runner.routes import Haul
+from ltsp_runner.problem.instance import NEVER
+from ltsp_runner.problem.routes import Haul
+from ltsp_runner.problem.week import MIDNIGHT
 from ltsp_runner.search.drivers import Driver, Past
 from ltsp_runner.search.encoding import Encoding
 from ltsp_runner.search.kernel import state as layout
@@ -16,7 +17,6 @@ from ltsp_runner.search.limits import first_weights
 from ltsp_runner.search.lists import Lists
 from ltsp_runner.search.parameters import SearchParameters
 from ltsp_runner.search.tariffs import TariffWriter
-from ltsp_runner.week import MIDNIGHT
 
 
 def empty_state(

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ltsp_runner.edits import Term
-from ltsp_runner.instance import Instance, VehicleType, Windows
-from ltsp_runner.routes import Route, Start
-from ltsp_runner.schedule import Activity
+from ltsp_runner.problem.edits import Term
+from ltsp_runner.problem.instance import Instance, VehicleType, Windows
+from ltsp_runner.problem.routes import Route, Start
+from ltsp_runner.problem.schedule import Activity
 
 
 class Planned(NamedTuple):

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ltsp_runner.edits import BANNED, PRICE, Edits, Limit, Row, Term, Terms
-from ltsp_runner.instance import NEVER, Windows
+from ltsp_runner.problem.edits import BANNED, PRICE, Edits, Limit, Row, Term, Terms
+from ltsp_runner.problem.instance import NEVER, Windows
 from ltsp_runner.search.kernel import state as layout
 
 _NO_USE = Limit(-np.inf, 0.0)  # of a ban on waiting, which is no time window

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
-from ltsp_runner.checking.verdict import Verdict, opening_stocks
-from ltsp_runner.routes import Haul
-from ltsp_runner.week import DECIMALS, Stock, Week
+from ltsp_runner.problem.routes import Haul
+from ltsp_runner.problem.verdict import Verdict, opening_stocks
+from ltsp_runner.problem.week import DECIMALS, Stock, Week
 
 _TOLERANCE = 1e-6
 

@@ -6,8 +6,8 @@ from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple
 
-from ltsp_runner.instance import Instance
-from ltsp_runner.week import Week
+from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.week import Week
 
 MOVES = ("ruin_recreate", "exchange", "change_forest", "swap_stops", "rotate", "change_loader")
 _HEAT = 2.5  # the first temperature, for each minute between neighbouring forests

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ltsp_runner.instance import NEVER, Instance, VehicleType, clipped
-from ltsp_runner.routes import Haul, Reach
+from ltsp_runner.problem.instance import NEVER, Instance, VehicleType, clipped
+from ltsp_runner.problem.routes import Haul, Reach
 from ltsp_runner.search.arrays import empty_state
 from ltsp_runner.search.drivers import Driver
 from ltsp_runner.search.encoding import Encoding

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ltsp_runner.checking import check_schedule
-from ltsp_runner.instance import Instance, exact_step
-from ltsp_runner.routes import Haul, Reach, Route, Trip, routes_in, schedule_of
+from ltsp_runner.problem.instance import Instance, exact_step
+from ltsp_runner.problem.routes import Haul, Reach, Route, Trip, routes_in, schedule_of
+from ltsp_runner.problem.week import DECIMALS
 from ltsp_runner.search.kernel.state import MOST_STOPS
 from ltsp_runner.search.orders import Order
-from ltsp_runner.week import DECIMALS
 
 
 def within_quantities(

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ltsp_runner.edits import BANNED, PRICE, Edits, Piece, Place, Tariff, Term, Terms
-from ltsp_runner.instance import NEVER, Window, Windows, clipped
+from ltsp_runner.problem.edits import BANNED, PRICE, Edits, Piece, Place, Tariff, Term, Terms
+from ltsp_runner.problem.instance import NEVER, Window, Windows, clipped
 from ltsp_runner.search.drivers import Driver
 from ltsp_runner.search.encoding import Encoding
 from ltsp_runner.search.kernel.state import INFEASIBLE, LUNCH_AT, SERVICE_AT, WAITING_AT

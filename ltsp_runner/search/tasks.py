@@ -1,17 +1,14 @@
 """What the rest of the package asks of the search. Importing this loads no numba."""
 
-import math
 from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from threading import Event
 
-from ltsp_runner.instance import Instance
-from ltsp_runner.routes import Haul, Reach, Route, hauls_of, loader_loads
-from ltsp_runner.search.cache import mark_compiled
-from ltsp_runner.search.orders import Order, open_orders
+from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.routes import Haul, Reach, Route, hauls_of, loader_loads
+from ltsp_runner.search.orders import Order
 from ltsp_runner.search.parameters import Effort, SearchParameters
-from ltsp_runner.week import Fleet, Forest, Mill, Road, Settings, Week
 
 _NONE = Effort(seconds=0.0)
 _ASKING_SECONDS = 0.1
@@ -120,29 +117,3 @@ def without_short_days(instance: Instance, routes: Sequence[Route]) -> tuple[Rou
     short = {key for key in loads if loads[key] < instance.stations[key[0]].min_loads}
     kept = tuple(route for route in routes if not short & loader_loads([route]).keys())
     return without_short_days(instance, kept) if short else kept
-
-
-def compile_now() -> None:
-    """Compile the kernel, or load it from the cache, by planning one load."""
-    from ltsp_runner.search.anneal import Search
-    from ltsp_runner.search.drivers import Past, drivers_of
-    from ltsp_runner.search.reach import LoneTrucks
-
-    week = Week(
-        settings=Settings(days=1),
-        unit="tonnes",
-        forests=(Forest(name="forest"),),
-        mills=(Mill(name="mill"),),
-        fleets=(Fleet(name="fleet", base="mill", trucks=1, payload=1),),
-        supply={("forest", "logs"): 1},
-        demand={("mill", "logs", 1): 1},
-        roads={("forest", "mill"): Road(20), ("mill", "forest"): Road(20)},
-    )
-    instance = Instance.of(week)
-    reach(instance)
-    LoneTrucks(instance).most_loads(1, 0, frozenset([("forest", "mill")]))
-    search = Search(instance, open_orders(week, {}), (), SearchParameters(iterations=1))
-    search.fill_checking(lambda _: False, tries=1, deadline=math.inf)
-    routes, past = search.fill().anneal().best, Past(drivers_of(instance), (), {}, 0.0)
-    Search(instance, open_orders(week, {}), routes, SearchParameters(), past=past)
-    mark_compiled(True)

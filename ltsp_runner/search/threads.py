@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ltsp_runner.instance import NEVER, WEEK_DAYS
+from ltsp_runner.problem.instance import NEVER, WEEK_DAYS
+from ltsp_runner.problem.week import MIDNIGHT
 from ltsp_runner.search.kernel.state import SearchState
 from ltsp_runner.search.limits import share_out
-from ltsp_runner.week import MIDNIGHT
 
 _OWN = ("scratch", "stops", "orders", "supplies", "drafts", "labels", "loads", "counters")
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from benchmarks.ortools_rival.planner import plans
 from ltsp_runner import check_schedule
-from ltsp_runner.routes import schedule_of
+from ltsp_runner.problem.routes import schedule_of
 from tools.synthetic import Shape, synthetic_week
 
 shape = Shape(3, 2, 2, loads=40, trucks=6, width_minutes=120, seed=1, tick_minutes=1)

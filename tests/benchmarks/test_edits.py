@@ -7,7 +7,7 @@ from weeks import small_week
 from benchmarks.edits import plan_both
 from benchmarks.twins import TWINS, Twin
 from ltsp_runner import check_schedule, read_case
-from ltsp_runner.routes import schedule_of
+from ltsp_runner.problem.routes import schedule_of
 
 
 @pytest.mark.parametrize("name", sorted(TWINS.keys() - {"dear-loaders", "few-trucks"}))

@@ -7,8 +7,8 @@ from weeks import at, roads, small_week
 
 from ltsp_runner import Options, plan_week
 from ltsp_runner.engines.model_files import write_models
+from ltsp_runner.problem.week import Fleet, Mill, Stock
 from ltsp_runner.reports.summary import week_bound_in_words
-from ltsp_runner.week import Fleet, Mill, Stock
 
 ORDER, FAR = ("River Mill", "spruce"), ("Far Mill", "spruce")
 QUICK = Options(iterations=300, jobs=1)

@@ -11,12 +11,12 @@ from planning.random_weeks import haulage_week
 from weeks import at, roads, small_week
 
 from ltsp_runner import check_schedule
-from ltsp_runner.bounding import bound_week, groups, relaxation
-from ltsp_runner.bounding.revisits import minimum_cut
+from ltsp_runner.bounds import bound_week, groups, relaxation
+from ltsp_runner.bounds.revisits import minimum_cut
 from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.schedule import Activity
-from ltsp_runner.week import Opening
+from ltsp_runner.problem.schedule import Activity
+from ltsp_runner.problem.week import Opening
 
 PINE, RIVER = "Pine Hill", "River Mill"
 NO_LUNCH = {"lunch_minutes": 0}

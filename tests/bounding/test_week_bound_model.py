@@ -10,12 +10,12 @@ from models.test_text import UNITS
 from subset import data_faults, model_faults
 from weeks import at, small_week
 
-from ltsp_runner import shipped
-from ltsp_runner.bounding import generation, revisits
-from ltsp_runner.bounding.groups import groups_data, groups_of
-from ltsp_runner.bounding.relaxation import Budget, Relaxation, model
+from ltsp_runner.bounds import generation, revisits
+from ltsp_runner.bounds.groups import groups_data, groups_of
+from ltsp_runner.bounds.relaxation import Budget, Relaxation, model
 from ltsp_runner.engines import choice, dat
 from ltsp_runner.engines.interface import Request, Source
+from ltsp_runner.problem import shipped
 from tools.comments import commented
 
 TEXT = (shipped.MODELS / "week_bound.mod").read_text(encoding="utf-8")

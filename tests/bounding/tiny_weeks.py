@@ -8,7 +8,7 @@ from itertools import product
 from models.exhaustive import cheapest
 from models.random_days import haulage_day
 
-from ltsp_runner.week import Road
+from ltsp_runner.problem.week import Road
 
 
 def tiny_week(seed):

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from weeks import at, small_week
 
-from ltsp_runner.schedule import Activity
-from ltsp_runner.week import Stock
+from ltsp_runner.problem.schedule import Activity
+from ltsp_runner.problem.week import Stock
 
 DEPOT, PINE, RIVER = "Depot", "Pine Hill", "River Mill"
 OUT, LOAD, HAUL = ("empty", PINE, 40), ("load", PINE, 20), ("loaded", RIVER, 60)

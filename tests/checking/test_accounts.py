@@ -18,8 +18,8 @@ from checking.hand_schedules import (
 
 from ltsp_runner.checking import check_schedule
 from ltsp_runner.checking.hauliers import statements
-from ltsp_runner.schedule import Cost, Shortfall
-from ltsp_runner.week import Fleet
+from ltsp_runner.problem.schedule import Cost, Shortfall
+from ltsp_runner.problem.week import Fleet
 
 
 def test_a_shortfall_in_tonnes_has_its_amount_and_the_loads_that_hold_it():

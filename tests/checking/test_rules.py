@@ -29,9 +29,9 @@ from checking.hand_schedules import (
 from weeks import at, roads, small_week
 
 from ltsp_runner.checking import check_schedule
-from ltsp_runner.checking.verdict import Rule
-from ltsp_runner.schedule import Cost, Shortfall
-from ltsp_runner.week import Event, Fleet, Opening
+from ltsp_runner.problem.schedule import Cost, Shortfall
+from ltsp_runner.problem.verdict import Rule
+from ltsp_runner.problem.week import Event, Fleet, Opening
 
 WEEK, PAIR = small_week(), small_week(loads=2, trucks=2)
 TWO_LOADERS = small_week(loads=4, trucks=4, forest={"loaders": 2}, mill={"loaders": 4})

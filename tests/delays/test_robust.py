@@ -11,15 +11,15 @@ from reports.sample_plans import haul, plan_of, route
 from weeks import at, roads, small_week
 
 from ltsp_runner import Options, check_schedule, load_plan
-from ltsp_runner.delays.simulation import simulate
-from ltsp_runner.delays.variation import Variation
-from ltsp_runner.instance import Instance
+from ltsp_runner.analysis.delays.simulation import simulate
+from ltsp_runner.analysis.delays.variation import Variation
+from ltsp_runner.io.storing.template import write_template
 from ltsp_runner.planning import planner, robust
 from ltsp_runner.planning.margins import fitted_margins, sized_margins
 from ltsp_runner.planning.planner import plan_robustly
+from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.week import Fleet, Opening
 from ltsp_runner.search.parameters import Effort
-from ltsp_runner.storing.template import write_template
-from ltsp_runner.week import Fleet, Opening
 
 PAGE = Path(__file__).parents[2] / "docs" / "delays.md"
 OPTIONS = Options(jobs=1)

@@ -12,13 +12,13 @@ from reports.sample_plans import haul, plan_of, route
 from weeks import at, small_week
 
 from ltsp_runner import NoPlanError, check_schedule, save_plan
-from ltsp_runner.delays.simulation import simulate
-from ltsp_runner.delays.variation import Variation
-from ltsp_runner.instance import Instance
-from ltsp_runner.routes import schedule_of
+from ltsp_runner.analysis.delays.simulation import simulate
+from ltsp_runner.analysis.delays.variation import Variation
+from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.routes import schedule_of
+from ltsp_runner.problem.week import Opening
 from ltsp_runner.search.orders import open_orders
 from ltsp_runner.search.tasks import construct
-from ltsp_runner.week import Opening
 
 STEADY = Variation(travel_spread=0, service_spread=0, runs=2)
 ROUND = [*haul(), ("empty", "Depot")]

@@ -15,7 +15,7 @@ import pytest
 
 from ltsp_runner.engines.interface import Request
 from ltsp_runner.engines.scripts import DRIVERS, run_script
-from ltsp_runner.errors import EngineError, ModelError
+from ltsp_runner.problem.errors import EngineError, ModelError
 
 COSTLY = {"Hire": {("large",): 3}, "Spare": {(): 2}}
 ORDER = [[[("Hire", ("large",))], [("Hire", ("small",)), ("Hire", ("raft",))]]]

@@ -9,7 +9,7 @@ from ltsp_runner.engines import choice
 from ltsp_runner.engines.declarations import declarations
 from ltsp_runner.engines.interface import Request
 from ltsp_runner.engines.model_files import read_models
-from ltsp_runner.errors import ModelError
+from ltsp_runner.problem.errors import ModelError
 
 HEAD = "var X >= 0;\nminimize Cost: X;\n"
 THREE = "# A rule.\nsubject to Three: X >= 3;\n"

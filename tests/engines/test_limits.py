@@ -14,8 +14,8 @@ from ltsp_runner.cli.app import build_app
 from ltsp_runner.engines import translator
 from ltsp_runner.engines.interface import Source
 from ltsp_runner.engines.model_files import read_models
-from ltsp_runner.errors import EngineError, ModelError
-from ltsp_runner.storing.folder import save_plan
+from ltsp_runner.io.storing.folder import save_plan
+from ltsp_runner.problem.errors import EngineError, ModelError
 
 MODEL = "var X >= 0;\nminimize Cost: X;\n"
 

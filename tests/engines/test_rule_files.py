@@ -8,11 +8,11 @@ import pytest
 from models.solving import PAPER, SECONDS, data_of, day_of, tactical
 from weeks import at, small_week
 
-from ltsp_runner import shipped
 from ltsp_runner.engines.interface import Request, Source
 from ltsp_runner.engines.model_files import read_models, write_models
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.errors import ModelError
+from ltsp_runner.problem import shipped
+from ltsp_runner.problem.errors import ModelError
 
 RULES = sorted(path.relative_to(shipped.MODELS).as_posix() for path in shipped.MODELS.glob("*/*"))
 NEVER_NEEDED = {

@@ -5,7 +5,7 @@ from ltsp_runner.engines import scip, slee
 from ltsp_runner.engines.choice import check_solver
 from ltsp_runner.engines.interface import Request, Source
 from ltsp_runner.engines.translator import translate
-from ltsp_runner.errors import EngineError
+from ltsp_runner.problem.errors import EngineError
 
 # Time order is not the order of the columns, which a solver might follow by itself.
 FORESTS = [[(7 * t) % 10 + 10 * forest for t in range(10)] for forest in (2, 0, 1)]

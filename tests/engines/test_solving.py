@@ -9,7 +9,7 @@ import pytest
 from ltsp_runner.engines import highs, scip
 from ltsp_runner.engines.interface import Request, Source
 from ltsp_runner.engines.translator import translate
-from ltsp_runner.errors import ModelError
+from ltsp_runner.problem.errors import ModelError
 
 LARGE, SMALL = ("large",), ("small",)
 COSTLY = {"Hire": {LARGE: 3, SMALL: 3}, "Spare": {(): 8}}  # costs 31

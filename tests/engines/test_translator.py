@@ -8,7 +8,7 @@ import swiglpk
 
 from ltsp_runner.engines.interface import Request, Source
 from ltsp_runner.engines.translator import translate
-from ltsp_runner.errors import ModelError
+from ltsp_runner.problem.errors import ModelError
 
 MODEL = "param p;\nvar X >= p;\nminimize Cost: X;\n"
 

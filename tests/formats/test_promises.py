@@ -15,13 +15,13 @@ from planning.commands import installed
 
 import ltsp_runner
 from ltsp_runner import check_schedule, load_plan, read_week, save_plan
-from ltsp_runner.checking.verdict import Verdict, Violation
 from ltsp_runner.cli.app import build_app
-from ltsp_runner.plan import DayResult, Edit
+from ltsp_runner.io.reading.schema import LAYOUTS, SETTINGS
+from ltsp_runner.io.storing.template import write_template
 from ltsp_runner.planning.progress import DayProgress, Progress
-from ltsp_runner.reading.schema import LAYOUTS, SETTINGS
-from ltsp_runner.schedule import Activity, Cost, Shortfall
-from ltsp_runner.storing.template import write_template
+from ltsp_runner.problem.plan import DayResult, Edit
+from ltsp_runner.problem.schedule import Activity, Cost, Shortfall
+from ltsp_runner.problem.verdict import Verdict, Violation
 
 HERE = Path(__file__).parent
 STORED = HERE / "format1"

@@ -9,9 +9,9 @@ from search.test_search import phases, rounds, verdict_on
 from ltsp_runner import Options, check_schedule, plan_week
 from ltsp_runner.driver.haulage_data import haulage_data
 from ltsp_runner.driver.tactical_data import rules_needed
-from ltsp_runner.instance import Instance
 from ltsp_runner.planning.starting import Allocation
 from ltsp_runner.planning.validation import validate_day
+from ltsp_runner.problem.instance import Instance
 from ltsp_runner.search.anneal import Search
 from ltsp_runner.search.orders import open_orders
 from ltsp_runner.search.tasks import anneal, construct

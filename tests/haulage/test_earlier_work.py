@@ -11,10 +11,10 @@ from ltsp_runner import Options, check_schedule, plan_week
 from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.instance import Instance
 from ltsp_runner.planning.schedule_validation import ScheduleValidator
+from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.week import EarlierWork
 from ltsp_runner.search.tasks import reach
-from ltsp_runner.week import EarlierWork
 
 QUICK = Options(iterations=30, jobs=2)
 MORNING = {"closes": at("09:00")}

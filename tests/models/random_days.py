@@ -7,7 +7,7 @@ from itertools import product
 
 from weeks import at
 
-from ltsp_runner.week import Fleet, Forest, Mill, Opening, Road, Settings, Week
+from ltsp_runner.problem.week import Fleet, Forest, Mill, Opening, Road, Settings, Week
 
 
 def random_day(seed, extended):

@@ -12,8 +12,8 @@ from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.engines.interface import Request, Source
 from ltsp_runner.engines.model_files import Model, read_models
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.instance import Instance
-from ltsp_runner.routes import Haul, schedule_of
+from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.routes import Haul, schedule_of
 from ltsp_runner.search.tasks import reach
 from tools.comments import commented
 

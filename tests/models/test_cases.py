@@ -3,8 +3,8 @@
 import pytest
 from models.solving import SECONDS, tactical
 
-from ltsp_runner import shipped
-from ltsp_runner.reading.cases import read_case
+from ltsp_runner.io.reading.cases import read_case
+from ltsp_runner.problem import shipped
 from tools.make_cases import case_files
 
 # Forests, mills, products and loads from the paper's section 5, and the cost in its Table 1.

@@ -19,14 +19,14 @@ from models.solving import (
 )
 from weeks import at, roads, small_week
 
-from ltsp_runner import shipped
 from ltsp_runner.driver.allowances import Allowance
 from ltsp_runner.driver.sltsp_data import Terms
 from ltsp_runner.engines.interface import Source
 from ltsp_runner.engines.translator import translate
-from ltsp_runner.errors import ModelError
-from ltsp_runner.routes import Haul
-from ltsp_runner.week import Fleet, Opening
+from ltsp_runner.problem import shipped
+from ltsp_runner.problem.errors import ModelError
+from ltsp_runner.problem.routes import Haul
+from ltsp_runner.problem.week import Fleet, Opening
 
 MORNING = {"day_starts": at("06:00"), "day_ends": at("13:00"), "lunch_minutes": 0}
 FAR_DEPOT = roads(

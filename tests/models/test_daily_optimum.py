@@ -32,10 +32,10 @@ from ltsp_runner.engines.interface import Request
 from ltsp_runner.engines.model_files import read_models, write_models
 from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.engines.translator import translate
-from ltsp_runner.reading import read_week
-from ltsp_runner.routes import Haul, loads_of
-from ltsp_runner.schedule import Activity
-from ltsp_runner.week import Fleet, Opening
+from ltsp_runner.io.reading import read_week
+from ltsp_runner.problem.routes import Haul, loads_of
+from ltsp_runner.problem.schedule import Activity
+from ltsp_runner.problem.week import Fleet, Opening
 
 DAYS = [
     *(("paper", seed) for seed in range(3, 12)),

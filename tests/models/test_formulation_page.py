@@ -4,7 +4,7 @@ import re
 
 from models.solving import statements_of
 
-from ltsp_runner import shipped
+from ltsp_runner.problem import shipped
 from tools.comments import commented
 from tools.formulation import DOCS, formulation_files
 

@@ -9,8 +9,8 @@ from models.random_days import random_day
 from models.solving import SECONDS, TIGHT, best_routes, day_of, tactical, verdict_on
 from weeks import at, small_week
 
-from ltsp_runner.instance import Instance
-from ltsp_runner.routes import Haul
+from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.routes import Haul
 from ltsp_runner.search.reach import LoneTrucks
 from ltsp_runner.search.tasks import reach
 

@@ -6,7 +6,7 @@ import pytest
 from models.solving import SECONDS, tactical
 from weeks import at, roads, small_week
 
-from ltsp_runner.week import Fleet, Forest, Mill, Settings, Stock, Week
+from ltsp_runner.problem.week import Fleet, Forest, Mill, Settings, Stock, Week
 
 ORDER = "River Mill", "spruce"
 

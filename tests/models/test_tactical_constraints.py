@@ -6,7 +6,7 @@ import pytest
 from models.solving import SECONDS, best_routes, day_of, statements_of, tactical, verdict_on
 from weeks import at, roads, small_week
 
-from ltsp_runner.week import Fleet, Forest, Mill, Stock
+from ltsp_runner.problem.week import Fleet, Forest, Mill, Stock
 
 ORDER = "River Mill", "spruce"
 MORNING = {"day_starts": at("06:00"), "day_ends": at("11:20"), "lunch_minutes": 0}

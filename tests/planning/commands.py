@@ -9,8 +9,8 @@ from contextlib import chdir
 
 from typer.testing import CliRunner
 
-from ltsp_runner.bounds import WRONG_BOUND
 from ltsp_runner.cli.app import build_app
+from ltsp_runner.problem.valid_bounds import WRONG_BOUND
 
 LTSP = shutil.which("ltsp", path=sysconfig.get_path("scripts"))
 

@@ -2,7 +2,7 @@
 
 from weeks import at
 
-from ltsp_runner.routes import Route, Trip, schedule_of
+from ltsp_runner.problem.routes import Route, Trip, schedule_of
 
 
 def by_hand(week, *drivers):

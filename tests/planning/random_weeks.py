@@ -6,7 +6,7 @@ from itertools import product
 
 from weeks import at
 
-from ltsp_runner.week import Fleet, Forest, Mill, Opening, Road, Settings, Stock, Week
+from ltsp_runner.problem.week import Fleet, Forest, Mill, Opening, Road, Settings, Stock, Week
 
 
 def random_week(seed):

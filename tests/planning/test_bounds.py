@@ -7,11 +7,11 @@ from planning import faulty
 from weeks import at, small_week
 
 from ltsp_runner import Options, plan_week
-from ltsp_runner.bounds import validated
 from ltsp_runner.engines import choice, highs
 from ltsp_runner.engines.interface import Request, Source
-from ltsp_runner.plan import relative_gap
 from ltsp_runner.planning import planner, run, week_search
+from ltsp_runner.problem.plan import relative_gap
+from ltsp_runner.problem.valid_bounds import validated
 
 
 def two_rounds():

@@ -10,8 +10,9 @@ import pytest
 from planning.commands import installed, ltsp, saved
 from weeks import EXAMPLES, at, small_week
 
-from ltsp_runner import ModelError, NoPlanError, Options, load_plan, plan_week, read_week, shipped
-from ltsp_runner.week import Stock
+from ltsp_runner import ModelError, NoPlanError, Options, load_plan, plan_week, read_week
+from ltsp_runner.problem import shipped
+from ltsp_runner.problem.week import Stock
 
 ROOT = Path(__file__).parents[2]
 STAND_IN = ROOT / "tests" / "engines" / "stand_in"

@@ -15,10 +15,10 @@ from planning.commands import LTSP, installed, saved
 from weeks import at, small_week
 
 from ltsp_runner import Options, check_schedule, plan_week
-from ltsp_runner.errors import EngineError, InputError, NoPlanError
+from ltsp_runner.io.reading import read_week
 from ltsp_runner.planning import run, week_search, workers
 from ltsp_runner.planning.workers import Overdue, Unresponsive, WorkerLost, Workers
-from ltsp_runner.reading import read_week
+from ltsp_runner.problem.errors import EngineError, InputError, NoPlanError
 from ltsp_runner.search import tasks
 
 

@@ -17,7 +17,7 @@ from ltsp_runner.cli.app import build_app
 from ltsp_runner.engines.temporary import temporary_folder
 from ltsp_runner.planning.planner import plan_robustly
 from ltsp_runner.planning.progress import COMPILING
-from ltsp_runner.search import cache, tasks
+from ltsp_runner.search import cache, compiling
 
 PLACES = "chosen", "installation", "home", "temporary"
 ONE_FUNCTION = """
@@ -107,13 +107,13 @@ def first_run(monkeypatch):
 
     `.ci/run` has real first runs.
     """
-    tasks.compile_now()
+    compiling.compile_now()
     compiled = cache.cache_folder()
     with tempfile.TemporaryDirectory() as empty:  # pytest's own has too long a name for Windows
         monkeypatch.setenv("NUMBA_CACHE_DIR", empty)
         shutil.copytree(compiled, cache.cache_folder(), dirs_exist_ok=True)
         cache.mark_compiled(False)
-        monkeypatch.setattr(tasks, "compile_now", faulty.finds_the_cache_unusable)
+        monkeypatch.setattr(compiling, "compile_now", faulty.finds_the_cache_unusable)
         yield cache.cache_folder() / "announced"
 
 
@@ -124,7 +124,7 @@ def test_only_a_first_run_says_that_it_compiles_and_before_it_starts(
     words = ["run", str(EXAMPLES / "one-load"), "--out", str(tmp_path)]
     first = CliRunner().invoke(build_app(), words).output
     assert first.index("on top of the time limit") < first.index(COMPILING) < first.index("Choos")
-    monkeypatch.setattr(tasks, "compile_now", os.getpid)
+    monkeypatch.setattr(compiling, "compile_now", os.getpid)
     second = CliRunner().invoke(build_app(), words).output
     assert ("Choosing" in second, "ompil" in second) == (True, False)
 
@@ -149,8 +149,9 @@ def test_the_clock_stands_still_while_it_compiles(planner, marked, first_run):
 
 def test_compiling_leaves_no_entry_point_to_be_compiled_on_the_clock():
     code = (
-        "from ltsp_runner.search import tasks; from ltsp_runner.search.kernel import loop, reach\n"
-        "tasks.compile_now()\n"
+        "from ltsp_runner.search import compiling\n"
+        "from ltsp_runner.search.kernel import loop, reach\n"
+        "compiling.compile_now()\n"
         "for name, one in (vars(loop) | vars(reach)).items():\n"
         "    if getattr(one, 'targetoptions', {}).get('nogil'): print(name, len(one.signatures))"
     )

@@ -16,9 +16,9 @@ from ltsp_runner import Options, check_schedule, plan_week, read_schedule, save_
 from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.instance import Instance
+from ltsp_runner.io.reading.schedule import read_start
 from ltsp_runner.planning.schedule_validation import ScheduleValidator
-from ltsp_runner.reading.schedule import read_start
+from ltsp_runner.problem.instance import Instance
 from ltsp_runner.search import tasks
 
 FORMS = "wait", "gap", "longer row"

@@ -12,11 +12,11 @@ from ltsp_runner.driver.sltsp import Daily
 from ltsp_runner.engines.loaded_model import LoadedModel
 from ltsp_runner.engines.model_files import read_models, write_models
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.instance import Instance
 from ltsp_runner.planning.paper_start import redated_orders
 from ltsp_runner.planning.validation import validate_day
-from ltsp_runner.routes import Haul, Route, Trip
-from ltsp_runner.week import Stock
+from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.routes import Haul, Route, Trip
+from ltsp_runner.problem.week import Stock
 
 # The loaded drive takes 50 minutes, so steps of 20 add ten of waiting and steps of 10 add none.
 WEEK = small_week(

@@ -9,7 +9,7 @@ from planning.random_weeks import random_week
 from weeks import EXAMPLES, at, real_week_file, roads, small_week
 
 from ltsp_runner import Options, check_schedule, load_plan, plan_week, read_week
-from ltsp_runner.week import Forest, Stock
+from ltsp_runner.problem.week import Forest, Stock
 
 OFF_GRID = roads(
     ("Depot", "Pine Hill", 33), ("Pine Hill", "River Mill", 47), ("River Mill", "Depot", 11)

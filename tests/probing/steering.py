@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 
 from ltsp_runner.driver.sltsp import Daily
 from ltsp_runner.driver.tactical import Choice, Tactical
-from ltsp_runner.edits import Edits
+from ltsp_runner.edits.steering import steered
+from ltsp_runner.edits.survey import Survey
+from ltsp_runner.edits.tactical import with_week_edits
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.model_files import read_models, write_models
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.instance import Instance
 from ltsp_runner.planning.starting import Allocation
-from ltsp_runner.probing.steering import steered
-from ltsp_runner.probing.survey import Survey
-from ltsp_runner.probing.tactical import with_week_edits
+from ltsp_runner.problem.edits import Edits
+from ltsp_runner.problem.instance import Instance
 from ltsp_runner.search.anneal import Search
 from ltsp_runner.search.orders import open_orders
 from ltsp_runner.search.parameters import SearchParameters

@@ -8,8 +8,8 @@ from planning.random_weeks import haulage_week, random_week
 from probing.steering import probed, rule_file
 
 from ltsp_runner import check_schedule, read_case
-from ltsp_runner.probing.steering import week_price
-from ltsp_runner.routes import loader_loads, schedule_of
+from ltsp_runner.edits.steering import week_price
+from ltsp_runner.problem.routes import loader_loads, schedule_of
 
 OUT = "sum {a in START_ARCS[b]} Trucks[a]"
 EDITS = [

@@ -13,9 +13,9 @@ from weeks import at, roads, small_week
 from benchmarks.weeks import load_week
 from ltsp_runner import check_schedule, load_plan, read_case
 from ltsp_runner.engines.model_files import read_models
-from ltsp_runner.routes import schedule_of
-from ltsp_runner.storing.week_tables import week_tables
-from ltsp_runner.week import Forest, Mill, Stock
+from ltsp_runner.io.storing.week_tables import week_tables
+from ltsp_runner.problem.routes import schedule_of
+from ltsp_runner.problem.week import Forest, Mill, Stock
 
 GALLERY = Path(__file__).parents[2] / "rules"
 TOWN = ("Mill 1", "Mill 2")

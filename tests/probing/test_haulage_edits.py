@@ -9,8 +9,8 @@ from weeks import EXAMPLES, roads, small_week
 
 from ltsp_runner import Options, check_schedule, plan_week, read_week
 from ltsp_runner.driver.allowances import Tightening
-from ltsp_runner.routes import schedule_of
-from ltsp_runner.week import Fleet, Forest
+from ltsp_runner.problem.routes import schedule_of
+from ltsp_runner.problem.week import Fleet, Forest
 
 MIXED = read_week(EXAMPLES / "haulage" / "mixed-payloads")  # 120 t, for trucks of 45, 45 and 30 t
 

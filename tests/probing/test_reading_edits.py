@@ -6,15 +6,15 @@ import pytest
 from probing.steering import probed, rule_file
 from weeks import at, small_week
 
-from ltsp_runner import shipped
-from ltsp_runner.edits import PRICE, Place, Row, Term
+from ltsp_runner.edits.places import Point
+from ltsp_runner.edits.steering import steered, step_for
 from ltsp_runner.engines import translator
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.model_files import read_models
-from ltsp_runner.errors import ModelError
-from ltsp_runner.probing.places import Point
-from ltsp_runner.probing.steering import steered, step_for
-from ltsp_runner.week import Fleet
+from ltsp_runner.problem import shipped
+from ltsp_runner.problem.edits import PRICE, Place, Row, Term
+from ltsp_runner.problem.errors import ModelError
+from ltsp_runner.problem.week import Fleet
 
 PINE, RIVER = "Pine Hill", "River Mill"
 LOADING, HAUL = Place("loading", PINE, PINE, loader=0), Place("loaded", PINE, RIVER, "any")

@@ -9,10 +9,10 @@ from replanning.test_events import RIVER, planned
 from weeks import EXAMPLES, at, small_week
 
 from ltsp_runner import Options, plan_week
-from ltsp_runner.plan import Edit
 from ltsp_runner.planning.planner import plan_robustly
-from ltsp_runner.replanning.news import News
-from ltsp_runner.replanning.replanner import replan
+from ltsp_runner.planning.replanning.news import News
+from ltsp_runner.planning.replanning.replanner import replan
+from ltsp_runner.problem.plan import Edit
 
 LATE = "subject to Late {a in ARCS: kind[a] = 'loading' and starts[a] < 450}: Trucks[a] = 0;"
 TRUCKS = "subject to Few {b in BASES}: sum {a in START_ARCS[b]} Trucks[a] <= 2;"

@@ -3,8 +3,8 @@ import itertools
 import openpyxl
 import pytest
 
-from ltsp_runner.errors import InputError
-from ltsp_runner.reading import read_week
+from ltsp_runner.io.reading import read_week
+from ltsp_runner.problem.errors import InputError
 
 TABLES = {
     "forests": "forest\nPine Hill\n",

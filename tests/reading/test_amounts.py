@@ -3,8 +3,8 @@
 import pytest
 from weeks import EXAMPLES
 
-from ltsp_runner.reading import read_week
-from ltsp_runner.week import Stock
+from ltsp_runner.io.reading import read_week
+from ltsp_runner.problem.week import Stock
 
 ORDER = "River Mill", "spruce"
 TONNES = {

@@ -12,15 +12,15 @@ import openpyxl
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
-from ltsp_runner.csv_text import escape
-from ltsp_runner.errors import InputError
-from ltsp_runner.reading import read_week
-from ltsp_runner.reading.description import describe
-from ltsp_runner.reading.names import marked, name_key, tidy
-from ltsp_runner.storing.example_week import example_week
-from ltsp_runner.storing.template import write_template
-from ltsp_runner.storing.week_tables import week_records, week_tables
-from ltsp_runner.week import Fleet, Forest, Mill, Opening, Road, Settings, Stock, Week
+from ltsp_runner.io.csv_text import escape
+from ltsp_runner.io.reading import read_week
+from ltsp_runner.io.reading.description import describe
+from ltsp_runner.io.reading.names import marked, name_key, tidy
+from ltsp_runner.io.storing.example_week import example_week
+from ltsp_runner.io.storing.template import write_template
+from ltsp_runner.io.storing.week_tables import week_records, week_tables
+from ltsp_runner.problem.errors import InputError
+from ltsp_runner.problem.week import Fleet, Forest, Mill, Opening, Road, Settings, Stock, Week
 
 ODD_NAMES = [
     *("007", "NA", "1E5", "=1+1", "+A", "-", "@y", "'=x", "''", "'t Veld", "<b>N</b>", "#N/A"),

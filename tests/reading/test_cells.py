@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ltsp_runner.csv_text import csv_text, unescape
-from ltsp_runner.reading.cells import Number, Stored, parse_end_time, parse_time
-from ltsp_runner.reading.names import Names
+from ltsp_runner.io.csv_text import csv_text, unescape
+from ltsp_runner.io.reading.cells import Number, Stored, parse_end_time, parse_time
+from ltsp_runner.io.reading.names import Names
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 import pytest
 from weeks import small_week
 
-from ltsp_runner.reading.events import EventReader
+from ltsp_runner.io.reading.events import EventReader
 
 WEEK = {"first_day": "2027-01-11", "days": 5}  # a Monday
 

@@ -2,7 +2,7 @@ import datetime as dt
 
 import pytest
 
-from ltsp_runner.reading.dates import dates
+from ltsp_runner.io.reading.dates import dates
 
 
 def long(*days):

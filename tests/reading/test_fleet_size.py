@@ -4,8 +4,8 @@ import pytest
 from weeks import small_week
 
 from ltsp_runner import read_case
-from ltsp_runner.reading.fleet_size import with_trucks
-from ltsp_runner.week import EarlierWork, Fleet
+from ltsp_runner.io.reading.fleet_size import with_trucks
+from ltsp_runner.problem.week import EarlierWork, Fleet
 
 
 def row_for_each_truck():

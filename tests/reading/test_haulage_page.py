@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from ltsp_runner.week import HOURS_RULES
+from ltsp_runner.problem.week import HOURS_RULES
 
 PAGE = (Path(__file__).parents[2] / "docs" / "haulage.md").read_text("utf-8")
 

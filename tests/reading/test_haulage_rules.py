@@ -3,7 +3,7 @@
 import pytest
 from weeks import small_week
 
-from ltsp_runner.week import Stock
+from ltsp_runner.problem.week import Stock
 
 ORDER, WOOD = ("River Mill", "spruce"), ("Pine Hill", "spruce")
 ROWS = {

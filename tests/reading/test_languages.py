@@ -4,10 +4,10 @@ import pytest
 from weeks import at
 
 from ltsp_runner import read_week
-from ltsp_runner.reading import words
-from ltsp_runner.reading.schema import LAYOUTS, SETTINGS
-from ltsp_runner.storing.example_week import example_week
-from ltsp_runner.storing.template import write_template
+from ltsp_runner.io.reading import words
+from ltsp_runner.io.reading.schema import LAYOUTS, SETTINGS
+from ltsp_runner.io.storing.example_week import example_week
+from ltsp_runner.io.storing.template import write_template
 
 
 def by_day(week):

@@ -4,7 +4,7 @@ import pytest
 from weeks import small_week
 
 from ltsp_runner import InputError, read_week
-from ltsp_runner.reading.schema import LAYOUTS
+from ltsp_runner.io.reading.schema import LAYOUTS
 
 STOCK = "mill,product,capacity\nRiver Mill,spruce,4"
 RECENT = "setting,value\nshortcuts,yes"  # the first release refused this setting

@@ -4,10 +4,10 @@ import json
 import pytest
 from weeks import real_week_file
 
-from ltsp_runner.errors import InputError
-from ltsp_runner.reading import read_week
-from ltsp_runner.reading.schedule import read_schedule
-from ltsp_runner.week import Fleet, Mill, Road
+from ltsp_runner.io.reading import read_week
+from ltsp_runner.io.reading.schedule import read_schedule
+from ltsp_runner.problem.errors import InputError
+from ltsp_runner.problem.week import Fleet, Mill, Road
 
 LEGS = {
     "forest_to_mill": [[30], [40.2]],

@@ -4,8 +4,8 @@ import pytest
 from weeks import at
 
 from ltsp_runner import read_week
-from ltsp_runner.storing.week_tables import week_tables
-from ltsp_runner.week import Opening
+from ltsp_runner.io.storing.week_tables import week_tables
+from ltsp_runner.problem.week import Opening
 
 NIGHT = {"day_starts": "18:00", "day_ends": "06:00", "lunch_minutes": 0}
 HOURS = "site,day,opens,closes\n"

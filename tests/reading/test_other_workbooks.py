@@ -9,9 +9,9 @@ import openpyxl
 import pytest
 
 from ltsp_runner import InputError, read_week
-from ltsp_runner.reading.cells import Merged, Stored, Unreadable
-from ltsp_runner.reading.workbook import open_workbook
-from ltsp_runner.storing.template import write_template
+from ltsp_runner.io.reading.cells import Merged, Stored, Unreadable
+from ltsp_runner.io.reading.workbook import open_workbook
+from ltsp_runner.io.storing.template import write_template
 
 CELLS = [
     (7, "000", "007"),

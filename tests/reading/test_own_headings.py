@@ -4,7 +4,7 @@ import pytest
 from weeks import small_week
 
 from ltsp_runner import read_week
-from ltsp_runner.week import Stock
+from ltsp_runner.problem.week import Stock
 
 STOCK = "mill,product,capacity\nRiver Mill,spruce,4"
 OWN = {

@@ -1,9 +1,9 @@
 import pytest
 from weeks import EXAMPLES, small_week
 
-from ltsp_runner.errors import InputError
-from ltsp_runner.reading import limits, parse_assignments, read_week
-from ltsp_runner.week import Stock
+from ltsp_runner.io.reading import limits, parse_assignments, read_week
+from ltsp_runner.problem.errors import InputError
+from ltsp_runner.problem.week import Stock
 
 SUPPLY = "forest,product,loads\n"
 DEMAND = "mill,product,day,loads\n"

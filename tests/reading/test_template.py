@@ -9,13 +9,13 @@ import pytest
 from typer.testing import CliRunner
 from weeks import EXAMPLES
 
-from ltsp_runner import shipped
 from ltsp_runner.cli.app import build_app
-from ltsp_runner.reading import read_week
-from ltsp_runner.reading.cases import read_case
-from ltsp_runner.reading.schema import LAYOUTS, SETTINGS, USUAL_TABLES
-from ltsp_runner.storing.example_week import example_week
-from ltsp_runner.week import Fleet, Forest, Mill, Opening, Settings
+from ltsp_runner.io.reading import read_week
+from ltsp_runner.io.reading.cases import read_case
+from ltsp_runner.io.reading.schema import LAYOUTS, SETTINGS, USUAL_TABLES
+from ltsp_runner.io.storing.example_week import example_week
+from ltsp_runner.problem import shipped
+from ltsp_runner.problem.week import Fleet, Forest, Mill, Opening, Settings
 
 
 def ltsp(*arguments):
@@ -141,7 +141,7 @@ def test_validate_lists_every_problem_and_exits_with_2(folder):
 
 
 def test_csv_weeks_do_not_wait_for_the_workbook_library():
-    code = "import sys, ltsp_runner.reading; sys.exit('openpyxl' in sys.modules)"
+    code = "import sys, ltsp_runner.io.reading; sys.exit('openpyxl' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 

@@ -1,7 +1,7 @@
 import pytest
 from weeks import small_week
 
-from ltsp_runner.week import Road
+from ltsp_runner.problem.week import Road
 
 MATRIX = ",Pine Hill,River Mill,Depot\nDepot,40,,0\nPine Hill,-,60,\nRiver Mill,,,20\n"
 

@@ -5,8 +5,8 @@ import pytest
 from openpyxl.styles import Font
 from weeks import small_week
 
-from ltsp_runner.errors import InputError
-from ltsp_runner.reading import limits, read_week
+from ltsp_runner.io.reading import limits, read_week
+from ltsp_runner.problem.errors import InputError
 
 SUPPLY = ["forest", "product", "loads"]
 

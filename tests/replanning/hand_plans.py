@@ -5,11 +5,11 @@ from dataclasses import replace
 from weeks import roads, small_week
 
 from ltsp_runner import Options, Plan, check_schedule
-from ltsp_runner.plan import unbounded_days
-from ltsp_runner.replanning.news import News
-from ltsp_runner.replanning.replanner import replan
+from ltsp_runner.planning.replanning.news import News
+from ltsp_runner.planning.replanning.replanner import replan
+from ltsp_runner.problem.plan import unbounded_days
+from ltsp_runner.problem.week import Mill, clock
 from ltsp_runner.search.parameters import SearchParameters
-from ltsp_runner.week import Mill, clock
 
 PINE, RIVER, LAKE = "Pine Hill", "River Mill", "Lake Mill"
 MINUTE = 70 / 60

@@ -9,16 +9,16 @@ from planning.random_weeks import haulage_week, random_week
 from replanning.hand_plans import searching
 
 from ltsp_runner import InputError, Options, Plan, check_schedule, load_plan, save_plan
-from ltsp_runner.delays.simulation import simulate
-from ltsp_runner.delays.variation import Variation
-from ltsp_runner.instance import Instance
-from ltsp_runner.plan import unbounded_days
-from ltsp_runner.replanning.news import News
-from ltsp_runner.replanning.replanner import replan
-from ltsp_runner.routes import schedule_of
+from ltsp_runner.analysis.delays.simulation import simulate
+from ltsp_runner.analysis.delays.variation import Variation
+from ltsp_runner.planning.replanning.news import News
+from ltsp_runner.planning.replanning.replanner import replan
+from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.plan import unbounded_days
+from ltsp_runner.problem.routes import schedule_of
+from ltsp_runner.problem.week import MIDNIGHT, clock
 from ltsp_runner.search.orders import open_orders
 from ltsp_runner.search.tasks import construct
-from ltsp_runner.week import MIDNIGHT, clock
 
 
 def constructed(week):

@@ -9,11 +9,11 @@ from weeks import at, roads, small_week
 
 from ltsp_runner import InputError, NoPlanError, Options, check_schedule
 from ltsp_runner.engines.model_files import read_models
+from ltsp_runner.planning.replanning.news import News
+from ltsp_runner.planning.replanning.replanner import replan
 from ltsp_runner.planning.schedule_validation import lost_in
-from ltsp_runner.replanning.news import News
-from ltsp_runner.replanning.replanner import replan
-from ltsp_runner.routes import Route, Trip, routes_in, schedule_of
-from ltsp_runner.week import Forest
+from ltsp_runner.problem.routes import Route, Trip, routes_in, schedule_of
+from ltsp_runner.problem.week import Forest
 
 NO_LUNCH = {"lunch_minutes": 0}
 

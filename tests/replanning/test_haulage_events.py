@@ -9,9 +9,9 @@ from replanning.hand_plans import LAKE, MINUTE, PINE, RIVER, after, day_of, plan
 from weeks import at, roads, small_week
 
 from ltsp_runner import Options, plan_week
-from ltsp_runner.replanning.news import News
-from ltsp_runner.replanning.replanner import replan
-from ltsp_runner.week import Fleet
+from ltsp_runner.planning.replanning.news import News
+from ltsp_runner.planning.replanning.replanner import replan
+from ltsp_runner.problem.week import Fleet
 
 NO_LUNCH = {"lunch_minutes": 0, "loader_cost": 0}
 DAILY = {(RIVER, "spruce", 1): 1, (RIVER, "spruce", 2): 1}

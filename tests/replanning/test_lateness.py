@@ -7,7 +7,7 @@ from replanning.hand_plans import after, day_of, plan_of
 from weeks import at, small_week
 
 from ltsp_runner import InputError, load_plan, save_plan
-from ltsp_runner.routes import Route, Trip, schedule_of
+from ltsp_runner.problem.routes import Route, Trip, schedule_of
 
 
 @pytest.fixture

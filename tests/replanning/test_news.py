@@ -5,8 +5,8 @@ from checking.hand_schedules import PINE, RIVER, orders, tonnes
 from weeks import at
 
 from ltsp_runner import InputError
-from ltsp_runner.replanning.news import News, week_after
-from ltsp_runner.week import MIDNIGHT
+from ltsp_runner.planning.replanning.news import News, week_after
+from ltsp_runner.problem.week import MIDNIGHT
 
 NIGHTS = orders(1, 1, settings={"day_starts": at("20:00"), "day_ends": at("30:00")})
 

@@ -12,10 +12,10 @@ from replanning.test_any_event import constructed, said, starts, to_come
 from weeks import at, small_week
 
 from ltsp_runner import InputError, Options, check_schedule, load_plan, save_plan
-from ltsp_runner.next_week import next_week
-from ltsp_runner.replanning.news import News
-from ltsp_runner.replanning.replanner import replan
-from ltsp_runner.week import MIDNIGHT, Event
+from ltsp_runner.io.next_week import next_week
+from ltsp_runner.planning.replanning.news import News
+from ltsp_runner.planning.replanning.replanner import replan
+from ltsp_runner.problem.week import MIDNIGHT, Event
 
 DAILY = {(RIVER, "spruce", 1): 1, (RIVER, "spruce", 2): 1}
 HOME_ROAD = f"{RIVER}, Depot"

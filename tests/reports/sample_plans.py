@@ -5,9 +5,9 @@ from dataclasses import replace
 from weeks import at, roads, small_week
 
 from ltsp_runner.checking import check_schedule
-from ltsp_runner.plan import DayResult, Moment, Plan
-from ltsp_runner.schedule import Activity
-from ltsp_runner.week import Fleet, Forest, Mill, Opening, Road, Settings, Stock, Week
+from ltsp_runner.problem.plan import DayResult, Moment, Plan
+from ltsp_runner.problem.schedule import Activity
+from ltsp_runner.problem.week import Fleet, Forest, Mill, Opening, Road, Settings, Stock, Week
 
 
 def route(week, day, truck, leaves, legs, **columns):

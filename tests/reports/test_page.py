@@ -17,9 +17,9 @@ from reports.sample_plans import (
 )
 from weeks import at, roads, small_week
 
+from ltsp_runner.io.storing.folder import save_plan
 from ltsp_runner.reports.figures import Figures
 from ltsp_runner.reports.page import render_page
-from ltsp_runner.storing.folder import save_plan
 
 QUIET = "gpu quic background-networking component-update sync"
 

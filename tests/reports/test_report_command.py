@@ -5,7 +5,7 @@ from reports.sample_plans import busy_plan, one_load_plan
 from typer.testing import CliRunner
 
 from ltsp_runner.cli.app import build_app
-from ltsp_runner.storing.folder import save_plan
+from ltsp_runner.io.storing.folder import save_plan
 
 
 def report(folder):

@@ -16,9 +16,9 @@ from ltsp_runner.cli.app import build_app
 from ltsp_runner.cli.progress import ProgressScreen
 from ltsp_runner.cli.screens import table
 from ltsp_runner.planning.progress import DayProgress, Progress
+from ltsp_runner.problem.week import Rounding
 from ltsp_runner.reports.figures import Figures
 from ltsp_runner.reports.summary import Summary
-from ltsp_runner.week import Rounding
 
 
 def test_a_table_aligns_text_left_and_numbers_right_and_allows_a_short_row():

@@ -2,9 +2,9 @@ from dataclasses import replace
 
 from reports.sample_plans import busy_plan, night_plan, one_load_plan
 
+from ltsp_runner.problem.week import Road
 from ltsp_runner.reports.figures import Figures
 from ltsp_runner.reports.summary import Summary
-from ltsp_runner.week import Road
 
 
 def quality(**day):

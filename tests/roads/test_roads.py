@@ -8,7 +8,7 @@ from planning.commands import ltsp
 from roads.synthetic_map import PLACES, degrees, write_map
 
 from ltsp_runner import read_week
-from ltsp_runner.geography import decoded, great_circle_km
+from ltsp_runner.problem.geography import decoded, great_circle_km
 
 pytest.importorskip("valhalla", reason="the extra `roads` is not installed")
 

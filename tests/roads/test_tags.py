@@ -7,11 +7,11 @@ from planning.commands import ltsp
 from roads.synthetic_map import ROAD, degrees, write_map
 
 from ltsp_runner import read_week
-from ltsp_runner.errors import InputError
-from ltsp_runner.geography import decoded, great_circle_km
-from ltsp_runner.roads.graph import graph_of
-from ltsp_runner.roads.retagging import Profile
-from ltsp_runner.roads.router import Router, Truck
+from ltsp_runner.io.roads.graph import graph_of
+from ltsp_runner.io.roads.retagging import Profile
+from ltsp_runner.io.roads.router import Router, Truck
+from ltsp_runner.problem.errors import InputError
+from ltsp_runner.problem.geography import decoded, great_circle_km
 
 pytest.importorskip("valhalla", reason="the extra `roads` is not installed")
 

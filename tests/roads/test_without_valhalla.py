@@ -3,9 +3,9 @@ import sys
 import pytest
 from planning.commands import ltsp
 
-from ltsp_runner.geography import decoded, encoded, simplified
-from ltsp_runner.roads.limits import limits_in
-from ltsp_runner.roads.retagging import Profile, for_trucks
+from ltsp_runner.io.roads.limits import limits_in
+from ltsp_runner.io.roads.retagging import Profile, for_trucks
+from ltsp_runner.problem.geography import decoded, encoded, simplified
 
 
 def test_an_old_python_is_told_what_the_command_needs(monkeypatch):

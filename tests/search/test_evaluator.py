@@ -9,9 +9,10 @@ from itertools import product
 import pytest
 from weeks import at, small_week
 
-from ltsp_runner.instance import Instance, Window, clipped, times_in, within
-from ltsp_runner.routes import Route, Trip
-from ltsp_runner.schedule import Activity
+from ltsp_runner.problem.instance import Instance, Window, clipped, times_in, within
+from ltsp_runner.problem.routes import Route, Trip
+from ltsp_runner.problem.schedule import Activity
+from ltsp_runner.problem.week import Fleet, Forest, Mill, Road, Settings, Week
 from ltsp_runner.search.anneal import Search
 from ltsp_runner.search.arrays import empty_state
 from ltsp_runner.search.drivers import Past, drivers_of
@@ -19,7 +20,6 @@ from ltsp_runner.search.encoding import Encoding
 from ltsp_runner.search.kernel import loop
 from ltsp_runner.search.orders import open_orders
 from ltsp_runner.search.parameters import SearchParameters
-from ltsp_runner.week import Fleet, Forest, Mill, Road, Settings, Week
 
 STARTS, ENDS = at("08:00"), at("17:00")
 

@@ -15,19 +15,19 @@ from ltsp_runner.driver.sltsp import Daily
 from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.instance import Instance, exact_step
+from ltsp_runner.io.reading.cases import read_case
 from ltsp_runner.planning.shift_tree import ShiftTree
 from ltsp_runner.planning.starting import Allocation
 from ltsp_runner.planning.validation import validate_day
-from ltsp_runner.reading.cases import read_case
-from ltsp_runner.routes import hauls_of, schedule_of
+from ltsp_runner.problem.instance import Instance, exact_step
+from ltsp_runner.problem.routes import hauls_of, schedule_of
+from ltsp_runner.problem.week import Stock
 from ltsp_runner.search.anneal import Search
 from ltsp_runner.search.kernel import loop
 from ltsp_runner.search.orders import open_orders, pinned_orders
 from ltsp_runner.search.parameters import MOVES, SearchParameters
 from ltsp_runner.search.tasks import anneal, construct, reach
 from ltsp_runner.search.threads import deal_days
-from ltsp_runner.week import Stock
 
 MODELS = read_models(None)
 

@@ -4,19 +4,19 @@ from functools import cache, cached_property, partial, reduce
 
 import pytest
 
+from ltsp_runner.analysis.shortfall import explain
+from ltsp_runner.analysis.shortfall.amounts import total
+from ltsp_runner.analysis.shortfall.changing import changed
 from ltsp_runner.checking import check_schedule
 from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.instance import Instance, exact_step
 from ltsp_runner.planning.starting import Allocation
-from ltsp_runner.routes import quantities_of, schedule_of
+from ltsp_runner.problem.instance import Instance, exact_step
+from ltsp_runner.problem.routes import quantities_of, schedule_of
 from ltsp_runner.search.orders import open_orders
 from ltsp_runner.search.parameters import SearchParameters
 from ltsp_runner.search.tasks import anneal, construct, reach
-from ltsp_runner.shortfall import explain
-from ltsp_runner.shortfall.amounts import total
-from ltsp_runner.shortfall.changing import changed
 
 SEARCH = SearchParameters(iterations=60, small_moves=60, until_complete=True)
 shipped_models = cache(partial(read_models, None))

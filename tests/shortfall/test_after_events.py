@@ -4,10 +4,10 @@ import pytest
 from weeks import small_week
 
 from ltsp_runner.checking import check_schedule
-from ltsp_runner.instance import Instance
-from ltsp_runner.replanning.notes import reasons
-from ltsp_runner.routes import Route, Trip, schedule_of
-from ltsp_runner.schedule import Shortfall
+from ltsp_runner.planning.replanning.notes import reasons
+from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.routes import Route, Trip, schedule_of
+from ltsp_runner.problem.schedule import Shortfall
 from ltsp_runner.search.drivers import Past, drivers_of
 from ltsp_runner.search.orders import orders_after
 from ltsp_runner.search.tasks import reach

@@ -9,7 +9,7 @@ from dataclasses import replace
 import pytest
 from weeks import at, roads, small_week
 
-from ltsp_runner.week import Fleet, Forest, Mill, Stock
+from ltsp_runner.problem.week import Fleet, Forest, Mill, Stock
 
 DAYS = ("Monday", "Tuesday", "Wednesday")
 NO_LUNCH = {"lunch_minutes": 0}
@@ -374,7 +374,7 @@ def test_a_remedy_goes_on_to_the_limit_that_would_bind_next(planned):
     "name", ["no supply at all", "no road to the mill", "no trucks", "a closed mill", "a day off"]
 )
 def test_a_plain_obstacle_is_named_with_no_time_for_any_what_if(planned, monkeypatch, name):
-    monkeypatch.setattr("ltsp_runner.shortfall.remedies._FREE_WORK", 0)
+    monkeypatch.setattr("ltsp_runner.analysis.shortfall.remedies._FREE_WORK", 0)
     cause, week, _, words, _ = COUNTED[name]
     (short,) = planned(week).explain(seconds=0)
     assert short.cause == cause
@@ -382,6 +382,6 @@ def test_a_plain_obstacle_is_named_with_no_time_for_any_what_if(planned, monkeyp
 
 
 def test_a_proof_stands_with_no_time_for_its_remedy(planned, monkeypatch):
-    monkeypatch.setattr("ltsp_runner.shortfall.remedies._FREE_WORK", 0)
+    monkeypatch.setattr("ltsp_runner.analysis.shortfall.remedies._FREE_WORK", 0)
     (short,) = planned(small_week(4, 2, forest={"max_hours": 1})).explain(seconds=0)
     assert (short.cause, short.remedy) == ("loader", "Order 1 load fewer.")

@@ -9,12 +9,12 @@ from dataclasses import replace
 import pytest
 from weeks import at, roads, small_week
 
-from ltsp_runner.instance import Instance
-from ltsp_runner.shortfall.amounts import most_in_loads
-from ltsp_runner.shortfall.findings import Claim, Finding
-from ltsp_runner.shortfall.remedies import Budget, Prover
-from ltsp_runner.shortfall.truck_use import BUSY, TruckUse
-from ltsp_runner.week import Fleet, Forest, Mill, Opening, Stock
+from ltsp_runner.analysis.shortfall.amounts import most_in_loads
+from ltsp_runner.analysis.shortfall.findings import Claim, Finding
+from ltsp_runner.analysis.shortfall.remedies import Budget, Prover
+from ltsp_runner.analysis.shortfall.truck_use import BUSY, TruckUse
+from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.week import Fleet, Forest, Mill, Opening, Stock
 
 MILL, FOREST = "River Mill", "Pine Hill"
 SOURCE, ORDER = (FOREST, "spruce"), (MILL, "spruce")
@@ -418,7 +418,7 @@ def test_trucks_with_no_hours_left_are_busy_even_with_no_time_for_a_trial(planne
         priorities={("Lake Mill", "spruce", 2): 1},
         roads=far.roads | roads(("Lake Mill", FOREST, 380)),
     )
-    monkeypatch.setattr("ltsp_runner.shortfall.remedies._FREE_WORK", 0)
+    monkeypatch.setattr("ltsp_runner.analysis.shortfall.remedies._FREE_WORK", 0)
     (entry,) = planned(far).explain(seconds=0)
     assert (entry.mill, entry.cause) == (MILL, "trucks_busy")
     assert "kept home by their drivers' hours" in entry.reason
@@ -434,7 +434,7 @@ def test_more_trucks_are_estimated_by_the_week_where_drivers_cannot_work_each_da
 def test_counting_on_the_shortest_roads_first_changes_no_proof(planned, monkeypatch):
     plans = [planned(week(loads), routes=()) for loads in (6, 7)]
     before = [plan.explain(seconds=0) for plan in plans]
-    monkeypatch.setattr("ltsp_runner.shortfall.counts._MANY_HAULS", 0)
+    monkeypatch.setattr("ltsp_runner.analysis.shortfall.counts._MANY_HAULS", 0)
     assert [plan.explain(seconds=0) for plan in plans] == before
     assert [entries[0].cause for entries in before] == ["time_limit", "trucks"]
 

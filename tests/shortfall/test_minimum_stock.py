@@ -10,10 +10,10 @@ from weeks import small_week
 
 from ltsp_runner import Options, plan_week
 from ltsp_runner.checking.quantities import count_loads
-from ltsp_runner.instance import Instance
-from ltsp_runner.schedule import Activity
+from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.schedule import Activity
+from ltsp_runner.problem.week import Stock
 from ltsp_runner.search.orders import open_orders
-from ltsp_runner.week import Stock
 
 ORDER, SOURCE = ("River Mill", "spruce"), ("Pine Hill", "spruce")
 QUICK = Options(iterations=300, jobs=1)

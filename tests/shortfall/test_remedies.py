@@ -12,9 +12,9 @@ from planning.random_weeks import haulage_week
 from weeks import at, roads, small_week
 
 from ltsp_runner import Options, load_plan, plan_week, save_plan
-from ltsp_runner.schedule import Cell
-from ltsp_runner.shortfall.changing import changed
-from ltsp_runner.week import Fleet, Forest, Mill, Stock
+from ltsp_runner.analysis.shortfall.changing import changed
+from ltsp_runner.problem.schedule import Cell
+from ltsp_runner.problem.week import Fleet, Forest, Mill, Stock
 
 ORDER = "River Mill", "spruce"
 QUICK = Options(iterations=300, jobs=1)
@@ -114,20 +114,20 @@ def test_more_trucks_are_counted_for_the_short_loads_and_not_for_those_carried(p
 
 
 def test_a_remedy_that_there_was_no_time_to_try_is_not_promised(planned, monkeypatch):
-    monkeypatch.setattr("ltsp_runner.shortfall.remedies._FREE_WORK", 0)
+    monkeypatch.setattr("ltsp_runner.analysis.shortfall.remedies._FREE_WORK", 0)
     (short,) = planned(small_week(supply={("Pine Hill", "spruce"): 0})).explain(seconds=0)
     assert short.remedy == "Raise the supply of spruce at Pine Hill to 1 load." + MAY_NOT
 
 
 @pytest.mark.parametrize("edited", [False, True])
 def test_ordering_less_is_promised_only_under_the_shipped_models(planned, monkeypatch, edited):
-    monkeypatch.setattr("ltsp_runner.shortfall.remedies._FREE_WORK", 0)
+    monkeypatch.setattr("ltsp_runner.analysis.shortfall.remedies._FREE_WORK", 0)
     (short,) = planned(small_week(1, forest={"max_hours": 0.1})).explain(seconds=0, edited=edited)
     assert (short.remedy, short.promised) == ("Order 1 load fewer." + MAY_NOT * edited, not edited)
 
 
 def test_an_order_is_cut_by_no_more_than_it_holds(planned, monkeypatch):
-    monkeypatch.setattr("ltsp_runner.shortfall.remedies._FREE_WORK", 0)
+    monkeypatch.setattr("ltsp_runner.analysis.shortfall.remedies._FREE_WORK", 0)
     plan = planned(small_week(1, forest={"max_hours": 0.1}, stock={ORDER: Stock(3, minimum=2)}))
     (short,) = plan.explain(seconds=0)
     assert short.remedy.startswith("Order 1 load fewer. Lower the minimum of spruce at River Mill")

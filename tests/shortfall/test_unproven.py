@@ -7,13 +7,13 @@ import pytest
 from planning.random_weeks import haulage_week
 from weeks import at, roads, small_week
 
+from ltsp_runner.analysis.shortfall.amounts import total
+from ltsp_runner.analysis.shortfall.counts import LIMITS, proofs
+from ltsp_runner.analysis.shortfall.findings import by_order
+from ltsp_runner.analysis.shortfall.remedies import Budget, Prover
+from ltsp_runner.analysis.shortfall.unproven import FLEET_CAUSES
 from ltsp_runner.engines.model_files import write_models
-from ltsp_runner.shortfall.amounts import total
-from ltsp_runner.shortfall.counts import LIMITS, proofs
-from ltsp_runner.shortfall.findings import by_order
-from ltsp_runner.shortfall.remedies import Budget, Prover
-from ltsp_runner.shortfall.unproven import FLEET_CAUSES
-from ltsp_runner.week import Fleet, Forest, Mill, Settings, Stock, Week
+from ltsp_runner.problem.week import Fleet, Forest, Mill, Settings, Stock, Week
 
 # Either truck alone has time for two loads, but the loader keeps the second one waiting.
 CROWDED = small_week(4, 2, fleet={"ends": at("09:20")})
@@ -136,7 +136,7 @@ UNPROVEN = {"time_limit", "remainder", *FLEET_CAUSES}
 def test_no_plan_beats_a_proof_and_every_short_load_is_explained_once(
     planned, monkeypatch, week, step
 ):
-    monkeypatch.setattr("ltsp_runner.shortfall.remedies._FREE_WORK", 20)  # few remedies
+    monkeypatch.setattr("ltsp_runner.analysis.shortfall.remedies._FREE_WORK", 20)  # few remedies
     plan = planned(week, step)
     short, prover = by_order(plan.shortfall), Prover(plan.tactical, Budget(60))
     for limit in LIMITS:

@@ -5,10 +5,10 @@ from planning.commands import ltsp
 from planning.random_weeks import haulage_week, random_week
 from weeks import at, roads, small_week
 
-from ltsp_runner.instance import Instance
+from ltsp_runner.analysis.shortfall.unreachable import unreachable_orders
+from ltsp_runner.io.storing.template import write_template
+from ltsp_runner.problem.instance import Instance
 from ltsp_runner.search.tasks import reach
-from ltsp_runner.shortfall.unreachable import unreachable_orders
-from ltsp_runner.storing.template import write_template
 
 NO_WAY_HOME = roads(("Depot", "Pine Hill", 40), ("Pine Hill", "River Mill", 60))
 

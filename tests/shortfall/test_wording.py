@@ -5,9 +5,9 @@ from pathlib import Path
 from weeks import small_week
 
 from ltsp_runner.cli.screens import print_summary
-from ltsp_runner.plan import DayResult, Plan
+from ltsp_runner.problem.plan import DayResult, Plan
+from ltsp_runner.problem.schedule import Cost, Shortfall
 from ltsp_runner.reports import render_reports
-from ltsp_runner.schedule import Cost, Shortfall
 
 
 def plan_with(*said):

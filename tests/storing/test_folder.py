@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 from reports.sample_plans import busy_plan, night_plan, one_load_plan
 
-from ltsp_runner.errors import InputError, NoPlanError
-from ltsp_runner.plan import Edit, Plan
-from ltsp_runner.storing import folder
-from ltsp_runner.storing.folder import check_writable, load_plan, save_plan, save_reports
-from ltsp_runner.week import Rounding
+from ltsp_runner.io.storing import folder
+from ltsp_runner.io.storing.folder import check_writable, load_plan, save_plan, save_reports
+from ltsp_runner.problem.errors import InputError, NoPlanError
+from ltsp_runner.problem.plan import Edit, Plan
+from ltsp_runner.problem.week import Rounding
 
 
 @pytest.fixture(autouse=True)

@@ -3,8 +3,8 @@
 import pytest
 from weeks import small_week
 
-from ltsp_runner.storing.week_tables import least_format, week_tables
-from ltsp_runner.week import Opening, Stock
+from ltsp_runner.io.storing.week_tables import least_format, week_tables
+from ltsp_runner.problem.week import Opening, Stock
 
 ORDER = "River Mill", "spruce"
 

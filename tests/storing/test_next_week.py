@@ -9,9 +9,9 @@ from replanning.hand_plans import plan_of
 from weeks import at, small_week
 
 from ltsp_runner import InputError, check_schedule, load_plan, read_schedule, read_week, save_plan
-from ltsp_runner.next_week import next_week
-from ltsp_runner.storing.template import write_template
-from ltsp_runner.week import EarlierWork, Stock
+from ltsp_runner.io.next_week import next_week
+from ltsp_runner.io.storing.template import write_template
+from ltsp_runner.problem.week import EarlierWork, Stock
 
 REPLANNED = Path(__file__).parents[1] / "formats" / "format1" / "replanned"
 SPRUCE = "River Mill", "spruce"

@@ -4,10 +4,10 @@ import pytest
 from reports.sample_plans import busy_plan, haul, night_plan, route
 from weeks import EXAMPLES, at, small_week
 
-from ltsp_runner.errors import InputError
-from ltsp_runner.reading import read_week
-from ltsp_runner.reading.schedule import read_schedule
-from ltsp_runner.storing.schedule_csv import schedule_text
+from ltsp_runner.io.reading import read_week
+from ltsp_runner.io.reading.schedule import read_schedule
+from ltsp_runner.io.storing.schedule_csv import schedule_text
+from ltsp_runner.problem.errors import InputError
 
 HEADER = "day,truck,base,activity,origin,destination,product,start,end\n"
 ROW = "1,Depot-1,Depot,empty,Depot,Pine Hill,,05:40,06:20\n"

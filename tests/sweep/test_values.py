@@ -5,8 +5,8 @@ import pytest
 from checking.hand_schedules import tonnes
 
 from ltsp_runner import InputError
-from ltsp_runner.studies.fleet_columns import with_fleet_column
-from ltsp_runner.studies.sweep import parse_variation
+from ltsp_runner.analysis.sweeps.fleet_columns import with_fleet_column
+from ltsp_runner.analysis.sweeps.sweep import parse_variation
 
 
 @pytest.mark.parametrize(

@@ -6,15 +6,15 @@ from typing import Annotated
 import typer
 
 import ltsp_runner
+from ltsp_runner.analysis.delays.variation import Variation
 from ltsp_runner.cli import screens
 from ltsp_runner.cli.flags import WEEK, Assignments, PlanFolder, WeekFlags, option
-from ltsp_runner.delays.variation import Variation
 
 
 def validate(source: WeekFlags) -> None:
     """Read a week without planning it. Print what was understood, or every problem."""
-    from ltsp_runner.reading.description import describe
-    from ltsp_runner.shortfall.unreachable import unreachable_orders
+    from ltsp_runner.analysis.shortfall.unreachable import unreachable_orders
+    from ltsp_runner.io.reading.description import describe
 
     week = source.read()
     warnings = (*week.warnings, *unreachable_orders(week))
@@ -39,7 +39,7 @@ def check(
 
 def report(folder: PlanFolder) -> None:
     """Write report.html and plan.xlsx again. A plan edited by hand is checked and priced anew."""
-    from ltsp_runner.storing.folder import load_plan, save_reports
+    from ltsp_runner.io.storing.folder import load_plan, save_reports
 
     plan = load_plan(folder)
     kept = save_reports(plan, folder)
@@ -60,7 +60,7 @@ def simulate(
     top: Annotated[int, typer.Option(metavar="N", min=0, help="Fragile trips to list.")] = 10,
 ) -> None:
     """Replay a plan with random delays: its expected cost, late loads and most fragile trips."""
-    from ltsp_runner.delays import simulation
+    from ltsp_runner.analysis.delays import simulation
 
     variation = Variation(
         travel_spread=travel_spread, service_spread=service_spread, runs=runs, seed=seed

@@ -14,10 +14,10 @@ import typer
 import ltsp_runner
 from ltsp_runner.cli import flags, screens
 from ltsp_runner.cli.flags import SolveFlags, WeekFlags, option
-from ltsp_runner.errors import InputError
 from ltsp_runner.planning.options import Options, UnaskedLimit
 from ltsp_runner.planning.worker import collect_less
-from ltsp_runner.week import Week
+from ltsp_runner.problem.errors import InputError
+from ltsp_runner.problem.week import Week
 
 _STOPS = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)
@@ -69,9 +69,9 @@ def run(
     collect_less()
     with _interruptible("Interrupted before there was a plan. Nothing was written."):
         from ltsp_runner.cli.progress import ProgressScreen
+        from ltsp_runner.io.reading.schedule import read_start
+        from ltsp_runner.io.storing.folder import check_writable, save_plan
         from ltsp_runner.planning.planner import plan_robustly
-        from ltsp_runner.reading.schedule import read_start
-        from ltsp_runner.storing.folder import check_writable, save_plan
 
         planner = plan_robustly if robust else ltsp_runner.plan_week
         week = source.read()
@@ -125,10 +125,10 @@ def replan(
     )
     with _interruptible("Interrupted. Nothing was written, and the old plan stands."):
         from ltsp_runner.cli.progress import compiling_notice
-        from ltsp_runner.replanning.news import News
-        from ltsp_runner.replanning.replanner import replan
+        from ltsp_runner.io.storing.folder import check_writable, load_plan, save_plan
+        from ltsp_runner.planning.replanning.news import News
+        from ltsp_runner.planning.replanning.replanner import replan
         from ltsp_runner.search.cache import is_compiled
-        from ltsp_runner.storing.folder import check_writable, load_plan, save_plan
 
         old, whole = load_plan(folder), folder.resolve()
         named = folder if folder.name == whole.name else whole  # "." has no name to add to
@@ -171,12 +171,17 @@ def sweep(
     """
     options = solve.options()
     with _interruptible("Interrupted. Run the same command again to go on from here."):
+        from ltsp_runner.analysis.sweeps.executors import (
+            model_files,
+            most_seconds,
+            open_executor,
+            room_for,
+        )
+        from ltsp_runner.analysis.sweeps.sweep import TRUCKS, Sweep, smallest_fleet, solved
+        from ltsp_runner.analysis.sweeps.sweep_folder import CHART, TABLE, SweepFolder
         from ltsp_runner.cli.progress import compiling_notice
         from ltsp_runner.engines.choice import check_solver
         from ltsp_runner.search.cache import is_compiled
-        from ltsp_runner.studies.executors import model_files, most_seconds, open_executor, room_for
-        from ltsp_runner.studies.sweep import TRUCKS, Sweep, smallest_fleet, solved
-        from ltsp_runner.studies.sweep_folder import CHART, TABLE, SweepFolder
 
         settled = options.settled()
         screens.say(*check_solver(str(settled.solver), settled.branching == "slee"))
@@ -216,9 +221,9 @@ def sweep(
 
 def _varied_weeks(source: WeekFlags, vary: str) -> tuple[str, dict[str, Week]]:
     """The name that varies, and each value's week. A bad value is found before any solve."""
-    from ltsp_runner.reading import parse_assignments
-    from ltsp_runner.studies.fleet_columns import with_fleet_column
-    from ltsp_runner.studies.sweep import TRUCKS, parse_variation
+    from ltsp_runner.analysis.sweeps.fleet_columns import with_fleet_column
+    from ltsp_runner.analysis.sweeps.sweep import TRUCKS, parse_variation
+    from ltsp_runner.io.reading import parse_assignments
 
     (name, values), fixed = parse_variation(vary), source.assignments or []
     if name in parse_assignments(fixed) or (name == TRUCKS and source.trucks is not None):

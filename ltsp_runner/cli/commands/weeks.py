@@ -9,7 +9,7 @@ import typer
 import ltsp_runner
 from ltsp_runner.cli import screens
 from ltsp_runner.cli.flags import WEEK, Assignments, PlanFolder, WeekFlags, option
-from ltsp_runner.errors import InputError
+from ltsp_runner.problem.errors import InputError
 
 _NEW = "A new .xlsx workbook, or a folder for CSV tables."
 
@@ -25,7 +25,7 @@ def template(
     bases: Annotated[int | None, typer.Option(help="With a case: 1 or 3 bases.")] = None,
 ) -> None:
     """Write a filled-in week that runs as it is, to edit into your own."""
-    from ltsp_runner.storing.template import write_template
+    from ltsp_runner.io.storing.template import write_template
 
     week = None
     case = re.fullmatch(r"(?:case)? ?(\d{1,3})", source or "", re.IGNORECASE)
@@ -45,8 +45,8 @@ def template(
 
 def following(folder: PlanFolder, path: Annotated[Path, typer.Argument(help=_NEW)]) -> None:
     """Write the week after a plan, with its closing stocks, the wood left and drivers' hours."""
-    from ltsp_runner.next_week import next_week
-    from ltsp_runner.storing.template import write_template
+    from ltsp_runner.io.next_week import next_week
+    from ltsp_runner.io.storing.template import write_template
 
     plan = ltsp_runner.load_plan(folder)
     week, shortfall = next_week(plan)
@@ -64,11 +64,11 @@ def roads(
     assignments: Assignments = None,
 ) -> None:
     """Write a week again, with travel times from a map. Those that you typed are kept."""
-    from ltsp_runner.reading import parse_assignments
-    from ltsp_runner.reading.weeks import read_week_to_map
-    from ltsp_runner.roads import graph, router, travel
-    from ltsp_runner.storing.template import refuse_taken
-    from ltsp_runner.storing.travel_copy import write_with_travel
+    from ltsp_runner.io.reading import parse_assignments
+    from ltsp_runner.io.reading.weeks import read_week_to_map
+    from ltsp_runner.io.roads import graph, router, travel
+    from ltsp_runner.io.storing.template import refuse_taken
+    from ltsp_runner.io.storing.travel_copy import write_with_travel
 
     graph.require_libraries()
     given = read_week_to_map(week, parse_assignments(assignments or []))

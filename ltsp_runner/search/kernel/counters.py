@@ -4,7 +4,7 @@ Counter 0 adds up prices. An arc's terms hang on its list of time windows: those
 on time as `always` on the first window, and the others on the window that the arc starts in.
 """
 
-from ltsp_runner.instance import NEVER
+from ltsp_runner.problem.instance import NEVER
 from ltsp_runner.search.kernel.jit import compiled, inlined
 from ltsp_runner.search.kernel.state import (
     LUNCH_AT,

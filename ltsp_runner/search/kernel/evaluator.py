@@ -6,7 +6,7 @@ whenever there is one. That is the cheapest, unless the most hours cut the cheap
 A modeller's bans are time windows here too, and prices and limits add to a timing's cost.
 """
 
-from ltsp_runner.instance import NEVER
+from ltsp_runner.problem.instance import NEVER
 from ltsp_runner.search.kernel.costs import book, truck_cost, uses_loader
 from ltsp_runner.search.kernel.counters import (
     charge,

@@ -1,9 +1,9 @@
 """The hours that the truck's other shift, and the driver's other days, leave to a driver."""
 
-from ltsp_runner.instance import NEVER, WEEK_DAYS
+from ltsp_runner.problem.instance import NEVER, WEEK_DAYS
+from ltsp_runner.problem.week import MIDNIGHT
 from ltsp_runner.search.kernel.jit import compiled, inlined
 from ltsp_runner.search.kernel.state import Record, SearchState
-from ltsp_runner.week import MIDNIGHT
 
 
 @compiled

@@ -5,7 +5,7 @@ Entering and inserting are left uncompiled: each would compile the evaluator onc
 
 import math
 
-from ltsp_runner.instance import NEVER
+from ltsp_runner.problem.instance import NEVER
 from ltsp_runner.search.kernel.amounts import balance
 from ltsp_runner.search.kernel.costs import idle_minutes, route_cost
 from ltsp_runner.search.kernel.counters import count_route, count_shift, count_terms, excess

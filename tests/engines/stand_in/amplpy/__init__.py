@@ -21,7 +21,7 @@ from ltsp_runner.engines import dat, highs
 from ltsp_runner.engines.declarations import declarations, statements
 from ltsp_runner.engines.interface import Request, Source
 from ltsp_runner.engines.translator import translate
-from ltsp_runner.errors import ModelError
+from ltsp_runner.problem.errors import ModelError
 
 # Written apart from the engine's own table, so that a slip in either shows.
 _MOST = {"lim:time": "seconds", "mip:gap": "gap", "tech:threads": "threads", "tech:seed": "seed"}

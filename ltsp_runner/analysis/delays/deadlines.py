@@ -1,0 +1,104 @@
+"""The times and limits in a schedule that a delay can make a truck miss."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from ltsp_runner.problem.instance import WEEK_DAYS, Instance, Limit, Owner, Window, Windows
+from ltsp_runner.problem.schedule import Activity
+from ltsp_runner.problem.verdict import DriverShift
+from ltsp_runner.problem.week import MIDNIGHT
+
+
+@dataclass(frozen=True, kw_only=True)
+class Deadline:
+    """When a loading or unloading must be over, or a driver be home."""
+
+    owner: Owner
+    driver: DriverShift
+    position: int  # among the driver's rows
+    due: float  # the site's last closing, or the driver's last time to be home and then rested
+    slack: int  # the minutes that the plan leaves: in the row's own window, or under any limit
+    # The driver's limits, in minutes.
+    longest: float = math.inf
+    most_driving: float = math.inf
+    longest_week: float = math.inf
+    earlier_days: tuple[int, ...] = ()  # whose hours count towards `longest_week`
+
+    @property
+    def limit(self) -> Limit:
+        return self.owner[0]
+
+    @property
+    def row(self) -> Activity:
+        return self.driver.rows[self.position]
+
+
+def deadlines(
+    instance: Instance, driver: DriverShift, shifts: Iterable[DriverShift] = ()
+) -> Iterator[Deadline]:
+    """Those of one driver's day. Rest and a week's hours are measured against the week's shifts."""
+    for position, row in enumerate(driver.rows):
+        if row.activity in ("load", "unload"):
+            owner: Owner = "forest" if row.activity == "load" else "mill", row.origin
+            if instance.stations[row.origin].closing_after(row.day, row.start):
+                windows = windows_left(instance, row)
+                due, slack = windows[-1].last, windows[0].last - row.end
+                yield Deadline(owner=owner, driver=driver, position=position, due=due, slack=slack)
+    if driver.rows[-1].destination == driver.base:  # a truck that breaks down never comes home
+        own = [one for one in shifts if one.truck == driver.truck and one.shift == driver.shift]
+        yield _homecoming(instance, driver, own)
+
+
+def windows_left(instance: Instance, service: Activity) -> Windows:
+    """The site's window in which a service is planned, and the later ones that could take it."""
+    station = instance.stations[service.origin]
+    planned, *later = (one for one in station.hours[service.day] if service.start <= one.last)
+
+    def is_usable(window: Window) -> bool:
+        return any(window.first <= first <= window.last for first, _ in station.starts[service.day])
+
+    return planned, *filter(is_usable, later)
+
+
+def _homecoming(instance: Instance, driver: DriverShift, days: list[DriverShift]) -> Deadline:
+    week, fleet = instance.week, instance.week.trucks[driver.truck]
+    limits = week.limits(fleet)
+    longest, driving, rest, in_a_week = (
+        math.inf if hours is None else round(hours * 60, 6) for hours in limits
+    )
+    dues: list[float] = [week.hours(fleet)[1]]
+    if limits.min_rest_hours is not None:
+        later = (one for one in days if one.day > driver.day)
+        dues += ((one.day - driver.day) * MIDNIGHT + one.start - rest for one in later)
+    earlier = [one for one in days if 0 < driver.day - one.day < WEEK_DAYS]
+    in_a_week -= instance.vehicle_of[driver.truck].earlier_minutes(
+        (driver.truck, driver.shift), driver.day
+    )
+    slack = min(
+        min(dues) - driver.end,
+        longest - driver.minutes,
+        driving - driver.driving_minutes,
+        in_a_week - driver.minutes - sum(one.minutes for one in earlier),
+    )
+    return Deadline(
+        owner=("driver", fleet.name),
+        driver=driver,
+        position=len(driver.rows) - 1,
+        due=min(dues),
+        slack=int(slack),
+        longest=longest,
+        most_driving=driving,
+        longest_week=in_a_week,
+        earlier_days=() if limits.max_week_hours is None else tuple(one.day for one in earlier),
+    )
+
+
+def owners(instance: Instance) -> Iterator[Owner]:
+    """Every site and fleet that could set a deadline."""
+    week = instance.week
+    for site in (*week.mills, *week.forests):
+        station = instance.stations[site.name]
+        if any(hours and station.closing_after(day, 0) for day, hours in station.hours.items()):
+            yield "mill" if site in week.mills else "forest", site.name
+    yield from (("driver", vehicle.name) for vehicle in instance.vehicles if vehicle.trucks)

@@ -1,0 +1,93 @@
+"""Orders that no truck can reach, found from roads and hours alone, with no solver or search.
+
+It leaves out lunch and queues, so an order that passes may still be short.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from ltsp_runner.problem.instance import NEVER, Instance, VehicleType, clipped
+from ltsp_runner.problem.ways import QuickestWays
+from ltsp_runner.problem.week import Week
+from ltsp_runner.problem.wording import listed, quoted
+
+
+def unreachable_orders(week: Week) -> Iterator[str]:
+    """A sentence for each mill and product that cannot be delivered, on some days or on any."""
+    due: dict[tuple[str, str], list[int | None]] = defaultdict(list)
+    for (mill, product, day), amount in week.demand.items():
+        if amount:
+            due[mill, product].append(day)
+    trips = _Trips(Instance.of(week, 1))
+    for (mill, product), days in due.items():
+        order = f"No truck can bring {quoted(product)} to {quoted(mill)}"
+        if why := trips.obstacle(mill, product, week.days):
+            yield f"{order}: {why}."
+        elif (mill, product) not in week.stock:
+            whys = {day: trips.obstacle(mill, product, [day]) for day in days if day}
+            for why in filter(None, dict.fromkeys(whys.values())):
+                when = listed(week.day_name(day) for day in whys if whys[day] == why)
+                yield f"{order} on {when}: {why}."
+
+
+class _Trips:
+    def __init__(self, instance: Instance) -> None:
+        self._instance, self._week = instance, instance.week
+        self._ways = _ways(instance.week)
+
+    def obstacle(self, mill: str, product: str, days: Sequence[int]) -> str:
+        """The first thing that rules out every trip on these days, or nothing."""
+        week, minutes = self._week, self._ways.minutes
+        forests = [f.name for f in week.forests if week.supply.get((f.name, product))]
+        if not forests:
+            return "no forest has any"
+        if not (forests := [f for f in forests if week.minutes(f, mill) is not None]):
+            return "no road leads there from a forest that has it"
+        vehicles = [vehicle for vehicle in self._instance.vehicles if vehicle.trucks]
+        trips = [(v, f) for v in vehicles for f in forests if v.may_load(f, product)]
+        if not trips:
+            return "no fleet has a truck that may load it"
+        if not (trips := [(v, f) for v, f in trips if minutes(v.base, f) is not None]):
+            return "no road leads from a base to a forest that has it"
+        if not (trips := [(v, f) for v, f in trips if minutes(mill, v.base) is not None]):
+            return "no road leads from that mill back to the trucks' base"
+        if not (days := [day for day in days if self._instance.stations[mill].starts[day]]):
+            return "the mill is not open in the working day"
+        ready = ((v, f, d) for d in days for v, f in trips if week.supply_by(f, product, d) > 0)
+        if (first := next(ready, None)) is None:
+            return "the wood is not ready"
+        if self._fits(*first, mill) or any(self._fits(*trip, mill) for trip in ready):
+            return ""
+        return "no trip fits the hours of the forests, the mill and the drivers"
+
+    def _fits(self, vehicle: VehicleType, forest: str, day: int, mill: str) -> bool:
+        if not vehicle.hours[day]:
+            return False
+        instance, (time, back_by) = self._instance, vehicle.span(day)
+        out, home = (
+            self._ways.minutes(*leg) or 0 for leg in ((vehicle.base, forest), (mill, vehicle.base))
+        )
+        haul = self._week.roads[forest, mill].minutes
+        for site, drive in ((forest, out), (mill, haul)):
+            starts = clipped(instance.stations[site].starts[day], time + drive)
+            time = starts[0].first + instance.service(site) if starts else NEVER
+        driving = out + haul + home
+        working = driving + instance.service(forest) + instance.service(mill)
+        within = working <= vehicle.minutes_out(day) and driving <= (vehicle.max_driving or NEVER)
+        return within and time + home <= back_by
+
+
+def _ways(week: Week) -> QuickestWays:
+    """With no shortcuts, a truck gets past a forest or a mill only by hauling between them."""
+    if week.settings.shortcuts:
+        return week.quickest_ways(frozenset())
+    forests, bases = {forest.name for forest in week.forests}, set(week.bases)
+    wanted = {key[:2] for key, amount in week.demand.items() if amount} | week.stock.keys()
+
+    def is_driven(origin: str, end: str) -> bool:
+        if origin in forests and origin not in bases:
+            return any(week.supply.get((origin, p)) and (end, p) in wanted for p in week.products)
+        return end in forests or end in bases or origin in forests
+
+    roads = {pair: road.minutes for pair, road in week.roads.items() if is_driven(*pair)}
+    return QuickestWays(week.places, roads, avoided=bases - week.sites.keys())

@@ -1,0 +1,335 @@
+"""Translating the edited statements of `sltsp.mod` on a few arcs, to see what they do to each.
+
+The arcs need not form a network, since the shipped constraints are left out.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from statistics import median
+
+from ltsp_runner.driver.day import Day
+from ltsp_runner.driver.network import DRIVES, Arc
+from ltsp_runner.driver.sltsp import Daily
+from ltsp_runner.driver.sltsp_data import Terms as DayTerms
+from ltsp_runner.driver.sltsp_data import day_data
+from ltsp_runner.driver.tightenings import TYING
+from ltsp_runner.edits.matrix import Line, Matrix, subscripts
+from ltsp_runner.edits.places import Places, Point
+from ltsp_runner.engines import dat
+from ltsp_runner.engines.changes import changes_in
+from ltsp_runner.engines.interface import Source, Values
+from ltsp_runner.problem.edits import ANY_DAY, BANNED, PRICE, Limit, Rates, Row, Term, Terms
+from ltsp_runner.problem.errors import ModelError, TooLargeError
+
+Effect = tuple[tuple[Row, float], ...]  # an arc's coefficients, in the order of their rows
+
+_SHIFTS = ("Shift_Start", "Shift_End")
+_COUNTS = ("Trucks", "loads")
+_KNOWN = (*_COUNTS, *_SHIFTS)
+_HOOKS = ("Left", "Haulier_Cost")  # the search counts these by itself
+# An arc by itself shows nothing of these.
+_OF_NETWORK = {"NODES", "LUNCHLESS_ARCS", "PAST_ARCS", "STOPPED_ARCS", "Begun", "Done"}
+# Nor of the loads' amounts, a haulier's pay, or what the other days leave this one.
+_OF_PLAN = {"WEIGHED", "Haulier_Cost", "last_back", "next_out", "other_days", "fleet_most"}
+# A row that is indexed by one of these is another row in each network.
+_RENUMBERED = {"ARCS", "slots", "MILL_SLOTS", "SHORTCUTS"}
+_OF_TIME = {"starts", "ends", "slot_time", "slots", "MILL_SLOTS", *_SHIFTS}
+_FEW_ARCS = 10  # a rule that is too large on so few is refused at once
+_EVERY_ARC = "\nsubject to ltsp_every_arc: sum {a in ARCS} Trucks[a] >= -1;"
+
+
+class Misread(Exception):
+    """Earlier answers took a constraint for a ban, but its terms have both signs."""
+
+
+@dataclass
+class SlotRules:
+    """What has been seen of the limits that have a row for each slot."""
+
+    names: set[str] = field(default_factory=set)
+    kinds: set[str] = field(default_factory=set)  # of their arcs
+    across_sites: bool = False  # a row has arcs at two sites
+    longest: int = 0  # minutes between two arcs of a row
+
+
+class Probe:
+    """Measures arcs, and gathers the rows, rates and shifts' terms that it sees on the way."""
+
+    def __init__(
+        self,
+        daily: Daily,
+        places: Places,
+        held: Mapping[int, Values],
+        slot_rules: Collection[str] = (),
+    ) -> None:
+        """`held` has, by day, the values at which a modeller's own variables are to stay.
+
+        Given `slot_rules`, it reads only those, on networks that must have the same slots.
+        """
+        self._daily, self._places, self._held = daily, places, held
+        self._changes = changes = changes_in(daily.model.model)
+        self.unfollowed = {name for name in changes.names if _OF_NETWORK & changes.uses([name])}
+        of_plan, renumbered = (set(filter(changes.is_shipped, s)) for s in (_OF_PLAN, _RENUMBERED))
+        self.unfollowed |= {n for n in changes.constraints if of_plan & changes.uses([n])}
+        self.unfollowed -= set(TYING)
+        self._renumbered = {n for n in changes.names if renumbered & changes.indexed_by(n)}
+        # With arcs missing, `Trucks[a] <= sum of other arcs` would look like a ban.
+        self._by_arc = {name for name in changes.names if "ARCS" in changes.indexed_by(name)}
+        self.unfollowed |= {n for n in self._by_arc if changes.words(n).count("Trucks") > 1}
+        self._kept = set(slot_rules or changes.names) - self.unfollowed
+        self._renumbered -= set(slot_rules)
+        self.slot_rules = SlotRules()
+        used = changes.uses_beside(self._kept, "OWN_RATES")  # the objective always sums over it
+        self.by_day, self.by_crew = "day" in used, "BASES" in used
+        self.by_time = not _OF_TIME.isdisjoint(used)
+        self.by_day |= bool(held) or "SPLIT_SITES" in used
+        self.by_crew |= bool({"START_ARCS", "END_ARCS", "DELIVERIES"} & used) or places.ways_differ
+        self.by_loads = "loads" in used
+        self._as_variable = "loads" if self.by_loads else ""
+        self.rates: Rates | None = None
+        self._bounds: dict[tuple[int, Row], tuple[float, float] | None] = {}  # None: they vary
+        self._shifts: dict[tuple[str, int, int], tuple[dict[Row, float], ...]] = {}
+        self._opens: dict[tuple[int, Row], dict[Row, float]] = {}
+        self._signs: dict[Row, set[bool]] = defaultdict(set)
+        self._banning: set[str] = set()
+        self._mixed: set[str] = set()
+        self._binaries: set[str] = set()
+        self._translations: Counter[int] = Counter()  # by day
+
+    def measure(self, day: int, points: Sequence[Point]) -> list[Effect]:
+        """What the edits do to these arcs, which all lie on that day. It may raise `Misread`."""
+        places = self._places
+        arcs = [places.arc(p.place, p.crew or places.crews[p.place][0], p.time) for p in points]
+        arcs += (  # every loader is in every network, so that its rows are too
+            places.arc(place, crews[0], places.span(place)[0])
+            for place, crews in places.crews.items()
+            if place.loader is not None
+        )
+        # A bound that depends on the day's loads shows itself by varying.
+        self._translations[day] += 1
+        hauls = Counter(dict.fromkeys(places.day.hauls, 1 + 6 * (self._translations[day] % 2)))
+        matrix = self._matrix(replace(places.day, number=day or 1, hauls=hauls), arcs)
+        if self.rates is None and self._changes.objective in self._kept:
+            self.rates = self._rates(matrix, arcs)
+        effects = self._effects(day, matrix, arcs, self._terms(day, matrix, arcs))
+        return [_in_order(effect) for effect in effects[: len(points)]]
+
+    def limits(self, day: int) -> dict[Row, Limit]:
+        """That day's rows. Those that a day with no loads lacks hold only where they are used."""
+        try:
+            empty = self._matrix(Day(self._daily.instance, day, Counter()), [])
+            always = {Row(line.name, line.subscripts) for line in empty.lines}
+        except ModelError:
+            always = {row for _, row in self._bounds}
+        probed = day if self.by_day else ANY_DAY
+        limits = {
+            row: Limit(*bounds, if_used=row not in always)
+            for (its_day, row), bounds in self._bounds.items()
+            if its_day == probed and bounds
+        }
+        return limits | {
+            row: Limit(-math.inf, math.inf, opens=tuple(Term(*term) for term in opens.items()))
+            for (its_day, row), opens in self._opens.items()
+            if its_day == probed
+        }
+
+    def shifts(self, day: int) -> Iterator[tuple[tuple[str, int, int], tuple[Terms, Terms]]]:
+        for (forest, loader, its_day), ends in self._shifts.items():
+            first, last = (tuple(Term(r, 0.0, n) for r, n in _in_order(end)) for end in ends)
+            if its_day == (day if self.by_day else ANY_DAY) and (first or last):
+                yield (forest, loader, day), (first, last)
+
+    def _matrix(self, day: Day, arcs: Sequence[Arc]) -> Matrix:
+        from ltsp_runner.engines.translator import translate
+
+        changes, solver = self._changes, self._daily.model
+        model = changes.only(self._kept, self._as_variable)
+        if "Trucks" in changes.variables:  # an arc that no row has gets no column, so no bounds
+            model = replace(model, text=model.text + _EVERY_ARC)
+        text = day_data(day, arcs, DayTerms(self._daily.tight, nodes=False))
+        data = Source("probe.dat", dat.without(text, self._as_variable.split()))
+        try:
+            program = translate(model, solver.data_files(data))
+        except TooLargeError as error:
+            if len(arcs) <= _FEW_ARCS:
+                raise
+            self._matrix(day, arcs[:_FEW_ARCS])  # a plan's own network may be small enough
+            raise ModelError(*error.args) from None
+        except ModelError:
+            if not (self._as_variable and arcs):
+                raise
+            self._as_variable = ""  # the edit is not linear in it
+            return self._matrix(day, arcs)
+        names = filter(changes.is_shipped, _HOOKS)
+        hooks = {(name, index): 0.0 for name in names for index in program.columns.get(name, ())}
+        matrix = Matrix(program, _KNOWN, _COUNTS, hooks, self._kept.intersection(changes.variables))
+        matrix.hold(self._held.get(day.number, {}))
+        self._binaries |= matrix.link_binaries() - self._renumbered
+        matrix.eliminate(self._binaries)
+        return matrix
+
+    def _terms(self, day: int, matrix: Matrix, arcs: Sequence[Arc]) -> dict[int, dict[Row, float]]:
+        """By column, its coefficients in the rows that the search can follow."""
+        terms: dict[int, dict[Row, float]] = defaultdict(dict)
+        known = {*_KNOWN, *self._binaries}
+        for number, cost in matrix.objective.terms.items():
+            terms[number][PRICE] = cost
+        if not matrix.variables(matrix.objective) <= known:
+            self.unfollowed.add(self._changes.objective)
+        lines = [line for line in matrix.lines if line.name in self._kept]
+        self._note_signs(lines)
+        for line in lines:
+            variables, row = matrix.variables(line), Row(line.name, line.subscripts)
+            banned = self._banned(matrix, line, variables, arcs)
+            if banned is not None:
+                self._banning.update([line.name] if banned else [])
+                for number in banned:
+                    terms[number][Row(line.name, BANNED)] = 1.0
+            elif line.name in self._renumbered or not variables <= known or _pads(matrix, line):
+                usual_bounds = line.name in self._changes.variables and line.least <= 0
+                if not (usual_bounds or line in matrix.links or self._by_slot(matrix, line, arcs)):
+                    self.unfollowed.add(line.name)
+            else:
+                bounds = round(line.least, 9), round(line.most, 9)
+                if self._bounds.setdefault((day, row), bounds) != bounds:
+                    self._bounds[day, row] = None
+                    self.unfollowed.add(line.name)
+                for number, value in line.terms.items():
+                    terms[number][row] = value
+        return terms
+
+    def _by_slot(self, matrix: Matrix, line: Line, arcs: Sequence[Arc]) -> bool:
+        """Whether the row limits services near a slot, whoever's they are. If so it is noted."""
+        if line.name in self._by_arc or matrix.variables(line) != {"Trucks"}:
+            return False
+        its = [arcs[int(matrix.columns[number][1][0]) - 1] for number in line.terms]
+        kinds, times = {arc.kind for arc in its}, [arc.starts for arc in its]
+        from_above = line.least <= 0 < min(line.terms.values())
+        by_crew = "BASES" in self._changes.uses([line.name])
+        if by_crew or not (from_above and kinds <= {"loading", "unloading"}):
+            return False
+        seen = self.slot_rules
+        seen.names.add(line.name)
+        seen.kinds |= kinds
+        seen.across_sites |= len({arc.tail and arc.tail.site for arc in its}) > 1
+        seen.longest = max(seen.longest, max(times) - min(times))
+        return True
+
+    def _note_signs(self, lines: Sequence[Line]) -> None:
+        for line in (line for line in lines if line.name not in self._mixed):
+            alone = line.name in self._renumbered
+            signs = set() if alone else self._signs[Row(line.name, line.subscripts)]
+            signs.update(value > 0 for value in line.terms.values())
+            if len(signs) > 1:
+                self._mixed.add(line.name)
+        if self._banning & self._mixed:
+            self._banning.clear()
+            raise Misread
+
+    def _banned(
+        self, matrix: Matrix, line: Line, variables: Collection[str], arcs: Sequence[Arc]
+    ) -> list[int] | None:
+        """The columns that a row holds at zero, or None if it does anything else."""
+        if len(line.terms) == 1 and (column := matrix.columns[min(line.terms)])[0] in _SHIFTS:
+            return None if _pads(matrix, line) else self._off_shift(matrix, line, column[1], arcs)
+        if line.name in self._mixed or any(name not in _COUNTS for name in variables):
+            return None
+        held = line.held_at_zero()
+        if line.name in self._renumbered:
+            return held if len(held) == len(line.terms) else None
+        is_zero = min((most for _, most in line.from_above()), default=1) == 0
+        return held if is_zero and held and len(held) == len(line.terms) else None
+
+    def _off_shift(
+        self, matrix: Matrix, line: Line, loader: tuple[str | int, ...], arcs: Sequence[Arc]
+    ) -> list[int]:
+        """The loadings that a bound on a shift's start or end rules out."""
+        ((number, value),), name = line.terms.items(), self._loader(loader)
+        at_end = matrix.columns[number][0] == "Shift_End"
+        return [
+            matrix.number("Trucks", (n,))
+            for n, arc in enumerate(arcs, 1)
+            if arc.tail and (arc.tail.site, arc.loader) == name
+            if not line.least <= value * (arc.starts + arc.busy * at_end) <= line.most
+        ]
+
+    def _effects(
+        self, day: int, matrix: Matrix, arcs: Sequence[Arc], terms: dict[int, dict[Row, float]]
+    ) -> list[dict[Row, float]]:
+        """Hand the columns' terms to the arcs, the shifts and the binaries."""
+        ids, rates = self._places.day.ids, self.rates
+        for number, (name, index) in matrix.columns.items():
+            if name in self._binaries:
+                row = Row(name, subscripts(index))
+                self._opens[day, row] = opens = terms.pop(number, {})
+                for count in matrix.opened_by.get(number, ()) if opens else ():
+                    terms[count][row] = 1.0
+        effects = [{PRICE: -_cost(arc, rates)} if rates else {} for arc in arcs]
+        hauling = defaultdict(list)
+        for effect, arc in zip(effects, arcs, strict=True):
+            if arc.tail and arc.head and arc.cargo and self._as_variable:
+                hauling[ids[arc.tail.site], ids[arc.head.site], arc.cargo].append(effect)
+        for place in (place for place in self._places.crews if place.loader is not None):
+            idle = rates.idle[place.origin] if rates else 0.0
+            self._shifts[place.origin, place.loader or 0, day] = {PRICE: idle}, {PRICE: -idle}
+        for number, its_terms in terms.items():
+            name, index = matrix.columns[number]
+            targets = [effects[int(index[0]) - 1]] if name == "Trucks" else []
+            if name == "loads":
+                targets = hauling[str(index[0]), str(index[1]), str(index[2])]
+            elif name in _SHIFTS:
+                targets = [self._shifts[*self._loader(index), day][_SHIFTS.index(name)]]
+            for target in targets:
+                for row, value in its_terms.items():
+                    target[row] = target.get(row, 0.0) + value
+        return effects
+
+    def _rates(self, matrix: Matrix, arcs: Sequence[Arc]) -> Rates:
+        """The usual cost of a minute's driving, and the least of waiting and of a loader's."""
+        costs = {matrix.columns[number]: cost for number, cost in matrix.objective.terms.items()}
+        priced = [(arc, costs.get(("Trucks", (n,)), 0.0)) for n, arc in enumerate(arcs, 1)]
+        waiting = max(0.0, min((cost for arc, cost in priced if arc.kind == "waiting"), default=0))
+        driving = [
+            (cost - waiting * (arc.ends - arc.starts - arc.busy)) / arc.busy
+            for arc, cost in priced
+            if arc.kind in DRIVES and arc.busy
+        ]
+        idle: dict[str, list[float]] = {f.name: [] for f in self._daily.instance.week.forests}
+        for (name, index), cost in costs.items():
+            if name == "Shift_End":
+                idle[self._loader(index)[0]] += cost, -costs.get(("Shift_Start", index), 0.0)
+        least = {forest: max(0.0, min(rates, default=0)) for forest, rates in idle.items()}
+        return Rates(max(0.0, median(driving or [0])), waiting, least)
+
+    def _loader(self, index: tuple[str | int, ...]) -> tuple[str, int]:
+        forest, _, number = str(index[0]).partition(".")
+        return self._places.day.ids.name(forest), int(number or 1) - 1
+
+
+def _cost(arc: Arc, rates: Rates) -> float:
+    """What the search counts for the arc at those rates."""
+    cost = rates.waiting * (arc.ends - arc.starts - arc.busy)
+    if arc.tail and arc.loader is not None:
+        return cost - rates.idle[arc.tail.site] * arc.busy
+    return cost + rates.driving * arc.busy * (arc.kind in DRIVES)
+
+
+def _pads(matrix: Matrix, line: Line) -> bool:
+    """Whether the model could meet the row by making a shift longer than its loadings need."""
+    return any(
+        (matrix.columns[number][0] == "Shift_End") == (value < 0)
+        for terms, _ in line.from_above()
+        for number, value in terms.items()
+        if matrix.columns[number][0] in _SHIFTS
+    )
+
+
+def _in_order(effect: dict[Row, float]) -> Effect:
+    """Without zeros. A banned arc has only its ban."""
+    if not effect:
+        return ()
+    if bans := [(row, 1.0) for row in effect if row.subscripts == BANNED]:
+        return (min(bans),)
+    return tuple(sorted((row, round(v, 7)) for row, v in effect.items() if abs(v) > 1e-6))

@@ -1,0 +1,146 @@
+"""Putting edits into an instance, for the search to follow."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import pairwise, starmap
+
+from ltsp_runner.edits.fleets import FleetEdits
+from ltsp_runner.problem.edits import PRICE, Edits, Place, Row, Tariff, Term
+from ltsp_runner.problem.instance import NEVER, Instance, Station, VehicleType, clipped
+from ltsp_runner.problem.routes import Haul, Route, hauls_of, loader_loads
+
+_NONE, _ALL = (NEVER, -1), (0, NEVER)
+
+
+def steered(instance: Instance, edits: Edits | None) -> Instance:
+    """With the edited rates, and with hours narrowed to the first and last time that is allowed.
+
+    The search then rules most routes out as quickly as if the week's tables had said so.
+    """
+    if not edits:
+        return instance
+    services: dict[str, list[Place]] = defaultdict(list)
+    for place in edits.arcs:
+        if place.kind in ("loading", "unloading"):
+            services[place.origin].append(place)
+    stations = {name: _station(instance, edits, name, services[name]) for name in instance.stations}
+    vehicles = starmap(FleetEdits.of(edits).vehicle, enumerate(instance.vehicles))
+    return replace(
+        instance,
+        edits=edits,
+        stations=stations,
+        vehicles=tuple(_vehicle(instance, edits, vehicle) for vehicle in vehicles),
+        shortfall_cost=max(instance.shortfall_cost, 3 * _dearest_day(instance, edits)),
+    )
+
+
+def banned_hauls(edits: Edits, hauls: Iterable[Haul]) -> list[Haul]:
+    """Those that no crew may drive at any time of their day."""
+    crews = set(edits.crew_of.values()) or {""}
+    return [
+        haul
+        for haul in hauls
+        for place in [Place("loaded", haul.forest, haul.mill, edits.cargo.get(haul.product, ""))]
+        if place in edits.arcs
+        and all(_allowed(edits.tariff(haul.day, crew, place)) == _NONE for crew in crews)
+    ]
+
+
+def step_for(edits: Edits, step: int) -> int:
+    """The longest step that divides this one, and loses no time at the edge of a ban."""
+    edges = {
+        piece.first
+        for place, tariff in edits.tariffs()
+        for before, piece in pairwise(tariff)
+        if bool(before.bans) != bool(piece.bans) and place.kind != "waiting"
+    }
+    # An edge lies on the time that a rule names, or a minute after it.
+    fitting = (n for n in range(step, 0, -1) if all(edge % n <= 1 for edge in edges))
+    return next(n for n in fitting if step % n == 0)
+
+
+def week_price(edits: Edits, routes: Sequence[Route]) -> float:
+    """What the edits of `tactical.mod` add to the cost of these routes' loads."""
+    sums: dict[Row, float] = defaultdict(float)
+    uses = [(edits.hauls.get(haul, ()), loads) for haul, loads in hauls_of(routes).items()]
+    uses += ((edits.by_loader.get(key, ()), loads) for key, loads in loader_loads(routes).items())
+    for terms, loads in uses:
+        for term in terms:
+            sums[term.row] += term.amount * loads
+    opened = (
+        term for row in sums if row in edits.week_limits for term in edits.week_limits[row].opens
+    )
+    return sum((term.amount for term in opened if term.row == PRICE), sums.get(PRICE, 0.0))
+
+
+def _allowed(tariff: Tariff) -> tuple[int, int]:
+    """The first and the last start that is not banned."""
+    free = [piece for piece in tariff if not piece.bans]
+    return (free[0].first, free[-1].last) if free else _NONE if tariff else _ALL
+
+
+def _station(instance: Instance, edits: Edits, name: str, places: Sequence[Place]) -> Station:
+    station, starts = instance.stations[name], dict(instance.stations[name].starts)
+    is_forest = any(place.kind == "loading" for place in places)
+    kinds = {vehicle.self_loading for vehicle in instance.vehicles if vehicle.trucks}
+    services = sum(1 if crane else station.loaders for crane in kinds) if is_forest else 1
+    for day in starts if len(places) == services else ():
+        crews = ((place, crew) for place in places for crew in edits.arcs[place].crew_groups)
+        spans = [_allowed(edits.tariff(day, crew, place)) for place, crew in crews]
+        first, last = min(span[0] for span in spans), max(span[1] for span in spans)
+        starts[day] = clipped(starts[day], first, last, instance.step)
+    idle_cost = edits.rates.idle.get(name, 0.0) if edits.rates else station.idle_cost
+    return replace(station, starts=starts, idle_cost=idle_cost)
+
+
+def _vehicle(instance: Instance, edits: Edits, vehicle: VehicleType) -> VehicleType:
+    week, base, hours = instance.week, vehicle.base, dict(vehicle.hours)
+    crews = {edits.crew(truck, 1 + n) for truck in vehicle.trucks for n in range(vehicle.shifts)}
+    outs = [Place("start", base, forest) for forest in edits.forests]
+    homes = [Place("end", mill, base) for mill in edits.mills]
+    for day in hours if edits.arcs else ():
+        leaves = (
+            _allowed(edits.tariff(day, crew, place))[0]
+            for place in outs
+            if instance.empty_minutes(vehicle, base, place.destination) is not None
+            for crew in crews
+        )
+        backs = (
+            _allowed(edits.tariff(day, crew, place))[1] + minutes
+            for place in homes
+            if (minutes := instance.empty_minutes(vehicle, place.origin, base)) is not None
+            for crew in crews
+        )
+        hours[day] = clipped(hours[day], min(leaves, default=0), max(backs, default=NEVER))
+    vehicle = replace(vehicle, hours=hours)
+    if edits.rates:
+        own_driving = vehicle.driving_cost - week.settings.driving_cost / 60
+        own_waiting = vehicle.waiting_cost - week.settings.waiting_cost / 60
+        return replace(
+            vehicle,
+            driving_cost=max(0.0, edits.rates.driving + own_driving),
+            waiting_cost=max(0.0, edits.rates.waiting + own_waiting),
+        )
+    return vehicle
+
+
+def _dearest_day(instance: Instance, edits: Edits) -> float:
+    """About the most that `sltsp.mod` could charge for one load, which it must carry anyway."""
+    if not edits.rates:
+        return 0.0
+    rules, rates = instance.week.settings, edits.rates
+    minutes = rules.day_ends - rules.day_starts
+
+    def price(terms: Iterable[Term], time: int) -> float:
+        return sum(abs(term.amount + term.slope * time) for term in terms if term.row == PRICE)
+
+    dearest: dict[str, float] = defaultdict(float)
+    for place, tariff in edits.tariffs():
+        prices = (price(piece.terms, time) for piece in tariff for time in piece[:2])
+        dearest[place.kind] = max(dearest[place.kind], *prices, 0.0)
+    dearest["waiting"] *= minutes
+    opens = (price(row.opens, 0) for day in edits.day_limits.values() for row in day.values())
+    by_minute = rates.driving + rates.waiting + max(rates.idle.values(), default=0.0)
+    return math.ceil(minutes * by_minute + sum(dearest.values()) + max(opens, default=0.0))

@@ -1,0 +1,152 @@
+"""The edits of `tactical.mod`, which is small enough to be read in one translation."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+
+from ltsp_runner.driver.ids import Ids
+from ltsp_runner.driver.tactical import Tactical
+from ltsp_runner.edits.fleets import FleetEdits, take_load_caps
+from ltsp_runner.edits.matrix import Line, Matrix, subscripts
+from ltsp_runner.engines.changes import Changes, changes_in
+from ltsp_runner.engines.interface import Column, Values
+from ltsp_runner.problem.edits import ANY_DAY, BANNED, PRICE, Edits, Limit, Row, Term
+
+_COUNTS = ("Loads", "By_Loader")
+_KNOWN = (*_COUNTS, "Works")
+_DEFINITIONS = ("Daily_Demand", "Weekly_Demand")  # of stocks and shortfall, in terms of loads
+_FREE = Limit(-math.inf, math.inf)
+
+
+def with_week_edits(
+    edits: Edits,
+    tactical: Tactical,
+    opening_stock: Mapping[tuple[str, str], float],
+    held: Values | None = None,
+) -> Edits:
+    """The edits with those of `tactical.mod`, for a week that opens with these stocks.
+
+    `held` has the values at which a modeller's own variables are to stay.
+    """
+    from ltsp_runner.engines.translator import translate
+
+    changes, week = changes_in(tactical.model.model), tactical.instance.week
+    ids = Ids.of(week)
+    model = changes.only({*changes.names, *_DEFINITIONS})
+    program = translate(model, tactical.model.data_files(tactical.data("tactical")))
+    # Where there is stock, shortfall is no linear function of the loads. It is taken as 0.
+    stocked = {(ids[m], ids[p]) for (m, p), stock in week.stock.items() if stock.capacity}
+    shorts = program.columns.get("Short", {})
+    assumed = {number for index, number in shorts.items() if index[:2] in stocked}
+    constants: dict[Column, float] = {("Short", i): 0 for i in shorts if shorts[i] in assumed}
+    constants |= {("Empty_Minutes", (day,)): 0 for day in week.days}
+    constants |= {("Stock", (*key, 0)): 0 for key in stocked}
+    constants |= {("Stock", (ids[m], ids[p], 0)): n for (m, p), n in opening_stock.items()}
+    if changes.objective:
+        program = replace(program, cost=program.cost - _shipped_costs(tactical, program.columns))
+
+    unfollowed = {
+        name for name in changes.constraints if assumed and "Short" in changes.words(name)
+    }
+    unfollowed -= set(_DEFINITIONS)
+    # The search delivers all that it can, so it cannot follow an objective that would rather not.
+    for number in (*shorts.values(), *program.columns.get("Week_Short", {}).values()):
+        if program.cost[number] < -1e-6 or (number in assumed and program.cost[number] > 1e-6):
+            unfollowed.add(changes.objective)
+    matrix = Matrix(program, _KNOWN, _COUNTS, constants, changes.variables)
+    matrix.hold(held or {})
+    payloads, stricter = take_load_caps(matrix, tactical, changes.names if week.weighed else ())
+    binaries = matrix.link_binaries() - {"Works"}
+    matrix.eliminate(binaries)
+    terms, limits = _read(matrix, binaries, changes, unfollowed)
+
+    hauls, by_loader = {}, defaultdict[tuple[str, int], tuple[Term, ...]](tuple)
+    days_of = defaultdict(set)
+    for number, its_terms in terms.items():
+        name, index = matrix.columns[number]
+        if name == "Loads":
+            forest, mill, product = map(ids.name, index[:3])
+            hauls[forest, mill, product, int(index[3])] = tuple(its_terms)
+        elif name in _KNOWN:
+            by_loader[ids.name(index[0]), int(index[1])] += tuple(its_terms)
+        for term in its_terms:
+            for row in (term.row, *(inner.row for inner in limits.get(term.row, _FREE).opens)):
+                days_of[row].add(int(index[-1]))
+    for row, days in days_of.items():
+        if row in limits:
+            limits[row] = limits[row]._replace(day=min(days) if len(days) == 1 else ANY_DAY)
+    return replace(
+        FleetEdits.of(edits),
+        payloads=payloads,
+        hauls=hauls,
+        by_loader=dict(by_loader),
+        week_limits=limits,
+        unfollowed_weekly=frozenset(unfollowed | stricter),
+    )
+
+
+def _read(
+    matrix: Matrix, binaries: set[str], changes: Changes, unfollowed: set[str]
+) -> tuple[dict[int, list[Term]], dict[Row, Limit]]:
+    """Each known column's terms, and the rows' limits. It adds to `unfollowed`."""
+    terms: dict[int, list[Term]] = defaultdict(list)
+    limits: dict[Row, Limit] = {}
+    bans: dict[int, Term] = {}
+    for line in (matrix.objective, *matrix.lines):
+        name = changes.objective if line is matrix.objective else line.name
+        if name not in changes.names or name in unfollowed:
+            continue
+        if not matrix.variables(line) <= {*_KNOWN, *binaries}:
+            unfollowed.add(name)
+            continue
+        row = PRICE if line is matrix.objective else Row(name, line.subscripts, weekly=True)
+        held = line.held_at_zero()
+        bans |= dict.fromkeys(held, Term(Row(name, BANNED, weekly=True), 1.0))
+        if row == PRICE or (len(held) < len(line.terms) and not _always_holds(matrix, line)):
+            limits |= {} if row == PRICE else {row: Limit(line.least, line.most)}
+            for number, value in line.terms.items():
+                terms[number] += [Term(row, value)] if abs(value) > 1e-9 else []
+    for number, (name, index) in matrix.columns.items():
+        if name in ("Works", *binaries):
+            row, opens = Row(name, subscripts(index), weekly=True), tuple(terms.pop(number, ()))
+            limits |= {row: _FREE._replace(opens=opens)} if opens else {}
+            for count in {*matrix.opened_by.get(number, ()), *[number] * (name == "Works")}:
+                terms[count] += [Term(row, 1.0)] if opens else []
+                bans |= {count: bans[number]} if number in bans else {}
+    terms |= {n: [ban] for n, ban in bans.items() if matrix.columns[n][0] in _KNOWN}
+    return {number: its_terms for number, its_terms in terms.items() if its_terms}, limits
+
+
+def _always_holds(matrix: Matrix, line: Line) -> bool:
+    """Whether the row says no more than that counts are not negative, or binaries not above 1."""
+    return all(
+        sum(
+            value if matrix.columns[number][0] not in _COUNTS else math.inf
+            for number, value in terms.items()
+            if value > 0
+        )
+        <= most
+        for terms, most in line.from_above()
+    )
+
+
+def _shipped_costs(
+    tactical: Tactical, columns: Mapping[str, Mapping[tuple[str | int, ...], int]]
+) -> list[float]:
+    """By column: what the search already counts."""
+    instance, name_of = tactical.instance, Ids.of(tactical.instance.week).name
+    rate, costs = instance.least_driving_cost, {}
+    penalty = instance.shortfall_cost / instance.week.full_load
+    usual = {"Short": penalty, "Week_Short": penalty, "Fall": penalty, "Rule_Cost": 1.0}
+    is_shipped = changes_in(tactical.model.model).is_shipped
+    for name, entries in columns.items():
+        usual_cost = usual.get(name, 0.0) if is_shipped(name) else 0.0
+        for index, number in entries.items():
+            costs[number] = usual_cost
+            if name == "Loads":
+                road = instance.week.roads[name_of(index[0]), name_of(index[1])]
+                costs[number] = rate * road.minutes
+            elif name == "Works":
+                costs[number] = instance.stations[name_of(index[0])].cost_per_day
+    return [costs[number] for number in sorted(costs)]

@@ -1,0 +1,145 @@
+"""The week that follows a plan: what is left in forests and yards, and how drivers have worked."""
+
+import math
+from dataclasses import replace
+from datetime import timedelta
+from typing import NamedTuple, TypeVar
+
+from ltsp_runner.checking import Verdict, check_schedule
+from ltsp_runner.checking.quantities import carried
+from ltsp_runner.io.storing.week_tables import Record
+from ltsp_runner.problem.instance import WEEK_DAYS
+from ltsp_runner.problem.plan import Plan
+from ltsp_runner.problem.week import DECIMALS, EarlierWork, Fleet, Opening, Site, Week
+from ltsp_runner.problem.wording import counted, day_date, listed, quantity
+from ltsp_runner.reports.figures import grouped
+
+_Site = TypeVar("_Site", bound=Site)
+
+
+class NextWeek(NamedTuple):
+    week: Week  # its assumptions say what was carried over, and what to look at
+    shortfall: list[Record]  # of the plan, in the columns of `demand`
+
+
+def next_week(plan: Plan) -> NextWeek:
+    """It starts on the same weekday, and has the same orders until its planner changes them."""
+    old, verdict = plan.week, check_schedule(plan.week, plan.schedule)
+    days_on = WEEK_DAYS * math.ceil(len(old.days) / WEEK_DAYS)
+    rows = (row for driver in verdict.driver_shifts for row in driver.rows)
+    loadings = grouped((r for r in rows if r.activity == "load"), lambda r: (r.origin, r.product))
+    closing = {
+        key[:2]: held for key, held in verdict.stock_levels.items() if key[2] == old.days[-1]
+    }
+    dates = [date for day in old.days if (date := day_date(old, day))]
+    supply = {
+        key: max(0, round(had - carried(old, loadings[key]), DECIMALS))
+        for key, had in old.supply.items()
+    }
+    lots = {(*key[:2], key[2] - days_on): part for key, part in old.supply_after.items()}
+    for (forest, product, day), part in lots.items():
+        if day <= old.days[-1]:
+            supply[forest, product] = round(supply[forest, product] + part, DECIMALS)
+    week = replace(
+        old,
+        forests=tuple(_site(forest, old, days_on) for forest in old.forests),
+        mills=tuple(_site(mill, old, days_on) for mill in old.mills),
+        fleets=tuple(_fleet(fleet, old, days_on) for fleet in old.fleets),
+        supply=supply,
+        late_supply={key: part for key, part in lots.items() if key[2] in old.days[1:]},
+        supply_after={key: part for key, part in lots.items() if key[2] > old.days[-1]},
+        stock={
+            key: replace(stock, initial=closing.get(key, stock.initial))
+            for key, stock in old.stock.items()
+        },
+        day_labels=tuple(str(date + timedelta(days_on)) for date in dates) or old.day_labels,
+        events=(),
+        earlier_work=_earlier_work(old, verdict, days_on),
+        name=f"the plan for {old.name}",
+        warnings=(),
+    )
+    shortfall: list[Record] = [
+        {
+            "mill": miss.mill,
+            "product": miss.product,
+            "day": miss.day and old.day_name(miss.day),
+            old.unit: miss.quantity,
+        }
+        for miss in verdict.shortfall
+    ]
+    return NextWeek(replace(week, assumptions=_notes(old, week, verdict, days_on)), shortfall)
+
+
+def _moved(
+    days: frozenset[int], dates: frozenset[int], old: Week, days_on: int
+) -> tuple[frozenset[int], frozenset[int]]:
+    """Days without work, and those that are dates. Dates stay, and the other days repeat."""
+    repeating = days - dates.intersection(old.days)
+    to_come = frozenset(day - days_on for day in dates if day > days_on)
+    return repeating | to_come.intersection(old.days), to_come - repeating.intersection(old.days)
+
+
+def _site(site: _Site, old: Week, days_on: int) -> _Site:
+    days, dates = _moved(site.closed_days, site.closed_dates, old, days_on)
+    repeating = [row for row in site.openings if row not in site.dated_openings]
+    moved = (
+        Opening(day - days_on, opens, closes)
+        for day, opens, closes in site.dated_openings
+        if day and day > days_on
+    )
+    to_come = tuple(row for row in moved if row not in repeating)
+    openings = *repeating, *(row for row in to_come if row.day in old.days)
+    return replace(
+        site, closed_days=days, closed_dates=dates, openings=openings, dated_openings=to_come
+    )
+
+
+def _fleet(fleet: Fleet, old: Week, days_on: int) -> Fleet:
+    days, dates = _moved(fleet.days_off, fleet.dates_off, old, days_on)
+    return replace(fleet, days_off=days, dates_off=dates)
+
+
+def _earlier_work(week: Week, verdict: Verdict, days_on: int) -> tuple[EarlierWork, ...]:
+    """The last seven days' work, beyond which no limit reaches."""
+    return tuple(
+        EarlierWork(
+            truck=one.truck, shift=one.shift, days_before=before, start=one.start, end=one.end
+        )
+        for one in verdict.driver_shifts
+        if (before := days_on + 1 - one.day) <= WEEK_DAYS
+    )
+
+
+def _notes(old: Week, week: Week, verdict: Verdict, days_on: int) -> tuple[str, ...]:
+    drivers = {(work.truck, work.shift) for work in week.earlier_work}
+    left, ordered = (quantity(week, sum(one.values())) for one in (week.supply, week.demand))
+    dated = [
+        name
+        for name, site in week.sites.items()
+        if site.closed_days or any(row.day for row in site.openings)
+    ] + [fleet.name for fleet in week.fleets if fleet.days_off]
+    lasting = [e.name for e in old.events if e.ends >= old.ends and e.kind != "order"]
+    lost = [
+        f"{quantity(old, row.amount or 1)} of {row.product} on {driver.truck}"
+        for driver in verdict.driver_shifts
+        for row in [row for row in driver.rows if row.activity == "load"][len(driver.hauls) :]
+    ]
+    held = quantity(week, sum(stock.initial for stock in week.stock.values()))
+    said = {
+        f"It starts {days_on} days later"
+        + (f", on {week.day_name(1)}." if day_date(week, 1) else "."): True,
+        f"The forests have {left} left. Add what has been cut since, in supply.": True,
+        f"The orders are the same again, {ordered} in all. Put the new ones in demand.": True,
+        f"Stocks open as they closed, with {held}.": week.stock and not week.settings.cyclic_stock,
+        "With cyclic_stock, the plan chooses the opening stocks again. Set it to no, to open with "
+        "those in stock.": week.stock and week.settings.cyclic_stock,
+        f"The last days of {counted(len(drivers), 'driver')} are in earlier_work, and count "
+        "towards rest and a week's hours.": drivers,
+        "Of closed days, days off and hours for one day, dates stay and the others repeat. Check "
+        f"{listed(dated)}.": dated,
+        "Events are not carried over."
+        + f" These still held at the end of the week: {listed(lasting)}."
+        * bool(lasting): old.events,
+        f"Loaded but not delivered, and in no stock or supply: {listed(lost)}.": lost,
+    }
+    return tuple(sentence for sentence, holds in said.items() if holds)

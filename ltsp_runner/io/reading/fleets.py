@@ -1,0 +1,194 @@
+"""The table of fleets, and how each fleet's hours lie in the working day."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from ltsp_runner.io.reading import limits
+from ltsp_runner.io.reading.amounts import Units
+from ltsp_runner.io.reading.names import Names
+from ltsp_runner.io.reading.problems import Problems
+from ltsp_runner.io.reading.schema import LAYOUTS, columns_named, header_unit
+from ltsp_runner.io.reading.sheets import Sheet
+from ltsp_runner.io.reading.sites import (
+    Directory,
+    check_position,
+    days_without_work,
+    declaring_rows,
+    window_end,
+)
+from ltsp_runner.io.reading.tables import Row, Table, find_table, header_row
+from ltsp_runner.io.reading.windows import between, time_of_day
+from ltsp_runner.io.reading.words import meaning
+from ltsp_runner.problem.week import DECIMALS, HOURS_RULES, MIDNIGHT, Fleet, Settings, Week, clock
+from ltsp_runner.problem.wording import quoted
+
+
+def fleet_table(sheet: Sheet, problems: Problems) -> Table:
+    """Read `fleets`. If it names trucks and has no column `trucks`, each row is one truck."""
+    layout = LAYOUTS["fleets"]
+    top = header_row(sheet, layout)
+    header, named = sheet.lines[top], columns_named(sheet.lines[top], layout)
+    own = next((n for n, text in enumerate(header) if meaning(text, ("truck",))), None)
+    below = {number: line for number, line in sheet.lines.items() if number > top}
+    if own is None or "trucks" in named:
+        return find_table(sheet, layout, problems)
+    if all(text.isdecimal() for line in below.values() for text in line[own : own + 1] if text):
+        return find_table(sheet, layout, problems)  # these may be numbers of trucks
+    problems.assume(f"Each row of {sheet.source} is one truck.")
+    header = [*header[:own], "note" if "fleet" in named else "fleet", *header[own + 1 :]]
+    lines = {top: header} | {n: line for n, line in below.items() if line != sheet.lines[top]}
+    counted = {**layout, "trucks": replace(layout["trucks"], required=False)}
+    table = find_table(replace(sheet, lines=lines), counted, problems)
+    table.rows = [replace(row, cells={**row.cells, "trucks": "1"}) for row in table.rows]
+    return table
+
+
+def have_payloads(table: Table | None) -> bool:
+    """Whether any fleet has a payload, so that the week is weighed."""
+    return bool(table and any(row.has("payload") for row in table.rows))
+
+
+def read_fleets(table: Table | None, names: Directory, units: Units) -> Iterator[tuple[Row, Fleet]]:
+    """The fleets, with their rows. Call it after the orders are read: they name the products."""
+    fleets: list[Fleet] = []
+    fleet_names = Names("fleet")  # one spelling each, so that no two trucks' names look alike
+    for row in declaring_rows(table, "base", names):
+        values = row.fields(
+            base=names.places.add,
+            fleet=fleet_names.add,
+            days_off=str,
+            barred_forests=names.forests.find_all,
+            barred_products=names.products.find_all,
+        )
+        values["days_off"], values["dates_off"] = days_without_work(row, "days_off", names)
+        base = values.get("base")
+        if "starts" in values and "ends" in values:
+            values["ends"] = window_end(row, "ends", values["starts"], values["ends"])
+        _set_lunch(row, values, names.settings)
+        check_position(row, values, base, names)
+        _check_limits(row, values)
+        if base is not None:
+            names.rows.setdefault(base, row)
+            values["name"] = values.get("name") or fleet_names.add(base)
+            values.setdefault("trucks", 0)  # a faulty cell, which is listed
+            if units.weighed:
+                values["payload"] = _payload(row, values, units)
+            if (fleet := Fleet(**values)) in fleets[-limits.SITES :]:
+                row.table.problems.assume(
+                    "Fleet rows that repeat another add trucks: {}.", str(row)
+                )
+            fleets.append(fleet)
+            yield row, fleet
+
+
+def check_hours(row: Row, fleet: Fleet, week: Week) -> None:
+    """Say what to change if the fleet's hours, or a night crew's lunch, do not fit."""
+    _check_working_day(row, fleet, week)
+    (starts, ends), (first, last) = week.hours(fleet), week.lunch_hours(fleet)
+    has_own = fleet.lunch_from is not None or fleet.lunch_to is not None
+    is_missed = max(0, min(ends, last) - max(starts, first)) < week.settings.lunch_minutes
+    if is_missed and starts < ends and (ends > MIDNIGHT or has_own):
+        effect = "cannot work" if week.settings.lunch_for == "all" else "take no lunch"
+        row.table.problems.assume(
+            f"Fleets whose hours miss the lunch window, {between(first, last)}, {effect}: {{}}. "
+            "Give them their own lunch_from and lunch_to, or change those settings.",
+            quoted(fleet.name),
+        )
+
+
+def note_looser_limits(week: Week, problems: Problems) -> None:
+    """Say where a fleet's own cell lets a driver work more than `hours_rules` would."""
+    rules = week.settings.hours_rules
+    for fleet in week.fleets:
+        for column, preset in HOURS_RULES[rules]._asdict().items():
+            own = getattr(fleet, column)
+            if None not in (own, preset) and (own < preset if "rest" in column else own > preset):
+                problems.assume(
+                    f"Fleets' own limits hold, though looser than hours_rules={rules}: {{}}.",
+                    f"{column} {own:g} for {quoted(fleet.name)}",
+                )
+
+
+def _check_working_day(row: Row, fleet: Fleet, week: Week) -> None:
+    """An error where a night is cut off, or leaves the fleet no hours. Otherwise a warning."""
+    first, last = week.settings.day_starts, week.settings.day_ends
+    starts, ends = week.hours(fleet)
+    leaves = starts if fleet.starts is None else starts - (starts - fleet.starts) % MIDNIGHT
+    back = ends if fleet.ends is None else max(fleet.ends, ends + (fleet.ends - ends) % MIDNIGHT)
+    if (leaves, back) == (starts, ends) and starts < ends:
+        return
+    has_night = max(last, back, leaves + 1) > MIDNIGHT
+    if has_night and (starts >= ends or back > max(last, MIDNIGHT)):
+        day_ends = max(last, back)
+        day_starts = max(min(first, leaves), day_ends - MIDNIGHT)
+        example = (
+            f", such as to {clock(day_starts)} and {time_of_day(day_ends)}"
+            if day_starts <= leaves < back and day_starts < MIDNIGHT
+            else ""
+        )
+        row.complain(
+            "ends" if row.has("ends") else "starts",
+            f"the fleet's hours do not lie within the working day, {between(first, last)}. Change "
+            f"the settings day_starts and day_ends{example}, or change the fleet's hours. "
+            "Fleets with no starts and ends may work all of that day.",
+        )
+    elif starts >= ends:
+        row.table.problems.assume(
+            "Fleets whose hours lie outside day_starts to day_ends stay home: {}. Change those "
+            "settings to use them.",
+            quoted(fleet.name),
+        )
+    else:
+        row.table.problems.assume(
+            "Fleets' hours are cut to the working day: {}. Change the settings day_starts and "
+            "day_ends to use the rest.",
+            f"{quoted(fleet.name)} to {between(starts, ends)}",
+        )
+
+
+def _set_lunch(row: Row, values: dict[str, Any], settings: Settings) -> None:
+    """Count the fleet's own `lunch_to` on from the start of its window, which must hold lunch."""
+    if not values.keys() & {"lunch_from", "lunch_to"}:
+        return
+    first = values.get("lunch_from", settings.lunch_from)
+    if "lunch_to" in values:
+        values["lunch_to"] = window_end(row, "lunch_to", first, values["lunch_to"])
+    elif row.has("lunch_to"):
+        return  # a faulty cell, which is listed
+    last, minutes = values.get("lunch_to", settings.lunch_to), settings.lunch_minutes
+    if minutes and not minutes <= last - first <= MIDNIGHT:
+        row.complain(
+            "lunch_to",
+            f"a lunch of {minutes} minutes does not fit between lunch_from ({clock(first)}) and "
+            f"lunch_to ({time_of_day(last)}). Give the fleet both, with time for it.",
+        )
+
+
+def _check_limits(row: Row, values: dict[str, Any]) -> None:
+    for column in ("max_hours", "max_driving_hours", "max_week_hours"):
+        if values.get(column) == 0:
+            row.complain(column, "0 hours allows no work. Leave it empty for no limit of its own.")
+    least, most = values.get("min_loads", 0), values.get("max_loads")
+    if most is not None and least > most:
+        row.complain("min_loads", f"{least} is more than max_loads, {most}.")
+
+
+def _payload(row: Row, values: dict[str, Any], units: Units) -> float | None:
+    """The fleet's own, or else the setting."""
+    if (unit := header_unit(row.table.headers.get("payload", ""))[1]) and unit != units.unit:
+        row.complain("payload", f"its header says {unit}, but the wood is in {units.unit}.")
+    payload: float | None = values.get("payload", units.payload)
+    if not row.has("payload"):
+        if payload:
+            row.table.problems.assume(
+                f"Fleets with no payload carry the setting's {payload:g}: {{}}.",
+                quoted(values["name"]),
+            )
+        elif "payload" not in units.given.places:
+            row.complain(
+                "payload",
+                "another fleet has a payload, so this one needs one. Fill it in, or give the "
+                'setting "payload".',
+            )
+    return payload and round(payload, DECIMALS)

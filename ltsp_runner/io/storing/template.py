@@ -1,0 +1,237 @@
+"""A week written for a planner to edit: every column and setting is there, with a note.
+
+A workbook has the notes on its headers, and drop-down lists for names.
+"""
+
+import datetime as dt
+import io
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from openpyxl import Workbook
+from openpyxl.cell import Cell
+from openpyxl.comments import Comment
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.datavalidation import DataValidation
+from openpyxl.worksheet.formula import ArrayFormula
+from openpyxl.worksheet.worksheet import Worksheet
+
+from ltsp_runner.io.csv_text import csv_text
+from ltsp_runner.io.reading import limits
+from ltsp_runner.io.reading.cells import OneOf, parse_time, parse_yes_no
+from ltsp_runner.io.reading.schema import (
+    END_TIME,
+    LAYOUTS,
+    LIST,
+    NAME,
+    SETTINGS,
+    TIME,
+    Column,
+    Layout,
+)
+from ltsp_runner.io.reading.words import meaning
+from ltsp_runner.io.storing.example_week import example_week
+from ltsp_runner.io.storing.week_tables import Record, as_cell, layout_of, week_records
+from ltsp_runner.problem.errors import InputError, writing_temporary_files
+from ltsp_runner.problem.week import Week
+
+_OTHER_FORMATS = (".xls", ".xlsm", ".xlsb", ".ods", ".csv", ".tsv", ".txt", ".json")
+_NOTE = Column(str, "For people. Any column or sheet whose name starts with note is not read.")
+_CLOCK = "[hh]:mm"  # shows 24:00 as that, not as 00:00
+_TEXT = "@"  # keeps a name such as 007, or a list of days, as it is typed
+_FORMATS: Mapping[object, str] = {TIME: _CLOCK, END_TIME: _CLOCK, NAME: _TEXT, LIST: _TEXT}
+_LISTS = "notes-lists"  # a hidden sheet, which the reader passes over for its name
+_DROP_DOWNS = {
+    "forest": f"forests!$A$2:$A${limits.SITES + 1}",
+    "mill": f"mills!$A$2:$A${limits.SITES + 1}",
+    "site": f"'{_LISTS}'!$A$1:$A${limits.SITES}",
+    "origin": f"'{_LISTS}'!$A$1:$A${limits.SITES}",
+    "destination": f"'{_LISTS}'!$A$1:$A${limits.SITES}",
+    "product": f"'{_LISTS}'!$B$1:$B${limits.PRODUCTS}",
+    "shifts": '"1,2"',
+    "unit": '"loads,tonnes,m3"',
+}
+
+
+def write_template(
+    path: Path, week: Week | None = None, notes: Mapping[str, Sequence[Record]] | None = None
+) -> None:
+    """Write the week, or a synthetic example, as an .xlsx workbook or a folder of CSV tables.
+
+    Events are left out. `notes` are further tables, for people. Raises InputError rather than
+    overwrite anything.
+    """
+    refuse_taken(path)
+    week = replace(week or example_week(), events=())
+    tables = _tables(week)
+    layouts = {table: shown_columns(table, week) for table in tables}
+    for name, records in (notes or {}).items():
+        tables[name], layouts[name] = list(records), dict.fromkeys(records[0], _NOTE)
+    if path.suffix.lower() == ".xlsx":
+        write_new(path, {path: _workbook(tables, layouts)})
+    else:
+        write_new(path, {path / f"{n}.csv": csv_table(layouts[n], tables[n]) for n in tables})
+
+
+def refuse_taken(path: Path) -> None:
+    """Raise InputError unless a new week could be written there."""
+    if path.suffix.lower() in _OTHER_FORMATS:
+        raise InputError(
+            f"{path}: a week is written as a workbook that ends in .xlsx, or a folder."
+        )
+    try:
+        taken = _tables_in(path) if path.is_dir() and path.suffix.lower() != ".xlsx" else [path]
+        if taken and path.exists():
+            raise InputError(f"{taken[0]}: it exists, and is left as it is. Give a new name.")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}).") from None
+
+
+def _tables(week: Week) -> dict[str, list[Record]]:
+    """The week's rows, with every setting, and with notes that say where the week came from."""
+    first_day = week.day_labels[0] if week.day_labels else None
+    values = {**vars(week.settings), "first_day": first_day}
+    values |= week.estimate._asdict() if week.estimate else {}
+    settings: list[Record] = [
+        {"setting": name, "value": as_cell(setting, values.get(name)), "note": setting.note}
+        for name, setting in SETTINGS.items()
+        if setting.note
+    ]
+    origin = (f"This week was made from {week.name}.", *week.assumptions)
+    settings += [{"setting": "note", "note": sentence} for sentence in origin]
+    estimated: dict[str, list[Record]] = {"travel": []} if week.estimate else {}
+    return {**week_records(week), "settings": settings, **estimated}
+
+
+def shown_columns(table: str, week: Week) -> Layout:
+    """The columns that a template shows: those with a note."""
+    columns = [(name, column) for name, column in layout_of(table, week).items() if column.note]
+    if not any(road.map_minutes is not None for road in week.roads.values()):
+        columns = [(name, column) for name, column in columns if not name.startswith("map_")]
+    if table in ("forests", "mills"):  # both sheets start with the same five
+        days = "closed_days", LAYOUTS[table]["closed_days"]
+        columns.insert(4, columns.pop(columns.index(days)))
+    return dict(columns) | ({"note": _NOTE} if table == "settings" else {})
+
+
+def csv_table(layout: Layout, records: list[Record]) -> bytes:
+    header = list(layout)
+    rows = ([record.get(column) for column in header] for record in records)
+    return csv_text(header, rows).encode("utf-8-sig")  # Excel needs the mark to show accents
+
+
+def _tables_in(path: Path) -> list[Path]:
+    """The folder's files that are tables of a week, under any spelling that would be read."""
+    return sorted(
+        file for file in path.iterdir() if meaning(file.name.split(".")[0], LAYOUTS, "tables")
+    )
+
+
+def write_new(week: Path, files: Mapping[Path, bytes]) -> None:
+    """Write all of a week's files, or none. Raises InputError if one exists or cannot be made."""
+    written = []
+    try:
+        for path, content in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with path.open("xb") as file:
+                written.append(path)
+                file.write(content)
+    except BaseException as error:
+        for path in written:
+            path.unlink(missing_ok=True)
+        if isinstance(error, OSError):
+            raise InputError(f"{week}: cannot be written ({error.strerror}).") from None
+        raise
+
+
+@writing_temporary_files()
+def _workbook(tables: Mapping[str, Sequence[Record]], layouts: Mapping[str, Layout]) -> bytes:
+    book = Workbook()
+    book.remove(book.worksheets[0])
+    book.properties.creator = "ltsp"
+    sheets = [book.create_sheet(table) for table in tables]
+    _write_lists(book.create_sheet(_LISTS))
+    for sheet in sheets:
+        write_sheet(sheet, layouts[sheet.title], tables[sheet.title])
+    stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()
+
+
+def write_sheet(sheet: Worksheet, layout: Layout, records: Sequence[Record]) -> None:
+    sheet.freeze_panes = "B2"
+    for index, (name, column) in enumerate(layout.items(), start=1):
+        letter, style = get_column_letter(index), _FORMATS.get(column.kind, "General")
+        _write_header(sheet[f"{letter}1"], name, column)
+        longest = max((len(str(record.get(name) or "")) for record in records), default=0)
+        sheet.column_dimensions[letter].width = min(max(longest, len(name), 8) + 4, 90)
+        sheet.column_dimensions[letter].number_format = style
+        # The sheet that declares the names has no list of them, nor has a planner's own workbook.
+        if sheet.title != f"{name}s" and sheet.parent and _LISTS in sheet.parent:
+            _add_drop_down(sheet, f"{letter}2:{letter}{limits.ROWS}", name, column)
+        for row, record in enumerate(records, start=2):
+            cell = sheet[f"{letter}{row}"]
+            cell.number_format = style
+            setting = SETTINGS.get(str(record["setting"])) if name == "value" else None
+            _write_cell(cell, record.get(name), setting or column)
+            if name == "value":
+                cell.alignment = Alignment(horizontal="left")
+                _add_drop_down(sheet, cell.coordinate, name, setting or column)
+
+
+def _write_header(cell: Cell, name: str, column: Column) -> None:
+    is_needed = column.required or column.usual
+    cell.value = name
+    cell.font = Font(bold=True, color="FFFFFF" if is_needed else "000000")
+    cell.fill = PatternFill("solid", fgColor="24523B" if is_needed else "DDE8E0")
+    cell.comment = Comment(column.note, "ltsp", height=100, width=320)
+
+
+def _write_cell(cell: Cell, value: object, column: Column) -> None:
+    if value is None or value == "":
+        return
+    if column.kind in (TIME, END_TIME):
+        cell.value = dt.timedelta(minutes=parse_time(str(value)))
+        cell.number_format = _CLOCK
+    else:
+        # Set as text first: openpyxl would run "=1+1", and drop the last digit of a float.
+        cell.value = str(value)
+        cell.data_type = "s" if isinstance(value, str) else "n"
+
+
+def _add_drop_down(sheet: Worksheet, cells: str, name: str, column: Column) -> None:
+    """Offer the column's names or words in these cells, if it has any."""
+    kind = OneOf(("yes", "no")) if column.kind is parse_yes_no else column.kind
+    choices = f'"{",".join(kind.words)}"' if isinstance(kind, OneOf) else _DROP_DOWNS.get(name)
+    if choices:
+        rule = DataValidation(
+            type="list",
+            formula1=choices,
+            allow_blank=True,
+            showErrorMessage=name != "product",  # new products are typed where they are needed
+            errorStyle="warning",
+            error="This is not in the list.",
+        )
+        rule.add(cells)
+        sheet.add_data_validation(rule)
+
+
+def _write_lists(sheet: Worksheet) -> None:
+    """All places, and each product of supply once, as formulas that follow the planner's edits."""
+    sheet.sheet_state = "hidden"
+    for row, table in enumerate(("forests", "mills", "fleets"), start=1):
+        sheet[f"D{row}"] = f"=COUNTA({table}!$A:$A)-1"
+    for row in range(1, limits.SITES + 1):
+        sheet[f"A{row}"] = (
+            "=IF(ROW()<=$D$1,INDEX(forests!$A:$A,ROW()+1),"
+            "IF(ROW()<=$D$1+$D$2,INDEX(mills!$A:$A,ROW()-$D$1+1),"
+            'IF(ROW()<=$D$1+$D$2+$D$3,INDEX(fleets!$A:$A,ROW()-$D$1-$D$2+1),"")))'
+        )
+    products = "supply!$B$2:$B$2000"
+    sheet["B1"] = '=INDEX(supply!$B:$B,2)&""'
+    for row in range(2, limits.PRODUCTS + 1):
+        is_new = f'ISNA(MATCH({products}&"",$B$1:B{row - 1},0))*({products}<>"")'
+        first_new = f'IFERROR(INDEX({products},MATCH(1,{is_new},0))&"","")'
+        sheet[f"B{row}"] = ArrayFormula(f"B{row}", f'=IF(B{row - 1}="","",{first_new})')

@@ -1,0 +1,104 @@
+"""The way home of a driver who is under way, and has no load left to deliver."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from ltsp_runner.checking.routes import held_minutes
+from ltsp_runner.planning.replanning.past import Duty, Rows, driver_from
+from ltsp_runner.problem.instance import NEVER, WEEK_DAYS, Instance, clipped
+from ltsp_runner.problem.routes import Route, activities
+from ltsp_runner.problem.week import MIDNIGHT
+from ltsp_runner.search.anneal import Search
+from ltsp_runner.search.drivers import Driver, Past
+from ltsp_runner.search.parameters import SearchParameters
+from ltsp_runner.search.travel import Travel
+
+_LUNCH_STOPS = 3  # mills to try, for a driver who has nothing left to do but eat
+
+
+def with_ways_home(instance: Instance, duties: Sequence[Duty], past: Past) -> Past:
+    """The past, where each driver whose day is upset has already spent the hours to get home.
+
+    The search then gives no later day the rest or the week's hours that this one needs. That holds
+    for a driver who has no feasible way home too.
+    """
+    drivers = []
+    for duty, driver in zip(duties, past.drivers, strict=True):
+        if driver.start and driver.may_give_up and driver.vehicle.links_days:
+            over = {other: () for other in duties if other.frozen and not other.planned}
+            rows = _straight_home(instance, duty, _back_by(duty, over))
+            rows = rows or home_by_a_mill(instance, duty, over)
+            stranded_until = duty.done[-1].end + held_minutes(instance.week, duty.done)
+            home = rows[-1].end if rows else stranded_until
+            driver = driver._replace(past=(duty.done[0].start, home))
+        drivers.append(driver)
+    return replace(past, drivers=drivers)
+
+
+def home_by_a_mill(instance: Instance, duty: Duty, futures: Mapping[Duty, Rows]) -> Rows:
+    """A way that stops at a mill for lunch, and leaves the others' `futures` feasible, or none."""
+    week, driver = instance.week, driver_from(instance, duty)
+    if not (driver.start and driver.hours):
+        return ()
+    travel, (place, free_at, _, cargo, amount) = Travel(instance, [driver]), driver.start
+    ways = travel.ways(driver.day, driver.vehicle.barred_forests, True, bool(cargo))
+    here, base = travel.places[place], travel.places[driver.vehicle.base]
+    via_mill = {
+        m.name: ways.minutes[here, n] + ways.minutes[n, base]
+        for m in week.mills
+        for n in [travel.places[m.name]]
+    }
+    mills = (m for m in via_mill if via_mill[m] < NEVER and ways.windows.get((place, m)) != ())
+    for mill in sorted(mills, key=via_mill.__getitem__)[:_LUNCH_STOPS]:
+        road_opens = (window.first for window in ways.windows.get((place, mill), ()))
+        leaves = max(driver.hours[0].first, next(road_opens, 0))
+        row = replace(duty.done[-1], activity="wait", origin=place, product=cargo, loader=None)
+        row = replace(row, start=free_at, end=leaves, amount=None)
+        rows: Rows = (row,) if row.start < row.end else ()
+        for end in ways.places(place, mill)[1:]:
+            origin, start = row.destination, row.end
+            row = replace(
+                row, activity="loaded" if cargo else "empty", origin=origin, destination=end
+            )
+            row = replace(
+                row, start=start, end=start + (week.minutes(origin, end) or 0), amount=amount
+            )
+            rows += (row,)
+        there = replace(duty, done=duty.done + rows)
+        if onwards := _straight_home(instance, there, _back_by(duty, futures)):
+            return rows + onwards
+    return ()
+
+
+def _straight_home(instance: Instance, duty: Duty, back_by: int) -> Rows:
+    """With lunch first, if the truck is at a mill. The driver's other days are not looked at."""
+    driver = driver_from(instance, duty)
+    alone = Driver(
+        *driver[:3],
+        vehicle=replace(driver.vehicle, min_rest=None, max_week=None),
+        hours=clipped(driver.hours, last=back_by),
+        start=driver.start,
+        may_give_up=True,
+    )
+    empty, past = Route(*driver[:3], (), None, 0, driver.start), Past([alone], (), {}, 1.0)
+    (route,) = Search(instance, (), [empty], SearchParameters(random_ties=False), past=past).current
+    return tuple(activities(instance.week, route)) if route.homeward_at < NEVER else ()
+
+
+def _back_by(duty: Duty, futures: Mapping[Duty, Rows]) -> int:
+    """The last time to be home that leaves the driver's rest, and the hours in a week, enough."""
+    today, vehicle, limits = duty.driver.day, duty.driver.vehicle, [NEVER]
+    days = {
+        other.driver.day: (rows[0].start, rows[-1].end + other.held_minutes)
+        for other, future in futures.items()
+        if other.driver[1:3] == duty.driver[1:3] and other is not duty
+        if (rows := other.done + future)
+    }
+    if (rest := vehicle.min_rest) is not None:
+        limits += ((day - today) * MIDNIGHT + days[day][0] - rest for day in days if day > today)
+    if vehicle.max_week is not None:
+        for first in range(today - WEEK_DAYS + 1, today + 1):
+            out = (b - a for day, (a, b) in days.items() if first <= day < first + WEEK_DAYS)
+            earlier = vehicle.earlier_minutes(duty.driver[1:3], first + WEEK_DAYS - 1)
+            limits.append(duty.done[0].start + vehicle.max_week - sum(out) - earlier)
+    return min(limits)

@@ -1,0 +1,261 @@
+"""The old plan, cut at the moment of an event into what has begun and what may change."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ltsp_runner.checking import Verdict
+from ltsp_runner.checking.time_windows import DRIVES, needed_minutes
+from ltsp_runner.problem.instance import NEVER, Instance, VehicleType, Window, clipped
+from ltsp_runner.problem.routes import Route, Start, Trip, whole_drives
+from ltsp_runner.problem.schedule import Activity
+from ltsp_runner.problem.verdict import loader_numbers
+from ltsp_runner.problem.week import Week
+from ltsp_runner.search.drivers import Driver, Past, Planned, drivers_of
+from ltsp_runner.search.kernel.state import MOST_STOPS
+from ltsp_runner.search.orders import Order
+
+Rows = tuple[Activity, ...]
+
+_UPSETS = ("closure", "breakdown", "rest", "week_hours", "shift")  # the last three by lateness
+_CHANGE_HOURS = 2.0  # a driver's day is changed only to save this much driving, or for a load
+
+
+@dataclass(frozen=True, eq=False)
+class Duty:
+    """One driver's day in the old plan. Each of its services names its loader, if it has one."""
+
+    driver: Driver  # as at the start of the day
+    cut: int  # the minute of the day at which the event came
+    done: Rows  # begun by then. A wait is cut there, and all else is finished
+    planned: Rows  # the rest
+    hit: bool  # a closure, a breakdown or an edit to the models rules some of the rest out
+    frozen: bool  # it is over, or must stay as it is
+    held_minutes: int = 0  # for which an event keeps the driver out after the last row
+
+    @cached_property
+    def fixed(self) -> Rows:
+        """The rows that cannot change."""
+        return self.done + self.planned * self.frozen
+
+    @property
+    def fixed_until(self) -> int:
+        """When the driver is free of those rows."""
+        return self.fixed[-1].end + self.held_minutes
+
+    @cached_property
+    def start(self) -> Start | None:
+        if not self.done:
+            return None
+        last = next((row for row in self.done[::-1] if row.activity in ("load", "unload")), None)
+        start = Start(self.done[-1].destination, max(self.cut, self.done[-1].end))
+        if last and last.activity == "load":
+            return start._replace(forest=last.origin, product=last.product, amount=last.amount)
+        return start
+
+    def trips(self, rows: Rows) -> tuple[Trip, ...]:
+        """The loads that these rows deliver, if they follow what is done."""
+        loadings = [
+            (row.origin, row.loader - 1 if row.loader else None, row.start)
+            for row in rows
+            if row.activity == "load"
+        ]
+        if self.start and self.start.product:
+            loadings.insert(0, (self.start.forest, None, self.start.time))
+        unloadings = (row for row in rows if row.activity == "unload")
+        return tuple(
+            Trip(forest, row.origin, row.product, loader, loads_at, row.start, row.amount)
+            for (forest, loader, loads_at), row in zip(loadings, unloadings, strict=False)
+        )
+
+    @cached_property
+    def route(self) -> Route:
+        """What is planned."""
+        lunch_at = next((row.start for row in self.planned if row.activity == "lunch"), None)
+        homeward_at = whole_drives(self.planned)[-1].start if self.planned else 0
+        return Route(*self.driver[:3], self.trips(self.planned), lunch_at, homeward_at, self.start)
+
+
+def duties_at(instance: Instance, old: Verdict, upset: Verdict, now: int) -> list[Duty]:
+    """All who work in the old plan, or could. `upset` is its verdict after the events."""
+    loader_of = loader_numbers(old)
+    rows_of = {(one.day, one.truck, one.shift): one.rows for one in old.driver_shifts}
+    ruled_out = {(v.day, v.truck, v.time) for v in upset.violations if v.rule in _UPSETS}
+    reordered = {
+        (event.name, event.product) for event in instance.week.events if event.starts == now
+    }
+    held = {(one.day, one.truck, one.shift): one.held_minutes for one in upset.driver_shifts}
+    duties: list[Duty] = []
+    upset_earlier = set()  # drivers whose later days may have to yield to their rest
+    for driver in drivers_of(instance):
+        cut = instance.week.minutes_past(driver.day, now)
+        rows = list(_without_gaps(rows_of.get(driver[:3], ()), loader_of, cut))
+        done = tuple(row for row in rows if row.start < cut)
+        planned = tuple(rows[len(done) :])
+        hit = any((row.day, row.truck, row.start) in ruled_out for row in planned)
+        # The search cannot hold a service that an edit by hand has made longer, or so many loads.
+        edited = any(
+            r.loader and r.end - r.start > needed_minutes(instance.week, r) for r in planned
+        )
+        edited |= sum(row.activity == "unload" for row in planned) > MOST_STOPS // 2
+        edited &= not (hit or any((row.origin, row.product) in reordered for row in planned))
+        edited &= driver[1:3] not in upset_earlier
+        if hit and driver.vehicle.links_days:
+            upset_earlier.add(driver[1:3])
+        frozen = cut == instance.week.day_over or bool(done and not planned) or edited
+        duties.append(Duty(driver, cut, done, planned, hit, frozen, held.get(driver[:3], 0)))
+    return duties
+
+
+def _without_gaps(rows: Rows, loader_of: Mapping[Activity, int], cut: int) -> Iterator[Activity]:
+    """A stay at the yard becomes a wait, and a wait is split at the moment of the event."""
+
+    def waits(row: Activity, start: int, end: int) -> Iterator[Activity]:
+        for a, b in ((start, cut), (cut, end)) if start < cut < end else ((start, end),):
+            stay = replace(row, activity="wait", destination=row.origin, loader=None, amount=None)
+            yield replace(stay, start=a, end=b)
+
+    time = rows[0].start if rows else 0
+    for row in rows:
+        if time < row.start:
+            yield from waits(replace(row, product=""), time, row.start)
+        if row.activity == "wait":
+            yield from waits(row, row.start, row.end)
+        else:
+            yield replace(row, loader=loader_of.get(row))
+        time = row.end
+
+
+def search_start(
+    instance: Instance, duties: Sequence[Duty], orders: Sequence[Order]
+) -> tuple[Past, list[Route]]:
+    """What the search works around, and the routes that it starts from, in their order of claim."""
+    services = [row for duty in duties for row in duty.fixed if row.activity in ("load", "unload")]
+    open_duties = [duty for duty in duties if not duty.frozen]
+    kept, unpromised = _within_orders(open_duties, services, orders, len(instance.week.days))
+    upset = {
+        duty.driver[:3] for duty, trips in kept.items() if duty.hit or trips != duty.route.trips
+    }
+    shifts = {duty.driver[:3]: duty for duty in duties}
+    drivers = []
+    for duty in duties:
+        day, truck, shift = key = duty.driver[:3]
+        driver = driver_from(instance, duty, shifts.get((day, truck, 3 - shift)))
+        trips = duty.route.trips
+        possible = all(trip[1:3] in unpromised for trip in trips) and not duty.hit
+        drivers.append(
+            driver._replace(
+                planned=_planned(duty) if possible and not duty.frozen else None,
+                bound_for=trips[0].mill if trips else "",
+                may_give_up=key in upset or not trips,
+            )
+        )
+
+    def claim(duty: Duty) -> tuple[bool, bool, int]:
+        """Those left alone come first, then those under way. A second shift yields to the first.
+
+        A driver who must rest yields the days after one that was upset.
+        """
+        day, truck, shift = duty.driver[:3]
+        days = range(1, day + 1) if duty.driver.vehicle.links_days else [day]
+        touched = any((d, truck, own) in upset for d in days for own in (shift, 1))
+        return touched, not duty.start, duty.start.time if duty.start else shift
+
+    routes = [
+        replace(duty.route, trips=kept[duty][: MOST_STOPS // 2])
+        for duty in sorted(open_duties, key=claim)
+    ]
+    change_cost = max([1.0, *(_CHANGE_HOURS * 60 * one.driving_cost for one in instance.vehicles)])
+    return Past(drivers, services, unpromised, change_cost), routes
+
+
+def driver_from(instance: Instance, duty: Duty, partner: Duty | None = None) -> Driver:
+    """The driver as the event finds things: where the truck is, and what hours are left."""
+    driver, start = duty.driver, duty.start
+    if duty.fixed:
+        driver = driver._replace(past=(duty.fixed[0].start, duty.fixed_until))
+    if duty.frozen:
+        return driver._replace(hours=())
+    vehicle, last = driver.vehicle, NEVER
+    first = max(
+        start.time if start else duty.cut, instance.repaired_at[driver.day].get(driver.truck, 0)
+    )
+    if start:
+        has_lunched = any(row.activity == "lunch" for row in duty.done)
+        drives = (row for row in duty.done if row.activity in DRIVES)
+        driven = sum(needed_minutes(instance.week, row) for row in drives)
+        vehicle = vehicle.under_way(driver.day, duty.done[0].start, has_lunched, driven)
+    vehicle = _with_late_lunch(instance.week, driver, vehicle)
+    if partner and partner.fixed:
+        vehicle = replace(vehicle, fixed_cost=0.0)
+        if driver.shift == 2:
+            first = max(first, partner.fixed_until)
+        else:
+            last = partner.fixed[0].start
+    return driver._replace(
+        vehicle=vehicle, hours=clipped(vehicle.hours[driver.day], first, last), start=start
+    )
+
+
+def _with_late_lunch(week: Week, driver: Driver, vehicle: VehicleType) -> VehicleType:
+    """A late driver starts no lunch while held up, and may have been allowed to take it later."""
+    late = [
+        e.on(driver.day).stop for e in week.events if (e.kind, e.name) == ("late", driver.truck)
+    ]
+    if not (late and vehicle.lunch.starts):
+        return vehicle
+    opens, closes = week.lunch_hours_on(driver.truck, driver.day)
+    starts = clipped([Window(opens, closes - vehicle.lunch.minutes)], max(late))
+    return replace(vehicle, lunch=replace(vehicle.lunch, starts=starts))
+
+
+def _planned(duty: Duty) -> Planned:
+    rows, vehicle = duty.planned, duty.driver.vehicle
+    rates = {
+        "empty": vehicle.driving_cost,
+        "loaded": vehicle.driving_cost,
+        "wait": vehicle.waiting_cost,
+    }
+    fixed = vehicle.fixed_cost if rows and not duty.done and vehicle.shifts == 1 else 0.0
+    return Planned(
+        route=duty.route,
+        bays=tuple((row.loader or 1) - 1 for row in rows if row.activity == "unload"),
+        leaves=(duty.done + rows)[0].start if rows else -1,
+        back=rows[-1].end if rows else -1,
+        cost=sum((rates.get(row.activity, 0) * (row.end - row.start) for row in rows), fixed),
+    )
+
+
+def _within_orders(
+    duties: Sequence[Duty], services: Sequence[Activity], orders: Sequence[Order], days: int
+) -> tuple[dict[Duty, tuple[Trip, ...]], dict[tuple[str, str], float]]:
+    """Each duty's trips less those that a cut order has no room for, and what each order lacks.
+
+    Loads that are aboard keep their place, and then the earliest.
+    """
+    by_name = {(order.mill, order.product): order for order in orders}
+    delivered: dict[tuple[str, str], list[float]] = defaultdict(lambda: [0] * days)
+    for row in services:
+        delivered[row.origin, row.product][row.day - 1] += (row.amount or 1) * (
+            row.activity == "unload"
+        )
+    coming = [
+        (not (number == 0 and duty.start and duty.start.product), duty.driver.day, trip, duty)
+        for duty in duties
+        for number, trip in enumerate(duty.route.trips)
+    ]
+    surplus = set()
+    for _, day, trip, duty in sorted(coming, key=lambda load: (*load[:2], load[2].unloads_at)):
+        loads = delivered[order := (trip.mill, trip.product)]
+        loads[day - 1] += trip.amount or 1
+        if order not in by_name or not by_name[order].takes(loads):
+            loads[day - 1] -= trip.amount or 1
+            surplus.add((duty, trip))
+    kept = {}
+    for duty in duties:
+        trips = duty.route.trips
+        # A truck that cannot deliver its load can fetch no other.
+        stuck = trips and duty.start and duty.start.product and (duty, trips[0]) in surplus
+        kept[duty] = () if stuck else tuple(trip for trip in trips if (duty, trip) not in surplus)
+    return kept, {name: order.unmet(delivered[name]) for name, order in by_name.items()}

@@ -1,0 +1,131 @@
+"""The result of a run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ltsp_runner.problem.schedule import Activity, Cost, Shortfall
+from ltsp_runner.problem.verdict import Verdict
+from ltsp_runner.problem.week import Week
+
+
+def relative_gap(cost: float, bound: float) -> float:
+    """(cost - bound) / |cost|, from 0 to 1. The bound must have passed `bounds.validated`."""
+    return min(1.0, max(0.0, (cost - bound) / abs(cost))) if abs(cost) > 1e-9 else 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class DayResult:
+    """One day. Its bound holds for this day's loads, at `step_minutes`, and for nothing else."""
+
+    day: int
+    cost: Cost  # of the schedule, in true minutes
+    loads: int
+    trucks: int
+    step_minutes: int  # the first step size
+    step_cost: float  # of the best plan at that step, before any refinement, with its trucks' cost
+    bound: float
+    seconds: float
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.step_cost, self.bound)
+
+
+def unbounded_days(verdict: Verdict) -> tuple[DayResult, ...]:
+    """The days of a plan for which no lower bound was sought."""
+    return tuple(
+        DayResult(
+            day=day,
+            cost=cost,
+            loads=sum(len(driver.hauls) for driver in drivers),
+            trucks=len({driver.truck for driver in drivers}),
+            step_minutes=1,
+            step_cost=cost.total + verdict.truck_costs.get(day, 0.0),
+            bound=0.0,
+            seconds=0.0,
+        )
+        for day, cost in verdict.day_costs.items()
+        for drivers in [[driver for driver in verdict.driver_shifts if driver.day == day]]
+    )
+
+
+@dataclass(frozen=True)
+class Moment:
+    """The week's best plan so far, some seconds into the run."""
+
+    seconds: float
+    cost: float
+    bound: float | None  # the sum of the days' bounds, where it bounds this cost
+    short_loads: int
+
+
+@dataclass(frozen=True)
+class Edit:
+    """A constraint, objective or variable that a modeller added to the models, or changed."""
+
+    name: str
+    model: str
+    followed: bool  # by the search. If not, plans were only checked against it
+    is_cost: bool
+    forbids: str  # what it holds at zero, in words
+    tight: tuple[str, ...]  # where the plan is at its limit
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """A checked schedule for a week, with what is known of its quality."""
+
+    week: Week = field(repr=False)
+    schedule: tuple[Activity, ...] = field(repr=False)
+    status: Literal["complete", "short", "interrupted"]
+    days: tuple[DayResult, ...] = field(repr=False)
+    shortfall: tuple[Shortfall, ...]
+    forest_cost: float = 0.0  # the forests' daily costs, beside the total
+    truck_cost: float = 0.0  # the fleets' costs for each truck that goes out, beside it too
+    shortfall_penalty: float = 0.0  # and so is this
+    floor: float | None = None  # no plan that delivers as much drives for less
+    week_bound: float | None = None  # nor has a lower total
+    objective: float | None = None  # the sum of sltsp.mod's objective over the days
+    objective_changed: bool = False  # it was edited: step costs and bounds are in its terms
+    edits: tuple[Edit, ...] = field(default=(), repr=False)
+    method: str = "search"
+    solver: str = "highs"
+    seed: int = 0
+    seconds: float = 0.0
+    history: tuple[Moment, ...] = field(default=(), repr=False)
+    notes: tuple[str, ...] = ()  # sentences about the run; the week has its own assumptions
+    issued: str = ""  # the local date and time at which it was made
+    replaces: str = ""  # the same of the plan that it changes, if there is one
+    changed_sheets: tuple[str, ...] = field(default=(), repr=False)  # drivers' days, since then
+    versions: Mapping[str, str] = field(default_factory=dict, repr=False)
+    model_hashes: Mapping[str, str] = field(default_factory=dict, repr=False)  # file: SHA-256
+    solver_files: Mapping[str, str] = field(default_factory=dict, repr=False)  # dat/: name, text
+
+    @property
+    def cost(self) -> Cost:
+        return sum((day.cost for day in self.days), Cost())
+
+    @property
+    def week_gap(self) -> float | None:
+        """The most that any plan which delivers as much could save, as a share of the total."""
+        return None if self.week_bound is None else relative_gap(self.cost.total, self.week_bound)
+
+    @property
+    def gap(self) -> float:
+        """The days' gap, which holds only for each day's chosen loads."""
+        return self._gap(leave_out=0.0)
+
+    @property
+    def gap_without_loaded(self) -> float:
+        return self._gap(leave_out=self.cost.loaded)
+
+    def _gap(self, leave_out: float) -> float:
+        cost = sum(day.step_cost for day in self.days)
+        return relative_gap(cost - leave_out, sum(day.bound for day in self.days) - leave_out)
+
+
+def gap_is_known(plan: Plan, day: DayResult | None = None) -> bool:
+    """False if the objective was edited and has no lower bound, for that day or for some day."""
+    days = [day] if day else plan.days
+    return not plan.objective_changed or all(one.gap < 1 for one in days if one.loads)
