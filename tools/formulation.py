@@ -1,6 +1,6 @@
 """Bring the models' pages and picture up to date: `python -m tools.formulation`.
 
-`docs/model-reference.md` comes wholly from the models. In `docs/formulation.md`, only the
+`docs/reference/models.md` comes wholly from the models. In `docs/formulation.md`, only the
 statements between its markers do.
 """
 
@@ -28,8 +28,8 @@ _UNITS = re.compile(r"(.*) \(([a-z ]+)\)")
 _HEAD = """# Model reference
 
 Every set, parameter, variable, constraint and check of the models, file by file.
-[The formulation](formulation.md) compares them with the paper. `python -m tools.formulation` writes
-this page from the files in `models/`, so edit those."""
+[The formulation](../formulation.md) compares them with the paper. `python -m tools.formulation`
+writes this page from the files in `models/`, so edit those."""
 
 
 def formulation_files() -> dict[Path, str]:
@@ -37,7 +37,7 @@ def formulation_files() -> dict[Path, str]:
     page = DOCS / "formulation.md"
     return {
         page: _QUOTED.sub(_quotation, page.read_text(encoding="utf-8")),
-        DOCS / "model-reference.md": "\n\n".join(_reference()) + "\n",
+        DOCS / "reference" / "models.md": "\n\n".join(_reference()) + "\n",
         DOCS / "images" / "network.svg": "\n".join(_picture()) + "\n",
     }
 

@@ -24,11 +24,11 @@ def test_the_pages_and_the_picture_are_not_stale():
 
 def test_the_reference_has_every_declaration_and_check():
     declared = re.findall(
-        r"(?:`set|`param|`var|minimize|subject to) (\w+)", page("model-reference")
+        r"(?:`set|`param|`var|minimize|subject to) (\w+)", page("reference/models")
     )
     bounding = commented((shipped.MODELS / "week_bound.mod").read_text(encoding="utf-8"))
     assert declared == [s.name for s in (*STATEMENTS, *bounding) if s.name != "include"]
-    assert page("model-reference").count("**Check.**") == len(statements_of("sltsp", "check"))
+    assert page("reference/models").count("**Check.**") == len(statements_of("sltsp", "check"))
 
 
 def test_each_numbered_statement_stands_under_its_number_with_the_papers_equation():
