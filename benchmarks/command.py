@@ -19,7 +19,7 @@ from benchmarks.trials import Result, Trial
 from benchmarks.watching import ROOT
 from benchmarks.weeks import load_week
 from ltsp_runner import InputError, LtspError, NoPlanError, Options, Week
-from ltsp_runner.analysis.sweeps.executors import (
+from ltsp_runner.analysis.executors import (
     as_finished,
     model_files,
     most_seconds,

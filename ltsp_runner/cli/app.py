@@ -11,23 +11,23 @@ from typing import Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from ltsp_runner.cli.commands import files, models, solving, versions, weeks
+from ltsp_runner.cli.commands import files, solving
 from ltsp_runner.cli.flags import GROUPS
 from ltsp_runner.problem.errors import LtspError, unloadable
 
 _COMMANDS: dict[str, Callable[..., None]] = {
     "check": files.check,
-    "models": models.command,
-    "next": weeks.following,
+    "models": files.models,
+    "next": files.following,
     "replan": solving.replan,
     "report": files.report,
-    "roads": weeks.roads,
+    "roads": files.roads,
     "run": solving.run,
     "simulate": files.simulate,
     "sweep": solving.sweep,
-    "template": weeks.template,
+    "template": files.template,
     "validate": files.validate,
-    "versions": versions.command,
+    "versions": files.versions,
 }
 
 

@@ -26,10 +26,9 @@ from ltsp_runner.reports.summary import (
 )
 
 if TYPE_CHECKING:  # these load numpy, which `--help` must not wait for
-    from ltsp_runner.analysis.delays.deadlines import Deadline
-    from ltsp_runner.analysis.delays.simulation import Risk, Simulation
-    from ltsp_runner.analysis.delays.variation import Variation
-    from ltsp_runner.analysis.sweeps.sweep import Outcome
+    from ltsp_runner.analysis.delays import Deadline, Variation
+    from ltsp_runner.analysis.simulation import Risk, Simulation
+    from ltsp_runner.analysis.sweep import Outcome
     from ltsp_runner.problem.instance import Limit
 
 _SHORTFALLS_SHOWN = 5
@@ -320,7 +319,7 @@ def print_outcome(week: Week, label: str, outcome: "Outcome") -> None:
 
 def print_sweep_table(name: str, outcomes: Mapping[str, "Outcome"]) -> None:
     """The end of `ltsp sweep`: a row for each value of `name`."""
-    from ltsp_runner.analysis.sweeps.sweep import compared
+    from ltsp_runner.analysis.sweep import compared
 
     header, *rows = compared(outcomes)
     say("", table((name, *map(str, header)), *rows, text_columns=0), "")

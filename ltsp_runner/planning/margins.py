@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from statistics import median
 
-from ltsp_runner.analysis.delays.simulation import Risk, deadlines, owners
+from ltsp_runner.analysis.delays import deadlines, owners
+from ltsp_runner.analysis.simulation import Risk
 from ltsp_runner.checking import Verdict, check_schedule
 from ltsp_runner.edits.steering import steered
 from ltsp_runner.problem.edits import Edits

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterator
 
-from ltsp_runner.analysis.delays.simulation import Simulation, simulate
-from ltsp_runner.analysis.delays.variation import Variation
+from ltsp_runner.analysis.delays import Variation
+from ltsp_runner.analysis.simulation import Simulation, simulate
 from ltsp_runner.planning.incumbent import Incumbent
 from ltsp_runner.planning.lower_bounds import find_lower_bounds
 from ltsp_runner.planning.margins import fitted_margins, sized_margins

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 from benchmarks import command
 from benchmarks.measuring import week_hash
 from benchmarks.store import read_results
-from ltsp_runner.analysis.sweeps import executors
+from ltsp_runner.analysis import executors
 
 pytest.importorskip("matplotlib", reason='needs the extra "benchmarks"')
 

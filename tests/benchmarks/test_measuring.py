@@ -15,7 +15,7 @@ from benchmarks.trials import Trial
 from benchmarks.watching import watch
 from benchmarks.weeks import load_week
 from ltsp_runner import NoPlanError, read_week
-from ltsp_runner.analysis.sweeps.executors import model_files
+from ltsp_runner.analysis.executors import model_files
 
 needs_ortools = pytest.mark.skipif(not find_spec("ortools"), reason='needs the extra "benchmarks"')
 SHORT_DAY = small_week(settings={"day_ends": at("08:00")})  # its optimum is proved at once

@@ -7,8 +7,8 @@ import pytest
 from reports.sample_plans import haul, route
 from weeks import at, small_week
 
-from ltsp_runner.analysis.delays.deadlines import deadlines
-from ltsp_runner.analysis.delays.replay import replay, timetables
+from ltsp_runner.analysis.delays import deadlines
+from ltsp_runner.analysis.simulation import replay, timetables
 from ltsp_runner.checking import check_schedule
 from ltsp_runner.problem.instance import Instance
 from ltsp_runner.problem.week import Opening, clock

@@ -11,8 +11,8 @@ from reports.sample_plans import haul, plan_of, route
 from weeks import at, roads, small_week
 
 from ltsp_runner import Options, check_schedule, load_plan
-from ltsp_runner.analysis.delays.simulation import simulate
-from ltsp_runner.analysis.delays.variation import Variation
+from ltsp_runner.analysis.delays import Variation
+from ltsp_runner.analysis.simulation import simulate
 from ltsp_runner.io.storing.template import write_template
 from ltsp_runner.planning import planner, robust
 from ltsp_runner.planning.margins import fitted_margins, sized_margins

@@ -12,8 +12,8 @@ from reports.sample_plans import haul, plan_of, route
 from weeks import at, small_week
 
 from ltsp_runner import NoPlanError, check_schedule, save_plan
-from ltsp_runner.analysis.delays.simulation import simulate
-from ltsp_runner.analysis.delays.variation import Variation
+from ltsp_runner.analysis.delays import Variation
+from ltsp_runner.analysis.simulation import simulate
 from ltsp_runner.problem.instance import Instance
 from ltsp_runner.problem.routes import schedule_of
 from ltsp_runner.problem.week import Opening

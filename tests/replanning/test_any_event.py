@@ -9,8 +9,8 @@ from planning.random_weeks import haulage_week, random_week
 from replanning.hand_plans import searching
 
 from ltsp_runner import InputError, Options, Plan, check_schedule, load_plan, save_plan
-from ltsp_runner.analysis.delays.simulation import simulate
-from ltsp_runner.analysis.delays.variation import Variation
+from ltsp_runner.analysis.delays import Variation
+from ltsp_runner.analysis.simulation import simulate
 from ltsp_runner.planning.replanning.news import News
 from ltsp_runner.planning.replanning.replanner import replan
 from ltsp_runner.problem.instance import Instance

@@ -15,8 +15,8 @@ import psutil
 import pytest
 
 from ltsp_runner import EngineError, InputError
-from ltsp_runner.analysis.sweeps import executors
-from ltsp_runner.analysis.sweeps.executors import open_executor
+from ltsp_runner.analysis import executors
+from ltsp_runner.analysis.executors import open_executor
 
 distributed = pytest.importorskip("distributed", reason='needs the extra "dask"')
 

@@ -8,13 +8,13 @@ import psutil
 import pytest
 
 from ltsp_runner import EngineError, NoPlanError
-from ltsp_runner.analysis.sweeps.executors import LocalExecutor, as_finished, open_executor
+from ltsp_runner.analysis.executors import LocalExecutor, as_finished, open_executor
 
 
 def test_a_script_needs_no_main_guard(tmp_path):
     script = tmp_path / "study.py"
     script.write_text(
-        "from ltsp_runner.analysis.sweeps.executors import LocalExecutor\n"
+        "from ltsp_runner.analysis.executors import LocalExecutor\n"
         "print('started')\n"
         "with LocalExecutor(2, 60) as executor:\n"
         "    futures = [executor.submit(int, '11', base=base) for base in (2, 3, 4)]\n"

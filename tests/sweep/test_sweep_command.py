@@ -11,7 +11,7 @@ import pytest
 from weeks import EXAMPLES
 
 from ltsp_runner import NoPlanError
-from ltsp_runner.analysis.sweeps import executors, sweep
+from ltsp_runner.analysis import executors, sweep
 
 SVG = "{http://www.w3.org/2000/svg}"
 

@@ -5,8 +5,7 @@ import pytest
 from checking.hand_schedules import tonnes
 
 from ltsp_runner import InputError
-from ltsp_runner.analysis.sweeps.fleet_columns import with_fleet_column
-from ltsp_runner.analysis.sweeps.sweep import parse_variation
+from ltsp_runner.analysis.sweep import parse_variation, with_fleet_column
 
 
 @pytest.mark.parametrize(

@@ -1,14 +1,16 @@
-"""The commands that solve nothing: they read or check a week or a saved plan."""
+"""The commands that solve nothing: they read, check or write a week, a plan or the models."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import ltsp_runner
-from ltsp_runner.analysis.delays.variation import Variation
+from ltsp_runner.analysis.delays import Variation
 from ltsp_runner.cli import screens
 from ltsp_runner.cli.flags import WEEK, Assignments, PlanFolder, WeekFlags, option
+from ltsp_runner.problem.errors import InputError
 
 
 def validate(source: WeekFlags) -> None:
@@ -60,7 +62,7 @@ def simulate(
     top: Annotated[int, typer.Option(metavar="N", min=0, help="Fragile trips to list.")] = 10,
 ) -> None:
     """Replay a plan with random delays: its expected cost, late loads and most fragile trips."""
-    from ltsp_runner.analysis.delays import simulation
+    from ltsp_runner.analysis import simulation
 
     variation = Variation(
         travel_spread=travel_spread, service_spread=service_spread, runs=runs, seed=seed
@@ -68,3 +70,111 @@ def simulate(
     plan = ltsp_runner.load_plan(folder)
     found = simulation.simulate(plan.week, plan.schedule, variation)
     screens.print_simulation(plan.week, variation, found, top)
+
+
+_NEW = "A new .xlsx workbook, or a folder for CSV tables."
+
+
+def template(
+    path: Annotated[Path, typer.Argument(help=_NEW)],
+    source: Annotated[
+        str | None,
+        typer.Option(
+            "--from", metavar="WEEK", help="Start from this week, or from a case: case1 to case4."
+        ),
+    ] = None,
+    bases: Annotated[int | None, typer.Option(help="With a case: 1 or 3 bases.")] = None,
+) -> None:
+    """Write a filled-in week that runs as it is, to edit into your own."""
+    from ltsp_runner.io.storing.template import write_template
+
+    week = None
+    case = re.fullmatch(r"(?:case)? ?(\d{1,3})", source or "", re.IGNORECASE)
+    if case and not Path(case[0]).exists():
+        week = WeekFlags(case=int(case[1]), bases=bases).read()
+    elif bases is not None:
+        raise InputError("--bases goes with a case, as in --from case3 --bases 3.")
+    elif source is not None:
+        week = ltsp_runner.read_week(source)
+    write_template(path, week)
+    screens.say(f"Wrote {path}, from {week.name if week else 'a synthetic example'}.")
+    if week and week.events:
+        screens.say("Its events are left out. For the week after a plan, use ltsp next.")
+    screens.print_warnings(week.warnings if week else ())
+    _say_next("Edit it, then:", path)
+
+
+def following(folder: PlanFolder, path: Annotated[Path, typer.Argument(help=_NEW)]) -> None:
+    """Write the week after a plan, with its closing stocks, the wood left and drivers' hours."""
+    from ltsp_runner.io.next_week import next_week
+    from ltsp_runner.io.storing.template import write_template
+
+    plan = ltsp_runner.load_plan(folder)
+    week, shortfall = next_week(plan)
+    write_template(path, week, {"notes-shortfall": shortfall} if shortfall else {})
+    screens.print_next_week(plan, week, path)
+    _say_next("Edit it, then:", path)
+
+
+def roads(
+    week: Annotated[Path, WEEK],
+    map_file: Annotated[
+        Path, typer.Option("--map", metavar="FILE.osm.pbf", help="An OpenStreetMap extract.")
+    ],
+    out: Annotated[Path, option("WEEK", _NEW)],
+    assignments: Assignments = None,
+) -> None:
+    """Write a week again, with travel times from a map. Those that you typed are kept."""
+    from ltsp_runner.io.reading import parse_assignments
+    from ltsp_runner.io.reading.weeks import read_week_to_map
+    from ltsp_runner.io.roads import graph, router, travel
+    from ltsp_runner.io.storing.template import refuse_taken
+    from ltsp_runner.io.storing.travel_copy import write_with_travel
+
+    graph.require_libraries()
+    given = read_week_to_map(week, parse_assignments(assignments or []))
+    travel.require_positions(given)
+    refuse_taken(out)
+    tiles = graph.graph_of(map_file, travel.profile_of(given), screens.say)
+    mapped = travel.with_map_roads(given, router.Router(tiles), screens.say)
+    write_with_travel(week, out, mapped.week)
+    screens.say("", f"Wrote {out}. Its times are from data © OpenStreetMap contributors.")
+    screens.say(*(f"  {note}" for note in mapped.notes))
+    screens.print_warnings((*given.warnings, *graph.warnings_of(tiles), *mapped.warnings))
+    _say_next("Next:", out)
+
+
+def _say_next(lead: str, path: Path) -> None:
+    shown = f'"{path}"' if " " in str(path) else path
+    screens.say(lead, f"  ltsp validate {shown}", f"  ltsp run {shown}")
+
+
+def models(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write the .mod files.")],
+) -> None:
+    """Write the models out, to edit and run with --models DIR. Edited files are kept."""
+    from ltsp_runner.engines.model_files import write_models
+
+    for path, as_shipped in write_models(folder).items():
+        kept = "differs from the shipped model and was kept. Delete it to get a fresh copy."
+        typer.echo(f"{path} {'is the shipped model.' if as_shipped else kept}")
+    typer.echo(f'Plan with them by adding --models "{folder}" to ltsp-run.')
+    typer.echo("To use them in AMPL itself, start it in that folder, where include looks.")
+
+
+def versions() -> None:
+    """Print what a bug report needs: versions, the system and the models' hashes."""
+    import hashlib
+    import os
+    import platform
+
+    from ltsp_runner.engines.model_files import read_models
+    from ltsp_runner.engines.versions import versions as installed
+
+    facts = {**installed(), "system": platform.platform(), "processors": str(os.cpu_count())}
+    shipped = read_models(None)
+    for source in (shipped.tactical.source, shipped.sltsp.source):  # with the files they include
+        facts[source.name] = f"sha256 {hashlib.sha256(source.text.encode()).hexdigest()}"
+    width = max(map(len, facts))
+    for name, fact in facts.items():
+        typer.echo(f"{name:<{width}}  {fact}")

@@ -171,14 +171,21 @@ def sweep(
     """
     options = solve.options()
     with _interruptible("Interrupted. Run the same command again to go on from here."):
-        from ltsp_runner.analysis.sweeps.executors import (
+        from ltsp_runner.analysis.executors import (
             model_files,
             most_seconds,
             open_executor,
             room_for,
         )
-        from ltsp_runner.analysis.sweeps.sweep import TRUCKS, Sweep, smallest_fleet, solved
-        from ltsp_runner.analysis.sweeps.sweep_folder import CHART, TABLE, SweepFolder
+        from ltsp_runner.analysis.sweep import (
+            CHART,
+            TABLE,
+            TRUCKS,
+            Sweep,
+            SweepFolder,
+            smallest_fleet,
+            solved,
+        )
         from ltsp_runner.cli.progress import compiling_notice
         from ltsp_runner.engines.choice import check_solver
         from ltsp_runner.search.cache import is_compiled
@@ -221,8 +228,7 @@ def sweep(
 
 def _varied_weeks(source: WeekFlags, vary: str) -> tuple[str, dict[str, Week]]:
     """The name that varies, and each value's week. A bad value is found before any solve."""
-    from ltsp_runner.analysis.sweeps.fleet_columns import with_fleet_column
-    from ltsp_runner.analysis.sweeps.sweep import TRUCKS, parse_variation
+    from ltsp_runner.analysis.sweep import TRUCKS, parse_variation, with_fleet_column
     from ltsp_runner.io.reading import parse_assignments
 
     (name, values), fixed = parse_variation(vary), source.assignments or []

@@ -1,4 +1,4 @@
-"""Where a study's solves run: in local processes, or on a Dask cluster.
+"""Where a sweep's solves run: in local processes, or on a Dask cluster.
 
 Workers share no disk with the caller, so a call carries every file that it needs.
 """

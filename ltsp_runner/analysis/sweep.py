@@ -1,24 +1,34 @@
 """A week solved once for each value of its fleet's size, a setting or a column of `fleets`."""
 
+import csv
 import hashlib
+import io
 import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import asdict, dataclass, replace
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, fields, replace
 from decimal import Decimal
+from pathlib import Path
+from typing import get_args
 
-from ltsp_runner.analysis.sweeps.executors import as_finished, most_seconds
-from ltsp_runner.analysis.sweeps.fleet_columns import fleet_column
+from ltsp_runner.analysis.executors import as_finished, most_seconds
 from ltsp_runner.engines.temporary import temporary_folder
 from ltsp_runner.engines.versions import versions
+from ltsp_runner.io.csv_text import csv_text
 from ltsp_runner.io.reading import parse_assignments
+from ltsp_runner.io.reading.names import Names, did_you_mean
+from ltsp_runner.io.reading.schema import LAYOUTS, SETTINGS, column_named
+from ltsp_runner.io.reading.weeks import read_written_week
+from ltsp_runner.io.storing.replacing import digest, staged
 from ltsp_runner.io.storing.week_tables import week_tables
 from ltsp_runner.planning.options import Options
 from ltsp_runner.problem.errors import InputError, NoPlanError
 from ltsp_runner.problem.plan import gap_is_known
 from ltsp_runner.problem.week import DECIMALS, MIDNIGHT, Unit, Week, clock
-from ltsp_runner.problem.wording import amount_in, counted, figure, quoted, unit_symbol
+from ltsp_runner.problem.wording import amount_in, counted, figure, listed, quoted, unit_symbol
+from ltsp_runner.reports.page import render
 
 TRUCKS = "trucks"
 _MOST_VALUES = 200
@@ -213,3 +223,179 @@ def _fleet_size(value: str) -> str:
     if not re.fullmatch(r"[0-9]{1,10}", value):
         raise ValueError(f"{quoted(value)} is not a whole number of trucks")
     return str(int(value))
+
+
+_EVERY_FLEET, _EMPTY = "fleets", "none"
+_FLEETS_FILE = "fleets.csv"
+_ABOUT_THE_TABLE = re.compile(r" (If the column is only for people|The same in row).*")
+_COLUMNS = [c for c in LAYOUTS["fleets"] if c not in ("base", "fleet", "latitude", "longitude")]
+
+
+def fleet_column(name: str) -> str | None:
+    """A name after `--vary` as `FLEET.COLUMN`, or None if it is meant for a setting.
+
+    Raises ValueError if it has a dot but names no column.
+    """
+    fleet, dot, typed = (part.strip() for part in name.rpartition("."))
+    column = column_named(typed, _COLUMNS)
+    if not dot:
+        return f"{_EVERY_FLEET}.{column}" if column and column not in SETTINGS else None
+    if column is None:
+        hint = did_you_mean(typed, _COLUMNS) or f" These can: {', '.join(_COLUMNS)}."
+        raise ValueError(f"{quoted(typed)} is not a column of fleets that can vary.{hint}")
+    return f"{fleet}.{column}"
+
+
+def with_fleet_column(week: Week, name: str, value: str) -> Week:
+    """The week with that value in the column `FLEET.COLUMN`. Raises InputError if it is unfit.
+
+    The table is written and read again, so the value is held to all that a typed cell is.
+    """
+    fleet, _, column = name.rpartition(".")
+    flag, tables = f"--vary {name}={value}", week_tables(week)
+    if column == "payload" and not week.weighed:
+        raise InputError(
+            f"{flag}: this week is planned in whole loads. Vary the setting payload, "
+            "or give a fleet its payload in the table fleets."
+        )
+    try:
+        chosen = _rows_of(week, fleet)
+    except ValueError as error:
+        raise InputError(f"{flag}: {error}") from None
+    rows = list(csv.DictReader(io.StringIO(tables[_FLEETS_FILE], newline="")))
+    for number in chosen:
+        rows[number][column] = "" if value.lower() == _EMPTY else value
+    text = io.StringIO(newline="")
+    writer = csv.DictWriter(text, list(rows[chosen[0]]))
+    writer.writeheader()
+    writer.writerows(rows)
+    tables[_FLEETS_FILE] = text.getvalue()
+    with temporary_folder({file: table.encode() for file, table in tables.items()}) as folder:
+        try:
+            varied = read_written_week(folder)
+        except InputError as error:
+            causes = (line.replace(str(folder), "").partition(": ")[2] for line in error.problems)
+            lines = (f"{flag}: {_ABOUT_THE_TABLE.sub('', cause)}" for cause in causes)
+            raise InputError(*lines) from None
+    if varied.unit != week.unit:
+        raise InputError(f"{flag}: a week that is planned in {week.unit} needs a payload.")
+    return replace(week, fleets=varied.fleets, in_whole_loads=None)
+
+
+def _rows_of(week: Week, fleet: str) -> list[int]:
+    names = [one.name for one in week.fleets]
+    if fleet.lower() == _EVERY_FLEET and fleet not in names:
+        return list(range(len(names)))
+    found = Names("fleet", names, "in the table fleets").find(fleet)
+    return [number for number, name in enumerate(names) if name == found]
+
+
+RECORD, TABLE, CHART = "sweep.json", "sweep.csv", "sweep.svg"
+_FORMAT = 1
+_WAY_OUT = "Choose another folder with --out"
+
+
+class SweepFolder:
+    """Opening one raises InputError if a sweep there would overwrite anyone's work."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.known: dict[str, SweepResult] = {}  # by key, from this sweep and any before it
+        self._made: list[str] = []  # the hashes of the tables and charts that sweeps wrote
+        with self._explained():
+            if (path / RECORD).exists():
+                self._read()
+            self._refuse_foreign()
+            path.mkdir(parents=True, exist_ok=True)
+            self._write_record()
+
+    def remember(self, key: str, result: SweepResult) -> None:
+        """Record a result, so that no later sweep solves it again."""
+        self.known[key] = result
+        with self._explained():
+            self._write_record()
+
+    def publish(self, week: Week, name: str, outcomes: Mapping[str, Outcome]) -> None:
+        """Write the table and the chart of the outcomes, which are by value of `name`."""
+        table, chart = _table(name, outcomes), _chart(week, name, outcomes)
+        files = {TABLE: table.encode("utf-8"), CHART: chart.encode("utf-8")}
+        with self._explained():
+            # First the record, which then owns the old files and the new, wherever this stops.
+            self._made = [*self._refuse_foreign(), *map(digest, files.values())]
+            self._write_record()
+            self._write(files)
+
+    def _read(self) -> None:
+        try:
+            record = json.loads((self.path / RECORD).read_bytes())
+            if record["format"] != _FORMAT:
+                raise ValueError
+            self._made = list(record["made"])
+            self.known = {key: SweepResult(**row) for key, row in record["solved"].items()}
+            if not all(map(_is_sound, self.known.values())):
+                raise ValueError
+        except (ValueError, LookupError, TypeError, AttributeError):
+            raise InputError(
+                f"{self.path / RECORD} is damaged, or was not made by this release's sweep, "
+                f"which will not overwrite it. {_WAY_OUT}."
+            ) from None
+
+    def _refuse_foreign(self) -> list[str]:
+        """The hashes of the table and chart that are there. Raises if no sweep made them."""
+        there = {
+            name: "" if path.is_dir() else digest(path.read_bytes())
+            for name in (TABLE, CHART)
+            if (path := self.path / name).exists()
+        }
+        if foreign := [name for name in there if there[name] not in self._made]:
+            raise InputError(
+                f"{self.path} holds {listed(foreign)}, which a sweep did not make, or which "
+                f"changed since. {_WAY_OUT}, or move what is in the way."
+            )
+        return list(there.values())
+
+    def _write_record(self) -> None:
+        known = {key: asdict(result) for key, result in self.known.items()}
+        record = {"format": _FORMAT, "made": self._made, "solved": known}
+        self._write({RECORD: json.dumps(record, indent=2).encode("utf-8")})
+
+    def _write(self, files: Mapping[str, bytes]) -> None:
+        with staged(self.path, files) as stage:
+            for name in files:
+                (stage / name).replace(self.path / name)
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            cause = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
+            raise InputError(
+                f"The sweep cannot be written to {self.path}: {cause}. If another program has one "
+                f"of its files open, close it and run the same command again. Or change --out."
+            ) from None
+
+
+def _is_sound(result: SweepResult) -> bool:
+    figures = asdict(result) | {"gap": result.gap or 0}
+    is_unit = figures.pop("unit") in get_args(Unit)
+    return is_unit and all(type(number) in (int, float) for number in figures.values())
+
+
+def _table(name: str, outcomes: Mapping[str, Outcome]) -> str:
+    results = solved(outcomes).values()
+    unused = ["truck_cost"] * (not any(result.truck_cost for result in results))
+    unused += ["short_amount", "unit"] * all(result.unit == "loads" for result in results)
+    columns = [field.name for field in fields(SweepResult) if field.name not in unused]
+    rows = (
+        [value, *[None] * len(columns), outcome]
+        if isinstance(outcome, str)
+        else [value, *(getattr(outcome, column) for column in columns), ""]
+        for value, outcome in outcomes.items()
+    )
+    return csv_text([name, *columns, "note"], rows)
+
+
+def _chart(week: Week, name: str, outcomes: Mapping[str, Outcome]) -> str:
+    svg = render("sweep.svg", week, name=name, values=list(outcomes), solved=solved(outcomes))
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in svg) + "\n"  # as XML needs

@@ -1,1 +1,0 @@
-"""What random delays do to a plan."""

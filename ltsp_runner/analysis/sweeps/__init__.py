@@ -1,1 +1,0 @@
-"""Studies that take many solves, on this machine or on a cluster."""
