@@ -1,104 +1,45 @@
-"""Bring the models' pages and picture up to date: `python -m tools.formulation`.
+"""The generated parts of `docs/formulation.md`: the statements that it quotes, and its picture.
 
-`docs/reference/models.md` comes wholly from the models. In `docs/formulation.md`, only the
-statements between its markers do.
+`python -m tools.reference` writes them.
 """
 
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import groupby
 from pathlib import Path
 
 from ltsp_runner.driver.day import Day
 from ltsp_runner.driver.flows import flow_of
 from ltsp_runner.driver.network import Arc, Node
-from ltsp_runner.engines.declarations import declarations, includes
+from ltsp_runner.engines.declarations import declarations
 from ltsp_runner.problem import shipped
 from ltsp_runner.problem.instance import Instance
 from ltsp_runner.problem.routes import Haul, Route, Trip
 from ltsp_runner.problem.week import Fleet, Forest, Mill, Road, Settings, Week, clock
-from tools.comments import Commented, commented
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 
 _QUOTED = re.compile(r"(<!-- from (\S+): (.*?) -->\n).*?(<!-- end -->)", re.DOTALL)
-_SECTION = re.compile(r"^# ---- (.*?) -+\n((?:#.*\n)*)", re.MULTILINE)
-_UNITS = re.compile(r"(.*) \(([a-z ]+)\)")
-_HEAD = """# Model reference
-
-Every set, parameter, variable, constraint and check of the models, file by file.
-[The formulation](../formulation.md) compares them with the paper. `python -m tools.formulation`
-writes this page from the files in `models/`, so edit those."""
 
 
 def formulation_files() -> dict[Path, str]:
-    """What each generated file should hold."""
+    """Return the text that the page and the picture should hold."""
     page = DOCS / "formulation.md"
     return {
         page: _QUOTED.sub(_quotation, page.read_text(encoding="utf-8")),
-        DOCS / "reference" / "models.md": "\n\n".join(_reference()) + "\n",
         DOCS / "images" / "network.svg": "\n".join(_picture()) + "\n",
     }
 
 
-def _text_of(name: str) -> str:
+def model_text(name: str) -> str:
     return (shipped.MODELS / name).read_text(encoding="utf-8")
 
 
 def _quotation(marker: re.Match[str]) -> str:
-    """The statements that a marker names, between it and its end."""
-    texts = {found.name: found.text for found in declarations(_text_of(marker[2]))}
+    """Return a marker and its end, with the statements that it names between them."""
+    texts = {found.name: found.text for found in declarations(model_text(marker[2]))}
     code = "\n".join(texts[name] for name in marker[3].split())
     return f"{marker[1]}```ampl\n{code}\n```\n{marker[4]}"
-
-
-def _reference() -> Iterator[str]:
-    """The reference page, as blocks of Markdown."""
-    names = [
-        name
-        for model in ("tactical.mod", "sltsp.mod")
-        for name in (model, *(rule for rule, _ in includes(_text_of(model))))
-    ] + ["week_bound.mod"]
-    yield _HEAD
-    yield "\n".join(
-        f"{'  ' * ('/' in name)}- [`{name}`](#{re.sub('[./]', '', name)}):"
-        f" {_text_of(name).splitlines()[0].removeprefix('# ')}"
-        for name in names
-    )
-    for name in names:
-        heading, _, body = _text_of(name).partition("\n\n")
-        yield f"## {name}"
-        yield _prose(heading)
-        start, *parts = _SECTION.split(body)
-        yield from _statements(start)
-        for title, intro, text in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
-            if blocks := list(_statements(text)):
-                yield from filter(None, (f"### {title}", _prose(intro), *blocks))
-
-
-def _prose(comment: str) -> str:
-    return "\n".join(line.removeprefix("#").strip() for line in comment.splitlines())
-
-
-def _statements(text: str) -> Iterator[str]:
-    """Tables of sets, parameters and variables, and the other statements in full."""
-    found = (statement for statement in commented(text) if statement.name != "include")
-    for tabled, run in groupby(found, lambda statement: statement.kind in ("set", "param", "var")):
-        if tabled:
-            yield "\n".join(
-                ["| Declaration | Meaning | Units |\n| --- | --- | --- |", *map(_row, run)]
-            )
-        else:
-            yield from (
-                f"**{s.name or 'Check'}.** {s.comment}\n\n```ampl\n{s.text}\n```" for s in run
-            )
-
-
-def _row(found: Commented) -> str:
-    code = " ".join(re.sub(r"#.*", "", found.text).split()).removesuffix(";")
-    units = _UNITS.fullmatch(found.comment)
-    return f"| `{code}` | {' | '.join(units.groups() if units else (found.comment, ''))} |"
 
 
 _COLOURS = {
@@ -195,9 +136,3 @@ def _picture() -> Iterator[str]:
         x = 20 + 115 * place
         yield _arrow(kind, (x + 15, 632), (x + 75, 632), bold=True) + _text(x + 45, 656, kind)
     yield "</svg>"
-
-
-if __name__ == "__main__":
-    for path, content in formulation_files().items():
-        path.parent.mkdir(exist_ok=True)
-        path.write_text(content, encoding="utf-8", newline="")

@@ -1,4 +1,4 @@
-"""docs/commands.md is complete, its example runs, and no page links to nothing."""
+"""The reference is up to date, docs/commands.md's example runs, and no page links to nothing."""
 
 import re
 import subprocess
@@ -10,16 +10,28 @@ import typer.main
 
 import ltsp_runner
 from ltsp_runner.cli.app import build_app
+from tools.reference import generated_files
 
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs" / "commands.md").read_text("utf-8")
 
 
-def test_it_names_every_command_every_flag_of_a_run_and_the_whole_api():
+def test_no_generated_file_has_drifted_from_its_source():
+    drifted = [p.name for p, text in generated_files().items() if p.read_text("utf-8") != text]
+    assert drifted == [], "run python -m tools.reference"
+
+
+def test_the_reference_names_every_command_and_flag():
+    page = (ROOT / "docs" / "reference" / "commands.md").read_text("utf-8")
     commands = typer.main.get_command(build_app()).commands
-    flags = [flag for param in commands["run"].params for flag in param.opts if flag[0] == "-"]
-    names = [*(f"ltsp {name}" for name in commands), *flags, *ltsp_runner.__all__]
-    assert [name for name in names if f"`{name}" not in PAGE] == []
+    params = [param for command in commands.values() for param in command.params]
+    flags = [flag for param in params for flag in param.opts if flag[0] == "-"]
+    names = [*(f"ltsp {name}" for name in commands), *flags]
+    assert [name for name in names if f"`{name}" not in page] == []
+
+
+def test_it_names_the_whole_api():
+    assert [name for name in ltsp_runner.__all__ if f"`{name}" not in PAGE] == []
 
 
 def test_its_example_saves_a_checked_plan(tmp_path):

@@ -6,7 +6,7 @@ from models.solving import statements_of
 
 from ltsp_runner.problem import shipped
 from tools.comments import commented
-from tools.formulation import DOCS, formulation_files
+from tools.formulation import DOCS
 
 KINDS = "set", "param", "var", "objective", "constraint"
 STATEMENTS = [found for name in ("tactical", "sltsp") for found in statements_of(name, *KINDS)]
@@ -15,11 +15,6 @@ RULES = {path.relative_to(shipped.MODELS).as_posix() for path in shipped.MODELS.
 
 def page(name):
     return (DOCS / f"{name}.md").read_text(encoding="utf-8")
-
-
-def test_the_pages_and_the_picture_are_not_stale():
-    for path, content in formulation_files().items():
-        assert path.read_text(encoding="utf-8") == content, "run python -m tools.formulation"
 
 
 def test_the_reference_has_every_declaration_and_check():

@@ -162,6 +162,6 @@ def test_every_field_has_a_column_so_that_a_saved_week_loses_nothing(kind, layou
 
 
 def test_the_reference_names_every_column_and_setting():
-    page = (shipped.DATA.parent / "docs" / "input.md").read_text(encoding="utf-8")
+    page = (shipped.DATA.parent / "docs" / "reference" / "week.md").read_text(encoding="utf-8")
     names = {*SETTINGS, *(column for layout in LAYOUTS.values() for column in layout)}
     assert [name for name in sorted(names) if f"`{name}`" not in page] == []

@@ -52,13 +52,13 @@ def report(folder: PlanFolder) -> None:
 def simulate(
     folder: PlanFolder,
     travel_spread: Annotated[
-        float, option("S", "A drive's standard deviation, over its mean.")
+        float, option("S", "A drive's standard deviation, over its mean, from 0 to 1.")
     ] = Variation.travel_spread,
     service_spread: Annotated[
         float, option("S", "The same for a loading or unloading.")
     ] = Variation.service_spread,
-    runs: Annotated[int, option("N", "Weeks to play out.")] = Variation.runs,
-    seed: Annotated[int, option("N", "Seeds the times.")] = Variation.seed,
+    runs: Annotated[int, option("N", "Weeks to play out, up to 100,000.")] = Variation.runs,
+    seed: Annotated[int, option("N", "The same seed gives the same figures.")] = Variation.seed,
     top: Annotated[int, typer.Option(metavar="N", min=0, help="Fragile trips to list.")] = 10,
 ) -> None:
     """Replay a plan with random delays: its expected cost, late loads and most fragile trips."""
@@ -83,7 +83,7 @@ def template(
             "--from", metavar="WEEK", help="Start from this week, or from a case: case1 to case4."
         ),
     ] = None,
-    bases: Annotated[int | None, typer.Option(help="With a case: 1 or 3 bases.")] = None,
+    bases: Annotated[int | None, option("1|3", "With a case: 1 or 3 bases.")] = None,
 ) -> None:
     """Write a filled-in week that runs as it is, to edit into your own."""
     from ltsp_runner.io.storing.template import write_template

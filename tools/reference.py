@@ -1,0 +1,175 @@
+"""`python -m tools.reference` writes `docs/reference/` from the schema, commands and models.
+
+It also renews the statements that `docs/formulation.md` quotes, and that page's picture.
+"""
+
+import inspect
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import typer.main
+
+from ltsp_runner.cli.app import build_app
+from ltsp_runner.engines.declarations import includes
+from ltsp_runner.io.reading import schema
+from ltsp_runner.problem.week import Settings, clock
+from tools.comments import Commented, commented
+from tools.formulation import DOCS, formulation_files, model_text
+
+_SECTION = re.compile(r"^# ---- (.*?) -+\n((?:#.*\n)*)", re.MULTILINE)
+_UNITS = re.compile(r"(.*) \(([a-z ]+)\)")
+
+
+def generated_files() -> dict[Path, str]:
+    """Return the text that each generated file should hold."""
+    pages = {"week.md": _week_page(), "commands.md": _commands_page(), "models.md": _models_page()}
+    texts = {DOCS / "reference" / name: "\n\n".join(page) + "\n" for name, page in pages.items()}
+    return texts | formulation_files()
+
+
+def _opening(title: str, introduction: str, source: str) -> str:
+    return (
+        f"# {title}\n\n{introduction}\n"
+        f"`python -m tools.reference` writes this page from {source}, so make any change there."
+    )
+
+
+def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = headings, ["---"] * len(headings), *rows
+    return "\n".join(
+        "| " + " | ".join(cell.replace("|", r"\|") for cell in line) + " |" for line in lines
+    )
+
+
+def _week_page() -> Iterator[str]:
+    """Yield the blocks of Markdown that list every table, column and setting."""
+    yield _opening(
+        "A week's tables and settings",
+        "Columns may come in any order. Those in **bold** are required, and an empty cell in any"
+        " other takes its default.\n[Input](../input.md) says how files and cells are read.",
+        "`ltsp_runner/io/reading/schema.py`",
+    )
+    for table, layout in schema.LAYOUTS.items():
+        yield f"## {table}"
+        if table in schema.OPTIONAL_TABLES:
+            yield "A week may leave this table out."
+        rows = (
+            (f"**`{name}`**" if column.required else f"`{name}`", *_range_and_meaning(column))
+            for name, column in layout.items()
+        )
+        yield _table(("Column", "Range", "Meaning"), rows)
+        if table == "settings":
+            yield "`--set NAME=VALUE` overrides a setting."
+            yield _table(("Setting", "Default", "Range", "Meaning"), _settings())
+
+
+def _settings() -> Iterator[Sequence[str]]:
+    for name, column in schema.SETTINGS.items():
+        default = getattr(Settings(), name, None)
+        if default is not None and column.kind in (schema.TIME, schema.END_TIME):
+            default = clock(default)
+        elif isinstance(default, bool):
+            default = "yes" if default else "no"
+        yield f"`{name}`", _code(default), *_range_and_meaning(column)
+
+
+def _range_and_meaning(column: Any) -> tuple[str, str]:
+    """Return the numbers that a column takes, if it takes numbers, and its note."""
+    kind, span = column.kind, ""
+    if hasattr(kind, "most"):
+        span = f"from {kind.least:g}" + f" to {kind.most:,.0f}" * (kind.most < 1e5)
+        span += ", whole" * kind.whole
+    return span, column.note or "See [Input](../input.md)."
+
+
+def _code(value: object) -> str:
+    return "" if value is None else f"`{value}`"
+
+
+def _commands_page() -> Iterator[str]:
+    """Yield the blocks of Markdown that list every command, with its arguments and flags."""
+    application: Any = typer.main.get_command(build_app())
+    commands = application.commands
+    yield _opening(
+        "Commands and flags",
+        "`ltsp COMMAND --help` prints the same, and `ltsp-run` is `ltsp run`.\n"
+        "[Commands and the API](../commands.md) has time limits and exit statuses.",
+        "`ltsp_runner/cli/`",
+    )
+    helps = {name: inspect.cleandoc(command.help) for name, command in commands.items()}
+    summaries = ((f"[`ltsp {n}`](#ltsp-{n})", text.splitlines()[0]) for n, text in helps.items())
+    yield _table(("Command", "What it does"), summaries)
+    for name, command in commands.items():
+        yield f"## ltsp {name}"
+        yield helps[name]
+        if command.params:
+            yield _table(("Argument or flag", "Default", "Meaning"), map(_flag, command.params))
+
+
+def _flag(param: Any) -> Sequence[str]:
+    if param.param_type_name == "argument":
+        usage = param.metavar or param.name.upper()
+    else:
+        usage = f"{param.opts[0]} {param.metavar or ''}".strip()
+    default = "" if param.default is False else _code(param.default)
+    return _code(usage), "required" if param.required else default, param.help
+
+
+def _models_page() -> Iterator[str]:
+    """Yield the blocks of Markdown that list every statement of the models, file by file."""
+    names = [
+        name
+        for model in ("tactical.mod", "sltsp.mod")
+        for name in (model, *(rule for rule, _ in includes(model_text(model))))
+    ] + ["week_bound.mod"]
+    yield _opening(
+        "Model reference",
+        "Every set, parameter, variable, constraint and check of the models, file by file.\n"
+        "[The formulation](../formulation.md) compares them with the paper.",
+        "`models/`",
+    )
+    yield "\n".join(
+        f"{'  ' * ('/' in name)}- [`{name}`](#{re.sub('[./]', '', name)}):"
+        f" {model_text(name).splitlines()[0].removeprefix('# ')}"
+        for name in names
+    )
+    for name in names:
+        heading, _, body = model_text(name).partition("\n\n")
+        yield f"## {name}"
+        yield _prose(heading)
+        start, *parts = _SECTION.split(body)
+        yield from _statements(start)
+        for title, intro, text in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
+            if blocks := list(_statements(text)):
+                yield from filter(None, (f"### {title}", _prose(intro), *blocks))
+
+
+def _prose(comment: str) -> str:
+    return "\n".join(line.removeprefix("#").strip() for line in comment.splitlines())
+
+
+def _statements(text: str) -> Iterator[str]:
+    """Yield tables of sets, parameters and variables, and the other statements in full."""
+    found = (statement for statement in commented(text) if statement.name != "include")
+    for tabled, run in groupby(found, lambda statement: statement.kind in ("set", "param", "var")):
+        if tabled:
+            yield _table(("Declaration", "Meaning", "Units"), map(_declaration, run))
+        else:
+            yield from (
+                f"**{s.name or 'Check'}.** {s.comment}\n\n```ampl\n{s.text}\n```" for s in run
+            )
+
+
+def _declaration(found: Commented) -> Sequence[str]:
+    code = " ".join(re.sub(r"#.*", "", found.text).split()).removesuffix(";")
+    units = _UNITS.fullmatch(found.comment)
+    return _code(code), *(units.groups() if units else (found.comment, ""))
+
+
+if __name__ == "__main__":
+    for path, content in generated_files().items():
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(content, encoding="utf-8", newline="")
