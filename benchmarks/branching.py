@@ -15,7 +15,7 @@ from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.engines.interface import Request, Source
 from ltsp_runner.engines.model_files import Models, read_models
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.engines.temporary import temporary_folder
+from ltsp_runner.engines.system import temporary_folder
 from ltsp_runner.problem.instance import Instance
 from ltsp_runner.problem.plan import relative_gap
 from ltsp_runner.problem.routes import Route, schedule_of
@@ -31,7 +31,7 @@ _CHOOSING_SECONDS = 600.0  # never reached, so the loads are always the same
 def measure_day(job: Job) -> tuple[Result, str]:
     """Solve the day on SCIP with the trial's branching rule. Times are the solver's CPU seconds."""
     from ltsp_runner.engines import scip
-    from ltsp_runner.engines.translator import translate
+    from ltsp_runner.engines.program import translate
 
     trial, instance = job.trial, Instance.of(job.week, FIRST_STEP)
     with temporary_folder(job.models) as folder:

@@ -18,7 +18,7 @@ from benchmarks.twins import TWINS, Twin
 from benchmarks.weeks import CASES, REAL, load_week
 from ltsp_runner import Options, Plan, Week, check_schedule, plan_week
 from ltsp_runner.engines.model_files import write_models
-from ltsp_runner.engines.temporary import temporary_folder
+from ltsp_runner.engines.system import temporary_folder
 from ltsp_runner.problem.instance import Instance
 from ltsp_runner.problem.schedule import Activity
 from ltsp_runner.search import compiling

@@ -15,7 +15,7 @@ from benchmarks.watching import ROOT, machine, watch
 from ltsp_runner import InputError, NoPlanError, Options, Week, check_schedule, read_schedule
 from ltsp_runner.analysis.delays import Variation
 from ltsp_runner.analysis.simulation import simulate
-from ltsp_runner.engines.temporary import temporary_folder
+from ltsp_runner.engines.system import temporary_folder
 from ltsp_runner.io.storing.week_tables import week_tables
 from ltsp_runner.search.cache import COMPILE_SECONDS
 

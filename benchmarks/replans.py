@@ -20,7 +20,7 @@ from benchmarks.release import release_tables
 from benchmarks.watching import ROOT
 from benchmarks.weeks import load_week
 from ltsp_runner import Plan, check_schedule, load_plan
-from ltsp_runner.engines.temporary import temporary_folder
+from ltsp_runner.engines.system import temporary_folder
 
 _LTSP = "from ltsp_runner.cli.app import ltsp; ltsp()"
 _AT, _UNTIL = "2 10:30", "2 14:00"

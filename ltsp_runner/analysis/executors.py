@@ -12,8 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
-from ltsp_runner.engines.model_files import read_models
-from ltsp_runner.engines.model_folder import RULES
+from ltsp_runner.engines.model_files import RULES, read_models
 from ltsp_runner.planning.options import Options
 from ltsp_runner.planning.workers import WorkerLost, Workers, as_completed
 from ltsp_runner.problem.errors import EngineError, InputError, NoPlanError

@@ -14,8 +14,7 @@ from pathlib import Path
 from typing import get_args
 
 from ltsp_runner.analysis.executors import as_finished, most_seconds
-from ltsp_runner.engines.temporary import temporary_folder
-from ltsp_runner.engines.versions import versions
+from ltsp_runner.engines.system import temporary_folder, versions
 from ltsp_runner.io.csv_text import csv_text
 from ltsp_runner.io.reading import parse_assignments
 from ltsp_runner.io.reading.names import Names, did_you_mean

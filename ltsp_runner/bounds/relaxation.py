@@ -13,7 +13,7 @@ from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.growing import GrowingProgram, Optimum
 from ltsp_runner.engines.interface import Source
 from ltsp_runner.engines.model_files import Model, shipped_model
-from ltsp_runner.engines.translator import translate
+from ltsp_runner.engines.program import translate
 
 NO_ROW = -1  # stands for a row that the model does not have. Duals get a 0 at that place
 

@@ -8,9 +8,8 @@ from collections import Counter
 
 from ltsp_runner.driver.allowances import FAR, Tightening, Tightenings
 from ltsp_runner.driver.day import Day
-from ltsp_runner.driver.haulage_data import share_name
 from ltsp_runner.driver.network import Arc, Crew, Node
-from ltsp_runner.driver.sltsp_data import Terms, day_data
+from ltsp_runner.driver.sltsp_data import Terms, day_data, share_name
 from ltsp_runner.engines import dat
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.interface import Source
@@ -39,7 +38,7 @@ def _excesses(day: Day, solver: ModelSolver, edited: list[str]) -> Counter[tuple
     """By fleet and constraint: how much less slack than as shipped a day of one load leaves."""
     import numpy as np
 
-    from ltsp_runner.engines.translator import translate
+    from ltsp_runner.engines.program import translate
 
     arcs = [arc for crew in day.crews for arc in _one_load(day, crew)]
     data = Source("probe.dat", day_data(day, arcs, Terms(nodes=False)))

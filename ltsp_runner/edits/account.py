@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from ltsp_runner.driver.ids import Ids
-from ltsp_runner.edits.places import Point
+from ltsp_runner.edits.sltsp import Point
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.dat import parse_entry
 from ltsp_runner.engines.model_files import Models

@@ -4,9 +4,9 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import pairwise, starmap
+from itertools import pairwise
 
-from ltsp_runner.edits.fleets import FleetEdits
+from ltsp_runner.driver.allowances import Tightening
 from ltsp_runner.problem.edits import PRICE, Edits, Place, Row, Tariff, Term
 from ltsp_runner.problem.instance import NEVER, Instance, Station, VehicleType, clipped
 from ltsp_runner.problem.routes import Haul, Route, hauls_of, loader_loads
@@ -26,12 +26,12 @@ def steered(instance: Instance, edits: Edits | None) -> Instance:
         if place.kind in ("loading", "unloading"):
             services[place.origin].append(place)
     stations = {name: _station(instance, edits, name, services[name]) for name in instance.stations}
-    vehicles = starmap(FleetEdits.of(edits).vehicle, enumerate(instance.vehicles))
+    vehicles = (_vehicle(instance, edits, row) for row in range(len(instance.vehicles)))
     return replace(
         instance,
         edits=edits,
         stations=stations,
-        vehicles=tuple(_vehicle(instance, edits, vehicle) for vehicle in vehicles),
+        vehicles=tuple(vehicles),
         shortfall_cost=max(instance.shortfall_cost, 3 * _dearest_day(instance, edits)),
     )
 
@@ -95,7 +95,8 @@ def _station(instance: Instance, edits: Edits, name: str, places: Sequence[Place
     return replace(station, starts=starts, idle_cost=idle_cost)
 
 
-def _vehicle(instance: Instance, edits: Edits, vehicle: VehicleType) -> VehicleType:
+def _vehicle(instance: Instance, edits: Edits, row: int) -> VehicleType:
+    vehicle = Tightening(*edits.tightenings.get(row, ())).of(instance.vehicles[row])
     week, base, hours = instance.week, vehicle.base, dict(vehicle.hours)
     crews = {edits.crew(truck, 1 + n) for truck in vehicle.trucks for n in range(vehicle.shifts)}
     outs = [Place("start", base, forest) for forest in edits.forests]
@@ -114,7 +115,7 @@ def _vehicle(instance: Instance, edits: Edits, vehicle: VehicleType) -> VehicleT
             for crew in crews
         )
         hours[day] = clipped(hours[day], min(leaves, default=0), max(backs, default=NEVER))
-    vehicle = replace(vehicle, hours=hours)
+    vehicle = replace(vehicle, hours=hours, payload=edits.payloads.get(row, vehicle.payload))
     if edits.rates:
         own_driving = vehicle.driving_cost - week.settings.driving_cost / 60
         own_waiting = vehicle.waiting_cost - week.settings.waiting_cost / 60

@@ -10,18 +10,26 @@ import random
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import TypeVar
 
 from ltsp_runner.driver.network import DRIVES
 from ltsp_runner.driver.sltsp import Daily
-from ltsp_runner.edits.fleets import FleetEdits
-from ltsp_runner.edits.places import Places, Point
-from ltsp_runner.edits.profiles import overlaid, predicts, tariff_of, times_to_try
-from ltsp_runner.edits.slots import slot_tariffs
-from ltsp_runner.edits.sltsp import Effect, Misread, Probe
+from ltsp_runner.edits.sltsp import Effect, Misread, Places, Point, Probe, SlotRules
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.interface import Values
-from ltsp_runner.problem.edits import ANY_CREW, ANY_DAY, Edits, Place, Tariff, Tariffs, piece_at
+from ltsp_runner.problem.edits import (
+    ANY_CREW,
+    ANY_DAY,
+    Edits,
+    Piece,
+    Place,
+    Tariff,
+    Tariffs,
+    Term,
+    Terms,
+    piece_at,
+)
 from ltsp_runner.problem.errors import ModelError, TooLargeError
 from ltsp_runner.problem.routes import Haul
 
@@ -119,7 +127,7 @@ class Survey:
     def _with_edits(self) -> "Survey":
         probe, slots, days = self._probe, self._slot_probe, self._daily.instance.week.days
         day = self.places.day
-        self.edits = FleetEdits(
+        self.edits = Edits(
             tightenings=self._daily.edited,
             rates=probe.rates,
             arcs=self._tariffs | {place: self._with_slots(place) for place in self._slot_tariffs},
@@ -276,3 +284,111 @@ class Survey:
             self._measure(points)
             active = dict.fromkeys(point[:3] for point in points)
             points = [Point(*one, t) for one in active for t in times_to_try(self._samples[one])]
+
+
+_COARSE, _FINE = 10, 5  # minutes between slots
+_SHORT_WINDOW = 3  # slots: a limit over so few is read on the fine ones
+
+
+def slot_tariffs(
+    probe: Probe, places: Places, rules: SlotRules, day: int
+) -> Iterator[tuple[Place, Tariff]]:
+    """`probe` keeps only those rules, and has not been used on that day."""
+    step, touched = places.day.instance.step, [p for p in places.crews if p.kind in rules.kinds]
+    minutes = _FINE if rules.longest <= _SHORT_WINDOW * _COARSE else _COARSE
+    apart = -(-minutes // step) * step
+    for together in [touched] if rules.across_sites else _by_site(touched):
+        points = [
+            Point(place, day, ANY_CREW, time)
+            for place in together
+            for first, last in [places.span(place)]
+            for time in range(first // apart * apart, last + 2 * apart, apart)
+            if time >= 0
+        ]
+        effects = dict(zip(points, probe.measure(day, points), strict=True))
+        for place in together:
+            pieces = []
+            for point in (point for point in points if point.place == place):
+                after = effects.get(point._replace(time=point.time + apart), ()) * (apart > step)
+                terms = dict(sorted((*effects[point], *after)))  # the larger of each pair stays
+                window = point.time, point.time + apart - 1
+                pieces.append(Piece(*window, tuple(Term(*term) for term in terms.items())))
+            if any(piece.terms for piece in pieces):
+                yield place, tuple(pieces)
+
+
+def _by_site(places: Sequence[Place]) -> list[list[Place]]:
+    sites = dict.fromkeys(place.origin for place in places)
+    return [[place for place in places if place.origin == site] for site in sites]
+
+
+Sample = tuple[int, Effect]
+
+
+def times_to_try(samples: Mapping[int, Effect]) -> Iterator[int]:
+    """The middle of each interval in which the effect jumps or bends."""
+    for left, right, straight in _intervals(samples):
+        if right[0] - left[0] > 1 and not straight:
+            yield (left[0] + right[0]) // 2
+
+
+def tariff_of(samples: Mapping[int, Effect], first: int, last: int) -> Tariff:
+    """Pieces that pass through the samples and span those times."""
+    earliest, latest = min(samples), max(samples)
+    ends = {min(first, earliest): samples[earliest], max(last, latest) + 1: samples[latest]}
+    pieces: list[Piece] = []
+    for left, right, straight in _intervals({**samples, **ends}):
+        terms = _line(left, right if straight else (right[0], left[1]))
+        piece = Piece(left[0], right[0] - 1, terms)
+        if pieces and all(_is_near(_at(pieces[-1], t), _at(piece, t)) for t in piece[:2]):
+            pieces[-1] = pieces[-1]._replace(last=piece.last)
+        else:
+            pieces.append(piece)
+    return tuple(pieces) if any(piece.terms for piece in pieces) else ()
+
+
+def overlaid(one: Tariff, other: Tariff) -> Tariff:
+    """A tariff with the terms of both."""
+    if not (one and other):
+        return one or other
+    edges = sorted({time for piece in (*one, *other) for time in (piece.first, piece.last + 1)})
+    return tuple(
+        Piece(first, end - 1, piece_at(one, first).terms + piece_at(other, first).terms)
+        for first, end in pairwise(edges)
+    )
+
+
+def predicts(tariff: Tariff, time: int, effect: Effect) -> bool:
+    return _is_near(_at(piece_at(tariff, time), time), effect) if tariff else not effect
+
+
+def _intervals(samples: Mapping[int, Effect]) -> Iterator[tuple[Sample, Sample, bool]]:
+    """Neighbouring samples, and whether they are equal or in line with one beside them."""
+    known = sorted(samples.items())
+    for at, (left, right) in enumerate(pairwise(known)):
+        beside = known[max(0, at - 1) : at] + known[at + 2 : at + 3]
+        others = (other for other in beside if other[1] not in (left[1], right[1]))
+        yield (
+            left,
+            right,
+            left[1] == right[1]
+            or any(
+                _is_near(_at(Piece(0, 0, _line(left, right)), time), effect)
+                for time, effect in others
+            ),
+        )
+
+
+def _line(one: Sample, other: Sample) -> Terms:
+    (start, before), (end, after) = (one[0], dict(one[1])), (other[0], dict(other[1]))
+    slopes = {r: (after.get(r, 0.0) - before.get(r, 0.0)) / (end - start) for r in before | after}
+    return tuple(Term(r, before.get(r, 0.0) - slopes[r] * start, slopes[r]) for r in sorted(slopes))
+
+
+def _at(piece: Piece, time: int) -> Effect:
+    return tuple((row, amount + slope * time) for row, amount, slope in piece.terms)
+
+
+def _is_near(one: Effect, other: Effect) -> bool:
+    left, right = dict(one), dict(other)
+    return all(abs(left.get(row, 0.0) - right.get(row, 0.0)) < 1e-3 for row in left | right)

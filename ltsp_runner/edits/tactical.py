@@ -2,16 +2,17 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from ltsp_runner.driver.ids import Ids
 from ltsp_runner.driver.tactical import Tactical
-from ltsp_runner.edits.fleets import FleetEdits, take_load_caps
+from ltsp_runner.driver.tactical_data import haul_index
 from ltsp_runner.edits.matrix import Line, Matrix, subscripts
 from ltsp_runner.engines.changes import Changes, changes_in
-from ltsp_runner.engines.interface import Column, Values
+from ltsp_runner.engines.interface import Column, Index, Values
 from ltsp_runner.problem.edits import ANY_DAY, BANNED, PRICE, Edits, Limit, Row, Term
+from ltsp_runner.problem.week import DECIMALS
 
 _COUNTS = ("Loads", "By_Loader")
 _KNOWN = (*_COUNTS, "Works")
@@ -29,7 +30,7 @@ def with_week_edits(
 
     `held` has the values at which a modeller's own variables are to stay.
     """
-    from ltsp_runner.engines.translator import translate
+    from ltsp_runner.engines.program import translate
 
     changes, week = changes_in(tactical.model.model), tactical.instance.week
     ids = Ids.of(week)
@@ -56,7 +57,7 @@ def with_week_edits(
             unfollowed.add(changes.objective)
     matrix = Matrix(program, _KNOWN, _COUNTS, constants, changes.variables)
     matrix.hold(held or {})
-    payloads, stricter = take_load_caps(matrix, tactical, changes.names if week.weighed else ())
+    payloads, stricter = _take_load_caps(matrix, tactical, changes.names if week.weighed else ())
     binaries = matrix.link_binaries() - {"Works"}
     matrix.eliminate(binaries)
     terms, limits = _read(matrix, binaries, changes, unfollowed)
@@ -77,7 +78,7 @@ def with_week_edits(
         if row in limits:
             limits[row] = limits[row]._replace(day=min(days) if len(days) == 1 else ANY_DAY)
     return replace(
-        FleetEdits.of(edits),
+        edits,
         payloads=payloads,
         hauls=hauls,
         by_loader=dict(by_loader),
@@ -150,3 +151,64 @@ def _shipped_costs(
             elif name == "Works":
                 costs[number] = instance.stations[name_of(index[0])].cost_per_day
     return [costs[number] for number in sorted(costs)]
+
+
+def _take_load_caps(
+    matrix: Matrix, tactical: Tactical, names: Collection[str]
+) -> tuple[dict[int, float], set[str]]:
+    """Take the rows `Amount <= cap * Loads` of these constraints out of the matrix.
+
+    The search has one payload for a fleet, so that becomes the lowest cap on its hauls. A cap under
+    a fleet's least load bans the haul. Also returns the constraints that are thus made stricter.
+    """
+    ids, vehicles = Ids.of(tactical.instance.week), tactical.instance.vehicles
+    fleets: dict[Index, tuple[int, ...]] = {
+        haul_index(ids, haul): rows for haul, rows in tactical.reach.hauls.items()
+    }
+    sizes: dict[int, dict[Index, float]] = defaultdict(dict)  # by fleet and haul
+    for index, rows in fleets.items():
+        for row in rows:
+            sizes[row][index] = vehicles[row].payload
+    capping, stricter = set(), set()
+    for line in matrix.lines:
+        if line.name not in names or not (caps := _caps(matrix, line)):
+            continue
+        if len(caps) > 1 and any(caps.values()):
+            stricter.add(line.name)
+        line.terms, line.least, line.most = {}, -math.inf, 0.0
+        for index, cap in caps.items():
+            if all(vehicles[row].least_load <= cap for row in fleets[index]):
+                capping.add(line.name)
+                for row in fleets[index]:
+                    sizes[row][index] = min(sizes[row][index], cap)
+                continue
+            line.terms[matrix.number("Loads", index)] = 1.0
+            if any(vehicles[row].least_load <= cap for row in fleets[index]):
+                stricter.add(line.name)
+    if any(len(set(own.values())) > 1 for own in sizes.values()):
+        stricter |= capping
+    return {row: min(own.values()) for row, own in sizes.items()}, stricter
+
+
+def _caps(matrix: Matrix, line: Line) -> dict[Index, float]:
+    """By haul, the most on a load that is sure to meet the row. Nothing for a row of other form."""
+    if not {"Amount"} <= matrix.variables(line) <= {"Amount", "Loads"}:
+        return {}
+    sides = [
+        ({matrix.columns[number]: value for number, value in terms.items()}, most)
+        for terms, most in line.from_above()
+    ]
+    # No amount is negative, so the other side of `Amount = 0` says nothing.
+    sides = [(terms, most) for terms, most in sides if most < 0 or max(terms.values()) > 0]
+    if len(sides) != 1 or sides[0][1] != 0:
+        return {}
+    terms, unit = sides[0][0], 10**DECIMALS
+    if any((value > 0) != (name == "Amount") for (name, _), value in terms.items()):
+        return {}
+    caps = {
+        index: math.floor(-terms.get(("Loads", index), 0) / value * unit + 1e-6) / unit
+        for (name, index), value in terms.items()
+        if name == "Amount"
+    }
+    on_other_hauls = any(index not in caps for _, index in terms)
+    return {} if on_other_hauls else caps

@@ -17,7 +17,7 @@ from ltsp_runner.engines.declarations import declarations, error_at, plain
 from ltsp_runner.engines.interface import Index, Request, Source
 from ltsp_runner.engines.program import Answer, Floats, Program
 from ltsp_runner.engines.scripts import DRIVERS, UNKNOWN_OPTIONS
-from ltsp_runner.engines.temporary import temporary_folder
+from ltsp_runner.engines.system import temporary_folder
 from ltsp_runner.problem.errors import EngineError, LtspError, ModelError
 
 _OR_HIGHS = "or use --solver highs, which needs no licence."

@@ -12,8 +12,15 @@ import numpy as np
 from ltsp_runner.engines import dat, highs
 from ltsp_runner.engines.declarations import closing_at, declarations
 from ltsp_runner.engines.interface import Column, Outcome, Request, Source, Values
-from ltsp_runner.engines.program import TOLERANCE, Answer, Floats, Program, Solver
-from ltsp_runner.engines.translator import solution_text, translate
+from ltsp_runner.engines.program import (
+    TOLERANCE,
+    Answer,
+    Floats,
+    Program,
+    Solver,
+    solution_text,
+    translate,
+)
 from ltsp_runner.problem.errors import ModelError
 from ltsp_runner.problem.valid_bounds import exceeds
 

@@ -1,18 +1,23 @@
-"""A model file together with the solver that a run uses on it."""
+"""A model together with the solver that a run uses on it.
 
-from collections.abc import Collection, Iterable
+Solver libraries are imported only when a model is loaded, so that a command starts quickly.
+"""
+
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from ltsp_runner.engines import dat
-from ltsp_runner.engines.choice import load
 from ltsp_runner.engines.interface import Request, Source, Values
 from ltsp_runner.engines.model_files import Model
-from ltsp_runner.engines.scripts import run_script
+from ltsp_runner.engines.scripts import DRIVERS, run_script
+from ltsp_runner.problem.errors import EngineError
 
 if TYPE_CHECKING:
     from ltsp_runner.engines.loaded_model import LoadedModel
 
+_SOLVERS = ("highs", "scip", *(f"ampl:{driver}" for driver in DRIVERS))
+_WITH_SLEE = ("scip", *(f"ampl:{name}" for name, driver in DRIVERS.items() if driver.priorities))
 _SCRIPT_SECONDS = 60.0  # at least: a solve's own share of the run can be a second or less
 
 
@@ -58,3 +63,37 @@ class ModelSolver:
         """The data that this model declares, and the modeller's own."""
         known = Source(data.name, dat.without(data.text, self.model.left_out()))
         return known, *self.model.own_data
+
+
+def check_solver(solver: str, slee: bool) -> list[str]:
+    """Warnings about this choice, or an `EngineError` if it cannot work. Starts no solver."""
+    if solver not in _SOLVERS:
+        raise EngineError(f'There is no solver "{solver}". Choose from {", ".join(_SOLVERS)}.')
+    if not slee or solver in _WITH_SLEE:
+        return []
+    able = f"These can: {', '.join(_WITH_SLEE)}."
+    if solver == "highs":
+        raise EngineError(f"HiGHS cannot branch by SLEE: it takes no rule or priorities. {able}")
+    return [
+        f"{solver} ignores priorities, so it cannot branch by SLEE and uses its default. {able}"
+    ]
+
+
+def load(solver: str, model: Source, data: Sequence[Source]) -> "LoadedModel":
+    """Translate a model with its data for `highs`, `scip` or `ampl:<driver>`."""
+    check_solver(solver, slee=False)
+    from ltsp_runner.engines import highs
+    from ltsp_runner.engines.loaded_model import LoadedModel
+    from ltsp_runner.engines.program import translate
+
+    program = translate(model, data)
+    if solver == "highs":
+        return LoadedModel(model, data, program, highs.solve)
+    if solver == "scip":
+        from ltsp_runner.engines import scip
+
+        return LoadedModel(model, data, program, scip.solve)
+    from ltsp_runner.engines.ampl import AmplSession
+
+    session = AmplSession(solver.removeprefix("ampl:"), model, data)
+    return LoadedModel(model, data, program, session.solve, session.close)

@@ -1,13 +1,28 @@
-"""A translated model as arrays, and what a solver is asked and answers about it."""
+"""A model as a matrix, and GLPK's MathProg translator, which makes it from text."""
 
+import contextlib
+import ctypes
+import locale
+import re
+import threading
+import time
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Future, wait
 from dataclasses import dataclass, replace
-from typing import Literal
+from itertools import pairwise
+from typing import Any, Literal
 
 import numpy as np
+import swiglpk as glpk
 from numpy.typing import NDArray
 
-from ltsp_runner.engines.interface import Index, Request, Values
+from ltsp_runner.engines import dat
+from ltsp_runner.engines.changes import has_own_statements, was_shipped
+from ltsp_runner.engines.declarations import Declaration, declarations, error_at, plain
+from ltsp_runner.engines.interface import Index, Request, Source, Values
+from ltsp_runner.engines.system import temporary_folder
+from ltsp_runner.problem.errors import ModelError, TooLargeError
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
@@ -130,3 +145,209 @@ class Answer:
 
 Solver = Callable[[Program, Request, Floats | None], Answer]
 """Solves a program, from a feasible start if there is one. `fixed` and `relax` are applied."""
+
+
+MOST_ROWS = 1_000_000  # of one of a modeller's constraints
+MOST_MEGABYTES = 1000  # of GLPK's memory, beyond what the shipped statements need
+_BYTES_FOR_A_BYTE = 100  # of the planner's data file. A day's shipped statements need about 30
+
+_OUT_OF_MEMORY = ("glp_alloc:", "glp_realloc:")
+_MESSAGE = re.compile(r"^source(\d+):(\d+): (?!warning)(.*)", re.MULTILINE)
+_HUGE = 1e300  # GLPK's infinity is the largest float
+_ONE_AT_A_TIME = threading.Lock()  # the folder, the locale and GLPK's hook are the whole process's
+
+
+def translate(model: Source, data: Sequence[Source]) -> Program:
+    """The model and its data as a matrix, or a `ModelError` with the file and the line."""
+
+    def build(translator: Any) -> Program:
+        problem = glpk.glp_create_prob()
+        glpk.glp_mpl_build_prob(translator, problem)
+        if glpk.glp_get_obj_dir(problem) == glpk.GLP_MAX:
+            raise ModelError(
+                f"{model.name}: the objective {glpk.glp_get_obj_name(problem)} is maximised, "
+                "but the planner takes it for a cost. Minimize its negative instead."
+            )
+        return _program(problem, model)
+
+    program = _Translation([model, *data], build).result()
+    assert program
+    return program
+
+
+def check_syntax(model: Source) -> None:
+    """Raise the `ModelError` that reading the model gives, if any. It needs no data."""
+    _Translation([model], None).result()
+
+
+def solution_text(program: Program, x: Floats) -> str:
+    """An integer solution in GLPK's file format, which lists every row and column by position."""
+    objective, rows = program.objective(x), program.activity(x).tolist()
+    for position in program.free_rows:
+        rows.insert(position, objective - program.constant)
+    lines = [f"s mip {len(rows)} {len(x)} f {objective:.15g}"]
+    lines += [f"i {i} {value:.15g}" for i, value in enumerate(rows, 1)]
+    lines += [f"j {j} {value:.15g}" for j, value in enumerate(x.tolist(), 1)]
+    return "\n".join([*lines, "e o f\n"])
+
+
+class _Translation:
+    """One use of GLPK: it reads a model and its data files, and with `build` it generates them.
+
+    At its memory limit GLPK prints a last line, and then aborts the process. So it works in a
+    thread of its own, which never returns from printing that line.
+    """
+
+    def __init__(self, sources: Sequence[Source], build: Callable[[Any], Program] | None) -> None:
+        self._sources, self._build = sources, build
+        self._names = [f"source{number}" for number in range(len(sources))]
+        self._printed: list[tuple[str, float]] = []  # each line, with its time
+        self._outcome: Future[Program | None] = Future()
+
+    def result(self) -> Program | None:
+        """Run GLPK. That changes the process's folder and locale, so threads take turns."""
+        texts = (_escaped(plain(source.text) + "\n") for source in self._sources)
+        files = dict(zip(self._names, texts, strict=True))
+        # On Windows GLPK cannot open a path with an accent, such as a user's temporary folder.
+        with _ONE_AT_A_TIME, temporary_folder(files) as folder, contextlib.chdir(folder):
+            numeric = locale.setlocale(locale.LC_NUMERIC)
+            locale.setlocale(locale.LC_NUMERIC, "C")
+            threading.Thread(target=self._work, daemon=True).start()
+            try:
+                return self._outcome.result()
+            finally:
+                wait([self._outcome])  # after Ctrl-C too, since GLPK cannot be interrupted
+                locale.setlocale(locale.LC_NUMERIC, numeric)
+
+    def _work(self) -> None:
+        hook = self._hear  # GLPK keeps no reference of its own
+        glpk.glp_term_hook(hook)
+        try:
+            if has_own_statements(self._sources[0]):
+                data_bytes = sum(len(source.text) for source in self._sources[1:2])
+                glpk.glp_mem_limit(MOST_MEGABYTES + data_bytes * _BYTES_FOR_A_BYTE // 10**6)
+            self._end(self._generated())
+        except Exception as error:
+            self._end(error)
+
+    def _generated(self) -> Program | None:
+        translator, (model, *data) = glpk.glp_mpl_alloc_wksp(), self._names
+        # A step taken after one that failed would abort the process.
+        if (
+            glpk.glp_mpl_read_model(translator, model, 0)
+            or any(glpk.glp_mpl_read_data(translator, name) for name in data)
+            or (self._build and glpk.glp_mpl_generate(translator, None))
+        ):
+            raise _error("".join(text for text, _ in self._printed), self._sources)
+        return self._build(translator) if self._build else None
+
+    def _hear(self, text: str) -> None:
+        self._printed.append((text, time.monotonic()))
+        if text.startswith(_OUT_OF_MEMORY):
+            self._end(self._too_large())
+            threading.Event().wait()
+
+    def _end(self, outcome: Program | Exception | None) -> None:
+        glpk.glp_free_env()  # all of GLPK's memory and open files, its limit and its hook
+        if isinstance(outcome, Exception):
+            self._outcome.set_exception(outcome)
+        else:
+            self._outcome.set_result(outcome)
+
+    def _too_large(self) -> ModelError:
+        """The error names the statement that took longest to expand, which need not be the last."""
+        seconds = {text: end - start for (text, start), (_, end) in pairwise(self._printed)}
+        model = self._sources[0]
+
+        def took(one: Declaration) -> float:
+            said = f"Generating {one.name}" if one.name else f"Checking (line {one.line})"
+            return seconds.get(f"{said}...\n", 0.0)
+
+        return _beyond_limit(model, max(declarations(model.text), key=took))
+
+
+def _beyond_limit(model: Source, statement: Declaration) -> ModelError:
+    cause = (
+        f"{statement.name or 'this check'} is too large. A constraint may expand to"
+        f" {MOST_ROWS:,} rows, and all rules together to {MOST_MEGABYTES:,} MB."
+        " Index it, and its sums and sets, over less."
+    )
+    return TooLargeError(*error_at(model, statement.line, cause).args)
+
+
+def _escaped(text: str) -> bytes:
+    """As ASCII: GLPK's messages cut text at any byte, and swiglpk fails on half a character."""
+    return text.replace("\\", "\\\\").encode("ascii", "backslashreplace")
+
+
+def _unescaped(text: str) -> str:
+    code = r"\\(?:\\|x[0-9a-f]{2}|u[0-9a-f]{4}|U[0-9a-f]{8})"
+    return re.sub(code, lambda match: match[0].encode().decode("unicode_escape"), text)
+
+
+def _error(output: str, sources: Sequence[Source]) -> ModelError:
+    match = _MESSAGE.search(output)
+    if not match:
+        return ModelError(f"{sources[0].name}: {output.strip()}")
+    cause = _unescaped(match[3])
+    if cause == "character \\ not allowed":
+        cause = "an accent, backslash or other special character stands outside quotes"
+    return error_at(sources[int(match[1])], int(match[2]), cause)
+
+
+def _program(problem: Any, model: Source) -> Program:
+    columns = range(1, glpk.glp_get_num_cols(problem) + 1)
+    every_row = range(1, glpk.glp_get_num_rows(problem) + 1)
+    rows = [i for i in every_row if glpk.glp_get_row_type(problem, i) != glpk.GLP_FR]
+    constraints: dict[str, int] = {}
+    row_names = [glpk.glp_get_row_name(problem, i) for i in rows]
+    names = (name.partition("[")[0] for name in row_names)
+    row_constraint = [constraints.setdefault(name, len(constraints)) for name in names]
+    for name, count in zip(constraints, Counter(row_constraint).values(), strict=True):
+        if count > MOST_ROWS and not was_shipped(name):
+            raise _beyond_limit(model, next(s for s in declarations(model.text) if s.name == name))
+
+    def numbers(getter: Any, positions: Sequence[int]) -> Floats:
+        found = np.array([getter(problem, k) for k in positions], dtype=np.float64)
+        return np.where(np.abs(found) > _HUGE, np.copysign(np.inf, found), found)
+
+    # Reading SWIG's arrays item by item is slow, so their memory is copied instead.
+    where, what = glpk.intArray(len(columns) + 1), glpk.doubleArray(len(columns) + 1)
+    first_column, first_value = int(where.this) + 4, int(what.this) + 8
+    starts, entry_columns, entry_values = [0], bytearray(), bytearray()
+    for i in rows:
+        count = glpk.glp_get_mat_row(problem, i, where.this, what.this)
+        entry_columns += ctypes.string_at(first_column, 4 * count)
+        entry_values += ctypes.string_at(first_value, 8 * count)
+        starts.append(starts[-1] + count)
+
+    return Program(
+        cost=numbers(glpk.glp_get_obj_coef, columns),
+        constant=glpk.glp_get_obj_coef(problem, 0),
+        lower=numbers(glpk.glp_get_col_lb, columns),
+        upper=numbers(glpk.glp_get_col_ub, columns),
+        integer=numbers(glpk.glp_get_col_kind, columns) != glpk.GLP_CV,
+        row_lower=numbers(glpk.glp_get_row_lb, rows),
+        row_upper=numbers(glpk.glp_get_row_ub, rows),
+        row_starts=np.array(starts, dtype=np.int32),
+        entry_columns=np.frombuffer(entry_columns, dtype=np.int32) - np.int32(1),
+        entry_values=np.frombuffer(entry_values, dtype=np.float64),
+        columns=_columns([glpk.glp_get_col_name(problem, j) for j in columns], model),
+        constraints=tuple(constraints),
+        row_constraint=np.array(row_constraint, dtype=np.int32),
+        row_names=row_names,
+        free_rows=[i - 1 for i in sorted(set(every_row).difference(rows))],
+    )
+
+
+def _columns(names: Sequence[str], model: Source) -> dict[str, dict[Index, int]]:
+    columns: dict[str, dict[Index, int]] = {}
+    for position, full_name in enumerate(names):
+        if full_name.endswith("..."):
+            raise ModelError(
+                f"{model.name}: the subscripts of {full_name[:40]}... run over 255 characters. "
+                "Use shorter ones."
+            )
+        name, index = dat.parse_entry(_unescaped(full_name) if "\\" in full_name else full_name)
+        columns.setdefault(name, {})[index] = position
+    return columns

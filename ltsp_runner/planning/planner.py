@@ -7,9 +7,9 @@ from functools import partial
 
 from ltsp_runner.analysis.shortfall import explain
 from ltsp_runner.driver.method import FIRST_STEP, DayPlan, two_phases
-from ltsp_runner.engines.choice import check_solver
 from ltsp_runner.engines.model_files import read_models
-from ltsp_runner.engines.versions import versions
+from ltsp_runner.engines.model_solver import check_solver
+from ltsp_runner.engines.system import versions
 from ltsp_runner.planning.following import edits_of, read_day_edits
 from ltsp_runner.planning.given_start import judge_start, settle_with_start
 from ltsp_runner.planning.lower_bounds import take_week_bound

@@ -103,17 +103,20 @@ class Edits:
     cargo: Mapping[str, str] = field(default_factory=dict)  # by product
     forests: tuple[str, ...] = ()  # those that were probed: no haul has any other
     mills: tuple[str, ...] = ()
+    # By fleet's row: how much stricter the limits that tie days are, as a `Tightening` has it.
+    tightenings: Mapping[int, tuple[int, ...]] = field(default_factory=dict)
     # From tactical.mod: by forest, mill, product and day, and by forest and day.
     hauls: Mapping[tuple[str, str, str, int], Terms] = field(default_factory=dict)
     by_loader: Mapping[tuple[str, int], Terms] = field(default_factory=dict)
     week_limits: Mapping[Row, Limit] = field(default_factory=dict)
+    payloads: Mapping[int, float] = field(default_factory=dict)  # by fleet's row, where capped
     # The statements of each model that the search cannot follow, or only in part.
     unfollowed_daily: frozenset[str] = frozenset()
     unfollowed_weekly: frozenset[str] = frozenset()
 
     def with_week(self, other: "Edits") -> "Edits":
         """These edits of `sltsp.mod`, with the other's of `tactical.mod` and all it left out."""
-        names = "hauls", "by_loader", "week_limits", "unfollowed_weekly"
+        names = "hauls", "by_loader", "week_limits", "payloads", "unfollowed_weekly"
         both = replace(self, **{name: getattr(other, name) for name in names})
         return replace(both, unfollowed_daily=self.unfollowed_daily | other.unfollowed_daily)
 

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import platformdirs
 
-from ltsp_runner.engines.versions import version_of
+from ltsp_runner.engines.system import version_of
 
 COMPILE_SECONDS = 300.0  # at most; a slow machine goes on from there in its next run
 

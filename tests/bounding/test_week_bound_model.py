@@ -13,7 +13,7 @@ from weeks import at, small_week
 from ltsp_runner.bounds import generation, revisits
 from ltsp_runner.bounds.groups import groups_data, groups_of
 from ltsp_runner.bounds.relaxation import Budget, Relaxation, model
-from ltsp_runner.engines import choice, dat
+from ltsp_runner.engines import dat, model_solver
 from ltsp_runner.engines.interface import Request, Source
 from ltsp_runner.problem import shipped
 from tools.comments import commented
@@ -88,6 +88,6 @@ def test_the_model_with_the_columns_as_its_data_has_the_same_optimum(monkeypatch
     data = relaxation.data + groups_data(groups, relaxation.ids)
     data += columns_data(offers, relaxation.program.rows)
     assert data_faults(data) == []
-    whole = choice.load("highs", model().source, [Source("all.dat", data)])
+    whole = model_solver.load("highs", model().source, [Source("all.dat", data)])
     optimum = whole.solve(Request(seconds=SECONDS, relax=True)).objective
     assert optimum == pytest.approx(bound, rel=1e-3)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from ltsp_runner.engines import choice
+from ltsp_runner.engines import model_solver
 from ltsp_runner.engines.interface import Source
 from ltsp_runner.engines.scripts import UNKNOWN_OPTIONS
 
@@ -69,7 +69,7 @@ def load():
 
         def load(solver, model, data=None):
             sources = [] if data is None else [Source("d.dat", data)]
-            instance = choice.load(solver, Source("m.mod", model), sources)
+            instance = model_solver.load(solver, Source("m.mod", model), sources)
             return opened.enter_context(contextlib.closing(instance))
 
         yield load

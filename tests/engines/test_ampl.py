@@ -156,9 +156,9 @@ def test_a_drivers_failure_is_not_taken_for_a_limit(stand_in, stand_in_module, l
 
 def test_the_stand_in_serves_another_process_from_pythonpath():
     code = (
-        "from ltsp_runner.engines import choice, interface as i;"
+        "from ltsp_runner.engines import model_solver, interface as i;"
         "model = i.Source('m.mod', 'var X >= 3; minimize Cost: X;');"
-        "print(choice.load('ampl:gurobi', model, []).solve(i.Request(seconds=60)).objective)"
+        "print(model_solver.load('ampl:gurobi', model, []).solve(i.Request(seconds=60)).objective)"
     )
     environment = os.environ | {"PYTHONPATH": str(Path(__file__).parent / "stand_in")}
     assert subprocess.check_output([sys.executable, "-c", code], env=environment).strip() == b"3.0"

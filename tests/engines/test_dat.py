@@ -8,7 +8,7 @@ from subset import data_faults
 
 from ltsp_runner.engines import dat
 from ltsp_runner.engines.interface import Source
-from ltsp_runner.engines.translator import translate
+from ltsp_runner.engines.program import translate
 
 
 def test_every_kind_of_statement_is_read_as_written():

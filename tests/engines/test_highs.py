@@ -1,8 +1,8 @@
 import highspy
 import pytest
 
-from ltsp_runner.engines.choice import load
 from ltsp_runner.engines.interface import Request, Source
+from ltsp_runner.engines.model_solver import load
 
 
 def test_running_out_of_memory_does_not_pass_for_a_time_limit(monkeypatch):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from ltsp_runner.engines import choice
+from ltsp_runner.engines import model_solver
 from ltsp_runner.engines.declarations import declarations
 from ltsp_runner.engines.interface import Request
 from ltsp_runner.engines.model_files import read_models
@@ -29,7 +29,7 @@ def read(tmp_path):
 
 
 def solved(model, solver="highs"):
-    loaded = choice.load(solver, model, [])
+    loaded = model_solver.load(solver, model, [])
     try:
         return loaded.solve(Request(seconds=60)).objective
     finally:

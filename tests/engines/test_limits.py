@@ -11,7 +11,7 @@ from reports.sample_plans import one_load_plan
 from typer.testing import CliRunner
 
 from ltsp_runner.cli.app import build_app
-from ltsp_runner.engines import translator
+from ltsp_runner.engines import program
 from ltsp_runner.engines.interface import Source
 from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.io.storing.folder import save_plan
@@ -21,7 +21,7 @@ MODEL = "var X >= 0;\nminimize Cost: X;\n"
 
 
 def translated(statements):
-    return translator.translate(Source("sltsp.mod", MODEL + statements), [])
+    return program.translate(Source("sltsp.mod", MODEL + statements), [])
 
 
 @pytest.mark.parametrize(
@@ -34,14 +34,14 @@ def translated(statements):
     ],
 )
 def test_what_expands_too_far_is_named_and_the_translator_goes_on(statements, name, monkeypatch):
-    monkeypatch.setattr(translator, "MOST_MEGABYTES", 20)
+    monkeypatch.setattr(program, "MOST_MEGABYTES", 20)
     with pytest.raises(ModelError, match=f"line 3: {name} is too large.*1,000,000 rows.* 20 MB"):
         translated(statements + "\ns.t. Small: X <= 1;")
     assert translated("s.t. Small: X <= 1;").constraints == ("Small",)
 
 
 def test_a_constraint_may_have_just_the_most_rows(monkeypatch):
-    monkeypatch.setattr(translator, "MOST_ROWS", 50)
+    monkeypatch.setattr(program, "MOST_ROWS", 50)
     assert len(translated("s.t. Rows {i in 1..50}: X >= i;").row_names) == 50
     with pytest.raises(ModelError, match=r"Rows is too large. A constraint may expand to 50 rows"):
         translated("s.t. Rows {i in 1..51}: X >= i;")

@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 
 from ltsp_runner.cli.app import build_app
 from ltsp_runner.engines.model_files import read_models
-from ltsp_runner.engines.versions import versions
+from ltsp_runner.engines.system import versions
 from ltsp_runner.problem import shipped
 from ltsp_runner.problem.errors import ModelError
 

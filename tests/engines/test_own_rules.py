@@ -11,7 +11,7 @@ from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.interface import Request
 from ltsp_runner.engines.model_files import read_models, write_models
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.engines.translator import check_syntax
+from ltsp_runner.engines.program import check_syntax
 from ltsp_runner.problem.routes import Haul
 
 BOTH = """param most;  # in either model

@@ -2,9 +2,9 @@ import pyscipopt
 import pytest
 
 from ltsp_runner.engines import scip, slee
-from ltsp_runner.engines.choice import check_solver
 from ltsp_runner.engines.interface import Request, Source
-from ltsp_runner.engines.translator import translate
+from ltsp_runner.engines.model_solver import check_solver
+from ltsp_runner.engines.program import translate
 from ltsp_runner.problem.errors import EngineError
 
 # Time order is not the order of the columns, which a solver might follow by itself.

@@ -8,7 +8,7 @@ import pytest
 
 from ltsp_runner.engines import highs, scip
 from ltsp_runner.engines.interface import Request, Source
-from ltsp_runner.engines.translator import translate
+from ltsp_runner.engines.program import translate
 from ltsp_runner.problem.errors import ModelError
 
 LARGE, SMALL = ("large",), ("small",)

@@ -7,7 +7,7 @@ import pytest
 import swiglpk
 
 from ltsp_runner.engines.interface import Request, Source
-from ltsp_runner.engines.translator import translate
+from ltsp_runner.engines.program import translate
 from ltsp_runner.problem.errors import ModelError
 
 MODEL = "param p;\nvar X >= p;\nminimize Cost: X;\n"

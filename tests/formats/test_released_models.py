@@ -15,7 +15,7 @@ from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.model_files import read_models, write_models
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.engines.translator import check_syntax
+from ltsp_runner.engines.program import check_syntax
 from ltsp_runner.problem.instance import Instance
 from ltsp_runner.problem.week import Stock
 from ltsp_runner.search.tasks import reach

@@ -7,7 +7,7 @@ from planning.random_weeks import haulage_week, random_week
 from search.test_search import phases, rounds, verdict_on
 
 from ltsp_runner import Options, check_schedule, plan_week
-from ltsp_runner.driver.haulage_data import haulage_data
+from ltsp_runner.driver.sltsp_data import haulage_data
 from ltsp_runner.driver.tactical_data import rules_needed
 from ltsp_runner.planning.starting import Allocation
 from ltsp_runner.planning.validation import validate_day

@@ -22,7 +22,7 @@ from weeks import at, roads, small_week
 from ltsp_runner.driver.allowances import Allowance
 from ltsp_runner.driver.sltsp_data import Terms
 from ltsp_runner.engines.interface import Source
-from ltsp_runner.engines.translator import translate
+from ltsp_runner.engines.program import translate
 from ltsp_runner.problem import shipped
 from ltsp_runner.problem.errors import ModelError
 from ltsp_runner.problem.routes import Haul

@@ -31,7 +31,7 @@ from ltsp_runner.engines import highs
 from ltsp_runner.engines.interface import Request
 from ltsp_runner.engines.model_files import read_models, write_models
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.engines.translator import translate
+from ltsp_runner.engines.program import translate
 from ltsp_runner.io.reading import read_week
 from ltsp_runner.problem.routes import Haul, loads_of
 from ltsp_runner.problem.schedule import Activity

@@ -23,7 +23,7 @@ from ltsp_runner.driver.ids import Ids
 from ltsp_runner.driver.sltsp_data import Terms
 from ltsp_runner.driver.tactical_data import Lost, lost_data
 from ltsp_runner.engines.declarations import symbols_given
-from ltsp_runner.engines.translator import translate
+from ltsp_runner.engines.program import translate
 from ltsp_runner.problem.routes import Haul
 from ltsp_runner.problem.week import Event, Fleet, Forest, Mill, Opening, Settings, Stock, Week
 

@@ -7,7 +7,7 @@ from planning import faulty
 from weeks import at, small_week
 
 from ltsp_runner import Options, plan_week
-from ltsp_runner.engines import choice, highs
+from ltsp_runner.engines import highs, model_solver
 from ltsp_runner.engines.interface import Request, Source
 from ltsp_runner.planning import planner, run, week_search
 from ltsp_runner.problem.plan import relative_gap
@@ -37,7 +37,7 @@ def test_an_engine_passes_on_a_wrong_bound_and_claims_no_optimum(monkeypatch):
     solve = highs.solve
     monkeypatch.setattr(highs, "solve", lambda *given: replace(solve(*given), bound=4.0))
     model = Source("m.mod", "var X integer, >= 3; minimize Cost: X;")
-    outcome = choice.load("highs", model, []).solve(Request(seconds=60))
+    outcome = model_solver.load("highs", model, []).solve(Request(seconds=60))
     assert (outcome.status, outcome.objective, outcome.bound) == ("stopped", 3, 4)
 
 

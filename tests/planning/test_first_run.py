@@ -14,7 +14,7 @@ from weeks import EXAMPLES, small_week
 
 from ltsp_runner import EngineError, Options, plan_week
 from ltsp_runner.cli.app import build_app
-from ltsp_runner.engines.temporary import temporary_folder
+from ltsp_runner.engines.system import temporary_folder
 from ltsp_runner.planning.planner import plan_robustly
 from ltsp_runner.planning.progress import COMPILING
 from ltsp_runner.search import cache, compiling

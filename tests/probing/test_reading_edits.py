@@ -6,9 +6,9 @@ import pytest
 from probing.steering import probed, rule_file
 from weeks import at, small_week
 
-from ltsp_runner.edits.places import Point
+from ltsp_runner.edits.sltsp import Point
 from ltsp_runner.edits.steering import steered, step_for
-from ltsp_runner.engines import translator
+from ltsp_runner.engines import program
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.problem import shipped
@@ -125,13 +125,13 @@ def test_a_binary_that_shows_use_is_followed(tmp_path):
 
 
 def test_a_rule_that_is_too_large_on_any_network_is_refused_while_it_is_read(tmp_path, monkeypatch):
-    monkeypatch.setattr(translator, "MOST_ROWS", 20)
+    monkeypatch.setattr(program, "MOST_ROWS", 20)
     rule = rule_file(tmp_path, "s.t. Many {a in ARCS, i in 1..3}: Trucks[a] <= i;")
     with pytest.raises(ModelError, match="Many is too large"):
         probed(small_week(), rule)
 
 
 def test_a_rule_that_is_too_large_only_on_the_samples_is_still_checked(tmp_path, monkeypatch):
-    monkeypatch.setattr(translator, "MOST_ROWS", 10)
+    monkeypatch.setattr(program, "MOST_ROWS", 10)
     rule = rule_file(tmp_path, "s.t. Each {a in ARCS}: Trucks[a] <= 9;")
     assert probed(small_week(trucks=2, fleet={"max_hours": 9}), rule).edits.unfollowed_daily

@@ -169,7 +169,7 @@ def versions() -> None:
     import platform
 
     from ltsp_runner.engines.model_files import read_models
-    from ltsp_runner.engines.versions import versions as installed
+    from ltsp_runner.engines.system import versions as installed
 
     facts = {**installed(), "system": platform.platform(), "processors": str(os.cpu_count())}
     shipped = read_models(None)

@@ -187,7 +187,7 @@ def sweep(
             solved,
         )
         from ltsp_runner.cli.progress import compiling_notice
-        from ltsp_runner.engines.choice import check_solver
+        from ltsp_runner.engines.model_solver import check_solver
         from ltsp_runner.search.cache import is_compiled
 
         settled = options.settled()

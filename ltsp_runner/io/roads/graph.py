@@ -12,7 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ltsp_runner.engines.versions import version_of
+from ltsp_runner.engines.system import version_of
 from ltsp_runner.io.roads import limits, retagging, truck_map
 from ltsp_runner.problem.errors import EngineError, unreadable
 from ltsp_runner.problem.wording import counted, listed

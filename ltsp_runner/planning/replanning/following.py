@@ -7,7 +7,7 @@ from dataclasses import replace
 from ltsp_runner.checking import Verdict
 from ltsp_runner.driver.sltsp import Daily
 from ltsp_runner.driver.tactical import Tactical
-from ltsp_runner.edits.places import Places, Point
+from ltsp_runner.edits.sltsp import Places, Point
 from ltsp_runner.edits.survey import Survey
 from ltsp_runner.edits.tactical import with_week_edits
 from ltsp_runner.engines.changes import changes_in

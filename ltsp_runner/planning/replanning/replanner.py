@@ -11,10 +11,9 @@ from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.edits.account import account
 from ltsp_runner.edits.steering import steered
 from ltsp_runner.engines.changes import changes_in
-from ltsp_runner.engines.choice import check_solver
 from ltsp_runner.engines.model_files import read_models
-from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.engines.versions import versions
+from ltsp_runner.engines.model_solver import ModelSolver, check_solver
+from ltsp_runner.engines.system import versions
 from ltsp_runner.planning.options import Options
 from ltsp_runner.planning.replanning.following import Follower
 from ltsp_runner.planning.replanning.homeward import home_by_a_mill, with_ways_home

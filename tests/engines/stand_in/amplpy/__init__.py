@@ -20,7 +20,7 @@ import numpy as np
 from ltsp_runner.engines import dat, highs
 from ltsp_runner.engines.declarations import declarations, statements
 from ltsp_runner.engines.interface import Request, Source
-from ltsp_runner.engines.translator import translate
+from ltsp_runner.engines.program import translate
 from ltsp_runner.problem.errors import ModelError
 
 # Written apart from the engine's own table, so that a slip in either shows.

@@ -1,0 +1,45 @@
+"""What a run needs of the system that it is on: temporary folders and installed versions."""
+
+import platform
+import re
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from importlib import metadata
+from pathlib import Path
+
+from ltsp_runner.problem.errors import writing_temporary_files
+
+
+@contextmanager
+def temporary_folder(files: Mapping[str, bytes]) -> Iterator[Path]:
+    """A new folder with these files. One that a virus scanner still holds is left behind."""
+    with ExitStack() as stack:
+        with writing_temporary_files():
+            made = tempfile.TemporaryDirectory(prefix="ltsp-", ignore_cleanup_errors=True)
+            folder = Path(stack.enter_context(made))
+            for name, content in files.items():
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).write_bytes(content)
+        yield folder
+
+
+_PACKAGE = "ltsp-runner"
+
+
+def versions() -> dict[str, str]:
+    """This package, Python and each dependency, from their metadata: nothing is imported."""
+    found = {_PACKAGE: version_of(_PACKAGE), "python": platform.python_version()}
+    requirements = metadata.requires(_PACKAGE) if found[_PACKAGE] != "not installed" else None
+    for requirement in requirements or ():
+        if "extra ==" not in requirement:
+            name = re.split(r"[^\w.-]", requirement)[0]
+            found[name] = version_of(name)
+    return found
+
+
+def version_of(name: str) -> str:
+    try:
+        return metadata.version(name)
+    except metadata.PackageNotFoundError:
+        return "not installed"
