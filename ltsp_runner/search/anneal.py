@@ -15,8 +15,7 @@ from ltsp_runner.search.cyclic import CyclicStocks
 from ltsp_runner.search.drivers import Past, drivers_of
 from ltsp_runner.search.encoding import Encoding
 from ltsp_runner.search.kernel import loop
-from ltsp_runner.search.kernel.quantities import undo
-from ltsp_runner.search.kernel.state import MOST_PLACES, SearchState
+from ltsp_runner.search.kernel.state import MOST_PLACES, RUIN_RECREATE, SearchState
 from ltsp_runner.search.limits import steer_weights
 from ltsp_runner.search.orders import Order
 from ltsp_runner.search.pacing import Pacing
@@ -138,7 +137,7 @@ class Search:
                     failures = 0
                     continue
                 if inserted:
-                    undo(state)
+                    loop.undo_insertion(state)
                 failures += 1 if inserted or failures else tries
 
     def anneal(self, hurry: Event | None = None) -> "Search":
@@ -219,7 +218,8 @@ class Search:
         def work(view: SearchState) -> int:
             """The first thread to finish halts the others, unless the result must be repeatable."""
             own = np.zeros(1, dtype=bool) if self._parameters.repeatable else halt
-            return loop.iterate(view, *moves, own)[0]
+            loop.iterate(view, *moves, own)
+            return int(view.scratch["statistics"][RUIN_RECREATE, 0])
 
         done = sum(threads.map(work, views))
         join(self._state, views, shares)
@@ -263,7 +263,7 @@ class Search:
         cost = self._full_cost()
         for number in range(1 + self._parameters.small_moves):
             halt = np.zeros(1, dtype=bool)
-            _, change = loop.iterate(self._state, temperature, 1, number, number + 1, halt)
+            change = loop.iterate(self._state, temperature, 1, number, number + 1, halt)
             cost += change
             full = self._full_cost() if change or not number else loop.total_cost(self._state)
             if abs(full - cost) > 1e-3:
@@ -274,9 +274,8 @@ class Search:
 
     def _full_cost(self) -> float:
         """Worked out afresh from the routes' stops and times."""
-        fresh = empty_state(self._encoding, self._parameters)._replace(
-            parameters=self._state.parameters
-        )
+        fresh = empty_state(self._encoding, self._parameters)
+        fresh.parameters[...] = self._state.parameters
         fresh.counters["weight"] = self._state.counters["weight"]
         loop.recount(fresh)
         fresh.routes[:] = self._state.routes

@@ -44,7 +44,7 @@ def empty_state(
     first_weights(counters, parameters, instance.shortfall_cost)
     state = SearchState(
         parameters=_parameters(code, parameters, lists),
-        scratch=np.zeros(1, layout.SCRATCH)[0],
+        scratch=np.zeros((), layout.SCRATCH),
         windows=windows,
         terms=terms,
         counters=counters,
@@ -67,7 +67,7 @@ def empty_state(
 
 
 def _parameters(code: Encoding, parameters: SearchParameters, lists: Lists) -> Any:
-    instance, record = code.instance, np.zeros(1, layout.PARAMETERS)[0]
+    instance, record = code.instance, np.zeros((), layout.PARAMETERS)
     rates = (rate for one in instance.vehicles[:1] for rate in (one.driving_cost, one.waiting_cost))
     minute = next(filter(None, (*rates, instance.loader_cost, 1.0)))
     values = asdict(parameters) | {

@@ -1,4 +1,4 @@
-"""Where the compiled search is kept between runs. It imports no numba, so any process may ask."""
+"""Where the compiled search is kept between runs."""
 
 import hashlib
 import os
@@ -9,18 +9,19 @@ import uuid
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
 import platformdirs
 
-from ltsp_runner.engines.system import version_of
+COMPILE_SECONDS = 300.0  # at most
 
-COMPILE_SECONDS = 300.0  # at most; a slow machine goes on from there in its next run
-
-_KERNEL = Path(__file__).resolve().parent / "kernel"
+_SEARCH = Path(__file__).resolve().parent
+_KERNEL = _SEARCH / "kernel"
 _MARK = "complete"  # a file that says that the whole search was compiled into its folder
 _LONGEST_PATH = 259 if os.name == "nt" else 1000
-_NUMBA_ADDS = 115  # characters, at most, for its own subfolder and file name
+_LONGEST_NAME = 33  # of a file in the cache, with its separator
 
 
 def cache_folder() -> Path | None:
@@ -28,7 +29,7 @@ def cache_folder() -> Path | None:
     name = _version()
     for parent in _candidates():
         folder = parent / name
-        if folder.is_absolute() and len(str(folder)) + _NUMBA_ADDS <= _LONGEST_PATH:
+        if folder.is_absolute() and len(str(folder)) + _LONGEST_NAME <= _LONGEST_PATH:
             with suppress(OSError):
                 folder.mkdir(parents=True, exist_ok=True)
                 # Not tempfile: on Windows it tries name after name in a folder that denies access.
@@ -54,12 +55,21 @@ def mark_compiled(compiled: bool) -> None:
                 (folder / _MARK).unlink()
 
 
+def kernel_modules() -> list[ModuleType]:
+    """Import and return the modules whose functions are compiled."""
+    names = sorted(path.stem for path in _SEARCH.glob("kernel/[!_.]*.py"))
+    return [import_module(f"ltsp_runner.search.kernel.{name}") for name in names]
+
+
 @cache
 def _version() -> str:
-    """A hash of all the kernel's files, since numba notices edits only in a function's own."""
-    digest = hashlib.sha256(ascii((_KERNEL, sys.version, version_of("numba"))).encode())
-    for path in sorted(_KERNEL.glob("*.py")):
-        digest.update(path.read_bytes())
+    """Hash all that decides the machine code: its source, and the constants that this imports."""
+    digest = hashlib.sha256((_SEARCH / "compiler.py").read_bytes())
+    for module in kernel_modules():
+        digest.update(Path(str(module.__file__)).read_bytes())
+        for name, value in vars(module).items():
+            if not (name.startswith("__") or callable(value) or isinstance(value, ModuleType)):
+                digest.update(ascii((name, value)).encode())
     return digest.hexdigest()[:12]
 
 

@@ -1,36 +1,116 @@
-"""Compiling the search before its first use. Importing this loads no numba."""
+"""Loading the search's machine code, from the cache or else from a process that compiles it.
 
-import math
+Only that process imports numba, which takes longer to import than a short search takes to run.
+"""
 
-from ltsp_runner.problem.instance import Instance
-from ltsp_runner.problem.week import Fleet, Forest, Mill, Road, Settings, Week
-from ltsp_runner.search.cache import mark_compiled
-from ltsp_runner.search.orders import open_orders
-from ltsp_runner.search.parameters import SearchParameters
-from ltsp_runner.search.tasks import reach
+import hashlib
+import os
+import subprocess
+import sys
+import threading
+import uuid
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ltsp_runner.problem.errors import EngineError
+from ltsp_runner.search.cache import cache_folder, mark_compiled
+
+CODE_FOLLOWS = b"ltsp machine code\n"  # the compiler's process may print anything before this
+
+_START = (
+    "import sys; sys.path[:] = sys.argv[2:]; import ltsp_runner.search.compiler as compiler; "
+    "compiler.main(sys.argv[1])"
+)
+# The whole kernel is optimised at once, so numba need not optimise each function.
+_NUMBA_SETTINGS = {"NUMBA_OPT": "0", "NUMBA_DISABLE_JIT": "0"}
+_LOADING = threading.Lock()
 
 
 def compile_now() -> None:
-    """Compile the kernel, or load it from the cache, by planning one load."""
-    from ltsp_runner.search.anneal import Search
-    from ltsp_runner.search.drivers import Past, drivers_of
-    from ltsp_runner.search.reach import LoneTrucks
-
-    week = Week(
-        settings=Settings(days=1),
-        unit="tonnes",
-        forests=(Forest(name="forest"),),
-        mills=(Mill(name="mill"),),
-        fleets=(Fleet(name="fleet", base="mill", trucks=1, payload=1),),
-        supply={("forest", "logs"): 1},
-        demand={("mill", "logs", 1): 1},
-        roads={("forest", "mill"): Road(20), ("mill", "forest"): Road(20)},
-    )
-    instance = Instance.of(week)
-    reach(instance)
-    LoneTrucks(instance).most_loads(1, 0, frozenset([("forest", "mill")]))
-    search = Search(instance, open_orders(week, {}), (), SearchParameters(iterations=1))
-    search.fill_checking(lambda _: False, tries=1, deadline=math.inf)
-    routes, past = search.fill().anneal().best, Past(drivers_of(instance), (), {}, 0.0)
-    Search(instance, open_orders(week, {}), routes, SearchParameters(), past=past)
+    """Load the search, so that its first use does not wait. Compile it if the cache lacks it."""
+    machine_code()
     mark_compiled(True)
+
+
+def machine_code() -> Any:
+    """Return the LLVM execution engine that holds the kernel's entry points."""
+    with _LOADING:
+        return _load()
+
+
+def target_machine() -> Any:
+    """Return LLVM's description of this processor, with the options that numba gives it."""
+    import llvmlite.binding as llvm
+
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    target, (cpu, features) = llvm.Target.from_triple(llvm.get_process_triple()), _processor()
+    relocation = "static" if target.name.startswith("x86") else "default"
+    return target.create_target_machine(cpu, features, 3, relocation, "jitdefault", jit=True)
+
+
+def _processor() -> tuple[str, str]:
+    import llvmlite.binding as llvm
+
+    features = ""
+    with suppress(RuntimeError):  # LLVM cannot list every system's
+        features = llvm.get_host_cpu_features().flatten()
+    return llvm.get_host_cpu_name(), features
+
+
+@cache
+def _load() -> Any:
+    import llvmlite.binding as llvm
+
+    machine, folder = target_machine(), cache_folder()
+    # Machines of different kinds may share one cache.
+    kind = ascii((llvm.llvm_version_info, machine.triple, _processor())).encode()
+    file = folder and folder / f"{hashlib.sha256(kind).hexdigest()[:12]}.code"
+    code = file and _read(file)
+    if not code:
+        mark_compiled(False)  # so that the run says why it waits, and stops its clock
+        code = _compile()
+        if file:
+            _write(file, code)
+        mark_compiled(True)
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    return engine
+
+
+def _read(file: Path) -> bytes | None:
+    """Return the code in a cached file, or None if the file is missing or damaged."""
+    with suppress(OSError):
+        content = file.read_bytes()
+        if hashlib.sha256(code := content[32:]).digest() == content[:32]:
+            return code
+    return None
+
+
+def _write(file: Path, code: bytes) -> None:
+    """Cache the code after its checksum. A full disk costs only the next run's compiling."""
+    with suppress(OSError):
+        partial = file.with_name(uuid.uuid4().hex)
+        partial.write_bytes(hashlib.sha256(code).digest() + code)
+        partial.replace(file)
+
+
+def _compile() -> bytes:
+    """Compile the quick way, which patches numba, or the plain way if this numba differs."""
+    for way in ("quick", "plain"):
+        with subprocess.Popen(
+            [sys.executable, "-c", _START, way, *map(str, sys.path)],
+            stdin=subprocess.PIPE,  # the compiler ends when this closes
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            env=os.environ | _NUMBA_SETTINGS,
+        ) as compiler:
+            assert compiler.stdout
+            printed, _, code = compiler.stdout.read().partition(CODE_FOLLOWS)
+            if compiler.wait() == 0 and code:
+                return code
+        import numba  # noqa: F401  # if it cannot be loaded, that is the error to raise
+    raise EngineError(f"The search could not be compiled:\n{printed.decode(errors='replace')}")

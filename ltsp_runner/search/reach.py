@@ -108,7 +108,7 @@ class LoneTrucks:
         bound = (last - first) // min(sum(map(self._instance.service, road)) for road in roads) + 1
 
         def most(leaves_from: int, drivers: int) -> int:
-            backs = np.full(bound + 1, NEVER)
+            backs = np.full(bound + 1, NEVER, np.int64)
             if not kernel.earliest_returns(
                 self._state, self._route(day, row), pairs, leaves_from, backs
             ):

@@ -5,6 +5,7 @@ its own part leaves the week feasible.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -39,7 +40,7 @@ def divided(
     state: SearchState, shares: Sequence[Any], random: np.random.Generator
 ) -> list[SearchState]:
     """A state for each thread. `shares` has each one's days."""
-    views = [state._replace(**{n: getattr(state, n).copy() for n in _OWN}) for _ in shares]
+    views = [replace(state, **{n: getattr(state, n).copy() for n in _OWN}) for _ in shares]
     for view, days in zip(views, shares, strict=True):
         view.scratch["statistics"], view.scratch["owns"] = 0, False
         view.scratch["owns"][days] = True

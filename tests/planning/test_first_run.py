@@ -2,8 +2,6 @@
 
 import os
 import shutil
-import subprocess
-import sys
 import tempfile
 import time
 
@@ -20,13 +18,6 @@ from ltsp_runner.planning.progress import COMPILING
 from ltsp_runner.search import cache, compiling
 
 PLACES = "chosen", "installation", "home", "temporary"
-ONE_FUNCTION = """
-from ltsp_runner.search.kernel import jit
-def twice(number):
-    return 2 * number
-compiled = jit.entry_point(twice)
-print(compiled(21), sum(compiled.stats.cache_hits.values()))
-"""
 
 
 @pytest.fixture
@@ -52,17 +43,10 @@ def test_the_cache_goes_to_the_first_place_that_can_be_written(places, blocked):
     assert cache.is_compiled() == bool(used)
 
 
-def test_a_place_with_no_room_for_numbas_file_names_is_passed_over(places, monkeypatch):
+def test_a_place_with_no_room_for_the_file_names_is_passed_over(places, monkeypatch):
     monkeypatch.delenv("NUMBA_CACHE_DIR")
-    monkeypatch.setattr(cache, "_LONGEST_PATH", len(str(places["home"])) + 13 + cache._NUMBA_ADDS)
+    monkeypatch.setattr(cache, "_LONGEST_PATH", len(str(places["home"])) + 13 + cache._LONGEST_NAME)
     assert cache.cache_folder().parent == places["home"]
-
-
-def test_numbas_file_names_fit_the_room_left_for_them():
-    plan_week(small_week())
-    folder = cache.cache_folder()
-    longest = max(len(str(path)) for path in folder.rglob("*.nbc")) - len(str(folder))
-    assert longest + len(".tmp.0123456789abcdef") <= cache._NUMBA_ADDS
 
 
 @pytest.mark.skipif(os.name == "nt", reason="each account has its own temporary folder")
@@ -82,23 +66,6 @@ def test_no_code_is_loaded_from_a_temporary_folder_that_others_could_fill(places
 def test_with_no_temporary_folder_the_error_says_what_to_set(places):
     with pytest.raises(EngineError, match="Set TMPDIR"), temporary_folder({}):
         pass
-
-
-@pytest.mark.parametrize("damaged", ["*.nbi", "*.nbc"])
-def test_a_damaged_cache_is_compiled_again_and_repaired(damaged, tmp_path):
-    (script := tmp_path / "script.py").write_text(ONE_FUNCTION)
-    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-
-    def answer_and_hits():
-        return subprocess.check_output([sys.executable, script], env=env).split()
-
-    assert answer_and_hits() == [b"42", b"0"]
-    (file,) = tmp_path.rglob(damaged)
-    file.write_bytes(file.read_bytes()[:40])
-    (mark := file.parent.parent / cache._MARK).touch()
-    assert answer_and_hits() == [b"42", b"0"]
-    assert not mark.exists()
-    assert answer_and_hits() == [b"42", b"1"]
 
 
 @pytest.fixture
@@ -145,15 +112,3 @@ def test_the_clock_stands_still_while_it_compiles(planner, marked, first_run):
     stages, clock_began = zip(*heard, strict=True)
     assert stages[0] == COMPILING
     assert clock_began[-1] - clock_began[0] > 0.5
-
-
-def test_compiling_leaves_no_entry_point_to_be_compiled_on_the_clock():
-    code = (
-        "from ltsp_runner.search import compiling\n"
-        "from ltsp_runner.search.kernel import loop, reach\n"
-        "compiling.compile_now()\n"
-        "for name, one in (vars(loop) | vars(reach)).items():\n"
-        "    if getattr(one, 'targetoptions', {}).get('nogil'): print(name, len(one.signatures))"
-    )
-    counts = subprocess.check_output([sys.executable, "-c", code], text=True).split()[1::2]
-    assert counts == ["1"] * 11

@@ -58,7 +58,7 @@ def test_a_week_under_way_is_not_planned_afresh(walked):
 
 
 def test_a_library_that_is_blocked_gets_a_plain_message(walked, tmp_path):
-    (tmp_path / "numba.py").write_text("raise ImportError('blocked by policy')")
+    (tmp_path / "llvmlite.py").write_text("raise ImportError('blocked by policy')")
     event = "--at", "2 10:30", "--closed", "Fox Lake", "--out", tmp_path / "new"
     done = installed("replan", "plan", *event, cwd=walked[0], env={"PYTHONPATH": str(tmp_path)})
     assert (done.returncode, "Traceback" in done.stderr) == (2, False)

@@ -128,7 +128,7 @@ def test_in_debug_mode_each_moves_change_is_that_of_the_full_cost(seed):
 
 def test_debug_mode_catches_a_wrong_change(monkeypatch):
     iterate = loop.iterate
-    monkeypatch.setattr(loop, "iterate", lambda *given: (1, iterate(*given)[1] + 0.01))
+    monkeypatch.setattr(loop, "iterate", lambda *given: iterate(*given) + 0.01)
     week, parameters = small_week(), SearchParameters(iterations=1, debug=True)
     with pytest.raises(AssertionError, match="Move 0"):
         Search(Instance.of(week), open_orders(week, {}), (), parameters).anneal()

@@ -6,7 +6,7 @@ grows, another from the same source shrinks, another for that one's order grows,
 a source has wood to spare or an order can do with less.
 """
 
-from ltsp_runner.search.kernel.jit import compiled, entry_point, inlined
+from ltsp_runner.search.calls import inlined
 from ltsp_runner.search.kernel.quantities import (
     count_amount,
     load_limits,
@@ -30,7 +30,6 @@ def fitting_amount(
     return max(least, more), more
 
 
-@compiled
 def refit(stops: Record, route: Record, start: int, end: int) -> None:
     """Bring the loads with a stop in [start:end] within what the route's truck may hold."""
     for at in range(start - start % 2, end, 2):
@@ -38,7 +37,6 @@ def refit(stops: Record, route: Record, start: int, end: int) -> None:
         route.amount[at] = min(max(route.amount[at], least), most)
 
 
-@entry_point
 def balance(state: SearchState, product: int) -> float:
     """Set the amounts of this thread's loads of a product. Returns the change in cost."""
     count, change = _gather(state, product), 0.0
@@ -81,7 +79,6 @@ def _weight(state: SearchState, load: Record) -> float:
     return float(state.orders[load.order - state.parameters.sources, load.day].weight)
 
 
-@compiled
 def _grow(state: SearchState, load: Record, amount: int) -> float:
     route = state.routes[load.route]
     if not remember(state.scratch, state.drafts, route):
@@ -91,7 +88,6 @@ def _grow(state: SearchState, load: Record, amount: int) -> float:
     return count_amount(state, route, load.at, amount, amount)
 
 
-@compiled
 def _gather(state: SearchState, product: int) -> int:
     """List the loads whose amounts may change, chained by source and by order."""
     parameters, scratch, stops, count = state.parameters, state.scratch, state.stops, 0
@@ -114,7 +110,6 @@ def _gather(state: SearchState, product: int) -> int:
     return count
 
 
-@compiled
 def _augment(state: SearchState, root: int, wanted: int) -> float:
     """Search breadth first for a path from a load that should grow, and send what it allows.
 
@@ -160,7 +155,6 @@ def _queue_siblings(state: SearchState, shrinking: int, count: int) -> int:
     return count
 
 
-@compiled
 def _send(state: SearchState, last: int, grows: bool, amount: int) -> float:
     """Change the loads on the path that ends at `last`, if that lowers the cost."""
     loads, number, growing, length = state.loads, last, grows, 0

@@ -1,18 +1,16 @@
 """Entering a route in the state and taking it out, with the change in cost that each makes."""
 
+from ltsp_runner.search.calls import inlined
 from ltsp_runner.search.kernel.counters import count_route, count_shifts
-from ltsp_runner.search.kernel.jit import compiled, inlined
 from ltsp_runner.search.kernel.state import Record, SearchState
 
 
-@compiled
 def uses_loader(stops: Record, route: Record, at: int) -> bool:
     if at % 2:
         return True
     return bool(stops[route.stop[at]].loaders and not stops[route.vehicle].self_loading)
 
 
-@compiled
 def route_cost(parameters: Record, route: Record) -> float:
     return float(route.driving + route.waiting + (0.0 if route.kept else parameters.change_cost))
 
@@ -25,14 +23,12 @@ def truck_cost(state: SearchState, route: Record) -> float:
     return float(state.stops[route.vehicle].cost_per_day)
 
 
-@compiled
 def idle_minutes(line: Record, service: int) -> int:
     """Between the first and the last of a loader's bookings."""
     count = line[0].start
     return int(line[count].start - line[1].start - (count - 1) * service) if count else 0
 
 
-@compiled
 def idle_cost(stops: Record, bookings: Record, route: Record) -> float:
     """The idle time of the loaders that a route visits: about the most that changing it saves."""
     cost = 0.0
@@ -52,7 +48,6 @@ def book(state: SearchState, route: Record, sign: int) -> float:
     return cost + _book(state.stops, state.bookings, route, sign)
 
 
-@compiled
 def _book_and_count(state: SearchState, route: Record, sign: int) -> float:
     shift_terms, prices = state.parameters.shift_terms, state.counters[0].value
     change = count_route(state, route, sign)
@@ -63,7 +58,6 @@ def _book_and_count(state: SearchState, route: Record, sign: int) -> float:
     return change + (count_shifts(state, route, 1) if shift_terms else 0.0)
 
 
-@compiled
 def _book(stops: Record, bookings: Record, route: Record, sign: int) -> float:
     """Returns the change in the cost of idle loaders."""
     change = 0.0

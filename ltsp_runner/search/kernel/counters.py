@@ -5,7 +5,7 @@ on time as `always` on the first window, and the others on the window that the a
 """
 
 from ltsp_runner.problem.instance import NEVER
-from ltsp_runner.search.kernel.jit import compiled, inlined
+from ltsp_runner.search.calls import inlined
 from ltsp_runner.search.kernel.state import (
     LUNCH_AT,
     SERVICE_AT,
@@ -31,7 +31,6 @@ def _excess_at(counter: Record, value: float, uses: int) -> float:
     return float(1.0 + beyond / counter.unit)
 
 
-@compiled
 def _add(scratch: Record, counters: Record, number: int, amount: float, sign: int) -> float:
     counter = counters[number]
     before = excess(counter)
@@ -43,7 +42,6 @@ def _add(scratch: Record, counters: Record, number: int, amount: float, sign: in
     return float(change if number else sign * amount)
 
 
-@compiled
 def count_terms(state: SearchState, at: int, day: int, time: float, times: int, sign: int) -> float:
     """Add the terms from position `at` so many times (sign 1), or take them off."""
     terms, counters, change = state.terms, state.counters, 0.0
@@ -77,7 +75,6 @@ def count_always(state: SearchState, windows: int, day: int, sign: int) -> float
     return count_terms(state, always, day, 0.0, 1, sign) if always else 0.0
 
 
-@compiled
 def cost_of_load(state: SearchState, route: Record, source: int, order: int) -> float:
     """The change in prices and penalties from one more load, whatever its times."""
     loading = list_at(state, route, source, SERVICE_AT) if state.stops[source].loaders == 1 else 0
@@ -92,7 +89,6 @@ def cost_of_load(state: SearchState, route: Record, source: int, order: int) -> 
     return change
 
 
-@compiled
 def cost_of_drives(state: SearchState, day: int, to: int, fro: int, old: int) -> float:
     """The same, from two drives in place of an old one. Each is given by its windows."""
     change = 0.0
@@ -102,7 +98,6 @@ def cost_of_drives(state: SearchState, day: int, to: int, fro: int, old: int) ->
     return change
 
 
-@compiled
 def count_stops(state: SearchState, route: Record, sign: int) -> float:
     """Count the terms that follow from a route's stops, whatever their times."""
     change, place = 0.0, route.vehicle
@@ -115,7 +110,6 @@ def count_stops(state: SearchState, route: Record, sign: int) -> float:
     return change
 
 
-@compiled
 def _count_span(state: SearchState, at: int, day: int, start: int, end: int, sign: int) -> float:
     """Count a list's timed terms for each minute from `start` until `end`."""
     windows, change = state.windows, 0.0
@@ -128,7 +122,6 @@ def _count_span(state: SearchState, at: int, day: int, start: int, end: int, sig
     return change
 
 
-@compiled
 def _count_stay(
     state: SearchState, route: Record, stop: int, start: int, end: int, sign: int
 ) -> float:
@@ -145,7 +138,6 @@ def _count_stay(
     return change + _count_span(state, waiting, day, over, end, sign)
 
 
-@compiled
 def count_route(state: SearchState, route: Record, sign: int) -> float:
     """Count all the terms of a timed route's arcs."""
     if not 0 <= route.back < NEVER:
@@ -173,7 +165,6 @@ def count_route(state: SearchState, route: Record, sign: int) -> float:
     return change
 
 
-@compiled
 def count_shift(state: SearchState, line: Record, day: int, service: int, sign: int) -> float:
     """Count the terms at the start and at the end of a loader's shift, if it has one."""
     at, count = line[0].route, line[0].start
@@ -184,7 +175,6 @@ def count_shift(state: SearchState, line: Record, day: int, service: int, sign: 
     return change + count_terms(state, state.windows[at].terms, day, ends, 1, sign)
 
 
-@compiled
 def count_shifts(state: SearchState, route: Record, sign: int) -> float:
     """The same for each loader that a route visits."""
     stops, change = state.stops, 0.0
@@ -209,7 +199,6 @@ def charge(state: SearchState, day: int, at: int, shift: int) -> None:
         _charge(state.scratch, state.windows, state.terms, state.counters, day, at, shift)
 
 
-@compiled
 def _charge(
     scratch: Record, windows: Record, terms: Record, counters: Record, day: int, at: int, shift: int
 ) -> None:
@@ -231,7 +220,6 @@ def _charge(
             position += 1
 
 
-@compiled
 def join_slots(scratch: Record) -> None:
     """Make one of neighbouring slots whose costs lie on one line, since each slot makes labels."""
     count = min(1, scratch.slot_count)

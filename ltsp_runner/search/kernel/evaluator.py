@@ -7,6 +7,7 @@ A modeller's bans are time windows here too, and prices and limits add to a timi
 """
 
 from ltsp_runner.problem.instance import NEVER
+from ltsp_runner.search.calls import inlined
 from ltsp_runner.search.kernel.costs import book, truck_cost, uses_loader
 from ltsp_runner.search.kernel.counters import (
     charge,
@@ -16,7 +17,6 @@ from ltsp_runner.search.kernel.counters import (
     service_list,
 )
 from ltsp_runner.search.kernel.hours import hours_left, is_rested
-from ltsp_runner.search.kernel.jit import compiled, entry_point, inlined, merged
 from ltsp_runner.search.kernel.labels import (
     HOME,
     LUNCH,
@@ -42,7 +42,6 @@ def measure(state: SearchState, route: Record) -> None:
     _measure(state.legs[route.table], state.stops, route)
 
 
-@compiled
 def _measure(legs: Record, stops: Record, route: Record) -> None:
     driving, length, driven, place = 0.0, 0, 0, route.vehicle
     for at in range(route.count):
@@ -58,28 +57,24 @@ def _measure(legs: Record, stops: Record, route: Record) -> None:
     route.driven = driven + legs[place, route.vehicle].minutes
 
 
-@compiled
 def spare_minutes(vehicle: Record, route: Record) -> int:
     """The most by which a measured route could grow."""
     lunch = vehicle.lunch if vehicle.skip_if_back_by < 0 else 0
     return int(vehicle.longest - lunch - route.length)
 
 
-@compiled
 def too_long(vehicle: Record, route: Record) -> bool:
     """A quick test that rules a measured route out."""
     too_far = route.driven > vehicle.max_driving
     return bool(too_far or (route.count and spare_minutes(vehicle, route) < 0))
 
 
-@compiled
 def waiting_cost(vehicle: Record, route: Record) -> float:
     """What a timed route's waiting costs. Lunch is not paid."""
     lunch = vehicle.true_lunch if route.lunch >= 0 else 0
     return float(vehicle.waiting_cost * (route.back - route.leaves - route.length - lunch))
 
 
-@entry_point
 def evaluate(state: SearchState, route: Record, budget: float) -> float:
     """Time a measured route that has no bookings, and return what it would add to the cost.
 
@@ -124,7 +119,6 @@ def evaluate(state: SearchState, route: Record, budget: float) -> float:
     return cost + fixed if cost <= min(budget, INFEASIBLE / 2) else INFEASIBLE
 
 
-@compiled
 def _as_planned(state: SearchState, route: Record) -> bool:
     """Whether the route has the old plan's stops, and the old plan's times are still free."""
     planned = state.planned[route.id]
@@ -149,7 +143,6 @@ def _as_planned(state: SearchState, route: Record) -> bool:
     return bool(partner.back <= planned.leaves if route.second else planned.back <= partner.leaves)
 
 
-@merged
 def _time(state: SearchState, route: Record, budget: float) -> float:
     """The cheapest timing on the route's own table of legs. Only success changes the route."""
     scratch, vehicle = state.scratch, state.stops[route.vehicle]
@@ -174,7 +167,6 @@ def _time(state: SearchState, route: Record, budget: float) -> float:
     return sure + _write_cheapest(state, route, high) if scratch.label_count > high else INFEASIBLE
 
 
-@compiled
 def _prepare(state: SearchState, route: Record, latest: int) -> float:
     """Note each stop's window and repeated loaders. Return a lower bound on the route's cost."""
     scratch, stops, legs = state.scratch, state.stops, state.legs[route.table]
@@ -206,14 +198,12 @@ def _prepare(state: SearchState, route: Record, latest: int) -> float:
     return float(route.driving + idle)
 
 
-@compiled
 def _lengthens(scratch: Record, at: int, line: Record, service: int) -> bool:
     """Whether a route's only visit to a loader must lengthen its shift, having no gap to fill."""
     count, once = line[0].start, scratch.first_visit[at] and scratch.last_visit[at]
     return bool(count and once and line[count].start - line[1].start < count * service)
 
 
-@compiled
 def set_off(state: SearchState, route: Record, first: int, last: int, longest: int) -> None:
     """Begin with the start labels. At the base, leaving later costs nothing."""
     scratch, vehicle = state.scratch, state.stops[route.vehicle]
@@ -320,7 +310,6 @@ def _take_lunch(state: SearchState, route: Record, mill: int, low: int) -> None:
     extend(scratch, labels, vehicle, low, high, NEVER)
 
 
-@compiled
 def go_home(state: SearchState, route: Record, place: int, low: int, high: int) -> None:
     """Extend labels [low:high], which are at that stop, by the drive to the base."""
     scratch, vehicle = state.scratch, state.stops[route.vehicle]
@@ -338,7 +327,6 @@ def go_home(state: SearchState, route: Record, place: int, low: int, high: int) 
     extend(scratch, state.labels, vehicle, low, high, before_lunch)
 
 
-@compiled
 def _write_cheapest(state: SearchState, route: Record, low: int) -> float:
     """Write the times of the cheapest label from `low` on into the route, and return its cost."""
     scratch, labels = state.scratch, state.labels

@@ -4,10 +4,10 @@ Each is made if it raises the cost by no more than a threshold, and returns the 
 It returns INFEASIBLE if it leaves everything as it was.
 """
 
+from ltsp_runner.search.calls import inlined
 from ltsp_runner.search.kernel.amounts import balance, refit
 from ltsp_runner.search.kernel.costs import book, idle_cost
 from ltsp_runner.search.kernel.evaluator import evaluate, measure, too_long
-from ltsp_runner.search.kernel.jit import compiled, inlined, merged
 from ltsp_runner.search.kernel.quantities import share_change, tally, undo
 from ltsp_runner.search.kernel.screening import (
     choose_one_string,
@@ -34,7 +34,6 @@ from ltsp_runner.search.kernel.state import (
 )
 
 
-@compiled
 def splice(draft: Record, route: Record, i: int, j: int, other: Record, k: int, n: int) -> None:
     """Draft a route with other[k:n] in the place of its own [i:j]."""
     copy_route(route, draft)
@@ -45,7 +44,6 @@ def splice(draft: Record, route: Record, i: int, j: int, other: Record, k: int, 
         copy_stop(route, at, draft, at + draft.count - route.count)
 
 
-@compiled
 def _alike(one: Record, i: int, two: Record, k: int, count: int) -> bool:
     at = 0
     while at < count and one.stop[i + at] == two.stop[k + at]:
@@ -53,7 +51,6 @@ def _alike(one: Record, i: int, two: Record, k: int, count: int) -> bool:
     return at == count
 
 
-@merged
 def exchange(state: SearchState, threshold: float) -> float:
     """Choose two strings to exchange. One may be empty, and may begin or end with a load aboard."""
     parameters, scratch, routes, legs = state.parameters, state.scratch, state.routes, state.legs
@@ -109,7 +106,6 @@ def _interchangeable(state: SearchState, one: Record, two: Record) -> bool:
     return bool(one.day == two.day and one.vehicle == two.vehicle and not tied)
 
 
-@merged
 def _try_exchange(
     state: SearchState,
     one: Record,
@@ -173,7 +169,6 @@ def _try_exchange(
     return INFEASIBLE
 
 
-@compiled
 def _with_amounts(
     state: SearchState, one: Record, two: Record, change: float, threshold: float
 ) -> float:
@@ -205,7 +200,6 @@ def _gaps_worth(state: SearchState, route: Record) -> float:
     )
 
 
-@merged
 def vary_route(state: SearchState, move: int, threshold: float) -> float:
     """Change a source, a loader or the order of one route's stops, and time it again."""
     parameters, scratch, stops = state.parameters, state.scratch, state.stops

@@ -2,11 +2,10 @@
 
 from ltsp_runner.problem.instance import NEVER, WEEK_DAYS
 from ltsp_runner.problem.week import MIDNIGHT
-from ltsp_runner.search.kernel.jit import compiled, inlined
+from ltsp_runner.search.calls import inlined
 from ltsp_runner.search.kernel.state import Record, SearchState
 
 
-@compiled
 def hours_left(state: SearchState, route: Record) -> tuple[int, int, int]:
     """The first time to leave, the last to be back, and the most minutes between the two."""
     vehicle = state.stops[route.vehicle]
@@ -24,7 +23,6 @@ def hours_left(state: SearchState, route: Record) -> tuple[int, int, int]:
     return first, last, longest
 
 
-@compiled
 def is_rested(state: SearchState, route: Record) -> bool:
     """Whether a timed route keeps the driver's rest and hours in a week."""
     rested, rests, minutes = _beside_other_days(state, route)
@@ -44,7 +42,6 @@ def _minutes(route: Record) -> int:
     return int(route.known_minutes if route.left_at >= 0 else 0)
 
 
-@compiled
 def _beside_other_days(state: SearchState, route: Record) -> tuple[int, int, int]:
     """The first time to leave, the last to be back, and the minutes that are left of the week."""
     vehicle, own = state.stops[route.vehicle], state.routes[route.id]

@@ -1,10 +1,10 @@
 """Inserting one load: a shortlist of places by their driving, and then the timing of each."""
 
+from ltsp_runner.search.calls import inlined
 from ltsp_runner.search.kernel.amounts import balance, fitting_amount
 from ltsp_runner.search.kernel.costs import book, idle_cost
 from ltsp_runner.search.kernel.counters import cost_of_drives, cost_of_load
 from ltsp_runner.search.kernel.evaluator import evaluate, measure
-from ltsp_runner.search.kernel.jit import compiled, entry_point, inlined
 from ltsp_runner.search.kernel.quantities import (
     forest_cost,
     load_limits,
@@ -44,7 +44,6 @@ def _amount(
     return fitting_amount(spare_on(supply, route.day), need, space, give, order_give, least, most)
 
 
-@compiled
 def _gain(parameters: Record, days: Record, stop: Record, day: int, amount: int) -> float:
     """The change in an order's penalty, if it gets so much more that day."""
     before = order_cost(parameters, days, stop)
@@ -54,7 +53,6 @@ def _gain(parameters: Record, days: Record, stop: Record, day: int, amount: int)
     return after - before
 
 
-@compiled
 def _rank_place(
     scratch: Record, count: int, most: int, rank: float, price: float, code: int
 ) -> int:
@@ -69,7 +67,6 @@ def _rank_place(
     return min(count + 1, most)
 
 
-@compiled
 def _shortlist(state: SearchState, order: int, most: int, unused: bool, noise: float) -> int:
     """List the places for a load that add least driving, in used routes or in unused ones."""
     parameters, scratch, routes, stops = state.parameters, state.scratch, state.routes, state.stops
@@ -133,7 +130,6 @@ def _shortlist(state: SearchState, order: int, most: int, unused: bool, noise: f
     return count
 
 
-@entry_point
 def insert(state: SearchState, order: int, budget: float, places: int, noise: float) -> float:
     """Add a load for an order in the cheapest of the places tried, if that is within the budget."""
     parameters, scratch, stops = state.parameters, state.scratch, state.stops

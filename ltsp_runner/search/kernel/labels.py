@@ -11,7 +11,7 @@ and the `onward` minutes until the truck is ready again. Waiting costs `rate` be
 """
 
 from ltsp_runner.problem.instance import NEVER
-from ltsp_runner.search.kernel.jit import compiled, inlined
+from ltsp_runner.search.calls import inlined
 from ltsp_runner.search.kernel.state import MOST_SLOTS, Record
 
 LUNCH, HOME = -1, -2  # in place of a stop's position
@@ -79,7 +79,6 @@ def dominates(other: Record, label: Record, rate: float, limited: bool) -> bool:
     return True
 
 
-@compiled
 def _add(
     scratch: Record,
     labels: Record,
@@ -117,7 +116,6 @@ def _add(
     scratch.label_count += 1
 
 
-@compiled
 def extend(
     scratch: Record, labels: Record, vehicle: Record, low: int, high: int, before_lunch: int
 ) -> None:

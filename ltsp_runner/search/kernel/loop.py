@@ -1,18 +1,15 @@
-"""What the annealing calls from Python.
-
-Entering and inserting are left uncompiled: each would compile the evaluator once more.
-"""
+"""What the annealing calls from Python."""
 
 import math
 
 from ltsp_runner.problem.instance import NEVER
+from ltsp_runner.search.calls import entry_point
 from ltsp_runner.search.kernel.amounts import balance
 from ltsp_runner.search.kernel.costs import idle_minutes, route_cost
 from ltsp_runner.search.kernel.counters import count_route, count_shift, count_terms, excess
 from ltsp_runner.search.kernel.evaluator import evaluate, measure, waiting_cost
 from ltsp_runner.search.kernel.exchange import exchange, vary_route
 from ltsp_runner.search.kernel.insertion import insert
-from ltsp_runner.search.kernel.jit import entry_point
 from ltsp_runner.search.kernel.quantities import (
     enter,
     forest_cost,
@@ -27,29 +24,35 @@ from ltsp_runner.search.kernel.state import (
     EXCHANGE,
     INFEASIBLE,
     RUIN_RECREATE,
-    Record,
+    Flags,
     SearchState,
     uniform,
 )
 
 
+@entry_point
 def enter_route(state: SearchState, number: int, timed: bool) -> float:
     """Enter a route that the state does not count yet, and return what it adds to the cost.
 
     One that is not timed is timed now, and loses its last loads until it is feasible.
     """
+    route = state.routes[number]
     while not timed:
-        _measure_route(state, number)
-        if evaluate(state, state.routes[number], INFEASIBLE / 2) < INFEASIBLE:
+        measure(state, route)
+        if evaluate(state, route, INFEASIBLE / 2) < INFEASIBLE:
             break
-        state.routes["count"][number] -= 2
-    return _enter_route(state, number, timed)
+        route.count -= 2
+    if timed and not route.kept and 0 <= route.back < NEVER:
+        measure(state, route)
+        route.waiting = waiting_cost(state.stops[route.vehicle], route)
+    return enter(state, route, 1)
 
 
+@entry_point
 def insert_load(state: SearchState, row: int, places: int, noise: float) -> bool:
     """Add one load for that order, or fill its loads up, if that lowers the cost."""
-    state.scratch["changed_count"], order = 0, int(state.parameters["sources"]) + row
-    if state.parameters["weighed"] and balance(state, int(state.stops["product"][order])) < 0:
+    state.scratch.changed_count, order = 0, state.parameters.sources + row
+    if state.parameters.weighed and balance(state, state.stops[order].product) < 0:
         return True
     if insert(state, order, -1e-6, places, noise) < 0:
         return True
@@ -58,17 +61,9 @@ def insert_load(state: SearchState, row: int, places: int, noise: float) -> bool
 
 
 @entry_point
-def _measure_route(state: SearchState, number: int) -> None:
-    measure(state, state.routes[number])
-
-
-@entry_point
-def _enter_route(state: SearchState, number: int, timed: bool) -> float:
-    route = state.routes[number]
-    if timed and not route.kept and 0 <= route.back < NEVER:
-        measure(state, route)
-        route.waiting = waiting_cost(state.stops[route.vehicle], route)
-    return enter(state, route, 1)
+def undo_insertion(state: SearchState) -> None:
+    """Take back what the last `insert_load` did."""
+    undo(state)
 
 
 @entry_point
@@ -122,11 +117,11 @@ def recount(state: SearchState) -> None:
 
 @entry_point
 def iterate(
-    state: SearchState, temperature: float, iterations: int, first: int, last: int, halt: Record
-) -> tuple[int, float]:
+    state: SearchState, temperature: float, iterations: int, first: int, last: int, halt: Flags
+) -> float:
     """Make moves [first:last] of so many iterations, or until another thread has made its own.
 
-    Move 0 is the ruin and recreate. Returns the iterations done, and the change in cost.
+    Move 0 is the ruin and recreate. Returns the change in cost.
     """
     parameters, scratch, done, total = state.parameters, state.scratch, 0, 0.0
     while done < iterations and not halt[0]:
@@ -149,4 +144,4 @@ def iterate(
                 scratch.statistics[move, 3] -= min(change, 0.0)
         done += 1
     halt[0] = True
-    return done, total
+    return total

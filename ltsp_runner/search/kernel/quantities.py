@@ -1,11 +1,10 @@
 """Counting loads against supply, orders, forests' hours and fleets' shares, with the penalties."""
 
+from ltsp_runner.search.calls import inlined
 from ltsp_runner.search.kernel.costs import book, uses_loader
-from ltsp_runner.search.kernel.jit import compiled, entry_point, inlined
 from ltsp_runner.search.kernel.state import Record, SearchState, copy_route
 
 
-@compiled
 def order_cost(parameters: Record, days: Record, stop: Record) -> float:
     """The penalty for an order's shortfall, and for deliveries that the mill cannot take."""
     delivered = short = excess = deepest = 0
@@ -33,7 +32,6 @@ def _excess_cost(parameters: Record, excess: int) -> float:
     return float(loads * parameters.infeasible_penalty * parameters.shortfall_cost)
 
 
-@compiled
 def need_and_space(days: Record, stop: Record, day: int) -> tuple[int, int]:
     """How much more that day would lessen an order's shortfall, and how much the mill can take.
 
@@ -60,7 +58,6 @@ def spare_on(days: Record, day: int) -> int:
     return int(spare)
 
 
-@compiled
 def supply_cost(parameters: Record, days: Record) -> float:
     overdrawn = 0
     for today in days:
@@ -68,7 +65,6 @@ def supply_cost(parameters: Record, days: Record) -> float:
     return _excess_cost(parameters, overdrawn)
 
 
-@compiled
 def forest_cost(parameters: Record, source: Record, loads: int) -> float:
     """The cost of a forest's day, with penalties for its loaders' least and most hours."""
     if loads == 0:
@@ -78,7 +74,6 @@ def forest_cost(parameters: Record, source: Record, loads: int) -> float:
     return float(source.cost_per_day + penalty * parameters.shortfall_cost)
 
 
-@compiled
 def share_cost(parameters: Record, fleet: Record, loads: int) -> float:
     beyond = max(0, loads - fleet.max_loads) * parameters.infeasible_penalty
     lacking = max(0, fleet.min_loads - loads)
@@ -103,7 +98,6 @@ def load_limits(stops: Record, vehicle: int, source: int) -> tuple[int, int]:
     return stops[vehicle].least_load, stops[vehicle].payload
 
 
-@compiled
 def count_amount(state: SearchState, route: Record, at: int, amount: int, give: int) -> float:
     """Count an amount more for the load whose source is at that position."""
     parameters, order = state.parameters, route.stop[at + 1]
@@ -118,7 +112,6 @@ def count_amount(state: SearchState, route: Record, at: int, amount: int, give: 
     return change + order_cost(parameters, days, state.stops[order])
 
 
-@compiled
 def tally(state: SearchState, route: Record, start: int, end: int, sign: int) -> float:
     """Count the loads that have a stop in [start:end] (sign 1), or uncount them."""
     parameters, stops, change = state.parameters, state.stops, 0.0
@@ -137,12 +130,10 @@ def tally(state: SearchState, route: Record, start: int, end: int, sign: int) ->
     return change
 
 
-@compiled
 def enter(state: SearchState, route: Record, sign: int) -> float:
     return tally(state, route, 0, route.count, sign) + book(state, route, sign)
 
 
-@entry_point
 def undo(state: SearchState) -> None:
     """Put back the routes that were changed since `changed_count` was last 0."""
     changed = state.drafts[2 : 2 + state.scratch.changed_count]

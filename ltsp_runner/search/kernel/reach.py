@@ -6,15 +6,14 @@ that are there empty, and a label that one of those dominates goes no further.
 """
 
 from ltsp_runner.problem.instance import NEVER
+from ltsp_runner.search.calls import entry_point, inlined
 from ltsp_runner.search.kernel.evaluator import go_home, set_off, visit
-from ltsp_runner.search.kernel.jit import compiled, entry_point, inlined
 from ltsp_runner.search.kernel.labels import dominates
-from ltsp_runner.search.kernel.state import INFEASIBLE, Record, SearchState
+from ltsp_runner.search.kernel.state import INFEASIBLE, Flags, Integers, Pairs, Record, SearchState
 
 _LOADING, _UNLOADING = 2, 3  # positions in the route, which only ever holds one haul
 
 
-@compiled
 def _begin(state: SearchState, route: Record, first: int) -> None:
     vehicle = state.stops[route.vehicle]
     set_off(state, route, first, vehicle.last, vehicle.longest)
@@ -58,7 +57,6 @@ def _drive_to(state: SearchState, route: Record, number: int, forest: int) -> bo
     return True
 
 
-@compiled
 def _carry(
     state: SearchState, route: Record, label: int, haul: Record, at: int, first: int, last: int
 ) -> None:
@@ -79,8 +77,7 @@ def _carry(
     mill.newest = scratch.newest
 
 
-@compiled
-def _carry_each(state: SearchState, route: Record, label: int, hauls: Record) -> None:
+def _carry_each(state: SearchState, route: Record, label: int, hauls: Pairs) -> None:
     forest, worthwhile = -1, False
     for number in range(len(hauls)):
         if hauls[number, 0] != forest:
@@ -90,7 +87,6 @@ def _carry_each(state: SearchState, route: Record, label: int, hauls: Record) ->
             _carry(state, route, label, hauls[number], -1, 0, 0)
 
 
-@compiled
 def _back_at(state: SearchState, route: Record, label: int) -> int:
     """The earliest return to the base from a label, or NEVER."""
     mark, back = state.scratch.label_count, NEVER
@@ -101,15 +97,13 @@ def _back_at(state: SearchState, route: Record, label: int) -> int:
     return back
 
 
-@compiled
 def _is_full(state: SearchState) -> bool:
     """Labels may then have been lost, so nothing can be ruled out."""
     return bool(state.scratch.label_count > len(state.labels) - 100)
 
 
-@compiled
 def _fits(
-    state: SearchState, route: Record, hauls: Record, haul: Record, at: int, first: int, last: int
+    state: SearchState, route: Record, hauls: Pairs, haul: Record, at: int, first: int, last: int
 ) -> bool:
     """Whether some feasible route has the haul, with that stop from `first` to `last`.
 
@@ -134,7 +128,7 @@ def _fits(
 
 
 @entry_point
-def explore(state: SearchState, number: int, hauls: Record, fits: Record, spans: Record) -> None:
+def explore(state: SearchState, number: int, hauls: Pairs, fits: Flags, spans: Pairs) -> None:
     """Mark the hauls that fit a route. Widen each site's first and last start in `spans`."""
     route, label, step = state.routes[number], 0, state.scratch.step
     _begin(state, route, state.stops[route.vehicle].first)
@@ -165,7 +159,7 @@ def explore(state: SearchState, number: int, hauls: Record, fits: Record, spans:
 
 @entry_point
 def earliest_returns(
-    state: SearchState, number: int, hauls: Record, first: int, backs: Record
+    state: SearchState, number: int, hauls: Pairs, first: int, backs: Integers
 ) -> bool:
     """For each number of loads, write when a driver who leaves from `first` can be back.
 

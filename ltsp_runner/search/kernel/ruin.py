@@ -4,7 +4,6 @@ from ltsp_runner.search.kernel.amounts import balance
 from ltsp_runner.search.kernel.costs import book
 from ltsp_runner.search.kernel.evaluator import evaluate, measure
 from ltsp_runner.search.kernel.insertion import insert
-from ltsp_runner.search.kernel.jit import compiled, merged
 from ltsp_runner.search.kernel.quantities import order_cost, tally, undo
 from ltsp_runner.search.kernel.state import (
     INFEASIBLE,
@@ -19,7 +18,6 @@ from ltsp_runner.search.kernel.state import (
 )
 
 
-@merged
 def _remove(state: SearchState, route: Record, start: int, end: int) -> float:
     """Remove the loads at [start:end], or all the route's if the rest is then infeasible."""
     scratch = state.scratch
@@ -42,7 +40,6 @@ def _remove(state: SearchState, route: Record, start: int, end: int) -> float:
         start, end = 0, route.count
 
 
-@compiled
 def _under_least_hours(state: SearchState) -> tuple[int, int]:
     """A route and its position at a forest that works less than its least hours, else (-1, -1)."""
     scratch, sources = state.scratch, state.parameters.sources
@@ -59,7 +56,6 @@ def _under_least_hours(state: SearchState) -> tuple[int, int]:
     return -1, -1
 
 
-@merged
 def _ruin(state: SearchState, seed: Record, at: int) -> float:
     """Remove strings of loads: at one loader around one time, or from routes that pass near.
 
@@ -113,7 +109,6 @@ def _ruin(state: SearchState, seed: Record, at: int) -> float:
     return change
 
 
-@merged
 def ruin_and_recreate(state: SearchState, threshold: float) -> float:
     """Also tries some unmet orders. Returns the change in cost, or INFEASIBLE if it is undone."""
     parameters, scratch = state.parameters, state.scratch
@@ -147,7 +142,6 @@ def ruin_and_recreate(state: SearchState, threshold: float) -> float:
     return INFEASIBLE
 
 
-@merged
 def _recreate(state: SearchState, change: float, threshold: float) -> float:
     """Insert a load for each pending order, and return the whole move's change in cost.
 

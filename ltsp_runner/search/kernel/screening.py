@@ -5,8 +5,8 @@ makes two cuts, and its change in driving and in length is the sum of theirs. So
 cuts screens all exchanges. Noise in the ranking gives every feasible one a chance.
 """
 
+from ltsp_runner.search.calls import inlined
 from ltsp_runner.search.kernel.evaluator import spare_minutes
-from ltsp_runner.search.kernel.jit import compiled, inlined
 from ltsp_runner.search.kernel.quantities import spare_on
 from ltsp_runner.search.kernel.state import INFEASIBLE, Record, SearchState, below, uniform
 
@@ -18,7 +18,6 @@ def stop_at(route: Record, at: int) -> int:
     return int(route.stop[at] if 0 <= at < route.count else route.vehicle)
 
 
-@compiled
 def joints(legs: Record, route: Record, i: int, j: int, other: Record, k: int, n: int) -> float:
     """The cost of the legs that join other[k:n] into the place of route[i:j]."""
     table, before, after = route.table, stop_at(route, i - 1), stop_at(route, j)
@@ -64,7 +63,6 @@ def _list_legs(legs: Record, stops: Record, route: Record, listed: Record) -> No
         tail, length = head, own.ends + stops[head].service
 
 
-@compiled
 def choose_strings(
     parameters: Record, scratch: Record, legs: Record, stops: Record, one: Record, two: Record
 ) -> tuple[int, int, int, int]:
@@ -108,7 +106,6 @@ def choose_strings(
     return start.p, end.p, start.q, end.q
 
 
-@compiled
 def choose_one_string(
     parameters: Record, scratch: Record, legs: Record, one: Record, two: Record
 ) -> tuple[int, int, int, int]:

@@ -2,20 +2,23 @@
 
 A route is a row of stops: a source (a forest's product) at each even position, and an order at
 each odd one. Vehicles are stops too: a leg from one starts where the truck does, and a leg to one
-ends at its base. A mill's bays count as loaders. There are few arrays, since numba passes each
-one as a dozen arguments. For that reason too, the busiest functions take only the arrays they need.
+ends at its base. A mill's bays count as loaders.
 Quantities are whole numbers: of loads or, in a weighed week, of thousandths of its unit.
 """
 
-from dataclasses import fields
-from typing import Any, NamedTuple
+from dataclasses import dataclass, fields
+from typing import Annotated, Any
 
 import numpy as np
 
-from ltsp_runner.search.kernel.jit import compiled, inlined
+from ltsp_runner.search.calls import inlined
 from ltsp_runner.search.parameters import MOVES, SearchParameters
 
 Record = Any  # one element of a structured array
+# For the arguments of entry points.
+Flags = Annotated[Any, np.dtype(bool), 1]
+Integers = Annotated[Any, np.dtype("i8"), 1]
+Pairs = Annotated[Any, np.dtype("i8"), 2]
 
 MOST_STOPS = 96  # in one route
 MOST_LABELS = 1024  # while timing one route
@@ -251,26 +254,28 @@ SCRATCH = _record(
 )
 
 
-class SearchState(NamedTuple):
-    parameters: Record
-    scratch: Record  # one thread's
-    windows: Any
-    terms: Any
-    counters: Any
-    legs: Any  # by table, stop and stop
-    stops: Any
-    sites: Any  # by day and site
-    orders: Any  # by order and day
-    supplies: Any  # by source and day, or with one column if all is ready on day 1
-    bookings: Any  # by day, loader and position
-    routes: Any  # by day, then by driver
-    planned: Any  # the same routes as the old plan has them; empty unless replanning
-    drafts: Any  # two routes being tried, then copies of those that a ruin has changed
-    labels: Any
-    loads: Any  # empty unless the week is weighed
+@dataclass(frozen=True, eq=False)
+class SearchState:
+    """Each array is annotated with its dtype and its dimensions. With none, it is one record."""
+
+    parameters: Annotated[Any, PARAMETERS, 0]
+    scratch: Annotated[Any, SCRATCH, 0]  # one thread's
+    windows: Annotated[Any, WINDOW, 1]
+    terms: Annotated[Any, TERM, 1]
+    counters: Annotated[Any, COUNTER, 1]
+    legs: Annotated[Any, LEG, 3]  # by table, stop and stop
+    stops: Annotated[Any, STOP, 1]
+    sites: Annotated[Any, SITE_DAY, 2]  # by day and site
+    orders: Annotated[Any, ORDER_DAY, 2]  # by order and day
+    supplies: Annotated[Any, SUPPLY_DAY, 2]  # by source and day; one column if all is ready at once
+    bookings: Annotated[Any, BOOKING, 3]  # by day, loader and position
+    routes: Annotated[Any, ROUTE, 1]  # by day, then by driver
+    planned: Annotated[Any, ROUTE, 1]  # the same as the old plan has them; empty unless replanning
+    drafts: Annotated[Any, ROUTE, 1]  # two routes being tried, then those that a ruin has changed
+    labels: Annotated[Any, LABEL, 1]
+    loads: Annotated[Any, LOAD, 1]  # empty unless the week is weighed
 
 
-@compiled
 def uniform(scratch: Record) -> float:
     """A random number in (0, 1], by xorshift."""
     bits = scratch.random
@@ -281,19 +286,16 @@ def uniform(scratch: Record) -> float:
     return float((np.int64(bits >> np.uint64(11)) + 1) * 2.0**-53)
 
 
-@compiled
 def below(scratch: Record, limit: int) -> int:
     """A random whole number from 0 to just under the limit."""
     return int((1.0 - uniform(scratch)) * limit)
 
 
-@compiled
 def any_route(parameters: Record, scratch: Record) -> int:
     day = scratch.days[below(scratch, scratch.day_count)]
     return int(day * parameters.routes_a_day + below(scratch, parameters.routes_a_day))
 
 
-@compiled
 def copy_route(source: Record, target: Record) -> None:
     target.id, target.day, target.vehicle = source.id, source.day, source.vehicle
     target.table, target.kept = source.table, source.kept
@@ -328,7 +330,6 @@ def has_free_twin(state: SearchState, route: Record) -> bool:
     return stops == 0
 
 
-@compiled
 def remember(scratch: Record, drafts: Record, route: Record) -> bool:
     """Keep a copy of a route that is about to change, if there is room for one."""
     for number in range(scratch.changed_count):
