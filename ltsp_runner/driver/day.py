@@ -28,7 +28,7 @@ class Day:
 
     @cached_property
     def crews(self) -> tuple[Crew, ...]:
-        """Those who work today. Like trucks share one, unless a rule tells their drivers apart."""
+        """The crews that work today. Like trucks are one, unless a rule tells drivers apart."""
         vehicles, events = self.instance.vehicles, self.instance.week.events
         crews = []
         for vehicle in vehicles:
@@ -72,7 +72,7 @@ class Day:
 
     @cached_property
     def contents(self) -> Mapping[tuple[str, str, str], list[tuple[float | None, str]]]:
-        """The amount and product of each of those loads, the smallest first."""
+        """For each key of `loads`, the amount and product of each load, the smallest first."""
         contents = defaultdict(list)
         unweighed = None if self.amounts else [(haul, None) for haul in self.hauls.elements()]
         for haul, amount in unweighed or self.amounts.elements():
@@ -83,7 +83,7 @@ class Day:
         }
 
     def whole_size(self) -> int:
-        """About how many arcs the whole network has, found without building it."""
+        """Estimate the number of arcs in the whole network, without building it."""
         forests, mills = ({haul[end] for haul in self.loads} for end in (0, 1))
         times = sum(len(times_in(self._starts(forest), self.instance.step)) for forest in forests)
         a_loading = len(mills) + len(self.loads) / max(len(forests), 1) + 4
@@ -99,14 +99,14 @@ class Day:
         spare: Mapping[Crew, Iterable[tuple[str, str, str]]] | None = None,
         spacing: int = 1,
     ) -> list[Arc]:
-        """The routes' own arcs, and copies of them moved in time by each route's `offsets`.
+        """Return the routes' own arcs, and copies of them moved in time by each route's `offsets`.
 
         A crew in `spare` may also carry the hauls listed for it, about every `spacing` minutes.
         """
         scopes: dict[Crew, Scope] = defaultdict(lambda: Scope(self.number, legs=set()))
         for route in routes:
             crew = self.crew_of[route.truck, route.shift]
-            self._follow(crew, scopes[crew], route, {0, *(offsets or {}).get(route, ())})
+            self._add_route(crew, scopes[crew], route, {0, *(offsets or {}).get(route, ())})
         apart = self.instance.step * max(1, spacing // self.instance.step)
         for crew, hauls in (spare or {}).items():
             scope = scopes[crew]
@@ -126,7 +126,7 @@ class Day:
     def _starts(self, site: str) -> Windows:
         return self.instance.stations[site].starts[self.number]
 
-    def _follow(self, crew: Crew, scope: Scope, route: Route, offsets: Iterable[int]) -> None:
+    def _add_route(self, crew: Crew, scope: Scope, route: Route, offsets: Iterable[int]) -> None:
         def moved(time: int, windows: Windows) -> Iterator[int]:
             return (time + offset for offset in offsets if within(windows, time + offset))
 

@@ -9,7 +9,7 @@ from ltsp_runner.problem.routes import Route, Trip
 
 
 def flow_of(day: Day, arcs: Sequence[Arc], routes: Iterable[Route]) -> Counter[int]:
-    """The trucks on each arc, by its number. The network must hold the routes.
+    """Return the trucks on each arc, by its number. The network must hold the routes.
 
     A finer step rounds a last unloading or lunch up by less. Where its network has no drive home
     at a route's own time, the truck takes the first.
@@ -19,7 +19,7 @@ def flow_of(day: Day, arcs: Sequence[Arc], routes: Iterable[Route]) -> Counter[i
         leaving[arc.crew, arc.tail].append(number)
 
     def way(crew: str, node: Node | None, wanted: tuple[object, ...]) -> list[int]:
-        """The wanted arc, after any waiting for it."""
+        """Return the numbers of any waiting arcs from the node, and of the wanted arc."""
         waits: list[int] = []
         sooner_home: list[int] = []
         while True:
@@ -69,8 +69,7 @@ def routes_of(day: Day, arcs: Sequence[Arc], flow: Mapping[int, int]) -> tuple[R
             for loading, loaded, unloading in zip(
                 by_kind["loading"], by_kind["loaded"], by_kind["unloading"], strict=True
             ):
-                assert loaded.tail and loaded.head
-                ends = loaded.tail.site, loaded.head.site
+                ends = loaded.sites()
                 loads = waiting[*ends, loaded.cargo]
                 fits = (n for n, load in enumerate(loads) if crew.vehicle.can_carry(load[0] or 1))
                 amount, product = loads.pop(next(fits, 0))
@@ -84,7 +83,7 @@ def routes_of(day: Day, arcs: Sequence[Arc], flow: Mapping[int, int]) -> tuple[R
 
 
 def _signature(arc: Arc) -> tuple[object, ...]:
-    """What tells an arc from the others that leave its node."""
+    """Return what tells an arc from the others that leave its node."""
     if arc.kind == "waiting":
         return ("waiting",)
     if arc.head and arc.kind in ("start", "deadhead"):
@@ -95,7 +94,7 @@ def _signature(arc: Arc) -> tuple[object, ...]:
 
 
 def _steps(day: Day, route: Route) -> Iterator[tuple[object, ...]]:
-    """The signatures of a route's arcs, but for its waiting."""
+    """Yield the signatures of a route's arcs, other than those of waiting."""
     vehicle, first, lunch_at = day.instance.vehicle_of[route.truck], route.trips[0], route.lunch_at
     out = day.instance.empty_minutes(vehicle, vehicle.base, first.forest) or 0
     break_taken = lunch_at is None and vehicle.lunch.excuses(leaves=first.loads_at - out)

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from ltsp_runner.problem.week import Week
 
@@ -33,6 +34,16 @@ class Ids:
     def __getitem__(self, name: str) -> str:
         return self._ids[name]
 
+    def within(self, data: Any) -> Any:
+        """Return a tuple, list or mapping with each name in it, at any depth, as its id."""
+        if isinstance(data, str):
+            return self._ids[data]
+        if isinstance(data, tuple | list):
+            return tuple(map(self.within, data))
+        if isinstance(data, Mapping):
+            return {self.within(key): self.within(value) for key, value in data.items()}
+        return data
+
     def name(self, id_: object) -> str:
         return self._names[str(id_)]
 
@@ -40,5 +51,5 @@ class Ids:
         return self._names.get(str(subscript), str(subscript))
 
     def legend(self) -> list[str]:
-        """A line for each id, for the head of a data file."""
+        """Return a line for each id, for the head of a data file."""
         return [f"{id_} is {name}" for name, id_ in self._ids.items()]

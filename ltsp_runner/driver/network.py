@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 from ltsp_runner.problem.instance import Instance, Lunch, VehicleType, within
 
 Kind = Literal["start", "loading", "loaded", "unloading", "deadhead", "waiting", "break", "end"]
+Cargoes = Mapping[tuple[str, str], Collection[str]]  # what a crew may carry, by forest and mill
 DRIVES = ("start", "loaded", "deadhead", "end")
 # The arc for each activity of a schedule. A day's first and last drives are "start" and "end".
 ARC_KINDS: Mapping[str, Kind] = {
@@ -50,6 +51,10 @@ class Arc(NamedTuple):
     cargo: str = ""  # on a loaded arc
     haul: tuple[str, str] | None = None  # its forest and mill, where a load goes a roundabout way
 
+    def sites(self, base: str = "") -> tuple[str, str]:
+        """Return where the arc starts and ends, given its crew's base."""
+        return self.tail.site if self.tail else base, self.head.site if self.head else base
+
 
 @dataclass
 class Scope:
@@ -63,14 +68,9 @@ class Scope:
     legs: set[tuple[str, str]] | None = None  # the drives allowed between sites; None: all
 
 
-def crew_arcs(
-    instance: Instance, crew: Crew, scope: Scope, cargoes: Mapping[tuple[str, str], Collection[str]]
-) -> list[Arc]:
-    """The arcs in scope that lie on some way from the base back to it.
-
-    `cargoes` says what the crew may carry from each forest to each mill.
-    """
-    arcs = [*_forest_arcs(instance, crew, scope, cargoes), *_mill_arcs(instance, crew, scope)]
+def crew_arcs(instance: Instance, crew: Crew, scope: Scope, cargoes: Cargoes) -> list[Arc]:
+    """Return the arcs in scope that lie on some way from the base back to it."""
+    arcs = working_arcs(instance, crew, scope, cargoes)
     times = defaultdict(set)
     for node in {node for arc in arcs for node in (arc.tail, arc.head)}:
         if node is not None and node.site in scope.unloadings:
@@ -82,8 +82,13 @@ def crew_arcs(
     return _connected(arcs)
 
 
+def working_arcs(instance: Instance, crew: Crew, scope: Scope, cargoes: Cargoes) -> list[Arc]:
+    """Return every arc in scope but those of waiting, whether or not a truck could reach it."""
+    return [*_forest_arcs(instance, crew, scope, cargoes), *_mill_arcs(instance, crew, scope)]
+
+
 def _connected(arcs: Iterable[Arc]) -> list[Arc]:
-    """Those of one crew's arcs that lie on some way from its source to its sink, in time order."""
+    """Return a crew's arcs that lie on some way from its source to its sink, in time order."""
     # Only a drive can take no time, and no drive follows another, so this order is topological.
     ordered = sorted(arcs, key=_order)
     reached: set[Node | None] = {None}
@@ -105,17 +110,12 @@ def _order(arc: Arc) -> tuple[object, ...]:
     return arc.starts, arc.ends, arc.tail or (), arc.head or (), arc.loader or 0, arc.cargo
 
 
-def _forest_arcs(
-    instance: Instance, crew: Crew, scope: Scope, cargoes: Mapping[tuple[str, str], Collection[str]]
-) -> Iterator[Arc]:
-    """Each loading, with the drives to it and the loaded drives from it."""
+def _forest_arcs(instance: Instance, crew: Crew, scope: Scope, cargoes: Cargoes) -> Iterator[Arc]:
+    """Yield each loading, with the drives to it and the loaded drives from it."""
     week, vehicle, name = instance.week, crew.vehicle, crew.id
     for forest, times in scope.loadings.items():
-        out, service = (
-            instance.empty_minutes(vehicle, vehicle.base, forest),
-            instance.service(forest),
-        )
-        station = instance.stations[forest]
+        out = instance.empty_minutes(vehicle, vehicle.base, forest)
+        station, service = instance.stations[forest], instance.service(forest)
         loaders = [None] if vehicle.self_loading else range(station.loaders)
         deadheads = [
             (mill, instance.rounded(minutes), minutes)
@@ -149,7 +149,7 @@ def _forest_arcs(
 
 
 def _mill_arcs(instance: Instance, crew: Crew, scope: Scope) -> Iterator[Arc]:
-    """Unloadings, lunches and the drives home."""
+    """Yield the unloadings, the lunches and the drives home."""
     vehicle, lunch, name = crew.vehicle, crew.vehicle.lunch, crew.id
     for mill, times in scope.unloadings.items():
         service, busy = instance.service(mill), instance.stations[mill].service_minutes
@@ -172,7 +172,7 @@ def _mill_arcs(instance: Instance, crew: Crew, scope: Scope) -> Iterator[Arc]:
 
 
 def _parts(lunch: Lunch, time: int) -> Iterator[bool]:
-    """The parts of the network in which a truck can be then: before lunch, after it, or both."""
+    """Yield the parts of the network that a truck can be in then: False is before lunch."""
     if time <= lunch.put_off_until:
         yield False
     if lunch.excuses(leaves=time) or (lunch.starts and time > lunch.starts[0].first):

@@ -1,18 +1,23 @@
-"""The data file for `sltsp.mod`. Arcs are numbered from 1, in the order given."""
+"""The data file for `sltsp.mod`. Arcs are numbered from 1, in the order given.
+
+Data for a rule that came after the first release is given only if the day has that rule.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 from ltsp_runner.driver.allowances import FAR
 from ltsp_runner.driver.day import Day
-from ltsp_runner.driver.network import DRIVES, Arc, Crew, Node
+from ltsp_runner.driver.network import DRIVES, Arc, Crew
+from ltsp_runner.driver.tactical_data import fleet_id
 from ltsp_runner.engines import dat
 from ltsp_runner.problem.week import MIDNIGHT, Week
 
 Timetable = dict[int, list[int]]  # the arcs that start at each time
+ByCrew = Mapping[Crew, Sequence[tuple[int, Arc]]]  # each crew's arcs, with their numbers
 
 
 class Terms(NamedTuple):
@@ -34,23 +39,36 @@ def day_data(day: Day, arcs: Sequence[Arc], terms: Terms) -> str:
         f" in steps of {day.instance.step} minutes.",
         *day.ids.legend(),
         *(f"{crew.id} in BASES is {', '.join(crew.trucks)}" for crew in day.crews),
+        "A node is base.site.time, Empty or Loaded, and 1 before lunch or 2 after.",
     ]
-    parts = (
-        *map(dat.comment, head),
-        *_rules(day, terms),
+    own = defaultdict(list)
+    for number, arc in enumerate(arcs, 1):
+        own[arc.crew].append((number, arc))
+    by_crew = {crew: own[crew.id] for crew in day.crews}
+    later_rules = (
+        *_drivers_hours(day, by_crew),
+        *(_payloads(day) if week.weighed else ()),
+        *_hauliers(day, by_crew),
+        *_shares(day, by_crew),
+        *_calendars(day, arcs),
+        *(_shortcuts(day, by_crew) if week.settings.shortcuts else ()),
+    )
+    items = (
+        *_settings(day, terms).items(),
+        *_sites(day, terms),
         *_crews(day),
         *_arcs(day, arcs, terms),
         *_hauls(day, arcs, terms),
         *_loaders(day, arcs, terms),
         *_mill_slots(day, arcs),
-        *haulage_data(day, arcs),
+        *((head, data) for head, data in later_rules if data != {}),
         *_replanning(day, terms),
     )
-    return "".join(parts)
+    return "".join([*map(dat.comment, head), *starmap(dat.statement, items)])
 
 
 def rules_needed(day: Day, terms: Terms) -> list[str]:
-    """The model's files that hold a constraint on this day."""
+    """Return the model's rule files that hold a constraint on this day."""
     week, vehicles = day.instance.week, [crew.vehicle for crew in day.crews]
     may_idle = terms.may_leave or not _one_by_one(week)
     rules = {
@@ -59,19 +77,18 @@ def rules_needed(day: Day, terms: Terms) -> list[str]:
         "handovers": any(vehicle.shifts > 1 for vehicle in vehicles),
         "self_loading": terms.by_loader,
         "replanning": week.events,
-        **haulage_rules(day),
+        "driving_limit": any(vehicle.max_driving is not None for vehicle in vehicles),
+        # Events link days that were planned apart, perhaps with models that lack this file.
+        "driver_rest": not week.events and any(vehicle.links_days for vehicle in vehicles),
+        "payloads": week.weighed,
+        "hauliers": _own_rates(day),
+        "shares": any(vehicle.has_share for vehicle in vehicles),
     }
     return [f"sltsp/{rule}.mod" for rule, needed in rules.items() if needed]
 
 
-def _one_by_one(week: Week) -> bool:
-    """Whether no site can serve two trucks at once."""
-    several = any(site.loaders > 1 for site in week.sites.values())
-    return not (several or any(fleet.self_loading for fleet in week.fleets))
-
-
 def loader_timetables(arcs: Sequence[Arc]) -> dict[tuple[str, int], Timetable]:
-    """The loading arcs of each forest and loader, in time order."""
+    """Return the loading arcs of each forest and loader, in time order."""
     tables: dict[tuple[str, int], Timetable] = defaultdict(lambda: defaultdict(list))
     for number, arc in enumerate(arcs, 1):
         if arc.tail and arc.loader is not None:
@@ -80,129 +97,131 @@ def loader_timetables(arcs: Sequence[Arc]) -> dict[tuple[str, int], Timetable]:
 
 
 def loader_id(day: Day, forest: str, loader: int) -> str:
-    """The loader as a member of LOADERS."""
+    """Return the loader as a member of LOADERS."""
     alone = day.instance.stations[forest].loaders == 1
     return day.ids[forest] if alone else f"{day.ids[forest]}.{loader + 1}"
 
 
-def _rules(day: Day, terms: Terms) -> Iterator[str]:
-    week, ids = day.instance.week, day.ids
-    rules = week.settings
-    scalars = {
+def share_name(day: Day, row: int) -> str:
+    """Return the member of SHARE_FLEETS for a row of the week's fleets."""
+    return fleet_id(day.ids, day.instance.vehicles[row], row)
+
+
+def _one_by_one(week: Week) -> bool:
+    """Return whether no site can serve two trucks at once."""
+    several = any(site.loaders > 1 for site in week.sites.values())
+    return not (several or any(fleet.self_loading for fleet in week.fleets))
+
+
+def _settings(day: Day, terms: Terms) -> dict[str, float]:
+    week, settings = day.instance.week, day.instance.week.settings
+    lunch_from, lunch_to = week.lunch_hours()
+    return {
         "day": day.number,
-        "horizon": rules.day_ends,
-        "tight": int(terms.tight),
-        "one_by_one": int(_one_by_one(week)),
-        "driving_cost": rules.driving_cost,
-        "waiting_cost": rules.waiting_cost,
-        "loader_cost": rules.loader_cost,
+        "horizon": settings.day_ends,
+        "tight": terms.tight,
+        "one_by_one": _one_by_one(week),
+        "driving_cost": settings.driving_cost,
+        "waiting_cost": settings.waiting_cost,
+        "loader_cost": settings.loader_cost,
         "shortfall_cost": day.instance.shortfall_cost,
-        "lunch_from": week.lunch_hours()[0],
-        "lunch_to": week.lunch_hours()[1],
-        "lunch_minutes": rules.lunch_minutes,
-        "lunch_for_all": int(rules.lunch_for == "all"),
+        "lunch_from": lunch_from,
+        "lunch_to": lunch_to,
+        "lunch_minutes": settings.lunch_minutes,
+        "lunch_for_all": settings.lunch_for == "all",
     }
-    yield from (dat.param(name, value) for name, value in scalars.items())
-    yield dat.set_of("FORESTS", (ids[forest.name] for forest in week.forests))
-    mills = {ids[mill.name]: [mill.loaders] for mill in week.mills}
-    yield dat.table(["mill_loaders"], mills, defines="MILLS")
+
+
+def _sites(day: Day, terms: Terms) -> Iterator[dat.Item]:
+    week, ids = day.instance.week, day.ids
+    yield "FORESTS", [ids[forest.name] for forest in week.forests]
+    yield "MILLS: mill_loaders", {ids[mill.name]: mill.loaders for mill in week.mills}
     windows = {ids[name]: week.open_hours(site, day.number) for name, site in week.sites.items()}
     hours = {site: (own[0][0], own[-1][1]) if own else (0, 0) for site, own in windows.items()}
-    yield dat.table(["opens", "closes"], hours)
-    shared = {ids[forest]: [loads] for forest, loads in (terms.by_loader or {}).items()}
-    yield dat.table(["by_loader"], shared, defines="SHARED_FORESTS")
+    yield "opens closes", hours
+    yield "SHARED_FORESTS: by_loader", ids.within(terms.by_loader or {})
 
 
-def _crews(day: Day) -> Iterator[str]:
-    rows = {crew.id: (len(crew.trucks), *crew.vehicle.span(day.number)) for crew in day.crews}
-    yield dat.table(["trucks", "leaves_from", "back_by"], rows, defines="BASES")
-    limits = {crew.id: crew.vehicle.max_minutes for crew in day.crews}
-    timed = {id_: [min(most, MIDNIGHT)] for id_, most in limits.items() if most is not None}
-    yield dat.table(["max_minutes"], timed, defines="TIMED_BASES")
-    seconds = (crew for crew in day.crews if crew.shift == 2)
-    yield dat.set_of("HANDOVERS", ((day.crew_of[c.trucks[0], 1].id, c.id) for c in seconds))
-    forests = ((c.id, day.ids[f]) for c in day.crews for f in sorted(c.vehicle.barred_forests))
-    yield dat.set_of("BARRED_FORESTS", forests)
-    cargoes = ((c.id, cargo) for c in day.crews for cargo in sorted(day.barred_cargo(c)))
-    yield dat.set_of("BARRED_CARGO", cargoes)
+def _crews(day: Day) -> Iterator[dat.Item]:
+    week, crews = day.instance.week, day.crews
+    yield "BASES: trucks", {crew.id: len(crew.trucks) for crew in crews}
+    yield "leaves_from back_by", {crew.id: crew.vehicle.span(day.number) for crew in crews}
+    lunches = {crew.id: week.lunch_hours_on(crew.trucks[0], day.number) for crew in crews}
+    yield "break_from break_to", {c: own for c, own in lunches.items() if own != week.lunch_hours()}
+    limits = {crew.id: crew.vehicle.max_minutes for crew in crews}
+    timed = {id_: min(most, MIDNIGHT) for id_, most in limits.items() if most is not None}
+    yield "TIMED_BASES: max_minutes", timed
+    yield "HANDOVERS", [(day.crew_of[c.trucks[0], 1].id, c.id) for c in crews if c.shift == 2]
+    barred = [(c.id, day.ids[forest]) for c in crews for forest in sorted(c.vehicle.barred_forests)]
+    yield "BARRED_FORESTS", barred
+    yield "BARRED_CARGO", [(c.id, cargo) for c in crews for cargo in sorted(day.barred_cargo(c))]
 
 
-def _arcs(day: Day, arcs: Sequence[Arc], terms: Terms) -> Iterator[str]:
-    ids = day.ids
-    vehicles = {crew.id: crew.vehicle for crew in day.crews}
-    rows = {}
-    leaving: dict[tuple[str, Node | None], list[int]] = defaultdict(list)
-    entering: dict[tuple[str, Node | None], list[int]] = defaultdict(list)
-    lunchless = []
+def _arcs(day: Day, arcs: Sequence[Arc], terms: Terms) -> Iterator[dat.Item]:
+    ids, vehicles = day.ids, {crew.id: crew.vehicle for crew in day.crews}
+    rows, lunchless = {}, []
+    leaving, entering = defaultdict(list), defaultdict(list)
     for number, arc in enumerate(arcs, 1):
-        origin = ids[arc.tail.site if arc.tail else vehicles[arc.crew].base]
-        destination = ids[arc.head.site if arc.head else vehicles[arc.crew].base]
-        rows[number] = arc.kind, arc.crew, origin, destination, arc.starts, arc.ends, arc.busy
+        origin, end = arc.sites(vehicles[arc.crew].base)
+        rows[number] = arc.kind, arc.crew, ids[origin], ids[end], arc.starts, arc.ends, arc.busy
         leaving[arc.crew, arc.tail].append(number)
         entering[arc.crew, arc.head].append(number)
         starts_after = arc.head and not arc.tail and arc.head.break_taken
         ends_before = arc.tail and not arc.head and not arc.tail.break_taken
         if (starts_after or ends_before) and vehicles[arc.crew].lunch.minutes:
             lunchless.append(number)
-    columns = ["kind", "base", "origin", "destination", "starts", "ends", "busy"]
-    yield dat.table(columns, rows, defines="ARCS")
-    yield dat.set_of("LUNCHLESS_ARCS", lunchless)
-    yield dat.indexed_sets("START_ARCS", {b: a for (b, node), a in leaving.items() if not node})
-    yield dat.indexed_sets("END_ARCS", {b: a for (b, node), a in entering.items() if not node})
+    yield "ARCS: kind base origin destination starts ends busy", rows
+    yield "LUNCHLESS_ARCS", lunchless
+    yield "START_ARCS", {crew: numbers for (crew, node), numbers in leaving.items() if not node}
+    yield "END_ARCS", {crew: numbers for (crew, node), numbers in entering.items() if not node}
     names = {
         (crew, at): f"{crew}.{ids[at.site]}.{at.time}.{'EL'[at.full]}{'12'[at.break_taken]}"
-        for crew, at in ((*leaving, *entering) if terms.nodes else ())
+        for crew, at in (leaving | entering if terms.nodes else ())
         if at
     }
-    yield dat.comment("A node is base.site.time, Empty or Loaded, and 1 before lunch or 2 after.")
-    yield dat.set_of("NODES", names.values())
-    yield dat.indexed_sets("LEAVING", {name: leaving[node] for node, name in names.items()})
-    yield dat.indexed_sets("ENTERING", {name: entering[node] for node, name in names.items()})
+    yield "NODES", names.values()
+    yield "LEAVING", {name: leaving[node] for node, name in names.items()}
+    yield "ENTERING", {name: entering[node] for node, name in names.items()}
 
 
-def _hauls(day: Day, arcs: Sequence[Arc], terms: Terms) -> Iterator[str]:
+def _hauls(day: Day, arcs: Sequence[Arc], terms: Terms) -> Iterator[dat.Item]:
     ids = day.ids
-    rows = {
-        (ids[forest], ids[mill], cargo): (loads, loads if terms.may_leave else 0)
-        for (forest, mill, cargo), loads in day.loads.items()
-    }
-    yield dat.table(["loads", "may_leave"], rows, defines="HAULS")
+    loads = {(ids[forest], ids[mill], cargo): n for (forest, mill, cargo), n in day.loads.items()}
+    yield "HAULS: may_leave", {haul: count * terms.may_leave for haul, count in loads.items()}
+    yield "loads", loads  # by itself, since the reading of edits makes it a variable
     hauling = defaultdict(list)
     for number, arc in enumerate(arcs, 1):
-        if arc.cargo and arc.tail and arc.head:
-            forest, mill = arc.haul or (arc.tail.site, arc.head.site)
+        if arc.cargo:
+            forest, mill = arc.haul or arc.sites()
             hauling[ids[forest], ids[mill], arc.cargo].append(number)
-    yield dat.indexed_sets("HAULING", hauling)
+    yield "HAULING", hauling
 
 
-def _loaders(day: Day, arcs: Sequence[Arc], terms: Terms) -> Iterator[str]:
-    instance, ids = day.instance, day.ids
+def _loaders(day: Day, arcs: Sequence[Arc], terms: Terms) -> Iterator[dat.Item]:
     sent = Counter(forest for forest, _, _ in day.loads.elements())
     self_served = {a.tail.site for a in arcs if a.tail and a.kind == "loading" and a.loader is None}
-    loaders, slots, loading, near = {}, {}, {}, {}
+    loaders, least, slots, latest, loading, near = {}, {}, {}, {}, {}, {}
     for (forest, loader), timetable in loader_timetables(arcs).items():
-        station, name = instance.stations[forest], loader_id(day, forest, loader)
-        alone, busy = station.loaders == 1, station.service_minutes
-        least = sent[forest] if alone and not (terms.may_leave or forest in self_served) else 0
-        times, service = list(timetable), instance.service(forest)
-        loaders[name] = ids[forest], busy, len(times), least
+        station, name = day.instance.stations[forest], loader_id(day, forest, loader)
+        has_all = station.loaders == 1 and not (terms.may_leave or forest in self_served)
+        times, busy, held = list(timetable), station.service_minutes, day.instance.service(forest)
+        loaders[name], least[name] = (day.ids[forest], busy, len(times)), sent[forest] * has_all
         for slot, time in enumerate(times, 1):
-            first_by = time - max(0, least - 1) * busy
-            slots[name, slot] = time, bisect_right(times, first_by)
-            loading[name, slot] = timetable[time]
-            near[name, slot] = _starting_within(timetable, times, time, service)
-    yield dat.table(
-        ["forest_of", "load_minutes", "slots", "least_loads"], loaders, defines="LOADERS"
-    )
-    yield dat.table(["slot_time", "latest_first"], slots)
+            slots[name, slot], loading[name, slot] = time, timetable[time]
+            latest[name, slot] = bisect_right(times, time - max(0, least[name] - 1) * busy)
+            near[name, slot] = _starting_within(timetable, times, time, held)
+    yield "LOADERS: forest_of load_minutes slots", loaders
+    yield "slot_time", slots
+    yield "least_loads", least
+    yield "latest_first", latest
     if not terms.tight:  # the valid inequalities have their own copies, so either file may go
-        yield dat.table(["sure_loads"], {name: row[-1:] for name, row in loaders.items()})
-        yield dat.table(["last_start"], {slot: row[-1:] for slot, row in slots.items()})
-    yield dat.indexed_sets("LOADING", loading)
-    yield dat.indexed_sets("LOADING_NEAR", near)
+        yield "sure_loads", least
+        yield "last_start", latest
+    yield "LOADING", loading
+    yield "LOADING_NEAR", near
 
 
-def _mill_slots(day: Day, arcs: Sequence[Arc]) -> Iterator[str]:
+def _mill_slots(day: Day, arcs: Sequence[Arc]) -> Iterator[dat.Item]:
     timetables: dict[str, Timetable] = defaultdict(lambda: defaultdict(list))
     for number, arc in enumerate(arcs, 1):
         if arc.tail and arc.kind == "unloading":
@@ -212,34 +231,8 @@ def _mill_slots(day: Day, arcs: Sequence[Arc]) -> Iterator[str]:
         times, service = sorted(timetable), day.instance.service(mill)
         for time in times:
             near[day.ids[mill], time] = _starting_within(timetable, times, time, service)
-    yield dat.set_of("MILL_SLOTS", near)
-    yield dat.indexed_sets("UNLOADING_NEAR", near)
-
-
-def _replanning(day: Day, terms: Terms) -> Iterator[str]:
-    if terms.now:
-        yield dat.param("now", terms.now)
-        yield dat.set_of("PAST_ARCS", sorted(terms.happened))
-        yield dat.set_of("STOPPED_ARCS", sorted(terms.stopped))
-    ids = day.ids
-    closures: set[tuple[str, str, int, int]] = set()
-    breakdowns: set[tuple[str, int, int]] = set()
-    late: dict[str, tuple[int, int]] = {}  # of several, the last to begin
-    for event in day.instance.week.events:
-        during, over = event.on(day.number), day.instance.week.day_over
-        times = max(during.start, 0), min(during.stop, over)
-        if during.stop <= 0 or during.start > over:  # one at the very end stops the day's last row
-            continue
-        if event.kind in ("closed", "closed_road"):
-            here, there = ids[event.name], ids[event.to or event.name]
-            closures |= {(here, there, *times), (there, here, *times)}
-        held = {(crew.id, *times) for crew in day.crews if event.holds_up(crew.trucks[0])}
-        breakdowns |= held
-        late |= {crew: times for crew, *_ in held if event.kind == "late"}
-    yield dat.set_of("CLOSURES", sorted(closures))
-    yield dat.set_of("BREAKDOWNS", sorted(breakdowns))
-    if late:
-        yield dat.table(["late_from", "late_until"], late, defines="LATE_BASES")
+    yield "MILL_SLOTS", list(near)
+    yield "UNLOADING_NEAR", near
 
 
 def _starting_within(timetable: Timetable, times: list[int], time: int, minutes: int) -> list[int]:
@@ -247,161 +240,127 @@ def _starting_within(timetable: Timetable, times: list[int], time: int, minutes:
     return [number for start in during for number in timetable[start]]
 
 
-ByCrew = Mapping[Crew, Sequence[tuple[int, Arc]]]  # each one's arcs, with their numbers
-Rows = dict[str, tuple[float, ...]]
+def _replanning(day: Day, terms: Terms) -> Iterator[dat.Item]:
+    if terms.now:
+        yield "now", terms.now
+        yield "PAST_ARCS", sorted(terms.happened)
+        yield "STOPPED_ARCS", sorted(terms.stopped)
+    closures, breakdowns = set(), set()
+    late: dict[str, tuple[int, int]] = {}  # of a crew's several, the last to begin
+    for event in day.instance.week.events:
+        during, over = event.on(day.number), day.instance.week.day_over
+        times = max(during.start, 0), min(during.stop, over)
+        if during.stop <= 0 or during.start > over:  # one at the very end stops the day's last row
+            continue
+        if event.kind in ("closed", "closed_road"):
+            here, there = day.ids[event.name], day.ids[event.to or event.name]
+            closures |= {(here, there, *times), (there, here, *times)}
+        held = [crew.id for crew in day.crews if event.holds_up(crew.trucks[0])]
+        breakdowns |= {(crew, *times) for crew in held}
+        if event.kind == "late":
+            late |= dict.fromkeys(held, times)
+    yield "CLOSURES", sorted(closures)
+    yield "BREAKDOWNS", sorted(breakdowns)
+    if late:
+        yield "LATE_BASES: late_from late_until", late
 
 
-def haulage_data(day: Day, arcs: Sequence[Arc]) -> Iterator[str]:
-    own: dict[str, list[tuple[int, Arc]]] = {crew.id: [] for crew in day.crews}
-    for number, arc in enumerate(arcs, 1):
-        own[arc.crew].append((number, arc))
-    by_crew = {crew: own[crew.id] for crew in day.crews}
-    yield from _drivers_hours(day, by_crew)
-    yield from _payloads(day)
-    yield from _hauliers(day, by_crew)
-    yield from _shares(day, by_crew)
-    yield from _calendars(day, arcs)
-    yield _lunches(day)
-    yield from _shortcuts(day, by_crew)
-
-
-def haulage_rules(day: Day) -> dict[str, bool]:
-    """Whether each of these rule files holds a constraint on this day."""
-    vehicles = [crew.vehicle for crew in day.crews]
-    return {
-        "driving_limit": any(vehicle.max_driving is not None for vehicle in vehicles),
-        # Events link days that were planned apart, perhaps with models that lack this file.
-        "driver_rest": not day.instance.week.events and any(one.links_days for one in vehicles),
-        "payloads": day.instance.week.weighed,
-        "hauliers": any(_has_own_rates(day, crew) for crew in day.crews),
-        "shares": any(vehicle.has_share for vehicle in vehicles),
-    }
-
-
-def share_name(day: Day, row: int) -> str:
-    """What `SHARE_FLEETS` calls that row of the fleets."""
-    return f"{day.ids[day.instance.vehicles[row].base]}_{row + 1}"
-
-
-def _table(defines: str, columns: str, rows: Rows) -> str:
-    return dat.table(columns.split(), rows, defines=defines) if rows else ""
-
-
-def _drivers_hours(day: Day, by_crew: ByCrew) -> Iterator[str]:
-    driving: Rows = {}
-    resting: Rows = {}
-    weekly: Rows = {}
-    drives = {}
+def _drivers_hours(day: Day, by_crew: ByCrew) -> Iterator[dat.Item]:
+    driving, drives, resting, weekly = {}, {}, {}, {}
     for crew, arcs in by_crew.items():
         vehicle, driver = crew.vehicle, (crew.trucks[0], crew.shift)
         if vehicle.max_driving is not None:
-            driving[crew.id] = (vehicle.max_driving,)
+            driving[crew.id] = vehicle.max_driving
             drives[crew.id] = [number for number, arc in arcs if arc.kind in DRIVES]
         if (rest := vehicle.min_rest) is not None:
             alone = -FAR - rest, FAR + rest
             resting[crew.id] = rest, *day.allowance.neighbours.get(driver, alone)
         if vehicle.max_week is not None:
             weekly[crew.id] = vehicle.max_week, day.allowance.other_minutes.get(driver, 0)
-    yield _table("DRIVING_BASES", "max_driving", driving)
-    yield dat.indexed_sets("DRIVES_OF", drives)
-    yield _table("RESTING_BASES", "min_rest last_back next_out", resting)
-    yield _table("WEEKLY_BASES", "max_week other_days", weekly)
+    yield "DRIVING_BASES: max_driving", driving
+    yield "DRIVES_OF", drives
+    yield "RESTING_BASES: min_rest last_back next_out", resting
+    yield "WEEKLY_BASES: max_week other_days", weekly
 
 
-def _payloads(day: Day) -> Iterator[str]:
+def _payloads(day: Day) -> Iterator[dat.Item]:
     week, ids = day.instance.week, day.ids
-    if week.weighed:
-        yield _table("SIZED_BASES", "payload", {c.id: (c.vehicle.payload,) for c in day.crews})
-        yield dat.param("min_fill", week.settings.min_fill)
-        amounts = {
-            (ids[forest], ids[mill], cargo, number): [amount or week.full_load]
-            for (forest, mill, cargo), loads in day.contents.items()
-            for number, (amount, _) in enumerate(loads, 1)
-        }
-        yield dat.table(["amount"], amounts, defines="WEIGHED")
+    yield "SIZED_BASES: payload", {crew.id: crew.vehicle.payload for crew in day.crews}
+    yield "min_fill", week.settings.min_fill
+    amounts = {
+        (ids[forest], ids[mill], cargo, number): amount or week.full_load
+        for (forest, mill, cargo), loads in day.contents.items()
+        for number, (amount, _) in enumerate(loads, 1)
+    }
+    yield "WEIGHED: amount", amounts
 
 
-def _has_own_rates(day: Day, crew: Crew) -> bool:
+def _own_rates(day: Day) -> dict[Crew, tuple[float, ...]]:
+    """Return the costs of driving, of waiting and of a truck's day, where they are not usual."""
     week = day.instance.week
-    usual = week.settings.driving_cost, week.settings.waiting_cost
-    return bool(crew.vehicle.fixed_cost) or week.rates(week.trucks[crew.trucks[0]]) != usual
+    usual = week.settings.driving_cost, week.settings.waiting_cost, 0
+    rates = {c: (*week.rates(week.trucks[c.trucks[0]]), c.vehicle.fixed_cost) for c in day.crews}
+    return {crew: own for crew, own in rates.items() if own != usual}
 
 
-def _hauliers(day: Day, by_crew: ByCrew) -> Iterator[str]:
-    week, crews = day.instance.week, [crew for crew in day.crews if _has_own_rates(day, crew)]
-    rows: Rows = {
-        crew.id: (*week.rates(week.trucks[crew.trucks[0]]), crew.vehicle.fixed_cost)
-        for crew in crews
-    }
-    yield _table("OWN_RATES", "own_driving_cost own_waiting_cost truck_day_cost", rows)
-    yield dat.indexed_sets("ARCS_OF", {c.id: [n for n, _ in by_crew[c]] for c in crews})
+def _hauliers(day: Day, by_crew: ByCrew) -> Iterator[dat.Item]:
+    rates = _own_rates(day)
+    rows = {crew.id: own for crew, own in rates.items()}
+    yield "OWN_RATES: own_driving_cost own_waiting_cost truck_day_cost", rows
+    yield "ARCS_OF", {crew.id: [number for number, _ in by_crew[crew]] for crew in rates}
     sharers = {
-        crew.id: [other.id for other in crews if other.trucks == crew.trucks and crew.shift == 1]
-        for crew in crews
+        crew.id: [other.id for other in rates if other.trucks == crew.trucks and crew.shift == 1]
+        for crew in rates
     }
-    yield dat.indexed_sets("TRUCK_SHARERS", sharers)
+    yield "TRUCK_SHARERS", sharers
 
 
-def _shares(day: Day, by_crew: ByCrew) -> Iterator[str]:
-    rows: Rows = {}
-    deliveries = {}
+def _shares(day: Day, by_crew: ByCrew) -> Iterator[dat.Item]:
+    rows, deliveries = {}, {}
     for row, vehicle in enumerate(day.instance.vehicles):
         if vehicle.has_share:
             name = share_name(day, row)
             alone = day.hauls.total() if vehicle.max_loads is None else vehicle.max_loads
             rows[name] = day.allowance.loads.get(row, (0, alone))
-            theirs = (
-                one for crew, arcs in by_crew.items() if crew.vehicle is vehicle for one in arcs
-            )
+            theirs = (one for crew in by_crew if crew.vehicle is vehicle for one in by_crew[crew])
             deliveries[name] = [number for number, arc in theirs if arc.kind == "unloading"]
-    yield _table("SHARE_FLEETS", "fleet_least fleet_most", rows)
-    yield dat.indexed_sets("DELIVERIES", deliveries)
+    yield "SHARE_FLEETS: fleet_least fleet_most", rows
+    yield "DELIVERIES", deliveries
 
 
-def _calendars(day: Day, arcs: Sequence[Arc]) -> Iterator[str]:
-    week, ids = day.instance.week, day.ids
-    gaps = {
-        ids[name]: [(before[1], after[0]) for before, after in pairwise(hours)]
-        for name, site in week.sites.items()
-        if len(hours := week.open_hours(site, day.number)) > 1
-    }
+def _calendars(day: Day, arcs: Sequence[Arc]) -> Iterator[dat.Item]:
+    week, gaps, services = day.instance.week, {}, {}
+    for name, site in week.sites.items():
+        if len(hours := week.open_hours(site, day.number)) > 1:
+            gaps[name] = [(before[1], after[0]) for before, after in pairwise(hours)]
+            services[name] = [
+                number
+                for number, arc in enumerate(arcs, 1)
+                if arc.kind in ("loading", "unloading") and name in arc.sites()
+            ]
     if gaps:
-        services: dict[str, list[int]] = {site: [] for site in gaps}
-        for number, arc in enumerate(arcs, 1):
-            if arc.tail and arc.kind in ("loading", "unloading") and ids[arc.tail.site] in gaps:
-                services[ids[arc.tail.site]].append(number)
-        yield dat.set_of("SPLIT_SITES", gaps)
-        yield dat.indexed_sets("GAPS", gaps)
-        yield dat.indexed_sets("SERVICES_AT", services)
+        yield "SPLIT_SITES", day.ids.within(list(gaps))
+        yield "GAPS", day.ids.within(gaps)
+        yield "SERVICES_AT", day.ids.within(services)
 
 
-def _lunches(day: Day) -> str:
-    week = day.instance.week
-    lunches = {crew.id: week.lunch_hours_on(crew.trucks[0], day.number) for crew in day.crews}
-    own = {crew: hours for crew, hours in lunches.items() if hours != week.lunch_hours()}
-    return dat.table(["break_from", "break_to"], own)
-
-
-def _shortcuts(day: Day, by_crew: ByCrew) -> Iterator[str]:
-    week, ids = day.instance.week, day.ids
-    taking: dict[tuple[str, ...], list[int]] = defaultdict(list)
-    for crew, arcs in by_crew.items() if week.settings.shortcuts else ():
-        base, drives = crew.vehicle.base, defaultdict(list)
+def _shortcuts(day: Day, by_crew: ByCrew) -> Iterator[dat.Item]:
+    week, taking = day.instance.week, defaultdict(list)
+    for crew, arcs in by_crew.items():
+        drives = defaultdict(list)
         for number, arc in arcs:
             if arc.kind in ("start", "deadhead", "end"):
-                origin, end = (node.site if node else base for node in (arc.tail, arc.head))
-                drives[origin, end, arc.busy].append(number)
-        for (origin, end, busy), numbers in drives.items():
-            quickest = day.instance.empty_minutes(crew.vehicle, origin, end)
-            if busy == quickest != week.minutes(origin, end):
-                taking[week.empty_way(origin, end, crew.vehicle.barred_forests)] += numbers
+                drives[arc.sites(crew.vehicle.base), arc.busy].append(number)
+        for (ends, busy), numbers in drives.items():
+            if busy == day.instance.empty_minutes(crew.vehicle, *ends) != week.minutes(*ends):
+                taking[week.empty_way(*ends, crew.vehicle.barred_forests)].extend(numbers)
+    legs = {}
+    for number, way in enumerate(taking, 1):
+        driven = 0
+        for road in pairwise(way):
+            legs[number, *road] = driven, week.roads[road].minutes
+            driven += week.roads[road].minutes
     if taking:
-        yield dat.set_of("SHORTCUTS", range(1, len(taking) + 1))
-        yield dat.indexed_sets("TAKING", dict(enumerate(taking.values(), 1)))
-        legs = {}
-        for number, way in enumerate(taking, 1):
-            driven = 0
-            for origin, end in pairwise(way):
-                legs[number, ids[origin], ids[end]] = driven, week.roads[origin, end].minutes
-                driven += week.roads[origin, end].minutes
-        yield dat.table(["leg_after", "leg_minutes"], legs, defines="LEGS")
+        yield "SHORTCUTS", range(1, len(taking) + 1)
+        yield "TAKING", dict(enumerate(taking.values(), 1))
+        yield "LEGS: leg_after leg_minutes", day.ids.within(legs)

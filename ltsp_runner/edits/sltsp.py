@@ -1,17 +1,19 @@
 """Translating the edited statements of `sltsp.mod` on a few arcs, to see what they do to each.
 
-The arcs need not form a network, since the shipped constraints are left out.
+The arcs need not form a network, since the shipped constraints are left out. `Places` makes them,
+and `Probe` reads their coefficients.
 """
 
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 from statistics import median
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from ltsp_runner.driver.day import Day
-from ltsp_runner.driver.network import ARC_KINDS, DRIVES, Arc, Crew, Kind, Node
+from ltsp_runner.driver.network import ARC_KINDS, DRIVES, Arc, Crew, Node, Scope, working_arcs
 from ltsp_runner.driver.sltsp import Daily
 from ltsp_runner.driver.sltsp_data import Terms as DayTerms
 from ltsp_runner.driver.sltsp_data import day_data
@@ -19,13 +21,31 @@ from ltsp_runner.driver.tightenings import TYING
 from ltsp_runner.edits.matrix import Line, Matrix, subscripts
 from ltsp_runner.engines import dat
 from ltsp_runner.engines.changes import changes_in
+from ltsp_runner.engines.declarations import appended
 from ltsp_runner.engines.interface import Source, Values
+from ltsp_runner.engines.program import translate
 from ltsp_runner.problem.edits import ANY_DAY, BANNED, PRICE, Limit, Place, Rates, Row, Term, Terms
 from ltsp_runner.problem.errors import ModelError, TooLargeError
-from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.instance import NEVER, Instance, Lunch, Window
 from ltsp_runner.problem.routes import Haul, Route, activities, whole_drives
 from ltsp_runner.problem.schedule import Activity
 from ltsp_runner.problem.verdict import Verdict, loader_numbers
+
+Effect = tuple[tuple[Row, float], ...]  # an arc's coefficients, in the order of their rows
+
+_SHIFTS = ("Shift_Start", "Shift_End")
+_COUNTS = ("Trucks", "loads")
+_KNOWN = (*_COUNTS, *_SHIFTS)
+_HOOKS = ("Left", "Haulier_Cost")  # the search counts their costs by itself
+# A statement that uses these names depends on the whole network, so single arcs cannot show it.
+_OF_NETWORK = {"NODES", "LUNCHLESS_ARCS", "PAST_ARCS", "STOPPED_ARCS", "Begun", "Done"}
+# These depend on the plan: the loads' amounts, a haulier's pay, and what other days leave this one.
+_OF_PLAN = {"WEIGHED", "Haulier_Cost", "last_back", "next_out", "other_days", "fleet_most"}
+# The members of these are numbered afresh in each network, and so are the rows that they index.
+_RENUMBERED = {"ARCS", "slots", "MILL_SLOTS", "SHORTCUTS"}
+_OF_TIME = {"starts", "ends", "slot_time", "slots", "MILL_SLOTS", *_SHIFTS}
+_FEW_ARCS = 10  # a rule that is too large on so few is refused at once
+_EVERY_ARC = "subject to ltsp_every_arc: sum {a in ARCS} Trucks[a] >= -1;"
 
 
 class Point(NamedTuple):
@@ -38,43 +58,46 @@ class Point(NamedTuple):
 
 
 class Places:
-    """Its `day` has every haul and every crew, so that one network can hold any of the arcs."""
+    """Every place that a week's networks could have, with its arc at any time.
+
+    `day` has every haul and every crew, so that one network can hold any of the arcs. `crews` has
+    the crews that could take each place.
+    """
 
     def __init__(self, instance: Instance, hauls: Iterable[Haul]) -> None:
         fleets = tuple(replace(fleet, days_off=frozenset()) for fleet in instance.week.fleets)
-        self._instance = Instance.of(replace(instance.week, fleets=fleets), instance.step)
-        self.day = Day(self._instance, 1, Counter({haul._replace(day=1) for haul in hauls}))
-        self.crews: dict[Place, list[str]] = {}  # who could take it
+        self._week = replace(instance.week, fleets=fleets)
+        every_haul = Counter({haul._replace(day=1) for haul in hauls})
+        self.day = Day(Instance.of(self._week, instance.step), 1, every_haul)
+        self.crews: dict[Place, list[str]] = {}
         # A shortcut passes no forest that its fleet is barred from, so a drive's length may vary.
         self._barred = {crew.id: crew.vehicle.barred_forests for crew in self.day.crews}
-        self._minutes: dict[Place, dict[frozenset[str], tuple[int, int]]] = {}
-        for crew in self.day.crews:
-            for place in self._places(crew):
-                self.crews.setdefault(place, []).append(crew.id)
-                lengths = self._minutes.setdefault(place, {})
-                if (barred := self._barred[crew.id]) not in lengths:
-                    lengths[barred] = self._lengths(place, crew)
-        self.ways_differ = any(len(set(own.values())) > 1 for own in self._minutes.values())
+        self._arcs: dict[Place, dict[frozenset[str], Arc]] = defaultdict(dict)
+        for _, (crew, *alike) in groupby(self.day.crews, key=lambda crew: crew.vehicle):
+            for place, arc in self._one_arc_each(crew).items():
+                self.crews.setdefault(place, []).extend(one.id for one in (crew, *alike))
+                self._arcs[place].setdefault(crew.vehicle.barred_forests, arc)
+        self.ways_differ = any(
+            len({a.busy for a in own.values()}) > 1 for own in self._arcs.values()
+        )
 
     def span(self, place: Place) -> tuple[int, int]:
-        """The first and the last time at which it could start."""
-        rules, takes = self._instance.week.settings, min(self._minutes[place].values())[0]
+        """Return the first and the last time at which the place's arc could start."""
+        week, settings = self._week, self._week.settings
         if place.kind == "break":
-            week = self._instance.week
             firsts, lasts = zip(*map(week.lunch_hours, week.fleets), strict=True)
-            return min(firsts), max(min(firsts), max(lasts) - rules.lunch_minutes)
-        return rules.day_starts, max(rules.day_starts, rules.day_ends - takes)
+            return min(firsts), max(min(firsts), max(lasts) - settings.lunch_minutes)
+        takes = min(arc.ends - arc.starts for arc in self._arcs[place].values())
+        return settings.day_starts, max(settings.day_starts, settings.day_ends - takes)
 
     def arc(self, place: Place, crew: str, time: int) -> Arc:
-        takes, busy = self._minutes[place][self._barred[crew]]
-        tail = None if place.kind == "start" else Node(place.origin, time, False, True)
-        head = None if place.kind == "end" else Node(place.destination, time + takes, False, False)
-        kind = cast(Kind, place.kind)
-        return Arc(kind, crew, tail, head, time, time + takes, busy, place.loader, place.cargo)
+        """Return the place's arc at that time. Only the sites of its nodes mean anything."""
+        arc = self._arcs[place][self._barred[crew]]
+        return arc._replace(crew=crew, starts=time, ends=time + arc.ends - arc.starts)
 
     def of_route(self, route: Route) -> Iterator[Point]:
         loaders = iter([trip.loader for trip in route.trips])
-        rows = list(activities(self._instance.week, route))
+        rows = list(activities(self._week, route))
         return self.of_rows(
             [replace(r, loader=_from_1(next(loaders))) if r.activity == "load" else r for r in rows]
         )
@@ -85,7 +108,7 @@ class Places:
             yield from self.of_rows([replace(r, loader=loader_of.get(r)) for r in driver.rows])
 
     def of_rows(self, rows: Sequence[Activity], whole: bool = True) -> Iterator[Point]:
-        """The arcs of a driver's day, or of its beginning. Each loading names its loader."""
+        """Yield the arcs of a driver's day, or of its beginning. Each loading names its loader."""
         rows = whole_drives(rows)
         for number, row in enumerate(rows):
             kind: str = ARC_KINDS[row.activity]
@@ -99,64 +122,30 @@ class Places:
                 if crew in self.crews.get(place, ()):
                     yield Point(place, row.day, crew, time)
 
-    def _places(self, crew: Crew) -> Iterator[Place]:
-        week, vehicle = self._instance.week, crew.vehicle
-        forests, mills = (sorted({haul[end] for haul in self.day.loads}) for end in (0, 1))
-        for forest in forests:
-            loaders = [None] if vehicle.self_loading else range(week.sites[forest].loaders)
-            yield from (Place("loading", forest, forest, loader=loader) for loader in loaders)
-        for kind in ("unloading", "waiting", "break")[: 2 + bool(vehicle.lunch.minutes)]:
-            yield from (Place(kind, mill, mill) for mill in mills)
-        drives = [
-            *(Place("loaded", *haul) for haul in sorted(self.day.loads)),
-            *(Place("deadhead", mill, forest) for mill in mills for forest in forests),
-            *(Place("start", vehicle.base, forest) for forest in forests),
-            *(Place("end", mill, vehicle.base) for mill in mills),
-        ]
-        yield from (place for place in drives if self._driven(place, crew) is not None)
-
-    def _driven(self, place: Place, crew: Crew) -> int | None:
-        if place.kind == "loaded":
-            return self._instance.week.minutes(place.origin, place.destination)
-        return self._instance.empty_minutes(crew.vehicle, place.origin, place.destination)
-
-    def _lengths(self, place: Place, crew: Crew) -> tuple[int, int]:
-        """The minutes that its arc takes, and those of them that are not waiting."""
-        instance = self._instance
-        if place.kind == "waiting":
-            return 1, 0
-        if place.kind in DRIVES:
-            busy = self._driven(place, crew) or 0
-        elif place.kind == "break":
-            busy = instance.week.settings.lunch_minutes
-        else:
-            busy = instance.stations[place.origin].service_minutes
-        return busy if place.kind in ("start", "end") else instance.rounded(busy), busy
+    def _one_arc_each(self, crew: Crew) -> dict[Place, Arc]:
+        """Return an arc for each of the crew's places, from a network with no time windows."""
+        time, lunch = self._week.settings.day_ends, Lunch(minutes=crew.vehicle.lunch.minutes)
+        vehicle = replace(crew.vehicle, hours={1: (Window(0, NEVER),)}, lunch=lunch)
+        scope, cargoes, waits = Scope(1), defaultdict(list), {}
+        for forest, mill, cargo in sorted(self.day.loads):
+            cargoes[forest, mill].append(cargo)
+            scope.loadings[forest] = scope.unloadings[mill] = {time}
+            scope.lunches[mill] = {time} if lunch.minutes else set()
+            node = Node(mill, time, False, False)
+            waits[mill] = Arc("waiting", crew.id, node, node, time, time + 1, 0)
+        arcs = working_arcs(self.day.instance, replace(crew, vehicle=vehicle), scope, cargoes)
+        return {
+            Place(arc.kind, *arc.sites(vehicle.base), arc.cargo, arc.loader): arc
+            for arc in (*arcs, *waits.values())
+        }
 
 
 def _from_1(loader: int | None) -> int | None:
     return None if loader is None else loader + 1
 
 
-Effect = tuple[tuple[Row, float], ...]  # an arc's coefficients, in the order of their rows
-
-_SHIFTS = ("Shift_Start", "Shift_End")
-_COUNTS = ("Trucks", "loads")
-_KNOWN = (*_COUNTS, *_SHIFTS)
-_HOOKS = ("Left", "Haulier_Cost")  # the search counts these by itself
-# An arc by itself shows nothing of these.
-_OF_NETWORK = {"NODES", "LUNCHLESS_ARCS", "PAST_ARCS", "STOPPED_ARCS", "Begun", "Done"}
-# Nor of the loads' amounts, a haulier's pay, or what the other days leave this one.
-_OF_PLAN = {"WEIGHED", "Haulier_Cost", "last_back", "next_out", "other_days", "fleet_most"}
-# A row that is indexed by one of these is another row in each network.
-_RENUMBERED = {"ARCS", "slots", "MILL_SLOTS", "SHORTCUTS"}
-_OF_TIME = {"starts", "ends", "slot_time", "slots", "MILL_SLOTS", *_SHIFTS}
-_FEW_ARCS = 10  # a rule that is too large on so few is refused at once
-_EVERY_ARC = "\nsubject to ltsp_every_arc: sum {a in ARCS} Trucks[a] >= -1;"
-
-
 class Misread(Exception):
-    """Earlier answers took a constraint for a ban, but its terms have both signs."""
+    """A constraint was taken for a ban, but its terms have both signs. The survey must restart."""
 
 
 @dataclass
@@ -196,7 +185,7 @@ class Probe:
         self._kept = set(slot_rules or changes.names) - self.unfollowed
         self._renumbered -= set(slot_rules)
         self.slot_rules = SlotRules()
-        used = changes.uses_beside(self._kept, "OWN_RATES")  # the objective always sums over it
+        used = changes.uses(self._kept, ignored="OWN_RATES")  # the objective always sums over it
         self.by_day, self.by_crew = "day" in used, "BASES" in used
         self.by_time = not _OF_TIME.isdisjoint(used)
         self.by_day |= bool(held) or "SPLIT_SITES" in used
@@ -214,7 +203,10 @@ class Probe:
         self._translations: Counter[int] = Counter()  # by day
 
     def measure(self, day: int, points: Sequence[Point]) -> list[Effect]:
-        """What the edits do to these arcs, which all lie on that day. It may raise `Misread`."""
+        """Return each arc's coefficients in the edits. The arcs all lie on that day.
+
+        Raises `Misread` if earlier answers turn out to be wrong.
+        """
         places = self._places
         arcs = [places.arc(p.place, p.crew or places.crews[p.place][0], p.time) for p in points]
         arcs += (  # every loader is in every network, so that its rows are too
@@ -232,7 +224,7 @@ class Probe:
         return [_in_order(effect) for effect in effects[: len(points)]]
 
     def limits(self, day: int) -> dict[Row, Limit]:
-        """That day's rows. Those that a day with no loads lacks hold only where they are used."""
+        """Return a day's limits. A row that an empty day lacks holds only where it is used."""
         try:
             empty = self._matrix(Day(self._daily.instance, day, Counter()), [])
             always = {Row(line.name, line.subscripts) for line in empty.lines}
@@ -257,12 +249,10 @@ class Probe:
                 yield (forest, loader, day), (first, last)
 
     def _matrix(self, day: Day, arcs: Sequence[Arc]) -> Matrix:
-        from ltsp_runner.engines.program import translate
-
         changes, solver = self._changes, self._daily.model
         model = changes.only(self._kept, self._as_variable)
         if "Trucks" in changes.variables:  # an arc that no row has gets no column, so no bounds
-            model = replace(model, text=model.text + _EVERY_ARC)
+            model = appended(model, Source(model.name, _EVERY_ARC))
         text = day_data(day, arcs, DayTerms(self._daily.tight, nodes=False))
         data = Source("probe.dat", dat.without(text, self._as_variable.split()))
         try:
@@ -286,7 +276,7 @@ class Probe:
         return matrix
 
     def _terms(self, day: int, matrix: Matrix, arcs: Sequence[Arc]) -> dict[int, dict[Row, float]]:
-        """By column, its coefficients in the rows that the search can follow."""
+        """Return each column's coefficients in the rows that the search can follow."""
         terms: dict[int, dict[Row, float]] = defaultdict(dict)
         known = {*_KNOWN, *self._binaries}
         for number, cost in matrix.objective.terms.items():
@@ -302,9 +292,13 @@ class Probe:
                 self._banning.update([line.name] if banned else [])
                 for number in banned:
                     terms[number][Row(line.name, BANNED)] = 1.0
-            elif line.name in self._renumbered or not variables <= known or _pads(matrix, line):
+            elif (
+                line.name in self._renumbered or not variables <= known or _pads_shift(matrix, line)
+            ):
                 usual_bounds = line.name in self._changes.variables and line.least <= 0
-                if not (usual_bounds or line in matrix.links or self._by_slot(matrix, line, arcs)):
+                if not (
+                    usual_bounds or line in matrix.links or self._is_slot_limit(matrix, line, arcs)
+                ):
                     self.unfollowed.add(line.name)
             else:
                 bounds = round(line.least, 9), round(line.most, 9)
@@ -315,8 +309,8 @@ class Probe:
                     terms[number][row] = value
         return terms
 
-    def _by_slot(self, matrix: Matrix, line: Line, arcs: Sequence[Arc]) -> bool:
-        """Whether the row limits services near a slot, whoever's they are. If so it is noted."""
+    def _is_slot_limit(self, matrix: Matrix, line: Line, arcs: Sequence[Arc]) -> bool:
+        """Return whether the row limits all crews' services near a slot, and if so record it."""
         if line.name in self._by_arc or matrix.variables(line) != {"Trucks"}:
             return False
         its = [arcs[int(matrix.columns[number][1][0]) - 1] for number in line.terms]
@@ -328,7 +322,7 @@ class Probe:
         seen = self.slot_rules
         seen.names.add(line.name)
         seen.kinds |= kinds
-        seen.across_sites |= len({arc.tail and arc.tail.site for arc in its}) > 1
+        seen.across_sites |= len({arc.sites() for arc in its}) > 1
         seen.longest = max(seen.longest, max(times) - min(times))
         return True
 
@@ -346,9 +340,13 @@ class Probe:
     def _banned(
         self, matrix: Matrix, line: Line, variables: Collection[str], arcs: Sequence[Arc]
     ) -> list[int] | None:
-        """The columns that a row holds at zero, or None if it does anything else."""
+        """Return the columns that a row holds at zero, or None if it does anything else."""
         if len(line.terms) == 1 and (column := matrix.columns[min(line.terms)])[0] in _SHIFTS:
-            return None if _pads(matrix, line) else self._off_shift(matrix, line, column[1], arcs)
+            return (
+                None
+                if _pads_shift(matrix, line)
+                else self._off_shift(matrix, line, column[1], arcs)
+            )
         if line.name in self._mixed or any(name not in _COUNTS for name in variables):
             return None
         held = line.held_at_zero()
@@ -360,7 +358,7 @@ class Probe:
     def _off_shift(
         self, matrix: Matrix, line: Line, loader: tuple[str | int, ...], arcs: Sequence[Arc]
     ) -> list[int]:
-        """The loadings that a bound on a shift's start or end rules out."""
+        """Return the loadings that a bound on a shift's start or end rules out."""
         ((number, value),), name = line.terms.items(), self._loader(loader)
         at_end = matrix.columns[number][0] == "Shift_End"
         return [
@@ -373,7 +371,7 @@ class Probe:
     def _effects(
         self, day: int, matrix: Matrix, arcs: Sequence[Arc], terms: dict[int, dict[Row, float]]
     ) -> list[dict[Row, float]]:
-        """Hand the columns' terms to the arcs, the shifts and the binaries."""
+        """Return each arc's terms, and record those of the shifts and the binaries."""
         ids, rates = self._places.day.ids, self.rates
         for number, (name, index) in matrix.columns.items():
             if name in self._binaries:
@@ -381,11 +379,11 @@ class Probe:
                 self._opens[day, row] = opens = terms.pop(number, {})
                 for count in matrix.opened_by.get(number, ()) if opens else ():
                     terms[count][row] = 1.0
-        effects = [{PRICE: -_cost(arc, rates)} if rates else {} for arc in arcs]
+        effects = [{PRICE: -_searched_cost(arc, rates)} if rates else {} for arc in arcs]
         hauling = defaultdict(list)
         for effect, arc in zip(effects, arcs, strict=True):
-            if arc.tail and arc.head and arc.cargo and self._as_variable:
-                hauling[ids[arc.tail.site], ids[arc.head.site], arc.cargo].append(effect)
+            if arc.cargo:
+                hauling[*ids.within(arc.sites()), arc.cargo].append(effect)
         for place in (place for place in self._places.crews if place.loader is not None):
             idle = rates.idle[place.origin] if rates else 0.0
             self._shifts[place.origin, place.loader or 0, day] = {PRICE: idle}, {PRICE: -idle}
@@ -393,7 +391,7 @@ class Probe:
             name, index = matrix.columns[number]
             targets = [effects[int(index[0]) - 1]] if name == "Trucks" else []
             if name == "loads":
-                targets = hauling[str(index[0]), str(index[1]), str(index[2])]
+                targets = hauling[index]
             elif name in _SHIFTS:
                 targets = [self._shifts[*self._loader(index), day][_SHIFTS.index(name)]]
             for target in targets:
@@ -402,7 +400,7 @@ class Probe:
         return effects
 
     def _rates(self, matrix: Matrix, arcs: Sequence[Arc]) -> Rates:
-        """The usual cost of a minute's driving, and the least of waiting and of a loader's."""
+        """Fit rates to the objective: the median for driving, the least for waiting and idling."""
         costs = {matrix.columns[number]: cost for number, cost in matrix.objective.terms.items()}
         priced = [(arc, costs.get(("Trucks", (n,)), 0.0)) for n, arc in enumerate(arcs, 1)]
         waiting = max(0.0, min((cost for arc, cost in priced if arc.kind == "waiting"), default=0))
@@ -423,16 +421,16 @@ class Probe:
         return self._places.day.ids.name(forest), int(number or 1) - 1
 
 
-def _cost(arc: Arc, rates: Rates) -> float:
-    """What the search counts for the arc at those rates."""
+def _searched_cost(arc: Arc, rates: Rates) -> float:
+    """Return what the search charges for the arc by itself, once it has those rates."""
     cost = rates.waiting * (arc.ends - arc.starts - arc.busy)
     if arc.tail and arc.loader is not None:
         return cost - rates.idle[arc.tail.site] * arc.busy
     return cost + rates.driving * arc.busy * (arc.kind in DRIVES)
 
 
-def _pads(matrix: Matrix, line: Line) -> bool:
-    """Whether the model could meet the row by making a shift longer than its loadings need."""
+def _pads_shift(matrix: Matrix, line: Line) -> bool:
+    """Return whether the model could meet the row with a shift longer than its loadings need."""
     return any(
         (matrix.columns[number][0] == "Shift_End") == (value < 0)
         for terms, _ in line.from_above()
@@ -442,7 +440,7 @@ def _pads(matrix: Matrix, line: Line) -> bool:
 
 
 def _in_order(effect: dict[Row, float]) -> Effect:
-    """Without zeros. A banned arc has only its ban."""
+    """Sort the coefficients and drop the zeros. A banned arc keeps only its ban."""
     if not effect:
         return ()
     if bans := [(row, 1.0) for row in effect if row.subscripts == BANNED]:

@@ -1,4 +1,4 @@
-"""The edits of `tactical.mod`, which is small enough to be read in one translation."""
+"""Reading the edits of `tactical.mod`, which is small enough to be read in one translation."""
 
 import math
 from collections import defaultdict
@@ -7,10 +7,11 @@ from dataclasses import replace
 
 from ltsp_runner.driver.ids import Ids
 from ltsp_runner.driver.tactical import Tactical
-from ltsp_runner.driver.tactical_data import haul_index
 from ltsp_runner.edits.matrix import Line, Matrix, subscripts
 from ltsp_runner.engines.changes import Changes, changes_in
-from ltsp_runner.engines.interface import Column, Index, Values
+from ltsp_runner.engines.interface import Column, Index, Source, Values
+from ltsp_runner.engines.model_files import shipped_model
+from ltsp_runner.engines.program import Floats, Program, translate
 from ltsp_runner.problem.edits import ANY_DAY, BANNED, PRICE, Edits, Limit, Row, Term
 from ltsp_runner.problem.week import DECIMALS
 
@@ -26,26 +27,25 @@ def with_week_edits(
     opening_stock: Mapping[tuple[str, str], float],
     held: Values | None = None,
 ) -> Edits:
-    """The edits with those of `tactical.mod`, for a week that opens with these stocks.
+    """Return the edits with those of `tactical.mod`, for a week that opens with these stocks.
 
     `held` has the values at which a modeller's own variables are to stay.
     """
-    from ltsp_runner.engines.program import translate
-
     changes, week = changes_in(tactical.model.model), tactical.instance.week
     ids = Ids.of(week)
     model = changes.only({*changes.names, *_DEFINITIONS})
-    program = translate(model, tactical.model.data_files(tactical.data("tactical")))
+    data = tactical.data("tactical")
+    program = translate(model, tactical.model.data_files(data))
     # Where there is stock, shortfall is no linear function of the loads. It is taken as 0.
-    stocked = {(ids[m], ids[p]) for (m, p), stock in week.stock.items() if stock.capacity}
+    stocked = {ids.within(key) for key, stock in week.stock.items() if stock.capacity}
     shorts = program.columns.get("Short", {})
     assumed = {number for index, number in shorts.items() if index[:2] in stocked}
     constants: dict[Column, float] = {("Short", i): 0 for i in shorts if shorts[i] in assumed}
     constants |= {("Empty_Minutes", (day,)): 0 for day in week.days}
     constants |= {("Stock", (*key, 0)): 0 for key in stocked}
-    constants |= {("Stock", (ids[m], ids[p], 0)): n for (m, p), n in opening_stock.items()}
+    constants |= {("Stock", (*key, 0)): n for key, n in ids.within(opening_stock).items()}
     if changes.objective:
-        program = replace(program, cost=program.cost - _shipped_costs(tactical, program.columns))
+        program = replace(program, cost=program.cost - _shipped_costs(program, data, changes))
 
     unfollowed = {
         name for name in changes.constraints if assumed and "Short" in changes.words(name)
@@ -90,7 +90,7 @@ def with_week_edits(
 def _read(
     matrix: Matrix, binaries: set[str], changes: Changes, unfollowed: set[str]
 ) -> tuple[dict[int, list[Term]], dict[Row, Limit]]:
-    """Each known column's terms, and the rows' limits. It adds to `unfollowed`."""
+    """Return each known column's terms, and the rows' limits. Other rows join `unfollowed`."""
     terms: dict[int, list[Term]] = defaultdict(list)
     limits: dict[Row, Limit] = {}
     bans: dict[int, Term] = {}
@@ -120,7 +120,7 @@ def _read(
 
 
 def _always_holds(matrix: Matrix, line: Line) -> bool:
-    """Whether the row says no more than that counts are not negative, or binaries not above 1."""
+    """Return whether the row holds whenever counts are at least 0 and binaries at most 1."""
     return all(
         sum(
             value if matrix.columns[number][0] not in _COUNTS else math.inf
@@ -132,25 +132,11 @@ def _always_holds(matrix: Matrix, line: Line) -> bool:
     )
 
 
-def _shipped_costs(
-    tactical: Tactical, columns: Mapping[str, Mapping[tuple[str | int, ...], int]]
-) -> list[float]:
-    """By column: what the search already counts."""
-    instance, name_of = tactical.instance, Ids.of(tactical.instance.week).name
-    rate, costs = instance.least_driving_cost, {}
-    penalty = instance.shortfall_cost / instance.week.full_load
-    usual = {"Short": penalty, "Week_Short": penalty, "Fall": penalty, "Rule_Cost": 1.0}
-    is_shipped = changes_in(tactical.model.model).is_shipped
-    for name, entries in columns.items():
-        usual_cost = usual.get(name, 0.0) if is_shipped(name) else 0.0
-        for index, number in entries.items():
-            costs[number] = usual_cost
-            if name == "Loads":
-                road = instance.week.roads[name_of(index[0]), name_of(index[1])]
-                costs[number] = rate * road.minutes
-            elif name == "Works":
-                costs[number] = instance.stations[name_of(index[0])].cost_per_day
-    return [costs[number] for number in sorted(costs)]
+def _shipped_costs(program: Program, data: Source, changes: Changes) -> Floats:
+    """Return what the shipped objective charges for each column. The search counts that anyway."""
+    shipped = translate(changes_in(shipped_model("tactical.mod")).only({"Week_Cost"}), [data])
+    costs = shipped.values(shipped.cost)
+    return program.vector({name: costs[name] for name in costs if changes.is_shipped(name)})
 
 
 def _take_load_caps(
@@ -159,12 +145,10 @@ def _take_load_caps(
     """Take the rows `Amount <= cap * Loads` of these constraints out of the matrix.
 
     The search has one payload for a fleet, so that becomes the lowest cap on its hauls. A cap under
-    a fleet's least load bans the haul. Also returns the constraints that are thus made stricter.
+    a fleet's least load bans the haul. Returns the payloads, and the constraints made stricter.
     """
     ids, vehicles = Ids.of(tactical.instance.week), tactical.instance.vehicles
-    fleets: dict[Index, tuple[int, ...]] = {
-        haul_index(ids, haul): rows for haul, rows in tactical.reach.hauls.items()
-    }
+    fleets: dict[Index, tuple[int, ...]] = ids.within(tactical.reach.hauls)
     sizes: dict[int, dict[Index, float]] = defaultdict(dict)  # by fleet and haul
     for index, rows in fleets.items():
         for row in rows:
@@ -191,7 +175,7 @@ def _take_load_caps(
 
 
 def _caps(matrix: Matrix, line: Line) -> dict[Index, float]:
-    """By haul, the most on a load that is sure to meet the row. Nothing for a row of other form."""
+    """Return by haul the most on a load that is sure to meet the row, if it is such a cap."""
     if not {"Amount"} <= matrix.variables(line) <= {"Amount", "Loads"}:
         return {}
     sides = [

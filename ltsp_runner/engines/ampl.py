@@ -14,7 +14,7 @@ import amplpy
 
 from ltsp_runner.engines import dat, scripts
 from ltsp_runner.engines.declarations import declarations, error_at, plain
-from ltsp_runner.engines.interface import Index, Request, Source
+from ltsp_runner.engines.interface import Column, Index, Request, Source
 from ltsp_runner.engines.program import Answer, Floats, Program
 from ltsp_runner.engines.scripts import DRIVERS, UNKNOWN_OPTIONS
 from ltsp_runner.engines.system import temporary_folder
@@ -69,20 +69,18 @@ class AmplSession:
 
     def solve(self, program: Program, request: Request, start: Floats | None) -> Answer:
         deadline = time.monotonic() + request.seconds
-        # Only what the program has goes to AMPL: any other entry would be a bad subscript.
+
+        def known(entries: Sequence[Column]) -> list[Column]:
+            """Return the entries that the program has. Any other would be a bad subscript."""
+            return [entry for entry in entries if program.position(entry) is not None]
+
         held = program.values(program.lower)
         request = replace(
             request,
             fixed={name: held[name] for name in request.fixed if name in held},
             start=None if start is None else program.values(start),
-            slee=[
-                [[(n, i) for n, i in at if i in program.columns.get(n, ())] for at in times]
-                for times in request.slee
-            ],
-            shifts=[
-                [(n, i) for n, i in one if i in program.columns.get(n, ())]
-                for one in request.shifts
-            ],
+            slee=[list(map(known, times)) for times in request.slee],
+            shifts=list(map(known, request.shifts)),
         )
         self._send(request, deadline)
         while rejected := self._rejected_options(request):
@@ -119,7 +117,7 @@ class AmplSession:
             self._ampl.eval("\n".join(scripts.solve_commands(self._driver, request)))
 
     def _rejected_options(self, request: Request) -> set[str]:
-        """The keywords of the last solve that the driver does not know, whatever its result."""
+        """Return the keywords of the last solve that the driver did not know."""
         said = [*map(str, self._handler.errors + self._handler.warnings), *self._output.texts]
         with contextlib.suppress(*_FAILURES):
             said.append(str(self._ampl.get_value("solve_message")))
@@ -156,7 +154,7 @@ class AmplSession:
             return math.nan
 
     def _reported_bound(self) -> float | None:
-        """The driver's lower bound. None if it gives none, or AMPL's presolve did all the work."""
+        """Return the driver's lower bound, if any. There is none if presolve did all the work."""
         objectives = [d.name for d in declarations(self._model.text) if d.kind == "objective"]
         bound = self._number(f"{objectives[0]}.bestbound") if objectives else math.nan
         return bound if abs(bound) < 1e20 else None

@@ -1,4 +1,4 @@
-"""Which statements of a model are a modeller's own, and which names each of them rests on.
+"""Finding the statements that a modeller added or changed, and the names that each depends on.
 
 A modeller may edit the shipped files themselves, so statements are compared with fingerprints of
 those that were released. `python -m tools.fingerprints` adds today's to the list.
@@ -7,11 +7,10 @@ those that were released. `python -m tools.fingerprints` adds today's to the lis
 import hashlib
 import re
 from collections.abc import Collection, Iterable
-from dataclasses import replace
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 
-from ltsp_runner.engines.declarations import Declaration, declarations, symbols_given, tokens
+from ltsp_runner.engines.declarations import Declaration, declarations, spliced, symbols_given
 from ltsp_runner.engines.interface import Source
 from ltsp_runner.engines.model_files import Model
 from ltsp_runner.engines.own_rules import COST_SETS
@@ -21,19 +20,19 @@ _DATA_KINDS = ("set", "param")
 
 
 def fingerprint(model: str, statement: Declaration) -> str:
-    """A line that changes with the statement's words, and not with its comments or layout."""
-    digest = hashlib.sha256(" ".join(_words(statement.text)).encode()).hexdigest()
+    """Return a line that changes with the statement's words, but not its comments or layout."""
+    digest = hashlib.sha256(" ".join(statement.words).encode()).hexdigest()
     return f"{model} {statement.name or statement.kind} {digest[:12]}"
 
 
 def was_shipped(name: str) -> bool:
-    """Whether some release's models have a statement of that name."""
+    """Return whether some release's models have a statement of that name."""
     return any(line.split()[1] == name for line in _released())
 
 
 @lru_cache(maxsize=64)
 def has_own_statements(model: Source) -> bool:
-    """Whether the model is an editable one, with a statement that no release shipped."""
+    """Return whether this is one of the two editable models, and has an unreleased statement."""
     found = (fingerprint(model.name, one) for one in declarations(model.text))
     return model.name in COST_SETS and not _released().issuperset(found)
 
@@ -44,30 +43,23 @@ def changes_in(model: Model) -> "Changes":
 
 
 class Changes:
-    """A statement counts as edited if it is new, was changed, or rests on data that is."""
+    """The edits of one model.
+
+    A statement is edited if it is new or changed, or depends on a set or parameter that is.
+    `constraints`, `variables` and `objective` name the edited ones, and `names` has them all.
+    """
 
     def __init__(self, model: Model) -> None:
-        self._source, released = model.source, _released()
-        self._free_names = model.free_names()
+        self._source, self._free_names = model.source, model.free_names()
         every = declarations(model.source.text)
         self._statements = {one.name: one for one in every if one.name}
-        new = [one for one in every if fingerprint(model.source.name, one) not in released]
+        new = [one for one in every if fingerprint(model.source.name, one) not in _released()]
         self._own = {one.name for one in new}
         self._own.update(*(symbols_given(data.text) for data in model.own_data))
         self.has_edited_check = any(one.kind == "check" for one in new)
-
-    @cached_property
-    def constraints(self) -> tuple[str, ...]:
-        return self._edited("constraint")
-
-    @cached_property
-    def variables(self) -> tuple[str, ...]:
-        return self._edited("var")
-
-    @cached_property
-    def objective(self) -> str:
-        """Its name if it was edited, or else nothing."""
-        return next(iter(self._edited("objective")), "")
+        self.constraints, self.variables = self._edited("constraint"), self._edited("var")
+        self.objective = next(iter(self._edited("objective")), "")
+        self.names = tuple(filter(None, (self.objective, *self.variables, *self.constraints)))
 
     @property
     def only_adds_costs(self) -> bool:
@@ -77,35 +69,29 @@ class Changes:
         return edited <= set(COST_SETS.values())
 
     @property
-    def names(self) -> tuple[str, ...]:
-        """Of all the edited statements that can change a plan."""
-        return tuple(filter(None, (self.objective, *self.variables, *self.constraints)))
-
-    @cached_property
     def limits(self) -> tuple[str, ...]:
-        """The constraints, and the shipped variables whose bounds were edited."""
+        """The edited constraints, and the shipped variables whose bounds were edited."""
         bounded = (n for n in self.variables if self.is_shipped(n) and n != "Added_Cost")
         return *bounded, *self.constraints
 
     def own_variables(self, names: Iterable[str]) -> set[str]:
-        """The modeller's own variables in those of these statements that the model has."""
+        """Return the modeller's own variables that appear in these statements of this model."""
         used = self.uses(name for name in names if name in self._statements)
         return {name for name in self.variables if name in used and not self.is_shipped(name)}
 
     def is_shipped(self, name: str) -> bool:
-        """Whether the name means here what it does in some release."""
+        """Return whether the name has the meaning here that it has in some release."""
         return was_shipped(name) and name not in self._free_names
 
-    def uses(self, names: Iterable[str]) -> set[str]:
-        """What these statements name, directly or through sets and parameters."""
-        return set().union(*(self._uses[name] for name in names))
+    def uses(self, names: Iterable[str], ignored: str = "") -> set[str]:
+        """Return the names that these statements use, directly or through sets and parameters.
 
-    def uses_beside(self, names: Iterable[str], ignored: str) -> set[str]:
-        """The same, as if they did not name that one themselves."""
+        A direct use of `ignored` does not count.
+        """
         return self._reached(word for name in names for word in self.words(name) if word != ignored)
 
     def indexed_by(self, name: str) -> set[str]:
-        """The same, for the indexing of one statement alone."""
+        """Return the names that a statement's indexing uses, directly or not."""
         words, depth = self.words(name), 0
         for end, word in enumerate(words):
             depth += (word == "{") - (word == "}")
@@ -114,30 +100,24 @@ class Changes:
         return set()
 
     def words(self, name: str) -> tuple[str, ...]:
-        """Those of a statement, after its name."""
-        words = _words(self._statements[name].text)
+        """Return the tokens of a statement that follow its name."""
+        words = self._statements[name].words
         return words[words.index(name) + 1 :]
 
     def only(self, kept: Collection[str], as_variable: str = "") -> Source:
-        """The model with all its declarations, but no other constraint, objective or check.
+        """Return the model with its declarations, and only the `kept` constraints or objective.
 
         The parameter `as_variable` becomes a variable, so that its coefficients can be read.
         """
-        text, parts, done = self._source.text, list[str](), 0
+        text, cuts = self._source.text, []
         for one in declarations(text):
-            stand_in = ""
             if as_variable and one.name == as_variable:
                 indexing = re.search(r"\{.*?\}", one.text)
-                stand_in = f"var {one.name} {indexing[0] if indexing else ''};"
-            elif one.name in kept or one.kind in (*_DATA_KINDS, "var"):
-                continue
-            parts += text[done : one.start], stand_in, "\n" * one.text.count("\n")
-            done = len(text) if one.kind in ("data", "end") else one.end
-        return replace(self._source, text="".join([*parts, text[done:]]))
-
-    @cached_property
-    def _uses(self) -> dict[str, set[str]]:
-        return {name: self._reached(self.words(name)) for name in self._statements}
+                variable = f"var {one.name} {indexing[0] if indexing else ''};"
+                cuts.append((one.start, one.end, variable))
+            elif one.name not in kept and one.kind not in (*_DATA_KINDS, "var"):
+                cuts.append((one.start, len(text) if one.kind in ("data", "end") else one.end, ""))
+        return spliced(self._source, cuts)
 
     def _edited(self, kind: str) -> tuple[str, ...]:
         names = (name for name, one in self._statements.items() if one.kind == kind)
@@ -158,8 +138,3 @@ class Changes:
 @cache
 def _released() -> frozenset[str]:
     return frozenset(FINGERPRINTS.read_text("utf-8").splitlines())
-
-
-@cache
-def _words(text: str) -> tuple[str, ...]:
-    return tuple(token.text for token in tokens(text) if token.kind != "comment")

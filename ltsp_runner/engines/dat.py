@@ -1,29 +1,48 @@
-"""Data statements, as whole lines that AMPL and GNU MathProg read alike, and variables' entries."""
+"""Writing data statements that AMPL and GNU MathProg read alike, and naming variables' entries."""
 
 import math
 import numbers
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from ltsp_runner.engines.interface import Column
 
 Atom = str | int | float
 Member = Atom | tuple[Atom, ...]
+Item = tuple[str, Any]
+"""The head of a statement and its data, as `statement` takes them."""
+
 _Key = TypeVar("_Key", bound=Member)
 
 _LONGEST_STRING = 100  # bytes, in GLPK
 _MEMBERS_A_LINE = 12
-# These read only what this module writes, which is far quicker than reading any data file.
+_CACHED = 2**16  # a week's files repeat the same few thousand names and numbers
+# These patterns read only what this module writes, which is far quicker than reading any data file.
 _HEAD = re.compile(r"^(?:param:? |set )(.*?)(?:\[| :=)", re.MULTILINE)
-_STATEMENT = re.compile(_HEAD.pattern + r".*\n((?:  .*\n)*)", re.MULTILINE)
+_STATEMENT = re.compile(_HEAD.pattern + r".*\n(?:  .*\n)*", re.MULTILINE)
 _LITERAL = re.compile(r"""'(?:[^']|'')*'|"(?:[^"]|"")*"|[^,;\s]+""")
 
 
+def statement(head: str, data: Any) -> str:
+    """Write the data for a set, which is named in capitals, for a parameter, or for a table.
+
+    An indexed symbol takes a mapping. A table's head is as in AMPL, `opens closes` or
+    `BASES: trucks`, where the keys also make up the set before the colon. Its symbols must all be
+    declared in one model file, since `without` drops a table whole.
+    """
+    if " " in head:
+        defines, _, columns = head.rpartition(":")
+        return table(columns.split(), data, defines=defines)
+    if isinstance(data, Mapping):
+        return indexed_sets(head, data) if head.isupper() else indexed_param(head, data)
+    return set_of(head, data) if head.isupper() else param(head, data)
+
+
+@lru_cache(_CACHED, typed=True)
 def literal(value: Atom) -> str:
-    """A string in quotes, or a number in the fewest digits that keep its value."""
-    if type(value) is int:
-        return str(value)
+    """Write a string in quotes, or a number in the fewest digits that keep its value."""
     if isinstance(value, str):
         if len(value.encode()) > _LONGEST_STRING or not value.isprintable():
             raise ValueError(f"{value!r} is too long for a data file, or is not printable")
@@ -37,7 +56,7 @@ def literal(value: Atom) -> str:
 
 
 def comment(text: str) -> str:
-    """Any text as comment lines. What cannot be printed is written as its escape code."""
+    """Write any text as comment lines. A character that cannot be printed is escaped."""
     lines = (
         "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line)
         for line in text.splitlines() or [""]
@@ -55,7 +74,7 @@ def param(name: str, value: Atom) -> str:
 
 def set_of(name: str, members: Iterable[Member]) -> str:
     """`set HAULS := ('F1','M1') ('F1','M2');`, written out even when it is empty."""
-    words = [f"({_joined(m, ',')})" if _is_tuple(m) else _joined(m, "") for m in members]
+    words = list(map(_member, members))
     if len(words) <= _MEMBERS_A_LINE:
         return f"set {name} := {' '.join(words)};\n"
     starts = range(0, len(words), _MEMBERS_A_LINE)
@@ -73,54 +92,45 @@ def indexed_param(name: str, values: Mapping[_Key, Atom]) -> str:
     return _block(f"param {name}", lines)
 
 
-def table(
-    columns: Sequence[str], rows: Mapping[_Key, Sequence[Atom]], *, defines: str | None = None
-) -> str:
-    """`param: ARCS: kind base := ...`, where the keys also make up the set `defines`, if given."""
-    if any(len(row) != len(columns) for row in rows.values()):
+def table(columns: Sequence[str], rows: Mapping[_Key, Any], *, defines: str = "") -> str:
+    """`param: ARCS: kind base := ...`, where the keys also make up the set `defines`, if given.
+
+    A row is a sequence with a value for each column or, for one column, just that value.
+    """
+    cells = [row if isinstance(row, list | tuple) else [row] for row in rows.values()]
+    if any(len(row) != len(columns) for row in cells):
         raise ValueError(f"each row needs one value for each of {', '.join(columns)}")
-    if defines and not (rows and columns):
-        return set_of(defines, rows)
     if not (rows and columns):
-        return ""
+        return set_of(defines, rows) if defines else ""
     head = f"param: {defines}:" if defines else "param:"
-    lines = (f"{_joined(key, ' ')} {' '.join(map(literal, row))}" for key, row in rows.items())
+    pairs = zip(rows, cells, strict=True)
+    lines = (f"{_joined(key, ' ')} {' '.join(map(literal, row))}" for key, row in pairs)
     return _block(f"{head} {' '.join(columns)}", lines)
 
 
 def symbols(text: str) -> list[str]:
-    """The sets and parameters that these statements give data for."""
+    """Return the sets and parameters that these statements give data for."""
     heads = dict.fromkeys(_HEAD.findall(text))
     return [symbol for head in heads for symbol in re.findall(r"\w+", head)]
 
 
 def without(text: str, dropped: Collection[str]) -> str:
-    """These statements less the data for some symbols. A table loses only those columns."""
+    """Remove each statement that gives data for one of the `dropped` symbols."""
 
-    def rewritten(statement: re.Match[str]) -> str:
-        defines, _, heading = statement[1].rpartition(":")
-        columns = heading.split()
-        kept = [k - len(columns) for k, name in enumerate(columns) if name not in dropped]
-        if len(kept) == len(columns) and defines not in dropped:
-            return statement[0]
-        if not statement[0].startswith("param:"):
-            return ""
-        cells = (tuple(map(_atom, _LITERAL.findall(row))) for row in statement[2].splitlines())
-        rows = {row[: -len(columns)]: [row[k] for k in kept] for row in cells}
-        keys_of = None if defines in dropped else defines
-        return table([columns[k] for k in kept], rows, defines=keys_of)
+    def if_kept(found: re.Match[str]) -> str:
+        return "" if any(symbol in dropped for symbol in symbols(found[0])) else found[0]
 
-    return _STATEMENT.sub(rewritten, text) if dropped else text
+    return _STATEMENT.sub(if_kept, text) if dropped else text
 
 
 def entry_text(entry: Column) -> str:
-    """A variable's entry as the translators write it: `Loads['F1','M2',3]`."""
+    """Write a variable's entry as the translators do: `Loads['F1','M2',3]`."""
     name, index = entry
     return f"{name}[{','.join(map(literal, index))}]" if index else name
 
 
 def parse_entry(text: str) -> Column:
-    """The inverse of `entry_text`."""
+    """Read a variable's entry or a row's name, as `entry_text` writes it."""
     name, _, rest = text.partition("[")
     subscripts = rest[:-1]
     if subscripts.isdecimal():
@@ -128,6 +138,7 @@ def parse_entry(text: str) -> Column:
     return name, tuple(map(_atom, _LITERAL.findall(subscripts)))
 
 
+@lru_cache(_CACHED)
 def _atom(text: str) -> Any:
     first = text[0]
     if first in "'\"":
@@ -138,8 +149,9 @@ def _atom(text: str) -> Any:
     return int(number) if number.is_integer() else number
 
 
-def _is_tuple(member: Member) -> bool:
-    return isinstance(member, tuple) and len(member) > 1
+def _member(member: Member) -> str:
+    text = _joined(member, ",")
+    return f"({text})" if isinstance(member, tuple) and len(member) > 1 else text
 
 
 def _joined(member: Member, separator: str) -> str:

@@ -1,8 +1,8 @@
-"""The statements of a model or data file, found without evaluating them, and errors in them."""
+"""Finding and replacing the statements of a model or data file, and reporting errors in them."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -50,10 +50,11 @@ class Declaration:
     line: int
     start: int
     end: int
+    words: tuple[str, ...]  # its tokens, without comments
 
 
 def plain(text: str) -> str:
-    """The text without what editors add: a byte-order mark, and other line ends than LF."""
+    """Return the text without what editors add: a byte-order mark, and other line ends than LF."""
     return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -66,7 +67,7 @@ def tokens(text: str) -> Iterator[Token]:
 
 
 def statements(text: str) -> Iterator[list[Token]]:
-    """Each statement's tokens, with its semicolon and without comments."""
+    """Yield each statement's tokens, with its semicolon and without comments."""
     words: list[Token] = []
     depth = 0
     for token in tokens(text):
@@ -85,37 +86,48 @@ def statements(text: str) -> Iterator[list[Token]]:
 
 @lru_cache(maxsize=64)  # a run loads the same two models many times
 def declarations(text: str) -> tuple[Declaration, ...]:
-    """A model's statements in order, up to its `data;` or `end;` if it has one."""
+    """Return a model's statements in order, up to its `data;` or `end;` if it has one."""
     found = []
-    for words in statements(text):
-        kind, name = _kind_and_name([word.text for word in words[:3]] + ["", ""])
-        start, end = span_of(words)
-        found.append(Declaration(kind, name, text[start:end], words[0].line, start, end))
+    for statement in statements(text):
+        words, (start, end) = tuple(token.text for token in statement), span_of(statement)
+        kind, name = _kind_and_name(*words[:3])
+        found.append(Declaration(kind, name, text[start:end], statement[0].line, start, end, words))
         if kind in ("data", "end"):
             break
     return tuple(found)
 
 
-def closing_at(text: str) -> int:
-    """Where a statement can be added last: before any `solve`, `data` or `end`."""
-    closing = (one.start for one in declarations(text) if one.kind in ("solve", "data", "end"))
-    return next(closing, len(text))
+def spliced(source: Source, replacements: Iterable[tuple[int, int, str]]) -> Source:
+    """Replace each span, given in order by its start and end. Every line keeps its number."""
+    text, parts, done = source.text, list[str](), 0
+    for start, end, new in replacements:
+        parts += text[done:start], new, "\n" * text.count("\n", start, end)
+        done = end
+    return replace(source, text="".join(parts) + text[done:])
+
+
+def appended(model: Source, more: Source) -> Source:
+    """Return the model with more statements at its end, in place of any `solve` or `end`."""
+    closing = (s.start for s in declarations(model.text) if s.kind in ("solve", "data", "end"))
+    head = model.text[: next(closing, None)]
+    origins = model.numbered().origins[: head.count("\n") + 1] + more.numbered().origins
+    return Source(model.name, f"{head}\n{more.text}", origins)
 
 
 def span_of(words: list[Token]) -> tuple[int, int]:
-    """Where a statement starts and ends in its text."""
+    """Return where a statement starts and ends in its text."""
     return words[0].start, words[-1].start + len(words[-1].text)
 
 
 def declared_names(text: str) -> set[str]:
-    """The names of a model's sets, parameters, variables, objective and constraints."""
+    """Return the names of a model's sets, parameters, variables, objective and constraints."""
     return {statement.name for statement in declarations(text) if statement.name}
 
 
 def includes(text: str) -> Iterator[tuple[str, re.Match[str]]]:
-    """Each `include` that stands between statements: the file that it names, and where it is."""
+    """Yield the file and the position of each `include` that stands between statements."""
     between_statements, done = True, 0
-    for token in tokens(text):
+    for token in tokens(text) if "include" in text else ():
         if token.kind == "comment" or token.start < done:
             continue
         may_include = between_statements and token.text == "include"
@@ -127,7 +139,7 @@ def includes(text: str) -> Iterator[tuple[str, re.Match[str]]]:
 
 
 def symbols_given(text: str) -> dict[str, int]:
-    """The sets and parameters that a data file gives data for, each with its first line."""
+    """Return the sets and parameters that a data file gives, each with its first line."""
     given: dict[str, int] = {}
     for words in statements(text):
         if words[0].text not in ("set", "param") or len(words) < 2:
@@ -144,7 +156,7 @@ def symbols_given(text: str) -> dict[str, int]:
 
 
 def error_at(source: Source, line: int, cause: str) -> ModelError:
-    """An error that gives the true file and line, the cause, and the statement up to that line."""
+    """Return an error with the original file and line, the cause, and the statement so far."""
     text = plain(source.text).rstrip()
     lines = text.split("\n")
     first = last = line = min(max(line, 1), len(lines))
@@ -155,17 +167,17 @@ def error_at(source: Source, line: int, cause: str) -> ModelError:
                 first = max(statement.line, line - 5)
                 last = end if statement.kind == "check" and statement.line == line else line
                 break
-    origins = source.origins or [(source.name, n) for n in range(1, len(lines) + 1)]
+    origins = replace(source, text=text).numbered().origins
     shown = (f"\n{origins[k][1]:>6} | {lines[k][:_WIDEST]}" for k in range(first - 1, last))
     name, number = origins[line - 1]
     return ModelError(f"{name}, line {number}: {cause}{''.join(shown)}")
 
 
-def _kind_and_name(words: list[str]) -> tuple[str, str]:
-    if words[0] in _KINDS:
-        return _KINDS[words[0]], words[1]
-    if words[0] in ("subject", "subj") and words[1] == "to":
-        return "constraint", words[2]
-    if words[0] == "check" or words[0] in COMMANDS:
-        return words[0], ""
-    return "constraint", words[0]  # "subject to" may be left out
+def _kind_and_name(first: str, second: str = "", third: str = "") -> tuple[str, str]:
+    if first in _KINDS:
+        return _KINDS[first], second
+    if first in ("subject", "subj") and second == "to":
+        return "constraint", third
+    if first == "check" or first in COMMANDS:
+        return first, ""
+    return "constraint", first  # "subject to" may be left out

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ltsp_runner.engines import dat
-from ltsp_runner.engines.highs import reset_scheduler
+from ltsp_runner.engines.highs import new_highs, reset_scheduler
 from ltsp_runner.engines.interface import Column
 from ltsp_runner.engines.program import Floats, Program
 
@@ -28,11 +28,8 @@ class GrowingProgram:
     def __init__(self, program: Program) -> None:
         self.rows: dict[Column, int] = {}
         self.columns: dict[Column, int] = {}
-        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        self._highs.setOptionValue("output_flag", False)
-        self._highs.setOptionValue("threads", 1)
         # Taking a perturbation out again lasts about as long as a warm solve.
-        self._highs.setOptionValue("primal_simplex_bound_perturbation_multiplier", 0.0)
+        self._highs = new_highs(threads=1, primal_simplex_bound_perturbation_multiplier=0.0)
         self._highs.changeObjectiveOffset(program.constant)
         self.extend(program)
 
@@ -80,14 +77,14 @@ class GrowingProgram:
         self._highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
 
     def remove_columns(self, columns: NDArray[np.intp]) -> None:
-        """Those after them move up, so they must come after all that have names."""
+        """Remove columns. Later ones move up, so these must come after all that have names."""
         self._highs.deleteCols(len(columns), np.sort(columns).astype(np.int32))
 
     def set_costs(self, columns: NDArray[np.intp], costs: Floats) -> None:
         self._highs.changeColsCost(len(columns), columns.astype(np.int32), costs)
 
     def solve(self, seconds: float) -> Optimum | None:
-        """None if there is no optimum, or none is found in time."""
+        """Return the optimum, or None if there is none or it is not found in time."""
         highs = self._highs
         highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 0.0))
         try:

@@ -20,6 +20,15 @@ reset_scheduler = (  # it has the second name in older releases
 )
 
 
+def new_highs(**options: Any) -> highspy.Highs:
+    """Return an instance of HiGHS that has these options, and prints nothing."""
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
+    for name, value in {"output_flag": False, **options}.items():
+        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise EngineError(f"HiGHS refuses the option {name} = {value}.")
+    return highs
+
+
 def is_large(program: Program) -> bool:
     return bool(np.count_nonzero(program.lower < program.upper) > _LARGE)
 
@@ -45,7 +54,7 @@ def solve(program: Program, request: Request, start: Floats | None) -> Answer:
 
 
 def _run(highs: highspy.Highs, deadline: float) -> Answer | None:
-    """Run HiGHS. Returns None if it stops in time, or else what it has found by the deadline.
+    """Run HiGHS. Return None if it stops in time, or else what it has found by the deadline.
 
     A round of cuts on a large network can last for seconds with no look at the clock, so HiGHS
     runs in a thread. One that overruns is left to wind down on its own.
@@ -90,8 +99,13 @@ def _build(
     deadline: float,
     options: dict[str, Any],
 ) -> highspy.Highs:
-    highs = highspy.Highs()  # type: ignore[no-untyped-call]
-    highs.setOptionValue("output_flag", False)
+    highs = new_highs(
+        threads=request.threads,
+        random_seed=request.seed % 2**31,
+        mip_rel_gap=float(request.gap),
+        time_limit=max(deadline - time.monotonic(), 0.0),
+        **options,
+    )
     passed = highs.passModel(
         len(program.cost),
         len(program.row_lower),
@@ -113,15 +127,6 @@ def _build(
         raise EngineError("HiGHS refuses the model. Look for a number above 1e15 in it.")
     if start is not None and program.integer.any():
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    settings = {
-        "threads": request.threads,
-        "random_seed": request.seed % 2**31,
-        "mip_rel_gap": float(request.gap),
-        "time_limit": max(deadline - time.monotonic(), 0.0),
-    }
-    for name, value in (settings | options).items():
-        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
-            raise EngineError(f"HiGHS refuses the option {name} = {value}.")
     return highs
 
 

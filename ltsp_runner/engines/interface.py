@@ -1,7 +1,7 @@
 """What the driver asks of an engine, and what it gets back."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 Index = tuple[str | int, ...]
@@ -20,6 +20,11 @@ class Source:
     text: str
     origins: tuple[tuple[str, int], ...] = field(default=(), repr=False)
     """The file and line that each line came from, if `include` statements were expanded."""
+
+    def numbered(self, first: int = 1) -> "Source":
+        """Return the source with origins. If it has none, its lines count from `first`."""
+        lines = range(first, first + self.text.count("\n") + 1)
+        return replace(self, origins=self.origins or tuple((self.name, line) for line in lines))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ltsp_runner.engines import dat, highs
-from ltsp_runner.engines.declarations import closing_at, declarations
+from ltsp_runner.engines.declarations import appended, declarations
 from ltsp_runner.engines.interface import Column, Outcome, Request, Source, Values
 from ltsp_runner.engines.program import (
     TOLERANCE,
@@ -30,7 +30,7 @@ _REPAIR_SECONDS = 0.5
 
 @dataclass(frozen=True)
 class LoadedModel:
-    """What `choice.load` returns. Close it after use: it may hold an AMPL process."""
+    """What `ModelSolver.load` returns. Close it after use: it may hold an AMPL process."""
 
     _model: Source
     _data: Sequence[Source]
@@ -39,7 +39,7 @@ class LoadedModel:
     _on_close: Callable[[], None] | None = None
 
     def solve(self, request: Request) -> Outcome:
-        """The best solution found in time, which is never worse than a feasible start."""
+        """Return the best solution found in time, which is never worse than a feasible start."""
         deadline = time.monotonic() + request.seconds
         program = self._as_requested(request)
         if program is None or program.empty_columns().any():
@@ -70,7 +70,7 @@ class LoadedModel:
         )
 
     def conflict(self, request: Request) -> tuple[str, ...]:
-        """The names of a few constraints that are infeasible together, if that can be proved."""
+        """Name a few constraints that are infeasible together, if that can be proved."""
         deadline = time.monotonic() + request.seconds
         program = self._as_requested(request)
         if program is None:
@@ -78,9 +78,9 @@ class LoadedModel:
         return _conflict(program, deadline)
 
     def tight(self, values: Values, names: Collection[str]) -> tuple[str, ...]:
-        """The rows of these constraints, and entries of these variables, that are at a bound.
+        """Name the rows of these constraints, and entries of these variables, that are at a bound.
 
-        One that is all zeros is left out.
+        A row or entry whose variables are all zero is left out.
         """
         if not names:
             return ()
@@ -97,7 +97,7 @@ class LoadedModel:
         return *(program.row_names[row] for row in np.flatnonzero(rows).tolist()), *entries
 
     def glpk_solution(self, values: Values) -> str:
-        """A solution as the text of a file that `glpsol --use` starts from."""
+        """Write a solution as the text of a file that `glpsol --use` starts from."""
         return solution_text(self._program, self._program.vector(values))
 
     def close(self) -> None:
@@ -105,7 +105,7 @@ class LoadedModel:
             self._on_close()
 
     def _as_requested(self, request: Request) -> Program | None:
-        """The program relaxed and fixed, or None if the model lacks an entry that is fixed."""
+        """Return the program relaxed and fixed, or None if the model lacks a fixed entry."""
         program = self._program
         if missing := self._without_column(request.fixed):
             try:
@@ -119,18 +119,17 @@ class LoadedModel:
             for (name, index), value in request.held.items():
                 x[program.columns[name][index]] = value
             program = program.with_fixed(~np.isnan(x), np.nan_to_num(x))
-        if not request.fixed:
-            return program
-        chosen = program.columns_of(list(request.fixed))
-        return program.with_fixed(chosen, program.vector(request.fixed))
+        if request.fixed:
+            chosen = program.columns_of(request.fixed)
+            program = program.with_fixed(chosen, program.vector(request.fixed))
+        return program
 
     def _without_column(self, values: Values) -> list[Column]:
-        columns = self._program.columns
         return [
             (name, index)
             for name, given in values.items()
             for index, value in given.items()
-            if index not in columns.get(name, ()) and abs(value) > TOLERANCE
+            if self._program.position((name, index)) is None and abs(value) > TOLERANCE
         ]
 
     def _answer(
@@ -157,7 +156,7 @@ class LoadedModel:
         )
 
     def _solution(self, program: Program, request: Request, x: Floats | None) -> Floats | None:
-        """The solver's values, rounded, or None if no feasible solution has those integers."""
+        """Round the solver's values. Return None if no feasible solution has those integers."""
         if x is None:
             return None
         if request.relax:  # interior point leaves tiny values on every column
@@ -172,25 +171,24 @@ class LoadedModel:
 
 
 def _snapped(program: Program, x: Floats) -> Floats:
-    """The values, with those that are within tolerance of a whole number set to it."""
+    """Round the values that are within tolerance of a whole number."""
     near = np.abs(x - np.rint(x)) <= np.where(program.integer, TOLERANCE, 1e-9)
     return np.where(near, np.rint(x), x)
 
 
 def _mentioning(model: Source, missing: Sequence[Column]) -> Source:
-    """The model with spare objectives, which give each entry a column if it exists.
+    """Return the model with spare objectives, which give each entry a column if it exists.
 
     GLPK leaves out an entry that nothing refers to, just as if it were not declared.
     """
     rows = [f"\nminimize {_MENTION}_{n}: {dat.entry_text(e)};" for n, e in enumerate(missing)]
     if not any(statement.kind == "objective" for statement in declarations(model.text)):
         rows.insert(0, f"\nminimize {_MENTION}: 0;")
-    place = closing_at(model.text)
-    return Source(model.name, model.text[:place] + "".join(rows) + model.text[place:])
+    return appended(model, Source(model.name, "".join(rows)))
 
 
 def _conflict(program: Program, deadline: float) -> tuple[str, ...]:
-    """Constraints that are infeasible together, the model's latest first; none without proof.
+    """Name constraints that are proved infeasible together, the model's latest first.
 
     Each is dropped in turn, and stays out if the rest are still infeasible. The earliest go first,
     so that a modeller's additions are what is left. Where a variable's own bounds leave it no

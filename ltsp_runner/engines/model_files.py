@@ -1,6 +1,7 @@
-"""The two models as they stand on disk, with the files that they include and a modeller's data.
+"""Reading and writing the two models, with the files that they include and a modeller's data.
 
 A rule that the paper lacks is a file in a folder named after its model: `sltsp/driver_hours.mod`.
+An older or edited copy of the models may lack such a file, and runs until a week needs it.
 """
 
 import codecs
@@ -10,7 +11,7 @@ import hashlib
 import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from ltsp_runner.engines.declarations import (
@@ -24,9 +25,6 @@ from ltsp_runner.engines.declarations import (
 )
 from ltsp_runner.engines.interface import Source
 from ltsp_runner.engines.own_rules import (
-    FIRST_RULES,
-    HOOKS,
-    NEEDED_WHEN,
     OwnNames,
     data_for,
     with_cost_names,
@@ -35,11 +33,40 @@ from ltsp_runner.engines.own_rules import (
 from ltsp_runner.problem import shipped
 from ltsp_runner.problem.errors import InputError, ModelError
 
+RULES = "--rule/"  # begins the name of a rule file in `hashes` and `paths`
+_MOST_MEGABYTES = {".mod": 2, ".dat": 20}
 _NAMES = ("tactical.mod", "sltsp.mod")
 _NEEDED_WHEN = re.compile(r"^# Needed (when .*)\.$", re.MULTILINE)  # in a rule file's heading
 _UPGRADE = "Run `ltsp models` on a new folder, and move your edits there."
 # The start of a hash of the files' hashes, for the models of each release as they were shipped.
 _RELEASES = {"4e6e400c8d75c8b8", "201bbe32dffcc82e"}
+_FIRST_RULES = frozenset(  # the rules that the first release's one-file models hold
+    {
+        "sltsp/barred_hauls.mod",
+        "sltsp/driver_hours.mod",
+        "sltsp/handovers.mod",
+        "sltsp/loader_shifts.mod",
+        "sltsp/lunch.mod",
+        "sltsp/replanning.mod",
+        "sltsp/self_loading.mod",
+        "sltsp/time_windows.mod",
+        "tactical/backhauls.mod",
+        "tactical/mill_capacity.mod",
+        "tactical/undated_orders.mod",
+    }
+)
+_HOOKS = {  # the names that a later rule needs in its model's main file
+    "sltsp/hauliers.mod": {"OWN_RATES", "Haulier_Cost"},
+    "tactical/minimum_stock.mod": {"GUARDED", "Fall", "RULE_COSTS", "Rule_Cost"},
+    "tactical/priorities.mod": {"GUARDED", "Fall", "RULE_COSTS", "Rule_Cost"},
+    "tactical/priority_limits.mod": {"GUARDED", "Fall"},
+    "tactical/supply_days.mod": {"weighed", "Amount"},
+    "tactical/tonnes.mod": {"weighed", "Amount"},
+}
+# Symbols that one of the first rules gained later, and when a week needs them.
+_LATER_SYMBOLS = dict.fromkeys(
+    ("break_from", "break_to"), "when a fleet has its own hours for lunch"
+)
 
 
 @dataclass(frozen=True)
@@ -51,23 +78,30 @@ class Model:
     notes: tuple[str, ...] = field(default=(), compare=False)  # on how a run's rules were read
 
     def missing_rules(self) -> dict[str, str]:
-        """The text of each shipped rule file that this model does not hold, by name."""
+        """Return the text of each shipped rule file that this model does not hold, by name."""
+        return self._missing_rules
+
+    @cached_property
+    def _missing_rules(self) -> dict[str, str]:  # it is pickled too, which spares workers the work
         declared, included = declared_names(self.source.text), dict(self.source.origins)
         return {
             name: text
-            for name, text in rule_files(shipped.MODELS, self.source.name).items()
+            for name, text in _rule_files(shipped.MODELS, self.source.name).items()
             if not _holds(declared, name, text, name in included)
         }
 
     def left_out(self) -> set[str]:
-        """The names that those missing rule files would declare."""
+        """Return the names that the missing rule files would declare."""
         return set().union(*map(declared_names, self.missing_rules().values()))
 
     def free_names(self) -> set[str]:
-        """Those, and their hooks. Where an older copy declares one, it is the modeller's own."""
+        """Return the names that are left out, and the hooks that only the missing rules use.
+
+        If an older copy declares one of them, it is the modeller's own.
+        """
         missing = self.missing_rules()
-        needed = (hooks for rule, hooks in HOOKS.items() if rule not in missing)
-        return self.left_out() | set().union(*HOOKS.values()).difference(*needed)
+        needed = (hooks for rule, hooks in _HOOKS.items() if rule not in missing)
+        return self.left_out() | set().union(*_HOOKS.values()).difference(*needed)
 
     def require(self, symbols: Iterable[str], rules: Collection[str] = ()) -> None:
         """Raise a `ModelError` that names each of these symbols and rule files that it lacks.
@@ -75,21 +109,21 @@ class Model:
         A symbol of a missing rule file is required only if that file is.
         """
         model, declared = self.source.name, declared_names(self.source.text)
-        if unknown := set(rules).difference(rule_files(shipped.MODELS, model)):
+        if unknown := set(rules).difference(_rule_files(shipped.MODELS, model)):
             raise ValueError(f"{model} has no rule file {', '.join(sorted(unknown))}")
         missing, needed = self.missing_rules(), dict.fromkeys(symbols)
         problems = [self._lack_of(name, text) for name, text in missing.items() if name in rules]
         problems += dict.fromkeys(
-            f"{model} is older than a rule that is needed {NEEDED_WHEN[symbol]}. {_UPGRADE}"
+            f"{model} is older than a rule that is needed {_LATER_SYMBOLS[symbol]}. {_UPGRADE}"
             for symbol in needed
-            if symbol in NEEDED_WHEN and symbol not in declared
+            if symbol in _LATER_SYMBOLS and symbol not in declared
         )
-        optional = {*self.free_names(), *NEEDED_WHEN} if problems else self.left_out()
+        optional = {*self.free_names(), *_LATER_SYMBOLS} if problems else self.left_out()
         others = declared.difference(needed)
         advice = "Put it back under that name, or compare with what `ltsp models` writes today."
         problems += [
             f"{model}: the planner needs {symbol}, which is not declared. "
-            + suggestion(symbol, others, "Was it renamed {}?", advice)
+            + _suggestion(symbol, others, "Was it renamed {}?", advice)
             for symbol in needed
             if symbol not in declared and symbol not in optional
         ]
@@ -100,7 +134,7 @@ class Model:
     def _lack_of(self, rule: str, text: str) -> str:
         model, when = self.source.name, next(iter(_NEEDED_WHEN.findall(text)), "for this week")
         lack = f"{model} lacks the rule {rule}, which is needed {when}."
-        if not HOOKS.get(rule, set()) <= declared_names(self.source.text):
+        if not _HOOKS.get(rule, set()) <= declared_names(self.source.text):
             return f"{lack} It is too old to include that file. {_UPGRADE}"
         return (
             f"{lack} Run `ltsp models` on your models' folder to write that file,"
@@ -113,10 +147,10 @@ class Models:
     tactical: Model
     sltsp: Model
     hashes: Mapping[str, str]  # SHA-256 of each file that was read, by its path in the folder
-    paths: Mapping[str, Path] = field(compare=False)  # where each is. Rule files' names begin RULES
+    paths: Mapping[str, Path] = field(compare=False)  # where each of those files is
 
     def differ_from(self, hashes: Mapping[str, str]) -> bool:
-        """Whether a plan with these hashes came from other models, upgrades aside."""
+        """Return whether a plan with these hashes came from other models. An upgrade is none."""
         if not hashes or hashes == self.hashes:
             return False
         rules = {name: digest for name, digest in hashes.items() if name.startswith(RULES)}
@@ -126,16 +160,16 @@ class Models:
 
 
 def read_models(folder: str | Path | None, rules: Iterable[str | Path] = ()) -> Models:
-    """The models in a folder, or the shipped ones, with a modeller's rule files at their ends.
+    """Read the models in a folder, or the shipped ones, and add a modeller's rule files.
 
     A `.dat` file beside the models goes to each one that declares the symbols that it gives.
     """
-    files = ModelFolder(shipped.MODELS if folder is None else Path(folder))
+    files = _Folder(shipped.MODELS if folder is None else Path(folder))
     try:
         data_names = _data_names(files.path)
         models = [files.expanded(name) for name in _NAMES]
         lengths, rules_data = [len(model.text) for model in models], []
-        own_names = OwnNames(set().union(*map(_added_names, models)))
+        own_names = OwnNames(set().union(*map(_added_names, models if rules else ())))
         for rule, data in (files.rule(Path(path)) for path in rules):
             models = with_rule(models, own_names.rule(rule))
             rules_data += [own_names.applied(data)] if data else []
@@ -159,14 +193,14 @@ def read_models(folder: str | Path | None, rules: Iterable[str | Path] = ()) -> 
 
 
 def shipped_model(name: str) -> Model:
-    """One of the shipped models, whatever a run's own are."""
-    return Model(ModelFolder(shipped.MODELS).expanded(name))
+    """Read one of the shipped models, whichever models the run uses."""
+    return Model(_Folder(shipped.MODELS).expanded(name))
 
 
 def write_models(folder: Path) -> dict[Path, bool]:
-    """Copy the shipped models and their rule files there. An edited file is kept, and is False.
+    """Copy the shipped models to a folder, and return whether each file there is as shipped.
 
-    A rule that stands in the model's own file there, as in a one-file copy, is not written again.
+    An existing file is kept. A rule that a one-file copy holds already is not written again.
     """
     as_shipped = {}
     try:
@@ -174,7 +208,7 @@ def write_models(folder: Path) -> dict[Path, bool]:
             own = (folder / model).read_bytes() if (folder / model).is_file() else b""
             # Only its names matter here, and they are ASCII, in UTF-16 too.
             inline = declared_names(own.replace(b"\0", b"").decode("ascii", "ignore"))
-            rules = rule_files(shipped.MODELS, model)
+            rules = _rule_files(shipped.MODELS, model)
             for name in (model, *(n for n in rules if not _holds(inline, n, rules[n]))):
                 path, content = folder / name, (shipped.MODELS / name).read_bytes()
                 path.parent.mkdir(parents=True, exist_ok=True)
@@ -189,22 +223,22 @@ def write_models(folder: Path) -> dict[Path, bool]:
 
 
 def _holds(declared: set[str], rule: str, text: str, included: bool = False) -> bool:
-    """Whether a model with these names has a rule. An older copy may share a name by chance."""
+    """Return whether a model with these names has a rule. It may share a few by chance."""
     names = declared_names(text)
     shared = len(names & declared)
-    return shared > (0 if included or rule in FIRST_RULES else len(names) / 2)
+    return shared > (0 if included or rule in _FIRST_RULES else len(names) / 2)
 
 
 def _added_names(model: Source) -> set[str]:
-    """The names that a model has from the rules which came after the first release."""
-    rules = rule_files(shipped.MODELS, model.name)
-    later = (declared_names(text) for name, text in rules.items() if name not in FIRST_RULES)
-    names = set(NEEDED_WHEN).union(*HOOKS.values(), *later) - Model(model).free_names()
+    """Return the names that a model has from the rules which came after the first release."""
+    rules = _rule_files(shipped.MODELS, model.name)
+    later = (declared_names(text) for name, text in rules.items() if name not in _FIRST_RULES)
+    names = set(_LATER_SYMBOLS).union(*_HOOKS.values(), *later) - Model(model).free_names()
     return names & declared_names(model.text)
 
 
 def _data_names(folder: Path) -> list[str]:
-    """The `.dat` files in a folder, which must hold both models."""
+    """Return the `.dat` files in a folder, which must hold both models."""
     if folder.is_file():
         raise ModelError(f"{folder}: this is a file. Give the folder that holds both models.")
     if missing := [name for name in _NAMES if not (folder / name).is_file()]:
@@ -230,12 +264,12 @@ def _require_declared(data: Source, models: list[Source]) -> None:
     for symbol, line in given.items():
         if symbol not in known:
             _check_syntax(*models)
-            advice = suggestion(symbol, known, "Did you mean {}?", "Declare it in one of them.")
+            advice = _suggestion(symbol, known, "Did you mean {}?", "Declare it in one of them.")
             raise error_at(data, line, f"neither model declares {symbol}. {advice}")
 
 
 def _readers(data: Source, models: list[Source]) -> list[Source]:
-    """The models that declare the symbols of a modeller's data file."""
+    """Return the models that declare the symbols of a modeller's data file."""
     _require_declared(data, models)
     given = symbols_given(data.text)
     declared = {model: declared_names(model.text) for model in models}
@@ -249,18 +283,14 @@ def _readers(data: Source, models: list[Source]) -> list[Source]:
 
 
 def _check_syntax(*models: Source) -> None:
-    """Call it before saying that a name is undeclared: a lost semicolon hides a declaration."""
+    """Raise any syntax error. A lost semicolon makes the next declaration seem to be missing."""
     from ltsp_runner.engines.program import check_syntax
 
     for model in models:
         check_syntax(model)
 
 
-RULES = "--rule/"
-_MOST_MEGABYTES = {".mod": 2, ".dat": 20}
-
-
-class ModelFolder:
+class _Folder:
     """Reads the files of a folder of models, and keeps the hash of each."""
 
     def __init__(self, path: Path) -> None:
@@ -270,26 +300,23 @@ class ModelFolder:
         self._bytes_read = dict.fromkeys(_MOST_MEGABYTES, 0)
 
     def rule(self, path: Path) -> tuple[Source, Source | None]:
-        """A modeller's rule file from anywhere, and the data file beside it if there is one."""
+        """Read a modeller's rule file from any folder, and the data file beside it, if any."""
         if path.suffix.lower() != ".mod" or not path.is_file():
             there = (file.name for file in path.parent.glob("*.mod"))
-            advice = suggestion(
+            advice = _suggestion(
                 path.name, there, "Did you mean {}?", "Give a file that ends in .mod."
             )
             raise ModelError(f"--rule {path}: this is not a rule file. {advice}")
         if RULES + path.name in self.hashes:
             raise ModelError(f"--rule {path}: two rule files are called {path.name}. Rename one.")
-        own = ModelFolder(path.parent)
+        own = _Folder(path.parent)
         beside = {
             file.name.lower(): file for file in path.parent.glob(f"{glob.escape(path.stem)}.*")
         }
         if wrong := beside.get(f"{path.stem}.dat.txt".lower()):
             raise ModelError(f"{wrong}: a data file's name must end in .dat. Remove the .txt.")
-        rule, data = (
-            _whole_statements(own.expanded(path.name)),
-            beside.get(f"{path.stem}.dat".lower()),
-        )
-        found = rule, own.read(data.name) if data else None
+        data = beside.get(f"{path.stem}.dat".lower())
+        found = _whole_statements(own.expanded(path.name)), own.read(data.name) if data else None
         self.hashes |= {RULES + name: digest for name, digest in own.hashes.items()}
         self.paths |= {RULES + name: where for name, where in own.paths.items()}
         return found
@@ -313,23 +340,23 @@ class ModelFolder:
             raise error_at(readable, line, "this is not UTF-8. Save the file as UTF-8.") from None
 
     def expanded(self, name: str, parents: tuple[str, ...] = ()) -> Source:
-        """A model with each `include` made a comment, and that file's text put after it."""
+        """Read a model. Each `include` becomes a comment, followed by that file's text."""
         source, chain = self.read(name), (*parents, name)
         parts, done, line = [], 0, 1  # each part is a Source of whole lines, with their origins
         for written, found in includes(source.text):
             own = f"{source.text[done : found.start()]}# ---- {found[0].rstrip()}"
-            parts.append(_numbered(name, own, line))
+            parts.append(Source(name, own).numbered(line))
             line += own.count("\n")
             if problem := self._include_problem(written, chain):
                 raise error_at(source, line, problem)
             parts.append(_whole_statements(self.expanded(str(PurePosixPath(written)), chain)))
             done, line = found.end(), line + found[0].count("\n")
-        parts.append(_numbered(name, source.text[done:], line))
+        parts.append(Source(name, source.text[done:]).numbered(line))
         origins = tuple(origin for part in parts for origin in part.origins)
         return Source(name, "\n".join(part.text for part in parts), origins)
 
     def _include_problem(self, written: str, chain: tuple[str, ...]) -> str:
-        """Why the last file of the chain cannot include this one, or nothing."""
+        """Return why the last file of the chain cannot include this one, or an empty string."""
         name, path = str(PurePosixPath(written)), PureWindowsPath(written)
         if not written:
             return "include needs the name of a file."
@@ -341,21 +368,16 @@ class ModelFolder:
             return f"{name} includes itself: {' > '.join((*chain, name))}. Remove an include."
         if (self.path / name).is_file():
             return ""
-        if name in rule_files(shipped.MODELS, chain[0]):
+        if name in _rule_files(shipped.MODELS, chain[0]):
             return f'there is no {name}. `ltsp models "{self.path}"` writes what is missing.'
         there = (file.relative_to(self.path).as_posix() for file in self.path.rglob("*.mod*"))
         otherwise = "A path starts at that folder, and needs quotes if it has a space."
-        advice = suggestion(name, there, "Did you mean {}?", otherwise)
+        advice = _suggestion(name, there, "Did you mean {}?", otherwise)
         return f"there is no {name} in {self.path}. {advice}"
 
 
-def _numbered(name: str, text: str, first_line: int) -> Source:
-    lines = range(first_line, first_line + text.count("\n") + 1)
-    return Source(name, text, tuple((name, line) for line in lines))
-
-
 def _whole_statements(included: Source) -> Source:
-    """An included file up to its `end;`, which would end the whole model in GLPK."""
+    """Return an included file up to its `end;`, which would end the whole model in GLPK."""
     for last in declarations(included.text)[-1:]:
         if last.kind == "end":
             text = included.text[: last.start]
@@ -370,13 +392,13 @@ def _whole_statements(included: Source) -> Source:
 
 
 @cache
-def rule_files(folder: Path, model: str) -> dict[str, str]:
-    """The text of each of a model's rule files, by the name that `include` gives it."""
+def _rule_files(folder: Path, model: str) -> dict[str, str]:
+    """Return the text of each of a model's rule files, by the name that `include` gives it."""
     paths = sorted(folder.glob(f"{model.removesuffix('.mod')}/[!.]*.mod"))
     return {path.relative_to(folder).as_posix(): path.read_text("utf-8") for path in paths}
 
 
-def suggestion(name: str, candidates: Iterable[str], question: str, otherwise: str) -> str:
-    """The question, asked of the candidate that is spelt most like the name, if one is close."""
+def _suggestion(name: str, candidates: Iterable[str], question: str, otherwise: str) -> str:
+    """Fill the question with the candidate most like the name, or else return `otherwise`."""
     close = difflib.get_close_matches(name, sorted(candidates), n=1, cutoff=0.7)
     return question.format(close[0]) if close else otherwise

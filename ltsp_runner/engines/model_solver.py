@@ -45,7 +45,7 @@ class ModelSolver:
     def files(
         self, data: Source, loaded: "LoadedModel", request: Request, solution: Values | None = None
     ) -> dict[str, str]:
-        """The model, data and script that repeat a solve from that solution, by file name."""
+        """Return the model, data and script that repeat a solve from a solution, by file name."""
         sources = (self.model.source, *self.data_files(data))
         texts = {source.name: source.text for source in sources}
         stem, start_name = data.name.removesuffix(".dat"), None
@@ -60,13 +60,13 @@ class ModelSolver:
         }
 
     def data_files(self, data: Source) -> tuple[Source, ...]:
-        """The data that this model declares, and the modeller's own."""
+        """Return the data less that for missing rules, and then the modeller's own files."""
         known = Source(data.name, dat.without(data.text, self.model.left_out()))
         return known, *self.model.own_data
 
 
 def check_solver(solver: str, slee: bool) -> list[str]:
-    """Warnings about this choice, or an `EngineError` if it cannot work. Starts no solver."""
+    """Return warnings about this choice, or raise an `EngineError`. No solver is started."""
     if solver not in _SOLVERS:
         raise EngineError(f'There is no solver "{solver}". Choose from {", ".join(_SOLVERS)}.')
     if not slee or solver in _WITH_SLEE:

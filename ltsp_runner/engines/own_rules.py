@@ -1,10 +1,9 @@
-"""A modeller's rule files, as `--rule` gives them, dealt out to the two models.
+"""Adding a modeller's rule files, as `--rule` gives them, to the two models.
 
 A constraint goes to the model whose variables it has. A declaration and its data go to each model
 that needs them. The names of `Added_Cost` terms are gathered from all the files.
 """
 
-import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -12,11 +11,12 @@ from itertools import pairwise
 from ltsp_runner.engines import dat
 from ltsp_runner.engines.declarations import (
     Declaration,
-    closing_at,
+    appended,
     declarations,
     declared_names,
     error_at,
     span_of,
+    spliced,
     statements,
     symbols_given,
     tokens,
@@ -27,7 +27,7 @@ COST_SETS = {"tactical.mod": "ADDED_WEEK_COSTS", "sltsp.mod": "ADDED_DAY_COSTS"}
 
 
 def with_rule(models: Sequence[Source], rule: Source) -> list[Source]:
-    """The models, each with its part of the rule at its end."""
+    """Return the models, each with its part of the rule at its end."""
     own = declarations(rule.text)
     taken = set().union(*(declared_names(model.text) for model in models))
     for one in own:
@@ -38,49 +38,45 @@ def with_rule(models: Sequence[Source], rule: Source) -> list[Source]:
             cause = f"{one.name} is declared already, in a model or another rule. Rename it."
             raise error_at(rule, one.line, cause)
     homes = _homes(models, rule, own)
-    return [
-        _appended(model, _keeping(rule, [(o.start, o.end) for o in own if model in homes[o]]))
-        for model in models
-    ]
+    parts = (_keeping(rule, [model in homes[one] for one in own]) for model in models)
+    return [appended(m, part) if part else m for m, part in zip(models, parts, strict=True)]
 
 
 def data_for(model: Source, data: Source) -> Source | None:
-    """The model's part of a rule's data file, if it has one."""
+    """Return the model's part of a rule's data file, if it has one."""
     declared = declared_names(model.text)
-    spans = [
-        span
-        for span in map(span_of, statements(data.text))
-        if declared.intersection(symbols_given(data.text[slice(*span)]))
-    ]
+    texts = (data.text[slice(*span_of(words))] for words in statements(data.text))
+    part = _keeping(data, [not declared.isdisjoint(symbols_given(text)) for text in texts])
     name = f"{data.name.removesuffix('.dat')}.{model.name.removesuffix('.mod')}.dat"
-    return replace(_keeping(data, spans), name=name) if spans else None
+    return part and replace(part, name=name)
 
 
 def with_cost_names(model: Source, rules: str, data: Sequence[Source]) -> tuple[Source, ...]:
-    """The data files, with one statement for all the cost terms that they list or `rules` sets."""
+    """Return the data files, with one statement that lists all the terms of `Added_Cost`.
+
+    A term is one that the text `rules` sets by name, or that any of the files lists.
+    """
     words, symbol = [t for t in tokens(rules) if t.kind != "comment"], COST_SETS[model.name]
-    after = (b for (a, _), (_, b) in pairwise(pairwise(words)) if a.text == "Added_Cost")
-    names, files = [word.text[1:-1] for word in after if word.kind == "string"], []
+    terms = [b for (a, _), (_, b) in pairwise(pairwise(words)) if a.text == "Added_Cost"]
+    terms, files = [word for word in terms if word.kind == "string"], []
     for file in data:
-        spans = []
+        kept = []
         for found in statements(file.text):
-            if [word.text for word in found[:2]] == ["set", symbol]:
-                members = (word for word in found[2:] if word.kind != "sign")
-                names += (w.text[1:-1] if w.kind == "string" else w.text for w in members)
-            else:
-                spans.append(span_of(found))
-        files.append(_keeping(file, spans) if symbol in symbols_given(file.text) else file)
-    if not names or symbol not in declared_names(model.text):
+            is_list = [word.text for word in found[:2]] == ["set", symbol]
+            terms += (word for word in found[2:] if is_list and word.kind != "sign")
+            kept.append(not is_list)
+        files.append(_keeping(file, kept))
+    if not terms or symbol not in declared_names(model.text):
         return tuple(data)
-    costs = Source(f"{symbol.lower()}.dat", dat.set_of(symbol, dict.fromkeys(names)))
-    return *(file for file in files if file.text.strip()), costs
+    names = dict.fromkeys(word.text[1:-1] if word.kind == "string" else word.text for word in terms)
+    return *filter(None, files), Source(f"{symbol.lower()}.dat", dat.set_of(symbol, names))
 
 
 def _homes(
     models: Sequence[Source], rule: Source, own: Sequence[Declaration]
 ) -> Mapping[Declaration, Collection[Source]]:
-    """The models that each statement belongs in."""
-    words = {one: {t.text for t in tokens(one.text) if t.kind == "name"} for one in own}
+    """Return the models that each of the rule's statements belongs in."""
+    words = {one: set(one.words) for one in own}
     named = {one.name: one for one in own}
     for one in own:  # a statement also names whatever its own declarations do
         words[one] = words[one].union(*(words[named[word]] for word in words[one] if word in named))
@@ -98,7 +94,7 @@ def _homes(
     for_the_file = best(set().union(*words.values()))
 
     def home(names: set[str]) -> Source:
-        """The model that has most of the names, or else most of those in the whole file."""
+        """Return the model with most of these names or, in a tie, most of the file's names."""
         choice = best(names)
         return (choice if len(choice) == 1 else for_the_file)[-1]
 
@@ -111,7 +107,7 @@ def _homes(
                 f"{one.name} has variables of both models, which are solved apart."
                 " Write it with Trucks for one day, or with Loads for the week.",
             )
-        # One that fits either goes with the constraints that share its own variables.
+        # A constraint that fits either model goes with those that share its own variables.
         kin = (beside[word] for word in words[one] if word in beside)
         homes[one] = [home(words[one].union(*kin))]
     for one in reversed([one for one in own if one.kind != "constraint"]):
@@ -121,61 +117,26 @@ def _homes(
 
 
 def _score(kinds: Mapping[str, str], names: Iterable[str]) -> tuple[int, int]:
-    """How many of the names are a model's variables, and how many it declares at all."""
+    """Return how many of the names are a model's variables, and how many it declares at all."""
     found = [kinds[name] for name in names if name in kinds]
     return found.count("var"), len(found)
 
 
-def _keeping(source: Source, spans: Sequence[tuple[int, int]]) -> Source:
-    """The source with only those spans and its comments. Every line keeps its number."""
-    lines = source.text.count("\n") + 1
-    origins = source.origins or tuple((source.name, n) for n in range(1, lines + 1))
-    parts, done = list[str](), 0
-    for start, end in (*spans, (len(source.text),) * 2):
-        between = source.text[done:start]
-        is_comment = all(token.kind == "comment" for token in tokens(between))
-        parts += between if is_comment else re.sub(r"[^\n]", "", between), source.text[start:end]
-        done = end
-    return Source(source.name, "".join(parts) if spans else "", origins)
+def _keeping(source: Source, kept: Sequence[bool]) -> Source | None:
+    """Return the source with only the statements that are marked, or None if there is none.
 
-
-def _appended(model: Source, part: Source) -> Source:
-    if not part.text:
-        return model
-    head = model.text[: closing_at(model.text)]
-    origins = (*model.origins[: head.count("\n") + 1], *part.origins)
-    return Source(model.name, f"{head}\n{part.text}", origins)
-
-
-FIRST_RULES = frozenset(  # those that the one-file models hold
-    {
-        "sltsp/barred_hauls.mod",
-        "sltsp/driver_hours.mod",
-        "sltsp/handovers.mod",
-        "sltsp/loader_shifts.mod",
-        "sltsp/lunch.mod",
-        "sltsp/replanning.mod",
-        "sltsp/self_loading.mod",
-        "sltsp/time_windows.mod",
-        "tactical/backhauls.mod",
-        "tactical/mill_capacity.mod",
-        "tactical/undated_orders.mod",
-    }
-)
-HOOKS = {  # what a later rule needs in its model's own file
-    "sltsp/hauliers.mod": {"OWN_RATES", "Haulier_Cost"},
-    "tactical/minimum_stock.mod": {"GUARDED", "Fall", "RULE_COSTS", "Rule_Cost"},
-    "tactical/priorities.mod": {"GUARDED", "Fall", "RULE_COSTS", "Rule_Cost"},
-    "tactical/priority_limits.mod": {"GUARDED", "Fall"},
-    "tactical/supply_days.mod": {"weighed", "Amount"},
-    "tactical/tonnes.mod": {"weighed", "Amount"},
-}
-# Later symbols in one of the first rules.
-NEEDED_WHEN = dict.fromkeys(("break_from", "break_to"), "when a fleet has its own hours for lunch")
+    A statement that goes takes the comments before it along.
+    """
+    ends = [0, *(span_of(words)[1] for words in statements(source.text))]
+    cuts = ((*span, "") for span, keep in zip(pairwise(ends), kept, strict=True) if not keep)
+    return spliced(source.numbered(), cuts) if any(kept) else None
 
 
 class OwnNames:
-    """Renames what rule files declare under one of these names, there and in all later files."""
+    """Keeps a modeller's names apart from those that the models gained after their first release.
+
+    If a rule file declares a name that is `taken`, it is renamed there and in all later files.
+    """
 
     def __init__(self, taken: Collection[str]) -> None:
         self._taken = taken
@@ -183,8 +144,8 @@ class OwnNames:
         self.notes: list[str] = []
 
     def rule(self, rule: Source) -> Source:
-        """The next rule file, with names that the models do not have."""
-        words = [token.text for token in tokens(rule.text) if token.kind != "comment"]
+        """Return the next rule file, with no name that is taken."""
+        words = [word for one in declarations(rule.text) for word in one.words]
         for name in (one.name for one in declarations(rule.text)):
             if name in self._taken and name not in self._renamed:
                 self._renamed[name] = f"own_{name}"
@@ -200,12 +161,12 @@ class OwnNames:
         return _with_names(rule, self._renamed | dummies)
 
     def applied(self, data: Source) -> Source:
-        """A data file for those rules."""
+        """Return a data file with the new names of the rules so far."""
         return _with_names(data, self._renamed, in_data=True)
 
 
 def _is_dummy(words: list[str], number: int) -> bool:
-    """Whether the word stands as in `{word in S}`, or in `(a, word) in S`."""
+    """Return whether the word is a dummy index, as in `{word in S}` or `(a, word) in S`."""
     if words[number - 1 : number] not in (["{"], ["("], [","]):
         return False
     rest = words[number + 1 :]
@@ -215,11 +176,10 @@ def _is_dummy(words: list[str], number: int) -> bool:
 
 
 def _with_names(source: Source, renamed: dict[str, str], in_data: bool = False) -> Source:
-    """In data, only the head of a statement has symbols: a word after `:=` is a member."""
-    parts, done, in_head = list[str](), 0, True
+    """Rename symbols. In data, a word after `:=` is a member of a set, and stays as it is."""
+    replacements, in_head = [], True
     for token in tokens(source.text):
         in_head = token.text == ";" or (in_head and not (in_data and token.text == ":="))
         if in_head and token.text in renamed:
-            parts += source.text[done : token.start], renamed[token.text]
-            done = token.start + len(token.text)
-    return replace(source, text="".join(parts) + source.text[done:])
+            replacements.append((*span_of([token]), renamed[token.text]))
+    return spliced(source, replacements)

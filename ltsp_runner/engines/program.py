@@ -7,7 +7,7 @@ import re
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Future, wait
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from ltsp_runner.engines import dat
 from ltsp_runner.engines.changes import has_own_statements, was_shipped
 from ltsp_runner.engines.declarations import Declaration, declarations, error_at, plain
-from ltsp_runner.engines.interface import Index, Request, Source, Values
+from ltsp_runner.engines.interface import Column, Index, Request, Source, Values
 from ltsp_runner.engines.system import temporary_folder
 from ltsp_runner.problem.errors import ModelError, TooLargeError
 
@@ -29,6 +29,14 @@ Ints = NDArray[np.int32]
 Flags = NDArray[np.bool_]
 
 TOLERANCE = 1e-6
+MOST_ROWS = 1_000_000  # of one of a modeller's constraints
+MOST_MEGABYTES = 1000  # of GLPK's memory, beyond what the shipped statements need
+_BYTES_FOR_A_BYTE = 100  # of the planner's data file. A day's shipped statements need about 30
+
+_OUT_OF_MEMORY = ("glp_alloc:", "glp_realloc:")
+_MESSAGE = re.compile(r"^source(\d+):(\d+): (?!warning)(.*)", re.MULTILINE)
+_HUGE = 1e300  # GLPK's infinity is the largest float
+_ONE_AT_A_TIME = threading.Lock()  # the folder, the locale and GLPK's hook are the whole process's
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -70,7 +78,7 @@ class Program:
         return (activity < self.row_lower - slack) | (activity > self.row_upper + slack)
 
     def tight_rows(self, x: Floats) -> Flags:
-        """The rows in use that are at a bound, or too near one for their smallest step."""
+        """Mark the rows that are in use, and have no room for their smallest integer term."""
         activity, sizes = self.activity(x), np.abs(self.entry_values)
         slack = np.minimum(self.row_upper - activity, activity - self.row_lower)
         rows, step = self._entry_rows(), np.full(len(slack), np.inf)
@@ -85,7 +93,7 @@ class Program:
         return bool(within.all() and whole.all() and not self.violated_rows(x).any())
 
     def empty_columns(self) -> Flags:
-        """The columns whose bounds leave no value."""
+        """Mark the columns whose bounds leave no value."""
         lower = np.where(self.integer, np.ceil(self.lower - TOLERANCE), self.lower)
         return lower > self.upper + TOLERANCE
 
@@ -96,7 +104,7 @@ class Program:
         return replace(self, cost=np.zeros_like(self.cost), constant=0.0)
 
     def with_fixed(self, chosen: Flags, x: Floats) -> "Program":
-        """The chosen columns held at `x`. A value outside a column's bounds leaves it empty."""
+        """Fix the chosen columns at `x`. A value outside a column's bounds leaves it empty."""
         x = np.where(np.abs(x - np.rint(x)) <= TOLERANCE, np.rint(x), x)
         inside = np.minimum(np.maximum(x, self.lower), self.upper)
         x = np.where(np.abs(inside - x) <= TOLERANCE, inside, x)
@@ -106,19 +114,23 @@ class Program:
             upper=np.where(chosen, np.minimum(self.upper, x), self.upper),
         )
 
-    def columns_of(self, names: Sequence[str]) -> Flags:
+    def position(self, entry: Column) -> int | None:
+        """Return the column of a variable's entry, or None if no row or objective has it."""
+        name, index = entry
+        return self.columns.get(name, {}).get(index)
+
+    def columns_of(self, names: Iterable[str]) -> Flags:
         chosen = np.zeros(len(self.cost), dtype=np.bool_)
         for name in names:
             chosen[list(self.columns.get(name, {}).values())] = True
         return chosen
 
     def vector(self, values: Values) -> Floats:
-        """The values by column. Entries that have no column are passed over."""
+        """Return the values by column. Entries that have no column are ignored."""
         x = np.zeros(len(self.cost))
         for name, entries in values.items():
-            positions = self.columns.get(name, {})
             for index, value in entries.items():
-                if (position := positions.get(index)) is not None:
+                if (position := self.position((name, index))) is not None:
                     x[position] = value
         return x
 
@@ -147,41 +159,20 @@ Solver = Callable[[Program, Request, Floats | None], Answer]
 """Solves a program, from a feasible start if there is one. `fixed` and `relax` are applied."""
 
 
-MOST_ROWS = 1_000_000  # of one of a modeller's constraints
-MOST_MEGABYTES = 1000  # of GLPK's memory, beyond what the shipped statements need
-_BYTES_FOR_A_BYTE = 100  # of the planner's data file. A day's shipped statements need about 30
-
-_OUT_OF_MEMORY = ("glp_alloc:", "glp_realloc:")
-_MESSAGE = re.compile(r"^source(\d+):(\d+): (?!warning)(.*)", re.MULTILINE)
-_HUGE = 1e300  # GLPK's infinity is the largest float
-_ONE_AT_A_TIME = threading.Lock()  # the folder, the locale and GLPK's hook are the whole process's
-
-
 def translate(model: Source, data: Sequence[Source]) -> Program:
-    """The model and its data as a matrix, or a `ModelError` with the file and the line."""
-
-    def build(translator: Any) -> Program:
-        problem = glpk.glp_create_prob()
-        glpk.glp_mpl_build_prob(translator, problem)
-        if glpk.glp_get_obj_dir(problem) == glpk.GLP_MAX:
-            raise ModelError(
-                f"{model.name}: the objective {glpk.glp_get_obj_name(problem)} is maximised, "
-                "but the planner takes it for a cost. Minimize its negative instead."
-            )
-        return _program(problem, model)
-
-    program = _Translation([model, *data], build).result()
+    """Return the model and its data as a matrix, or raise a `ModelError` with file and line."""
+    program = _Translation([model, *data], generate=True).result()
     assert program
     return program
 
 
 def check_syntax(model: Source) -> None:
     """Raise the `ModelError` that reading the model gives, if any. It needs no data."""
-    _Translation([model], None).result()
+    _Translation([model], generate=False).result()
 
 
 def solution_text(program: Program, x: Floats) -> str:
-    """An integer solution in GLPK's file format, which lists every row and column by position."""
+    """Write an integer solution in GLPK's file format, which lists rows and columns in order."""
     objective, rows = program.objective(x), program.activity(x).tolist()
     for position in program.free_rows:
         rows.insert(position, objective - program.constant)
@@ -192,14 +183,14 @@ def solution_text(program: Program, x: Floats) -> str:
 
 
 class _Translation:
-    """One use of GLPK: it reads a model and its data files, and with `build` it generates them.
+    """One use of GLPK: it reads a model and its data files, and may generate the matrix.
 
     At its memory limit GLPK prints a last line, and then aborts the process. So it works in a
     thread of its own, which never returns from printing that line.
     """
 
-    def __init__(self, sources: Sequence[Source], build: Callable[[Any], Program] | None) -> None:
-        self._sources, self._build = sources, build
+    def __init__(self, sources: Sequence[Source], generate: bool) -> None:
+        self._sources, self._generate = sources, generate
         self._names = [f"source{number}" for number in range(len(sources))]
         self._printed: list[tuple[str, float]] = []  # each line, with its time
         self._outcome: Future[Program | None] = Future()
@@ -220,7 +211,7 @@ class _Translation:
                 locale.setlocale(locale.LC_NUMERIC, numeric)
 
     def _work(self) -> None:
-        hook = self._hear  # GLPK keeps no reference of its own
+        hook = self._on_print  # GLPK keeps no reference of its own
         glpk.glp_term_hook(hook)
         try:
             if has_own_statements(self._sources[0]):
@@ -236,12 +227,12 @@ class _Translation:
         if (
             glpk.glp_mpl_read_model(translator, model, 0)
             or any(glpk.glp_mpl_read_data(translator, name) for name in data)
-            or (self._build and glpk.glp_mpl_generate(translator, None))
+            or (self._generate and glpk.glp_mpl_generate(translator, None))
         ):
             raise _error("".join(text for text, _ in self._printed), self._sources)
-        return self._build(translator) if self._build else None
+        return _program(translator, self._sources[0]) if self._generate else None
 
-    def _hear(self, text: str) -> None:
+    def _on_print(self, text: str) -> None:
         self._printed.append((text, time.monotonic()))
         if text.startswith(_OUT_OF_MEMORY):
             self._end(self._too_large())
@@ -255,7 +246,7 @@ class _Translation:
             self._outcome.set_result(outcome)
 
     def _too_large(self) -> ModelError:
-        """The error names the statement that took longest to expand, which need not be the last."""
+        """Return an error that names the statement which took longest to expand."""
         seconds = {text: end - start for (text, start), (_, end) in pairwise(self._printed)}
         model = self._sources[0]
 
@@ -276,7 +267,7 @@ def _beyond_limit(model: Source, statement: Declaration) -> ModelError:
 
 
 def _escaped(text: str) -> bytes:
-    """As ASCII: GLPK's messages cut text at any byte, and swiglpk fails on half a character."""
+    """Encode as ASCII. GLPK's messages can cut a character in half, which swiglpk fails on."""
     return text.replace("\\", "\\\\").encode("ascii", "backslashreplace")
 
 
@@ -295,7 +286,14 @@ def _error(output: str, sources: Sequence[Source]) -> ModelError:
     return error_at(sources[int(match[1])], int(match[2]), cause)
 
 
-def _program(problem: Any, model: Source) -> Program:
+def _program(translator: Any, model: Source) -> Program:
+    problem = glpk.glp_create_prob()
+    glpk.glp_mpl_build_prob(translator, problem)
+    if glpk.glp_get_obj_dir(problem) == glpk.GLP_MAX:
+        raise ModelError(
+            f"{model.name}: the objective {glpk.glp_get_obj_name(problem)} is maximised, "
+            "but the planner takes it for a cost. Minimize its negative instead."
+        )
     columns = range(1, glpk.glp_get_num_cols(problem) + 1)
     every_row = range(1, glpk.glp_get_num_rows(problem) + 1)
     rows = [i for i in every_row if glpk.glp_get_row_type(problem, i) != glpk.GLP_FR]

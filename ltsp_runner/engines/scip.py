@@ -35,7 +35,7 @@ def solve(program: Program, request: Request, start: Floats | None) -> Answer:
 
 
 def build(program: Program, request: Request, start: Floats | None) -> tuple[Any, dict[int, Any]]:
-    """SCIP's model, and its variable for each column that is not fixed."""
+    """Return SCIP's model, and its variable for each column that is not fixed."""
     deadline = time.monotonic() + request.seconds
     model = pyscipopt.Model()
     model.hideOutput()
@@ -72,7 +72,7 @@ def build(program: Program, request: Request, start: Floats | None) -> tuple[Any
 
 
 def favour_branching(model: Any) -> None:
-    """Settings for a day with valid inequalities, whose bound rises only as shifts are decided.
+    """Tune SCIP for a day with valid inequalities, whose bound rises as shifts are decided.
 
     SCIP's own cuts, probing and restarts would keep such a day at the root for most of its time.
     """
@@ -89,7 +89,7 @@ def _finite(numbers: Floats) -> list[float]:
 
 
 def _before(deadline: float, items: Iterable[Any]) -> Iterator[Any]:
-    """The items, or a `TimeoutError`: handing SCIP a large network takes seconds."""
+    """Yield the items, or raise `TimeoutError`. Handing SCIP a large network takes seconds."""
     for item in items:
         if time.monotonic() > deadline:
             raise TimeoutError
@@ -97,7 +97,7 @@ def _before(deadline: float, items: Iterable[Any]) -> Iterator[Any]:
 
 
 def _rows(variables: Mapping[int, Any], program: Program, fixed: Floats) -> Iterator[Any]:
-    """SCIP's rows, with fixed columns on the right-hand side: each term costs Python time."""
+    """Yield SCIP's rows. Fixed columns go to the right-hand side, since each term takes time."""
     terms = {j: Term(variable) for j, variable in variables.items()}
     shift = program.activity(fixed)
     lower, upper = _finite(program.row_lower - shift), _finite(program.row_upper - shift)
@@ -112,7 +112,7 @@ def _rows(variables: Mapping[int, Any], program: Program, fixed: Floats) -> Iter
 def _free_columns(
     program: Program, groups: Sequence[Sequence[Column]], variables: Mapping[int, Any]
 ) -> list[list[int]]:
-    """The positions of each group's entries, where they are integers that are not fixed."""
+    """Return the columns of each group's entries, where they are integers that are not fixed."""
 
     def positions(entries: Sequence[Column]) -> list[int]:
         found = (program.columns.get(name, {}).get(index, -1) for name, index in entries)

@@ -29,7 +29,7 @@ class Driver:
     alias: str | None = None  # another name, whose `_options` it may read in place of its own
 
     def options(self, request: Request) -> dict[str, str]:
-        """The value of each keyword for this solve. An empty one stands alone."""
+        """Return each keyword's value for this solve. It is empty if the keyword takes none."""
         options = {}
         if math.isfinite(request.seconds):
             options[self.time] = f"{max(request.seconds, 0.01):g}"
@@ -75,7 +75,7 @@ def run_script(
     request: Request,
     start_name: str | None = None,
 ) -> str:
-    """A script that repeats the solve, to be run in the folder that holds those files.
+    """Return a script that repeats the solve, to be run in the folder that holds those files.
 
     `start_name` is the file that holds the request's start for glpsol.
     """
@@ -98,7 +98,7 @@ def run_script(
 
 
 def solve_commands(driver: str, request: Request) -> list[str]:
-    """The choice of driver, its options, and `solve`."""
+    """Return the commands that choose the driver, set its options and solve."""
     options = DRIVERS[driver].options(request).items()
     unknown = UNKNOWN_OPTIONS[driver]
     words = (f"{key}={value}".rstrip("=") for key, value in options if key not in unknown)
@@ -114,7 +114,7 @@ def solve_commands(driver: str, request: Request) -> list[str]:
 
 
 def value_commands(request: Request) -> list[str]:
-    """The start, the fixed values and the priorities, which follow the model and its data."""
+    """Return the commands that set the start, the fixed values and the priorities."""
     lines = []
     for name, entries in {**(request.start or {}), **request.fixed}.items():
         lines += [

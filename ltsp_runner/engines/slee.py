@@ -22,7 +22,7 @@ class Branching(NamedTuple):
 
 
 def split_shift(curves: Sequence[Sequence[float]]) -> tuple[int, int] | None:
-    """The most widely spread start or end of a shift, and the slot that splits it in the middle.
+    """Return the most widely spread start or end of a shift, and the slot that halves it.
 
     Each start or end has a curve: its variables' values in time order, which rise from 0 to 1.
     """
@@ -39,7 +39,7 @@ def split_shift(curves: Sequence[Sequence[float]]) -> tuple[int, int] | None:
 
 
 def next_shift(shifts: Sequence[Sequence[int]], value_of: Callable[[int], float]) -> int | None:
-    """The column to branch on for that, where each start or end is given by its columns."""
+    """Return the column at which `split_shift` splits, given each start's or end's columns."""
     split = split_shift([[value_of(column) for column in columns] for columns in shifts])
     return None if split is None else shifts[split[0]][split[1]]
 
@@ -49,7 +49,7 @@ def next_branching(
     value_of: Callable[[int], float],
     earlier: Sequence[int],
 ) -> Branching | None:
-    """The arc to branch on: in the first forest with a fractional one, earliest and latest in turn.
+    """Choose the first forest's earliest or latest fractional arc, in turn, to branch on.
 
     `earlier` has the forest of each such branching between the root and this node. Of arcs at
     one time, the most fractional is taken.
@@ -69,7 +69,7 @@ def _fraction(arc: Branching) -> float:
 def priorities(
     forests: Sequence[Sequence[Sequence[Column]]], shifts: Sequence[Sequence[Column]] = ()
 ) -> dict[Column, int]:
-    """Branching priorities for loading arcs: forest by forest, from both ends of the day inwards.
+    """Rank the loading arcs for branching: forest by forest, from both ends of the day inwards.
 
     The highest is branched on first. Shifts are above them, and other variables below, at zero.
     """

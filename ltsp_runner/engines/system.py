@@ -10,10 +10,12 @@ from pathlib import Path
 
 from ltsp_runner.problem.errors import writing_temporary_files
 
+_PACKAGE = "ltsp-runner"
+
 
 @contextmanager
 def temporary_folder(files: Mapping[str, bytes]) -> Iterator[Path]:
-    """A new folder with these files. One that a virus scanner still holds is left behind."""
+    """Make a folder with these files. It is left behind if a virus scanner still holds it."""
     with ExitStack() as stack:
         with writing_temporary_files():
             made = tempfile.TemporaryDirectory(prefix="ltsp-", ignore_cleanup_errors=True)
@@ -24,11 +26,8 @@ def temporary_folder(files: Mapping[str, bytes]) -> Iterator[Path]:
         yield folder
 
 
-_PACKAGE = "ltsp-runner"
-
-
 def versions() -> dict[str, str]:
-    """This package, Python and each dependency, from their metadata: nothing is imported."""
+    """Return the versions of this package, Python and each dependency, importing none of them."""
     found = {_PACKAGE: version_of(_PACKAGE), "python": platform.python_version()}
     requirements = metadata.requires(_PACKAGE) if found[_PACKAGE] != "not installed" else None
     for requirement in requirements or ():

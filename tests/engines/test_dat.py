@@ -72,19 +72,27 @@ ROWS = {("a b", 1): ("it's; ok", 2.5, -3), ("c,d", 2): ("", 1e-07, 4)}
 OTHERS = dat.comment("param x := 1;") + dat.param("n", 1) + dat.indexed_sets("T", {"a": range(20)})
 
 
-@pytest.mark.parametrize(
-    ("dropped", "left"),
-    [
-        ({"y"}, dat.table("xz", {key: row[::2] for key, row in ROWS.items()}, defines="S")),
-        ({"x", "y", "z"}, dat.set_of("S", ROWS)),
-        ({"S"}, dat.table("xyz", ROWS)),
-        ({"S", "x", "y", "z"}, ""),
-    ],
-)
-def test_a_table_loses_only_the_symbols_that_are_dropped(dropped, left):
+@pytest.mark.parametrize("dropped", [{"y"}, {"S"}, {"S", "x", "y", "z"}])
+def test_a_table_goes_whole_with_any_of_its_symbols(dropped):
     text = OTHERS + dat.table("xyz", ROWS, defines="S")
     assert dat.symbols(text) == ["n", "T", "S", "x", "y", "z"]
-    assert dat.without(text, dropped) == OTHERS + left
+    assert dat.without(text, dropped) == OTHERS
+    assert dat.without(text, {"w"}) == text
+
+
+@pytest.mark.parametrize(
+    ("head", "data", "text"),
+    [
+        ("tight", True, "param tight := 1;"),
+        ("turns", {("F", 1): 9}, "param turns := 'F' 1 9;"),
+        ("MILLS", [], "set MILLS := ;"),
+        ("GAPS", {"M": [(1, 2)]}, "set GAPS['M'] := (1,2);"),
+        ("opens closes", {"M": (1, 2)}, "param: opens closes := 'M' 1 2;"),
+        ("BASES: trucks", {"B": 3}, "param: BASES: trucks := 'B' 3;"),
+    ],
+)
+def test_a_statements_head_and_data_decide_its_form(head, data, text):
+    assert " ".join(dat.statement(head, data).split()) == text
 
 
 def test_a_dropped_symbol_takes_all_its_lines_and_no_others():
