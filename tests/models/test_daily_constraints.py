@@ -203,9 +203,9 @@ def test_an_equation_that_is_kept_for_the_papers_sake_is_a_sum_of_others(constra
 
 # The start of a check's comment, then what to find in sound data and what to put in its place.
 BAD_DATA = [
-    ("A shift that begins later", r"('Pine_Hill' 9 \d+) 8\n", r"\1 7\n"),
-    ("A driver with limited hours", r"('Timed_1') 1 ", r"\1 2 "),
-    ("A driver who shares", r"('Shared_1_shift_2') 1 ", r"\1 2 "),
+    ("A shift that begins later", r"('Pine_Hill' 9) 8\n", r"\1 7\n"),
+    ("A driver with limited hours", r"('Timed_1') 1\b", r"\1 2"),
+    ("A driver who shares", r"('Shared_1_shift_2') 1\b", r"\1 2"),
     ("No work starts", r"CLOSURES := ", r"\g<0>('Pine_Hill','Pine_Hill',600,660)"),
     ("No work starts", r"CLOSURES := ", r"\g<0>('Pine_Hill','River_Mill',600,660)"),
     ("A broken truck", r"BREAKDOWNS := ", r"\g<0>('Timed_1',600,660)"),
@@ -217,8 +217,8 @@ BAD_DATA = [
     ("Only a truck that has broken", r"set CLOSURES", r"set STOPPED_ARCS := 1;\n\g<0>"),
     ("Loading and unloading lie", r"'Pine_Hill' 0 1440", "'Pine_Hill' 600 1440"),
     ("Loading and unloading lie", r"'River_Mill' 0 1440", "'River_Mill' 0 600"),
-    ("Trucks leave and come back", r"('Timed_1' 1) 240", r"\1 600"),
-    ("Trucks leave and come back", r"('Timed_1' 1 240) 1320", r"\1 600"),
+    ("Trucks leave and come back", r"('Timed_1') 240", r"\1 600"),
+    ("Trucks leave and come back", r"('Timed_1' 240) 1320", r"\1 600"),
     ("No truck hauls", r"BARRED_FORESTS := ", r"\g<0>('Timed_1','Pine_Hill')"),
     ("No truck hauls", r"BARRED_CARGO := ", r"\g<0>('Timed_1','any')"),
     ("Lunch is taken whole", r"('break' '\w+') 'River_Mill'", r"\1 'Pine_Hill'"),
