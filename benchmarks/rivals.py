@@ -15,7 +15,7 @@ from typing import Any
 
 from benchmarks.grid import Grid
 from ltsp_runner import LtspError, Options, Week, check_schedule, read_week
-from ltsp_runner.io.storing.schedule_csv import schedule_text
+from ltsp_runner.io.storing.week_tables import schedule_text
 from ltsp_runner.problem.plan import Moment
 from ltsp_runner.problem.routes import Route, schedule_of
 from ltsp_runner.problem.schedule import Activity

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ltsp_runner import InputError, Week, read_case, read_week
-from ltsp_runner.io.reading.cases import case_folder_name
+from ltsp_runner.io.reading.weeks import case_folder_name
 from tools.make_cases import SHAPES
 from tools.synthetic import Shape, synthetic_week
 

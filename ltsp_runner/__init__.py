@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ltsp_runner.checking import check_schedule
     from ltsp_runner.io.reading import read_week
-    from ltsp_runner.io.reading.cases import read_case
     from ltsp_runner.io.reading.schedule import read_schedule
+    from ltsp_runner.io.reading.weeks import read_case
     from ltsp_runner.io.storing.folder import load_plan, save_plan
     from ltsp_runner.planning.options import Options
     from ltsp_runner.planning.planner import plan_week
@@ -51,7 +51,7 @@ _HOMES = {
     "check_schedule": "checking",
     "load_plan": "io.storing.folder",
     "plan_week": "planning.planner",
-    "read_case": "io.reading.cases",
+    "read_case": "io.reading.weeks",
     "read_schedule": "io.reading.schedule",
     "read_week": "io.reading",
     "save_plan": "io.storing.folder",

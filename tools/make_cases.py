@@ -7,7 +7,7 @@ costs are multiples of what 20 minutes of driving costs.
 
 from dataclasses import replace
 
-from ltsp_runner.io.reading.cases import case_folder_name
+from ltsp_runner.io.reading.weeks import case_folder_name
 from ltsp_runner.io.storing.week_tables import week_tables
 from ltsp_runner.problem import shipped
 from ltsp_runner.problem.week import Week

@@ -1,7 +1,7 @@
 """The CSV that the project writes: UTF-8, commas, and no text that a spreadsheet would run."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 # Apostrophes before the sign count too, so that taking one off always gives the text back.
 _FORMULA = re.compile(r"'*\s*[-=+@\t\r\uff0b\uff0d\uff1d\uff20]")
@@ -9,18 +9,23 @@ _NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]')
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """A table with `\\n` line ends. Pass numbers as numbers, and None for an empty cell."""
+    """Return a table with `\\n` line ends. Pass numbers as numbers, and None for no value."""
     lines = (",".join(map(_field, row)) or '""' for row in (header, *rows))
     return "".join(f"{line}\n" for line in lines)
 
 
+def records_text(columns: Collection[str], records: Iterable[Mapping[str, object]]) -> str:
+    """Return a table of these columns, from rows that hold their cells by column."""
+    return csv_text(list(columns), ([*map(record.get, columns)] for record in records))
+
+
 def escape(text: str) -> str:
-    """The text, with an apostrophe in front if a spreadsheet could take it for a formula."""
+    """Return the text, with an apostrophe in front if a spreadsheet could run it as a formula."""
     return f"'{text}" if _FORMULA.match(text) else text
 
 
 def unescape(text: str) -> str:
-    """The text that `escape` was given."""
+    """Return the text that `escape` was given."""
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 

@@ -23,7 +23,7 @@ class NextWeek(NamedTuple):
 
 
 def next_week(plan: Plan) -> NextWeek:
-    """It starts on the same weekday, and has the same orders until its planner changes them."""
+    """Return the week after the plan's, from the same weekday and with the same orders."""
     old, verdict = plan.week, check_schedule(plan.week, plan.schedule)
     days_on = WEEK_DAYS * math.ceil(len(old.days) / WEEK_DAYS)
     rows = (row for driver in verdict.driver_shifts for row in driver.rows)
@@ -73,7 +73,7 @@ def next_week(plan: Plan) -> NextWeek:
 def _moved(
     days: frozenset[int], dates: frozenset[int], old: Week, days_on: int
 ) -> tuple[frozenset[int], frozenset[int]]:
-    """Days without work, and those that are dates. Dates stay, and the other days repeat."""
+    """Return next week's days without work, and its dates. Dates stay, and other days repeat."""
     repeating = days - dates.intersection(old.days)
     to_come = frozenset(day - days_on for day in dates if day > days_on)
     return repeating | to_come.intersection(old.days), to_come - repeating.intersection(old.days)
@@ -100,7 +100,7 @@ def _fleet(fleet: Fleet, old: Week, days_on: int) -> Fleet:
 
 
 def _earlier_work(week: Week, verdict: Verdict, days_on: int) -> tuple[EarlierWork, ...]:
-    """The last seven days' work, beyond which no limit reaches."""
+    """Return the last seven days' work, since no limit on hours reaches further back."""
     return tuple(
         EarlierWork(
             truck=one.truck, shift=one.shift, days_before=before, start=one.start, end=one.end

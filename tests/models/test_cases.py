@@ -3,7 +3,7 @@
 import pytest
 from models.solving import SECONDS, tactical
 
-from ltsp_runner.io.reading.cases import read_case
+from ltsp_runner.io.reading.weeks import read_case
 from ltsp_runner.problem import shipped
 from tools.make_cases import case_files
 

@@ -12,8 +12,8 @@ from planning.random_weeks import haulage_week, random_week
 from weeks import at, small_week
 
 from ltsp_runner import Options, check_schedule, plan_week, read_case
-from ltsp_runner.io.storing.schedule_csv import schedule_text
 from ltsp_runner.io.storing.template import write_template
+from ltsp_runner.io.storing.week_tables import schedule_text
 from ltsp_runner.problem.instance import Instance
 from ltsp_runner.problem.routes import schedule_of
 from ltsp_runner.problem.week import Opening

@@ -16,7 +16,7 @@ from ltsp_runner.io.csv_text import escape
 from ltsp_runner.io.reading import read_week
 from ltsp_runner.io.reading.description import describe
 from ltsp_runner.io.reading.names import marked, name_key, tidy
-from ltsp_runner.io.storing.example_week import example_week
+from ltsp_runner.io.reading.weeks import example_week
 from ltsp_runner.io.storing.template import write_template
 from ltsp_runner.io.storing.week_tables import week_records, week_tables
 from ltsp_runner.problem.errors import InputError

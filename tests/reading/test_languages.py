@@ -4,9 +4,9 @@ import pytest
 from weeks import at
 
 from ltsp_runner import read_week
-from ltsp_runner.io.reading import words
+from ltsp_runner.io.reading import names
 from ltsp_runner.io.reading.schema import LAYOUTS, SETTINGS
-from ltsp_runner.io.storing.example_week import example_week
+from ltsp_runner.io.reading.weeks import example_week
 from ltsp_runner.io.storing.template import write_template
 
 
@@ -19,9 +19,9 @@ def wide(*days):
     return f"mill,product,{','.join(days)}\nRiver Mill,spruce,{amounts}\n"
 
 
-@pytest.mark.parametrize("language", words.LANGUAGES[1:])
+@pytest.mark.parametrize("language", names.LANGUAGES[1:])
 def test_the_whole_template_reads_the_same_in_each_language(language, tmp_path):
-    own = words._WORDS[language]
+    own = names._WORDS[language]
 
     def said(text, section="names"):
         return own[section].get(text, text).split(",")[0]
@@ -31,10 +31,10 @@ def test_the_whole_template_reads_the_same_in_each_language(language, tmp_path):
     for file in (tmp_path / "english").iterdir():
         lines = [line.split(",") for line in file.read_text("utf-8-sig").splitlines()]
         text = "\n".join(",".join(map(said, line)) for line in lines)
-        text = text.replace("Monday", words.in_language(language, "weekdays")[0])
+        text = text.replace("Monday", names.in_language(language, "weekdays")[0])
         (tmp_path / "own" / f"{said(file.stem, 'tables')}.csv").write_text(text, "utf-8")
     week = read_week(tmp_path / "own")
-    assert week.day_labels == words.in_language(language, "weekdays")[:5]
+    assert week.day_labels == names.in_language(language, "weekdays")[:5]
     assert week.warnings == ()
     for field in ("settings", "forests", "mills", "fleets", "supply", "demand", "stock", "roads"):
         assert getattr(week, field) == getattr(example_week(), field)
@@ -44,11 +44,11 @@ def test_every_word_is_for_a_name_that_exists_and_has_one_meaning_in_a_table():
     values = [("yes", "no"), ("all", "midday"), ("none", "canada"), ("point", "comma")]
     scopes = [*LAYOUTS.values(), SETTINGS, *values]
     for section, groups in (("names", scopes), ("tables", [LAYOUTS])):
-        for key, names in words._meanings(section, tuple(words._WORDS)).items():
-            assert all(any(name in group for group in groups) for name in names), key
+        for key, meant in names._meanings(section, tuple(names._WORDS)).items():
+            assert all(any(name in group for group in groups) for name in meant), key
             for group in groups:
-                itself = {name for name in group if words.plain(name) == key}
-                assert len({name for name in names if name in group} | itself) <= 1, key
+                itself = {name for name in group if names.plain(name) == key}
+                assert len({name for name in meant if name in group} | itself) <= 1, key
 
 
 def test_foreign_headers_in_an_english_week_are_rules(read):

@@ -10,7 +10,7 @@ import pytest
 
 from ltsp_runner import InputError, read_week
 from ltsp_runner.io.reading.cells import Merged, Stored, Unreadable
-from ltsp_runner.io.reading.workbook import open_workbook
+from ltsp_runner.io.reading.workbooks import open_workbook
 from ltsp_runner.io.storing.template import write_template
 
 CELLS = [

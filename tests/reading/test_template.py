@@ -11,9 +11,8 @@ from weeks import EXAMPLES
 
 from ltsp_runner.cli.app import build_app
 from ltsp_runner.io.reading import read_week
-from ltsp_runner.io.reading.cases import read_case
 from ltsp_runner.io.reading.schema import LAYOUTS, SETTINGS, USUAL_TABLES
-from ltsp_runner.io.storing.example_week import example_week
+from ltsp_runner.io.reading.weeks import example_week, read_case
 from ltsp_runner.problem import shipped
 from ltsp_runner.problem.week import Fleet, Forest, Mill, Opening, Settings
 

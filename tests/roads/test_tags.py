@@ -8,8 +8,8 @@ from roads.synthetic_map import ROAD, degrees, write_map
 
 from ltsp_runner import read_week
 from ltsp_runner.io.roads.graph import graph_of
-from ltsp_runner.io.roads.retagging import Profile
 from ltsp_runner.io.roads.router import Router, Truck
+from ltsp_runner.io.roads.tags import Profile
 from ltsp_runner.problem.errors import InputError
 from ltsp_runner.problem.geography import decoded, great_circle_km
 

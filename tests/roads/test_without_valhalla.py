@@ -3,8 +3,7 @@ import sys
 import pytest
 from planning.commands import ltsp
 
-from ltsp_runner.io.roads.limits import limits_in
-from ltsp_runner.io.roads.retagging import Profile, for_trucks
+from ltsp_runner.io.roads.tags import Profile, for_trucks, limits_in
 from ltsp_runner.problem.geography import decoded, encoded, simplified
 
 

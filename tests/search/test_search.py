@@ -15,7 +15,7 @@ from ltsp_runner.driver.sltsp import Daily
 from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.io.reading.cases import read_case
+from ltsp_runner.io.reading.weeks import read_case
 from ltsp_runner.planning.shift_tree import ShiftTree
 from ltsp_runner.planning.starting import Allocation
 from ltsp_runner.planning.validation import validate_day

@@ -6,7 +6,7 @@ from weeks import EXAMPLES, at, small_week
 
 from ltsp_runner.io.reading import read_week
 from ltsp_runner.io.reading.schedule import read_schedule
-from ltsp_runner.io.storing.schedule_csv import schedule_text
+from ltsp_runner.io.storing.week_tables import schedule_text
 from ltsp_runner.problem.errors import InputError
 
 HEADER = "day,truck,base,activity,origin,destination,product,start,end\n"

@@ -128,8 +128,7 @@ def roads(
     from ltsp_runner.io.reading import parse_assignments
     from ltsp_runner.io.reading.weeks import read_week_to_map
     from ltsp_runner.io.roads import graph, router, travel
-    from ltsp_runner.io.storing.template import refuse_taken
-    from ltsp_runner.io.storing.travel_copy import write_with_travel
+    from ltsp_runner.io.storing.template import refuse_taken, write_with_travel
 
     graph.require_libraries()
     given = read_week_to_map(week, parse_assignments(assignments or []))

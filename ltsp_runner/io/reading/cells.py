@@ -6,16 +6,17 @@ Every parser takes the text, and raises ValueError with a message for the user t
 import math
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from ltsp_runner.io.reading.names import meaning
 from ltsp_runner.io.reading.problems import Problems
-from ltsp_runner.io.reading.words import meaning
 from ltsp_runner.problem.geography import decoded
-from ltsp_runner.problem.week import MIDNIGHT
+from ltsp_runner.problem.week import MIDNIGHT, clock
 from ltsp_runner.problem.wording import quoted
 
-LATEST_TIME = 2 * MIDNIGHT  # a night's times count on, as 25:30
+_LATEST_TIME = 2 * MIDNIGHT  # a night's times count on, as 25:30
 
 _FORMS = {
     mark: re.compile(
@@ -61,7 +62,7 @@ class Number:
     unit: Literal["money", "minutes", "hours", "km", "degrees"] | None = None
 
     def parse(self, text: str, decimal_mark: str | None = None) -> float:
-        """The number. The mark decides only where both readings of `1,234` are in range."""
+        """Return the number. The mark decides only if both readings of `1,234` are in range."""
         if text.isdecimal() and self.least <= float(text) <= self.most:
             return float(text)
         readings = self._readings(text)
@@ -101,10 +102,9 @@ class Number:
 
 
 def parse_share(text: str) -> float:
-    """A share over 0 and up to 1, written as `0.5` or `50%`."""
-    number = text.removesuffix("%").rstrip()
-    readings = _readings(text if number == text else number).values()
-    shares = [value if number == text else value / 100 for value in readings]
+    """Return a share over 0 and up to 1, written as `0.5` or `50%`."""
+    number, whole = (text[:-1].rstrip(), 100) if text.endswith("%") else (text, 1)
+    shares = [value / whole for value in _readings(number).values()]
     if not shares or not 0 < min(shares) <= 1:
         raise ValueError(f"{quoted(text)} is not a share over 0 and up to 1, such as 0.5 or 50%.")
     return min(shares)
@@ -114,7 +114,7 @@ Kind = Number | Callable[[str], Any]  # what a column or setting holds
 
 
 def cell_value(text: str, kind: Kind, decimal_mark: str | None, problems: Problems) -> Any:
-    """The text as a value of that kind. Whole numbers and minutes are integers."""
+    """Return the text as a value of that kind. Whole numbers and minutes are integers."""
     if isinstance(text, Unreadable):
         raise ValueError(text)
     if not isinstance(kind, Number):
@@ -129,30 +129,31 @@ def cell_value(text: str, kind: Kind, decimal_mark: str | None, problems: Proble
 
 
 def _readings(text: str) -> dict[str, float]:
-    """The text's value under each decimal mark with which it is a number."""
-    marks = "." if isinstance(text, Stored) else ".,"
+    """Return the text's value under each decimal mark with which it is a number."""
+    if isinstance(text, Stored):
+        return {".": float(text)} if _FORMS["."].fullmatch(text) else {}
     text = text.replace("\u2212", "-").removeprefix("'")
     return {
         mark: float(re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", "."))
-        for mark in marks
-        if _FORMS[mark].fullmatch(text)
+        for mark, form in _FORMS.items()
+        if form.fullmatch(text)
     }
 
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:
-    """The decimal marks that the texts show beyond doubt: `12,5` a comma, but `1,234` none."""
+    """Return the decimal marks that the texts prove: `12,5` a comma, but `1,234` none."""
     typed = {text for text in texts if not isinstance(text, Stored) and not text.isdigit()}
     return {mark for found in map(_readings, typed) if len(found) == 1 for mark in found}
 
 
 def _duration_minutes(text: str) -> float | None:
-    """The minutes in `1:30`, `1h30` or `1:30:00`, or None if the text has another form."""
+    """Return the minutes in `1:30`, `1h30` or `1:30:00`, or None for any other form."""
     match = re.fullmatch(r"(\d{1,3}) ?[:hH] ?([0-5]\d)(?::([0-5]\d))?", text)
     return match and int(match[1]) * 60 + int(match[2]) + int(match[3] or 0) / 60
 
 
 def parse_time(text: str) -> int:
-    """Minutes after midnight, up to 24:00, or counted on into the next day as in `25:30`."""
+    """Return minutes after midnight. A time may count on into the next day, as `25:30` does."""
     typed = _DAY_ZERO.sub("", " ".join(text.casefold().split()))
     is_stored = isinstance(text, Stored)
     if re.fullmatch(r"0[.,]\d{3,}", typed) or (is_stored and typed.startswith("0.")):
@@ -167,15 +168,39 @@ def parse_time(text: str) -> int:
         hours, past = int(match["hours"]), int(match["minutes"] or 0)
         if match["half"] and hours <= 12:
             hours = hours % 12 + 12 * (match["half"] == "p")
-        latest = LATEST_TIME if match["minutes"] and not match["half"] else MIDNIGHT
+        latest = _LATEST_TIME if match["minutes"] and not match["half"] else MIDNIGHT
         if past < 60 and hours * 60 + past <= latest and (match["half"] != "a" or hours < 12):
             return hours * 60 + past
     raise ValueError(f"{quoted(text)} is not a time of day, such as 07:30.")
 
 
 def parse_end_time(text: str) -> int:
-    """A time at which something ends, where 00:00 is the midnight that closes the day."""
+    """Return the time at which something ends, taking 00:00 for 24:00."""
     return parse_time(text) or MIDNIGHT
+
+
+def end_after(start: int, end: int) -> int:
+    """Return a time window's end, on the next morning if it is at or before the start.
+
+    Raises ValueError if the window is over 24 hours long.
+    """
+    while end <= start:
+        end += MIDNIGHT
+    if end - start > MIDNIGHT:
+        raise ValueError(f"{clock(start)} to {clock(end)} is over 24 hours. Change one of them.")
+    if end > _LATEST_TIME:
+        raise ValueError(f"{clock(start)} to {clock(end)} passes two midnights. Change the start.")
+    return end
+
+
+def time_of_day(minutes: int) -> str:
+    """Return the time as a clock shows it: `01:30` for 25:30."""
+    return clock(minutes - MIDNIGHT * (minutes > MIDNIGHT))
+
+
+def between(start: int, end: int) -> str:
+    """Return a time window as text, such as `07:00-17:00` or `20:00-06:00`."""
+    return f"{clock(start % MIDNIGHT)}-{time_of_day(end)}"
 
 
 def parse_yes_no(text: str) -> bool:
@@ -192,14 +217,9 @@ class OneOf:
 
     def __call__(self, text: str) -> str:
         if not (word := meaning(text, self.words)):
-            raise ValueError(f"{quoted(text)} is not {' or '.join(self.words)}.")
+            *others, last = self.words
+            raise ValueError(f"{quoted(text)} is not {', '.join(others)} or {last}.")
         return word
-
-
-def parse_unit(text: str) -> str:
-    if not (unit := meaning(text, ("loads", "tonnes", "m3"))):
-        raise ValueError(f"{quoted(text)} is not loads, tonnes or m3.")
-    return unit
 
 
 def parse_decimal_mark(text: str) -> str:
@@ -209,11 +229,9 @@ def parse_decimal_mark(text: str) -> str:
 
 
 def parse_path(text: str) -> str:
-    try:
-        if sum(1 for _ in decoded(text)) > 1:
+    with suppress(ValueError):
+        if len(list(decoded(text))) > 1:
             return text
-    except ValueError:
-        pass
     raise ValueError("this is not a path as `ltsp roads` writes them. Empty the cell.")
 
 

@@ -1,37 +1,49 @@
-"""Days as numbers, weekday names or dates."""
+"""The week's calendar: which days the week has, and which of them a cell names."""
 
 import datetime as dt
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import groupby
 
 from ltsp_runner.io.reading import limits
-from ltsp_runner.io.reading.dates import DAY_NUMBER, WEEKDAYS, PartDate, Weekday, dates, weekdays
-from ltsp_runner.io.reading.day_lists import (
+from ltsp_runner.io.reading.dates import (
+    DAY_NUMBER,
+    WEEKDAYS,
     YEAR,
     DateRange,
+    FirstDay,
+    PartDate,
+    Weekday,
     date_ranges,
+    dates,
+    first_date,
     list_items,
+    one_weekday,
+    parse_first_day,
+    part_dates,
     repeating_days,
+    weekdays,
     without_from,
 )
 from ltsp_runner.io.reading.names import did_you_mean
-from ltsp_runner.io.reading.problems import AlreadyListedError
-from ltsp_runner.io.reading.words import LANGUAGES
-from ltsp_runner.problem.week import Week
+from ltsp_runner.io.reading.problems import AlreadyListedError, Place, Problems
+from ltsp_runner.io.reading.schema import DAY_COLUMNS
+from ltsp_runner.io.reading.settings import GivenSettings
+from ltsp_runner.io.reading.tables import Tables
+from ltsp_runner.problem.week import Settings, Week
 from ltsp_runner.problem.wording import quoted
 
 _PAST = 3  # a day gone by counts as this many ahead, since planners look forward
 _LISTED_DATES = 3  # more in a row are written as a range
-
-FirstDay = dt.date | Weekday
+_FIRST = {"dmy": "the day first", "mdy": "the month first"}
 
 
 @dataclass
 class Days:
-    """What a list of days holds, by the days' numbers. These may lie outside the week."""
+    """The days in a list, by their numbers, which may lie outside the week."""
 
     repeating: set[int] = field(default_factory=set)  # given as numbers or weekdays
     dated: set[int] = field(default_factory=set)
@@ -58,18 +70,18 @@ class Calendar:
         return tuple(str(first + dt.timedelta(n)) for n in range(self.days)) if first else ()
 
     def as_dates(self, days: Iterable[int]) -> Iterator[str]:
-        """The days' dates, if the week has dates. A long run of them is one range."""
+        """Yield the days' dates, if the week has dates. A long run of them is one range."""
         if isinstance(first := self.first, dt.date):
             for _, run in groupby(enumerate(sorted(days)), lambda pair: pair[1] - pair[0]):
                 names = [str(first + dt.timedelta(day - 1)) for _, day in run]
                 yield from [f"{names[0]} to {names[-1]}"] if names[_LISTED_DATES:] else names
 
     def day(self, text: str) -> int:
-        """The day's number. Raises ValueError unless it is one day of this week."""
+        """Return the day's number. Raises ValueError unless it is one day of this week."""
         if names := repeating_days(text):
             is_range, found = len(names) > 1, self._repeating(names[0])
         else:
-            periods = self.periods(text, date_ranges(text))
+            periods = self.periods(text)
             is_range = any(len(period) > 1 for period in periods[:1])
             found = sorted({period[0] for period in periods})
         if is_range:
@@ -86,15 +98,15 @@ class Calendar:
         return days[0]
 
     def day_from(self, text: str) -> int:
-        """The first day of a day or a range. A date may lie before or after the week."""
+        """Return the first day of a day or a range. A date may lie outside the week."""
         text = without_from(text)
         if names := repeating_days(text):
             return self.day(names[0])
-        periods = self.periods(text, date_ranges(text))
+        periods = self.periods(text)
         return periods[0][0] if periods else self.day(text)
 
     def day_list(self, text: str) -> Days:
-        """The days in a list such as `2; Thu-Fri; Jan 11-13`."""
+        """Return the days in a list such as `2; Thu-Fri; Jan 11-13`."""
         days, items = Days(), list(list_items(text))
         for (item, readings), following in zip(items, [*items[1:], ("", ())], strict=False):
             names = repeating_days(item)
@@ -102,26 +114,29 @@ class Calendar:
                 self._add_dates(days, item, readings)
             elif "." in item and DAY_NUMBER.fullmatch(item) and not item.endswith(".0"):
                 raise ValueError(f"{quoted(text)} is not a list of days, such as 2; 4.")
-            elif f"{item}," not in text or not self._spell_out(names, *following):
+            elif f"{item}," not in text or not self._are_weekdays_of(names, *following):
                 for name in names:
                     if DAY_NUMBER.fullmatch(name):
                         Calendar(None, limits.DAYS).day(name)  # refuses one that no week has
                     days.repeating.update(self._repeating(name))
         return days
 
-    def periods(self, text: str, readings: Sequence[DateRange]) -> list[range]:
-        """The days of each reading of a date or a range of dates, the nearest first."""
-        if not readings:
+    def periods(self, text: str, readings: Sequence[DateRange] = ()) -> list[range]:
+        """Return the days of each reading of a date or a range of dates, the nearest first.
+
+        `readings` are for an item of a list, which may take its month from another item.
+        """
+        if not (readings := readings or date_ranges(text)):
             raise ValueError(_not_a_day(text))
         if not self.is_known:
             raise AlreadyListedError
         readings = [one for one in readings if not self.order or one.order in ("", self.order)]
         if not isinstance(self.first, dt.date):
             return self._by_weekdays(text, readings)
-        return _periods(self, self.first, text, tuple(readings))
+        return _by_dates(self, self.first, text, tuple(readings))
 
     def distance(self, period: range) -> int:
-        """How far from the week the days lie, or 0 if any of them is in the week."""
+        """Return how far from the week the days lie, or 0 if any of them is in the week."""
         return max(0, _PAST * (1 - period[-1]), period[0] - self.days)
 
     def _add_dates(self, days: Days, item: str, readings: Sequence[DateRange]) -> None:
@@ -143,7 +158,9 @@ class Calendar:
         is_dated = isinstance(self.first, dt.date)
         return not is_dated or self.distance(self.periods(text, readings)[0]) > 0
 
-    def _spell_out(self, names: Sequence[str], date: str, readings: Sequence[DateRange]) -> bool:
+    def _are_weekdays_of(
+        self, names: Sequence[str], date: str, readings: Sequence[DateRange]
+    ) -> bool:
         """Whether the names are only a date's weekdays, as in `Monday, 11 January`."""
         if not (readings and isinstance(self.first, dt.date)):
             return False
@@ -152,13 +169,12 @@ class Calendar:
         return len(names) == len(days) and any(one.index == weekday for one in weekdays(names[0]))
 
     def _repeating(self, text: str) -> list[int]:
-        if number := DAY_NUMBER.fullmatch(text):
-            return [int(number[1])]
-        if not self.is_known:
-            raise AlreadyListedError
-        return self._weekdays(text, weekdays(text))
+        number = DAY_NUMBER.fullmatch(text)
+        return [int(number[1])] if number else self._weekdays(text, weekdays(text))
 
     def _weekdays(self, text: str, names: Sequence[Weekday]) -> list[int]:
+        if not self.is_known:
+            raise AlreadyListedError
         if (first := self.first) is None:
             raise ValueError(
                 f'{quoted(text)} is a weekday, but the days are numbers. Set "first_day" to '
@@ -170,7 +186,7 @@ class Calendar:
         return list(range((index - start) % 7 + 1, self.days + 1, 7))
 
     def _by_weekdays(self, text: str, readings: Sequence[DateRange]) -> list[range]:
-        """In a week with no dates, the days of `Mon 13` or of `Mon 13 - Wed 15`."""
+        """Return the days of `Mon 13` or of `Mon 13 - Wed 15`, in a week with no dates."""
         named = [one for one in readings if one.first.weekdays and one.last.weekdays]
         if not named or (len(named) < len(readings) and not self.landmark):
             has_year = any(end.year for one in readings for end in one)
@@ -194,7 +210,7 @@ class Calendar:
         return [day for day in days if any(self._could_be(day, part.day) for part in parts)]
 
     def _could_be(self, day: int, of_the_month: int) -> bool:
-        """Whether that agrees with the landmark, in a month of any length."""
+        """Whether the day can have that date, given the landmark and any length of month."""
         if not self.landmark:
             return True
         later, higher = day - self.landmark[0], of_the_month - self.landmark[1]
@@ -202,9 +218,11 @@ class Calendar:
 
 
 @lru_cache(maxsize=4096)  # a table names each of its days many times
-def _periods(
+def _by_dates(
     calendar: Calendar, today: dt.date, text: str, readings: tuple[DateRange, ...]
 ) -> list[range]:
+    """Return the days of each reading, in a week whose day 1 is `today`."""
+
     def numbers(ends: tuple[dt.date, dt.date]) -> range:
         return range((ends[0] - today).days + 1, (ends[1] - today).days + 2)
 
@@ -227,50 +245,9 @@ def _periods(
     )
 
 
-def is_day(text: str) -> bool:
-    """Whether it is a day, or a range of weekdays or dates. `10-12` may be anything."""
-    is_weekdays = any(map(weekdays, repeating_days(text)[:1]))
-    return bool(DAY_NUMBER.fullmatch(text) or is_weekdays or date_ranges(text))
-
-
 def calendar_of(week: Week, order: str = "") -> Calendar:
     first = parse_first_day(week.day_labels[0]) if week.day_labels else None
     return Calendar(first, week.settings.days, order=order)
-
-
-def parse_first_day(text: str) -> FirstDay:
-    if names := weekdays(text):
-        return one_weekday(text, names)
-    if dates(text):
-        return first_date([text])
-    raise ValueError(f"{quoted(text)} is neither a weekday nor a date such as 2025-01-13.")
-
-
-def first_date(texts: Sequence[str], known_order: str = "") -> dt.date:
-    """The earliest date, read in the one order that puts all within the limit on days."""
-    readings = [dates(text) for text in texts]
-    weeks = set()
-    for order in ("ymd", known_order) if known_order else ("ymd", "dmy", "mdy"):
-        if all(order in each or len(each) == 1 for each in readings):
-            weeks.add(tuple(each.get(order) or next(iter(each.values())) for each in readings))
-    short = sorted(week for week in weeks if (max(week) - min(week)).days < limits.DAYS)
-    if not short:
-        raise ValueError(f"the dates are not all within {limits.DAYS} days. Look for a slip.")
-    if len(short) > 1:
-        raise ValueError(
-            f"{quoted(texts[0])} could be {short[0][0]} or {short[1][0]}. "
-            "Write dates in that form, with the year first."
-        )
-    return min(short[0])
-
-
-def one_weekday(text: str, names: Sequence[Weekday], *preferred: Collection[int]) -> Weekday:
-    """The weekday that the names agree on, among the first of the sets of languages that can."""
-    for languages in (*preferred, range(len(LANGUAGES))):
-        own = [name for name in names if name.language in languages]
-        if len({name.index for name in own}) == 1:
-            return own[0]
-    raise ValueError(f"{quoted(text)} could be more than one weekday. Write it in full.")
 
 
 def _not_a_day(text: str) -> str:
@@ -281,3 +258,163 @@ def _not_a_day(text: str) -> str:
     else:
         hint = did_you_mean(text, (name for names in WEEKDAYS for name in names))
     return f"{quoted(text)} is not a day, such as 2, Tuesday or 2025-01-14.{hint}"
+
+
+def read_calendar(tables: Tables, given: GivenSettings) -> Calendar:
+    """Return the days that the settings give, or else those that demand names."""
+    first, days, problems = given.values.get("first_day"), given.values.get("days"), given.problems
+    demand, cells = tables["demand"], _day_cells(tables, given)
+    order = _shown_order(cells, problems)
+    if not demand.columns:
+        return Calendar(first, days or Settings.days, is_known=first is not None)
+    columns = demand.day_columns
+    texts = columns or list(dict.fromkeys(row.text("day") for row in demand.rows))[:1000]
+    is_known, settled = first is not None or "first_day" not in given.places, first
+    try:
+        if "first_day" not in given.places:
+            first = _first_day(texts, order, in_order=bool(columns))
+        elif isinstance(first, Weekday):
+            first = _dated(first, list(filter(demand.has_amounts, columns)) or texts, order)
+    except ValueError as error:
+        place = demand.head.place() if columns else Place(demand.source, column="day")
+        problems.add(str(error), place)
+        is_known = False
+    calendar = Calendar(first, limits.DAYS, is_known, _languages(texts), order=order)
+    if is_known and not isinstance(first, dt.date):
+        calendar = _with_landmark(calendar, texts)
+    elif is_known and not order:
+        calendar = _with_nearest_order(calendar, texts, cells, problems)
+    calendar = replace(calendar, days=days or max(_numbers(calendar, texts), default=Settings.days))
+    if calendar.first != settled:
+        problems.assume(f"The week runs from {calendar.labels[0]} to {calendar.labels[-1]}.")
+    return calendar
+
+
+def _day_cells(tables: Tables, given: GivenSettings) -> dict[str, Place]:
+    """Return each text that names days, with its first place. Those of demand come first."""
+    cells = {}
+    if "first_day" in given.values:
+        cells[given.texts["first_day"]] = given.places["first_day"]
+    for table in (tables["demand"], *tables.values()):
+        for header in table.day_columns:
+            cells.setdefault(header, table.head.place(header))
+        for column in DAY_COLUMNS:
+            for row in table.rows if column in table.columns else ():
+                cells.setdefault(row.text(column), row.place(column))
+    return cells
+
+
+def _first_day(texts: Sequence[str], order: str, in_order: bool) -> FirstDay | None:
+    """Return day 1 of demand's days. `in_order` says that they are columns, left to right."""
+    dated = [text for text in texts if dates(text)]
+    named = [text for text in texts if weekdays(text)]
+    numbered = [text for text in texts if DAY_NUMBER.fullmatch(text)]
+    if numbered and (others := [*dated, *named, *filter(part_dates, texts)]):
+        raise ValueError(
+            f"the days are numbers, as {quoted(numbered[0])}, and also names or dates, as "
+            f'{quoted(others[0])}. Use one form, or set "first_day".'
+        )
+    if dated or not named:
+        return first_date(dated, order) if dated else None
+    days = [one_weekday(text, weekdays(text), _languages(texts)) for text in named]
+    offsets = [(day.index - days[0].index) % 7 for day in days]
+    if in_order and offsets == sorted(offsets):
+        return days[0]
+    if days[0].index == 6 and any(day.index < 6 for day in days):
+        raise ValueError(
+            f'{quoted(named[0])} could start the week or end it. Set "first_day" to say which.'
+        )
+    return min(days, key=lambda day: day.index)
+
+
+def _dated(first: Weekday, texts: Sequence[str], order: str) -> FirstDay:
+    """Return the last such weekday on or before the texts' earliest date, if they have any."""
+    if not (dated := [text for text in texts if dates(text)]):
+        return first
+    earliest = first_date(dated, order)
+    return earliest - dt.timedelta((earliest.weekday() - first.index) % 7)
+
+
+def _numbers(calendar: Calendar, texts: Iterable[str]) -> list[int]:
+    """Return the days that the texts name. Unreadable ones are passed over."""
+    found = []
+    for text in texts:
+        with suppress(ValueError):
+            found.append((replace(calendar, days=7) if weekdays(text) else calendar).day(text))
+    return found
+
+
+def _languages(texts: Iterable[str]) -> frozenset[int]:
+    """Return the languages that have all of the weekdays among the texts."""
+    named = (weekdays(t) or [n for one in part_dates(t) for n in one.weekdays] for t in texts)
+    each = [frozenset(name.language for name in names) for names in named if names]
+    return frozenset.intersection(*each) if each else frozenset()
+
+
+def _with_landmark(calendar: Calendar, texts: Sequence[str]) -> Calendar:
+    """Return the calendar in which most days such as `Mon 13` fit, and in the fewest days."""
+    options = []
+    for text in texts[: 2 * limits.DAYS]:
+        parts = part_dates(text)
+        for part in parts if all(part.weekdays for part in parts) else ():
+            with suppress(ValueError):
+                name = one_weekday(text, part.weekdays, calendar.languages)
+                first = calendar.first if isinstance(calendar.first, Weekday) else name
+                landmark = (name.index - first.index) % 7 + 1, part.day
+                options.append(replace(calendar, first=first, landmark=landmark))
+
+    def misfit(option: Calendar) -> tuple[int, int]:
+        numbers = _numbers(option, texts)
+        return -len(numbers), max(numbers, default=0)
+
+    return min(options, key=misfit, default=calendar)
+
+
+def _shown_order(cells: Mapping[str, Place], problems: Problems) -> str:
+    """Return the order that dates such as `13/01/2026` show, if any. Two are a problem."""
+    shown: dict[str, tuple[str, Place]] = {}
+    for text, place in cells.items():
+        for item, readings in list_items(text):
+            if len(orders := {one.order for one in readings} - {""}) == 1:
+                shown.setdefault(orders.pop(), (item, place))
+    if len(shown) < 2:
+        return next(iter(shown), "")
+    (order, (item, place)), (other_order, (other, other_place)) = shown.items()
+    problems.add(
+        f"{quoted(other)} has {_FIRST[other_order]}, but {quoted(item)} has {_FIRST[order]} "
+        f"({place}). Use one order, or write the year first, as in 2025-01-13.",
+        other_place,
+    )
+    return ""
+
+
+def _with_nearest_order(
+    calendar: Calendar, demand: Sequence[str], cells: Mapping[str, Place], problems: Problems
+) -> Calendar:
+    """Return the calendar in the order that fits demand's dates. Warn if that is a guess."""
+    doubtful = [
+        item
+        for text in cells
+        for item, readings in list_items(text)
+        if len({(one.first.day, one.last.day) for one in readings if one.order}) > 1
+    ]
+    misfits = {
+        order: [_misfit(replace(calendar, order=order), texts) for texts in (demand, doubtful)]
+        for order in _FIRST
+    }
+    order = min(misfits, key=misfits.__getitem__)
+    if doubtful and misfits["dmy"][0] == misfits["mdy"][0]:
+        problems.warn(
+            f"No date shows whether the day or the month comes first, so {quoted(doubtful[0])} and "
+            f"its like are read with {_FIRST[order]}. Write the year first, as in 2025-01-13."
+        )
+    return replace(calendar, order=order) if doubtful else calendar
+
+
+def _misfit(calendar: Calendar, texts: Sequence[str]) -> tuple[int, int]:
+    """Return how many of the dates lie outside the week, and how far in all."""
+    distances: list[int] = []
+    for text in texts:
+        with suppress(ValueError):
+            distances += map(calendar.distance, calendar.periods(text)[:1])
+    return sum(map(bool, distances)), sum(distances)

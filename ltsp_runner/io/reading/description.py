@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple
 from typing import Any
 
-from ltsp_runner.io.reading.limits import PRODUCTS
-from ltsp_runner.io.reading.windows import between
+from ltsp_runner.io.reading import limits
+from ltsp_runner.io.reading.cells import between
 from ltsp_runner.problem.week import MIDNIGHT, Fleet, Site, Week
 from ltsp_runner.problem.wording import counted, figure, listed, quantity
 
@@ -41,7 +41,9 @@ def _facts(week: Week) -> Iterator[tuple[str, str]]:
             f"{counted(len(week.earlier_work), 'day')} of drivers' work before the week",
         )
     yield from _under("Fleets", [text for fleet in week.fleets if (text := _terms(week, fleet))])
-    yield from _under("m3" if week.unit == "m3" else week.unit.title(), _wood(week), PRODUCTS + 1)
+    yield from _under(
+        "m3" if week.unit == "m3" else week.unit.title(), _wood(week), limits.PRODUCTS + 1
+    )
     yield from _under("Orders", _orders(week))
     if week.stock:
         yield "Stock", _stock(week)
@@ -58,7 +60,7 @@ def _facts(week: Week) -> Iterator[tuple[str, str]]:
 
 
 def _under(label: str, lines: Sequence[str], most: int = _SHOWN) -> Iterator[tuple[str, str]]:
-    """The first lines, with the label on the first of them."""
+    """Yield the first lines, with the label on the first of them."""
     for number, line in enumerate(lines[:most]):
         yield "" if number else label, line
     if lines[most:]:
@@ -89,11 +91,11 @@ def _payloads(week: Week) -> list[str]:
 
 
 def _drivers(week: Week) -> list[str]:
-    """A line for each set of limits, unless the week has none but the length of a shift."""
+    """Return a line for each set of limits, unless the only one is the length of a shift."""
     fleets: dict[str, dict[str, None]] = {}
     for fleet in week.fleets:
-        limits = zip(week.limits(fleet), _LIMITS, strict=True)
-        text = listed(f"{figure(hours)} h {what}" for hours, what in limits if hours)
+        pairs = zip(week.limits(fleet), _LIMITS, strict=True)
+        text = listed(f"{figure(hours)} h {what}" for hours, what in pairs if hours)
         fleets.setdefault(text or "no limits", {})[fleet.name] = None
     if all(hours is None for fleet in week.fleets for hours in week.limits(fleet)[1:]):
         return []
@@ -103,7 +105,7 @@ def _drivers(week: Week) -> list[str]:
 
 
 def _terms(week: Week, fleet: Fleet) -> str:
-    """The fleet's nights, rates and share, if it has any of its own."""
+    """Return the fleet's nights, rates and share, if it has any of its own."""
     (starts, ends), (driving, waiting) = week.hours(fleet), week.rates(fleet)
     terms = {
         f"works {between(starts, ends)}": ends > MIDNIGHT,
@@ -120,7 +122,7 @@ def _terms(week: Week, fleet: Fleet) -> str:
 
 
 def _wood(week: Week) -> list[str]:
-    """What is ordered and what the forests have: in all, and of each product."""
+    """Return what is ordered and what the forests have: in all, and of each product."""
 
     def line(products: Sequence[str]) -> str:
         def total(amounts: Mapping[Any, float]) -> float:

@@ -10,13 +10,15 @@ from ltsp_runner.io.reading.tables import Row, Table
 from ltsp_runner.problem.week import DECIMALS, MIDNIGHT, Event, EventKind, Week, clock
 from ltsp_runner.problem.wording import quoted
 
+_KINDS = Names("event", get_args(EventKind), f"one of {', '.join(get_args(EventKind))}")
+
 
 class EventReader:
-    """Reads the names and times of a week's events. Faults raise ValueError, for the user."""
+    """Reads the names and times of what happens in a week. Faults raise ValueError."""
 
     def __init__(self, week: Week, date_order: str = "") -> None:
         self.week, self.calendar = week, calendar_of(week, date_order)
-        self.kinds = Names("event", get_args(EventKind), f"one of {', '.join(get_args(EventKind))}")
+        self.bases = Names("base", week.bases)
         self.trucks = Names("truck", week.trucks, "in any fleet")
         self.sites = Names("site", week.sites, "a forest or mill")
         self.mills = Names("mill", (mill.name for mill in week.mills))
@@ -30,7 +32,7 @@ class EventReader:
             raise ValueError(str(error).split(" The settings ")[0].split(" Set ")[0]) from None
 
     def moment(self, text: str, may_outlast: bool = False) -> int:
-        """Minutes from the start of day 1, from a day and a time such as `2 10:30`.
+        """Return minutes from the start of day 1, for a day and a time such as `2 10:30`.
 
         If it `may_outlast` the week, the last day's times count on, as in `5 26:00`.
         """
@@ -62,7 +64,7 @@ def read_events(table: Table, week: Week, date_order: str) -> tuple[Event, ...]:
 
 
 def _event(row: Row, reader: EventReader) -> Event | None:
-    if (kind := row.read("event", reader.kinds.find)) is None:
+    if (kind := row.read("event", _KINDS.find)) is None:
         return None
     names = {"closed": reader.sites, "closed_road": reader.places, "order": reader.mills}
     name = row.read("name", names.get(kind, reader.trucks).find)

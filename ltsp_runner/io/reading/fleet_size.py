@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 
-from ltsp_runner.io.reading.limits import TRUCKS
+from ltsp_runner.io.reading import limits
 from ltsp_runner.problem.errors import InputError
 from ltsp_runner.problem.week import Fleet, Week
 from ltsp_runner.problem.wording import counted, listed
@@ -20,9 +20,9 @@ _SHOWN = 30
 
 
 def with_trucks(week: Week, trucks: int) -> Week:
-    """The week with that many trucks. An assumption says which were left out or added."""
-    if not 0 <= trucks <= TRUCKS:
-        raise InputError(f"The number of trucks must be from 0 to {TRUCKS:,}, not {trucks}.")
+    """Return the week with that many trucks. An assumption says which went or came."""
+    if not 0 <= trucks <= limits.TRUCKS:
+        raise InputError(f"The number of trucks must be from 0 to {limits.TRUCKS:,}, not {trucks}.")
     rows = {row: fleet for row, fleet in enumerate(week.fleets) if fleet.trucks} or {
         row: replace(fleet, trucks=1) for row, fleet in enumerate(week.fleets)
     }
@@ -50,7 +50,7 @@ def with_trucks(week: Week, trucks: int) -> Week:
 
 
 def _names(week: Week) -> dict[tuple[int, int], str]:
-    """Each truck's name, by its row and its place in that row."""
+    """Return each truck's name, by its row and its place in that row."""
     trucks = ((row, n) for row, fleet in enumerate(week.fleets) for n in range(fleet.trucks))
     return dict(zip(trucks, week.trucks, strict=True))
 
@@ -58,7 +58,7 @@ def _names(week: Week) -> dict[tuple[int, int], str]:
 def _shared(
     trucks: int, rows: Mapping[int, Fleet], kinds: Sequence[Callable[[Fleet], Hashable]]
 ) -> dict[int, int]:
-    """How many of the trucks each row gets."""
+    """Return how many of the trucks each row gets."""
     if len(rows) == 1:
         return dict.fromkeys(rows, trucks)
     groups: dict[Hashable, dict[int, Fleet]] = defaultdict(dict)
@@ -72,7 +72,7 @@ def _shared(
 
 
 def _apportioned(trucks: int, weights: Sequence[int]) -> list[int]:
-    """Shares by largest remainder. None is 0 while another has a truck to spare."""
+    """Return shares by largest remainder. No share is 0 while another has a truck to spare."""
     exact = [divmod(trucks * weight, sum(weights)) for weight in weights]
     shares = [whole for whole, _ in exact]
     for n in sorted(range(len(exact)), key=lambda n: -exact[n][1])[: trucks - sum(shares)]:

@@ -1,15 +1,14 @@
-"""The table of fleets, and how each fleet's hours lie in the working day."""
+"""The tables `fleets` and `earlier_work`: the trucks, and their drivers' hours."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 from ltsp_runner.io.reading import limits
 from ltsp_runner.io.reading.amounts import Units
-from ltsp_runner.io.reading.names import Names
+from ltsp_runner.io.reading.cells import between, time_of_day
+from ltsp_runner.io.reading.names import Names, meaning
 from ltsp_runner.io.reading.problems import Problems
-from ltsp_runner.io.reading.schema import LAYOUTS, columns_named, header_unit
-from ltsp_runner.io.reading.sheets import Sheet
+from ltsp_runner.io.reading.schema import header_unit
 from ltsp_runner.io.reading.sites import (
     Directory,
     check_position,
@@ -17,40 +16,42 @@ from ltsp_runner.io.reading.sites import (
     declaring_rows,
     window_end,
 )
-from ltsp_runner.io.reading.tables import Row, Table, find_table, header_row
-from ltsp_runner.io.reading.windows import between, time_of_day
-from ltsp_runner.io.reading.words import meaning
-from ltsp_runner.problem.week import DECIMALS, HOURS_RULES, MIDNIGHT, Fleet, Settings, Week, clock
+from ltsp_runner.io.reading.tables import Row, Table
+from ltsp_runner.problem.week import (
+    DECIMALS,
+    HOURS_RULES,
+    MIDNIGHT,
+    EarlierWork,
+    Fleet,
+    Settings,
+    Week,
+    clock,
+)
 from ltsp_runner.problem.wording import quoted
 
 
-def fleet_table(sheet: Sheet, problems: Problems) -> Table:
-    """Read `fleets`. If it names trucks and has no column `trucks`, each row is one truck."""
-    layout = LAYOUTS["fleets"]
-    top = header_row(sheet, layout)
-    header, named = sheet.lines[top], columns_named(sheet.lines[top], layout)
-    own = next((n for n, text in enumerate(header) if meaning(text, ("truck",))), None)
-    below = {number: line for number, line in sheet.lines.items() if number > top}
-    if own is None or "trucks" in named:
-        return find_table(sheet, layout, problems)
-    if all(text.isdecimal() for line in below.values() for text in line[own : own + 1] if text):
-        return find_table(sheet, layout, problems)  # these may be numbers of trucks
-    problems.assume(f"Each row of {sheet.source} is one truck.")
-    header = [*header[:own], "note" if "fleet" in named else "fleet", *header[own + 1 :]]
-    lines = {top: header} | {n: line for n, line in below.items() if line != sheet.lines[top]}
-    counted = {**layout, "trucks": replace(layout["trucks"], required=False)}
-    table = find_table(replace(sheet, lines=lines), counted, problems)
-    table.rows = [replace(row, cells={**row.cells, "trucks": "1"}) for row in table.rows]
-    return table
+def read_fleet_rows(table: Table) -> None:
+    """Read the rows. If they name trucks and have no column `trucks`, each is one truck."""
+    own = next((n for n, text in enumerate(table.header) if meaning(text, ("truck",))), None)
+    below = (line for number, line in table.sheet.lines.items() if number > table.top)
+    if (
+        own is None
+        or "trucks" in table.named
+        # A column "truck" that has only numbers may count the trucks.
+        or all(text.isdecimal() for line in below for text in line[own : own + 1] if text)
+    ):
+        table.read_rows()
+        return
+    table.problems.assume(f"Each row of {table.source} is one truck.")
+    table.header[own] = "note" if "fleet" in table.named else "fleet"
+    table.make_optional("trucks")
+    table.read_rows()
+    for row in table.rows:
+        row.cells["trucks"] = "1"
 
 
-def have_payloads(table: Table | None) -> bool:
-    """Whether any fleet has a payload, so that the week is weighed."""
-    return bool(table and any(row.has("payload") for row in table.rows))
-
-
-def read_fleets(table: Table | None, names: Directory, units: Units) -> Iterator[tuple[Row, Fleet]]:
-    """The fleets, with their rows. Call it after the orders are read: they name the products."""
+def read_fleets(table: Table, names: Directory, units: Units) -> Iterator[tuple[Row, Fleet]]:
+    """Yield each fleet after its row. Read the orders first, since they name the products."""
     fleets: list[Fleet] = []
     fleet_names = Names("fleet")  # one spelling each, so that no two trucks' names look alike
     for row in declaring_rows(table, "base", names):
@@ -75,9 +76,7 @@ def read_fleets(table: Table | None, names: Directory, units: Units) -> Iterator
             if units.weighed:
                 values["payload"] = _payload(row, values, units)
             if (fleet := Fleet(**values)) in fleets[-limits.SITES :]:
-                row.table.problems.assume(
-                    "Fleet rows that repeat another add trucks: {}.", str(row)
-                )
+                row.assume("Fleet rows that repeat another add trucks: {}.")
             fleets.append(fleet)
             yield row, fleet
 
@@ -90,7 +89,7 @@ def check_hours(row: Row, fleet: Fleet, week: Week) -> None:
     is_missed = max(0, min(ends, last) - max(starts, first)) < week.settings.lunch_minutes
     if is_missed and starts < ends and (ends > MIDNIGHT or has_own):
         effect = "cannot work" if week.settings.lunch_for == "all" else "take no lunch"
-        row.table.problems.assume(
+        row.assume(
             f"Fleets whose hours miss the lunch window, {between(first, last)}, {effect}: {{}}. "
             "Give them their own lunch_from and lunch_to, or change those settings.",
             quoted(fleet.name),
@@ -111,7 +110,7 @@ def note_looser_limits(week: Week, problems: Problems) -> None:
 
 
 def _check_working_day(row: Row, fleet: Fleet, week: Week) -> None:
-    """An error where a night is cut off, or leaves the fleet no hours. Otherwise a warning."""
+    """Refuse hours whose night is cut off or lies outside the working day. Note other cuts."""
     first, last = week.settings.day_starts, week.settings.day_ends
     starts, ends = week.hours(fleet)
     leaves = starts if fleet.starts is None else starts - (starts - fleet.starts) % MIDNIGHT
@@ -134,13 +133,13 @@ def _check_working_day(row: Row, fleet: Fleet, week: Week) -> None:
             "Fleets with no starts and ends may work all of that day.",
         )
     elif starts >= ends:
-        row.table.problems.assume(
+        row.assume(
             "Fleets whose hours lie outside day_starts to day_ends stay home: {}. Change those "
             "settings to use them.",
             quoted(fleet.name),
         )
     else:
-        row.table.problems.assume(
+        row.assume(
             "Fleets' hours are cut to the working day: {}. Change the settings day_starts and "
             "day_ends to use the rest.",
             f"{quoted(fleet.name)} to {between(starts, ends)}",
@@ -175,13 +174,13 @@ def _check_limits(row: Row, values: dict[str, Any]) -> None:
 
 
 def _payload(row: Row, values: dict[str, Any], units: Units) -> float | None:
-    """The fleet's own, or else the setting."""
-    if (unit := header_unit(row.table.headers.get("payload", ""))[1]) and unit != units.unit:
+    """Return the fleet's own payload, or else the setting."""
+    if (unit := header_unit(row.table.columns.get("payload", ""))[1]) and unit != units.unit:
         row.complain("payload", f"its header says {unit}, but the wood is in {units.unit}.")
     payload: float | None = values.get("payload", units.payload)
     if not row.has("payload"):
         if payload:
-            row.table.problems.assume(
+            row.assume(
                 f"Fleets with no payload carry the setting's {payload:g}: {{}}.",
                 quoted(values["name"]),
             )
@@ -192,3 +191,27 @@ def _payload(row: Row, values: dict[str, Any], units: Units) -> float | None:
                 'setting "payload".',
             )
     return payload and round(payload, DECIMALS)
+
+
+def read_earlier_work(table: Table, week: Week) -> tuple[EarlierWork, ...]:
+    """Return drivers' days before the week. Those of unknown drivers only get a warning."""
+    trucks, found = Names("truck", week.trucks), []
+    for row in table.rows:
+        values = row.fields()
+        if not values.keys() >= {"truck", "days_before", "start", "end"}:
+            continue  # a faulty cell, which is listed
+        values["end"] = window_end(row, "end", values["start"], values["end"])
+        truck, shift = values["truck"], values.get("shift", 1)
+        if truck not in trucks or shift > week.trucks[trucks.find(truck)].shifts:
+            row.warn(
+                "Earlier work is not counted, since no fleet has the driver: {}. Correct the "
+                "truck, or delete its rows.",
+                truck + ", second driver" * (shift > 1),
+            )
+            continue
+        values["truck"] = trucks.find(truck)
+        work = EarlierWork(**values)
+        if first := row.repeats(work.truck, shift, work.day):
+            row.complain("days_before", f"row {first} has the same driver and day. Keep one.")
+        found.append(work)
+    return tuple(found)

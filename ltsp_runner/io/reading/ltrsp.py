@@ -13,13 +13,12 @@ from ltsp_runner.io.reading import limits
 from ltsp_runner.io.reading.amounts import nearest_loads, rounding_note
 from ltsp_runner.io.reading.cells import Kind, Number, Stored, cell_value, parse_yes_no
 from ltsp_runner.io.reading.days import Calendar
-from ltsp_runner.io.reading.names import Names
+from ltsp_runner.io.reading.names import Names, plain
 from ltsp_runner.io.reading.problems import Problems
 from ltsp_runner.io.reading.schema import LAYOUTS, PAYLOAD
 from ltsp_runner.io.reading.settings import GivenSettings
 from ltsp_runner.io.reading.sheets import file_text
 from ltsp_runner.io.reading.travel import Roads, both_ways
-from ltsp_runner.io.reading.words import plain
 from ltsp_runner.problem.errors import InputError
 from ltsp_runner.problem.week import DECIMALS, MIDNIGHT, Fleet, Forest, Mill, Road, Rounding, Week
 from ltsp_runner.problem.wording import counted, figure, listed, quoted
@@ -33,7 +32,7 @@ _NOT_IN_THE_FILE = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Node:
     """A value of the file, which knows where it is for a message."""
 
@@ -49,10 +48,7 @@ class _Node:
         if not isinstance(self.value, dict):
             self.fail("an LTRSP file has an object here.")
         dot = self.where and f"{self.where}."
-        return {
-            key: replace(self, value=value, where=dot + quoted(key)[1:-1])
-            for key, value in self.value.items()
-        }
+        return {key: self._part(one, dot + quoted(key)[1:-1]) for key, one in self.value.items()}
 
     def __getitem__(self, key: str) -> "_Node":
         members = self.members()
@@ -65,9 +61,7 @@ class _Node:
             self.fail("an LTRSP file has a list here, with something in it.")
         if count is not None and len(self.value) != count:
             self.fail(f"the list has {counted(len(self.value), 'item')}, and needs {count}.")
-        return [
-            replace(self, value=v, where=f"{self.where}[{i}]") for i, v in enumerate(self.value)
-        ]
+        return [self._part(one, f"{self.where}[{n}]") for n, one in enumerate(self.value)]
 
     def read(self, kind: Kind) -> Any:
         if not isinstance(self.value, str | int | float) or not str(self.value).strip():
@@ -78,11 +72,14 @@ class _Node:
         except ValueError as error:
             self.fail(str(error))
 
+    def _part(self, value: Any, where: str) -> "_Node":
+        return _Node(value, self.file, self.problems, where)
+
 
 def read_ltrsp(path: Path, given: GivenSettings) -> Week:
-    """The file's week: in tonnes, or in whole loads if the setting `payload` is given.
+    """Return the file's week: in tonnes, or in whole loads if the setting `payload` is given.
 
-    Raises InputError at the first fault: a program would repeat it.
+    Raises InputError at the first fault, since the program that wrote the file would repeat it.
     """
     root = _parse(path, given)
     sets, metadata = root["sets"], root["metadata"]
@@ -133,7 +130,7 @@ def _sizes(week: Week) -> Counter[float]:
 
 
 def _in_whole_loads(week: Week, payload: float | None, self_loading: int) -> Week:
-    """The week with one fleet at each base, and loads of one size: by default the most common."""
+    """Return the week with one fleet at a base and one payload, by default the most common."""
     sizes = _sizes(week)
     usual = max(sizes, key=lambda size: (sizes[size], -size))  # in a tie, what both can carry
     size = payload or usual
@@ -201,7 +198,7 @@ def _calendar(node: _Node, given: GivenSettings) -> Calendar:
 
 
 def _fleets(root: _Node, bases: Names) -> tuple[tuple[Fleet, ...], int]:
-    """A fleet for each base and capacity, and how many trucks load themselves."""
+    """Return a fleet for each base and capacity, and how many trucks load themselves."""
     vehicles = Names("vehicle", where="in vehicles_info")
     capacities: dict[str, float] = {}
     self_loading = 0
@@ -230,7 +227,7 @@ def _fleets(root: _Node, bases: Names) -> tuple[tuple[Fleet, ...], int]:
 
 
 def _tonnes(node: _Node, sites: Names, products: Names) -> dict[tuple[str, str], float]:
-    """By site and product, where there are any."""
+    """Return the amounts that are not 0, by site and product."""
     tonnes: dict[tuple[str, str], float] = {}
     for key, item in node.members().items():
         site, _, product = key.partition("|")

@@ -6,13 +6,10 @@ from collections.abc import Mapping
 from dataclasses import astuple, dataclass, field
 from functools import partial
 
-from ltsp_runner.io.reading.amounts import Units
-from ltsp_runner.io.reading.day_lists import date_ranges, repeating_days
-from ltsp_runner.io.reading.days import Calendar
-from ltsp_runner.io.reading.entries import Entry, read_amount, read_entries, site_rows
-from ltsp_runner.io.reading.problems import Problems
+from ltsp_runner.io.reading.amounts import Entry, Units, read_amount, read_entries
+from ltsp_runner.io.reading.dates import date_ranges, repeating_days
 from ltsp_runner.io.reading.sites import Directory
-from ltsp_runner.io.reading.tables import Row, Table
+from ltsp_runner.io.reading.tables import Row, Table, Tables
 from ltsp_runner.problem.week import DECIMALS, Stock, Unit
 from ltsp_runner.problem.wording import quoted
 
@@ -34,31 +31,29 @@ class Orders:
     stock: dict[_Pair, Stock] = field(default_factory=dict)
 
 
-def read_orders(tables: Mapping[str, Table], names: Directory, units: Units) -> Orders:
-    """Also adds the products to `names`."""
+def read_orders(tables: Tables, names: Directory, units: Units) -> Orders:
+    """Read the three tables, and add their products to `names`."""
     orders = Orders()
-    _read_supply(tables.get("supply"), names, units, orders)
-    _read_demand(tables.get("demand"), names, units, orders)
-    stock = _exact_stock(tables.get("stock"), names, units)
+    _read_supply(tables["supply"], names, units, orders)
+    _read_demand(tables["demand"], names, units, orders)
+    stock = _exact_stock(tables["stock"], names, units)
     _round_demand(orders.demand, stock, units)
     for pair, exact in stock.items():
         levels = zip(_STOCK.values(), astuple(exact), strict=True)
         orders.stock[pair] = Stock(*(units.rounded(what, [level])[0] for what, level in levels))
+    names.products.complete = bool(orders.supply) or not names.given.problems
     return orders
 
 
-def _read_supply(table: Table | None, names: Directory, units: Units, orders: Orders) -> None:
+def _read_supply(table: Table, names: Directory, units: Units, orders: Orders) -> None:
     ready: dict[_Pair, dict[int, float]] = defaultdict(dict)
-    rows: dict[_Key, int] = {}
-    entries = read_entries(
-        table, names.forests, partial(_ready_day, names.calendar, units.given.problems), units
-    )
+    entries = read_entries(table, names.forests, partial(_ready_day, names), units)
     for row, forest, product, day, amount, unit in entries:
         product, day = names.products.add(product), day or 1
-        if (first := rows.setdefault((forest, product, day), row.number)) != row.number:
-            if "day" not in row.table.columns:
+        if first := row.repeats(forest, product, day):
+            if "day" not in table.columns:
                 row.complain("product", _given_twice(_at(forest, product), first))
-            row.table.problems.assume("Supply that adds to an earlier row's day: {}.", str(row))
+            row.assume("Supply that adds to an earlier row's day: {}.")
         by_day = ready[forest, product]
         by_day[day] = by_day.get(day, 0) + units.converted("supply", row, amount, unit)
     for pair, by_day in ready.items():
@@ -72,8 +67,9 @@ def _read_supply(table: Table | None, names: Directory, units: Units, orders: Or
                 (orders.late_supply if day <= last else orders.supply_after)[*pair, day] = part
 
 
-def _ready_day(calendar: Calendar, problems: Problems, text: str) -> int:
-    """The first day on which wood can be fetched, which may be after the week."""
+def _ready_day(names: Directory, text: str) -> int:
+    """Return the first day on which wood can be fetched, which may be after the week."""
+    calendar, problems = names.calendar, names.given.problems
     day = calendar.day_from(text)
     date = "".join(calendar.as_dates([day]))
     if day < 1:
@@ -85,9 +81,8 @@ def _ready_day(calendar: Calendar, problems: Problems, text: str) -> int:
     return max(day, 1)
 
 
-def _read_demand(table: Table | None, names: Directory, units: Units, orders: Orders) -> None:
-    """Its amounts are converted, but not yet rounded."""
-    rows: dict[_Key, int] = {}
+def _read_demand(table: Table, names: Directory, units: Units, orders: Orders) -> None:
+    """Read the orders. Their amounts are converted, but not yet rounded."""
     firsts: dict[_Pair, Entry] = {}
     for entry in read_entries(table, names.mills, names.calendar.day, units):
         row, mill, product, day, amount, unit = entry
@@ -99,9 +94,9 @@ def _read_demand(table: Table | None, names: Directory, units: Units, orders: Or
                 f"{_at(mill, product)} is ordered both by day and for the week (see row "
                 f"{first.row.number}). Give each of its rows a day, or keep one row with no day.",
             )
-        elif rows.setdefault(key, row.number) != row.number:
+        elif earlier := row.repeats(key):
             order = _at(mill, product) + (" on this day" if day else "")
-            row.complain("product", _given_twice(order, rows[key]))
+            row.complain("product", _given_twice(order, earlier))
         else:
             orders.demand[key] = units.converted("demand", row, amount, unit)
             if priority := row.read("priority"):
@@ -111,7 +106,7 @@ def _read_demand(table: Table | None, names: Directory, units: Units, orders: Or
 
 
 def _daily_limit(entry: Entry, units: Units) -> float | None:
-    """The order's `max_per_day`. Whole loads round down, so that the limit is kept."""
+    """Return the order's `max_per_day`. Whole loads round down, so that the limit is kept."""
     row = entry.row
     if (typed := read_amount(row, "max_per_day", entry.unit)) is None:
         return None
@@ -144,12 +139,11 @@ def _round_demand(demand: dict[_Key, float], stock: Mapping[_Pair, Stock], units
             )
 
 
-def _exact_stock(table: Table | None, names: Directory, units: Units) -> dict[_Pair, Stock]:
-    """Converted, but not yet rounded."""
+def _exact_stock(table: Table, names: Directory, units: Units) -> dict[_Pair, Stock]:
+    """Return the stocks. Their amounts are converted, but not yet rounded."""
     stock: dict[_Pair, Stock] = {}
-    rows: dict[_Pair, int] = {}
-    for row, mill in site_rows(table, names.mills) if table else ():
-        product = row.read("product", names.products.add)
+    for row in table.rows:
+        mill, product = row.read("mill", names.mills.find), row.read("product", names.products.add)
         unit = _stock_unit(row, units)
         typed = {column: read_amount(row, column, unit) for column in _STOCK}
         if mill is None or product is None or (capacity := typed["capacity"]) is None:
@@ -158,7 +152,7 @@ def _exact_stock(table: Table | None, names: Directory, units: Units) -> dict[_P
         for column, level in levels.items():
             if level > capacity:
                 row.complain(column, f"{level:g} is more than the capacity, {capacity:g}.")
-        if (first := rows.setdefault((mill, product), row.number)) != row.number:
+        if first := row.repeats(mill, product):
             row.complain("product", f"row {first} has the same mill and product. Keep one.")
         stock[mill, product] = Stock(
             **{
@@ -171,12 +165,12 @@ def _exact_stock(table: Table | None, names: Directory, units: Units) -> dict[_P
 
 
 def _stock_unit(row: Row, units: Units) -> Unit:
-    """The row's own, or else loads. Where a load has no one size, a bare table is in the week's."""
+    """Return the row's own unit, or else loads, unless loads have no one size."""
     unit: Unit | None = row.read("unit")
     if unit is None and units.measure:
         is_bare = units.weighed and not units.payload and "unit" not in row.table.columns
         unit = units.measure if is_bare else "loads"
-        row.table.problems.assume(f'Stock is read as {unit} where the column "unit" does not say.')
+        row.assume(f'Stock is read as {unit} where the column "unit" does not say.')
     return unit or "loads"
 
 

@@ -1,16 +1,18 @@
 """The errors and assumptions found in reading, gathered so that the user sees them all at once."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from ltsp_runner.io.reading import limits
 from ltsp_runner.problem.errors import InputError
 from ltsp_runner.problem.wording import listed, quoted
 
+_Notes = dict[str, list[str]]  # each sentence, with the items that it lists
 
-@dataclass(frozen=True)
-class Place:
+
+class Place(NamedTuple):
     """A file or sheet, and perhaps a row and a column in it."""
 
     source: str
@@ -31,18 +33,18 @@ class Problems:
     """The faults and the assumptions of one reading. A fault that repeats is listed once."""
 
     def __init__(self, is_stored: bool = False) -> None:
-        """A week that is stored in a plan's folder must open, whatever was let in at that time."""
+        """`is_stored` is for a week in a plan's folder, which newer checks must not refuse."""
         self.is_stored = is_stored
         self._rows: dict[tuple[Place | None, str], list[int]] = {}
-        self._assumptions: dict[str, dict[str, None]] = {}
-        self._warnings: dict[str, dict[str, None]] = {}
+        self._assumptions: _Notes = defaultdict(list)
+        self._warnings: _Notes = defaultdict(list)
 
     def __bool__(self) -> bool:
         return bool(self._rows)
 
-    def add(self, place: Place | None, message: str) -> None:
+    def add(self, message: str, place: Place | None = None) -> None:
         """Record a fault. Raises InputError once there are too many to be worth listing."""
-        key = place and Place(place.source, column=place.column), message
+        key = place and place._replace(row=None), message
         if key not in self._rows and len(self._rows) >= limits.PROBLEMS:
             raise InputError(*self._lines(), "There are more problems. Mend these first.")
         rows = self._rows.setdefault(key, [])
@@ -50,17 +52,17 @@ class Problems:
             rows.append(place.row)
 
     def count(self, source: str, column: str) -> int:
-        """How many cells of the column have a fault."""
+        """Return how many cells of the column have a fault."""
         place = Place(source, column=column)
         return len({row for key, rows in self._rows.items() if key[0] == place for row in rows})
 
     def assume(self, sentence: str, item: str = "") -> None:
         """Record an assumption. Items given with one sentence are listed at its `{}`."""
-        self._assumptions.setdefault(sentence, {}).update({item: None} if item else {})
+        self._assumptions[sentence].append(item)
 
     def warn(self, sentence: str, item: str = "") -> None:
-        """The same for what may well make the plan wrong, and is shown where it is not missed."""
-        self._warnings.setdefault(sentence, {}).update({item: None} if item else {})
+        """Record a warning, which is an assumption that may well make the plan wrong."""
+        self._warnings[sentence].append(item)
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -79,7 +81,7 @@ class Problems:
             if len(self._rows) >= limits.PROBLEMS:
                 raise
             for problem in error.problems:
-                self.add(None, problem)
+                self.add(problem)
 
     def raise_any(self) -> None:
         if self:
@@ -90,13 +92,13 @@ class Problems:
             if place is None:
                 yield message
                 continue
-            first = Place(place.source, rows[0] if rows else None, place.column)
+            first = place._replace(row=rows[0]) if rows else place
             again = f" The same in row{'s' * (len(rows) > 2)} {listed(map(str, rows[1:]))}."
             yield f"{first}: {message}{again if rows[1:] else ''}"
 
 
-def _sentences(found: dict[str, dict[str, None]], most: int) -> tuple[str, ...]:
+def _sentences(notes: _Notes, most: int) -> tuple[str, ...]:
     return tuple(
-        sentence.replace("{}", listed(items, most)) if items else sentence
-        for sentence, items in found.items()
+        sentence.replace("{}", listed(dict.fromkeys(items), most)) if any(items) else sentence
+        for sentence, items in notes.items()
     )

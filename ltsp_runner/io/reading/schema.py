@@ -20,12 +20,10 @@ from ltsp_runner.io.reading.cells import (
     parse_path,
     parse_share,
     parse_time,
-    parse_unit,
     parse_yes_no,
 )
-from ltsp_runner.io.reading.days import parse_first_day
-from ltsp_runner.io.reading.names import parse_name, tidy
-from ltsp_runner.io.reading.words import meaning
+from ltsp_runner.io.reading.dates import parse_first_day
+from ltsp_runner.io.reading.names import meaning, parse_name, tidy
 from ltsp_runner.problem.week import HOURS_RULES, MIDNIGHT, Unit
 
 
@@ -51,6 +49,7 @@ SERVICE_MINUTES = Number(least=1, most=MIDNIGHT, unit="minutes")
 LOADS = Number(most=1_000_000, whole=True)
 VOLUME = Number(most=100_000_000)
 AMOUNTS: Mapping[Unit, Number] = {"loads": LOADS, "tonnes": VOLUME, "m3": VOLUME}
+_UNIT = OneOf(tuple(AMOUNTS))
 PAYLOAD = Number(1, 500)
 _WEIGHT, _HEIGHT = Number(1, 100), Number(1, 10)  # the ranges that Valhalla takes
 
@@ -147,7 +146,7 @@ _POSITION = {
 _PRODUCT = Column(
     NAME, "A name of your own, such as spruce. Spell it the same way in every sheet.", required=True
 )
-_OTHER_UNITS = {"tonnes": Column(VOLUME), "m3": Column(VOLUME), "unit": Column(parse_unit)}
+_OTHER_UNITS = {"tonnes": Column(VOLUME), "m3": Column(VOLUME), "unit": Column(_UNIT)}
 _PRESET = "Empty: as the setting hours_rules says."
 _OR_TONNES = "For tonnes or m3, write that as this header and give the fleets a payload."
 
@@ -314,7 +313,7 @@ LAYOUTS: Mapping[str, Layout] = {
         "minimum": Column(
             LOADS, "To be held at the end of every day. Less is a shortfall. Empty: 0.", since=2
         ),
-        "unit": Column(parse_unit, "Of this row: loads, tonnes or m3. Empty: loads."),
+        "unit": Column(_UNIT, "Of this row: loads, tonnes or m3. Empty: loads."),
     },
     "travel": {
         "origin": Column(
@@ -374,14 +373,28 @@ LAYOUTS: Mapping[str, Layout] = {
         "until": Column(str, "Empty: the end of the week.", usual=True),
     },
 }
-# Those of every template.
+# The tables that every template has.
 USUAL_TABLES = tuple(table for table in LAYOUTS if table not in ("earlier_work", "events"))
 OPTIONAL_TABLES = ("settings", "hours", "stock", "earlier_work", "events")
+PIVOT_TABLES = ("supply", "demand", "stock", "travel")  # these may be saved from a pivot table
 DAY_COLUMNS = ("day", "closed_days", "days_off")
+
+# The columns of `schedule.csv`. Only a week in tonnes or m3 has `amount`.
+SCHEDULE: Layout = {
+    **dict.fromkeys(
+        ("day", "truck", "base", "activity", "origin", "destination", "product"),
+        Column(NAME, required=True),
+    ),
+    "start": Column(TIME, required=True),
+    "end": Column(END_TIME, required=True),
+    "amount": Column(Number(most=PAYLOAD.most), required=True),
+    "shift": Column(Number(least=1, whole=True)),
+    "loader": Column(Number(least=1, whole=True)),
+}
 
 
 def column_named(header: str, columns: Collection[str]) -> str | None:
-    """The column that the header names, in any language and case, and with any punctuation."""
+    """Return the column that the header names, in any language, case or punctuation."""
     if not header or isinstance(header, Unreadable):
         return None
     name, unit = header_unit(header)
@@ -390,18 +403,18 @@ def column_named(header: str, columns: Collection[str]) -> str | None:
 
 
 def header_unit(header: str) -> tuple[str, str | None]:
-    """A header such as `Payload (t)` as its name and its unit of wood, if it has one."""
+    """Split a header such as `Payload (t)` into its name and its unit of wood, if any."""
     found = re.fullmatch(r"(.+?)[ _,(\[]+(\w+)[)\]]?", header[:100])
     return (found[1], meaning(found[2], ("tonnes", "m3"))) if found else (header, None)
 
 
 def columns_named(line: Sequence[str], columns: Collection[str]) -> set[str]:
-    """The columns that a row would name if it were the header."""
+    """Return the columns that a row would name if it were the header."""
     return {column for text in line[:100] if (column := column_named(text, columns))}
 
 
 def table_since(table: str) -> int:
-    """The first format that has the table, which is that of its first column."""
+    """Return the first format that has the table, which is that of its first column."""
     return next(iter(LAYOUTS[table].values())).since
 
 

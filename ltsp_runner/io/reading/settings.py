@@ -1,107 +1,104 @@
 """The settings table, and the overrides from `--set`."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from ltsp_runner.io.reading.cells import Stored, cell_value
-from ltsp_runner.io.reading.names import did_you_mean, is_notes, tidy
+from ltsp_runner.io.reading.cells import Stored, cell_value, end_after, time_of_day
+from ltsp_runner.io.reading.names import did_you_mean, is_notes, meaning, tidy
 from ltsp_runner.io.reading.problems import Place, Problems
 from ltsp_runner.io.reading.schema import END_TIME, SETTINGS, TIME
-from ltsp_runner.io.reading.tables import Table
-from ltsp_runner.io.reading.windows import end_after, time_of_day
-from ltsp_runner.io.reading.words import meaning
+from ltsp_runner.io.reading.tables import Row
 from ltsp_runner.problem.errors import InputError
 from ltsp_runner.problem.week import MIDNIGHT, Estimate, Settings, clock
 from ltsp_runner.problem.wording import quoted
 
 
-@dataclass
 class GivenSettings:
     """The settings that were given, and where. One that could not be read has no value."""
 
-    problems: Problems
-    values: dict[str, Any] = field(default_factory=dict)
-    places: dict[str, Place] = field(default_factory=dict)
-    texts: dict[str, str] = field(default_factory=dict)  # as they were typed
-    in_table: frozenset[str] = frozenset()  # those with a row, even if it is empty or overridden
-    estimate: Estimate | None = None  # once roads have been estimated with them
+    def __init__(self, problems: Problems, least_format: int) -> None:
+        self.problems = problems
+        self.least_format = least_format  # the first that has all the settings in the table
+        self.values: dict[str, Any] = {}
+        self.places: dict[str, Place] = {}
+        self.texts: dict[str, str] = {}  # as they were typed
+        self.estimate: Estimate | None = None  # once roads have been estimated with them
 
     def with_defaults(self, days: int) -> Settings:
-        """The week's settings, with a problem for each pair that does not agree."""
-        given = {f.name: self.values[f.name] for f in fields(Settings) if f.name in self.values}
-        settings = Settings(**{**given, "days": days})
-        if settings.day_starts >= MIDNIGHT:
-            self._complain(("day_starts",), "day_starts must be before 24:00. Midnight is 00:00.")
-        settings = self._counted_on(settings, "day_starts", "day_ends", "The working day")
-        if settings.lunch_minutes:
-            settings = self._counted_on(settings, "lunch_from", "lunch_to", "The lunch window")
-        if settings.lunch_minutes > max(settings.lunch_to - settings.lunch_from, 0):
-            self._complain(
-                ("lunch_minutes", "lunch_to", "lunch_from"),
-                f"a lunch of {settings.lunch_minutes} minutes does not fit between lunch_from "
-                f"({clock(settings.lunch_from)}) and lunch_to ({clock(settings.lunch_to)}).",
-            )
-        return settings
+        """Return the week's settings, with a problem for each pair that does not agree."""
+        values = {name: self.values.get(name, usual) for name, usual in vars(Settings()).items()}
+        if values["day_starts"] >= MIDNIGHT:
+            self._complain("day_starts must be before 24:00. Midnight is 00:00.", "day_starts")
+        self._count_on(values, "day_starts", "day_ends", "The working day")
+        if minutes := values["lunch_minutes"]:
+            self._count_on(values, "lunch_from", "lunch_to", "The lunch window")
+            first, last = values["lunch_from"], values["lunch_to"]
+            if minutes > last - first:
+                message = (
+                    f"a lunch of {minutes} minutes does not fit between lunch_from "
+                    f"({clock(first)}) and lunch_to ({clock(last)})."
+                )
+                self._complain(message, "lunch_minutes", "lunch_to", "lunch_from")
+        return replace(Settings(**values), days=days)
 
     def unused(self, *names: str) -> None:
         for name in filter(self.values.__contains__, names):
             self.problems.assume("Settings that this week has no use for: {}.", name)
 
-    def _counted_on(self, settings: Settings, first: str, last: str, what: str) -> Settings:
-        """The settings, with an end at or before its start moved to the next morning."""
-        start, end = getattr(settings, first), getattr(settings, last)
+    def _count_on(self, values: dict[str, Any], first: str, last: str, what: str) -> None:
+        """Move the end of a time window to the next morning, if it is at or before the start."""
+        start, end = values[first], values[last]
         try:
-            moved: dict[str, Any] = {last: end_after(start, end)}
+            values[last] = end_after(start, end)
         except ValueError as error:
-            self._complain((last, first), f"{first} and {last}: {error}")
-            return settings
-        if moved[last] != end:
+            self._complain(f"{first} and {last}: {error}", last, first)
+        if values[last] != end:
             self.problems.assume(
-                f"{what} runs from {clock(start)} to {time_of_day(moved[last])} the next day."
+                f"{what} runs from {clock(start)} to {time_of_day(values[last])} the next day."
             )
-        return replace(settings, **moved)
 
-    def _complain(self, names: Sequence[str], message: str) -> None:
+    def _complain(self, message: str, *names: str) -> None:
+        """Record a fault at the first of these settings that was given."""
         given = [name for name in names if name in self.places]
         if all(name in self.values for name in given):  # else the fault is already listed
-            self.problems.add(self.places[given[0]], message)
+            self.problems.add(message, self.places[given[0]])
 
 
 def parse_assignments(pairs: Sequence[str]) -> dict[str, str]:
-    """The values of `--set name=value`, by name. The last one for a name holds."""
-    bad = [pair for pair in pairs if "=" not in pair or not pair.partition("=")[0].strip()]
-    if bad:
-        raise InputError(
-            *(f"--set {quoted(pair)}: write it as name=value, such as days=6." for pair in bad)
-        )
-    parts = (pair.partition("=") for pair in pairs)
-    return {meaning(name, SETTINGS) or name.strip(): value.strip() for name, _, value in parts}
+    """Return the values of `--set name=value`, by name. The last one for a name holds."""
+    values, faults = {}, []
+    for pair in pairs:
+        name, sign, value = map(str.strip, pair.partition("="))
+        values[meaning(name, SETTINGS) or name] = value
+        if not (name and sign):
+            faults.append(f"--set {quoted(pair)}: write it as name=value, such as days=6.")
+    if faults:
+        raise InputError(*faults)
+    return values
 
 
 def read_settings(
-    table: Table | None, overrides: Mapping[str, object], problems: Problems
+    rows: Iterable[Row], overrides: Mapping[str, object], problems: Problems
 ) -> GivenSettings:
-    """The settings in the table, with the overrides in place of those that they name."""
+    """Return the settings in the rows, with the overrides in place of those that they name."""
     given: dict[str, tuple[str, Place, str | None]] = {}  # text, place, decimal mark
-    for row in table.rows if table else ():
+    for row in rows:
         if not is_notes(row.text("setting")) and (name := row.read("setting", _setting)):
-            text, place, _ = given.setdefault(
-                name, (row.text("value"), row.place("value"), row.table.mark_of("value"))
-            )
-            if text != row.text("value"):
+            own = row.text("value"), row.place("value"), row.table.mark_of("value")
+            text, place, _ = given.setdefault(name, own)
+            if text != own[0]:
                 row.complain("setting", f"{name} has another value in row {place.row}. Keep one.")
-    settings = GivenSettings(problems, in_table=frozenset(given))
+    settings = GivenSettings(problems, max((SETTINGS[name].since for name in given), default=1))
     for typed, value in overrides.items():
         place = Place(f"--set {typed}")
         try:
             name = _setting(typed)
+            given[name] = _as_text(name, value), place, "."
+            if not given[name][0] and name != "currency":
+                raise ValueError("the value is missing.")
         except ValueError as error:
-            problems.add(place, str(error))
-            continue
-        given[name] = _as_text(name, value), place, "."
-        if not given[name][0] and name != "currency":
-            problems.add(place, "the value is missing.")
+            problems.add(str(error), place)
     for name in filter(given.__contains__, SETTINGS):
         text, place, mark = given[name]
         if text or name == "currency":
@@ -113,7 +110,7 @@ def read_settings(
                 if place.row and SETTINGS[name].since > 1 and not problems.is_stored:
                     problems.warn(f"The setting {name} is NOT USED. {place}: {error}")
                 else:
-                    problems.add(place, f"{name}: {error}" if place.row else str(error))
+                    problems.add(f"{name}: {error}" if place.row else str(error), place)
     return settings
 
 

@@ -19,6 +19,7 @@ from ltsp_runner.io.reading.schema import columns_named
 from ltsp_runner.problem.errors import InputError, unreadable
 from ltsp_runner.problem.wording import quoted
 
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -54,7 +55,7 @@ def check_size(source: str, rows: int, cells: int) -> None:
 
 
 def file_bytes(path: Path) -> bytes:
-    """The file's content. Raises InputError if it cannot be read or is over the limit."""
+    """Return the file's content. Raises InputError if it is unreadable or over the limit."""
     try:
         if path.is_dir():
             raise InputError(f"{path}: this is a folder, and a file is needed.")
@@ -73,7 +74,7 @@ def file_bytes(path: Path) -> bytes:
 
 
 def file_text(path: Path, problems: Problems, encoding: str | None = None) -> str:
-    """The file's text. `encoding` is for a file that is neither UTF-8 nor UTF-16."""
+    """Return the file's text. `encoding` is for a file that is neither UTF-8 nor UTF-16."""
     content = file_bytes(path)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path}: this is a workbook under another name. Save it as CSV.")
@@ -109,7 +110,7 @@ def _western(path: Path, content: bytes) -> str:
 def csv_sheet(
     path: Path, columns: Collection[str], problems: Problems, encoding: str | None = None
 ) -> Sheet:
-    """The CSV file's rows. The delimiter is the one whose header names most of `columns`."""
+    """Read a CSV file. The delimiter is the one whose header names most of `columns`."""
     text = file_text(path, problems, encoding)
     if declared := _DECLARED.match(text):
         text, delimiter = text[declared.end() :], declared[1]
@@ -123,7 +124,7 @@ def csv_sheet(
 
 
 def _fit(text: str, delimiter: str, columns: Collection[str]) -> tuple[int, int, bool]:
-    """How well the delimiter gives a known header with rows that fit it, or else even rows."""
+    """Score a delimiter: by a known header with rows that fit it, or else by even rows."""
     rows: list[list[str]] = []
     with suppress(csv.Error):
         reader = csv.reader(
@@ -140,7 +141,7 @@ def _fit(text: str, delimiter: str, columns: Collection[str]) -> tuple[int, int,
 
 
 def _split(path: Path, text: str, delimiter: str, strict: bool) -> dict[int, list[str]]:
-    """The rows by number. Loose quoting, as in `"Big" Lake`, passes if no cell spans lines."""
+    """Return the rows by number. Quoting as in `"Big" Lake` passes if no cell spans lines."""
     stream = io.StringIO(f"{text}\n{_END}", newline="")
     reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True, strict=strict)
     lines: dict[int, list[str]] = {}

@@ -1,82 +1,148 @@
-"""The tables of forests and mills, and what the table of fleets shares with them."""
+"""The tables `forests`, `mills` and `hours`, and what `fleets` shares with them."""
 
 import datetime as dt
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ltsp_runner.io.reading import limits
+from ltsp_runner.io.reading.cells import between, end_after, time_of_day
 from ltsp_runner.io.reading.days import Calendar, Days
 from ltsp_runner.io.reading.names import Names
-from ltsp_runner.io.reading.tables import Row, Table
-from ltsp_runner.io.reading.windows import between, end_after, time_of_day
-from ltsp_runner.problem.week import MIDNIGHT, Forest, Mill, Settings, clock
+from ltsp_runner.io.reading.schema import TIME
+from ltsp_runner.io.reading.settings import GivenSettings
+from ltsp_runner.io.reading.tables import Row, Table, Tables
+from ltsp_runner.problem.geography import Point
+from ltsp_runner.problem.week import MIDNIGHT, Forest, Mill, Opening, Settings, Site, clock
 from ltsp_runner.problem.wording import listed, quoted
 
 
-@dataclass
 class Directory:
-    """The week's names, days and hours, as the tables declare them."""
+    """The week's names and days, which grow as the tables declare them."""
 
-    settings: Settings
-    calendar: Calendar
-    forests: Names
-    mills: Names
-    places: Names  # forests, mills and bases
-    products: Names
-    rows: dict[str, Row] = field(default_factory=dict)  # where each place is first named
-    positions: dict[str, tuple[float, float]] = field(default_factory=dict)
-
-
-def read_forests(table: Table | None, names: Directory) -> Iterator[Forest]:
-    for row, values in _sites(table, names.forests, names):
-        forest = Forest(**values)
-        most = (24 if forest.max_hours is None else forest.max_hours) * forest.loaders
-        if forest.min_hours > most:
-            row.complain("min_hours", f"it is over the {most:g} hours that the loaders may work.")
-        yield forest
+    def __init__(
+        self, given: GivenSettings, calendar: Calendar, where: Callable[[str], str]
+    ) -> None:
+        self.given, self.calendar = given, calendar
+        self.settings = given.with_defaults(calendar.days)
+        self.forests = Names("forest", where=f"in {where('forests')}")
+        self.mills = Names("mill", where=f"in {where('mills')}")
+        self.places = Names("place", where="a forest, a mill or a base")
+        self.products = Names("product", where="in supply, demand or stock")
+        self.rows: dict[str, Row] = {}  # where each place is first named
+        self.positions: dict[str, Point] = {}
 
 
-def read_mills(table: Table | None, names: Directory) -> Iterator[Mill]:
-    return (Mill(**values) for _, values in _sites(table, names.mills, names))
+def read_sites(tables: Tables, names: Directory) -> Iterator[Site]:
+    """Yield the forests and then the mills, and add them to `names`."""
+    for kind, own in ((Forest, names.forests), (Mill, names.mills)):
+        rows = declaring_rows(tables[f"{own.kind}s"], own.kind, names)
+        own.complete = bool(rows)
+        for row in rows:
+            if values := _site(row, own, names):
+                site = kind(**values)
+                if isinstance(site, Forest):
+                    _check_loading_hours(row, site)
+                yield site
 
 
-def _sites(
-    table: Table | None, own: Names, names: Directory
-) -> Iterator[tuple[Row, dict[str, Any]]]:
-    """Each row that names a new site, with the site's fields. Adds the name to `own`."""
-    own.complete = bool(table and table.rows)
-    for row in declaring_rows(table, own.kind, names):
-        values = row.fields(closed_days=str)
-        values["closed_days"], values["closed_dates"] = days_without_work(row, "closed_days", names)
-        name = values.get("name")
-        if name is not None and name in names.places:
-            first = names.rows[names.places.find(name)]
-            if name in own:
-                message = f"{quoted(name)} is also in row {first.number}. Keep one row for it."
-            else:
-                message = f"{quoted(name)} is also a forest ({first.place()}). Rename one of them."
-            row.complain(own.kind, message)
-            own.add(name)
-            name = None
-        values["opens"], values["closes"] = opening_hours(row, names.settings)
-        check_position(row, values, name, names)
-        if name is not None:
-            names.rows[names.places.add(own.add(name))] = row
-            yield row, values
+def _site(row: Row, own: Names, names: Directory) -> dict[str, Any] | None:
+    """Return the site's fields, unless its name is faulty or taken."""
+    values = row.fields(closed_days=str)
+    values["closed_days"], values["closed_dates"] = days_without_work(row, "closed_days", names)
+    name = values.get("name")
+    if name is not None and name in names.places:
+        first = names.rows[names.places.find(name)]
+        if name in own:
+            message = f"{quoted(name)} is also in row {first.number}. Keep one row for it."
+        else:
+            message = f"{quoted(name)} is also a forest ({first.place()}). Rename one of them."
+        row.complain(own.kind, message)
+        own.add(name)
+        name = None
+    values["opens"], values["closes"] = _opening_hours(row, names.settings)
+    check_position(row, values, name, names)
+    if name is None:
+        return None
+    names.rows[names.places.add(own.add(name))] = row
+    return values
 
 
-def declaring_rows(table: Table | None, column: str, names: Directory) -> list[Row]:
-    """The rows of a table that names places. A problem if it has none."""
-    if table is None or not table.rows:
+def _check_loading_hours(row: Row, forest: Forest) -> None:
+    most = (24 if forest.max_hours is None else forest.max_hours) * forest.loaders
+    if forest.min_hours > most:
+        row.complain("min_hours", f"it is over the {most:g} hours that the loaders may work.")
+
+
+def with_hours(sites: Sequence[Site], table: Table, names: Directory) -> Iterator[Site]:
+    """Yield each site with its rows of the table `hours`. Dated ones may lie after the week."""
+    by_name = {site.name: site for site in sites}
+    known = Names("site", by_name, "a forest or mill")
+    known.complete = names.forests.complete and names.mills.complete
+    hours = defaultdict(list)  # each site's openings, with whether the day is given as a date
+    for row in table.rows:
+        site = by_name.get(row.read("site", known.find))
+        for opening, is_dated in _openings(row, names):
+            if not site:
+                continue
+            hours[site.name].append((opening, is_dated))
+            if opening.day in site.closed_days:
+                row.assume("Hours on a site's closed_days are not used: {}.")
+            if opening.day is None and (site.opens, site.closes) != (0, MIDNIGHT):
+                row.assume(
+                    'The table "hours" replaces the opens and closes of {}.', quoted(site.name)
+                )
+    for site in sites:
+        own = hours[site.name]
+        repeating = {one for one, is_dated in own if not is_dated}
+        yield replace(
+            site,
+            openings=tuple(one for one, _ in own if (one.day or 1) <= names.calendar.days),
+            dated_openings=tuple(one for one, _ in own if one not in repeating),
+        )
+
+
+def _openings(row: Row, names: Directory) -> Iterator[tuple[Opening, bool]]:
+    """Yield an opening for each of the row's days, with whether that is given as a date."""
+    if not row.has("opens") and not row.has("closes"):
+        row.complain(
+            "opens",
+            'the row needs "opens" and "closes". For a day with no work, use the site\'s column '
+            '"closed_days".',
+        )
+    opens, closes = _opening_hours(row, names.settings)
+    if row.has("opens") and row.read("closes", TIME) == opens:  # some write that for "closed"
+        row.assume(
+            "Hours that close when they open last 24 hours: {}. For a day with no work, use the "
+            'site\'s column "closed_days".'
+        )
+    if not row.has("day"):
+        yield Opening(None, opens, closes), False
+        return
+    days = _read_days(row, "day", names.calendar)
+    if days == Days():
+        row.assume("Hours for no day of this week are not used: {}.")
+    try:
+        names.calendar.day(str(max(days.repeating, default=1)))
+    except ValueError as error:
+        row.complain("day", str(error))
+    for day in sorted(days.repeating | days.dated):
+        if day > 0:
+            yield Opening(day, opens, closes), day not in days.repeating
+
+
+def declaring_rows(table: Table, column: str, names: Directory) -> list[Row]:
+    """Return the rows of a table that names places. Having none is a problem."""
+    if not table.rows:
         names.places.complete = False
-        if table:
-            table.problems.add(None, f"{table.sheet.source}: it needs at least one {column}.")
-    return table.rows if table else []
+        if table.columns:
+            table.problems.add(f"{table.source}: it needs at least one {column}.")
+    return table.rows
 
 
 def window_end(row: Row, column: str, start: int, end: int) -> int:
-    """The column's ending time, counted on from the start. A problem past 24 hours."""
+    """Return the end of a time window, counted on from its start. It may last 24 hours."""
     try:
         return end_after(start, end)
     except ValueError as error:
@@ -84,24 +150,24 @@ def window_end(row: Row, column: str, start: int, end: int) -> int:
         return end
 
 
-def read_days(row: Row, column: str, calendar: Calendar) -> Days:
-    """The cell's list of days. Its dates outside the week are listed as assumptions."""
+def _read_days(row: Row, column: str, calendar: Calendar) -> Days:
+    """Return the cell's list of days. Those outside the week are noted as assumptions."""
     days: Days = row.read(column, calendar.day_list) or Days()
     outside = [day for day in days.dated if not 1 <= day <= calendar.days]
     numbers = [f"day {day}" for day in sorted(days.repeating) if day > calendar.days]
     if idle := [*calendar.as_dates(outside), *days.unplaced, *numbers]:
-        row.table.problems.assume(
+        row.assume(
             f"Days outside this week have no effect on it: {listed(idle, limits.DAYS)} in {row}."
         )
     if isinstance(first := calendar.first, dt.date):
         of_month = {(first + dt.timedelta(n)).day for n in range(calendar.days)}
         for day in sorted(day for day in days.repeating & of_month if day > calendar.days):
-            row.table.problems.warn(
+            row.warn(
                 "Days count from 1, so these lie after the week: {}. For a date, add its month.",
                 f"day {day} in {row}",
             )
     for doubt in days.doubts:
-        row.table.problems.warn(
+        row.warn(
             "Dates with two readings are read as the nearer: {}. Write them in that form.",
             f"{doubt} in {row}",
         )
@@ -111,24 +177,24 @@ def read_days(row: Row, column: str, calendar: Calendar) -> Days:
 def days_without_work(
     row: Row, column: str, names: Directory
 ) -> tuple[frozenset[int], frozenset[int]]:
-    """A site's `closed_days` and `closed_dates`, or a fleet's `days_off` and `dates_off`."""
-    days, week = read_days(row, column, names.calendar), range(1, names.calendar.days + 1)
+    """Return a site's `closed_days` and `closed_dates`, or the like for a fleet."""
+    days, week = _read_days(row, column, names.calendar), range(1, names.calendar.days + 1)
     dates = {day for day in days.dated if day > 0} - days.repeating.intersection(week)
     return frozenset(days.repeating | dates.intersection(week)), frozenset(dates)
 
 
-def opening_hours(row: Row, settings: Settings) -> tuple[int, int]:
-    """When a site opens, and when it closes, counted on from then.
+def _opening_hours(row: Row, settings: Settings) -> tuple[int, int]:
+    """Return when a site opens, and when it closes, counted on from then.
 
-    An empty cell is the working day's edge, for which midnight serves unless the day passes it.
-    Plans were stored with an empty cell for midnight.
+    An empty cell is the working day's edge, or midnight if the working day does not pass that. In a
+    stored plan it is always midnight.
     """
     opens, closes = row.read("opens"), row.read("closes")
     is_night = settings.day_ends > MIDNIGHT and not row.table.problems.is_stored
     if is_night and (opens is None) != (closes is None):
         opens = settings.day_starts if opens is None else opens
         closes = closes or settings.day_ends - MIDNIGHT
-        row.table.problems.assume(
+        row.assume(
             "An empty opens or closes is the working day's edge: {}.",
             f"{clock(opens % MIDNIGHT)}-{time_of_day(closes)} in {row}",
         )
@@ -139,14 +205,12 @@ def opening_hours(row: Row, settings: Settings) -> tuple[int, int]:
         )
     end = window_end(row, "closes", opens, closes or MIDNIGHT)
     if closes and closes < end and settings.day_ends <= MIDNIGHT:  # it may be 5:00 for 17:00
-        row.table.problems.assume(
-            "Hours that end the next day: {}.", f"{between(opens, end)} in {row}"
-        )
+        row.assume("Hours that end the next day: {}.", f"{between(opens, end)} in {row}")
     return opens, end
 
 
 def check_position(row: Row, values: dict[str, Any], name: str | None, names: Directory) -> None:
-    """Record the place's coordinates. A problem if one is missing, or another row differs."""
+    """Record the place's coordinates. Both are needed, and all its rows must agree."""
     for column, other in (("latitude", "longitude"), ("longitude", "latitude")):
         if other in values and not row.text(column):
             row.complain(column, "give both latitude and longitude, or neither.")

@@ -1,162 +1,295 @@
 """A sheet as a table: its header found, and its cells read with their places for messages."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import islice
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice, pairwise
 from typing import Any
 
 from ltsp_runner.io.reading import limits
 from ltsp_runner.io.reading.cells import Kind, Merged, Number, Unreadable, cell_value, decimal_marks
-from ltsp_runner.io.reading.days import is_day
-from ltsp_runner.io.reading.names import closest, has_total, is_notes, is_total
+from ltsp_runner.io.reading.dates import is_day
+from ltsp_runner.io.reading.names import closest, has_total, is_notes, is_total, known_since, plain
 from ltsp_runner.io.reading.problems import AlreadyListedError, Place, Problems
 from ltsp_runner.io.reading.schema import Layout, column_named, columns_named, required_columns
 from ltsp_runner.io.reading.sheets import Sheet
-from ltsp_runner.io.reading.words import known_since, plain
 from ltsp_runner.problem.errors import InputError
 from ltsp_runner.problem.wording import listed, quoted
 
 BLANKS = ("", "-", "\u2013", "\u2014")  # a dash is typed to say that a cell is empty
+LEFT_OUT_AS_TOTALS = "Left out as totals: {}."
 _SAMPLE = 200  # of a column's cells, to judge what it holds
 # A number or a time, or a range of them, with a sign for money or a short unit.
 _FIGURE = r"[-+$€£]? ?\d[\d .,:h']*(?:[%$€£]|[^\W\d]{1,7}[\d.]?)? ?"
 _RULE = re.compile(rf"{_FIGURE}(?:[-;/\u2013] ?{_FIGURE})?")
 _IF_NO_TABLE = 'If the table is only for people, start its name with "note".'
 _IF_NO_RULE = 'If the column is only for people, start its header with "note".'
+_LABELS = ("forest", "mill", "product", "day", "origin", "destination")  # of a pivot table's rows
 
 
-@dataclass(eq=False)
 class Table:
-    sheet: Sheet
-    problems: Problems
-    layout: Layout
-    columns: tuple[str, ...] = ()  # those that its header has
-    top: int | None = None  # the header's row
-    headers: Mapping[str, str] = field(default_factory=dict)  # each column's, as it is typed
-    rows: list["Row"] = field(default_factory=list)
-    decimal_mark: str | None = None  # when the user has said which
-    _marks: dict[tuple[str, ...], str | None] = field(default_factory=dict)
+    """A sheet with a layout. Making one finds its header, and `read_rows` then reads the rest.
 
-    def mark_of(self, *columns: str) -> str | None:
-        """The decimal mark of these columns, if the user, their cells or the delimiter tell."""
-        if self.decimal_mark is None and columns not in self._marks:
-            marks = decimal_marks(row.text(column) for row in self.rows for column in columns)
-            usual = "." if self.sheet.delimiter == "," else None
-            self._marks[columns] = marks.pop() if len(marks) == 1 else usual
-        return self.decimal_mark or self._marks[columns]
+    A table that is missing or unusable has no columns and no rows.
+    """
+
+    def __init__(self, sheet: Sheet, layout: Layout, problems: Problems) -> None:
+        self.sheet, self.source, self.problems = sheet, sheet.source, problems
+        self.layout = dict(layout)
+        self.top = _header_row(sheet, layout)
+        self.header = list(sheet.lines.get(self.top, ()))  # a reader may rename its cells
+        self.columns: dict[str, str] = {}  # those that the header has, each with its text there
+        self.rows: list[Row] = []
+        self.decimal_mark: str | None = None  # when the user has said which
+        self._marks: dict[tuple[str, ...], str | None] = {}
+        self._first_rows: dict[Hashable, int] = {}
+
+    @property
+    def named(self) -> set[str]:
+        """The columns that the header names."""
+        return columns_named(self.header, self.layout)
+
+    @property
+    def head(self) -> "Row":
+        """The header as a row, in which each cell is in the column of its own text."""
+        return Row(self, self.top, {text: text for text in self.header})
+
+    @property
+    def across(self) -> list[str]:
+        """The columns that are not in the layout: those of a wide table's days or products."""
+        return [column for column in self.columns if column not in self.layout]
+
+    @property
+    def day_columns(self) -> list[str]:
+        return self.across if "product" in self.columns else []
+
+    def has_amounts(self, column: str) -> bool:
+        return any(row.has(column) and row.text(column) != "0" for row in self.rows)
+
+    def make_optional(self, *columns: str) -> None:
+        for column in self.layout.keys() & columns:
+            self.layout[column] = replace(self.layout[column], required=False)
 
     def is_newer(self, column: str) -> bool:
         """Whether the first release passed over this column, so that it may mean something else."""
         return column in self.layout and self.layout[column].since > 1
 
+    def mark_of(self, *columns: str) -> str | None:
+        """Return the columns' decimal mark, if the user, their cells or the delimiter tell."""
+        if self.decimal_mark is None and columns not in self._marks:
+            marks = decimal_marks(text for row in self.rows for text in row.texts(columns))
+            usual = "." if self.sheet.delimiter == "," else None
+            self._marks[columns] = marks.pop() if len(marks) == 1 else usual
+        return self.decimal_mark or self._marks[columns]
 
-@dataclass(frozen=True, eq=False)
+    def lines(self) -> Iterator[tuple[int, list[str]]]:
+        """Yield the lines under the header, less repeats of it. One that is longer is a problem."""
+        header, delimiter = self.sheet.lines[self.top], self.sheet.delimiter
+        is_wide = sum(map(bool, header)) > 1
+        for number, line in self.sheet.lines.items():
+            if number <= self.top or (line == header and (is_wide or isinstance(line[0], Merged))):
+                continue
+            if delimiter and any(line[len(header) :]):
+                self.problems.add(
+                    "the row has more cells than the header. Put a name or number that holds "
+                    f"{quoted(delimiter)} in quotation marks, or give the column a header.",
+                    Place(self.source, number),
+                )
+            yield number, line
+
+    def read_rows(self, is_wide: bool = False) -> None:
+        """Find the columns and the rows. Raises InputError if the header lacks a required column.
+
+        A wide table also keeps the columns that are not in its layout, under their headers.
+        """
+        positions, others = self._positions(is_wide)
+        self._check_header(others.values())
+        unused = defaultdict(list)
+        for number, line in self.lines():
+            cells = {column: line[n] for column, n in positions.items() if n < len(line)}
+            if any(cells.values()):
+                self.rows.append(Row(self, number, cells))
+            for index, text in enumerate(line):
+                if text and (index in others or index >= len(self.header)):
+                    unused[index].append(text)
+        for index, texts in unused.items():
+            name = others.get(index)
+            where = f"{quoted(name) if name else letter(index)} in {self.source}"
+            if name and (has_total(name) if is_wide else is_total(name)):
+                self.problems.assume(LEFT_OUT_AS_TOTALS, f"column {where}")
+            else:
+                _note_unused(where, texts, self.problems)
+
+    def repeat_labels(self) -> None:
+        """Fill each empty label with the one above, as a pivot table writes each only once.
+
+        A column that repeats a label anywhere is no pivot table's, so its empty cells stay faults.
+        """
+        labels = [column for column in self.columns if column in _LABELS and column in self.layout]
+        for depth, column in enumerate(labels[:-1]):
+            outer, inner = labels[:depth], labels[depth + 1 :]
+            groups = (row.texts([*outer, column]) for row in self.rows if row.text(column))
+            if any(one == other for one, other in pairwise(groups)):
+                return
+            for above, row in pairwise(self.rows):
+                label = above.text(column)
+                is_gap = label and not row.text(column) and any(row.texts(inner))
+                if not is_gap or has_total(label) or row.texts(outer) != above.texts(outer):
+                    continue
+                if column == "day":  # an order with no day is one for the whole week
+                    row.warn(
+                        'An empty "day" is read as no day, and not as the day above it: {}. If '
+                        "this is a pivot table, have it repeat its labels."
+                    )
+                elif not any(map(has_total, row.cells.values())):
+                    row.cells[column] = label
+                    row.assume("An empty label repeats the one above it: {}.")
+
+    def _positions(self, is_wide: bool) -> tuple[dict[str, int], dict[int, str]]:
+        """Return each column's position, and the headers that are neither columns nor notes."""
+        header, named = self.header, _columns_of(self.header, self.layout)
+        positions: dict[str, int] = {}
+        others = {}
+        for index, text in enumerate(header):
+            if isinstance(text, Unreadable):
+                raise InputError(f"{self.head.place(letter(index))}: {text}")
+            if isinstance(text, Merged) and index and header[index - 1] == text:
+                continue
+            column = named.get(index, text if is_wide and is_across(text) else None)
+            if column is None:
+                if not is_notes(text):
+                    others[index] = text
+            elif positions.setdefault(column, index) != index:
+                self.head.complain(text, "two columns have this header. Keep one.")
+            else:
+                self.columns[column] = text
+                if column in self.layout and known_since(text, self.layout) > 1:
+                    item = f"{quoted(text)} as {column}"
+                    self.problems.assume("Headers under other names: {}.", item)
+        return positions, others
+
+    def _check_header(self, unknown: Iterable[str]) -> None:
+        """Report misspelt and missing columns. Raises InputError if a required one is absent."""
+        absent = [column for column in self.layout if column not in self.columns]
+        lacking = [column for column in absent if self.layout[column].required]
+        if not self.header:
+            raise InputError(
+                f"{self.source}: it is empty. It needs a header: {', '.join(lacking)}."
+            )
+        misspelt = {
+            text: meant for text in islice(unknown, 100) if (meant := look_alike(text, absent))
+        }
+        faults = [
+            f'{self.head.place(text)}: there is no such column. Did you mean "{meant}"? If it is '
+            'only for people, start its header with "note".'
+            for text, meant in misspelt.items()
+        ]
+        if missing := [column for column in lacking if column not in misspelt.values()]:
+            hint = f" {_IF_NO_TABLE}" if all(map(self.is_newer, missing)) else ""
+            faults.append(
+                f"{self.head.place()}: the header needs {listed(map(quoted, missing))}. "
+                f"This row has {listed(quoted(text) for text in self.header if text)}.{hint}"
+            )
+        if lacking:
+            raise InputError(*faults)
+        for fault in faults:
+            self.problems.add(fault)
+
+
+Tables = Mapping[str, Table]  # all of a week's, by name
+
+
+@dataclass(eq=False)
 class Row:
     table: Table
     number: int
-    cells: Mapping[str, str]
+    cells: dict[str, str]  # by column
     headers: Mapping[str, str] = field(default_factory=dict)  # where they are not the columns
 
     def __str__(self) -> str:
-        return f"row {self.number} of {self.table.sheet.source}"
+        return f"row {self.number} of {self.table.source}"
 
     def text(self, column: str) -> str:
-        """The cell, tidied, or "" if it is empty or the table has no such column."""
+        """Return the cell, or "" if it is empty or the table has no such column."""
         return self.cells.get(column, "")
+
+    def texts(self, columns: Iterable[str]) -> list[str]:
+        return list(map(self.text, columns))
 
     def has(self, column: str) -> bool:
         return self.text(column) not in BLANKS
 
     def place(self, column: str | None = None) -> Place:
-        return Place(self.table.sheet.source, self.number, self.headers.get(column or "", column))
+        return Place(self.table.source, self.number, column and self.headers.get(column, column))
 
     def complain(self, column: str | None, message: str) -> None:
-        self.table.problems.add(self.place(column), message)
+        self.table.problems.add(message, self.place(column))
+
+    def assume(self, sentence: str, item: str = "") -> None:
+        """Record an assumption. Its `{}` lists the item, which by default names this row."""
+        self.table.problems.assume(sentence, item or str(self))
+
+    def warn(self, sentence: str, item: str = "") -> None:
+        self.table.problems.warn(sentence, item or str(self))
+
+    def repeats(self, *key: Hashable) -> int | None:
+        """Return the number of an earlier row that was asked about the same key, if any."""
+        first = self.table._first_rows.setdefault(key, self.number)
+        return None if first == self.number else first
 
     def read(self, column: str, kind: Kind | None = None, required: bool = False) -> Any:
-        """The cell's value, or None if it is empty or faulty. A fault is recorded as a problem.
+        """Return the cell's value, or None if it is empty or faulty. A fault is recorded.
 
         The table's layout gives the kind, unless `kind` does, and may make the cell required.
         """
         table, text = self.table, self.text(column)
-        kind = table.layout[column].kind if kind is None else kind
+        kind = kind or table.layout[column].kind
+        is_needed = column in table.layout and table.layout[column].required
         if text:
             mark = table.mark_of(column) if isinstance(kind, Number) else None
             try:
                 return cell_value(text, kind, mark, table.problems)
             except ValueError as error:
                 if self.has(column) and not isinstance(error, AlreadyListedError):
-                    is_doubtful = table.is_newer(column) and not table.layout[column].required
-                    self.complain(column, str(error) + f" {_IF_NO_RULE}" * is_doubtful)
-        required = required or (column in table.layout and table.layout[column].required)
-        if required and not self.has(column):
+                    hint = f" {_IF_NO_RULE}" if table.is_newer(column) and not is_needed else ""
+                    self.complain(column, f"{error}{hint}")
+        if (required or is_needed) and not self.has(column):
             self.complain(column, "the cell is empty. Fill it in, or delete the row.")
         return None
 
     def fields(self, **kinds: Kind) -> dict[str, Any]:
-        """The values of all the columns that have one, by field. `kinds` are as for `read`."""
+        """Return the values of all the columns that have one, by the names of their fields.
+
+        `kinds` replace the layout's for those columns.
+        """
         return {
             column.field or name: value
             for name, column in self.table.layout.items()
             if (value := self.read(name, kinds.get(name))) is not None
         }
 
-    def leave_out_as_total(self) -> None:
-        self.table.problems.assume("Left out as totals: {}.", str(self))
 
+def _header_row(sheet: Sheet, layout: Layout) -> int:
+    """Return the number of the row that names most columns. What stands above it is a title."""
+    required = required_columns(layout)
+    lines = {
+        number: sheet.lines[number][:100] for number in islice(sheet.lines, limits.HEADER_ROWS)
+    }
+    named = {number: columns_named(line, layout) for number, line in lines.items()}
+    is_misspelt = not any(named.values())
 
-def find_table(
-    sheet: Sheet,
-    layout: Layout,
-    problems: Problems,
-    is_extra: Callable[[str], bool] | None = None,
-) -> Table:
-    """The rows under the header. Raises InputError if the header lacks a required column.
+    def score(number: int) -> tuple[int, int, bool]:
+        if is_misspelt:
+            return 0, 0, any(look_alike(text, required) for text in lines[number])
+        is_english = any(known_since(text, required) == 1 for text in lines[number])
+        return len(named[number].intersection(required)), len(named[number]), is_english
 
-    Columns that are not in the layout are kept, under their headers, if `is_extra` accepts them.
-    """
-    top = header_row(sheet, layout)
-    header = sheet.lines[top]
-    positions: dict[str, int] = {}
-    others: dict[int, str] = {}
-    named = _columns_of(header, layout)
-    for index, text in enumerate(header):
-        if isinstance(text, Unreadable):
-            raise InputError(f"{Place(sheet.source, top, letter(index))}: {text}")
-        if isinstance(text, Merged) and index and header[index - 1] == text:
-            continue
-        column = named.get(index) or (text if is_extra and is_extra(text) else None)
-        if column is None:
-            others[index] = text
-        elif positions.setdefault(column, index) != index:
-            problems.add(Place(sheet.source, top, text), "two columns have this header. Keep one.")
-        elif column in layout and known_since(text, layout) > 1:
-            problems.assume("Headers under other names: {}.", f"{quoted(text)} as {column}")
-    headers = {column: header[index] for column, index in positions.items()}
-    table = Table(sheet, problems, layout, tuple(positions), top, headers)
-    _check_headers(table, header, others.values())
-    unused: dict[int, list[str]] = {}
-    for number, line in lines_under(sheet, top, problems):
-        cells = {column: line[index] for column, index in positions.items() if index < len(line)}
-        if any(cells.values()):
-            table.rows.append(Row(table, number, cells))
-        for index, text in enumerate(line):
-            name = others.get(index, None if index < len(header) else "")
-            if text and name is not None and not is_notes(name):
-                unused.setdefault(index, []).append(text)
-    for index, texts in unused.items():
-        name = others.get(index)
-        where = f"{quoted(name) if name else letter(index)} in {sheet.source}"
-        if name and (is_total(name) or (is_extra and has_total(name))):
-            problems.assume("Left out as totals: {}.", f"column {where}")
-        else:
-            _note_unused(where, texts, problems)
-    return table
+    return max(lines, key=score, default=0)
 
 
 def _columns_of(header: Sequence[str], layout: Layout) -> dict[int, str]:
-    """The column that each of the header's cells names. Its own name goes before another."""
+    """Return the column that each header names, by position. An English name goes first."""
     found: dict[int, str] = {}
     named = [(n, column) for n, text in enumerate(header) if (column := column_named(text, layout))]
     for since, index, column in sorted((known_since(header[n], layout), n, c) for n, c in named):
@@ -166,7 +299,7 @@ def _columns_of(header: Sequence[str], layout: Layout) -> dict[int, str]:
 
 
 def _note_unused(column: str, texts: Sequence[str], problems: Problems) -> None:
-    """A column that holds mostly times, days or amounts may be a rule, so it gets a warning."""
+    """Note an unused column. If it holds mostly times, days or amounts, warn of it too."""
     problems.assume("Columns that are not used: {}.", column)
     filled = [text for text in texts[:_SAMPLE] if text not in BLANKS]
     like_rules = [text for text in filled if _RULE.fullmatch(text[:40]) or _is_days(text)]
@@ -183,71 +316,13 @@ def _is_days(text: str) -> bool:
     return is_day(text) or all(map(is_day, parts))
 
 
-def header_row(sheet: Sheet, layout: Layout) -> int:
-    """The number of the row that names most columns. What stands above it is a title."""
-    required = required_columns(layout)
-    if not sheet.lines:
-        raise InputError(f"{sheet.source}: it is empty. It needs a header: {', '.join(required)}.")
-
-    def score(number: int) -> tuple[int, int, bool, bool]:
-        line = sheet.lines[number][:100]
-        named = columns_named(line, layout)
-        near = not named and any(look_alike(text, required) for text in line)
-        is_own = any(known_since(text, required) == 1 for text in line)
-        return len(named.intersection(required)), len(named), near, is_own
-
-    return max(islice(sheet.lines, limits.HEADER_ROWS), key=score)
-
-
-def lines_under(sheet: Sheet, top: int, problems: Problems) -> Iterator[tuple[int, list[str]]]:
-    """The rows under the header, less repeats of it, with a problem for each that is too long."""
-    header = sheet.lines[top]
-    is_wide = sum(map(bool, header)) > 1
-    for number, line in sheet.lines.items():
-        if number <= top or (line == header and (is_wide or isinstance(line[0], Merged))):
-            continue
-        if sheet.delimiter and any(line[len(header) :]):
-            problems.add(
-                Place(sheet.source, number),
-                f"the row has more cells than the header. Put a name or number that holds "
-                f"{quoted(sheet.delimiter)} in quotation marks, or give the column a header.",
-            )
-        yield number, line
-
-
 def letter(index: int) -> str:
-    """What a spreadsheet calls the column: A for 0, AA for 26."""
+    """Return what a spreadsheet calls the column: A for 0, AA for 26."""
     return (letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
-def _check_headers(table: Table, header: Sequence[str], unknown: Iterable[str]) -> None:
-    """Report misspelt and missing columns. Raises InputError if a required one is not there."""
-    source, faults = table.sheet.source, []
-    absent = [column for column in table.layout if column not in table.columns]
-    missing = [column for column in absent if table.layout[column].required]
-    is_usable = not missing
-    for text in islice(unknown, 100):
-        if text and not is_notes(text) and (meant := look_alike(text, absent)):
-            faults.append(
-                f"{Place(source, table.top, text)}: there is no such column. Did you mean "
-                f'"{meant}"? If it is only for people, start its header with "note".'
-            )
-            missing = [column for column in missing if column != meant]
-    if missing:
-        faults.append(
-            f"{Place(source, table.top)}: the header needs {listed(map(quoted, missing))}. "
-            f"This row has {listed(quoted(text) for text in header if text)}."
-            + f" {_IF_NO_TABLE}"
-            * all(map(table.is_newer, missing))
-        )
-    if not is_usable:
-        raise InputError(*faults)
-    for fault in faults:
-        table.problems.add(None, fault)
-
-
 def look_alike(header: str, columns: Collection[str]) -> str | None:
-    """The column of which the header may be a misspelling, or a longer form like `opens at`."""
+    """Return the column that the header may misspell, or lengthen as `opens at` does."""
     words = [plain(word) for word in re.split(r"[\W_]+", header[:100])]
     beginnings = {"".join(words[:count]) for count in range(1, len(words) + 1)}
     for column in columns:
@@ -255,3 +330,8 @@ def look_alike(header: str, columns: Collection[str]) -> str | None:
         if key in beginnings or sorted(key) == sorted(plain(header)):
             return column
     return closest(header, columns, cutoff=0.78)
+
+
+def is_across(header: str) -> bool:
+    """Whether a wide table's header could be a day or a product."""
+    return bool(header) and not is_notes(header) and not has_total(header)

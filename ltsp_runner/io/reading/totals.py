@@ -1,14 +1,20 @@
 """Rows that add up others, and must not be read as a site, a fleet or an order."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import accumulate
 
 from ltsp_runner.io.reading.cells import Number
-from ltsp_runner.io.reading.names import has_total, is_total, name_key
-from ltsp_runner.io.reading.schema import AMOUNTS, LAYOUTS, required_columns
-from ltsp_runner.io.reading.tables import Row, Table
-from ltsp_runner.io.reading.words import in_any_language, meaning, plain
+from ltsp_runner.io.reading.names import (
+    has_total,
+    in_any_language,
+    is_total,
+    meaning,
+    name_key,
+    plain,
+)
+from ltsp_runner.io.reading.schema import AMOUNTS, LAYOUTS, PIVOT_TABLES, required_columns
+from ltsp_runner.io.reading.tables import LEFT_OUT_AS_TOTALS, Row, Table, Tables
 
 _DECLARED = {"forests": "forest", "mills": "mill", "fleets": "base"}
 _PLACES = ("forest", "mill", "base", "site", "origin", "destination")
@@ -16,23 +22,22 @@ _LABELS = (*_PLACES, "fleet", "product", "day", "unit", "truck", "event", "name"
 _COLUMNS = {column for layout in LAYOUTS.values() for column in layout}
 
 
-def leave_out_totals(tables: Mapping[str, Table]) -> None:
+def leave_out_totals(tables: Tables) -> None:
     """Take each row of totals out of its table, with an assumption."""
     places = _places_like_totals(tables)
     for table in tables.values():
-        if table.problems.is_stored:
-            continue  # a plan is stored with no totals, so whatever looks like one is a name
         lines = table.sheet.lines
-        texts = {str(text) for line in lines.values() for text in line if not text.isdigit()}
-        if not (suspects := set(filter(has_total, texts))):
+        suspects = set(filter(has_total, {str(text) for line in lines.values() for text in line}))
+        # A plan is stored with no totals, so whatever looks like one there is a name.
+        if not suspects or table.problems.is_stored:
             continue
-        names = {name_key(row.text(column)) for column in _labels(table) for row in table.rows}
         rows, table.rows = table.rows, []
+        names = {name_key(text) for row in rows for text in row.texts(_labels(table))}
         for row in rows:
-            if suspects.isdisjoint(lines[row.number]) or (row.has("fleet") and len(rows) == 1):
-                table.rows.append(row)
-            elif _is_labelled(row, names, places) or _adds_up(row, table.rows, places):
-                row.leave_out_as_total()
+            is_only_fleet = row.has("fleet") and len(rows) == 1
+            is_suspect = suspects.intersection(lines[row.number]) and not is_only_fleet
+            if is_suspect and (_is_labelled(row, names, places) or _adds_up(row, places)):
+                row.assume(LEFT_OUT_AS_TOTALS)
                 _warn_of_a_name(row, rows)
             else:
                 table.rows.append(row)
@@ -44,10 +49,9 @@ def _warn_of_a_name(row: Row, rows: Sequence[Row]) -> None:
         return
     others = [one for one in rows if not has_total(one.text("fleet"))]
     if not any(_is_sum(row, "trucks", some, 1) for some in (others, row.table.rows)):
-        row.table.problems.warn(
+        row.warn(
             "Left out as totals, though their trucks are not the sum of other rows: {}. If one is "
-            "a fleet, rename it, or write 'Total with the apostrophe.",
-            str(row),
+            "a fleet, rename it, or write 'Total with the apostrophe."
         )
 
 
@@ -72,8 +76,8 @@ def _labels(table: Table) -> list[str]:
     return [column for column in table.columns if column in _LABELS and column in table.layout]
 
 
-def _places_like_totals(tables: Mapping[str, Table]) -> set[str]:
-    """The keys of real places with names like `Total`: orders or roads use them."""
+def _places_like_totals(tables: Tables) -> set[str]:
+    """Return the keys of real places with names like `Total`, which orders or roads use."""
     declared = {
         name_key(row.text(column))
         for name, column in _DECLARED.items()
@@ -84,11 +88,11 @@ def _places_like_totals(tables: Mapping[str, Table]) -> set[str]:
     return declared.intersection(map(name_key, used))
 
 
-def _used_places(tables: Mapping[str, Table]) -> Iterator[str]:
-    for name in tables.keys() & {"supply", "demand", "stock", "travel"}:
+def _used_places(tables: Tables) -> Iterator[str]:
+    for name in PIVOT_TABLES:
         columns = required_columns(LAYOUTS[name])[:2]
         for row in tables[name].rows:
-            first, second = map(row.text, columns)
+            first, second = row.texts(columns)
             if name == "travel" and first and second and first != second:
                 yield from (first, second)
             elif name != "travel" and second and not is_total(second):
@@ -105,15 +109,12 @@ def _is_labelled(row: Row, names: Collection[str], places: Collection[str]) -> b
     return any(is_total_of(text, names) for text in texts)
 
 
-def _adds_up(row: Row, above: Sequence[Row], places: Collection[str]) -> bool:
+def _adds_up(row: Row, places: Collection[str]) -> bool:
     """Whether any cell speaks of a total, and the amount is that of the rows just above."""
-    table = row.table
-    column = next((column for column in ("trucks", *AMOUNTS) if row.has(column)), None)
-    if column is None:
-        return False
-    labels = [row.text(c) for c in _labels(table) if name_key(row.text(c)) not in places]
+    table, column = row.table, next(filter(row.has, ("trucks", *AMOUNTS)), "")
+    labels = [text for text in row.texts(_labels(table)) if name_key(text) not in places]
     is_said = any(map(has_total, labels)) or any(map(is_total, table.sheet.lines[row.number]))
-    return is_said and _is_sum(row, column, above, 2)
+    return is_said and _is_sum(row, column, table.rows, 2)
 
 
 def _is_sum(row: Row, column: str, rows: Sequence[Row], fewest: int) -> bool:

@@ -4,19 +4,17 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from itertools import islice, product
+from pathlib import Path
 
 from ltsp_runner.io.reading import limits
 from ltsp_runner.io.reading.cells import Merged, Number, Unreadable
-from ltsp_runner.io.reading.names import Names, is_notes, name_key
-from ltsp_runner.io.reading.pivots import repeat_labels
-from ltsp_runner.io.reading.problems import Place, Problems
-from ltsp_runner.io.reading.schema import LAYOUTS, columns_named
+from ltsp_runner.io.reading.names import Names, in_any_language, is_notes, meaning, name_key, plain
+from ltsp_runner.io.reading.schema import columns_named
 from ltsp_runner.io.reading.settings import GivenSettings
 from ltsp_runner.io.reading.sheets import Sheet
 from ltsp_runner.io.reading.sites import Directory
-from ltsp_runner.io.reading.tables import BLANKS, Row, Table, find_table, letter, lines_under
+from ltsp_runner.io.reading.tables import BLANKS, LEFT_OUT_AS_TOTALS, Row, Table, letter
 from ltsp_runner.io.reading.totals import is_total_of
-from ltsp_runner.io.reading.words import in_any_language, meaning, plain
 from ltsp_runner.problem.errors import InputError
 from ltsp_runner.problem.geography import decoded, great_circle_km
 from ltsp_runner.problem.week import Estimate, Road
@@ -32,36 +30,61 @@ _MOVED_KM = 0.05
 _UNITS = {"minutes": "in_minutes", "km": "in_km", "other": "in_other_units"}
 
 
-def travel_table(sheet: Sheet, problems: Problems) -> Table:
-    """The travel table. A matrix has no columns or rows until `unfold_matrix` gives it them."""
-    layout, lines = LAYOUTS["travel"], islice(sheet.lines.values(), limits.HEADER_ROWS)
-    if not any(len(columns_named(line, layout)) > 1 for line in lines):
-        return Table(sheet, problems, layout)
-    table = find_table(sheet, layout, problems)
-    if "minutes" not in table.columns and "km" not in table.columns:
-        raise InputError(f'{sheet.source}: it needs a column "minutes" or "km".')
-    repeat_labels(table, ("origin", "destination"))
-    return table
+def read_travel_rows(table: Table) -> None:
+    """Read a list of roads. A matrix gets no rows until the week's places are known."""
+    lines = islice(table.sheet.lines.values(), limits.HEADER_ROWS)
+    if any(len(columns_named(line, table.layout)) > 1 for line in lines):
+        table.read_rows()
+        if "minutes" not in table.columns and "km" not in table.columns:
+            raise InputError(f'{table.source}: it needs a column "minutes" or "km".')
 
 
-def unfold_matrix(table: Table, places: Names, given: GivenSettings) -> None:
+def read_roads(
+    table: Table, path: Path, where: str, names: Directory, bases: Iterable[str], only_timed: bool
+) -> Roads:
+    """Return the table's roads, or estimates from coordinates if it is missing or empty.
+
+    With `only_timed`, rows that have no minutes are left for a map to fill.
+    """
+    given = names.given
+    if table.header and not table.columns:
+        if not names.places:
+            return {}  # they could not be read, and only they show where the matrix is
+        _unfold_matrix(table, names.places, given)
+    if table.columns and (table.rows or not names.positions):
+        return _listed_roads(table, names, only_timed)
+    if only_timed:
+        return {}
+    if "speed" in given.values:
+        return _estimated_roads(names, islice(dict.fromkeys(bases), limits.SITES))
+    advice = (
+        "Fill it in, or give every place its latitude and longitude. Then run `ltsp roads`, or "
+        'give the setting "speed" in km/h.'
+    )
+    if "speed" not in given.places:
+        if not table.columns:
+            raise InputError(f"{path}: the {where} is missing or empty. {advice}")
+        given.problems.warn(f"The {where} has no roads, so no truck can move. {advice}")
+    return {}
+
+
+def _unfold_matrix(table: Table, places: Names, given: GivenSettings) -> None:
     """Give the table a row for each filled cell of its sheet, as if it were a list of roads."""
-    sheet, problems = table.sheet, table.problems
-    top, side = _corner(sheet, places)
-    header, unit = sheet.lines[top], _matrix_unit(sheet, top, side, given)
-    table.columns = ("origin", "destination", unit)
-    destinations: dict[int, str | None] = {}
+    table.top, side = _corner(table.sheet, places)
+    header, unit = table.sheet.lines[table.top], _matrix_unit(table, side, given)
+    table.columns = dict.fromkeys(("origin", "destination", unit), "")
+    head = Row(table, table.top, {letter(index): text for index, text in enumerate(header)})
     keys = set(map(name_key, places))
-    for index, text in islice(enumerate(header), side + 1, None):
-        if text in places or (text and not is_notes(text) and not is_total_of(text, keys)):
-            destinations[index] = Row(table, top, {letter(index): text}).read(
-                letter(index), places.find
-            )
-    for number, line in lines_under(sheet, top, problems):
+    destinations = {
+        index: head.read(letter(index), places.find)
+        for index, text in islice(enumerate(header), side + 1, None)
+        if text in places or (text and not is_notes(text) and not is_total_of(text, keys))
+    }
+    for number, line in table.lines():
         label = line[side] if side < len(line) else ""
         row = Row(table, number, {"origin": label}, {"origin": letter(side)})
         if is_total_of(label, keys) and label not in places:
-            row.leave_out_as_total()
+            row.assume(LEFT_OUT_AS_TOTALS)
             continue
         origin = row.read("origin", places.find)
         for index, text in islice(enumerate(line), side + 1, None):
@@ -71,15 +94,13 @@ def unfold_matrix(table: Table, places: Names, given: GivenSettings) -> None:
                 cells = {"origin": origin, "destination": destination, unit: text}
                 table.rows.append(Row(table, number, cells, {unit: header[index]}))
                 if text == "0" and origin != destination:
-                    problems.assume("A 0 in the travel matrix is a road that takes no time.")
+                    row.assume("A 0 in the travel matrix is a road that takes no time.")
 
 
-def read_roads(table: Table, names: Directory, given: GivenSettings, only_timed: bool) -> Roads:
-    """With `only_timed`, rows that have no minutes are left for a map to fill."""
+def _listed_roads(table: Table, names: Directory, only_timed: bool) -> Roads:
     roads: Roads = {}
-    rows: dict[tuple[str, str], int] = {}
     read: dict[Row, Road] = {}
-    is_timed, places = True, names.places
+    is_timed, places, given = True, names.places, names.given
     for row in table.rows:
         if (only_timed and not row.has("minutes")) or _is_left_over(row, places):
             continue
@@ -90,26 +111,27 @@ def read_roads(table: Table, names: Directory, given: GivenSettings, only_timed:
         if origin is None or destination is None or road is None:
             continue
         column = "minutes" if "minutes" in table.columns else "km"
+        first = row.repeats(origin, destination) or row.number
         if origin == destination:
             if road.minutes:
                 row.complain(column, "a place is 0 minutes from itself. Leave this out.")
         elif roads.setdefault((origin, destination), road) != road:
             row.complain(
                 column,
-                f"row {rows[origin, destination]} gives another value for {quoted(origin)} to "
+                f"row {first} gives another value for {quoted(origin)} to "
                 f"{quoted(destination)}. Keep one.",
             )
-        rows.setdefault((origin, destination), row.number)
         read[row] = road
         if not only_timed:
-            _note_moves(road, (origin, destination), names, table.problems)
+            _note_moves(road, (origin, destination), names)
     _check_speeds(table, read)
     given.unused("winding_factor", *["speed"] * is_timed)
     return both_ways(roads)
 
 
-def estimated_roads(names: Directory, bases: Iterable[str], given: GivenSettings) -> Roads:
-    """Roads between forests, mills and bases, from the great circles between them."""
+def _estimated_roads(names: Directory, bases: Iterable[str]) -> Roads:
+    """Return roads between forests, mills and bases, from the great circles between them."""
+    given = names.given
     for name, row in names.rows.items():
         if name not in names.positions and not (row.text("latitude") or row.text("longitude")):
             row.complain("latitude", "with no travel table, every place needs its coordinates.")
@@ -129,7 +151,7 @@ def estimated_roads(names: Directory, bases: Iterable[str], given: GivenSettings
 
 
 def both_ways(roads: Mapping[tuple[str, str], Road]) -> Roads:
-    """The roads, with the way back added for each that is given in one direction only."""
+    """Return the roads, with the way back added for each that is given in one direction only."""
     back = {(b, a): road for (a, b), road in roads.items() if (b, a) not in roads}
     return {**roads, **back}
 
@@ -154,24 +176,24 @@ def _is_left_over(row: Row, places: Names) -> bool:
     """Whether the map gave the row, for a place that has since been taken out of the week."""
     if not (row.has("map_minutes") and row.text("map_minutes") == row.text("minutes")):
         return False
-    gone = [text for text in map(row.text, ("origin", "destination")) if text not in places]
+    gone = [text for text in row.texts(("origin", "destination")) if text not in places]
     if gone and not {*map(plain, gone)}.isdisjoint(("", *map(plain, places))):
         return False  # a slip in typing, which is to be refused
     for name in gone:
-        row.table.problems.assume(
+        row.assume(
             "The map's roads to places that the week no longer has are not used: {}.", quoted(name)
         )
     return bool(gone)
 
 
-def _note_moves(road: Road, ends: tuple[str, str], names: Directory, problems: Problems) -> None:
-    """A path begins and ends at its places' coordinates, as they were when it was found."""
+def _note_moves(road: Road, ends: tuple[str, str], names: Directory) -> None:
+    """Warn of a place whose coordinates are no longer at either end of the road's path."""
     if not (road.is_mapped and road.path):
         return
     first, *_, last = decoded(road.path)
     for name in filter(names.positions.__contains__, ends):
         if min(great_circle_km(names.positions[name], end) for end in (first, last)) > _MOVED_KM:
-            problems.warn(
+            names.given.problems.warn(
                 "Travel times are for other coordinates than these places now have: {}. Run "
                 "`ltsp roads` again.",
                 quoted(name),
@@ -186,20 +208,18 @@ def _check_speeds(table: Table, roads: Mapping[Row, Road]) -> None:
     ]
     if fast:
         row = fast[0]
-        km, typed = (
-            roads[row].km or 0,
-            _MINUTES.parse(row.text("minutes"), table.mark_of("minutes")),
-        )
+        km = roads[row].km or 0
+        typed = _MINUTES.parse(row.text("minutes"), table.mark_of("minutes"))
         speed = f"{60 * km / typed:,.0f} km/h" if typed else "an endless speed"
         fact = f"{km:g} km in {typed:g} minutes is {speed}, which no truck drives. {advice}"
         if problems.is_stored:
             problems.warn(f"{row.place('minutes')}: {fact}")
-        for row in () if problems.is_stored else fast:
-            row.complain("minutes", fact)
+        else:
+            for row in fast:
+                row.complain("minutes", fact)
     has_fractions = any(re.fullmatch(r"\d*[.,]\d*[1-9]\d*", row.text("minutes")) for row in roads)
     if not fast and has_fractions and max(road.minutes for road in roads.values()) <= _FEW_MINUTES:
-        source = table.sheet.source
-        problems.warn(f"No drive in {source} takes over {_FEW_MINUTES} minutes. {advice}")
+        problems.warn(f"No drive in {table.source} takes over {_FEW_MINUTES} minutes. {advice}")
 
 
 def _minutes_at(speed: float, km: float) -> int:
@@ -207,7 +227,7 @@ def _minutes_at(speed: float, km: float) -> int:
 
 
 def _corner(sheet: Sheet, places: Names) -> tuple[int, int]:
-    """The row of the destinations and the column of the origins."""
+    """Return the row of a matrix's destinations and the column of its origins."""
     lines = list(islice(sheet.lines.items(), limits.HEADER_ROWS))
     for position, (top, header) in enumerate(lines):
         below = [line for _, line in lines[position + 1 :]]
@@ -223,18 +243,18 @@ def _corner(sheet: Sheet, places: Names) -> tuple[int, int]:
     )
 
 
-def _matrix_unit(sheet: Sheet, top: int, side: int, given: GivenSettings) -> str:
-    """Whether a matrix holds `minutes` or `km`: as its corner says, or else its title."""
-    corner = sheet.lines[top][side]
-    title = " ".join(" ".join(line) for number, line in sheet.lines.items() if number < top)
-    place = Place(sheet.source, top, letter(side))
+def _matrix_unit(table: Table, side: int, given: GivenSettings) -> str:
+    """Return `minutes` or `km`, as the matrix's corner says, or else its title."""
+    lines, place = table.sheet.lines, table.head.place(letter(side))
+    corner = lines[table.top][side]
+    title = " ".join(" ".join(line) for number, line in lines.items() if number < table.top)
     if isinstance(corner, Unreadable):
         raise InputError(f"{place}: {corner}")
     for text in (corner.replace("_", " "), title):
         spelt_out = re.sub(r"\bkilom\w+", "km", text.casefold()).replace("(h)", " hours ")
         words = set(map(plain, re.findall(r"\w+", spelt_out)))
         units = [unit for unit, entry in _UNITS.items() if words & in_any_language(entry)]
-        if units == ["minutes"] or units == ["km"]:
+        if units in (["minutes"], ["km"]):
             return units[0]
         if units:
             break

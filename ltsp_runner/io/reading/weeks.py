@@ -1,104 +1,112 @@
 """Reading a week, from its path to a `Week` or a list of all its problems."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from ltsp_runner.io.reading import limits, sites, travel
+from ltsp_runner.io.reading import limits
 from ltsp_runner.io.reading.amounts import Units
-from ltsp_runner.io.reading.days import Calendar
-from ltsp_runner.io.reading.earlier_work import read_earlier_work
+from ltsp_runner.io.reading.days import read_calendar
 from ltsp_runner.io.reading.events import read_events
+from ltsp_runner.io.reading.fleet_size import with_trucks
 from ltsp_runner.io.reading.fleets import (
     check_hours,
-    have_payloads,
     note_looser_limits,
+    read_earlier_work,
     read_fleets,
 )
-from ltsp_runner.io.reading.horizon import read_calendar
-from ltsp_runner.io.reading.hours import read_hours, with_hours
-from ltsp_runner.io.reading.idle_data import note_what_has_no_effect
-from ltsp_runner.io.reading.later_rules import Spare, read_without_misfits
 from ltsp_runner.io.reading.ltrsp import read_ltrsp
-from ltsp_runner.io.reading.names import Names
+from ltsp_runner.io.reading.names import closest, plain
 from ltsp_runner.io.reading.orders import read_orders
-from ltsp_runner.io.reading.problems import Place, Problems
-from ltsp_runner.io.reading.schema import LAYOUTS, SETTINGS
+from ltsp_runner.io.reading.problems import Problems
+from ltsp_runner.io.reading.schema import LAYOUTS
 from ltsp_runner.io.reading.settings import GivenSettings, read_settings
-from ltsp_runner.io.reading.sources import TEXT_SUFFIXES, Source
-from ltsp_runner.io.reading.tables import Table
+from ltsp_runner.io.reading.sheets import TEXT_SUFFIXES
+from ltsp_runner.io.reading.sites import Directory, read_sites, with_hours
+from ltsp_runner.io.reading.sources import Source
+from ltsp_runner.io.reading.tables import Tables
 from ltsp_runner.io.reading.totals import leave_out_totals
-from ltsp_runner.io.reading.words import plain
-from ltsp_runner.io.reading.workbook import WORKBOOK_SUFFIXES
+from ltsp_runner.io.reading.travel import read_roads
+from ltsp_runner.io.reading.workbooks import WORKBOOK_SUFFIXES
+from ltsp_runner.problem import shipped
 from ltsp_runner.problem.errors import InputError, unreadable
-from ltsp_runner.problem.week import Fleet, Settings, Week
+from ltsp_runner.problem.week import Forest, Mill, Settings, Week
 from ltsp_runner.problem.wording import listed, quoted
 
 
 def read_week(path: str | Path, settings: Mapping[str, object] | None = None) -> Week:
-    """The week in a folder of CSV tables, a workbook or an LTRSP .json file.
+    """Return the week in a folder of CSV tables, a workbook or an LTRSP .json file.
 
     `settings` override the week's own. Values are text, as after `--set`, or have the types of
     `Settings`. Raises InputError, with every problem that was found.
     """
-    return _read(Path(path), settings, only_timed=False)
+    return _read(Path(path), settings or {}, only_timed=False)
 
 
 def read_week_to_map(path: Path, settings: Mapping[str, object]) -> Week:
-    """The same with only the roads that have minutes, of which there may be none."""
+    """Return the week with only the roads that have minutes, of which there may be none."""
     return _read(path, settings, only_timed=True)
 
 
 def read_written_week(folder: Path) -> Week:
-    """The week in tables that this program wrote, in which no column can be a spare one."""
-    return _read_source(Source(folder, Problems(is_stored=True)), {}, only_timed=False)
+    """Return the week in tables that this program wrote, in which no column is a spare one."""
+    return _read_tables(Source(folder, Problems(is_stored=True)), {}, only_timed=False)
 
 
-def _read(path: Path, settings: Mapping[str, object] | None, only_timed: bool) -> Week:
+def read_case(
+    case: int,
+    bases: int = 1,
+    trucks: int | None = None,
+    settings: Mapping[str, object] | None = None,
+) -> Week:
+    """Return synthetic case 1, 2, 3 or 4, with one base or three.
+
+    The cases stand in for the paper's, whose data is not available. `settings` override their own.
+    """
+    if case not in (1, 2, 3, 4):
+        raise InputError(f"There is no case {case}. The cases are 1, 2, 3 and 4.")
+    if bases not in (1, 3):
+        raise InputError(f"The cases have one base or three, not {bases}.")
+    week = read_week(shipped.DATA / case_folder_name(case, bases), settings)
+    label = f"Case {case} is synthetic: it has the size of the paper's case {case}, not its data."
+    name = f"synthetic case {case} with {'one base' if bases == 1 else 'three bases'}"
+    week = replace(week, name=name, assumptions=(label, *week.assumptions))
+    return week if trucks is None else with_trucks(week, trucks)
+
+
+def case_folder_name(case: int, bases: int) -> str:
+    return f"case{case}-{'one-base' if bases == 1 else 'three-bases'}"
+
+
+def example_week() -> Week:
+    """Return the small synthetic week that a template starts from."""
+    return replace(read_week(shipped.DATA / "example"), name="a synthetic example", assumptions=())
+
+
+def _read(path: Path, overrides: Mapping[str, object], only_timed: bool) -> Week:
     is_folder = _check_path(path)
     whole_path = path.resolve()
     is_stored = whole_path.name == "input" and (whole_path.parent / "plan.json").is_file()
-    problems, overrides = Problems(is_stored), settings or {}
+    problems = Problems(is_stored)
     if path.suffix.lower() == ".json" and not is_folder:
-        week = _checked(read_ltrsp(path, read_settings(None, overrides, problems)), path, problems)
+        week = _checked(read_ltrsp(path, read_settings((), overrides, problems)), path, problems)
     else:
-        week = _read_source(Source(path, problems), overrides, only_timed)
+        source = Source(path, problems)
+        read = partial(_read_tables, overrides=overrides, only_timed=only_timed)
+        try:
+            week = read(source)
+        except InputError:
+            if is_stored or not (fitting := source.without_misfits(read)):
+                raise
+            week = fitting
     name = (whole_path.name if is_folder else path.stem) or week.name
-    if whole := week.in_whole_loads:
-        week = replace(week, in_whole_loads=replace(whole, name=name))
-    return replace(week, name=name)
-
-
-def _read_source(source: Source, overrides: Mapping[str, object], only_timed: bool) -> Week:
-    """The week, if need be without columns or tables that an earlier release passed over."""
-    path, problems = source.path, source.problems
-
-    def read(one: Source) -> Week:
-        return _checked(_read_tables(one, overrides, only_timed), path, one.problems)
-
-    def read_without(spares: Collection[Spare]) -> Week:
-        return read(Source(path, Problems(), spares))
-
-    try:
-        return read(source)
-    except InputError:
-        spares = [] if problems.is_stored else source.spares
-        if week := read_without_misfits(read_without, spares, problems, source.least_format):
-            return week
-        raise
-
-
-def _checked(week: Week, path: Path, problems: Problems) -> Week:
-    """The week with its assumptions and warnings. Raises InputError if it has any problem."""
-    _check_size(week, path, problems)
-    problems.raise_any()
-    note_what_has_no_effect(week, problems)
-    note_looser_limits(week, problems)
-    return replace(week, assumptions=problems.assumptions, warnings=problems.warnings)
+    whole = week.in_whole_loads and replace(week.in_whole_loads, name=name)
+    return replace(week, name=name, in_whole_loads=whole)
 
 
 def _check_path(path: Path) -> bool:
-    """Whether it is a folder. Raises InputError unless it could be a week."""
+    """Return whether the path is a folder. Raises InputError unless it could be a week."""
     try:
         if path.is_dir():
             return True
@@ -117,44 +125,30 @@ def _check_path(path: Path) -> bool:
 
 
 def _read_tables(source: Source, overrides: Mapping[str, object], only_timed: bool) -> Week:
-    problems = source.problems
-    encoding = read_settings(None, overrides, Problems()).values.get("encoding")
-    if own_settings := source.table("settings", encoding):
-        leave_out_totals({"settings": own_settings})
-    given = read_settings(own_settings, overrides, problems)
-    source.least_format = max([source.least_format, *(SETTINGS[n].since for n in given.in_table)])
-    tables: dict[str, Table] = {}
-    for name in LAYOUTS:
-        if name != "settings" and (table := source.table(name, given.values.get("encoding"))):
-            table.decimal_mark = given.values.get("decimal_mark")
-            tables[name] = table
-    leave_out_totals(tables)
-    _note_newer_columns(source, tables, given)
+    path, problems = source.path, source.problems
+    tables, given = _open_tables(source, overrides)
     calendar = read_calendar(tables, given)
-    settings = given.with_defaults(calendar.days)
-    names = _directory(source, calendar, settings)
-    forests = tuple(sites.read_forests(tables.get("forests"), names))
-    mills = tuple(sites.read_mills(tables.get("mills"), names))
-    if len(names.places) > limits.SITES:  # before the work that grows with their square
-        _check_count(source.path, len(names.places), limits.SITES, "forests and mills", problems)
+    names = Directory(given, calendar, source.where)
+    sites = list(read_sites(tables, names))
+    if len(sites) > limits.SITES:  # before the work that grows with their square
+        _check_count(path, len(sites), limits.SITES, "forests and mills", problems)
         problems.raise_any()
-
-    hours = read_hours(tables.get("hours"), (*forests, *mills), names)
-    units = Units(given, have_payloads(tables.get("fleets")), fleets_are_known="fleets" in tables)
+    sites = list(with_hours(sites, tables["hours"], names))
+    units = Units(given, tables["fleets"])
     orders = read_orders(tables, names, units)
-    names.products.complete = bool(orders.supply) or not problems
-    fleet_rows = dict(read_fleets(tables.get("fleets"), names, units))
-    units.report(payload_is_used=units.weighed and not all(r.has("payload") for r in fleet_rows))
-
-    fleets, roads = tuple(fleet_rows.values()), {}
-    with problems.gathering():
-        roads = _roads(source, tables.get("travel"), names, fleets, given, only_timed)
+    fleets = dict(read_fleets(tables["fleets"], names, units))
+    units.report()
+    roads, bases = {}, (fleet.base for fleet in fleets.values())
+    if tables["travel"].source or "travel" not in source.found:  # else its fault is listed
+        with problems.gathering():
+            where = source.where("travel")
+            roads = read_roads(tables["travel"], path, where, names, bases, only_timed)
     source.warn_of_unused(tables)
     week = Week(
-        settings=settings,
-        forests=tuple(with_hours(forest, hours, calendar.days) for forest in forests),
-        mills=tuple(with_hours(mill, hours, calendar.days) for mill in mills),
-        fleets=fleets,
+        settings=names.settings,
+        forests=tuple(site for site in sites if isinstance(site, Forest)),
+        mills=tuple(site for site in sites if isinstance(site, Mill)),
+        fleets=tuple(fleets.values()),
         roads=roads,
         day_labels=calendar.labels,
         unit=units.unit,
@@ -162,88 +156,57 @@ def _read_tables(source: Source, overrides: Mapping[str, object], only_timed: bo
         estimate=given.estimate,
         **vars(orders),
     )
-    if not problems:  # else a faulty time would be taken for its default
-        for row, fleet in fleet_rows.items():
+    # The rest is read against the week, in which a faulty cell would be taken for its default.
+    if not problems:
+        for row, fleet in fleets.items():
             check_hours(row, fleet, week)
-    if "earlier_work" in tables and not problems:
+    if not problems:
         week = replace(week, earlier_work=read_earlier_work(tables["earlier_work"], week))
-    if "events" in tables and not problems:  # they are read against all the rest
-        return replace(week, events=read_events(tables["events"], week, calendar.order))
-    return week
+    if not problems:
+        week = replace(week, events=read_events(tables["events"], week, calendar.order))
+    return _checked(week, path, problems)
 
 
-def _note_newer_columns(source: Source, tables: Mapping[str, Table], given: GivenSettings) -> None:
-    """Name the columns that the first release passed over, if the week may be from that time."""
-    if any(SETTINGS[name].since > 1 for name in given.in_table):
-        return
+def _open_tables(source: Source, overrides: Mapping[str, object]) -> tuple[Tables, GivenSettings]:
+    """Return the settings, and the other tables, whose encoding and decimal mark they give."""
+    encoding = read_settings((), overrides, Problems()).values.get("encoding")
+    own = source.table("settings", encoding)
+    leave_out_totals({"settings": own})
+    given = read_settings(own.rows, overrides, source.problems)
+    source.least_format = max(source.least_format, given.least_format)
+    encoding = given.values.get("encoding")
+    tables = {name: source.table(name, encoding) for name in LAYOUTS if name != "settings"}
+    for table in tables.values():
+        table.decimal_mark = given.values.get("decimal_mark")
+    leave_out_totals(tables)
+    if given.least_format == 1:
+        _note_newer_columns(source, tables)
+    return tables, given
+
+
+def _note_newer_columns(source: Source, tables: Tables) -> None:
+    """Name the columns that are read as rules, but that the first release passed over."""
     found = []
     for name, table in tables.items():
         if name in ("travel", "earlier_work"):
             continue  # their newer columns are the commands' own
         headers = [
             quoted(header) + f" as {quoted(column)}" * (plain(header) != plain(column))
-            for column, header in table.headers.items()
+            for column, header in table.columns.items()
             if table.is_newer(column) and any(row.has(column) for row in table.rows)
         ]
         if headers:
             what = "the whole table" if name == "hours" else listed(headers, len(headers))
             found.append(f"{what} in {source.where(name)}")
     if found:
-        given.problems.assume(
+        source.problems.assume(
             f"Read as rules: {'; '.join(found)}. If one is only for people, start its name with "
             '"note".'
         )
 
 
-def _directory(source: Source, calendar: Calendar, settings: Settings) -> sites.Directory:
-    """A directory with no names yet."""
-    return sites.Directory(
-        settings=settings,
-        calendar=calendar,
-        forests=Names("forest", where=f"in {source.where('forests')}"),
-        mills=Names("mill", where=f"in {source.where('mills')}"),
-        places=Names("place", where="a forest, a mill or a base"),
-        products=Names("product", where="in supply, demand or stock"),
-    )
-
-
-def _roads(
-    source: Source,
-    table: Table | None,
-    names: sites.Directory,
-    fleets: tuple[Fleet, ...],
-    given: GivenSettings,
-    only_timed: bool,
-) -> travel.Roads:
-    """The roads of the travel table, or estimates from coordinates if it is missing or empty."""
-    if table is None and "travel" in source.found:
-        return {}  # it could not be read, and the reason is listed
-    if table and table.sheet.lines and not table.columns:
-        if not names.places:
-            return {}  # nor could the places that would show where the matrix is
-        travel.unfold_matrix(table, names.places, given)
-    if table and table.columns and (table.rows or not names.positions):
-        return travel.read_roads(table, names, given, only_timed)
-    if only_timed:
-        return {}
-    if "speed" in given.values:
-        bases = list(dict.fromkeys(fleet.base for fleet in fleets))[: limits.SITES]
-        return travel.estimated_roads(names, bases, given)
-    advice = (
-        "Fill it in, or give every place its latitude and longitude. Then run `ltsp roads`, or "
-        'give the setting "speed" in km/h.'
-    )
-    if "speed" not in given.places:
-        if not (table and table.columns):
-            where = source.where("travel")
-            raise InputError(f"{source.path}: the {where} is missing or empty. {advice}")
-        given.problems.warn(
-            f"The {source.where('travel')} has no roads, so no truck can move. {advice}"
-        )
-    return {}
-
-
-def _check_size(week: Week, path: Path, problems: Problems) -> None:
+def _checked(week: Week, path: Path, problems: Problems) -> Week:
+    """Return the week with its assumptions and warnings. Raises InputError if it has a problem."""
     for count, limit, what in (
         (len(week.places), limits.SITES, "forests, mills and bases"),
         (len(week.products), limits.PRODUCTS, "products"),
@@ -251,12 +214,57 @@ def _check_size(week: Week, path: Path, problems: Problems) -> None:
         (week.loads_in(sum(week.demand.values())), limits.LOADS, "loads ordered"),
     ):
         _check_count(path, count, limit, what, problems)
+    problems.raise_any()
+    _note_what_has_no_effect(week, problems)
+    note_looser_limits(week, problems)
+    return replace(week, assumptions=problems.assumptions, warnings=problems.warnings)
 
 
 def _check_count(path: Path, count: int, limit: int, what: str, problems: Problems) -> None:
     if count > limit:
         problems.add(
-            Place(str(path)),
-            f"the week has {count:,} {what}, and the limit is {limit:,}. "
-            "Check the numbers and their units, or split the week by region.",
+            f"{path}: the week has {count:,} {what}, and the limit is {limit:,}. "
+            "Check the numbers and their units, or split the week by region."
         )
+
+
+def _note_what_has_no_effect(week: Week, problems: Problems) -> None:
+    """Note the orders, stocks and places that no plan can use."""
+    if not week.weighed and week.settings.min_fill != Settings.min_fill:
+        problems.assume("min_fill is not used, since no fleet has a payload.")
+    if not any(week.demand.values()):
+        problems.assume("No loads are ordered.")
+    supplied = dict.fromkeys(product for _, product in week.supply)
+    ordered = dict.fromkeys(key[1] for key, loads in week.demand.items() if loads)
+    for product in ordered:
+        if product not in supplied:
+            meant = closest(product, supplied, cutoff=0.75)
+            hint = f" (did you mean {quoted(meant)}?)" if meant else ""
+            problems.assume("No forest supplies {}.", quoted(product) + hint)
+    for product in dict.fromkeys(product for _, product in (*week.supply, *week.stock)):
+        if product not in ordered and (meant := closest(product, ordered, cutoff=0.75)):
+            item = f"{quoted(product)} (did you mean {quoted(meant)}?)"
+            problems.assume("No mill orders {}.", item)
+    _note_look_alikes(week, problems)
+    dated = {(mill, product) for mill, product, day in week.demand if day is not None}
+    for (mill, product), stock in week.stock.items():
+        if (mill, product) not in dated:
+            item = f"{quoted(product)} at {quoted(mill)}"
+            problems.assume("Stock is not used where demand has no days: {}.", item)
+        elif stock.initial and week.settings.cyclic_stock:
+            problems.assume("Initial stock is not used, since cyclic_stock is yes.")
+    reached = {origin for origin, _ in week.roads}
+    for name in (*week.sites, *week.bases):
+        if name not in reached:
+            problems.assume("No road leads to {}.", quoted(name))
+
+
+def _note_look_alikes(week: Week, problems: Problems) -> None:
+    """Name the products in supply or stock that differ from another only in marks or accents."""
+    spellings: dict[str, str] = {}
+    for _, product in (*week.supply, *week.stock):
+        if (first := spellings.setdefault(plain(product) or product, product)) != product:
+            problems.assume(
+                "Products with nearly one name are kept apart: {}.",
+                f"{quoted(first)} from {quoted(product)}",
+            )

@@ -44,7 +44,7 @@ class Router:
         self._no_answer = valhalla.ValhallaError
 
     def nearest_road(self, place: Point, truck: Truck, joins: int = 0) -> Point | None:
-        """The nearest point on a road for trucks that joins so many others, within `SEARCH_KM`."""
+        """Return the nearest point, within `SEARCH_KM`, on a road that joins so many others."""
         wanted = {"search_cutoff": SEARCH_KM * 1000, "minimum_reachability": joins}
         (found,) = self._actor.locate(_request(truck, locations=[_location(place) | wanted]))
         edges = found["edges"] or ()
@@ -54,16 +54,17 @@ class Router:
         return choose(points, key=lambda point: great_circle_km(place, point), default=None)
 
     def nearest_open_road(self, place: Point, hubs: Sequence[Point], truck: Truck) -> Point | None:
-        """A near point from which the truck can drive to one of the hubs, if one is found."""
+        """Return a near point from which the truck can drive to one of the hubs, if any."""
         points = (self.nearest_road(place, truck, joins) for joins in (3, 5, 10, 30, 100))
         return next((p for p in points if p and hubs and any(self.drives([p], hubs, truck))), None)
 
     def drives(
         self, origins: Sequence[Point], ends: Sequence[Point], truck: Truck
     ) -> list[Drive | None]:
-        """From each origin in turn to each end, or None where there is no way. All lie on roads.
+        """Return the drive from each origin in turn to each end, or None if there is no way.
 
-        It takes one search for each origin or for each end, whichever are fewer.
+        All the points lie on roads. It takes one search for each origin or each end, whichever are
+        fewer.
         """
         sources, targets = self._ends(origins, truck, True), self._ends(ends, truck, False)
         best: list[Drive | None] = [None] * (len(origins) * len(ends))
@@ -124,7 +125,7 @@ class Router:
 
 
 def _location(point: Point) -> Location:
-    """Valhalla would otherwise move a place that is cut off to a road that is not."""
+    """Return a point in a form that stops Valhalla from moving it to a better road."""
     return {"lat": point[0], "lon": point[1], "minimum_reachability": 0, "radius": 0}
 
 

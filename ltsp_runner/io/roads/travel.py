@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 from ltsp_runner.io.roads.graph import Progress
-from ltsp_runner.io.roads.retagging import Profile
 from ltsp_runner.io.roads.router import SEARCH_KM, Drive, Router, Truck
+from ltsp_runner.io.roads.tags import Profile
 from ltsp_runner.problem.errors import InputError
 from ltsp_runner.problem.geography import Point, encoded, great_circle_km, simplified
 from ltsp_runner.problem.week import Road, Week
@@ -51,7 +51,7 @@ def with_map_roads(week: Week, router: Router, progress: Progress) -> Mapped:
 
 
 class _Mapping:
-    """Hauls are driven loaded, and all else empty."""
+    """Finds a week's roads on a map. Hauls are driven loaded, and all else empty."""
 
     def __init__(self, week: Week, router: Router, progress: Progress) -> None:
         self._week, self._router, self._progress = week, router, progress
@@ -108,7 +108,7 @@ class _Mapping:
         return roads
 
     def _road(self, pair: Pair, drive: Drive, is_loaded: bool) -> Road:
-        """With the way from each place to its road, which is driven as a track."""
+        """Return the drive's road, with the way from each place to it driven as a track."""
         week, off_road = self._week, sum(self._gaps[name] for name in pair)
         exact = drive.seconds / 60 + 60 * off_road / week.settings.track_speed
         minutes, km, path = math.ceil(exact), drive.km + off_road, ""
@@ -119,7 +119,7 @@ class _Mapping:
         return Road(minutes, round(km, 1), minutes, path)
 
     def _may_be_hauled(self, forest: str, mill: str) -> bool:
-        """Paths make a week larger, so a large one has them only where it has wood to haul."""
+        """Whether the pair gets a path. A large week has one only where it has wood to haul."""
         week = self._week
         if len(self._forests) * len(self._mills) <= _ALL_PATHS:
             return True
@@ -201,7 +201,7 @@ class _Mapping:
 
 
 def _trucks(week: Week) -> tuple[Truck, Truck]:
-    """Empty and loaded. A cubic metre of wood is taken to weigh a tonne."""
+    """Return the empty and the loaded truck. A cubic metre of wood is taken as a tonne."""
     rules = week.settings
     payload = week.full_load if week.weighed else week.rounding and week.rounding.payload
     loaded = rules.loaded_weight or (rules.empty_weight + payload if payload else _LOADED_TONNES)

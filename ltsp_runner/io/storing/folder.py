@@ -1,37 +1,51 @@
-"""Saves a plan to its folder, and loads it again."""
+"""Saves a plan to its folder, and loads it again.
 
-from collections.abc import Mapping, Sequence
+The files of an earlier run are replaced all together or not at all, and nobody's own work ever is.
+"""
+
+import hashlib
+import os
+import shutil
+import uuid
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from io import BytesIO
 from itertools import count
 from pathlib import Path
+from zipfile import BadZipFile, ZipFile
 
 from ltsp_runner.checking import Verdict, check_schedule
 from ltsp_runner.io.reading import read_week
 from ltsp_runner.io.reading.schedule import read_schedule
+from ltsp_runner.io.reading.schema import LAYOUTS
 from ltsp_runner.io.storing.plan_json import plan_text, read_record
-from ltsp_runner.io.storing.replacing import (
-    RECORD,
-    SCHEDULE,
-    TABLES,
-    changed,
-    digest,
-    fingerprinted,
-    refuse_half_swapped,
-    refuse_own_input,
-    replaceable,
-    staged,
-    swap,
-    workbook_to_keep,
-)
-from ltsp_runner.io.storing.schedule_csv import schedule_text
-from ltsp_runner.io.storing.week_tables import week_tables
+from ltsp_runner.io.storing.week_tables import schedule_text, week_tables
 from ltsp_runner.problem.errors import InputError, NoPlanError, unreadable
 from ltsp_runner.problem.issuing import UNDATED, changed_sheets, issue_time
 from ltsp_runner.problem.plan import Plan, unbounded_days
 from ltsp_runner.problem.schedule import Activity
 from ltsp_runner.problem.week import Week
+from ltsp_runner.problem.wording import listed
 from ltsp_runner.reports import EDITED, REPORTS, render_reports
 
+_RECORD, _SCHEDULE = "plan.json", "schedule.csv"
+_TABLES = tuple(f"input/{table}.csv" for table in LAYOUTS)
+_AT_THE_TOP = (_RECORD, _SCHEDULE, *REPORTS)
+_SUBFOLDERS = ("input", "dat")
+_WAY_OUT = "Choose another folder with --out"
+# Holds the earlier files during a swap. Only one process can make it, so it is also the lock.
+_EARLIER = "earlier-plan.tmp"
+_KEPT_AFTER_EDITS = (
+    "week",
+    "schedule",
+    "solver",
+    "seed",
+    "issued",
+    "replaces",
+    "changed_sheets",
+    "versions",
+)
 _AFTER_EVENTS = ("rest", "week_hours", "shift")  # rules that a driver who is held up can break
 
 
@@ -42,9 +56,9 @@ def check_writable(out: Path, inputs: Sequence[Path]) -> None:
         existing = next(path for path in (whole, *whole.parents) if path.exists())
         if not existing.is_dir():
             raise InputError(f"{existing} is a file, and a plan needs a folder. Change --out.")
-        refuse_own_input(out, inputs)
-        refuse_half_swapped(out)
-        replaceable(out)
+        _refuse_own_input(out, inputs)
+        _refuse_half_swapped(out)
+        _replaceable(out)
         with staged(existing, {str(whole.relative_to(existing) / "trial"): b"trial"}):
             pass
     except (OSError, StopIteration) as error:
@@ -59,12 +73,12 @@ def save_plan(plan: Plan, out: str | Path) -> Path | None:
     """
     folder = Path(out)
     try:
-        edited = workbook_to_keep(folder)
+        edited = _workbook_to_keep(folder)
         files = {**edited, **_files(plan)}
         folder.mkdir(parents=True, exist_ok=True)
         with staged(folder, files) as stage:
             try:
-                swap(folder, stage, replaceable(folder, list(files)), list(files))
+                _swap(folder, stage, _replaceable(folder, list(files)), list(files))
             except (OSError, InputError) as error:
                 why = error if isinstance(error, InputError) else _not_replaced(folder, error)
                 kept = _keep_beside(folder, stage)
@@ -78,18 +92,18 @@ def save_plan(plan: Plan, out: str | Path) -> Path | None:
 
 
 def load_plan(folder: str | Path) -> Plan:
-    """The saved plan, checked again. Raises NoPlanError if an edit has made it break a rule.
+    """Return the saved plan, checked again. Raises NoPlanError if an edit breaks a rule.
 
     If `schedule.csv` or `input/` was edited, the plan is priced anew, its method is "edited", and
     its days' bounds are 0.
     """
     folder = Path(folder)
-    refuse_half_swapped(folder)
-    if not (folder / RECORD).is_file():
-        raise InputError(f"{folder} holds no plan: there is no {folder / RECORD}.")
-    record = read_record(folder / RECORD)
+    _refuse_half_swapped(folder)
+    if not (folder / _RECORD).is_file():
+        raise InputError(f"{folder} holds no plan: there is no {folder / _RECORD}.")
+    record = read_record(folder / _RECORD)
     week = replace(read_week(folder / "input"), **record.week)
-    schedule = read_schedule(folder / SCHEDULE, week)
+    schedule = read_schedule(folder / _SCHEDULE, week)
     verdict = check_schedule(week, schedule)
     try:
         present = [name for name in record.files if (folder / name).is_file()]
@@ -98,30 +112,30 @@ def load_plan(folder: str | Path) -> Plan:
             for name in present
             if name.startswith("dat/")
         }
-        removed = any(name in record.files and name not in present for name in TABLES)
-        week_edited = removed or changed(folder, TABLES, record.files)
-        saved_again = changed(folder, [SCHEDULE], record.files)
-        if changed(folder, ["input/demand.csv"], record.files):
+        removed = any(name in record.files and name not in present for name in _TABLES)
+        week_edited = removed or _changed(folder, _TABLES, record.files)
+        saved_again = _changed(folder, [_SCHEDULE], record.files)
+        if _changed(folder, ["input/demand.csv"], record.files):
             week = replace(week, rounding=None)  # it told of other orders
-        if changed(folder, ["input/travel.csv"], record.files):
+        if _changed(folder, ["input/travel.csv"], record.files):
             week = replace(week, estimate=None)
-        edited_at = issue_time((folder / SCHEDULE).stat().st_mtime)
+        edited_at = issue_time((folder / _SCHEDULE).stat().st_mtime)
     except OSError as error:
         raise unreadable(error.filename, error) from None
     is_edited = week_edited or (saved_again and _rows_hash(week, schedule) != record.rows_hash)
     # The second release counted no hours after a driver's last row. Such a plan still opens.
     excused = _AFTER_EVENTS if week.events and not is_edited else ()
     if any(violation.rule not in excused for violation in verdict.violations):
-        lines = [f"{folder / SCHEDULE} breaks these rules:", *map(str, verdict.violations)]
+        lines = [f"{folder / _SCHEDULE} breaks these rules:", *map(str, verdict.violations)]
         raise NoPlanError("\n".join(lines))
     plan = Plan(week=week, schedule=schedule, solver_files=solver_files, **record.fields)
     if is_edited:
         # A plan with no hashes cannot tell which sheets were edited, so all count as changed.
         sheets = changed_sheets(record.sheet_hashes, schedule) if saved_again else ()
-        if not sheets:
-            return _priced_anew(plan, verdict)
-        plan = replace(plan, issued=edited_at, replaces=plan.issued or UNDATED)
-        return _priced_anew(replace(plan, changed_sheets=sheets), verdict)
+        if sheets:
+            earlier = plan.issued or UNDATED
+            plan = replace(plan, issued=edited_at, replaces=earlier, changed_sheets=sheets)
+        return _priced_anew(plan, verdict)
     return plan
 
 
@@ -130,34 +144,34 @@ def save_reports(plan: Plan, folder: Path) -> Path | None:
     if blocked := [name for name in REPORTS if (folder / name).is_dir()]:
         raise InputError(f"{folder / blocked[0]} is a folder. Move it, to make room for a report.")
     try:
-        edited = workbook_to_keep(folder)
-        with staged(folder, edited | fingerprinted(render_reports(plan))) as stage:
-            swap(folder, stage, REPORTS, [*edited, *REPORTS])
+        edited = _workbook_to_keep(folder)
+        with staged(folder, edited | _reports(plan)) as stage:
+            _swap(folder, stage, REPORTS, [*edited, *REPORTS])
     except OSError as error:
         raise InputError(_not_replaced(folder, error)) from None
     return next((folder / name for name in edited), None)
 
 
 def _files(plan: Plan) -> Mapping[str, bytes]:
-    """The folder's files. `plan.json` is last, so that it is there only if all the rest are."""
+    """Return the folder's files, with `plan.json` last so that it vouches for all the rest."""
     texts = {
-        SCHEDULE: schedule_text(plan.week, plan.schedule),
+        _SCHEDULE: schedule_text(plan.week, plan.schedule),
         **{f"input/{name}": text for name, text in week_tables(plan.week).items()},
         **{f"dat/{name}": text for name, text in plan.solver_files.items()},
     }
     files = {name: text.encode("utf-8") for name, text in texts.items()}
     hashes = {name: digest(content) for name, content in files.items()}
     record = plan_text(plan, hashes, _rows_hash(plan.week, plan.schedule))
-    return {**files, **fingerprinted(render_reports(plan)), RECORD: record.encode("utf-8")}
+    return {**files, **_reports(plan), _RECORD: record.encode("utf-8")}
 
 
 def _rows_hash(week: Week, schedule: Sequence[Activity]) -> str:
-    """A hash of the schedule that survives a spreadsheet's sorting and saving of its rows."""
+    """Return a hash of the schedule that survives a spreadsheet's sorting and saving."""
     return digest("\n".join(sorted(schedule_text(week, schedule).splitlines())).encode("utf-8"))
 
 
 def _priced_anew(plan: Plan, verdict: Verdict) -> Plan:
-    """An edited plan, with the checker's costs and shortfall, and without the run's bounds."""
+    """Return an edited plan with the checker's costs and shortfall, and no lower bounds."""
     known = {(miss.mill, miss.product, miss.day): miss.reason for miss in plan.shortfall}
     shortfall = []
     for miss in verdict.shortfall:
@@ -165,35 +179,29 @@ def _priced_anew(plan: Plan, verdict: Verdict) -> Plan:
         said = "The edit caused it." if reason is None else reason and f"Before the edit: {reason}"
         shortfall.append(replace(miss, reason=said, cause=EDITED))
     return Plan(
-        week=plan.week,
-        schedule=plan.schedule,
+        **{name: getattr(plan, name) for name in _KEPT_AFTER_EDITS},
         status="short" if verdict.shortfall else "complete",
         days=unbounded_days(verdict),
         shortfall=tuple(shortfall),
         forest_cost=verdict.forest_cost,
         truck_cost=verdict.truck_cost,
         method=EDITED,
-        solver=plan.solver,
-        seed=plan.seed,
-        issued=plan.issued,
-        replaces=plan.replaces,
-        changed_sheets=plan.changed_sheets,
-        versions=plan.versions,
     )
 
 
 def _keep_beside(folder: Path, stage: Path) -> Path:
     """Move the staged plan next to the folder, or failing that leave it inside."""
-
-    def move_to(parent: Path) -> Path:
-        names = (parent / f"{name}-new{f'-{n}' * (n > 1)}" for n in count(1))
-        return stage.rename(next(path for path in names if not path.exists()))
-
     name = folder.resolve().name or "plan"
-    try:
-        return move_to(folder.parent if folder.name == name else folder)
-    except OSError:
-        return move_to(folder)
+    if folder.name == name:
+        with suppress(OSError):
+            return stage.rename(_free_path(folder.parent, f"{name}-new"))
+    return stage.rename(_free_path(folder, f"{name}-new"))
+
+
+def _free_path(folder: Path, stem: str, suffix: str = "") -> Path:
+    """Return a path that does not exist, with a number after the stem if need be."""
+    paths = (folder / f"{stem}{f'-{n}' * (n > 1)}{suffix}" for n in count(1))
+    return next(path for path in paths if not path.exists())
 
 
 def _not_replaced(folder: Path, error: OSError) -> str:
@@ -206,3 +214,143 @@ def _not_replaced(folder: Path, error: OSError) -> str:
 
 def _cause(error: Exception) -> str:
     return str(getattr(error, "strerror", None) or "there is no such drive").rstrip(".")
+
+
+def digest(content: bytes) -> str:
+    """Return a file's SHA-256, whichever line ends Windows or version control gave it."""
+    return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()
+
+
+def _changed(folder: Path, names: Iterable[str], hashes: Mapping[str, str]) -> list[str]:
+    """Return those of the files that are there, but not as the run wrote them."""
+    try:
+        return [
+            name
+            for name in names
+            if (path := folder / name).exists()
+            and (path.is_dir() or digest(path.read_bytes()) != hashes.get(name))
+        ]
+    except OSError as error:
+        raise unreadable(error.filename, error) from None
+
+
+def _replaceable(folder: Path, new: Sequence[str] = ()) -> list[str]:
+    """Return the earlier plan's files. Raises InputError if anyone's work would be lost."""
+    try:
+        hashes = read_record(folder / _RECORD).files if (folder / _RECORD).exists() else None
+    except InputError as error:
+        raise InputError(f"{error} A run will not overwrite it. {_WAY_OUT}.") from None
+    ours = [] if hashes is None else [_RECORD, *REPORTS, *hashes]
+    foreign = [
+        name
+        for name in dict.fromkeys((*_AT_THE_TOP, *_TABLES, *new))
+        if (path := folder / name).is_dir() or (name not in ours and path.exists())
+    ]
+    for name in _SUBFOLDERS:
+        # Before the solve, nobody knows yet which names the data files will have.
+        if (path := folder / name).is_file() or (not ours and any(path.glob("*"))):
+            foreign = [other for other in foreign if not other.startswith(f"{name}/")] + [name]
+    if foreign:
+        raise InputError(
+            f"{folder} holds {listed(foreign)}, which no run made, and a plan needs "
+            f"{'that name' if len(foreign) == 1 else 'those names'}. {_WAY_OUT}."
+        )
+    if hashes and (edited := _changed(folder, hashes, hashes)):
+        raise InputError(
+            f"In {folder}, {listed(edited)} changed after the last run, and a new plan would "
+            f"overwrite the changes. {_WAY_OUT}, or delete what you no longer need."
+        )
+    return ours
+
+
+def _reports(plan: Plan) -> dict[str, bytes]:
+    """Return the reports, with the workbook's fingerprint at the end of the page."""
+    reports, (workbook, page) = render_reports(plan), REPORTS
+    return reports | {page: reports[page] + _fingerprint(reports[workbook])}
+
+
+def _fingerprint(workbook: bytes) -> bytes:
+    """Return an HTML comment that changes with the workbook's sheets, but not its date."""
+    with suppress(BadZipFile), ZipFile(BytesIO(workbook)) as book:
+        parts = (part for part in book.infolist() if part.filename.startswith("xl/"))
+        workbook = ascii(sorted((part.filename, part.CRC) for part in parts)).encode()
+    return f"<!-- plan.xlsx: {digest(workbook)} -->".encode()
+
+
+def _workbook_to_keep(folder: Path) -> dict[str, bytes]:
+    """Return the folder's `plan.xlsx` under a free name, if it may hold someone's edits."""
+    workbook, page = (folder / name for name in REPORTS)
+    try:
+        content = workbook.read_bytes()
+    except OSError:  # there is none, or a program holds it, and then it cannot be replaced either
+        return {}
+    with suppress(OSError):
+        if _fingerprint(content) in page.read_bytes():
+            return {}
+    return {_free_path(folder, "plan-edited", ".xlsx").name: content}
+
+
+def _refuse_own_input(folder: Path, inputs: Iterable[Path]) -> None:
+    written = [path for name in (*_AT_THE_TOP, *_SUBFOLDERS) if (path := folder / name).exists()]
+    for source in inputs:
+        within = [path for path in (source.resolve(), *source.resolve().parents) if path.exists()]
+        if any(path.samefile(target) for path in within for target in written):
+            raise InputError(
+                f"A plan in {folder} would overwrite {source}, which this run reads. {_WAY_OUT}."
+            )
+
+
+def _refuse_half_swapped(folder: Path) -> None:
+    if (folder / _EARLIER).exists():
+        raise InputError(
+            f"{folder} is being written by another run, or a run was killed while writing it. "
+            f"If none is running, move the files in {folder / _EARLIER} back to get the earlier "
+            "plan, and delete that folder."
+        )
+
+
+@contextmanager
+def staged(folder: Path, files: Mapping[str, bytes]) -> Iterator[Path]:
+    """Write the files to a new subfolder, and give its path. It is removed afterwards."""
+    # Not tempfile: on Windows, what is moved out of its folders stays private to this user.
+    stage = folder / f".ltsp-{uuid.uuid4().hex[:8]}"
+    stage.mkdir()
+    try:
+        for name, content in files.items():
+            (stage / name).parent.mkdir(parents=True, exist_ok=True)
+            with (stage / name).open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())  # a full network disk may say so only now
+        yield stage
+    finally:
+        shutil.rmtree(stage, ignore_errors=True)
+
+
+def _swap(folder: Path, stage: Path, old: Sequence[str], new: Sequence[str]) -> None:
+    """Take the old files out, then move the new ones in, each in the order given.
+
+    If a move fails, as it does on Windows while Excel holds the file, all are undone.
+    """
+    _refuse_half_swapped(folder)
+    earlier = folder / _EARLIER
+    earlier.mkdir()
+    moves = [(folder / name, earlier / name) for name in old if (folder / name).exists()]
+    moves += [(stage / name, folder / name) for name in new]
+    begun = []
+    try:
+        for source, target in moves:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            begun.append((source, target))  # first, since Ctrl-C can come just after the move
+            source.replace(target)
+    except BaseException:
+        for source, target in reversed(begun):
+            if not source.exists():
+                target.replace(source)
+        shutil.rmtree(earlier, ignore_errors=True)
+        raise
+    shutil.rmtree(earlier, ignore_errors=True)
+    for name in old:
+        if "/" in name:
+            with suppress(OSError):  # it goes only if nothing is left in it
+                (folder / name).parent.rmdir()

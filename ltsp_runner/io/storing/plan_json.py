@@ -1,127 +1,125 @@
 """`plan.json`: everything about a plan but its week, its schedule and its data files.
 
-Its fields and their types are those of `Plan`, and of the classes that a plan holds.
+Its members and their types are the fields of `Plan`, and of the classes that a plan holds.
 """
 
 import json
 import math
 import re
-from collections import ChainMap
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import is_dataclass
 from pathlib import Path
-from typing import Any, Literal, get_args, get_origin, get_type_hints
+from types import NoneType
+from typing import Any, Literal, NamedTuple, get_args, get_origin, get_type_hints
 
 from ltsp_runner.io.storing.week_tables import least_format
 from ltsp_runner.problem.errors import InputError, unreadable
 from ltsp_runner.problem.issuing import sheet_hashes, sheet_of
 from ltsp_runner.problem.plan import Plan
 from ltsp_runner.problem.schedule import Cost
-from ltsp_runner.problem.week import Estimate, Rounding, Week
+from ltsp_runner.problem.week import Estimate, Rounding
 
 FORMAT = 3  # the latest. A plan is written in the first that holds its week
 
 # The folder's next save deletes the files that are listed, so a name may not lead out of it.
 _OWN_FILE = re.compile(r"schedule\.csv|(input|dat)(/(?!\.\.?(/|$))[^/\\:]+)+")
-_JSON_TYPES: Mapping[object, tuple[type, ...]] = {
-    tuple: (list, tuple),
-    Mapping: (dict,),
-    Literal: (str,),
-}
-_UNSAID: dict[str, Any] = {"amount": None, "changes": (), "alternative": (), "promised": False}
-# Of members that are left out, as they are by earlier releases.
-_DEFAULTS: dict[str, Any] = dict(_UNSAID, edits=[], truck_cost=0.0, week_bound=None)
-_DEFAULTS |= {"issued": "", "replaces": "", "changed_sheets": [], "sheet_hashes": {}}
-_WEEK_FACTS: Mapping[str, Any] = {"rounding": Rounding, "estimate": Estimate}
+_JSON_TYPES: Mapping[object, Any] = {tuple: list, Mapping: dict, Literal: str, float: int | float}
+# Members that are written only when they are not at their field's default.
+_RARE = ("amount", "changes", "alternative", "promised", "warnings", "rounding", "estimate")
+# Members that an earlier release did not write.
+_NEWER = (
+    "edits",
+    "truck_cost",
+    "week_bound",
+    "issued",
+    "replaces",
+    "changed_sheets",
+    "sheet_hashes",
+)
 _FIELDS = {
     name: hint
     for name, hint in get_type_hints(Plan).items()
     if name not in ("week", "schedule", "solver_files")  # these have files of their own
 }
+_WEEK_FIELDS = {
+    "name": str,
+    "assumptions": tuple[str, ...],
+    "warnings": tuple[str, ...],
+    "rounding": Rounding,
+    "estimate": Estimate,
+}
+_OWN_MEMBERS = {
+    "week": dict,
+    "files": Mapping[str, str],
+    "rows_hash": str,
+    "sheet_hashes": Mapping[str, str],
+}
 
 
-@dataclass(frozen=True)
-class PlanRecord:
+class PlanRecord(NamedTuple):
     """A `plan.json` as it was read."""
 
     week: Mapping[str, Any]  # the Week's fields that its tables do not hold
+    fields: Mapping[str, Any]  # of the Plan
     files: Mapping[str, str]  # path in the folder: SHA-256
     rows_hash: str
-    sheet_hashes: Mapping[str, str]
-    fields: Mapping[str, Any]  # of the Plan
+    sheet_hashes: Mapping[str, str] = {}
 
 
 def plan_text(plan: Plan, files: Mapping[str, str], rows_hash: str) -> str:
-    """The file's text. `files` and `rows_hash` let a later reader tell what was edited by hand."""
-    values = {name: getattr(plan, name) for name in _FIELDS}
+    """Return the file's text. `files` and `rows_hash` tell a later reader what was edited."""
     record = {
         "format": least_format(plan.week),
         "status": plan.status,
-        "week": _week(plan.week),
-        "cost": {**asdict(plan.cost), "total": plan.cost.total},
-        "week_gap": plan.week_gap,
-        "gap": plan.gap,
-        "gap_without_loaded": plan.gap_without_loaded,
-        **{name: value for name, value in values.items() if not isinstance(value, tuple | Mapping)},
+        "week": _members(plan.week, _WEEK_FIELDS),
+        "cost": {**vars(plan.cost), "total": plan.cost.total},
+        **_members(plan, ("week_gap", "gap", "gap_without_loaded", *_FIELDS)),
         "days": [
-            {**asdict(day), "cost": day.cost.total, **asdict(day.cost), "gap": day.gap}
+            {**vars(day), "cost": day.cost.total, **vars(day.cost), "gap": day.gap}
             for day in plan.days
         ],
-        "shortfall": [
-            dict(member for member in asdict(miss).items() if member not in _UNSAID.items())
-            for miss in plan.shortfall
-        ],
-        "edits": [asdict(edit) for edit in plan.edits],
-        "notes": plan.notes,
-        "changed_sheets": plan.changed_sheets,
-        "history": [asdict(moment) for moment in plan.history],
-        "versions": dict(plan.versions),
-        "model_hashes": dict(plan.model_hashes),
-        "files": dict(files),
+        "shortfall": [_members(miss, vars(miss)) for miss in plan.shortfall],
+        "files": files,
         "rows_hash": rows_hash,
         "sheet_hashes": sheet_hashes(plan.schedule),
     }
-    text = json.dumps(record, indent=2, ensure_ascii=False, allow_nan=False, default=_plain)
-    return text + "\n"
+    return json.dumps(record, indent=2, ensure_ascii=False, allow_nan=False, default=_plain) + "\n"
 
 
-def _week(week: Week) -> dict[str, object]:
-    facts = {name: fact._asdict() for name in _WEEK_FACTS if (fact := getattr(week, name))}
-    warnings = {"warnings": week.warnings} if week.warnings else {}
-    return {"name": week.name, "assumptions": week.assumptions, **warnings, **facts}
+def _members(item: object, names: Iterable[str]) -> dict[str, object]:
+    """Return these fields of the item, as the members of a JSON object."""
+    values = {name: getattr(item, name) for name in names}
+    return {
+        name: value._asdict() if hasattr(value, "_asdict") else value
+        for name, value in values.items()
+        if name not in _RARE or value != getattr(type(item), name)
+    }
 
 
-def _plain(number: Any) -> Any:
-    """A NumPy number as Python's own."""
-    return number.item()
+def _plain(value: Any) -> Any:
+    """Return a mapping, a dataclass or a NumPy number as a value that JSON has."""
+    if isinstance(value, Mapping):
+        return dict(value)
+    return vars(value) if is_dataclass(value) else value.item()
 
 
 def read_record(path: Path) -> PlanRecord:
-    """The file's content. Raises InputError if it is damaged, or is of a later format."""
+    """Return the file's content. Raises InputError if it is damaged, or is of a later format."""
     try:
         record = json.loads(path.read_bytes())
-        if (version := _field(record, "format", int)) > FORMAT:
+        if (version := _fields(record, {"format": int})["format"]) > FORMAT:
             raise InputError(
                 f"{path} is in format {version}, and this release reads up to format {FORMAT}. "
                 "Upgrade ltsp-runner to open it."
             )
-        fields = _fields(record, _FIELDS)
-        files = _field(record, "files", Mapping[str, str])
-        for name in files:
+        fields, own = _fields(record, _FIELDS), _fields(record, _OWN_MEMBERS)
+        found = PlanRecord(_fields(own.pop("week"), _WEEK_FIELDS), fields, **own)
+        for name in found.files:
             if not _OWN_FILE.fullmatch(name):
                 raise ValueError(f'"{name}" cannot be one of its files')
-        stored = _field(record, "week", dict)
-        week = _fields(stored, {"name": str, "assumptions": tuple[str, ...]})
-        if "warnings" in stored:
-            week["warnings"] = _field(stored, "warnings", tuple[str, ...])
-        for name in filter(stored.__contains__, _WEEK_FACTS):
-            week[name] = _WEEK_FACTS[name](
-                **_fields(stored[name], get_type_hints(_WEEK_FACTS[name]))
-            )
-        for name in fields["changed_sheets"]:
+        for name in fields.get("changed_sheets", ()):
             sheet_of(name)
-        sheets = _field(record, "sheet_hashes", Mapping[str, str])
-        return PlanRecord(week, files, _field(record, "rows_hash", str), sheets, fields)
+        return found
     except OSError as error:
         raise unreadable(path, error) from None
     except ValueError as error:
@@ -129,27 +127,32 @@ def read_record(path: Path) -> PlanRecord:
 
 
 def _fields(record: object, hints: Mapping[str, Any]) -> dict[str, Any]:
-    """A JSON object's members, by name. The parts of a `Cost` stand beside the other members."""
-    costs = {n: Cost(**_fields(record, get_type_hints(Cost))) for n in hints if hints[n] is Cost}
-    return costs | {n: _field(record, n, hint) for n, hint in hints.items() if n not in costs}
+    """Return a JSON object's members as the hinted types. Raises ValueError if one is missing."""
+    fields = {}
+    for name, hint in hints.items():
+        if hint is Cost:  # its parts stand beside the other members
+            fields[name] = _typed(record, hint, name)
+        elif isinstance(record, dict) and name in record:
+            fields[name] = _typed(record[name], hint, name)
+        elif name not in (*_RARE, *_NEWER):
+            raise ValueError(f'"{name}" is missing')
+    return fields
 
 
-def _field(record: object, name: str, hint: Any) -> Any:
-    """A JSON object's member, as the type that `hint` names. Raises ValueError if it is not."""
-    if not isinstance(record, dict) or (name not in record and name not in _DEFAULTS):
-        raise ValueError(f'"{name}" is missing')
-    value, origin, args = ChainMap(record, _DEFAULTS)[name], get_origin(hint), get_args(hint)
+def _typed(value: Any, hint: Any, name: str) -> Any:
+    """Return a JSON value as the hinted type. Raises ValueError if it has another."""
+    origin, args = get_origin(hint) or hint, get_args(hint)
     if hint is Any:
         return tuple(value) if isinstance(value, list) else value
-    types = _JSON_TYPES.get(origin) or args or (hint,)
-    is_valid = isinstance(value, (*types, int) if float in types else types)
-    if not is_valid or (isinstance(value, float) and not math.isfinite(value)):
+    if NoneType in args:
+        return None if value is None else _typed(value, args[0], name)
+    if is_dataclass(hint) or hasattr(hint, "_fields"):
+        return origin(**_fields(value, get_type_hints(hint)))
+    is_infinite = isinstance(value, float) and not math.isfinite(value)
+    if is_infinite or not isinstance(value, _JSON_TYPES.get(origin, origin)):
         raise ValueError(f'"{name}" cannot be {json.dumps(value)[:40]}')
     if origin is Literal and value not in args:
         raise ValueError(f'"{value}" is not a {name}')
-    if origin is tuple and args[0] not in (str, Any):
-        return tuple(args[0](**_fields(row, get_type_hints(args[0]))) for row in value)
-    texts = value.values() if origin is Mapping else value if args[:1] == (str,) else ()
-    if not all(isinstance(text, str) for text in texts):
-        raise ValueError(f'"{name}" must hold text only')
-    return tuple(value) if origin is tuple else value
+    if origin is Mapping:
+        return {key: _typed(item, args[1], name) for key, item in value.items()}
+    return tuple(_typed(item, args[0], name) for item in value) if origin is tuple else value

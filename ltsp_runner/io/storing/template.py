@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from openpyxl import Workbook
+from openpyxl import Workbook, load_workbook
 from openpyxl.cell import Cell
 from openpyxl.comments import Comment
 from openpyxl.styles import Alignment, Font, PatternFill
@@ -18,9 +18,11 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.formula import ArrayFormula
 from openpyxl.worksheet.worksheet import Worksheet
 
-from ltsp_runner.io.csv_text import csv_text
+from ltsp_runner.io.csv_text import records_text
 from ltsp_runner.io.reading import limits
 from ltsp_runner.io.reading.cells import OneOf, parse_time, parse_yes_no
+from ltsp_runner.io.reading.names import meaning
+from ltsp_runner.io.reading.problems import Problems
 from ltsp_runner.io.reading.schema import (
     END_TIME,
     LAYOUTS,
@@ -28,11 +30,14 @@ from ltsp_runner.io.reading.schema import (
     NAME,
     SETTINGS,
     TIME,
+    USUAL_TABLES,
     Column,
     Layout,
 )
-from ltsp_runner.io.reading.words import meaning
-from ltsp_runner.io.storing.example_week import example_week
+from ltsp_runner.io.reading.sheets import TEXT_SUFFIXES, file_bytes
+from ltsp_runner.io.reading.sources import Source
+from ltsp_runner.io.reading.weeks import example_week
+from ltsp_runner.io.reading.workbooks import opening
 from ltsp_runner.io.storing.week_tables import Record, as_cell, layout_of, week_records
 from ltsp_runner.problem.errors import InputError, writing_temporary_files
 from ltsp_runner.problem.week import Week
@@ -46,12 +51,9 @@ _LISTS = "notes-lists"  # a hidden sheet, which the reader passes over for its n
 _DROP_DOWNS = {
     "forest": f"forests!$A$2:$A${limits.SITES + 1}",
     "mill": f"mills!$A$2:$A${limits.SITES + 1}",
-    "site": f"'{_LISTS}'!$A$1:$A${limits.SITES}",
-    "origin": f"'{_LISTS}'!$A$1:$A${limits.SITES}",
-    "destination": f"'{_LISTS}'!$A$1:$A${limits.SITES}",
+    **dict.fromkeys(("site", "origin", "destination"), f"'{_LISTS}'!$A$1:$A${limits.SITES}"),
     "product": f"'{_LISTS}'!$B$1:$B${limits.PRODUCTS}",
     "shifts": '"1,2"',
-    "unit": '"loads,tonnes,m3"',
 }
 
 
@@ -66,13 +68,13 @@ def write_template(
     refuse_taken(path)
     week = replace(week or example_week(), events=())
     tables = _tables(week)
-    layouts = {table: shown_columns(table, week) for table in tables}
+    layouts = {table: _shown_columns(table, week) for table in tables}
     for name, records in (notes or {}).items():
         tables[name], layouts[name] = list(records), dict.fromkeys(records[0], _NOTE)
     if path.suffix.lower() == ".xlsx":
-        write_new(path, {path: _workbook(tables, layouts)})
+        _write_new(path, {path: _workbook(tables, layouts)})
     else:
-        write_new(path, {path / f"{n}.csv": csv_table(layouts[n], tables[n]) for n in tables})
+        _write_new(path, {path / f"{n}.csv": _csv_table(layouts[n], tables[n]) for n in tables})
 
 
 def refuse_taken(path: Path) -> None:
@@ -90,7 +92,7 @@ def refuse_taken(path: Path) -> None:
 
 
 def _tables(week: Week) -> dict[str, list[Record]]:
-    """The week's rows, with every setting, and with notes that say where the week came from."""
+    """Return the week's rows, with every setting, and notes that say where it came from."""
     first_day = week.day_labels[0] if week.day_labels else None
     values = {**vars(week.settings), "first_day": first_day}
     values |= week.estimate._asdict() if week.estimate else {}
@@ -101,35 +103,35 @@ def _tables(week: Week) -> dict[str, list[Record]]:
     ]
     origin = (f"This week was made from {week.name}.", *week.assumptions)
     settings += [{"setting": "note", "note": sentence} for sentence in origin]
-    estimated: dict[str, list[Record]] = {"travel": []} if week.estimate else {}
-    return {**week_records(week), "settings": settings, **estimated}
+    tables = week_records(week) | {"settings": settings}
+    if week.estimate:
+        tables["travel"] = []
+    return {name: rows for name, rows in tables.items() if rows or name in USUAL_TABLES}
 
 
-def shown_columns(table: str, week: Week) -> Layout:
-    """The columns that a template shows: those with a note."""
-    columns = [(name, column) for name, column in layout_of(table, week).items() if column.note]
-    if not any(road.map_minutes is not None for road in week.roads.values()):
-        columns = [(name, column) for name, column in columns if not name.startswith("map_")]
-    if table in ("forests", "mills"):  # both sheets start with the same five
-        days = "closed_days", LAYOUTS[table]["closed_days"]
-        columns.insert(4, columns.pop(columns.index(days)))
-    return dict(columns) | ({"note": _NOTE} if table == "settings" else {})
+def _shown_columns(table: str, week: Week) -> Layout:
+    """Return the columns that a template shows, which are those with a note."""
+    layout = {**layout_of(table, week), **({"note": _NOTE} if table == "settings" else {})}
+    names = [name for name, column in layout.items() if column.note]
+    if all(road.map_minutes is None for road in week.roads.values()):
+        names = [name for name in names if not name.startswith("map_")]
+    if "closed_days" in names:  # so that forests and mills start with the same five columns
+        names.insert(4, "closed_days")
+    return {name: layout[name] for name in names}
 
 
-def csv_table(layout: Layout, records: list[Record]) -> bytes:
-    header = list(layout)
-    rows = ([record.get(column) for column in header] for record in records)
-    return csv_text(header, rows).encode("utf-8-sig")  # Excel needs the mark to show accents
+def _csv_table(layout: Layout, records: list[Record]) -> bytes:
+    return records_text(layout, records).encode("utf-8-sig")  # Excel needs the mark to show accents
 
 
 def _tables_in(path: Path) -> list[Path]:
-    """The folder's files that are tables of a week, under any spelling that would be read."""
+    """Return the folder's files that would be read as tables of a week."""
     return sorted(
         file for file in path.iterdir() if meaning(file.name.split(".")[0], LAYOUTS, "tables")
     )
 
 
-def write_new(week: Path, files: Mapping[Path, bytes]) -> None:
+def _write_new(week: Path, files: Mapping[Path, bytes]) -> None:
     """Write all of a week's files, or none. Raises InputError if one exists or cannot be made."""
     written = []
     try:
@@ -146,7 +148,6 @@ def write_new(week: Path, files: Mapping[Path, bytes]) -> None:
         raise
 
 
-@writing_temporary_files()
 def _workbook(tables: Mapping[str, Sequence[Record]], layouts: Mapping[str, Layout]) -> bytes:
     book = Workbook()
     book.remove(book.worksheets[0])
@@ -154,13 +155,18 @@ def _workbook(tables: Mapping[str, Sequence[Record]], layouts: Mapping[str, Layo
     sheets = [book.create_sheet(table) for table in tables]
     _write_lists(book.create_sheet(_LISTS))
     for sheet in sheets:
-        write_sheet(sheet, layouts[sheet.title], tables[sheet.title])
+        _write_sheet(sheet, layouts[sheet.title], tables[sheet.title])
+    return _saved(book)
+
+
+@writing_temporary_files()
+def _saved(book: Workbook) -> bytes:
     stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()
 
 
-def write_sheet(sheet: Worksheet, layout: Layout, records: Sequence[Record]) -> None:
+def _write_sheet(sheet: Worksheet, layout: Layout, records: Sequence[Record]) -> None:
     sheet.freeze_panes = "B2"
     for index, (name, column) in enumerate(layout.items(), start=1):
         letter, style = get_column_letter(index), _FORMATS.get(column.kind, "General")
@@ -219,7 +225,7 @@ def _add_drop_down(sheet: Worksheet, cells: str, name: str, column: Column) -> N
 
 
 def _write_lists(sheet: Worksheet) -> None:
-    """All places, and each product of supply once, as formulas that follow the planner's edits."""
+    """List the places and the products of supply, as formulas that follow the planner's edits."""
     sheet.sheet_state = "hidden"
     for row, table in enumerate(("forests", "mills", "fleets"), start=1):
         sheet[f"D{row}"] = f"=COUNTA({table}!$A:$A)-1"
@@ -235,3 +241,46 @@ def _write_lists(sheet: Worksheet) -> None:
         is_new = f'ISNA(MATCH({products}&"",$B$1:B{row - 1},0))*({products}<>"")'
         first_new = f'IFERROR(INDEX({products},MATCH(1,{is_new},0))&"","")'
         sheet[f"B{row}"] = ArrayFormula(f"B{row}", f'=IF(B{row - 1}="","",{first_new})')
+
+
+def write_with_travel(source: Path, out: Path, week: Week) -> None:
+    """Write the week that was read from `source`, with its new roads.
+
+    A folder's or an .xlsx workbook's other tables stay as they were typed, if `out` is of the same
+    kind. Otherwise the week is written as a template.
+    """
+    refuse_taken(out)
+    is_workbook = out.suffix.lower() == ".xlsx"
+    if not (source.suffix.lower() == ".xlsx" if is_workbook else source.is_dir()):
+        write_template(out, week)
+        return
+    found, records = Source(source, Problems()).found, week_records(week)["travel"]
+    layout = _shown_columns("travel", week)
+    if not is_workbook:
+        files = [f for f in source.iterdir() if f.is_file() and f.suffix.lower() in TEXT_SUFFIXES]
+        copies = {out / file.name: file_bytes(file) for file in files}
+        copies[out / found.get("travel", "travel.csv")] = _csv_table(layout, records)
+        _write_new(out, copies)
+        return
+    book, title = _loaded(source, found), found.get("travel", "travel")
+    position = len(book.sheetnames)
+    if title in book:
+        position = book.sheetnames.index(title)
+        del book[title]
+    _write_sheet(book.create_sheet(title, position), layout, records)
+    _write_new(out, {out: _saved(book)})
+
+
+def _loaded(path: Path, tables: dict[str, str]) -> Workbook:
+    """Load the workbook, with values for the tables' formulas, whose results openpyxl drops."""
+    content = file_bytes(path)
+    with opening(path):
+        book, values = (load_workbook(io.BytesIO(content), data_only=n) for n in (False, True))
+    for title in tables.values():
+        for (row, column), cell in book[title]._cells.items():
+            if cell.data_type == "f":
+                saved = values[title].cell(row, column)
+                cell.value = saved.value
+                if isinstance(saved.value, str):
+                    cell.data_type = saved.data_type  # text that starts with = stays text
+    return book

@@ -1,12 +1,13 @@
-"""A week as tables that read back as the same week."""
+"""A week and its schedule as tables that read back the same."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import MISSING, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
-from ltsp_runner.io.csv_text import csv_text
+from ltsp_runner.io.csv_text import records_text
 from ltsp_runner.io.reading.days import calendar_of
 from ltsp_runner.io.reading.names import marked
+from ltsp_runner.io.reading.schedule import schedule_layout
 from ltsp_runner.io.reading.schema import (
     DAY_COLUMNS,
     END_TIME,
@@ -16,7 +17,9 @@ from ltsp_runner.io.reading.schema import (
     TIME,
     Column,
     Layout,
+    required_columns,
 )
+from ltsp_runner.problem.schedule import Activity
 from ltsp_runner.problem.week import MIDNIGHT, Event, Fleet, Site, Week, clock
 from ltsp_runner.problem.wording import day_date
 
@@ -24,37 +27,47 @@ Record = dict[str, object]  # a row by column, without the cells that are at the
 
 
 def week_tables(week: Week) -> dict[str, str]:
-    """Each file's name with its CSV text. Columns and settings at their default are left out."""
+    """Return each file's CSV text by its name, less columns and settings at their default."""
     tables = {}
     for table, records in week_records(week).items():
         if records or table not in OPTIONAL_TABLES:
             used = {name for record in records for name in record}
             columns = layout_of(table, week).items()
             header = [name for name, c in columns if c.required or c.usual or name in used]
-            tables[f"{table}.csv"] = csv_text(header, (list(map(r.get, header)) for r in records))
+            tables[f"{table}.csv"] = records_text(header, records)
     return tables
 
 
+def schedule_text(week: Week, schedule: Sequence[Activity]) -> str:
+    """Return `schedule.csv`, with `amount`, `shift` and `loader` only if the week uses them."""
+    columns = required_columns(schedule_layout(week))
+    if any(fleet.shifts > 1 for fleet in week.fleets):
+        columns.append("shift")
+    if any(site.loaders > 1 for site in week.sites.values()):
+        columns.append("loader")
+    cells = ({**vars(row), "start": clock(row.start), "end": clock(row.end)} for row in schedule)
+    return records_text(columns, cells)
+
+
 def layout_of(table: str, week: Week) -> Layout:
-    """The table's columns, with the week's unit in place of `loads`."""
+    """Return the table's columns, with the week's unit in place of `loads`."""
     layout = LAYOUTS[table]
     if not week.weighed or "loads" not in layout:
         return layout
     amounts = replace(layout[week.unit], note=f"The wood, in {week.unit}.", usual=True)
-    return {name: column for name, column in layout.items() if name != "loads"} | {
-        week.unit: amounts
-    }
+    others = {name: column for name, column in layout.items() if name != "loads"}
+    return others | {week.unit: amounts}
 
 
 def least_format(week: Week) -> int:
-    """The first format of a plan's folder whose tables can hold the week."""
+    """Return the first format of a plan's folder whose tables can hold the week."""
     tables = week_records(week)
     columns = [SETTINGS[str(record["setting"])] for record in tables["settings"]]
     columns += (LAYOUTS[table][name] for table, rows in tables.items() for r in rows for name in r)
     ends = [week.settings.day_ends, week.settings.lunch_to]
     ends += (site.closes for site in week.sites.values())
     days = (r.get(name) for rows in tables.values() for r in rows for name in DAY_COLUMNS)
-    has_range = any(" to " in str(cell) for cell in days)
+    has_range = any(cell and " to " in str(cell) for cell in days)
     if has_range or week.supply_after or any(event.ends > week.ends for event in week.events):
         return 3
     is_newer = max(ends) > MIDNIGHT or any(event.kind == "late" for event in week.events)
@@ -62,46 +75,43 @@ def least_format(week: Week) -> int:
 
 
 def week_records(week: Week) -> dict[str, list[Record]]:
-    """The rows of each table."""
+    """Return the rows of each table."""
     settings: Record = {"days": week.settings.days}
     if week.day_labels:
         settings["first_day"] = week.day_labels[0]
     settings |= _record(week.settings, SETTINGS)
-    tables: dict[str, list[Record]] = {
+    tables: dict[str, Iterable[Record]] = {
         "settings": [{"setting": name, "value": value} for name, value in settings.items()],
         "forests": [_site(week, forest, LAYOUTS["forests"]) for forest in week.forests],
         "mills": [_site(week, mill, LAYOUTS["mills"]) for mill in week.mills],
         "hours": [row for site in week.sites.values() for row in _hours(week, site)],
         "fleets": [_fleet(week, fleet) for fleet in week.fleets],
-        "supply": list(_supply(week)),
+        "supply": _supply(week),
         "demand": [
-            {"mill": mill, "product": product, week.unit: amount}
-            | _filled(
-                day=day,
-                priority=week.priorities.get((mill, product, day)),
-                max_per_day=week.max_per_day.get((mill, product)),
-            )
+            {
+                "mill": mill,
+                "product": product,
+                "day": day,
+                week.unit: amount,
+                "priority": week.priorities.get((mill, product, day)),
+                "max_per_day": week.max_per_day.get((mill, product)),
+            }
             for (mill, product, day), amount in week.demand.items()
         ],
         "stock": [
-            {"mill": mill, "product": product}
+            {"mill": mill, "product": product, "unit": week.unit if week.weighed else None}
             | _record(stock, LAYOUTS["stock"])
-            | _filled(unit=week.unit if week.weighed else None)
             for (mill, product), stock in week.stock.items()
         ],
-        "travel": list(_travel(week)),
+        "travel": _travel(week),
+        "earlier_work": [_record(work, LAYOUTS["earlier_work"]) for work in week.earlier_work],
+        "events": [_event(week, event) for event in week.events],
     }
-    if week.earlier_work:
-        tables["earlier_work"] = [
-            _record(one, LAYOUTS["earlier_work"]) for one in week.earlier_work
-        ]
-    if week.events:
-        tables["events"] = [_event(week, event) for event in week.events]
-    return {table: list(map(_marked, records)) for table, records in tables.items()}
+    return {table: list(map(_filled, records)) for table, records in tables.items()}
 
 
 def as_cell(column: Column, value: object) -> object:
-    """The text or number that stands for a value of that column or setting."""
+    """Return the text or number that stands for a value of that column or setting."""
     if column.kind in (TIME, END_TIME) and isinstance(value, int):
         return clock(value)
     if isinstance(value, bool):
@@ -112,17 +122,13 @@ def as_cell(column: Column, value: object) -> object:
 
 
 def _record(item: object, layout: Layout) -> Record:
-    """The cells for those fields of a dataclass that have a column and are not at their default."""
+    """Return the cells of a dataclass's fields that have a column and are not the default."""
     record: Record = {}
     for name, column in layout.items():
-        value, default = (getattr(x, column.field or name, MISSING) for x in (item, type(item)))
-        if value != default:
+        field = column.field or name
+        if (value := getattr(item, field, None)) != getattr(type(item), field, None):
             record[name] = as_cell(column, value)
     return record
-
-
-def _filled(**cells: object) -> Record:
-    return {column: cell for column, cell in cells.items() if cell is not None}
 
 
 def _site(week: Week, site: Site, layout: Layout) -> Record:
@@ -145,7 +151,7 @@ def _fleet(week: Week, fleet: Fleet) -> Record:
 
 
 def _day_list(week: Week, days: Iterable[int], dates: frozenset[int]) -> str:
-    """The days, as dates where they were given so, and then the dates after the week."""
+    """Return the days, as dates where they were given so, and then the dates after the week."""
     own = (week.day_name(d) if d in dates and d in week.days else str(d) for d in sorted(days))
     return "; ".join((*own, *calendar_of(week).as_dates(dates.difference(week.days))))
 
@@ -161,11 +167,11 @@ def _hours(week: Week, site: Site) -> Iterator[Record]:
             later[opens, closes].add(day)
     rows += ((_day_list(week, (), frozenset(days)), *hours) for hours, days in later.items())
     for cell, opens, closes in rows:
-        yield _filled(site=site.name, day=cell, opens=clock(opens), closes=clock(closes))
+        yield {"site": site.name, "day": cell, "opens": clock(opens), "closes": clock(closes)}
 
 
 def _supply(week: Week) -> Iterator[Record]:
-    """A row for what is there from the start, and one for each day on which more is ready."""
+    """Yield a row for what is there from the start, and one for each day with more."""
     is_dated = day_date(week, 1) is not None
     for forest, product in week.supply:
         late = {day: week.late_supply.get((forest, product, day)) for day in week.days[1:]}
@@ -190,7 +196,7 @@ def _event(week: Week, event: Event) -> Record:
 
 
 def _travel(week: Week) -> Iterator[Record]:
-    """A row for each road, but for a way back that is the same as the way there."""
+    """Yield a row for each road, except a way back that is the same as the way there."""
     written = set()
     for (origin, destination), road in week.roads.items():
         back = destination, origin
@@ -199,8 +205,13 @@ def _travel(week: Week) -> Iterator[Record]:
             yield {"origin": origin, "destination": destination} | _record(road, LAYOUTS["travel"])
 
 
-def _marked(record: Record) -> Record:
-    return {key: marked(cell) if isinstance(cell, str) else cell for key, cell in record.items()}
+def _filled(record: Record) -> Record:
+    """Return the cells that have a value, with each name marked that could be taken for a total."""
+    return {
+        column: marked(cell) if isinstance(cell, str) else cell
+        for column, cell in record.items()
+        if cell is not None
+    }
 
 
 def _list_item(text: str) -> str:
