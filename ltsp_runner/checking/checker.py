@@ -4,23 +4,19 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import get_args
 
-from ltsp_runner.checking.cargo import cargo_violations
-from ltsp_runner.checking.detours import detour_violations
-from ltsp_runner.checking.drivers_hours import hours_violations, hours_warnings
-from ltsp_runner.checking.hauliers import share_violations, share_warnings
-from ltsp_runner.checking.loaders import assign_loaders
-from ltsp_runner.checking.quantities import count_loads
+from ltsp_runner.checking.drivers_hours import driver_weeks, hours_violations, hours_warnings
+from ltsp_runner.checking.quantities import check_shares, count_loads
 from ltsp_runner.checking.routes import driver_shifts, route_violations
-from ltsp_runner.checking.time_windows import time_violations
+from ltsp_runner.checking.time_windows import assign_loaders, time_violations
 from ltsp_runner.problem.schedule import Activity, Cost, Kind
 from ltsp_runner.problem.verdict import DriverShift, LoaderShift, Verdict, Violation
-from ltsp_runner.problem.week import Forest, Mill, Week
+from ltsp_runner.problem.week import Week
 
 _KINDS = get_args(Kind)
 
 
 def check_schedule(week: Week, schedule: Sequence[Activity]) -> Verdict:
-    """Every rule that the schedule breaks, its cost, and the demand that it leaves unmet.
+    """Return every rule that the schedule breaks, its cost, and the demand that it leaves unmet.
 
     The rows may come in any order. Unmet demand breaks no rule.
     """
@@ -36,21 +32,22 @@ def check_schedule(week: Week, schedule: Sequence[Activity]) -> Verdict:
     drivers = tuple(driver_shifts(week, rows))
     for driver in drivers:
         violations += route_violations(week, driver)
-        violations += cargo_violations(week, driver)
-        violations += detour_violations(week, driver)
 
+    forests = {forest.name: forest for forest in week.forests}
+    sites = {"load": set(forests), "unload": {mill.name for mill in week.mills}}
     services = sorted(
-        (row for driver in drivers for row in driver.rows if _is_service(week, row)),
+        (row for one in drivers for row in one.rows if row.origin in sites.get(row.activity, ())),
         key=lambda row: (row.day, row.start),
     )
     violations += time_violations(week, drivers, services)
-    violations += hours_violations(week, drivers)
-    violations += share_violations(week, services)
+    weeks = driver_weeks(week, drivers)
+    for one in weeks:
+        violations += hours_violations(week, one)
+    over_shares, under_shares = check_shares(week, services)
     loaders, at_loaders = assign_loaders(week, services)
     count = count_loads(week, services)
-    violations += at_loaders + count.violations
+    violations += over_shares + at_loaders + count.violations
 
-    forests = {forest.name: forest for forest in week.forests}
     in_forests = [shift for shift in loaders if shift.site in forests]
     forest_days = dict.fromkeys((shift.site, shift.day) for shift in in_forests)
     truck_costs = dict.fromkeys(week.days, 0.0)
@@ -58,19 +55,14 @@ def check_schedule(week: Week, schedule: Sequence[Activity]) -> Verdict:
         truck_costs[day] += week.trucks[truck].cost_per_day
     return Verdict(
         violations=tuple(sorted(violations, key=lambda found: (found.day, found.time))),
-        day_costs={
-            day: _price(
-                week, [s for s in drivers if s.day == day], [s for s in in_forests if s.day == day]
-            )
-            for day in week.days
-        },
+        day_costs={day: _price(week, day, drivers, in_forests) for day in week.days},
         forest_cost=sum((forests[name].cost_per_day for name, _ in forest_days), 0.0),
         shortfall=tuple(count.shortfall),
         stock_levels=count.stock_levels,
         driver_shifts=drivers,
         loader_shifts=tuple(loaders),
         truck_costs=truck_costs,
-        warnings=(*hours_warnings(week, drivers), *share_warnings(week, services)),
+        warnings=(*hours_warnings(week, weeks), *under_shares),
     )
 
 
@@ -89,23 +81,17 @@ def _unknown_name(week: Week, row: Activity) -> str | None:
     return None
 
 
-def _is_service(week: Week, row: Activity) -> bool:
-    if row.activity == "load":
-        return isinstance(week.sites.get(row.origin), Forest)
-    return row.activity == "unload" and isinstance(week.sites.get(row.origin), Mill)
-
-
-def _price(week: Week, drivers: Sequence[DriverShift], loaders: Iterable[LoaderShift]) -> Cost:
+def _price(
+    week: Week, day: int, drivers: Iterable[DriverShift], loaders: Iterable[LoaderShift]
+) -> Cost:
+    """Return one day's cost. Whole minutes are added up by rate first, which is exact."""
     loaded, empty, waiting = Counter[float](), Counter[float](), Counter[float]()
     for driver in drivers:
-        driving_rate, waiting_rate = week.rates(week.trucks[driver.truck])
-        loaded[driving_rate] += driver.loaded_minutes
-        empty[driving_rate] += driver.empty_minutes
-        waiting[waiting_rate] += driver.waiting_minutes
-    idle = {week.settings.loader_cost: sum(loader.idle_minutes for loader in loaders)}
-    return Cost(
-        *(
-            sum(minutes * rate for rate, minutes in by_rate.items()) / 60
-            for by_rate in (loaded, empty, waiting, idle)
-        )
-    )
+        if driver.day == day:
+            driving_rate, waiting_rate = week.rates(week.trucks[driver.truck])
+            loaded[driving_rate] += driver.loaded_minutes
+            empty[driving_rate] += driver.empty_minutes
+            waiting[waiting_rate] += driver.waiting_minutes
+    idle = {week.settings.loader_cost: sum(one.idle_minutes for one in loaders if one.day == day)}
+    parts = loaded, empty, waiting, idle
+    return Cost(*(sum(minutes * rate for rate, minutes in part.items()) / 60 for part in parts))

@@ -1,128 +1,122 @@
 """Holds each driver, a truck and a shift number, to the limits on hours of work and rest."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 
 from ltsp_runner.checking.time_windows import lacks_lunch
+from ltsp_runner.problem.schedule import grouped
 from ltsp_runner.problem.verdict import DriverShift, Violation
 from ltsp_runner.problem.week import MIDNIGHT, EarlierWork, Week, clock
 from ltsp_runner.problem.wording import counted, duration, listed
 
 # Where a fleet has no limit of its own, going beyond these hours earns a warning.
 _SHORT_REST, _LONG_WEEK = 10, 70
-_DAYS_IN_A_ROW = 7
+DAYS_IN_A_ROW = 7
 
 
-def hours_violations(week: Week, drivers: Iterable[DriverShift]) -> Iterator[Violation]:
-    """Days and weeks that are too long, and rests that are too short. Days come in order.
+class DriverWeek:
+    """One driver's days of work and limits. Work before the week counts towards rest and hours."""
+
+    def __init__(self, week: Week, days: Sequence[DriverShift]) -> None:
+        self.days, self.truck, self.shift = days, days[0].truck, days[0].shift
+        self.limits = week.limits(week.trucks[self.truck])
+        self.name = self.truck if self.shift == 1 else f"the second driver of {self.truck}"
+        worked: list[EarlierWork | DriverShift] = [*week.worked_before(self.truck, self.shift)]
+        worked += days
+        # The minutes of each rest, with the day's work that ends it.
+        self.rests = [
+            ((after.day - before.day) * MIDNIGHT + after.start - before.end, after)
+            for before, after in pairwise(worked)
+            if isinstance(after, DriverShift)
+        ]
+        # For each day's work: the minutes out in the seven days up to it, their first day, and it.
+        self.weeks = []
+        out = [(day.day, day.minutes) for day in worked]
+        for last in days:
+            span = [(day, minutes) for day, minutes in out if 0 <= last.day - day < DAYS_IN_A_ROW]
+            self.weeks.append((sum(minutes for _, minutes in span), span[0][0], last))
+        self.longest_week = max(minutes for minutes, _, _ in self.weeks)
+
+
+def driver_weeks(week: Week, shifts: Iterable[DriverShift]) -> list[DriverWeek]:
+    """Gather the shifts, which are in the order of days, by driver."""
+    by_driver = grouped(shifts, lambda shift: (shift.truck, shift.shift))
+    return [DriverWeek(week, days) for days in by_driver.values()]
+
+
+def hours_violations(week: Week, driver: DriverWeek) -> Iterator[Violation]:
+    """Yield the driver's days and weeks that are too long, and rests that are too short.
 
     No plan can shorten the time for which an event holds a driver after the last row. So that time
     breaks no limit on its own day, but counts in full towards the days that follow.
     """
-    for days in _by_driver(drivers):
-        out, driving, rest, in_a_week = week.limits(week.trucks[days[0].truck])
-        for day in days:
-            if out is not None and day.minutes - day.held_minutes > _minutes(out):
-                fact = f"the driver is out for {day.minutes} minutes"
-                yield Violation.at(day.rows[-1], "driver_hours", _over(fact, out))
-            if driving is not None and day.driving_minutes > _minutes(driving):
-                fact = f"the driver drives for {day.driving_minutes} minutes"
-                yield Violation.at(day.rows[-1], "driving_hours", _over(fact, driving))
-        for rested, day in rests_of(week, days):
-            if rest is not None and rested < _minutes(rest):
-                fact = f"the driver leaves after a rest of {duration(max(0, rested))}"
-                yield Violation.at(day.rows[0], "rest", f"{fact}, under the {rest:g} hours needed")
-        for worked, first, day in weeks_of(week, days):
-            if in_a_week is not None and worked - day.held_minutes > _minutes(in_a_week):
-                span = f"from {week.day_name(max(1, first))} to {week.day_name(day.day)}"
-                span += ", with the days before the week" * (first < 1)
-                fact = f"the driver is out for {duration(worked)} {span}"
-                yield Violation.at(day.rows[-1], "week_hours", _over(fact, in_a_week))
-                break
+    out, driving, rest, in_a_week = driver.limits
+    for day in driver.days:
+        if over := _over(day.minutes - day.held_minutes, out):
+            message = f"the driver is out for {day.minutes} minutes, {over}"
+            yield Violation.at(day.rows[-1], "driver_hours", message)
+        if over := _over(day.driving_minutes, driving):
+            message = f"the driver drives for {day.driving_minutes} minutes, {over}"
+            yield Violation.at(day.rows[-1], "driving_hours", message)
+    for rested, day in driver.rests:
+        if rest is not None and rested < round(rest * 60, 6):
+            fact = f"the driver leaves after a rest of {duration(max(0, rested))}"
+            yield Violation.at(day.rows[0], "rest", f"{fact}, under the {rest:g} hours needed")
+    for worked, first, day in driver.weeks:
+        if over := _over(worked - day.held_minutes, in_a_week):
+            span = f"from {week.day_name(max(1, first))} to {week.day_name(day.day)}"
+            span += ", with the days before the week" * (first < 1)
+            message = f"the driver is out for {duration(worked)} {span}, {over}"
+            yield Violation.at(day.rows[-1], "week_hours", message)
+            break
 
 
-def hours_warnings(week: Week, drivers: Iterable[DriverShift]) -> Iterator[str]:
-    """The rules that events made drivers break, and short rests and long weeks with no limit."""
-    rests: list[tuple[int, DriverShift]] = []
-    weeks: list[tuple[int, DriverShift]] = []
-    for days in _by_driver(drivers):
-        limits = week.limits(week.trucks[days[0].truck])
-        for worked, _, day in weeks_of(week, days):
-            if day.stopped and (overruns := list(_overruns(week, day, worked))):
+def hours_warnings(week: Week, drivers: Sequence[DriverWeek]) -> Iterator[str]:
+    """Yield the rules that events made drivers break, and rests and weeks that need a limit."""
+    for driver in drivers:
+        for worked, _, day in driver.weeks:
+            if day.stopped and (overruns := listed(_overruns(week, driver, day, worked))):
                 yield (
-                    f"After the event on {week.day_name(day.day)}, {_name(day)} cannot be home"
-                    f" before {clock(day.end)}, and {listed(overruns)}."
+                    f"After the event on {week.day_name(day.day)}, {driver.name} cannot be home"
+                    f" before {clock(day.end)}, and {overruns}."
                 )
-        if limits.min_rest_hours is None:
-            rests += (rest for rest in rests_of(week, days) if rest[0] < _minutes(_SHORT_REST))
-        longest = max(worked for worked, _, _ in weeks_of(week, days))
-        if limits.max_week_hours is None and longest > _minutes(_LONG_WEEK):
-            weeks.append((longest, days[0]))
+    rests = [
+        (rested, driver.name, day.day)
+        for driver in drivers
+        for rested, day in driver.rests
+        if driver.limits.min_rest_hours is None and rested < _SHORT_REST * 60
+    ]
     if rests:
-        rested, day = min(rests, key=lambda rest: rest[0])
+        rested, name, before = min(rests, key=lambda rest: rest[0])
         yield (
             f"Drivers have {counted(len(rests), 'rest')} under {_SHORT_REST} hours, down to "
-            f"{duration(max(0, rested))} for {_name(day)} before {week.day_name(day.day)}: "
+            f"{duration(max(0, rested))} for {name} before {week.day_name(before)}: "
             "set hours_rules=canada, or min_rest_hours in fleets."
         )
-    if weeks:
-        worked, day = max(weeks, key=lambda long: long[0])
+    unlimited = (driver for driver in drivers if driver.limits.max_week_hours is None)
+    if long := [driver for driver in unlimited if driver.longest_week > _LONG_WEEK * 60]:
+        worst = max(long, key=lambda driver: driver.longest_week)
         yield (
-            f"{counted(len(weeks), 'driver')} {'is' if len(weeks) == 1 else 'are'} out for over "
-            f"{_LONG_WEEK} hours in a week, up to {duration(worked)} for {_name(day)}: "
+            f"{counted(len(long), 'driver')} {'is' if len(long) == 1 else 'are'} out for over "
+            f"{_LONG_WEEK} hours in a week, up to {duration(worst.longest_week)} for {worst.name}: "
             "set hours_rules=canada, or max_week_hours in fleets."
         )
 
 
-def _overruns(week: Week, day: DriverShift, in_seven_days: int) -> Iterator[str]:
-    fleet = week.trucks[day.truck]
-    limits, latest = week.limits(fleet), week.hours(fleet)[1]
+def _overruns(week: Week, driver: DriverWeek, day: DriverShift, in_a_week: int) -> Iterator[str]:
+    _, latest = week.hours(week.trucks[day.truck])
     if day.end > latest:
         yield f"is out after the day's end at {clock(latest)}"
-    for span, minutes, hours in (
-        ("that day", day.minutes, limits.max_hours),
-        ("in seven days", in_seven_days, limits.max_week_hours),
-    ):
-        if hours is not None and minutes > _minutes(hours):
-            yield _over(f"works for {duration(minutes)} {span}", hours)
+    if over := _over(day.minutes, driver.limits.max_hours):
+        yield f"works for {duration(day.minutes)} that day, {over}"
+    if over := _over(in_a_week, driver.limits.max_week_hours):
+        yield f"works for {duration(in_a_week)} in seven days, {over}"
     if lacks_lunch(week, day):
         yield "has no lunch in the plan"
 
 
-def _by_driver(drivers: Iterable[DriverShift]) -> Iterable[list[DriverShift]]:
-    days: dict[tuple[str, int], list[DriverShift]] = defaultdict(list)
-    for driver in drivers:
-        days[driver.truck, driver.shift].append(driver)
-    return days.values()
-
-
-def rests_of(week: Week, days: Sequence[DriverShift]) -> Iterator[tuple[int, DriverShift]]:
-    """The minutes of each of one driver's rests, with the day's work that ends it."""
-    worked = _with_earlier_work(week, days)
-    for after in days:
-        if before := [day for day in worked if day.day < after.day]:
-            yield (after.day - before[-1].day) * MIDNIGHT + after.start - before[-1].end, after
-
-
-def weeks_of(week: Week, days: Sequence[DriverShift]) -> Iterator[tuple[int, int, DriverShift]]:
-    """The minutes out in the seven days up to each day's work, the first day of it, and that."""
-    worked = _with_earlier_work(week, days)
-    for last in days:
-        span = [day for day in worked if 0 <= last.day - day.day < _DAYS_IN_A_ROW]
-        yield sum(day.minutes for day in span), span[0].day, last
-
-
-def _with_earlier_work(week: Week, days: Sequence[DriverShift]) -> list[EarlierWork | DriverShift]:
-    return [*week.worked_before(days[0].truck, days[0].shift), *days]
-
-
-def _minutes(hours: float) -> float:
-    return round(hours * 60, 6)
-
-
-def _over(fact: str, hours: float) -> str:
-    return f"{fact}, over the {hours:g} hours allowed"
-
-
-def _name(driver: DriverShift) -> str:
-    return driver.truck if driver.shift == 1 else f"the second driver of {driver.truck}"
+def _over(minutes: int, hours: float | None) -> str:
+    """Return the words for passing a limit of so many hours, or "" if the minutes keep it."""
+    if hours is None or minutes <= round(hours * 60, 6):
+        return ""
+    return f"over the {hours:g} hours allowed"

@@ -1,20 +1,21 @@
-"""Holds loadings and unloadings against supply, orders and stocks, in the week's unit."""
+"""Holds loadings and unloadings against supply, orders, stocks and hauliers' shares."""
 
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
-from ltsp_runner.problem.schedule import Activity, Shortfall
+from ltsp_runner.problem.schedule import Activity, Shortfall, grouped
 from ltsp_runner.problem.verdict import Rule, Violation
-from ltsp_runner.problem.week import DECIMALS, Stock, Week
-from ltsp_runner.problem.wording import figure, quantity
+from ltsp_runner.problem.week import DECIMALS, Fleet, Stock, Week
+from ltsp_runner.problem.wording import counted, figure, quantity
 
 TOLERANCE = 1e-6  # within which two amounts are equal
 
 
 @dataclass
 class Count:
-    """What counting the loads finds. The fields are those of `Verdict`."""
+    """The findings from counting the loads. Each field is that of `Verdict` with its name."""
 
     violations: list[Violation] = field(default_factory=list)
     shortfall: list[Shortfall] = field(default_factory=list)
@@ -22,19 +23,16 @@ class Count:
 
 
 def count_loads(week: Week, services: Iterable[Activity]) -> Count:
-    """Counts the loadings and unloadings, which are in time order, against supply and orders."""
-    taken: dict[tuple[str, str], list[Activity]] = defaultdict(list)
-    delivered: dict[tuple[str, str], list[Activity]] = {
-        (mill, product): [] for mill, product, _ in week.demand
-    }
-    delivered |= {key: [] for key in week.stock}
-    for row in services:
-        book = taken if row.activity == "load" else delivered
-        book.setdefault((row.origin, row.product), []).append(row)
-
+    """Count the loadings and unloadings, which are in time order, against supply and orders."""
     count = Count()
-    for (forest, product), rows in taken.items():
-        count.violations += _supply(week, forest, product, rows)
+    delivered: dict[tuple[str, str], list[Activity]]
+    delivered = {key[:2]: [] for key in week.demand} | {key: [] for key in week.stock}
+    by_site = grouped(services, lambda row: (row.activity, row.origin, row.product))
+    for (activity, site, product), rows in by_site.items():
+        if activity == "load":
+            count.violations += _supply(week, site, product, rows)
+        else:
+            delivered[site, product] = rows
     for (mill, product), rows in delivered.items():
         counter = _undated if (mill, product, None) in week.demand else _dated
         counter(week, mill, product, rows, count)
@@ -42,12 +40,12 @@ def count_loads(week: Week, services: Iterable[Activity]) -> Count:
 
 
 def carried(week: Week, rows: Iterable[Activity]) -> float:
-    """What these loadings or unloadings come to, in the week's unit."""
+    """Return what these loadings or unloadings come to, in the week's unit."""
     return round(sum((row.amount or 0.0) if week.weighed else 1 for row in rows), DECIMALS)
 
 
 def _first_over(week: Week, rows: Iterable[Activity], limit: float) -> Activity | None:
-    """The row with which their running total passes the limit."""
+    """Return the row with which the running total passes the limit, if any does."""
     total = 0.0
     for row in rows:
         total += (row.amount or 0.0) if week.weighed else 1
@@ -65,7 +63,7 @@ def _total(week: Week, rows: Iterable[Activity]) -> str:
 
 
 def _again(week: Week, amount: float) -> str:
-    """A sentence's second quantity, in which `loads` goes without saying."""
+    """Return a sentence's second quantity, in which `loads` goes without saying."""
     return quantity(week, amount) if week.weighed else figure(amount)
 
 
@@ -98,8 +96,7 @@ def _undated(week: Week, mill: str, product: str, rows: list[Activity], count: C
         count.violations.append(Violation.at(extra, "demand", message))
     count.shortfall += _short(week, mill, product, None, ordered - carried(week, rows))
     rule: Rule = "max_per_day" if (mill, product) in week.max_per_day else "daily_share"
-    for day in week.days:
-        today = [row for row in rows if row.day == day]
+    for today in grouped(rows, lambda row: row.day).values():
         if extra := _first_over(week, today, share):
             takes = f"{mill} takes at most {_of(week, share, product)} a day"
             message = f"{takes}, but gets {_total(week, today)}"
@@ -109,11 +106,11 @@ def _undated(week: Week, mill: str, product: str, rows: list[Activity], count: C
 def _dated(week: Week, mill: str, product: str, rows: list[Activity], count: Count) -> None:
     stocked = (mill, product) in week.stock
     stock = week.stock.get((mill, product), Stock(0))
-    arrivals = {day: [row for row in rows if row.day == day] for day in week.days}
+    arrivals = grouped(rows, lambda row: row.day)
     needs = {day: week.demand.get((mill, product, day), 0) for day in week.days}
-    level, floor = stock.initial, 0.0  # demand draws on the stock down to the floor
+    level, reserve = stock.initial, 0.0  # demand draws on the stock down to the reserve
     if stocked and week.settings.cyclic_stock:
-        level = floor = stock.minimum
+        level = reserve = stock.minimum
         if extra := _first_over(week, rows, used := sum(needs.values())):
             message = (
                 f"{mill} uses {_of(week, used, product)} in the week and gets "
@@ -121,13 +118,13 @@ def _dated(week: Week, mill: str, product: str, rows: list[Activity], count: Cou
             )
             count.violations.append(Violation.at(extra, "stock", message))
         else:
-            # A week that opens on the floor ends on the lowest level that repeats itself.
+            # A week that opens on its reserve ends on the lowest level that repeats itself.
             for day in week.days:
-                level = max(floor, level + carried(week, arrivals[day]) - needs[day])
+                level = max(reserve, level + carried(week, arrivals[day]) - needs[day])
             level = round(min(level, stock.capacity), DECIMALS)
     levels, deepest = [level], 0.0  # the furthest under the minimum so far, which counts once
-    for day, today in arrivals.items():
-        room = stock.capacity + needs[day] - level
+    for day in week.days:
+        today, room = arrivals[day], stock.capacity + needs[day] - level
         level = round(level + carried(week, today) - needs[day], DECIMALS)
         if extra := _first_over(week, today, room):
             if stocked:
@@ -137,7 +134,7 @@ def _dated(week: Week, mill: str, product: str, rows: list[Activity], count: Cou
                 orders = f"{mill} orders {_of(week, needs[day], product)} that day"
                 message = f"{orders}, but gets {_total(week, today)}"
             count.violations.append(Violation.at(extra, "stock" if stocked else "demand", message))
-        unmet, level = max(0, floor - level), min(max(level, floor), stock.capacity)
+        unmet, level = max(0, reserve - level), min(max(level, reserve), stock.capacity)
         before, deepest = deepest, max(deepest, stock.minimum - level)
         count.shortfall += _short(week, mill, product, day, unmet + deepest - before)
         levels.append(level)
@@ -146,3 +143,34 @@ def _dated(week: Week, mill: str, product: str, rows: list[Activity], count: Cou
             (mill, product, day): held if week.weighed else round(held)
             for day, held in enumerate(levels)
         }
+
+
+def hauliers(week: Week) -> Iterator[tuple[Fleet, str, frozenset[str]]]:
+    """Yield each row of `fleets`, with a name that tells it from the others, and its trucks."""
+    every_truck, rows_named = iter(week.trucks), Counter(fleet.name for fleet in week.fleets)
+    for fleet in week.fleets:
+        name, trucks = fleet.name, list(islice(every_truck, fleet.trucks))
+        if rows_named[name] > 1:
+            name += f" ({' to '.join(trucks[:1] + trucks[1:][-1:]) or 'no trucks'})"
+        yield fleet, name, frozenset(trucks)
+
+
+def check_shares(week: Week, services: Sequence[Activity]) -> tuple[list[Violation], list[str]]:
+    """Return a violation for each fleet over `max_loads`, and a warning for each under `min_loads`.
+
+    The loadings and unloadings are in time order.
+    """
+    violations, warnings = [], []
+    for fleet, name, trucks in hauliers(week):
+        least, most = fleet.min_loads, fleet.max_loads
+        if not least and most is None:
+            continue
+        rows = [row for row in services if row.activity == "unload" and row.truck in trucks]
+        if most is not None and len(rows) > most:
+            may = f"fleet {name} may haul {counted(most, 'load')} in the week"
+            message = f"{may}, but hauls {len(rows)}"
+            violations.append(Violation.at(rows[most], "max_loads", message))
+        if len(rows) < least:
+            hauls = f"Fleet {name} hauls {counted(len(rows), 'load')}"
+            warnings.append(f"{hauls}, under its min_loads of {least:,}.")
+    return violations, warnings

@@ -1,21 +1,22 @@
-"""Follows each driver through the day: where the truck is, and for how long."""
+"""Follows each driver through the day: where the truck is, for how long, and what it carries."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
+from operator import attrgetter
 
+from ltsp_runner.checking.quantities import TOLERANCE
 from ltsp_runner.checking.time_windows import DRIVES, needed_minutes
-from ltsp_runner.problem.schedule import Activity
+from ltsp_runner.problem.schedule import Activity, grouped
 from ltsp_runner.problem.verdict import DriverShift, Violation
-from ltsp_runner.problem.week import MIDNIGHT, Forest, Mill, Week, clock
+from ltsp_runner.problem.week import DECIMALS, MIDNIGHT, Forest, Mill, Week, clock
+from ltsp_runner.problem.wording import listed, quantity
 
 
 def driver_shifts(week: Week, rows: Iterable[Activity]) -> Iterator[DriverShift]:
-    """The rows by driver, in the order of days, trucks and shifts."""
-    by_driver: dict[tuple[int, str, int], list[Activity]] = defaultdict(list)
-    for row in rows:
-        by_driver[row.day, row.truck, row.shift].append(row)
+    """Yield the rows as drivers' shifts, in the order of days, trucks and shifts."""
+    by_driver = grouped(rows, attrgetter("day", "truck", "shift"))
     rank = {truck: number for number, truck in enumerate(week.trucks)}
     for day, truck, shift in sorted(by_driver, key=lambda key: (key[0], rank[key[1]], key[2])):
         base = week.trucks[truck].base
@@ -40,29 +41,27 @@ def driver_shifts(week: Week, rows: Iterable[Activity]) -> Iterator[DriverShift]
             loaded_minutes=spent["loaded"],
             empty_minutes=spent["empty"],
             waiting_minutes=max(0, away - sum(spent.values())),
-            stopped=(stopped := is_stopped(week, route[-1])),
+            stopped=(stopped := _is_stopped(week, route[-1])),
             held_minutes=held_minutes(week, route) if stopped else 0,
         )
 
 
 def _in_order(rows: list[Activity], base: str) -> list[Activity]:
-    """The rows sorted by time. Those with equal times go in the order in which they join up."""
-
-    def times(row: Activity) -> tuple[int, int]:
-        return row.start, row.end
-
+    """Sort the rows by time. Those with equal times go in the order in which they join up."""
+    times = attrgetter("start", "end")
     route: list[Activity] = []
     for _, group in groupby(sorted(rows, key=times), key=times):
         tied = list(group)
-        while tied:
+        while len(tied) > 1:
             place = route[-1].destination if route else base
             route.append(next((row for row in tied if row.origin == place), tied[0]))
             tied.remove(route[-1])
+        route += tied
     return route
 
 
 def _with_waits(route: Sequence[Activity]) -> Iterator[Activity]:
-    """The rows, with a wait for each gap between them, so that spare time has one form."""
+    """Yield the rows, with a wait for each gap between them, so that spare time has one form."""
     free_at, cargo = route[0].start, ""
     for row in route:
         if free_at < row.start:
@@ -74,7 +73,7 @@ def _with_waits(route: Sequence[Activity]) -> Iterator[Activity]:
 
 
 def route_violations(week: Week, driver: DriverShift) -> Iterator[Violation]:
-    """Where the driver's rows do not join up, are too short, or go where they may not."""
+    """Yield where a shift's rows do not join up, or break a rule of its roads or its cargo."""
     base, first, last = driver.base, driver.rows[0], driver.rows[-1]
     if first.origin != base:
         yield Violation.at(first, "home", f"starts at {first.origin}, not at its base, {base}")
@@ -85,13 +84,16 @@ def route_violations(week: Week, driver: DriverShift) -> Iterator[Violation]:
             busy = f'the "{before.activity}" row before it lasts until {clock(before.end)}'
             yield Violation.at(row, "overlap", f'"{row.activity}" starts while {busy}')
         if row.origin != before.destination:
-            where = f"the truck is at {before.destination}"
-            yield Violation.at(
-                row, "route", f'"{row.activity}" starts at {row.origin}, but {where}'
-            )
+            starts = f'"{row.activity}" starts at {row.origin}'
+            yield Violation.at(row, "route", f"{starts}, but the truck is at {before.destination}")
     for row in driver.rows:
         yield from _row_violations(week, row)
     yield from _bans(week, driver)
+    yield from _products(week, driver)
+    if week.weighed:
+        yield from _amounts(week, driver)
+    if driver.day not in week.upset_days:
+        yield from _detours(week, driver)
 
 
 def _row_violations(week: Week, row: Activity) -> Iterator[Violation]:
@@ -121,14 +123,13 @@ def _bans(week: Week, driver: DriverShift) -> Iterator[Violation]:
         at_base = row.destination == fleet.base
         enters = row.activity == "load" if at_base else row.origin != row.destination
         if enters and row.destination in fleet.barred_forests:
-            yield Violation.at(
-                row, "barred", f"fleet {fleet.name} is barred from {row.destination}"
-            )
+            message = f"fleet {fleet.name} is barred from {row.destination}"
+            yield Violation.at(row, "barred", message)
         if row.activity == "load" and row.product in fleet.barred_products:
             yield Violation.at(row, "barred", f"fleet {fleet.name} may not carry {row.product}")
 
 
-def is_stopped(week: Week, last: Activity) -> bool:
+def _is_stopped(week: Week, last: Activity) -> bool:
     """Whether an event put the truck out of action, or kept it from home, in this last row."""
     is_homeward = last.destination == last.base
     return any(
@@ -139,7 +140,7 @@ def is_stopped(week: Week, last: Activity) -> bool:
 
 
 def held_minutes(week: Week, route: Sequence[Activity]) -> int:
-    """How long a driver whose rows end in an event is still at work after them.
+    """Return how long a driver whose rows end in an event is still at work after them.
 
     The driver sits out a delay, and a repair or a closure of the way home that ends that day.
     Then comes the journey to the base, in the truck or in another vehicle. No day counts for
@@ -160,3 +161,87 @@ def held_minutes(week: Week, route: Sequence[Activity]) -> int:
         reopens = (one.stop for one in closures if one.start <= free_at < one.stop < week.day_over)
         free_at = max(reopens, default=free_at) + (week.minutes(*leg) or 0)
     return max(0, min(free_at, route[0].start + MIDNIGHT, 2 * MIDNIGHT) - last.end)
+
+
+def _detours(week: Week, driver: DriverShift) -> Iterator[Violation]:
+    """Yield each drive in several legs that has no direct road, or is quicker than that road.
+
+    Lower bounds count on the direct road for a haul, and for a deadhead where shortcuts are off.
+    """
+    work = (row for row in driver.rows if row.activity not in ("wait", "lunch"))
+    for kind, rows in groupby(work, lambda row: row.activity):
+        if kind not in DRIVES or (kind == "empty" and week.settings.shortcuts):
+            continue
+        legs = [row for row in rows if row.origin != row.destination]
+        if len(legs) < 2:
+            continue
+        origin, end = legs[0].origin, legs[-1].destination
+        direct, taken = week.minutes(origin, end), sum(needed_minutes(week, leg) for leg in legs)
+        if direct is not None and taken >= direct:
+            continue
+        way = f"from {origin} to {end} by way of {listed(leg.origin for leg in legs[1:])}"
+        fact = "no road joins them" if direct is None else f"their road takes {direct}"
+        why = "a loaded truck takes no shortcut" if kind == "loaded" else "shortcuts is no"
+        message = f"drives {way} in {taken} minutes, but {fact} and {why}"
+        yield Violation.at(legs[0], "detour", message)
+
+
+def _products(week: Week, driver: DriverShift) -> Iterator[Violation]:
+    """Yield each row that disagrees with the product that was loaded."""
+    cargo = ""
+    for row in driver.rows:
+        if row.activity == "load":
+            if cargo:
+                yield Violation.at(row, "cargo", f"loads while it still carries {cargo}")
+            elif not row.product:
+                yield Violation.at(row, "cargo", "loads, but the row names no product")
+            cargo = row.product
+            continue
+        if row.activity == "empty":
+            agrees = not cargo and not row.product
+        elif row.activity in ("loaded", "unload"):
+            agrees = bool(cargo) and row.product == cargo
+        else:
+            agrees = row.product in ("", cargo)
+        if not agrees:
+            said = f'"{row.activity}" with {row.product or "no product"}'
+            state = f"carries {cargo}" if cargo else "is empty"
+            yield Violation.at(row, "cargo", f"the row says {said}, but the truck {state}")
+        if row.activity == "unload":
+            cargo = ""
+    if cargo and not _may_keep_load(week, driver):
+        yield Violation.at(driver.rows[-1], "cargo", f"ends its shift with {cargo} on board")
+
+
+def _may_keep_load(week: Week, driver: DriverShift) -> bool:
+    """Whether an event, other than another truck's, came while the last load was aboard."""
+    loaded_at = max((row.start for row in driver.rows if row.activity == "load"), default=0)
+    return any(
+        loaded_at < event.on(driver.day).start <= driver.end - driver.held_minutes
+        for event in week.events
+        if event.holds_up(driver.truck) or event.kind in ("closed", "closed_road", "order")
+    )
+
+
+def _amounts(week: Week, driver: DriverShift) -> Iterator[Violation]:
+    """Yield each load that does not fit the truck, and each row that disagrees with its amount."""
+    payload, aboard = week.trucks[driver.truck].payload or 0, None
+    least = max(payload * week.settings.min_fill, 10**-DECIMALS)
+    for row in (row for row in driver.rows if row.activity in ("load", "loaded", "unload")):
+        if row.amount is None:
+            message = f'the week is planned in {week.unit}, but the "{row.activity}" row'
+            yield Violation.at(row, "amount", f"{message} has no amount")
+        elif row.activity != "load":
+            if aboard is not None and not abs(row.amount - aboard) <= TOLERANCE:
+                said = f'"{row.activity}" with {quantity(week, row.amount)}'
+                message = f"the row says {said}, but the truck carries {quantity(week, aboard)}"
+                yield Violation.at(row, "amount", message)
+        elif not row.amount <= payload + TOLERANCE:
+            over = f"over the truck's payload of {quantity(week, payload)}"
+            yield Violation.at(row, "payload", f"loads {quantity(week, row.amount)}, {over}")
+        elif row.amount < least - TOLERANCE:
+            asked = f"that min_fill asks of its payload of {quantity(week, payload)}"
+            under = f"under the {quantity(week, least)} {asked}"
+            yield Violation.at(row, "min_fill", f"loads {quantity(week, row.amount)}, {under}")
+        if row.activity != "loaded":
+            aboard = row.amount if row.activity == "load" else None

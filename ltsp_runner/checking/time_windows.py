@@ -1,18 +1,19 @@
-"""The rules of the clock: fleets' and sites' time windows, lunch, closures and breakdowns."""
+"""The rules of the clock: time windows, lunch, closures, breakdowns and the use of loaders."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby, pairwise
+from functools import cache
+from itertools import groupby, pairwise, product
 
-from ltsp_runner.problem.schedule import Activity
-from ltsp_runner.problem.verdict import DriverShift, Violation
-from ltsp_runner.problem.week import Mill, Site, Week, clock
+from ltsp_runner.problem.schedule import Activity, grouped
+from ltsp_runner.problem.verdict import DriverShift, LoaderShift, Violation
+from ltsp_runner.problem.week import Forest, Mill, Site, Week, clock
 from ltsp_runner.problem.wording import listed
 
 DRIVES = ("empty", "loaded")
 
 
 def needed_minutes(week: Week, row: Activity) -> int:
-    """How long the row's work takes. Whatever the row lasts beyond that is waiting."""
+    """Return how long the row's work takes. Whatever the row lasts beyond that is waiting."""
     if row.activity in DRIVES:
         minutes = week.minutes(row.origin, row.destination)
         return row.end - row.start if minutes is None else minutes
@@ -24,7 +25,7 @@ def needed_minutes(week: Week, row: Activity) -> int:
 def time_violations(
     week: Week, drivers: Sequence[DriverShift], services: Iterable[Activity]
 ) -> Iterator[Violation]:
-    """The work of these drivers, and the loadings and unloadings, that is at a forbidden time.
+    """Yield the drivers' work, and the loadings and unloadings, that is at a forbidden time.
 
     `drivers` are in the order of days, trucks and shifts.
     """
@@ -36,8 +37,14 @@ def time_violations(
         if (first.day, first.truck) == (second.day, second.truck) and second.start < first.end:
             message = f"the second driver leaves before the first is back, at {clock(first.end)}"
             yield Violation.at(second.rows[0], "shift", message)
+    open_hours = cache(lambda site, day: week.open_hours(week.sites[site], day))
     for row in services:
-        yield from _opening(week, week.sites[row.origin], row)
+        if not (windows := open_hours(row.origin, row.day)):
+            yield Violation.at(row, "site_closed", f"{row.origin} is closed that day")
+        elif not any(opens <= row.start and row.end <= closes for opens, closes in windows):
+            hours = listed(f"from {clock(opens)} to {clock(closes)}" for opens, closes in windows)
+            message = f"{row.activity}s until {clock(row.end)}, but {row.origin} is open {hours}"
+            yield Violation.at(row, "site_hours", message)
 
 
 def _hours(week: Week, driver: DriverShift) -> Iterator[Violation]:
@@ -62,7 +69,7 @@ def _lunch(week: Week, driver: DriverShift) -> Iterator[Violation]:
     opens, closes = week.lunch_hours_on(driver.truck, driver.day)
     window = f"between {clock(opens)} and {clock(closes)}"
     lunches = [row for row in driver.rows if row.activity == "lunch"]
-    if lacks_lunch(week, driver) and not driver.stopped:
+    if not lunches and not driver.stopped and lacks_lunch(week, driver):
         message = f"the driver has no lunch: {rules.lunch_minutes} minutes at a mill, {window}"
         yield Violation("lunch", driver.day, driver.truck, opens, message)
     for row in lunches[1:]:
@@ -88,17 +95,7 @@ def lacks_lunch(week: Week, driver: DriverShift) -> bool:
 
 def _unloads_on_that_visit(driver: DriverShift, lunch: Activity) -> bool:
     visits = (list(rows) for _, rows in groupby(driver.rows, lambda r: (r.origin, r.destination)))
-    return any(row.activity == "unload" for rows in visits if lunch in rows for row in rows)
-
-
-def _opening(week: Week, site: Site, row: Activity) -> Iterator[Violation]:
-    windows = week.open_hours(site, row.day)
-    if not windows:
-        yield Violation.at(row, "site_closed", f"{site.name} is closed that day")
-    elif not any(opens <= row.start and row.end <= closes for opens, closes in windows):
-        hours = listed(f"from {clock(opens)} to {clock(closes)}" for opens, closes in windows)
-        message = f"{row.activity}s until {clock(row.end)}, but {site.name} is open {hours}"
-        yield Violation.at(row, "site_hours", message)
+    return any(row.activity == "unload" and lunch in rows for rows in visits for row in rows)
 
 
 def _events(week: Week, driver: DriverShift) -> Iterator[Violation]:
@@ -107,15 +104,83 @@ def _events(week: Week, driver: DriverShift) -> Iterator[Violation]:
         during = event.on(driver.day)
         for row in (row for row in driver.rows if row.start in during):
             until = f"until {week.moment_name(event.ends)}"
+            ends = {row.origin, row.destination}
             allowed = ("wait",) if event.kind == "late" else ("wait", "lunch")
             if event.holds_up(row.truck) and row.activity not in allowed:
                 yield Violation.at(row, "breakdown", f"the truck is {event.kind} {until}")
             elif event.kind == "closed":
                 if row.activity in ("load", "unload") and row.origin == event.name:
                     yield Violation.at(row, "closure", f"{event.name} is closed {until}")
-            elif event.kind == "closed_road" and event.ends_of_road == {
-                row.origin,
-                row.destination,
-            }:
+            elif event.kind == "closed_road" and event.ends_of_road == ends:
                 road = f"the road between {event.name} and {event.to}"
                 yield Violation.at(row, "closure", f"{road} is closed {until}")
+
+
+def assign_loaders(
+    week: Week, services: Iterable[Activity]
+) -> tuple[list[LoaderShift], list[Violation]]:
+    """Return each loader's shifts and the broken rules, from the services in time order."""
+    shifts: list[LoaderShift] = []
+    violations: list[Violation] = []
+    served = grouped(
+        (r for r in services if r.activity == "unload" or not week.trucks[r.truck].self_loading),
+        lambda row: (row.day, row.origin),
+    )
+    for day, site in product(week.days, week.sites.values()):
+        if not (rows := served[day, site.name]):
+            continue
+        minutes = week.service_minutes(site)
+        by_loader, clashes = _share_out(site, rows)
+        violations += clashes
+        if isinstance(site, Forest):
+            violations += _loading_hours(site, rows, minutes, day in week.upset_days)
+        shifts += (
+            LoaderShift(
+                day=day,
+                site=site.name,
+                loader=loader,
+                rows=tuple(sorted(work, key=lambda row: row.start)),
+                working_minutes=len(work) * minutes,
+            )
+            for loader, work in by_loader.items()
+            if work
+        )
+    return shifts, violations
+
+
+def _share_out(
+    site: Site, rows: Sequence[Activity]
+) -> tuple[dict[int, list[Activity]], list[Violation]]:
+    """Give each row the loader that it names, or else the lowest-numbered one that is free."""
+    work: dict[int, list[Activity]] = {loader: [] for loader in range(1, site.loaders + 1)}
+    violations = []
+    for row in sorted(rows, key=lambda row: row.loader is None):
+        if row.loader is not None and row.loader not in work:
+            message = f"{site.name} has no loader {row.loader}: it has {site.loaders}"
+            violations.append(Violation.at(row, "loaders", message))
+            continue
+        busy = []
+        for loader in work if row.loader is None else [row.loader]:
+            clash = next((o for o in work[loader] if o.start < row.end and row.start < o.end), None)
+            if clash is None:
+                work[loader].append(row)
+                break
+            who = "the loader" if site.loaders == 1 else f"loader {loader}"
+            busy.append(f"{who} serves {clash.truck} until {clock(clash.end)}")
+        else:
+            violations.append(Violation.at(row, "loaders", f"at {site.name}, {' and '.join(busy)}"))
+    return work, violations
+
+
+def _loading_hours(
+    forest: Forest, rows: Sequence[Activity], minutes: int, upset: bool
+) -> Iterator[Violation]:
+    total = len(rows) * minutes
+    fact = f"{forest.name} loads for {total} minutes that day"
+    if total < round(forest.min_hours * 60, 6) and not upset:
+        message = f"{fact}, under its least of {forest.min_hours:g} hours"
+        yield Violation.at(rows[-1], "loader_hours", message)
+    if forest.max_hours is not None:
+        most = forest.max_hours * forest.loaders
+        if total > round(most * 60, 6):
+            yield Violation.at(rows[-1], "loader_hours", f"{fact}, over its most of {most:g} hours")

@@ -15,12 +15,15 @@ from ltsp_runner.problem.schedule import Cost, Shortfall
 from ltsp_runner.problem.week import Week, clock
 from ltsp_runner.problem.wording import counted, figure, money, quantity, unit_symbol
 from ltsp_runner.reports import EDITED, REPORTS
-from ltsp_runner.reports.demand import amounts, headline, rounding_in_words, short_by, summed
-from ltsp_runner.reports.figures import Figures
+from ltsp_runner.reports.figures import Figures, summed
 from ltsp_runner.reports.summary import (
+    amounts,
     broken_rules,
     edits_in_words,
     efficiency,
+    headline,
+    rounding_in_words,
+    short_by,
     shown,
     week_bound_in_words,
 )
@@ -122,7 +125,7 @@ def print_summary(plan: Plan, out: Path, seconds: float) -> None:
     ]
     figures, fleet = Figures(plan), counted(len(week.trucks), "truck")
     if week.weighed:
-        daily = [figures.delivered_on(day.day) for day in plan.days]
+        daily = [work.delivered for work in figures.days.values()]
         column = unit_symbol(week.unit), *map(figure, (*daily, summed(daily)))
         rows = [[*row[:2], cell, *row[2:]] for row, cell in zip(rows, column, strict=True)]
     say("", table(*rows), "", f"Total {money(week, plan.cost.total)}, with {trucks} of {fleet}.")
@@ -147,9 +150,10 @@ def _beside_the_total(figures: Figures) -> Iterator[str]:
     week, verdict = figures.week, figures.verdict
     for whose, cost in _daily_costs(verdict):
         yield f"{whose} daily costs come to {money(week, cost)} more."
-    if figures.amounts:
-        said = (f"{it.label}: {shown(week, it.value, it.form)}." for it in efficiency(figures))
-        yield " ".join((str(figures.amounts), *said))
+    if totals := amounts(week, figures.unloadings):
+        metrics = efficiency(figures, totals)
+        said = (f"{it.label}: {shown(week, it.value, it.form)}." for it in metrics)
+        yield " ".join((str(totals), *said))
 
 
 def _daily_costs(verdict: Verdict) -> list[tuple[str, float]]:

@@ -10,9 +10,9 @@ from ltsp_runner.checking.quantities import carried
 from ltsp_runner.io.storing.week_tables import Record
 from ltsp_runner.problem.instance import WEEK_DAYS
 from ltsp_runner.problem.plan import Plan
+from ltsp_runner.problem.schedule import grouped
 from ltsp_runner.problem.week import DECIMALS, EarlierWork, Fleet, Opening, Site, Week
 from ltsp_runner.problem.wording import counted, day_date, listed, quantity
-from ltsp_runner.reports.figures import grouped
 
 _Site = TypeVar("_Site", bound=Site)
 

@@ -1,9 +1,13 @@
 """What each truck does, minute by minute, and what that costs."""
 
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 Kind = Literal["empty", "load", "loaded", "unload", "wait", "lunch"]
+Item = TypeVar("Item")
+Key = TypeVar("Key")
 
 
 @dataclass(frozen=True)
@@ -76,3 +80,11 @@ class Shortfall:
     def quantity(self) -> float:
         """In the week's unit."""
         return self.loads if self.amount is None else self.amount
+
+
+def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    """Return the items by their key, in the order in which they come. Other keys give no items."""
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return groups

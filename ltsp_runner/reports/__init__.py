@@ -8,8 +8,8 @@ REPLANNED = "replan"  # the method of a plan that `ltsp replan` made
 
 
 def render_reports(plan: Plan) -> dict[str, bytes]:
-    """Each report's file name and content, for a feasible plan."""
-    # Imported here, so that what only reads a plan does not wait for Jinja and openpyxl.
+    """Return each report's file name and content, for a feasible plan."""
+    # Imported here, so that what only reads a plan does not wait for Jinja.
     from ltsp_runner.reports.figures import Figures
     from ltsp_runner.reports.page import render_page
     from ltsp_runner.reports.workbook import render_workbook

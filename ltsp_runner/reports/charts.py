@@ -20,7 +20,7 @@ _LETTER = 6.8  # about the width of one, in the labels' type
 
 
 def round_step(least: float) -> float:
-    """The first of 1, 2, 5, 10, 20... times a power of ten that is at least this."""
+    """Return the first of 1, 2, 5, 10, 20... times a power of ten that is at least this."""
     power = 10.0 ** math.floor(math.log10(least))
     return next(step * power for step in (1, 2, 5, 10) if step * power >= least)
 
@@ -34,19 +34,19 @@ class Axis:
 
     @classmethod
     def around(cls, values: Sequence[float], start: float, end: float) -> "Axis":
-        """An axis that holds the values, with about five ticks at round whole numbers."""
+        """Return an axis that holds the values, with about five ticks at round whole numbers."""
         step = round_step(max(max(values) - min(values), 5) / 5)
         low, high = math.floor(min(values) / step), math.floor(max(values) / step) + 1
         return cls(low * step, high * step, step, start, end)
 
     def __call__(self, value: float) -> float:
-        """Where the value is drawn."""
+        """Return where the value is drawn."""
         share = (value - self.low) / (self.high - self.low)
         return round(self.start + (self.end - self.start) * share, 1)
 
 
 def stairs(x: Axis, y: Axis, times: Sequence[float], levels: Sequence[float | None]) -> str:
-    """An SVG path that holds each level from its time to the next. None leaves a gap."""
+    """Return an SVG path that holds each level from its time to the next. None leaves a gap."""
     path, joined = "", False
     for level, (since, until) in zip(levels, pairwise([*times, x.high]), strict=True):
         if level is not None:
@@ -56,7 +56,7 @@ def stairs(x: Axis, y: Axis, times: Sequence[float], levels: Sequence[float | No
 
 
 def gaps(spans: Sequence[tuple[int, int]], since: int, until: int) -> list[tuple[int, int]]:
-    """The parts from `since` to `until` that none of the spans, which are in order, covers."""
+    """Return the parts from `since` to `until` that none of the ordered spans covers."""
     edges = [since, *(min(max(edge, since), until) for span in spans for edge in span), until]
     return [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
 
@@ -89,7 +89,7 @@ class Drawing:
 
 
 def draw_flows(week: Week, flows: Flows) -> Drawing | None:
-    """A map if all sites in use have coordinates, which differ, or else a flow diagram."""
+    """Return a map if all sites in use have coordinates, which differ, or else a flow diagram."""
     if not flows:
         return None
     totals = defaultdict[str, float](int)
@@ -139,7 +139,7 @@ def _map(week: Week, flows: Flows, totals: Totals, places: Mapping[str, Point]) 
 
 
 def _free_label(name: str, x: float, y: float, taken: list[Box]) -> tuple[float, float, str] | None:
-    """Beside, above or below the site, wherever it covers nothing. Adds its box to `taken`."""
+    """Return a place by the site where its label covers nothing, and add that box to `taken`."""
     width = len(name) * _LETTER
     beside = [(dx, dy) for dy in (4, -6, 14) for dx in (10, -10)]
     for dx, dy in (*beside, (0, -11), (0, 19)):
@@ -163,7 +163,7 @@ def _diagram(week: Week, flows: Flows, totals: Totals) -> Drawing:
     mills = [mill.name for mill in week.mills if mill.name in totals]
 
     def pull(name: str, others: list[str]) -> float:
-        """The mean position of a site's partners. Sorting by it makes few bands cross."""
+        """Return the mean position of a site's partners. Sorting by it uncrosses the bands."""
         shared = (flows.get((name, other), 0) + flows.get((other, name), 0) for other in others)
         return sum(position * number for position, number in enumerate(shared)) / totals[name]
 

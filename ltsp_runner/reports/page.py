@@ -1,25 +1,26 @@
 """Renders the templates: `report.html`, which fetches nothing, and a sweep's chart."""
 
-from functools import partial
+from functools import cache, partial
 from itertools import pairwise
 from operator import attrgetter
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from ltsp_runner.checking.quantities import carried
 from ltsp_runner.problem import wording
 from ltsp_runner.problem.issuing import sheet_of
-from ltsp_runner.problem.schedule import Activity
+from ltsp_runner.problem.schedule import Activity, grouped
 from ltsp_runner.problem.week import MIDNIGHT, Week
 from ltsp_runner.reports import EDITED, REPLANNED, charts, tables
-from ltsp_runner.reports.figures import LONG_DAY_HOURS, Figures, grouped
+from ltsp_runner.reports.figures import LONG_DAY_HOURS, Figures, km_of
 from ltsp_runner.reports.summary import Summary, shown
 
 
 def render_page(figures: Figures) -> str:
-    """The text of `report.html`."""
+    """Return the text of `report.html`."""
     plan, week = figures.plan, figures.week
-    between = grouped(figures.hauls, lambda haul: (haul[0].origin, haul[1].origin))
-    flows = {ends: figures.delivered(hauls) for ends, hauls in between.items()}
+    between = grouped(figures.unloadings, lambda row: (figures.other_end[row], row.origin))
+    flows = {ends: carried(week, rows) for ends, rows in between.items()}
     changed = dict.fromkeys(map(sheet_of, plan.changed_sheets))
     working = {(driver.day, driver.truck, driver.shift) for driver in figures.drivers}
     return render(
@@ -37,8 +38,8 @@ def render_page(figures: Figures) -> str:
         site_key={name: f"s{number}" for name, number in figures.rank.items()},
         forests={forest.name for forest in week.forests},
         letters=_name_letters(week),
-        hauliers=tables.hauliers(figures),
-        drivers_hours=tables.drivers_hours(figures),
+        hauliers=tables.statements(figures).columns,
+        drivers_hours=tables.drivers_hours(figures).columns,
         midnight=MIDNIGHT,
         calendars=any(site.openings for site in week.sites.values()),
         open_hours=partial(_open_hours, week),
@@ -52,22 +53,24 @@ def render_page(figures: Figures) -> str:
 
 
 def render(template: str, week: Week, **values: object) -> str:
-    """A template, filled with the values. Every text among them is escaped."""
+    """Return a template filled with the values. Every text among them is escaped."""
     templates = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        optimized=False,  # it takes longer than it saves in one rendering
     )
     templates.filters |= {
         "by": lambda items, name: grouped(items, attrgetter(name)),
-        "clock": wording.wall_clock,
+        "clock": cache(wording.wall_clock),
         "counted": wording.counted,
-        "duration": wording.duration,
+        "duration": cache(wording.duration),
         "figure": wording.figure,
-        "quantity": partial(wording.quantity, week),
-        "unit_symbol": wording.unit_symbol,
+        "quantity": cache(partial(wording.quantity, week)),
+        "km": partial(km_of, week),
+        "carried": partial(carried, week),
         "number": "{:,.0f}".format,
         "percent": "{:.1%}".format,
         "money": partial(wording.money, week),
@@ -88,21 +91,21 @@ def _is_instruction(row: Activity) -> bool:
 
 
 def _open_hours(week: Week, site: str, day: int) -> list[tuple[int, int]]:
-    """The site's time windows, as far as they lie in the working day."""
+    """Return the site's time windows, as far as they lie in the working day."""
     first, last = week.settings.day_starts, week.settings.day_ends
     windows = week.open_hours(week.sites[site], day)
     return [(max(a, first), min(b, last)) for a, b in windows if a < last and b > first]
 
 
 def _closing(week: Week, unloading: Activity) -> int | None:
-    """When the mill next closes, or None if it stays open until the working day is over."""
+    """Return when the mill next closes, or None if it stays open to the working day's end."""
     windows = week.open_hours(week.sites[unloading.origin], unloading.day)
     closes = next(closes for _, closes in windows if closes >= unloading.end)
     return None if closes >= week.day_over and closes % MIDNIGHT == 0 else closes
 
 
 def _passing(figures: Figures) -> set[Activity]:
-    """The legs of shortcuts that end at a place where the empty truck only passes through."""
+    """Return the legs of shortcuts that end where the empty truck only passes through."""
     return {
         leg
         for driver in figures.drivers
@@ -112,7 +115,7 @@ def _passing(figures: Figures) -> set[Activity]:
 
 
 def _name_letters(week: Week) -> tuple[int, int]:
-    """The Gantt chart's room for groups' names and for lanes' names. Longer ones are cut short."""
+    """Return how many letters of groups' names, and of lanes' names, the Gantt chart shows."""
     sites = (len(name) + 10 * (site.loaders > 1) for name, site in week.sites.items())
     lanes = max((*sites, *(len(truck) + 2 for truck in week.trucks)), default=0)
     return min(max(map(len, ("Forests", *week.bases))), 16), min(max(lanes, 9), 26)

@@ -1,23 +1,26 @@
-"""What both reports say first: whether demand is met, the cost, and how far it is from optimal."""
+"""What the reports say first: whether demand is met, the cost, and how far it is from optimal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
+from ltsp_runner.checking.quantities import carried
 from ltsp_runner.problem.plan import Plan, gap_is_known, relative_gap
+from ltsp_runner.problem.schedule import Activity, Shortfall
 from ltsp_runner.problem.week import Week
 from ltsp_runner.problem.wording import (
+    amount_in,
     counted,
     duration,
     figure,
     listed,
     money,
     money_prefix,
+    quantity,
     rate,
     unit_symbol,
 )
 from ltsp_runner.reports import EDITED, REPLANNED
-from ltsp_runner.reports.demand import headline, rounding_in_words
-from ltsp_runner.reports.figures import LONG_DAY_HOURS, Figures
+from ltsp_runner.reports.figures import LONG_DAY_HOURS, Figures, km_of, summed
 
 COST_PARTS = {
     "loaded": "Loaded driving",
@@ -26,7 +29,11 @@ COST_PARTS = {
     "loader_idle": "Loaders idle",
 }
 
-Form = Literal["text", "money", "rate", "count", "amount", "share", "minutes"]  # a rate has cents
+# How a value is shown. A rate is money to the cent. An amount is in tonnes or m3, and a quantity
+# in the week's unit. Minutes are a length of time, and a time is by the clock.
+Form = Literal[
+    "plain", "money", "rate", "count", "amount", "quantity", "share", "minutes", "time", "date"
+]
 
 
 class Metric(NamedTuple):
@@ -37,30 +44,37 @@ class Metric(NamedTuple):
 
 
 def shown(week: Week, value: float | None, form: Form) -> str:
-    """A number as the page shows it."""
+    """Return a number as the page and the screen show it."""
     if value is None:
         return ""
-    return {
-        "money": money(week, value),
-        "rate": rate(week, value),
-        "count": f"{value:,.0f}",
-        "amount": figure(value),
-        "share": f"{value:.1%}",
-        "minutes": duration(round(value)),
-    }[form]
+    match form:
+        case "money":
+            return money(week, value)
+        case "rate":
+            return rate(week, value)
+        case "minutes":
+            return duration(round(value))
+        case "share":
+            return f"{value:.1%}"
+        case "count":
+            return f"{value:,.0f}"
+    return figure(value)
 
 
 class Summary:
     """A plan's main figures with their labels, and the sentences that go with them."""
 
     def __init__(self, figures: Figures) -> None:
-        plan, drivers = figures.plan, figures.drivers
+        plan = figures.plan
         self.headline, rounding = headline(plan.week, plan.shortfall), rounding_in_words(plan.week)
         self.is_met = not (plan.shortfall or rounding)
         misread = (f"Warning: {sentence}" for sentence in plan.week.warnings)
         self.alerts = (*broken_rules(figures), *misread, *rounding, *_alerts(plan))
         self.warnings = figures.verdict.warnings
-        self.long_days = _long_days(len(figures.long_days))  # "" where there are none
+        self.long_days = ""
+        if long := len(figures.long_days):
+            days = "driver's day is" if long == 1 else "drivers' days are"
+            self.long_days = f"{long} {days} longer than {LONG_DAY_HOURS} hours."
         self.total = Metric("total", "Total cost", plan.cost.total, "money")
         self.parts = [
             Metric(key, label, getattr(plan.cost, key), "money")
@@ -72,29 +86,7 @@ class Summary:
             Metric("shortfall_penalty", "Penalty for shortfall", plan.shortfall_penalty, "money"),
         )
         self.beside = [metric for metric in beside if metric.value]  # money outside the total
-
-        loaded = sum(driver.loaded_minutes for driver in drivers)
-        driven = loaded + sum(driver.empty_minutes for driver in drivers)
-        trucks = len({driver.truck for driver in drivers})
-        self.work = [
-            Metric("loads", "Loads", len(figures.hauls), "count"),
-            Metric("trucks", f"Trucks used, of {len(plan.week.trucks)}", trucks, "count"),
-            Metric("loaded_share", "Driving time loaded", loaded / (driven or 1), "share"),
-        ]
-        if totals := figures.amounts:
-            unit = unit_symbol(totals.unit)
-            self.work += [
-                Metric("ordered", f"Ordered ({unit})", totals.ordered, "amount"),
-                Metric("delivered", f"Delivered ({unit})", totals.delivered, "amount"),
-                *efficiency(figures),
-            ]
-        if figures.has_km:
-            km, litres, co2_kg = figures.distance(figures.rows)
-            self.work += [
-                Metric("km", "Kilometres", km, "count"),
-                Metric("litres", "Litres of fuel", litres, "count"),
-                Metric("co2_kg", "Kilograms of CO₂", co2_kg, "count"),
-            ]
+        self.work = list(_work(figures))
 
         has_bound = any(day.bound for day in plan.days) and gap_is_known(plan)
         self.gap = Metric("gap", "Days' gap", plan.gap, "share") if has_bound else None
@@ -106,28 +98,101 @@ class Summary:
         self.assumptions = [*plan.week.assumptions, *_rates(figures)]
 
 
-def efficiency(figures: Figures) -> Iterator[Metric]:
-    """What a tonne or m3 costs, and how full the trucks ran. A run prints them too."""
-    totals, verdict = figures.amounts, figures.verdict
-    if not (totals and totals.delivered):
+def _work(figures: Figures) -> Iterator[Metric]:
+    loaded = sum(driver.loaded_minutes for driver in figures.drivers) / (
+        figures.driving_minutes or 1
+    )
+    yield Metric("loads", "Loads", figures.loads, "count")
+    yield Metric("trucks", f"Trucks used, of {len(figures.week.trucks)}", figures.trucks, "count")
+    yield Metric("loaded_share", "Driving time loaded", loaded, "share")
+    if totals := amounts(figures.week, figures.unloadings):
+        unit = unit_symbol(totals.unit)
+        yield Metric("ordered", f"Ordered ({unit})", totals.ordered, "amount")
+        yield Metric("delivered", f"Delivered ({unit})", totals.delivered, "amount")
+        yield from efficiency(figures, totals)
+    if figures.has_km:
+        yield Metric("km", "Kilometres", figures.km, "count")
+        yield Metric("litres", "Litres of fuel", figures.litres, "count")
+        yield Metric("co2_kg", "Kilograms of CO₂", figures.co2_kg, "count")
+
+
+class Amounts(NamedTuple):
+    """A week's totals in tonnes or m3."""
+
+    unit: str
+    ordered: float
+    delivered: float
+
+    def __str__(self) -> str:
+        ordered, delivered = (amount_in(self.unit, x) for x in (self.ordered, self.delivered))
+        return f"Ordered {ordered}, delivered {delivered}."
+
+
+def amounts(week: Week, schedule: Iterable[Activity]) -> Amounts | None:
+    """Return what was ordered and delivered, or None for a week that was given in loads."""
+    delivered = carried(week, (row for row in schedule if row.activity == "unload"))
+    if week.weighed:
+        return Amounts(week.unit, summed(week.demand.values()), delivered)
+    if rounding := week.rounding:
+        return Amounts(rounding.unit, rounding.ordered, summed([delivered * rounding.payload]))
+    return None
+
+
+def efficiency(figures: Figures, totals: Amounts) -> Iterator[Metric]:
+    """Yield what a tonne or m3 costs, and how full the trucks ran."""
+    if not totals.delivered:
         return
+    verdict = figures.verdict
     label = f"Cost for {'a tonne' if totals.unit == 'tonnes' else 'one m3'}"
     yield Metric("unit_cost", label, verdict.cost.total / totals.delivered, "rate")
     if daily := verdict.forest_cost + verdict.truck_cost:
         whole = (verdict.cost.total + daily) / totals.delivered
         yield Metric("whole_unit_cost", f"{label} with daily costs", whole, "rate")
-    if fill := figures.fill(figures.hauls):
-        yield Metric("fill", "Payload used", fill, "share")
+    if figures.fill:
+        yield Metric("fill", "Payload used", figures.fill, "share")
+
+
+def short_by(week: Week, shortfall: Iterable[Shortfall]) -> str:
+    """Return the whole shortfall in words: `3 loads` or `120 t`."""
+    return quantity(week, summed(miss.quantity for miss in shortfall))
+
+
+def headline(week: Week, shortfall: Sequence[Shortfall]) -> str:
+    """Return one sentence on whether demand is met."""
+    if shortfall:
+        short, ordered = short_by(week, shortfall), summed(week.demand.values())
+        of = quantity(week, ordered) if week.weighed else f"{ordered:,}"
+        stocks = (week.stock.get((miss.mill, miss.product)) for miss in shortfall)
+        if any(stock and stock.minimum for stock in stocks):
+            return f"Demand and minimum stocks are not all met: {short} short, with {of} ordered."
+        return f"Demand is not all met: {short} short, of {of} ordered."
+    if (lost := _lost_by_rounding(week)) > 0:
+        return "No whole load is short, but whole loads hold less than was ordered."
+    return "All demand is met, as rounded to whole loads." if lost else "All demand is met."
+
+
+def rounding_in_words(week: Week) -> list[str]:
+    """Return a sentence on what rounding to whole loads took off the orders, if it took any."""
+    if not week.rounding or (lost := _lost_by_rounding(week)) <= 0:
+        return []
+    unit, payload, ordered = week.rounding
+    return [
+        f"Rounding to whole loads of {amount_in(unit, payload)} leaves out "
+        f"{amount_in(unit, lost)} of the {amount_in(unit, ordered)} ordered. "
+        "To plan partial loads, give each fleet a payload."
+    ]
+
+
+def _lost_by_rounding(week: Week) -> float:
+    """Return how much less the orders' whole loads hold than was ordered. It may be negative."""
+    if not (rounding := week.rounding):
+        return 0
+    return summed([rounding.ordered, -sum(week.demand.values()) * rounding.payload])
 
 
 def broken_rules(figures: Figures) -> list[str]:
-    """What is wrong with a plan that an earlier release's checker passed."""
+    """Return a sentence for each rule that a plan from an earlier release breaks."""
     return [f"This plan breaks a rule, so replan it: {one}" for one in figures.verdict.violations]
-
-
-def _long_days(number: int) -> str:
-    days = "driver's day is" if number == 1 else "drivers' days are"
-    return f"{number} {days} longer than {LONG_DAY_HOURS} hours." if number else ""
 
 
 def _alerts(plan: Plan) -> tuple[str, ...]:
@@ -149,18 +214,19 @@ def _quality(plan: Plan, has_bound: bool) -> tuple[str, ...]:
     if plan.method == REPLANNED:
         return ("No gap is shown: replanning aims to change little, and proves no lower bound.",)
     if has_bound:
-        said = _gap_in_words(plan)
+        said = _days_gap_in_words(plan)
     elif plan.schedule:
-        said = ["The run proved no lower bound on the days' costs, so the gap is not known."]
+        said = "The run proved no lower bound on the days' costs, so the gap is not known."
     else:
-        said = ["No truck moves, so there is no gap."]
-    return (*week_bound_in_words(plan), *said)
+        said = "No truck moves, so there is no gap."
+    return *week_bound_in_words(plan), said
 
 
 def week_bound_in_words(plan: Plan) -> list[str]:
-    """The sentence on the whole week's lower bound, if the plan has one. A run prints it too."""
+    """Return the sentence on the whole week's lower bound, if the plan has such a bound."""
     week, total = plan.week, plan.cost.total
-    # A plan from the first release has only the floor, and none of the aims that it leaves out.
+    # A plan from the first release has only `floor`, the bound on driving. That bound says nothing
+    # of a week with minimum stocks or least shares, for which a plan may drive further.
     aims = [*(one.minimum for one in week.stock.values()), *(one.min_loads for one in week.fleets)]
     bound = plan.week_bound or (None if any(aims) else plan.floor)
     if not bound:
@@ -170,7 +236,7 @@ def week_bound_in_words(plan: Plan) -> list[str]:
     if total - bound < 0.005:
         said = f"No {rivals} has a lower total."
     else:
-        share = f"{gap:.1%}" if (gap := relative_gap(total, bound)) >= 0.001 else "under 0.1%"
+        share = _gap_text(relative_gap(total, bound))
         said = (
             f"No {rivals} has a total under {money(week, bound)}, the week's lower bound,"
             f" so at most {money(week, total - bound)} ({share}) is left to save."
@@ -178,16 +244,17 @@ def week_bound_in_words(plan: Plan) -> list[str]:
     return [said + " Daily costs are not counted." * bool(plan.forest_cost or plan.truck_cost)]
 
 
+def _gap_text(gap: float) -> str:
+    return f"{gap:.1%}" if gap >= 0.001 else "under 0.1%"
+
+
 def edits_in_words(plan: Plan, most: int) -> list[str]:
-    """A line for each of a modeller's edits, with at most so many places where it is tight."""
+    """Return a line for each of a modeller's edits, with up to `most` places where it is tight."""
     lines = []
     for edit in plan.edits:
-        how = (
-            "followed by the search"
-            if edit.followed
-            else "only checked, not followed by the search"
-        )
-        said = [f"{edit.name}, {'a cost in' if edit.is_cost else 'in'} {edit.model}: {how}."]
+        how = "followed" if edit.followed else "only checked, not followed"
+        where = "a cost in" if edit.is_cost else "in"
+        said = [f"{edit.name}, {where} {edit.model}: {how} by the search."]
         if edit.forbids:
             said.append(f"It bans, at some or all times, {edit.forbids}.")
         if more := len(edit.tight[most:]):
@@ -200,7 +267,7 @@ def edits_in_words(plan: Plan, most: int) -> list[str]:
     return lines
 
 
-def _gap_in_words(plan: Plan) -> list[str]:
+def _days_gap_in_words(plan: Plan) -> str:
     steps = sorted({day.step_minutes for day in plan.days if day.loads})
     terms, finer = "With each day's loads as chosen", ""
     if steps != [1]:
@@ -215,36 +282,35 @@ def _gap_in_words(plan: Plan) -> list[str]:
     if cost - bound < 0.005:
         said = f"{terms}, the best plan {found}, and none can do better."
     else:
-        saving = f"{plan.gap:.1%}" if plan.gap >= 0.001 else "under 0.1%"
         said = (
             f"{terms}, the best plan found {found}, and none can go under {least}: "
-            f"the days' gap is {saving}."
+            f"the days' gap is {_gap_text(plan.gap)}."
         )
     if not plan.objective_changed and (saved := cost - plan.cost.total - plan.truck_cost) >= 0.5:
         said += f" Finer timing then took {money(plan.week, saved)} off."
-    return [f"{said} This lower bound does not hold for {finer}another choice of loads."]
+    return f"{said} This lower bound does not hold for {finer}another choice of loads."
 
 
-def _rates(figures: Figures) -> list[str]:
-    """The settings that the figures rest on."""
-    rates, symbol = figures.week.settings, money_prefix(figures.week)
-    said = [
+def _rates(figures: Figures) -> Iterator[str]:
+    """Yield sentences on the settings that the figures rest on."""
+    week = figures.week
+    rates, symbol = week.settings, money_prefix(week)
+    has_own = any(
+        week.rates(one) != (rates.driving_cost, rates.waiting_cost) for one in week.fleets
+    )
+    yield (
         f"An hour costs {symbol}{rates.driving_cost:g} driving, {symbol}{rates.waiting_cost:g} "
         f"waiting, and {symbol}{rates.loader_cost:g} for an idle forest loader."
-    ]
-    usual, week = (rates.driving_cost, rates.waiting_cost), figures.week
-    if any(week.rates(fleet) != usual for fleet in week.fleets):
-        said[0] += " Fleets with rates of their own are paid at those, as listed under Hauliers."
+    ) + " Fleets with rates of their own are paid at those, as listed under Hauliers." * has_own
     if figures.has_km:
-        said.append(
+        yield (
             f"A truck burns {rates.loaded_litres_per_100km:g} litres in 100 km loaded and "
             f"{rates.empty_litres_per_100km:g} empty. A litre gives "
             f"{rates.co2_kg_per_litre:g} kg of CO₂."
         )
         drives = (row for row in figures.rows if row.origin != row.destination)
-        if unknown := sum(figures.km(row) is None for row in drives):
-            said.append(
+        if unknown := sum(km_of(week, row) is None for row in drives):
+            yield (
                 f"Kilometres, fuel and CO₂ leave out {counted(unknown, 'drive')} "
                 "with no km in the travel table."
             )
-    return said

@@ -1,94 +1,256 @@
-"""The tables of hauliers and of drivers' hours, which the page and the workbook both show."""
+"""A plan's tables, column by column. The workbook has them all, and the page has two of them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from operator import attrgetter
 from typing import Any, NamedTuple
 
-from ltsp_runner.checking.drivers_hours import rests_of, weeks_of
-from ltsp_runner.checking.hauliers import statements
-from ltsp_runner.problem.instance import WEEK_DAYS
-from ltsp_runner.problem.verdict import DriverShift
-from ltsp_runner.problem.wording import unit_symbol
-from ltsp_runner.reports.figures import Figures, grouped
-from ltsp_runner.reports.summary import Form
+from ltsp_runner.checking.drivers_hours import DAYS_IN_A_ROW, driver_weeks
+from ltsp_runner.checking.quantities import hauliers
+from ltsp_runner.problem.schedule import Activity
+from ltsp_runner.problem.verdict import loader_numbers
+from ltsp_runner.problem.week import Fleet, Forest
+from ltsp_runner.problem.wording import ACTIVITIES, day_date, day_heading, unit_symbol
+from ltsp_runner.reports.figures import LONG_DAY_HOURS, Figures, Work, km_of, summed
+from ltsp_runner.reports.summary import COST_PARTS, Form
 
 
-class Series(NamedTuple):
-    """One column. A value is None where it does not apply."""
-
+class Column(NamedTuple):
     heading: str
+    values: list[Any]  # None where it does not apply
     form: Form
-    values: Sequence[Any]
 
 
-def _is_used(column: Series) -> bool:
-    return any(value is not None for value in column.values)
+class Table:
+    """Columns over some rows. Those that the week has no use for are left out."""
+
+    def __init__(self, figures: Figures, rows: Iterable[Any]) -> None:
+        self.figures, self.week, self.rows = figures, figures.week, list(rows)
+        self.columns: list[Column] = []
+
+    def add(self, heading: str, values: Iterable[Any], form: Form = "plain") -> None:
+        """Add a column. One in the week's unit names that unit, and whole loads have no amounts."""
+        if form in ("amount", "quantity") and self.week.weighed:
+            heading, form = f"{heading} ({unit_symbol(self.week.unit)})", "amount"
+        elif form == "amount":
+            return
+        self.columns.append(Column(heading, list(values), form))
+
+    def add_fields(self, form: Form = "plain", of: Sequence[Any] = (), **headings: str) -> None:
+        """Add a column for each attribute that is named: of the rows, or of one thing for each."""
+        for name, heading in headings.items():
+            self.add(heading, map(attrgetter(name), of or self.rows), form)
+
+    def drop_empty(self, *headings: str) -> None:
+        """Remove the columns whose headings start with one of these, if they have no value."""
+        self.columns = [
+            column
+            for column in self.columns
+            if not column.heading.startswith(headings) or set(column.values) - {None}
+        ]
+
+    def add_day(self) -> None:
+        week = self.week
+        self.add_fields(day="Day")
+        if week.day_labels:
+            labels = {day: day_date(week, day) or week.day_name(day) for day in week.days}
+            values = (labels.get(row.day) for row in self.rows)
+            if day_date(week, 1):
+                self.add("Date", values, "date")
+            else:
+                self.add("Weekday", values)
+
+    def add_driver(self) -> None:
+        self.add_day()
+        self.add_fields(truck="Truck")
+        if any(fleet.shifts > 1 for fleet in self.week.fleets):
+            self.add_fields(shift="Shift")
+
+    def add_loads(self, work: Sequence[Work]) -> None:
+        self.add_fields(of=work, loads="Loads")
+        if self.week.weighed:
+            self.add_fields("amount", work, delivered="Delivered")
+            self.add_fields("share", work, fill="Payload used")
+
+    def add_distances(self, work: Sequence[Work]) -> None:
+        if self.figures.has_km:
+            self.add_fields("count", work, km="km", litres="Fuel (litres)", co2_kg="CO₂ (kg)")
 
 
-def hauliers(figures: Figures) -> list[Series]:
-    """For each row of `fleets`: what it hauled, its share, and what it is owed."""
-    week, rows = figures.week, statements(figures.week, figures.verdict)
-    fleets, loads = [row.fleet for row in rows], len(figures.hauls)
-    shares = (
-        Series("Least loads", "count", [fleet.min_loads or None for fleet in fleets]),
-        Series("Most loads", "count", [fleet.max_loads for fleet in fleets]),
+def days(figures: Figures) -> Table:
+    table = Table(figures, figures.plan.days)
+    work = [figures.days[day.day] for day in table.rows]
+    table.add_day()
+    table.add_loads(work)
+    table.add_fields(trucks="Trucks")
+    table.add_fields("money", [day.cost for day in table.rows], **COST_PARTS, total="Total cost")
+    if figures.verdict.truck_cost:
+        costs = figures.verdict.truck_costs
+        table.add("Trucks' daily costs", (costs[day.day] for day in table.rows), "money")
+    table.add_distances(work)
+    return table
+
+
+def flows_by_day(figures: Figures, field: str, unit: str = "") -> Table:
+    """Return each flow's `loads` or `quantities` by day, with the unit after each day's heading."""
+    table = Table(figures, figures.flows())
+    table.add_fields(forest="Forest", mill="Mill", product="Product")
+    by_day = [getattr(flow, field) for flow in table.rows]
+    for day in figures.week.days:
+        table.add(day_heading(figures.week, day) + unit, (row[day - 1] for row in by_day))
+    table.add("Week" + unit, map(summed, by_day))
+    return table
+
+
+def drivers(figures: Figures) -> Table:
+    table = Table(figures, figures.drivers)
+    work = [Work(figures.week, [driver]) for driver in table.rows]
+    table.add_driver()
+    table.add_fields(base="Base")
+    table.add_fields("time", start="Leaves", end="Back", minutes="Time out")
+    long = ("yes" * (driver.minutes > LONG_DAY_HOURS * 60) for driver in table.rows)
+    table.add(f"Over {LONG_DAY_HOURS} hours", long)
+    table.add_loads(work)
+    table.add_fields("time", loaded_minutes="Driving loaded", empty_minutes="Driving empty")
+    table.add_fields("time", waiting_minutes="Waiting")
+    table.add_distances(work)
+    return table
+
+
+def schedules(figures: Figures) -> Table:
+    table, week = Table(figures, figures.rows), figures.week
+    table.add_driver()
+    table.add_fields("time", start="Start", end="End")
+    table.add("Activity", (ACTIVITIES[row.activity] for row in table.rows))
+    table.add_fields(origin="From", destination="To", product="Product")
+    table.add_fields("amount", amount="Amount")
+    if any(site.loaders > 1 for site in week.sites.values()):
+        table.add_fields(loader="Loader")
+    if figures.has_km:
+        table.add("km", (km_of(week, row) for row in table.rows), "count")
+    return table
+
+
+def loader_shifts(figures: Figures) -> Table:
+    sites, rate = figures.week.sites, figures.week.settings.loader_cost
+    table = Table(figures, (one for one in figures.loaders if isinstance(sites[one.site], Forest)))
+    table.add_day()
+    table.add_fields(site="Forest", loader="Loader")
+    table.add_fields("time", start="Starts", end="Ends")
+    table.add("Loads", (len(shift.rows) for shift in table.rows))
+    table.add_fields("time", working_minutes="Loading", idle_minutes="Idle")
+    table.add("Idle cost", (shift.idle_minutes * rate / 60 for shift in table.rows), "money")
+    return table
+
+
+def services(figures: Figures, at_mills: bool) -> Table:
+    """Return the unloadings at mills, or else the loadings in forests, by day, site and time."""
+
+    def order(row: Activity) -> tuple[int, int, int]:
+        return row.day, figures.rank[row.origin], row.start
+
+    table = Table(figures, sorted((haul[at_mills] for haul in figures.hauls), key=order))
+    site, work, other_end = (
+        ("Mill", "Unloading", "From") if at_mills else ("Forest", "Loading", "For")
     )
-    unit = unit_symbol(week.unit)
-    amounts = (
-        Series(f"Hauled ({unit})", "amount", [row.amount for row in rows]),
-        Series(f"Payload ({unit})", "amount", [fleet.payload for fleet in fleets]),
-        Series("Payload used", "share", [row.fill for row in rows]),
-    )
-    daily = (
-        Series("Rate for a truck day", "rate", [fleet.cost_per_day for fleet in fleets]),
-        Series("Trucks' daily costs", "rate", [row.truck_cost for row in rows]),
-    )
-    return [
-        Series("Fleet", "text", [row.name for row in rows]),
-        Series("Loads", "count", [row.loads for row in rows]),
-        Series("Share of loads", "share", [row.loads / (loads or 1) for row in rows]),
-        *filter(_is_used, shares),
-        *(amounts if week.weighed else ()),
-        Series("Truck days", "count", [row.truck_days for row in rows]),
-        Series("Driving", "minutes", [row.driving_minutes for row in rows]),
-        Series("Driving rate", "rate", [week.rates(fleet)[0] for fleet in fleets]),
-        Series("Waiting", "minutes", [row.waiting_minutes for row in rows]),
-        Series("Waiting rate", "rate", [week.rates(fleet)[1] for fleet in fleets]),
-        *(daily if any(fleet.cost_per_day for fleet in fleets) else ()),
-        Series("Owed", "rate", [row.owed for row in rows]),
-    ]
+    table.add_day()
+    table.add_fields(origin=site)
+    table.add("Loader", map(loader_numbers(figures.verdict).get, table.rows))
+    if at_mills:
+        moves = (row for row in figures.rows if row.activity in ("loaded", "unload"))
+        arrives = {row: before.end for before, row in pairwise(moves)}
+        table.add("Arrives", map(arrives.get, table.rows), "time")
+    table.add_fields("time", start=f"{work} starts", end=f"{work} ends")
+    table.add_fields(truck="Truck", product="Product")
+    table.add_fields("amount", amount="Amount")
+    table.add(other_end, map(figures.other_end.get, table.rows))
+    return table
 
 
-def drivers_hours(figures: Figures) -> list[Series]:
-    """For each driver who works: the worst of each kind of hours, beside any limit on it."""
+def stocks(figures: Figures) -> Table:
+    table = Table(figures, figures.stocks())
+    table.add_fields(mill="Mill", product="Product")
+    table.add_day()
+    table.add_fields("quantity", opening="Opening stock", delivered="Delivered", demand="Demand")
+    table.add_fields("quantity", short="Short", closing="Closing stock", capacity="Capacity")
+    table.add_fields("quantity", minimum="Minimum stock", week_demand="Order for the week")
+    table.add_fields("quantity", max_per_day="Most in a day")
+    table.add_fields(priority="Priority")
+    table.drop_empty("Minimum stock", "Order for the week", "Most in a day", "Priority")
+    return table
+
+
+def shortfall(figures: Figures) -> Table:
+    table, priorities = Table(figures, figures.plan.shortfall), figures.week.priorities
+    table.add_fields(mill="Mill", product="Product")
+    table.add_day()
+    table.add("Priority", (priorities.get((row.mill, row.product, row.day)) for row in table.rows))
+    table.add_fields("amount", amount="Short")
+    table.add_fields(loads="Loads short", reason="Why", remedy="What would help")
+    table.drop_empty("Priority")
+    return table
+
+
+class Statement(Work):
+    """The week of one row of `fleets`, with its rates and what it is owed."""
+
+    def __init__(self, figures: Figures, fleet: Fleet, name: str, trucks: frozenset[str]) -> None:
+        super().__init__(figures.week, [one for one in figures.drivers if one.truck in trucks])
+        self.fleet, self.name, self.share = fleet, name, self.loads / (figures.loads or 1)
+        self.driving_rate, self.waiting_rate = figures.week.rates(fleet)
+        self.truck_cost = self.truck_days * fleet.cost_per_day
+        driving = self.driving_minutes * self.driving_rate / 60
+        self.owed = driving + self.waiting_minutes * self.waiting_rate / 60 + self.truck_cost
+
+
+def statements(figures: Figures) -> Table:
+    """Return what each row of `fleets` hauled, its share, and what it is owed."""
+    table = Table(figures, (Statement(figures, *haulier) for haulier in hauliers(figures.week)))
+    fleets = figures.week.fleets
+    table.add_fields(name="Fleet")
+    table.add_fields("count", loads="Loads")
+    table.add_fields("share", share="Share of loads")
+    table.add("Least loads", (fleet.min_loads or None for fleet in fleets), "count")
+    table.add_fields("count", fleets, max_loads="Most loads")
+    if figures.week.weighed:
+        table.add_fields("amount", delivered="Hauled")
+        table.add_fields("amount", fleets, payload="Payload")
+        table.add_fields("share", fill="Payload used")
+    table.add_fields("count", truck_days="Truck days")
+    table.add_fields("minutes", driving_minutes="Driving")
+    table.add_fields("rate", driving_rate="Driving rate")
+    table.add_fields("minutes", waiting_minutes="Waiting")
+    table.add_fields("rate", waiting_rate="Waiting rate")
+    if any(fleet.cost_per_day for fleet in fleets):
+        table.add_fields("rate", fleets, cost_per_day="Rate for a truck day")
+        table.add_fields("rate", truck_cost="Trucks' daily costs")
+    table.add_fields("rate", owed="Owed")
+    table.drop_empty("Least loads", "Most loads")
+    return table
+
+
+def drivers_hours(figures: Figures) -> Table:
+    """Return each working driver's worst of each kind of hours, beside any limit on it."""
     week = figures.week
-    by_driver = grouped(figures.drivers, lambda day: (day.truck, day.shift))
     rank = {truck: number for number, truck in enumerate(week.trucks)}
-    drivers = sorted(by_driver, key=lambda driver: (rank[driver[0]], driver[1]))
-    weeks = [by_driver[driver] for driver in drivers]
-    limits = [week.limits(week.trucks[truck]) for truck, _ in drivers]
+    rows = sorted(driver_weeks(week, figures.drivers), key=lambda one: (rank[one.truck], one.shift))
+    table = Table(figures, rows)
 
-    def limit(heading: str, name: str) -> Iterator[Series]:
-        hours = (getattr(its, name) for its in limits)
-        return filter(_is_used, [Series(heading, "minutes", [h and round(h * 60) for h in hours])])
+    def add(heading: str, minutes: Iterable[int | None], limit_heading: str, limit: str) -> None:
+        table.add(heading, minutes, "minutes")
+        limits = (getattr(one.limits, limit) for one in rows)
+        table.add(limit_heading, (hours and round(hours * 60) for hours in limits), "minutes")
+        table.drop_empty(limit_heading)
 
-    names = [truck + ", second driver" * (shift > 1) for truck, shift in drivers]
-    rolling = len(week.days) > WEEK_DAYS or week.earlier_work
-    in_a_week = "Most out in seven days" if rolling else "Out in the week"
-    rests = [min((rest for rest, _ in rests_of(week, days)), default=None) for days in weeks]
-    longest = [max(minutes for minutes, _, _ in weeks_of(week, days)) for days in weeks]
-    return [
-        Series("Driver", "text", names),
-        Series("Days", "count", [len(days) for days in weeks]),
-        Series("Longest day", "minutes", [max(d.minutes for d in days) for days in weeks]),
-        *limit("Limit for a day", "max_hours"),
-        Series("Most driving in a day", "minutes", [*map(_most_driving, weeks)]),
-        *limit("Limit on driving", "max_driving_hours"),
-        Series("Shortest rest", "minutes", rests),
-        *limit("Rest needed", "min_rest_hours"),
-        Series(in_a_week, "minutes", longest),
-        *limit("Limit for a week", "max_week_hours"),
-    ]
-
-
-def _most_driving(days: Sequence[DriverShift]) -> int:
-    return max(day.driving_minutes for day in days)
+    table.add("Driver", (one.truck + ", second driver" * (one.shift > 1) for one in rows))
+    table.add("Days", (len(one.days) for one in rows), "count")
+    longest = (max(day.minutes for day in one.days) for one in rows)
+    add("Longest day", longest, "Limit for a day", "max_hours")
+    driving = (max(day.driving_minutes for day in one.days) for one in rows)
+    add("Most driving in a day", driving, "Limit on driving", "max_driving_hours")
+    rests = (min((rest for rest, _ in one.rests), default=None) for one in rows)
+    add("Shortest rest", rests, "Rest needed", "min_rest_hours")
+    is_rolling = len(week.days) > DAYS_IN_A_ROW or week.earlier_work
+    heading = "Most out in seven days" if is_rolling else "Out in the week"
+    add(heading, (one.longest_week for one in rows), "Limit for a week", "max_week_hours")
+    return table

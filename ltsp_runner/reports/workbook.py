@@ -1,271 +1,117 @@
-"""`plan.xlsx`: which sheets it has, and what is on each."""
+"""`plan.xlsx`: which sheets it has, and how each is laid out."""
 
-import io
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import pairwise
+from textwrap import wrap
 from typing import Any
 
-from openpyxl import Workbook
-from openpyxl.styles import Alignment, Font
-
-from ltsp_runner.problem.errors import writing_temporary_files
-from ltsp_runner.problem.schedule import Activity
-from ltsp_runner.problem.week import MIDNIGHT, Forest
-from ltsp_runner.problem.wording import (
-    ACTIVITIES,
-    counted,
-    day_date,
-    day_heading,
-    money_prefix,
-    unit_symbol,
-)
+from ltsp_runner.problem.week import MIDNIGHT, Week
+from ltsp_runner.problem.wording import counted, money_prefix, unit_symbol
 from ltsp_runner.reports import tables
-from ltsp_runner.reports.demand import summed
-from ltsp_runner.reports.figures import LONG_DAY_HOURS, Distance, Figures, Haul, grouped
-from ltsp_runner.reports.sheets import HEADER, Column, SheetWriter
-from ltsp_runner.reports.summary import COST_PARTS, Form, Metric, Summary
+from ltsp_runner.reports.figures import Figures
+from ltsp_runner.reports.summary import Form, Metric, Summary
+from ltsp_runner.reports.xlsx import Cell, Sheet, Style, workbook_bytes
 
-_WHOLE = "#,##0"
-_AMOUNT = "#,##0.0##"
-_SHARE = "0.0%"
+_FORMATS: dict[Form, str] = {
+    "count": "#,##0",
+    "amount": "#,##0.0##",
+    "share": "0.0%",
+    "minutes": "[h]:mm",
+    "time": "hh:mm",
+    "date": "yyyy-mm-dd",
+}
 _NIGHT = '[<=1][hh]:mm;hh:mm" +1"'  # the cell holds 25:30, so that sums and sorting are right
-_SUMMARY_WIDTHS = (34, 18, 48)
+_HEADER = Style(bold=True, is_header=True)
+_WIDEST = 60  # letters, beyond which a column's text wraps
 
 
-@writing_temporary_files()
 def render_workbook(figures: Figures) -> bytes:
-    """The content of `plan.xlsx`."""
-    book, content = Workbook(write_only=True), _Content(figures)
-    book.properties.creator = "ltsp-runner"
-    _write_summary(SheetWriter(book, "Summary", figures.week.name), figures, content.formats)
-    for title, columns in {
-        "Days": content.days(),
-        "Loads by day": content.loads_by_day(),
-        "Amounts by day": content.amounts_by_day(),
-        "Drivers": content.drivers(),
-        "Drivers' schedules": content.schedules(),
-        "Loader shifts": content.loader_shifts(),
-        "Forest loadings": content.loadings(),
-        "Mill arrivals": content.arrivals(),
-        "Stocks": content.stocks(),
-        "Shortfall": content.shortfall(),
-        "Hauliers": map(content.column, tables.hauliers(figures)),
-        "Drivers' hours": map(content.column, tables.drivers_hours(figures)),
-    }.items():
-        if table := list(columns):
-            SheetWriter(book, title, figures.week.name).table(table)
-    file = io.BytesIO()
-    book.save(file)
-    return file.getvalue()
+    """Return the content of `plan.xlsx`."""
+    week = figures.week
+    unit = f" ({unit_symbol(week.unit)})"
+    titled = {
+        "Days": tables.days(figures),
+        "Loads by day": tables.flows_by_day(figures, "loads"),
+        "Amounts by day": tables.flows_by_day(figures, "quantities", unit)
+        if week.weighed
+        else None,
+        "Drivers": tables.drivers(figures),
+        "Drivers' schedules": tables.schedules(figures),
+        "Loader shifts": tables.loader_shifts(figures),
+        "Forest loadings": tables.services(figures, at_mills=False),
+        "Mill arrivals": tables.services(figures, at_mills=True),
+        "Stocks": tables.stocks(figures),
+        "Shortfall": tables.shortfall(figures),
+        "Hauliers": tables.statements(figures),
+        "Drivers' hours": tables.drivers_hours(figures),
+    }
+    sheets = (_table_sheet(title, table) for title, table in titled.items() if table)
+    return workbook_bytes([_summary_sheet(figures), *sheets], page_header=week.name)
 
 
-def _plain(rows: Sequence[object], form: str = "General", /, **headings: str) -> Iterator[Column]:
-    """A column for each attribute of the rows that is named, under the heading given for it."""
-    for name, heading in headings.items():
-        yield Column(heading, [getattr(row, name) for row in rows], form)
+def _number_format(week: Week, form: Form) -> str:
+    if form in ("money", "rate"):
+        return "".join(f"\\{sign}" for sign in money_prefix(week)) + "#,##0.00"
+    return _FORMATS.get(form, "General")
 
 
-def _times(rows: Sequence[object], **headings: str) -> Iterator[Column]:
-    """As `_plain`, for attributes that are minutes."""
-    return (_time(column.heading, column.values) for column in _plain(rows, **headings))
-
-
-def _time(heading: str, minutes: Iterable[int]) -> Column:
-    """Times of day, or lengths of time up to 24 hours."""
-    days = [number / MIDNIGHT for number in minutes]
-    if max(days, default=0) > 1:
-        return Column(heading, days, _NIGHT)
-    return Column(heading, days, "[hh]:mm" if 1 in days else "hh:mm")  # or 24:00 shows as 00:00
-
-
-class _Content:
-    """The columns of each sheet. Those that the week has no use for are left out."""
-
-    def __init__(self, figures: Figures) -> None:
-        self.figures, self.week, self.flows = figures, figures.week, figures.flows()
-        self.money = "".join(f"\\{sign}" for sign in money_prefix(self.week)) + "#,##0.00"
-        self.formats: dict[Form, str] = {
-            "text": "General",
-            "money": self.money,
-            "rate": self.money,
-            "count": _WHOLE,
-            "amount": _AMOUNT,
-            "share": _SHARE,
-            "minutes": "[h]:mm",
-        }
-        self.loader = {row: shift.loader for shift in figures.loaders for row in shift.rows}
-
-    def column(self, series: tables.Series) -> Column:
-        heading, form, values = series
-        if form == "minutes":
+def _table_sheet(title: str, table: tables.Table) -> Sheet:
+    columns, widths, lines = [], [], dict[int, int]()
+    for heading, values, form in table.columns:
+        code = _number_format(table.week, form)
+        if form in ("time", "minutes"):  # Excel counts in days
             values = [None if minutes is None else minutes / MIDNIGHT for minutes in values]
-        return Column(heading, values, self.formats[form])
-
-    def _day(self, rows: Sequence[Any]) -> Iterator[Column]:
-        week = self.week
-        yield from _plain(rows, day="Day")
-        if week.day_labels:
-            labels = {day: day_date(week, day) or week.day_name(day) for day in week.days}
-            values, dated = [labels.get(row.day) for row in rows], day_date(week, 1)
-            yield Column("Date", values, "yyyy-mm-dd") if dated else Column("Weekday", values)
-
-    def _driver(self, rows: Sequence[object]) -> Iterator[Column]:
-        yield from self._day(rows)
-        yield from _plain(rows, truck="Truck")
-        if any(fleet.shifts > 1 for fleet in self.week.fleets):
-            yield from _plain(rows, shift="Shift")
-
-    def _distances(self, rows: Sequence[Distance]) -> Iterator[Column]:
-        if self.figures.has_km:
-            yield from _plain(rows, _WHOLE, km="km", litres="Fuel (litres)", co2_kg="CO₂ (kg)")
-
-    def _amount(self, heading: str, amounts: Iterable[float | None]) -> Iterator[Column]:
-        """A column that only a weighed week has."""
-        if self.week.weighed:
-            yield Column(f"{heading} ({unit_symbol(self.week.unit)})", list(amounts), _AMOUNT)
-
-    def _quantities(self, rows: Sequence[object], **headings: str) -> Iterator[Column]:
-        """As `_plain`, for attributes in the week's unit."""
-        for column in _plain(rows, **headings):
-            yield next(self._amount(column.heading, column.values), column)
-
-    def _loads(self, groups: Sequence[Sequence[Haul]]) -> Iterator[Column]:
-        """How many hauls each group has, what they bring, and how full their trucks are."""
-        yield Column("Loads", [len(hauls) for hauls in groups])
-        yield from self._amount("Delivered", map(self.figures.delivered, groups))
-        if self.week.weighed:
-            yield Column("Payload used", [self.figures.fill(hauls) for hauls in groups], _SHARE)
-
-    def _by_site(self, services: Iterable[Activity]) -> list[Activity]:
-        return sorted(services, key=lambda row: (row.day, self.figures.rank[row.origin], row.start))
-
-    def days(self) -> Iterator[Column]:
-        days = self.figures.plan.days
-        yield from self._day(days)
-        hauls = grouped(self.figures.hauls, lambda haul: haul[0].day)
-        yield from self._loads([hauls[day.day] for day in days])
-        yield from _plain(days, trucks="Trucks")
-        yield from _plain([day.cost for day in days], self.money, **COST_PARTS, total="Total cost")
-        if any((daily := self.figures.verdict.truck_costs).values()):
-            costs = [daily.get(day.day, 0.0) for day in days]
-            yield Column("Trucks' daily costs", costs, self.money)
-        yield from self._distances([self.figures.day_distances[day.day] for day in days])
-
-    def loads_by_day(self) -> Iterator[Column]:
-        return self._by_day([flow.loads for flow in self.flows], "")
-
-    def amounts_by_day(self) -> Iterator[Column]:
-        if self.week.weighed:
-            unit = f" ({unit_symbol(self.week.unit)})"
-            yield from self._by_day([flow.quantities for flow in self.flows], unit)
-
-    def _by_day(self, rows: Sequence[Sequence[float]], unit: str) -> Iterator[Column]:
-        yield from _plain(self.flows, forest="Forest", mill="Mill", product="Product")
-        for day in self.week.days:
-            yield Column(day_heading(self.week, day) + unit, [row[day - 1] for row in rows])
-        yield Column("Week" + unit, [summed(row) for row in rows])
-
-    def drivers(self) -> Iterator[Column]:
-        drivers, long = self.figures.drivers, self.figures.long_days
-        yield from self._driver(drivers)
-        yield from _plain(drivers, base="Base")
-        yield from _times(drivers, start="Leaves", end="Back", minutes="Time out")
-        yield Column(f"Over {LONG_DAY_HOURS} hours", ["yes" * (one in long) for one in drivers])
-        yield from self._loads([driver.hauls for driver in drivers])
-        yield from _times(drivers, loaded_minutes="Driving loaded", empty_minutes="Driving empty")
-        yield from _times(drivers, waiting_minutes="Waiting")
-        yield from self._distances([self.figures.distance(driver.rows) for driver in drivers])
-
-    def schedules(self) -> Iterator[Column]:
-        rows = self.figures.rows
-        yield from self._driver(rows)
-        yield from _times(rows, start="Start", end="End")
-        yield Column("Activity", [ACTIVITIES[row.activity] for row in rows])
-        yield from _plain(rows, origin="From", destination="To", product="Product")
-        yield from self._amount("Amount", (row.amount for row in rows))
-        if any(site.loaders > 1 for site in self.week.sites.values()):
-            yield from _plain(rows, loader="Loader")
-        if self.figures.has_km:
-            yield Column("km", [self.figures.km(row) for row in rows], _WHOLE)
-
-    def loader_shifts(self) -> Iterator[Column]:
-        sites, rate = self.week.sites, self.week.settings.loader_cost
-        shifts = [one for one in self.figures.loaders if isinstance(sites[one.site], Forest)]
-        yield from self._day(shifts)
-        yield from _plain(shifts, site="Forest", loader="Loader")
-        yield from _times(shifts, start="Starts", end="Ends")
-        yield Column("Loads", [len(shift.rows) for shift in shifts])
-        yield from _times(shifts, working_minutes="Loading", idle_minutes="Idle")
-        yield Column("Idle cost", [shift.idle_minutes * rate / 60 for shift in shifts], self.money)
-
-    def loadings(self) -> Iterator[Column]:
-        rows = self._by_site(load for load, _ in self.figures.hauls)
-        yield from self._day(rows)
-        yield from _plain(rows, origin="Forest")
-        yield Column("Loader", [self.loader.get(row) for row in rows])  # none for a self-loader
-        yield from _times(rows, start="Loading starts", end="Loading ends")
-        yield from _plain(rows, truck="Truck", product="Product")
-        yield from self._amount("Amount", (row.amount for row in rows))
-        yield Column("For", [self.figures.other_end[row] for row in rows])
-
-    def arrivals(self) -> Iterator[Column]:
-        moves = (row for row in self.figures.rows if row.activity in ("loaded", "unload"))
-        arrives = {row: before.end for before, row in pairwise(moves)}
-        rows = self._by_site(unload for _, unload in self.figures.hauls)
-        yield from self._day(rows)
-        yield from _plain(rows, origin="Mill")
-        yield Column("Loader", [self.loader[row] for row in rows])
-        yield _time("Arrives", (arrives[row] for row in rows))
-        yield from _times(rows, start="Unloading starts", end="Unloading ends")
-        yield from _plain(rows, truck="Truck", product="Product")
-        yield from self._amount("Amount", (row.amount for row in rows))
-        yield Column("From", [self.figures.other_end[row] for row in rows])
-
-    def stocks(self) -> Iterator[Column]:
-        rows = list(self.figures.stocks())
-        yield from _plain(rows, mill="Mill", product="Product")
-        yield from self._day(rows)
-        yield from self._quantities(rows, opening="Opening stock", delivered="Delivered")
-        yield from self._quantities(rows, demand="Demand", short="Short", closing="Closing stock")
-        yield from self._quantities(rows, capacity="Capacity")
-        optional = (
-            *self._quantities(rows, minimum="Minimum stock", week_demand="Order for the week"),
-            *self._quantities(rows, max_per_day="Most in a day"),
-            *_plain(rows, priority="Priority"),
+        if form == "time" and (latest := max(values, default=0)) >= 1:
+            code = _NIGHT if latest > 1 else "[hh]:mm"  # or 24:00 shows as 00:00
+        widths.append(width := _width(heading, set(values), code))
+        if any(isinstance(value, str) for value in values):
+            side, style = "left", Style(wraps=width == _WIDEST)
+        else:  # Money and distances line up on their last digit. Times and counts are short.
+            style = Style(code, side := "right" if "#" in code else "center")
+        cells: list[Cell | None] = [(heading, _HEADER._replace(side=side, wraps=True, at_top=True))]
+        columns.append(
+            cells + [None if value in (None, "") else (value, style) for value in values]
         )
-        yield from (column for column in optional if set(column.values) - {None})
-
-    def shortfall(self) -> Iterator[Column]:
-        rows = self.figures.plan.shortfall
-        yield from _plain(rows, mill="Mill", product="Product")
-        yield from self._day(rows)
-        priorities = [self.week.priorities.get((row.mill, row.product, row.day)) for row in rows]
-        if any(priorities):
-            yield Column("Priority", priorities)
-        yield from self._amount("Short", (row.amount for row in rows))
-        yield from _plain(rows, loads="Loads short", reason="Why", remedy="What would help")
+        for row, text in enumerate(values if style.wraps else (), 2):
+            lines[row] = max(lines.get(row, 1), len(wrap(text or "", _WIDEST)))
+    # The filters' buttons get a line of their own. Not every program makes a row fit its text.
+    heights = {1: 46} | {row: 15 * count + 2 for row, count in lines.items()}
+    return Sheet(title, widths, True, list(zip(*columns, strict=True)), heights)
 
 
-def _write_summary(writer: SheetWriter, figures: Figures, formats: Mapping[Form, str]) -> None:
+def _width(heading: str, values: set[Any], code: str) -> float:
+    """Return a width that fits the longest value in that format, and the heading on two lines."""
+
+    def length(value: Any) -> int:
+        if isinstance(value, float) and "mm" in code:
+            return len("00:00 +1" if value > 1 else "00:00")
+        if isinstance(value, float):
+            return len(f"{value:,.2f}") + 3 * ("\\" in code)
+        return len(str(value or "")) + 3 * ("#" in code)
+
+    words = heading.split()
+    halves = ((" ".join(words[:n]), " ".join(words[n:])) for n in range(len(words)))
+    least = min(max(map(len, pair)) for pair in halves)
+    return min(max(least, 1.1 * max(map(length, values), default=0)) + 2, _WIDEST)
+
+
+def _summary_sheet(figures: Figures) -> Sheet:
     plan, summary = figures.plan, Summary(figures)
-    sheet, rows = writer.sheet, list[list[Any]]()
+    sheet = Sheet("Summary", (34, 18, 48), is_table=False)
 
     def say(*sentences: str, size: int = 11, bold: bool = False) -> None:
-        font = Font(name="Calibri", size=size, bold=bold)
-        wrap = Alignment("left", "top", wrap_text=True)
+        style = Style(side="left", wraps=True, at_top=True, size=size, bold=bold)
         for sentence in filter(None, sentences):
-            rows.append([writer.cell(sentence, font=font, alignment=wrap)])
-            sheet.merged_cells.add(f"A{len(rows)}:C{len(rows)}")
-            # A merged cell does not grow to fit its text.
-            lines = 1 + len(sentence) * size // (11 * sum(_SUMMARY_WIDTHS))
-            sheet.row_dimensions[len(rows)].height = min(lines * (size + 4) + 2, 409)
+            sheet.rows.append([(sentence, style)])
+            sheet.merged.append(len(sheet.rows))
+            # A merged cell does not grow to fit its text, and 1,100 is its width in points.
+            lines = 1 + len(sentence) * size // 1100
+            sheet.heights[len(sheet.rows)] = lines * (size + 4) + 2
 
     def section(title: str, *metrics: Metric | None) -> None:
-        rows.extend(([], [writer.cell(text, **HEADER) for text in (title, None, None)]))
+        sheet.rows += [], [(text, _HEADER) for text in (title, None, None)]
         for metric in filter(None, metrics):
-            font = Font(name="Calibri", size=11, bold=metric is summary.total)
-            value = writer.cell(metric.value, number_format=formats[metric.form], font=font)
-            rows.append([writer.cell(metric.label, font=font), value])
+            style = Style(bold=metric is summary.total)
+            number = style._replace(number_format=_number_format(plan.week, metric.form))
+            sheet.rows.append([(metric.label, style), (metric.value, number)])
 
     say(f"Truck plan: {plan.week.name}", size=16, bold=True)
     say(summary.headline + " See the sheet Shortfall." * bool(plan.shortfall), bold=True)
@@ -289,8 +135,4 @@ def _write_summary(writer: SheetWriter, figures: Figures, formats: Mapping[Form,
         if sentences:
             section(title)
             say(*sentences)
-    writer.set_widths(_SUMMARY_WIDTHS)
-    sheet.sheet_view.showGridLines = False
-    sheet.freeze_panes = "A2"
-    for row in rows:
-        sheet.append(row)
+    return sheet

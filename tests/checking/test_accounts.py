@@ -15,11 +15,13 @@ from checking.hand_schedules import (
     tonnes,
     weigh,
 )
+from reports.sample_plans import plan_of
 
 from ltsp_runner.checking import check_schedule
-from ltsp_runner.checking.hauliers import statements
 from ltsp_runner.problem.schedule import Cost, Shortfall
 from ltsp_runner.problem.week import Fleet
+from ltsp_runner.reports.figures import Figures
+from ltsp_runner.reports.tables import statements
 
 
 def test_a_shortfall_in_tonnes_has_its_amount_and_the_loads_that_hold_it():
@@ -56,12 +58,13 @@ def test_each_row_of_fleets_is_owed_its_own_rates_and_a_truck_day_once():
     week = replace(tonnes(90, 0), fleets=(own, replace(hired, cost_per_day=300)))
     waits = [OUT, ("wait", PINE, 20), *TRIP[1:]]
     rows = drive() + drive(legs=waits, truck="Depot-3") + drive("15:00", truck="Depot-3", shift=2)
-    verdict = check_schedule(week, weigh(rows, 40, 30, 15))
+    rows = weigh(rows, 40, 30, 15)
+    verdict = check_schedule(week, rows)
     assert verdict.ok and verdict.truck_costs == {1: 300, 2: 0}
     assert replace(verdict.cost, loader_idle=0) == Cost(70 + 180, 70 + 180, waiting=10)
     assert [
-        (one.name, one.loads, one.amount, one.fill, one.truck_days, one.driving_minutes, one.owed)
-        for one in statements(week, verdict)
+        (it.name, it.loads, it.delivered, it.fill, it.truck_days, it.driving_minutes, it.owed)
+        for it in statements(Figures(plan_of(week, rows))).rows
     ] == [
         ("Depot (Depot-1 to Depot-2)", 1, 40, 1, 1, 120, 140),
         ("Depot (Depot-3)", 2, 45, 0.75, 1, 240, 360 + 10 + 300),
