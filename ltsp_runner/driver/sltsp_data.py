@@ -191,7 +191,7 @@ def _hauls(day: Day, arcs: Sequence[Arc], terms: Terms) -> Iterator[dat.Item]:
     yield "loads", loads  # by itself, since the reading of edits makes it a variable
     hauling = defaultdict(list)
     for number, arc in enumerate(arcs, 1):
-        if arc.cargo:
+        if arc.cargo and arc.tail and arc.head:
             forest, mill = arc.haul or arc.sites()
             hauling[ids[forest], ids[mill], arc.cargo].append(number)
     yield "HAULING", hauling

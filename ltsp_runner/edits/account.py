@@ -34,8 +34,9 @@ def account(
     missed: Collection[str],
     step: int,
 ) -> tuple[Edit, ...]:
-    """`tight_rows` has each day's rows at their bounds, and under None the week's.
+    """Describe each edit of the models, for a plan with these arcs.
 
+    `tight_rows` has each day's rows that are at their bounds, and under None the week's.
     `missed` names constraints that the search's last routes violated.
     """
     tight: dict[tuple[bool, str], list[str]] = defaultdict(list)
@@ -69,7 +70,7 @@ def account(
 def _at_edges(
     week: Week, edits: Edits, arcs: Iterable[Point], step: int
 ) -> Iterator[tuple[str, str]]:
-    """The plan's arcs that a ban would rule out if they started a step sooner or later."""
+    """Yield each ban that would rule out an arc a step sooner or later, with that arc."""
     for place, day, crew, time in sorted(arcs, key=lambda arc: (arc.day, arc.time)):
         for piece in edits.tariff(day, crew, place) if place.kind != "waiting" else ():
             if 0 < piece.first - time <= step or 0 < time - piece.last <= step:

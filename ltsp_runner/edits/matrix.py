@@ -1,8 +1,8 @@
 """A translated model's objective and rows, in terms of the variables that the search knows.
 
 Two kinds of a modeller's own variable can be put in those terms: one that an equation defines, and
-a binary that a row forces to 1 whenever some flows or loads are used. Any other
-can only be held at a value.
+a binary that a row forces to 1 whenever some flows or loads are used. Any other can only be held
+at a value.
 """
 
 import math
@@ -25,14 +25,14 @@ class Line:
     most: float
 
     def from_above(self) -> Iterator[tuple[dict[int, float], float]]:
-        """Each of its finite bounds, as terms whose sum is at most a number."""
+        """Yield each finite bound of the row, as terms whose sum is at most a number."""
         if self.most < math.inf:
             yield self.terms, self.most
         if self.least > -math.inf:
             yield {column: -value for column, value in self.terms.items()}, -self.least
 
     def held_at_zero(self) -> list[int]:
-        """The columns that cannot be 1, if no column can be below 0."""
+        """Return the columns that cannot be 1, if no column can be below 0."""
         return [
             column
             for terms, most in self.from_above()
@@ -43,9 +43,10 @@ class Line:
 
 
 class Matrix:
-    """`known` names the variables that the search has, and `counts` those that count its moves.
+    """A program's rows, in which variables can be substituted.
 
-    The bounds of the variables in `bounded` become rows under their names.
+    `known` names the variables that the search has, and `counts` those of them that count trucks
+    or loads. The bounds of the variables in `bounded` become rows under their names.
     """
 
     def __init__(
@@ -65,8 +66,8 @@ class Matrix:
         costs = {number: cost for number, cost in enumerate(program.cost.tolist()) if cost}
         self.objective = Line("", "", costs, -math.inf, math.inf)
         self.lines = [*_lines(program), *self._bounds(bounded)]
-        self.opened_by: dict[int, set[int]] = defaultdict(set)  # binaries, and the counts
-        self.links: set[Line] = set()  # the rows that said so
+        self.opened_by: dict[int, set[int]] = defaultdict(set)  # the counts that force each binary
+        self.links: set[Line] = set()  # the rows by which they do
         fixed = {n: constants[column] for n, column in self.columns.items() if column in constants}
         for number in self.columns:
             if not self._is_known(number) and program.lower[number] == program.upper[number]:
@@ -122,7 +123,7 @@ class Matrix:
         return {self.columns[number][0] for number in self.opened_by}
 
     def number(self, name: str, index: tuple[str | int, ...]) -> int:
-        """An entry's column. One that no row has gets a new number."""
+        """Return an entry's column. An entry that is in no row gets a new number."""
         number = self._program.columns.get(name, {}).get(index, len(self.columns))
         self.columns[number] = name, index
         return number
@@ -140,7 +141,7 @@ class Matrix:
         )
 
     def _level(self, line: Line, number: int) -> float | None:
-        """What the row equals: by an equation, or since the variable's cost drives it there."""
+        """Return the row's value, if it is an equation or the variable's cost makes it tight."""
         if line.least == line.most:
             return line.most
         cost, program = self.objective.terms.get(number, 0.0), self._program

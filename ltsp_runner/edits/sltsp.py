@@ -159,7 +159,11 @@ class SlotRules:
 
 
 class Probe:
-    """Measures arcs, and gathers the rows, rates and shifts' terms that it sees on the way."""
+    """Measures arcs, and gathers the rows, rates and shifts' terms that it sees on the way.
+
+    `by_day`, `by_crew`, `by_time` and `by_loads` say what the edits can tell apart. `unfollowed`
+    names the statements that the search cannot follow.
+    """
 
     def __init__(
         self,
@@ -193,7 +197,7 @@ class Probe:
         self.by_loads = "loads" in used
         self._as_variable = "loads" if self.by_loads else ""
         self.rates: Rates | None = None
-        self._bounds: dict[tuple[int, Row], tuple[float, float] | None] = {}  # None: they vary
+        self._bounds: dict[tuple[int, Row], tuple[float, float] | None] = {}  # None if they vary
         self._shifts: dict[tuple[str, int, int], tuple[dict[Row, float], ...]] = {}
         self._opens: dict[tuple[int, Row], dict[Row, float]] = {}
         self._signs: dict[Row, set[bool]] = defaultdict(set)
@@ -243,12 +247,14 @@ class Probe:
         }
 
     def shifts(self, day: int) -> Iterator[tuple[tuple[str, int, int], tuple[Terms, Terms]]]:
+        """Yield the terms at the start and at the end of each loader's shift on that day."""
         for (forest, loader, its_day), ends in self._shifts.items():
             first, last = (tuple(Term(r, 0.0, n) for r, n in _in_order(end)) for end in ends)
             if its_day == (day if self.by_day else ANY_DAY) and (first or last):
                 yield (forest, loader, day), (first, last)
 
     def _matrix(self, day: Day, arcs: Sequence[Arc]) -> Matrix:
+        """Translate the edits on these arcs."""
         changes, solver = self._changes, self._daily.model
         model = changes.only(self._kept, self._as_variable)
         if "Trucks" in changes.variables:  # an arc that no row has gets no column, so no bounds
@@ -288,17 +294,15 @@ class Probe:
         for line in lines:
             variables, row = matrix.variables(line), Row(line.name, line.subscripts)
             banned = self._banned(matrix, line, variables, arcs)
+            is_countable = variables <= known and line.name not in self._renumbered
             if banned is not None:
                 self._banning.update([line.name] if banned else [])
                 for number in banned:
                     terms[number][Row(line.name, BANNED)] = 1.0
-            elif (
-                line.name in self._renumbered or not variables <= known or _pads_shift(matrix, line)
-            ):
+            elif not is_countable or _pads_shift(matrix, line):
                 usual_bounds = line.name in self._changes.variables and line.least <= 0
-                if not (
-                    usual_bounds or line in matrix.links or self._is_slot_limit(matrix, line, arcs)
-                ):
+                is_harmless = usual_bounds or line in matrix.links
+                if not (is_harmless or self._is_slot_limit(matrix, line, arcs)):
                     self.unfollowed.add(line.name)
             else:
                 bounds = round(line.least, 9), round(line.most, 9)
@@ -327,6 +331,7 @@ class Probe:
         return True
 
     def _note_signs(self, lines: Sequence[Line]) -> None:
+        """Record which constraints have terms of both signs, and so are not bans."""
         for line in (line for line in lines if line.name not in self._mixed):
             alone = line.name in self._renumbered
             signs = set() if alone else self._signs[Row(line.name, line.subscripts)]

@@ -15,7 +15,7 @@ _NONE, _ALL = (NEVER, -1), (0, NEVER)
 
 
 def steered(instance: Instance, edits: Edits | None) -> Instance:
-    """With the edited rates, and with hours narrowed to the first and last time that is allowed.
+    """Return the instance with the edits, their rates, and time windows narrowed to their bans.
 
     The search then rules most routes out as quickly as if the week's tables had said so.
     """
@@ -37,7 +37,7 @@ def steered(instance: Instance, edits: Edits | None) -> Instance:
 
 
 def banned_hauls(edits: Edits, hauls: Iterable[Haul]) -> list[Haul]:
-    """Those that no crew may drive at any time of their day."""
+    """Return the hauls that no crew may drive at any time of their day."""
     crews = set(edits.crew_of.values()) or {""}
     return [
         haul
@@ -49,7 +49,7 @@ def banned_hauls(edits: Edits, hauls: Iterable[Haul]) -> list[Haul]:
 
 
 def step_for(edits: Edits, step: int) -> int:
-    """The longest step that divides this one, and loses no time at the edge of a ban."""
+    """Return the longest step that divides this one, and loses no time at the edge of a ban."""
     edges = {
         piece.first
         for place, tariff in edits.tariffs()
@@ -62,7 +62,7 @@ def step_for(edits: Edits, step: int) -> int:
 
 
 def week_price(edits: Edits, routes: Sequence[Route]) -> float:
-    """What the edits of `tactical.mod` add to the cost of these routes' loads."""
+    """Return what the edits of `tactical.mod` add to the cost of these routes' loads."""
     sums: dict[Row, float] = defaultdict(float)
     uses = [(edits.hauls.get(haul, ()), loads) for haul, loads in hauls_of(routes).items()]
     uses += ((edits.by_loader.get(key, ()), loads) for key, loads in loader_loads(routes).items())
@@ -76,7 +76,7 @@ def week_price(edits: Edits, routes: Sequence[Route]) -> float:
 
 
 def _allowed(tariff: Tariff) -> tuple[int, int]:
-    """The first and the last start that is not banned."""
+    """Return the first and the last start that is not banned."""
     free = [piece for piece in tariff if not piece.bans]
     return (free[0].first, free[-1].last) if free else _NONE if tariff else _ALL
 
@@ -128,7 +128,7 @@ def _vehicle(instance: Instance, edits: Edits, row: int) -> VehicleType:
 
 
 def _dearest_day(instance: Instance, edits: Edits) -> float:
-    """About the most that `sltsp.mod` could charge for one load, which it must carry anyway."""
+    """Estimate the most that `sltsp.mod` could charge for one load, which it must carry anyway."""
     if not edits.rates:
         return 0.0
     rules, rates = instance.week.settings, edits.rates

@@ -1,5 +1,6 @@
 """Choosing the arcs to probe. A large week has a billion, and there is time for 100,000.
 
+A place's tariff is its effect on the edited rows, as a piecewise linear function of time.
 Every place is sampled at a few times, days and crews. A sample that the tariffs so far do not
 predict is a witness. The same arc on other days and for other crews shows which are alike, and
 bisection finds the times at which its effect changes. Each plan's own arcs are samples too, so
@@ -34,7 +35,8 @@ from ltsp_runner.problem.errors import ModelError, TooLargeError
 from ltsp_runner.problem.routes import Haul
 
 Member = TypeVar("Member")
-Profile = tuple[Place, int, str]  # with a day and a crew
+Sample = tuple[int, Effect]  # a time, and an arc's effect then
+Profile = tuple[Place, int, str]  # a place, a day and a crew, whose effect depends on time alone
 
 _ARCS = 3000  # in one translation, since an edit's work may grow with their square
 _PASSES = 32  # over every place, each at another time
@@ -42,6 +44,8 @@ _AT_SITES = 4  # samples of a place at a site for each one of a drive: there are
 _GRID_MINUTES = 45
 _WITNESSES = 6  # for one place
 _SPREAD = 3  # witnesses of one kind of arc that are tried on the others of that kind, at a time
+_COARSE, _FINE = 10, 5  # minutes between slots
+_SHORT_WINDOW = 3  # slots: a limit over so few is read on the fine ones
 _GOLDEN = 0.6180339887  # its multiples fill the day evenly
 
 
@@ -50,7 +54,7 @@ class _OutOfTime(Exception):
 
 
 class Survey:
-    """What is known of the edits of `sltsp.mod`. Methods return it, since they run in a worker."""
+    """What is known of the edits of `sltsp.mod`. Methods run in a worker, so they return it."""
 
     def __init__(
         self, daily: Daily, hauls: Iterable[Haul], held: Mapping[int, Values] | None = None
@@ -68,7 +72,7 @@ class Survey:
         self._random, self._deadline = random.Random(0), 0.0
 
     def explore(self, seconds: float, most_seconds: float) -> "Survey":
-        """Sample for `seconds`. What the samples show is followed up for `most_seconds`."""
+        """Sample for `seconds`, and follow the witnesses up until `most_seconds` have passed."""
         began = time.monotonic()
 
         def work() -> None:
@@ -89,7 +93,7 @@ class Survey:
         return self._with_edits()
 
     def learn(self, arcs: Iterable[Point], seconds: float) -> "Survey | None":
-        """The survey with a plan's arcs as samples, or None if it predicted them all."""
+        """Sample a plan's arcs. Return the survey, or None if it predicted them all."""
         before, probe = dict(self._tariffs), self._probe
         points = (a._replace(day=a.day * probe.by_day, crew=a.crew * probe.by_crew) for a in arcs)
         sparse = [point for point in points if point.place.kind != "waiting" or not point.time % 5]
@@ -97,7 +101,7 @@ class Survey:
         return None if self._tariffs == before else self._with_edits()
 
     def bans(self, points: Iterable[Point]) -> bool:
-        """Whether one of the arcs is banned. A ban on waiting is a limit, and no time window."""
+        """Return whether one of the arcs is banned. A ban on waiting counts as a limit instead."""
         working = (point for point in points if point.place.kind != "waiting")
         tariffs = ((self.edits.tariff(p.day, p.crew, p.place), p.time) for p in working)
         return any(piece_at(tariff, time).bans for tariff, time in tariffs if tariff)
@@ -149,7 +153,7 @@ class Survey:
             return
         probe = Probe(self._daily, self.places, self._held, rules.names)
         for day in self._days if probe.by_day else [ANY_DAY]:
-            for place, tariff in slot_tariffs(probe, self.places, rules, day):
+            for place, tariff in _slot_tariffs(probe, self.places, rules, day):
                 self._slot_tariffs[place][day] = tariff
         self._slot_probe = probe
 
@@ -157,7 +161,7 @@ class Survey:
         own, slots = self._tariffs.get(place), self._slot_tariffs[place]
         crews = own.crew_groups if own else {ANY_CREW: 0}
         both = {
-            (day, crews[crew]): overlaid(
+            (day, crews[crew]): _overlaid(
                 own.of(day, crew) if own else (), slots.get(day) or slots.get(ANY_DAY, ())
             )
             for day in self._days
@@ -169,7 +173,7 @@ class Survey:
         return self.places.crews[place] if self._probe.by_crew else [ANY_CREW]
 
     def _pass(self, number: int) -> Iterator[Point]:
-        """Each place at a new time, with its days and crews in turn."""
+        """Yield each place at a new time, with its days and crews in turn."""
         for offset, place in enumerate(self.places.crews):
             (first, last), crews = self.places.span(place), self._crews(place)
             repeats = _AT_SITES if place.kind not in DRIVES and self._probe.by_time else 1
@@ -202,7 +206,7 @@ class Survey:
         """Profile places until the tariffs predict every sample."""
         self._measure(list(self._unchecked))
         while True:
-            unexplained = [point for point in self._unchecked if not self._predicts(point)]
+            unexplained = [point for point in self._unchecked if not self._is_predicted(point)]
             self._random.shuffle(unexplained)
             found = {p.place: p for p in unexplained if len(self._witnesses[p.place]) < _WITNESSES}
             self._unchecked = unexplained if found else []
@@ -211,17 +215,17 @@ class Survey:
             for place, point in found.items():
                 self._witnesses[place].append(point)
             places = sorted(found, key=lambda place: place.kind in DRIVES)
-            for at in range(0, len(places), 400):  # so that the time's end loses little
+            for at in range(0, len(places), 400):  # so that little is lost if time runs out
                 self._profile(places[at : at + 400])
             self._measure(self._spread(found.values()))
 
-    def _predicts(self, point: Point) -> bool:
+    def _is_predicted(self, point: Point) -> bool:
         tariffs = self._tariffs.get(point.place)
         tariff = tariffs.of(point.day, point.crew) if tariffs else ()
-        return predicts(tariff, point.time, self._effect(point))
+        return _predicts(tariff, point.time, self._effect(point))
 
     def _spread(self, witnesses: Iterable[Point]) -> Iterator[Point]:
-        """What an edit does at one place, it often does at others of its kind."""
+        """Yield the witnesses at other places of their kind, where an edit often does the same."""
         by_kind = defaultdict(list)
         for point in witnesses:
             by_kind[point.place.kind].append(point)
@@ -261,11 +265,11 @@ class Survey:
             self._bisect([one for one in every if one[0] in timed or self._varies(one)])
         for place, found in profiles.items():
             span = self.places.span(place)
-            tariffs = {key: tariff_of(self._samples[one], *span) for key, one in found.items()}
+            tariffs = {key: _tariff_of(self._samples[one], *span) for key, one in found.items()}
             self._tariffs[place] = Tariffs(*groups[place], tariffs)
 
     def _groups(self, points: Mapping[Member, Sequence[Point]]) -> dict[Member, int]:
-        """A number for each member, which it shares with those whose points have like effects."""
+        """Number the days or crews, so that those whose points have equal effects share one."""
         numbers: dict[tuple[Effect, ...], int] = {}
         effects = {member: tuple(map(self._effect, its)) for member, its in points.items()}
         return {member: numbers.setdefault(its, len(numbers)) for member, its in effects.items()}
@@ -283,17 +287,18 @@ class Survey:
         while points:
             self._measure(points)
             active = dict.fromkeys(point[:3] for point in points)
-            points = [Point(*one, t) for one in active for t in times_to_try(self._samples[one])]
+            points = [Point(*one, t) for one in active for t in _times_to_try(self._samples[one])]
 
 
-_COARSE, _FINE = 10, 5  # minutes between slots
-_SHORT_WINDOW = 3  # slots: a limit over so few is read on the fine ones
-
-
-def slot_tariffs(
+def _slot_tariffs(
     probe: Probe, places: Places, rules: SlotRules, day: int
 ) -> Iterator[tuple[Place, Tariff]]:
-    """`probe` keeps only those rules, and has not been used on that day."""
+    """Read limits that have a row for each slot, such as "two unloadings in any hour".
+
+    Their rows differ in each network, so they are read on one with a slot every few minutes. A
+    service between two slots counts in the rows of both, which makes the limit a little stricter.
+    `probe` keeps only those rules, and has not been used on that day.
+    """
     step, touched = places.day.instance.step, [p for p in places.crews if p.kind in rules.kinds]
     minutes = _FINE if rules.longest <= _SHORT_WINDOW * _COARSE else _COARSE
     apart = -(-minutes // step) * step
@@ -322,18 +327,15 @@ def _by_site(places: Sequence[Place]) -> list[list[Place]]:
     return [[place for place in places if place.origin == site] for site in sites]
 
 
-Sample = tuple[int, Effect]
-
-
-def times_to_try(samples: Mapping[int, Effect]) -> Iterator[int]:
-    """The middle of each interval in which the effect jumps or bends."""
+def _times_to_try(samples: Mapping[int, Effect]) -> Iterator[int]:
+    """Yield the middle of each interval in which the effect jumps or bends."""
     for left, right, straight in _intervals(samples):
         if right[0] - left[0] > 1 and not straight:
             yield (left[0] + right[0]) // 2
 
 
-def tariff_of(samples: Mapping[int, Effect], first: int, last: int) -> Tariff:
-    """Pieces that pass through the samples and span those times."""
+def _tariff_of(samples: Mapping[int, Effect], first: int, last: int) -> Tariff:
+    """Return pieces that pass through the samples and span those times."""
     earliest, latest = min(samples), max(samples)
     ends = {min(first, earliest): samples[earliest], max(last, latest) + 1: samples[latest]}
     pieces: list[Piece] = []
@@ -347,8 +349,8 @@ def tariff_of(samples: Mapping[int, Effect], first: int, last: int) -> Tariff:
     return tuple(pieces) if any(piece.terms for piece in pieces) else ()
 
 
-def overlaid(one: Tariff, other: Tariff) -> Tariff:
-    """A tariff with the terms of both."""
+def _overlaid(one: Tariff, other: Tariff) -> Tariff:
+    """Return a tariff with the terms of both."""
     if not (one and other):
         return one or other
     edges = sorted({time for piece in (*one, *other) for time in (piece.first, piece.last + 1)})
@@ -358,12 +360,12 @@ def overlaid(one: Tariff, other: Tariff) -> Tariff:
     )
 
 
-def predicts(tariff: Tariff, time: int, effect: Effect) -> bool:
+def _predicts(tariff: Tariff, time: int, effect: Effect) -> bool:
     return _is_near(_at(piece_at(tariff, time), time), effect) if tariff else not effect
 
 
 def _intervals(samples: Mapping[int, Effect]) -> Iterator[tuple[Sample, Sample, bool]]:
-    """Neighbouring samples, and whether they are equal or in line with one beside them."""
+    """Yield neighbouring samples, and whether they are equal or in line with a third."""
     known = sorted(samples.items())
     for at, (left, right) in enumerate(pairwise(known)):
         beside = known[max(0, at - 1) : at] + known[at + 2 : at + 3]

@@ -40,7 +40,7 @@ def statement(head: str, data: Any) -> str:
     return set_of(head, data) if head.isupper() else param(head, data)
 
 
-@lru_cache(_CACHED, typed=True)
+@lru_cache(_CACHED)
 def literal(value: Atom) -> str:
     """Write a string in quotes, or a number in the fewest digits that keep its value."""
     if isinstance(value, str):
@@ -149,6 +149,7 @@ def _atom(text: str) -> Any:
     return int(number) if number.is_integer() else number
 
 
+@lru_cache(_CACHED)
 def _member(member: Member) -> str:
     text = _joined(member, ",")
     return f"({text})" if isinstance(member, tuple) and len(member) > 1 else text

@@ -24,12 +24,7 @@ from ltsp_runner.engines.declarations import (
     symbols_given,
 )
 from ltsp_runner.engines.interface import Source
-from ltsp_runner.engines.own_rules import (
-    OwnNames,
-    data_for,
-    with_cost_names,
-    with_rule,
-)
+from ltsp_runner.engines.own_rules import OwnNames, data_for, with_cost_names, with_rule
 from ltsp_runner.problem import shipped
 from ltsp_runner.problem.errors import InputError, ModelError
 
@@ -150,7 +145,7 @@ class Models:
     paths: Mapping[str, Path] = field(compare=False)  # where each of those files is
 
     def differ_from(self, hashes: Mapping[str, str]) -> bool:
-        """Return whether a plan with these hashes came from other models. An upgrade is none."""
+        """Return whether a plan with these hashes came from other models, upgrades aside."""
         if not hashes or hashes == self.hashes:
             return False
         rules = {name: digest for name, digest in hashes.items() if name.startswith(RULES)}

@@ -84,9 +84,11 @@ def load(solver: str, model: Source, data: Sequence[Source]) -> "LoadedModel":
     check_solver(solver, slee=False)
     from ltsp_runner.engines import highs
     from ltsp_runner.engines.loaded_model import LoadedModel
-    from ltsp_runner.engines.program import translate
+    from ltsp_runner.engines.program import cached_translation, translate
 
-    program = translate(model, data)
+    # A run asks for the same week many times. A day's network is new each time, and can be large.
+    is_week = model.name == "tactical.mod"
+    program = cached_translation(model, *data) if is_week else translate(model, data)
     if solver == "highs":
         return LoadedModel(model, data, program, highs.solve)
     if solver == "scip":

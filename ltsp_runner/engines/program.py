@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Future, wait
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any, Literal
 
@@ -164,6 +165,12 @@ def translate(model: Source, data: Sequence[Source]) -> Program:
     program = _Translation([model, *data], generate=True).result()
     assert program
     return program
+
+
+@lru_cache(maxsize=2)
+def cached_translation(model: Source, *data: Source) -> Program:
+    """Translate, unless this was one of the last two. Callers share the result's arrays."""
+    return translate(model, data)
 
 
 def check_syntax(model: Source) -> None:

@@ -5,7 +5,6 @@ import re
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from importlib import metadata
 from pathlib import Path
 
 from ltsp_runner.problem.errors import writing_temporary_files
@@ -28,6 +27,8 @@ def temporary_folder(files: Mapping[str, bytes]) -> Iterator[Path]:
 
 def versions() -> dict[str, str]:
     """Return the versions of this package, Python and each dependency, importing none of them."""
+    from importlib import metadata  # slow to import, and no worker needs it
+
     found = {_PACKAGE: version_of(_PACKAGE), "python": platform.python_version()}
     requirements = metadata.requires(_PACKAGE) if found[_PACKAGE] != "not installed" else None
     for requirement in requirements or ():
@@ -38,6 +39,8 @@ def versions() -> dict[str, str]:
 
 
 def version_of(name: str) -> str:
+    from importlib import metadata
+
     try:
         return metadata.version(name)
     except metadata.PackageNotFoundError:

@@ -1,7 +1,7 @@
 """A modeller's edits as numbers: what each arc and load costs, and which limits it counts towards.
 
-`probing` reads them from the translated models, and the search follows them. They are a heuristic's
-view of the models, so no proof or lower bound rests on them.
+The package `edits` reads them from the translated models, and the search follows them. They are a
+heuristic's view of the models, so no proof or lower bound rests on them.
 """
 
 from collections.abc import Iterator, Mapping
@@ -25,7 +25,7 @@ PRICE = Row("")  # what the objective adds to the costs that the search knows
 
 
 class Term(NamedTuple):
-    """What something that happens at a time adds to a row: `amount` + `slope` * that time."""
+    """What an arc, a load or a shift adds to a row: `amount` + `slope` * its time."""
 
     row: Row
     amount: float
@@ -36,7 +36,10 @@ Terms = tuple[Term, ...]
 
 
 class Limit(NamedTuple):
-    """A row's bounds. A binary variable that shows use is a row too, which `opens` its terms."""
+    """A row's bounds.
+
+    A binary that some counts force to 1 is a row too. It adds the terms in `opens` once it is used.
+    """
 
     least: float
     most: float
@@ -94,7 +97,7 @@ class Rates(NamedTuple):
 @dataclass(frozen=True, kw_only=True)
 class Edits:
     # From sltsp.mod.
-    rates: Rates | None = None  # None: its objective is as shipped
+    rates: Rates | None = None  # None if the objective is as shipped
     arcs: Mapping[Place, Tariffs] = field(default_factory=dict)
     # By forest, loader and day: the terms at a shift's start, and those at its end.
     shifts: Mapping[tuple[str, int, int], tuple[Terms, Terms]] = field(default_factory=dict)
@@ -115,7 +118,10 @@ class Edits:
     unfollowed_weekly: frozenset[str] = frozenset()
 
     def with_week(self, other: "Edits") -> "Edits":
-        """These edits of `sltsp.mod`, with the other's of `tactical.mod` and all it left out."""
+        """Combine these edits of `sltsp.mod` with the other's edits of `tactical.mod`.
+
+        A statement stays unfollowed if either has it so.
+        """
         names = "hauls", "by_loader", "week_limits", "payloads", "unfollowed_weekly"
         both = replace(self, **{name: getattr(other, name) for name in names})
         return replace(both, unfollowed_daily=self.unfollowed_daily | other.unfollowed_daily)
@@ -131,7 +137,7 @@ class Edits:
             yield from ((place, tariff) for tariff in tariffs.by_groups.values())
 
     def kind_of(self, day: int, crew: str) -> tuple[int, int]:
-        """Equal for days that the edits treat alike, and crews that they treat alike at sites."""
+        """Return a key that days and crews share if the edits treat them alike at the sites."""
         days, crews = self._kinds
         return day if self.hauls or self.by_loader else days.get(day, 0), crews.get(crew, 0)
 

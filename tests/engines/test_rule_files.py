@@ -8,6 +8,7 @@ import pytest
 from models.solving import PAPER, SECONDS, data_of, day_of, tactical
 from weeks import at, small_week
 
+from ltsp_runner.engines import program
 from ltsp_runner.engines.interface import Request, Source
 from ltsp_runner.engines.model_files import read_models, write_models
 from ltsp_runner.engines.model_solver import ModelSolver
@@ -87,6 +88,14 @@ def test_a_complete_model_gets_the_data_as_it_was_written():
         assert model.files(data, loaded, Request(seconds=1))[data.name] is data.text
     with pytest.raises(ValueError, match=r"no rule file sltsp/drivers\.mod"):
         model.load(data, (), ["sltsp/drivers.mod"])
+
+
+def test_the_same_week_is_translated_once_and_other_data_afresh():
+    model, data = ModelSolver(read_models(None).tactical, "highs", seed=0), data_for("tactical")
+    dearer = Source(data.name, data.text.replace("driving_cost := 70", "driving_cost := 80"))
+    program.cached_translation.cache_clear()
+    assert [cost(model, one) for one in (data, dearer, data)] == pytest.approx([70, 80, 70])
+    assert program.cached_translation.cache_info().misses == 2
 
 
 def test_a_rule_that_is_partly_there_is_not_taken_for_a_missing_one(tmp_path):

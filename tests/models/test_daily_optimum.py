@@ -175,6 +175,13 @@ def test_the_tight_form_and_the_inequalities_bound_a_day_that_the_papers_rows_do
     assert least_cost(day, TIGHT, relax=True) == pytest.approx(3 * 140)
 
 
+@pytest.mark.parametrize(("kind", "seed"), DAYS[::9])
+def test_the_tight_form_and_the_inequalities_have_one_relaxation(kind, seed):
+    week, step, loads = drawn(kind, seed)
+    tight, paper = (least_cost(day_with(week, loads, step), t, relax=True) for t in (TIGHT, PAPER))
+    assert paper == pytest.approx(tight)
+
+
 @pytest.mark.parametrize(("kind", "seed"), DAYS[9::2])
 def test_the_inequalities_cut_off_no_plan_and_change_no_cost(kind, seed):
     """Random costs on the arcs give plans far from the optimum, some with loads left."""
