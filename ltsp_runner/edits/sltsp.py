@@ -44,6 +44,8 @@ _OF_PLAN = {"WEIGHED", "Haulier_Cost", "last_back", "next_out", "other_days", "f
 # The members of these are numbered afresh in each network, and so are the rows that they index.
 _RENUMBERED = {"ARCS", "slots", "MILL_SLOTS", "SHORTCUTS"}
 _OF_TIME = {"starts", "ends", "slot_time", "slots", "MILL_SLOTS", *_SHIFTS}
+# The order in which places are sampled.
+_ORDER = ("loading", "unloading", "waiting", "break", "loaded", "deadhead", "start", "end")
 _FEW_ARCS = 10  # a rule that is too large on so few is refused at once
 _EVERY_ARC = "subject to ltsp_every_arc: sum {a in ARCS} Trucks[a] >= -1;"
 
@@ -134,10 +136,11 @@ class Places:
             node = Node(mill, time, False, False)
             waits[mill] = Arc("waiting", crew.id, node, node, time, time + 1, 0)
         arcs = working_arcs(self.day.instance, replace(crew, vehicle=vehicle), scope, cargoes)
-        return {
+        found = {
             Place(arc.kind, *arc.sites(vehicle.base), arc.cargo, arc.loader): arc
             for arc in (*arcs, *waits.values())
         }
+        return dict(sorted(found.items(), key=lambda item: (_ORDER.index(item[0].kind), item[0])))
 
 
 def _from_1(loader: int | None) -> int | None:
