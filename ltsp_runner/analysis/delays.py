@@ -1,4 +1,4 @@
-"""What a delay is, and the deadlines in a schedule that it can make a truck miss."""
+"""How times vary at random, and the deadlines in a schedule that a truck can then miss."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -13,7 +13,7 @@ from ltsp_runner.problem.week import MIDNIGHT
 
 @dataclass(frozen=True, kw_only=True)
 class Variation:
-    """The flags of `ltsp simulate`.
+    """How times vary from one replay to the next. The fields are the flags of `ltsp simulate`.
 
     Each drive and service takes a lognormal time, independently of the others. Its mean is the
     week's own figure, and its standard deviation is that figure times the spread.
@@ -67,7 +67,7 @@ class Deadline:
 def deadlines(
     instance: Instance, driver: DriverShift, shifts: Iterable[DriverShift] = ()
 ) -> Iterator[Deadline]:
-    """Those of one driver's day. Rest and a week's hours are measured against the week's shifts."""
+    """Yield the deadlines of one driver's day. Rest and a week's hours depend on `shifts`."""
     for position, row in enumerate(driver.rows):
         if row.activity in ("load", "unload"):
             owner: Owner = "forest" if row.activity == "load" else "mill", row.origin
@@ -81,7 +81,7 @@ def deadlines(
 
 
 def windows_left(instance: Instance, service: Activity) -> Windows:
-    """The site's window in which a service is planned, and the later ones that could take it."""
+    """Return the time window in which a service is planned, and later ones that could take it."""
     station = instance.stations[service.origin]
     planned, *later = (one for one in station.hours[service.day] if service.start <= one.last)
 
@@ -125,7 +125,7 @@ def _homecoming(instance: Instance, driver: DriverShift, days: list[DriverShift]
 
 
 def owners(instance: Instance) -> Iterator[Owner]:
-    """Every site and fleet that could set a deadline."""
+    """Yield every site and fleet that could set a deadline."""
     week = instance.week
     for site in (*week.mills, *week.forests):
         station = instance.stations[site.name]

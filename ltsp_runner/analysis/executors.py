@@ -51,7 +51,7 @@ class LocalExecutor(Executor):
 def open_executor(
     scheduler: str | None, seconds: float, local_count: int = 1, package: str = "ltsp_runner"
 ) -> Iterator[Executor]:
-    """The cluster at that address, whose machines must have the package, or local processes.
+    """Open the cluster at that address, or else local processes. A cluster must have the package.
 
     `seconds` is the longest that one call may take. Leaving the block drops the calls that
     have not finished.
@@ -66,19 +66,19 @@ def open_executor(
 
 
 def most_seconds(time_limit: float) -> float:
-    """The seconds after which a run with this time limit has surely hung, even if it compiles."""
+    """Return the seconds after which a run with this limit has surely hung, even if it compiles."""
     return 2 * time_limit + COMPILE_SECONDS + 120
 
 
 def room_for(options: Options) -> int:
-    """How many solves with these options can run here side by side, each with its own cores."""
+    """Return how many solves with these options can run here at once, each with its own cores."""
     return max(1, (Options().settled().jobs or 1) // options.jobs) if options.jobs else 1
 
 
 def as_finished(
     futures: Mapping[Key, "Future[Result]"], seconds: float
 ) -> Iterator[tuple[Key, Result | NoPlanError]]:
-    """Each call's result as it comes, or why it has none. Other errors end the study.
+    """Yield each call's result as it comes, or why it has none. Other errors end the study.
 
     `seconds` is the longest that one call may take. A cluster gets twice that between results,
     since it starts a lost worker's call again.
@@ -96,7 +96,7 @@ def as_finished(
 def model_files(
     folder: str | Path | None, rules: Sequence[str | Path] = ()
 ) -> tuple[dict[str, bytes], tuple[str, ...]]:
-    """All the files that make up the models, and the names that the rule files have among them."""
+    """Return all the files that make up the models, and the rule files' names among them."""
     paths = read_models(folder, rules).paths
     names = tuple(RULES + Path(rule).name for rule in rules)
     return {name: path.read_bytes() for name, path in paths.items()}, names

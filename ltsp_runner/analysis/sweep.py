@@ -26,7 +26,7 @@ from ltsp_runner.planning.options import Options
 from ltsp_runner.problem.errors import InputError, NoPlanError
 from ltsp_runner.problem.plan import gap_is_known
 from ltsp_runner.problem.week import DECIMALS, MIDNIGHT, Unit, Week, clock
-from ltsp_runner.problem.wording import amount_in, counted, figure, listed, quoted, unit_symbol
+from ltsp_runner.problem.wording import amount_in, counted, figure, listed, quoted
 from ltsp_runner.reports.page import render
 
 TRUCKS = "trucks"
@@ -35,6 +35,15 @@ _NUMBER, _TIME = r"[0-9]{1,10}(?:\.[0-9]{1,6})?", r"[0-9]{1,2}:[0-5][0-9]"
 _NUMBERS = re.compile(rf"({_NUMBER})\.\.({_NUMBER})(?:/({_NUMBER}))?")
 _TIMES = re.compile(rf"({_TIME})\.\.({_TIME})(?:/([0-9]{{1,4}}))?")
 _EXAMPLES = "such as trucks=14..20, lunch_minutes=0..60/15 or lunch_for=all,midday"
+
+_EVERY_FLEET, _EMPTY = "fleets", "none"
+_FLEETS_FILE = "fleets.csv"
+_ABOUT_THE_TABLE = re.compile(r" (If the column is only for people|The same in row).*")
+_COLUMNS = [c for c in LAYOUTS["fleets"] if c not in ("base", "fleet", "latitude", "longitude")]
+
+RECORD, TABLE, CHART = "sweep.json", "sweep.csv", "sweep.svg"
+_FORMAT = 1
+_WAY_OUT = "Choose another folder with --out"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,7 +75,7 @@ class SweepResult:
 
     @property
     def short_text(self) -> str:
-        """`2 loads` or `70 t`."""
+        """The shortfall in words: `2 loads` or `70 t`."""
         if self.unit == "loads":
             return counted(self.short_loads, "load")
         return amount_in(self.unit, self.short_amount)
@@ -85,7 +94,7 @@ class Sweep:
     models: Mapping[str, bytes]
 
     def keys(self) -> dict[str, str]:
-        """For each value, a hash of all that its result depends on."""
+        """Return, for each value, a hash of all that its result depends on."""
         common = (
             asdict(self.options),
             self.options.has_time_limit,
@@ -98,7 +107,7 @@ class Sweep:
         }
 
     def solve(self, values: Sequence[str], executor: Executor) -> Iterator[tuple[str, Outcome]]:
-        """These values with their outcomes, in the order in which they finish."""
+        """Yield these values with their outcomes, in the order in which they finish."""
         futures = {
             value: executor.submit(_solve, self.weeks[value], self.options, self.models)
             for value in values
@@ -129,32 +138,12 @@ def _solve(week: Week, options: Options, models: Mapping[str, bytes]) -> SweepRe
 
 
 def solved(outcomes: Mapping[str, Outcome]) -> dict[str, SweepResult]:
-    """The values that have a plan, with their results."""
+    """Return the values that have a plan, with their results."""
     return {value: found for value, found in outcomes.items() if isinstance(found, SweepResult)}
 
 
-def compared(outcomes: Mapping[str, Outcome]) -> list[Sequence[object]]:
-    """The table for the screen: its header, less the first cell, and a row for each value."""
-    results = solved(outcomes).values()
-    unit = next((result.unit for result in results), "loads")
-    has_truck_cost = any(result.truck_cost for result in results)
-    money = "total", *("trucks' daily costs", "together") * has_truck_cost
-    rows: list[Sequence[object]] = [
-        (*money, f"{unit_symbol(unit)} short", "trucks used", "waiting", "loader idle", "days' gap")
-    ]
-    for value, got in outcomes.items():
-        if isinstance(got, str):
-            rows.append((value, "no plan"))
-            continue
-        costs = got.total, *(float(got.truck_cost), got.cost) * has_truck_cost
-        gap = "-" if got.gap is None else f"{got.gap:.1%}"
-        work = got.trucks_used, got.waiting, got.loader_idle
-        rows.append((value, *costs, figure(got.short), *work, gap))
-    return rows
-
-
 def smallest_fleet(outcomes: Mapping[str, Outcome]) -> str:
-    """What a sweep over `trucks` says of the fleet that demand needs, in sentences."""
+    """Return, in sentences, how large a fleet a sweep over `trucks` shows that demand needs."""
     results = {int(value): result for value, result in solved(outcomes).items()}
     if not results:
         return ""
@@ -172,7 +161,7 @@ def smallest_fleet(outcomes: Mapping[str, Outcome]) -> str:
 
 
 def parse_variation(text: str) -> tuple[str, list[str]]:
-    """From the text after `--vary`: the name, as `Sweep` has it, and each value once."""
+    """Read the text after `--vary` into a name, as `Sweep` has it, and its distinct values."""
     try:
         name, _, listed = (part.strip() for part in text.partition("="))
         if not (name and listed):
@@ -181,7 +170,9 @@ def parse_variation(text: str) -> tuple[str, list[str]]:
         if name.lower() == TRUCKS:
             name, values = TRUCKS, [_fleet_size(value) for value in values]
         else:
-            [name] = [column] if (column := fleet_column(name)) else parse_assignments([f"{name}="])
+            [name] = (
+                [column] if (column := _fleet_column(name)) else parse_assignments([f"{name}="])
+            )
         _check_count(len(set(values)))
     except ValueError as error:
         ending = "" if str(error).endswith((".", "?")) else "."
@@ -224,14 +215,8 @@ def _fleet_size(value: str) -> str:
     return str(int(value))
 
 
-_EVERY_FLEET, _EMPTY = "fleets", "none"
-_FLEETS_FILE = "fleets.csv"
-_ABOUT_THE_TABLE = re.compile(r" (If the column is only for people|The same in row).*")
-_COLUMNS = [c for c in LAYOUTS["fleets"] if c not in ("base", "fleet", "latitude", "longitude")]
-
-
-def fleet_column(name: str) -> str | None:
-    """A name after `--vary` as `FLEET.COLUMN`, or None if it is meant for a setting.
+def _fleet_column(name: str) -> str | None:
+    """Return a name after `--vary` as `FLEET.COLUMN`, or None if it is meant for a setting.
 
     Raises ValueError if it has a dot but names no column.
     """
@@ -246,7 +231,7 @@ def fleet_column(name: str) -> str | None:
 
 
 def with_fleet_column(week: Week, name: str, value: str) -> Week:
-    """The week with that value in the column `FLEET.COLUMN`. Raises InputError if it is unfit.
+    """Return the week with that value in `FLEET.COLUMN`. Raises InputError if it is not valid.
 
     The table is written and read again, so the value is held to all that a typed cell is.
     """
@@ -289,13 +274,11 @@ def _rows_of(week: Week, fleet: str) -> list[int]:
     return [number for number, name in enumerate(names) if name == found]
 
 
-RECORD, TABLE, CHART = "sweep.json", "sweep.csv", "sweep.svg"
-_FORMAT = 1
-_WAY_OUT = "Choose another folder with --out"
-
-
 class SweepFolder:
-    """Opening one raises InputError if a sweep there would overwrite anyone's work."""
+    """A sweep's table and chart, and the record that lets it go on where it stopped.
+
+    Opening one raises InputError if a sweep there would overwrite anyone's work.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -340,7 +323,7 @@ class SweepFolder:
             ) from None
 
     def _refuse_foreign(self) -> list[str]:
-        """The hashes of the table and chart that are there. Raises if no sweep made them."""
+        """Return the hashes of the table and chart that are there. Raises if no sweep made them."""
         there = {
             name: "" if path.is_dir() else digest(path.read_bytes())
             for name in (TABLE, CHART)

@@ -1,20 +1,118 @@
-"""A group's space-time network for all its fleets at once, as arrays.
+"""The space-time networks in which routes are priced: one for each group of like days.
 
-A node is something that a driver starts in a slot, and an arc lasts until the next such start. The
-network allows every route that the checker does, and more: it has no limit on a driver's hours or
-driving. Costs are those beyond the legs' driving at the lowest rate.
+The grid may be coarser than the week's own step, and still give a lower bound. Move a schedule
+later by each number of minutes under the step in turn, and round its times down. Each copy keeps
+windows that are rounded outwards and durations that are rounded down, and on average the copies'
+shifts are as long as the schedule's. So their average is a solution, at no greater cost.
 """
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ltsp_runner.bounds.groups import Group
 from ltsp_runner.bounds.relaxation import NO_ROW, Relaxation
+from ltsp_runner.driver.ids import Ids
 from ltsp_runner.driver.tactical_data import fleet_id
+from ltsp_runner.engines import dat
 from ltsp_runner.engines.program import Flags, Floats
-from ltsp_runner.problem.instance import VehicleType
+from ltsp_runner.problem.instance import Instance, VehicleType, Window
+from ltsp_runner.problem.routes import Reach
+
+Positions = NDArray[np.intp]
+Carriers = dict[tuple[str, str], set[int]]  # by forest and mill: the rows of the fleets that haul
+
+_FINEST_STEP = 5  # minutes. A finer one takes longer, and adds next to nothing
+_MOST_WORK = 150_000  # legs times fleets times slots, above which a round takes too long
+
+
+class Group:
+    """Days with the same hours, on one grid of time slots that are `step` minutes apart."""
+
+    def __init__(self, instance: Instance, days: list[int], carriers: Carriers, step: int) -> None:
+        self.instance, self.days, self.carriers, self.step = instance, days, carriers, step
+        self.day = days[0]  # which names the group in the model
+        self.forests = list(dict.fromkeys(forest for forest, _ in carriers))
+        self.mills = list(dict.fromkeys(mill for _, mill in carriers))
+        self.sites = self.forests + self.mills
+        self.fleets = sorted(set[int]().union(*carriers.values()))
+        rules = instance.week.settings
+        self.times = np.arange(rules.day_starts // step * step, rules.day_ends + step, step)
+        legs = len(carriers) + len(self.mills) * len(self.forests)
+        self.work = legs * len(self.fleets) * len(self.times)
+
+    def slots_in(self, windows: Iterable[Window]) -> Flags:
+        """Return whether, for each slot, some time in the windows can be rounded to it."""
+        inside = np.zeros(len(self.times), np.bool_)
+        for first, last in windows:
+            inside |= (self.times > first - self.step) & (self.times < last + self.step)
+        return inside
+
+    def service_slots(self, site: str) -> int:
+        """Return how many slots a loading or unloading is sure to take up."""
+        return self.instance.stations[site].service_minutes // self.step
+
+    def period_minutes(self, site: str) -> int:
+        return self.service_slots(site) * self.step
+
+    def periods(self, site: str) -> Positions:
+        """Return the period of each slot. A period is as long as a service."""
+        return np.arange(len(self.times)) // self.service_slots(site)
+
+    def period_rows(self, relaxation: Relaxation, site: str) -> Positions:
+        """Return the row of `Period_Service` for each slot."""
+        name, periods = relaxation.ids[site], self.periods(site).tolist()
+        return np.array([relaxation.row("Period_Service", self.day, name, t) for t in periods])
+
+
+def groups_of(instance: Instance, reach: Reach) -> list[Group]:
+    """Return the groups, on the finest grid that is quick enough to search, or else none."""
+    like_days = defaultdict(list)
+    for day in instance.week.days:
+        hours = [station.starts[day] for station in instance.stations.values()]
+        like_days[*hours, *(vehicle.hours[day] for vehicle in instance.vehicles)].append(day)
+    hauled = []
+    for days in like_days.values():
+        carriers: Carriers = defaultdict(set)
+        for haul, rows in reach.hauls.items():
+            if haul.day in days:
+                carriers[haul.forest, haul.mill].update(rows)
+        hauled.append((days, carriers))
+    for step in _steps(instance):
+        groups = [Group(instance, days, carriers, step) for days, carriers in hauled if carriers]
+        if sum(group.work for group in groups) <= _MOST_WORK:
+            return groups
+    return []
+
+
+def _steps(instance: Instance) -> list[int]:
+    """Return the steps to try, best first. None is longer than a service or a lunch."""
+    services = [station.service_minutes for station in instance.stations.values()]
+    lunches = [vehicle.lunch.minutes for vehicle in instance.vehicles if vehicle.lunch.minutes]
+    longest = min(services + lunches, default=1)
+    steps = range(min(max(instance.step, _FINEST_STEP), longest), longest + 1)
+    return sorted(steps, key=lambda step: any(minutes % step for minutes in services))
+
+
+def groups_data(groups: Sequence[Group], ids: Ids) -> str:
+    """Return the groups as data for `week_bound.mod`."""
+    forests = [(group, forest) for group in groups for forest in group.forests]
+    periods = (
+        (group.day, ids[site], period)
+        for group in groups
+        for site in group.sites
+        for period in np.unique(group.periods(site)).tolist()
+    )
+    minutes = {ids[site]: group.period_minutes(site) for group in groups for site in group.sites}
+    return (
+        dat.set_of("GROUPS", (group.day for group in groups))
+        + dat.indexed_sets("GROUP_DAYS", {group.day: group.days for group in groups})
+        + dat.set_of("SHIFT_FORESTS", ((group.day, ids[forest]) for group, forest in forests))
+        + dat.set_of("PERIODS", periods)
+        + dat.indexed_param("period_minutes", minutes)
+    )
 
 
 class Stop(NamedTuple):
@@ -39,7 +137,13 @@ class Arc(NamedTuple):
 
 
 class Network:
-    """Arrays go by slot, stop and fleet, or by arc and fleet. A ban is an infinite cost."""
+    """A group's space-time network for all its fleets at once, as arrays.
+
+    A node is something that a driver starts in a slot, and an arc lasts until the next such start.
+    The network allows every route that the checker does, and more: it has no limit on a driver's
+    hours or driving. Costs are those beyond the legs' driving at the lowest rate, and a ban is an
+    infinite cost. The arrays are indexed by slot, stop and fleet, or by arc and fleet.
+    """
 
     def __init__(self, group: Group, relaxation: Relaxation) -> None:
         self.group, self._relaxation, instance = group, relaxation, group.instance
@@ -48,7 +152,7 @@ class Network:
         self.drivers = np.array([len(v.trucks) * v.shifts * len(group.days) for v in vehicles])
         self._rates = np.array([vehicle.driving_cost for vehicle in vehicles])
         self._dearer = self._rates - instance.least_driving_cost
-        # For a slot. A truck whose waiting is the dearer could drive about instead.
+        # The cost of waiting for one slot. A truck could drive about, if that were cheaper.
         self.waiting = group.step * np.minimum(self._rates, [v.waiting_cost for v in vehicles])
         self._lunch = max(vehicle.lunch.minutes for vehicle in vehicles)
         self.stops = list(self._stops())
@@ -77,10 +181,8 @@ class Network:
                 self.service_slots[number] = group.service_slots(stop.site)
             for fleet, vehicle in enumerate(vehicles):
                 self.open[:, number, fleet] = self._open(stop, vehicle)
-                if stop.kind == "load":
-                    self._join_start(number, fleet)
-                elif stop.kind != "lunch loaded":
-                    self._join_end(number, fleet)
+                if stop.kind != "lunch loaded":
+                    self._join_base(number, fleet)
 
     def _stops(self) -> Iterator[Stop]:
         for break_taken in (False, True) if self._lunch else (False,):
@@ -122,7 +224,7 @@ class Network:
     def _drives(
         self, ends: list[tuple[Stop, Stop]], minutes: int, row: int, allowed: Flags
     ) -> Iterator[Arc]:
-        """One drive's arcs: straight there, and by way of the base."""
+        """Yield one drive's arcs: straight there, and by way of the base."""
         origin, end = (stop.site for stop in ends[0])
         straight = np.where(allowed, self._dearer * minutes, np.inf)
         parking = straight + [self._parking_cost(v, origin, end, minutes) for v in self.vehicles]
@@ -136,7 +238,7 @@ class Network:
         return Arc(self._numbers[head], self._numbers[tail], parks, minutes, row, costs)
 
     def _parking_cost(self, vehicle: VehicleType, origin: str, end: str, straight: int) -> float:
-        """Of the detour. At a base that is also a forest or mill, waiting is not free."""
+        """Return the cost of a detour to the base. One that is also a site has no free waiting."""
         ways = self._week.quickest_ways(frozenset())
         there, onward = ways.minutes(origin, vehicle.base), ways.minutes(vehicle.base, end)
         if vehicle.base in self._week.sites or there is None or onward is None:
@@ -153,27 +255,21 @@ class Network:
         over = [window.first + lunch.minutes for window in lunch.starts]
         return in_hours & (group.times > min([lunch.skip_if_leaves_from, *over]) - group.step)
 
-    def _join_start(self, number: int, fleet: int) -> None:
+    def _join_base(self, number: int, fleet: int) -> None:
+        """Let the fleet's routes start at a stop in a forest, or end after one at a mill."""
         group, stop, vehicle = self.group, self.stops[number], self.vehicles[fleet]
-        if (drive := self._week.empty_minutes(vehicle.base, stop.site)) is None:
+        ends = (vehicle.base, stop.site) if stop.kind == "load" else (stop.site, vehicle.base)
+        if (drive := self._week.empty_minutes(*ends)) is None:
             return
-        leaves = vehicle.span(group.day).first
-        leaves = max(leaves, vehicle.lunch.skip_if_leaves_from) if stop.break_taken else leaves
-        in_time = group.times > leaves + drive - group.step
-        self.starts[in_time, number, fleet] = self._dearer[fleet] * drive
-        index = group.day, self._fleet_id(fleet), self._relaxation.ids[stop.site]
-        self.start_rows[number, fleet] = self._relaxation.row("Route_Starts", *index)
-
-    def _join_end(self, number: int, fleet: int) -> None:
-        group, stop, vehicle = self.group, self.stops[number], self.vehicles[fleet]
-        if (drive := self._week.empty_minutes(stop.site, vehicle.base)) is None:
-            return
-        back = vehicle.span(group.day).last
-        back = back if stop.break_taken else min(back, vehicle.lunch.skip_if_back_by)
-        in_time = group.times < back - drive - self._minutes(stop) + group.step
-        self.ends[in_time, number, fleet] = self._dearer[fleet] * drive
-        index = group.day, self._relaxation.ids[stop.site], self._fleet_id(fleet)
-        self.end_rows[number, fleet] = self._relaxation.row("Route_Ends", *index)
-
-    def _fleet_id(self, fleet: int) -> str:
-        return fleet_id(self._relaxation.ids, self.vehicles[fleet], self.group.fleets[fleet])
+        ids, row = self._relaxation.ids, self._relaxation.row
+        base, site = fleet_id(ids, vehicle, group.fleets[fleet]), ids[stop.site]
+        (leaves, back), cost = vehicle.span(group.day), self._dearer[fleet] * drive
+        if stop.kind == "load":
+            leaves = max(leaves, vehicle.lunch.skip_if_leaves_from) if stop.break_taken else leaves
+            self.starts[group.times > leaves + drive - group.step, number, fleet] = cost
+            self.start_rows[number, fleet] = row("Route_Starts", group.day, base, site)
+        else:
+            back = back if stop.break_taken else min(back, vehicle.lunch.skip_if_back_by)
+            latest = back - drive - self._minutes(stop)
+            self.ends[group.times < latest + group.step, number, fleet] = cost
+            self.end_rows[number, fleet] = row("Route_Ends", group.day, site, base)

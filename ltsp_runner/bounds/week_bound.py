@@ -38,12 +38,12 @@ def bound_week(
     rounds: int | None = None,
     known: WeekBound | None = None,
 ) -> WeekBound | None:
-    """The best bounds found within `seconds` and `rounds`, or None if not even the floor is.
+    """Return the best bounds found within `seconds` and `rounds`, or None if none is found.
 
-    `tactical` is for the week as it is, with no rounding or margin. `cost` is that of a plan that
-    is no more short: the work ends if the bound reaches it. The floor is always found, however
-    small the budget, unless `known` has it for the same shortfall. A round is one linear program.
-    With `rounds` alone, the result does not depend on the clock.
+    `tactical` is for the week as it is, with no rounding or margin. `cost` is that of a plan with
+    no more shortfall, and the work ends if the bound reaches it. The bound on driving, `floor`, is
+    solved however small the budget, unless `known` has it for the same shortfall. A round is one
+    linear program. With `rounds` alone, the result does not depend on the clock.
     """
     deadline = (began := time.monotonic()) + seconds
     if known is None or not known.is_for(short, tactical.most_short_of):
@@ -51,7 +51,7 @@ def bound_week(
         if floor is None:
             return None
         known = WeekBound(short, floor, floor, files, tactical.most_short_of)
-    # Each later step takes about as long as the floor.
+    # Each later step takes about as long as the bound on driving did.
     if rounds == 0 or 2 * (time.monotonic() - began) >= seconds or not tactical.reach.hauls:
         return known
     if known.total >= (enough := cost * (1 - 1e-9)):
@@ -65,10 +65,9 @@ def _bound_total(
 ) -> float:
     """Solve `week_bound.mod`: with cutting planes, and then with columns."""
     # Only a worker needs these, and they load the solvers.
-    from ltsp_runner.bounds.generation import generate_columns
-    from ltsp_runner.bounds.groups import groups_of
-    from ltsp_runner.bounds.relaxation import Budget, Relaxation
-    from ltsp_runner.bounds.revisits import cut_subtours
+    from ltsp_runner.bounds.columns import generate_columns
+    from ltsp_runner.bounds.network import groups_of
+    from ltsp_runner.bounds.relaxation import Budget, Relaxation, cut_subtours
 
     budget, bound = Budget(deadline, rounds), 0.0
     if optimum := (relaxation := Relaxation(tactical, short, budget)).solve():
@@ -77,7 +76,7 @@ def _bound_total(
         return bound
     if not (groups := groups_of(tactical.instance, tactical.reach)):
         return bound
-    # Afresh: beside routes, the cutting planes add next to nothing, and slow every round.
+    # Start again without the cutting planes, which add little to routes and slow every round.
     if optimum := (relaxation := Relaxation(tactical, short, budget)).solve():
         bound = max(bound, generate_columns(relaxation, groups, optimum, enough))
     return bound

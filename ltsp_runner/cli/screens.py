@@ -9,13 +9,15 @@ from typing import TYPE_CHECKING
 
 import typer
 
+from ltsp_runner.analysis.delays import Variation
 from ltsp_runner.checking import Verdict
-from ltsp_runner.problem.plan import DayResult, Plan, gap_is_known
+from ltsp_runner.problem.instance import Limit
+from ltsp_runner.problem.plan import Plan, gap_is_known
 from ltsp_runner.problem.schedule import Cost, Shortfall
 from ltsp_runner.problem.week import Week, clock
 from ltsp_runner.problem.wording import counted, figure, money, quantity, unit_symbol
 from ltsp_runner.reports import EDITED, REPORTS
-from ltsp_runner.reports.figures import Figures, summed
+from ltsp_runner.reports.figures import Figures, Work, summed
 from ltsp_runner.reports.summary import (
     amounts,
     broken_rules,
@@ -29,15 +31,13 @@ from ltsp_runner.reports.summary import (
 )
 
 if TYPE_CHECKING:  # these load numpy, which `--help` must not wait for
-    from ltsp_runner.analysis.delays import Deadline, Variation
     from ltsp_runner.analysis.simulation import Risk, Simulation
     from ltsp_runner.analysis.sweep import Outcome
-    from ltsp_runner.problem.instance import Limit
 
 _SHORTFALLS_SHOWN = 5
 _TIGHT_SHOWN = 3
 _COST_PARTS = ("loaded", "empty", "waiting", "loader idle")
-_MISSES: "dict[Limit, str]" = {
+_MISSES: dict[Limit, str] = {
     "mill": "loads that miss a mill's closing",
     "forest": "loads that miss a forest's closing",
     "driver": "drivers over their hours",
@@ -51,7 +51,7 @@ def say(*lines: str) -> None:
 
 
 def table(*rows: Sequence[object], text_columns: int = 1) -> str:
-    """The rows in columns: the first few aligned left, the others right. A row may be short.
+    """Return the rows in columns, of which the first few are aligned left. A row may be short.
 
     A line is never wrapped or cut to fit a console, so a script can read every figure.
     """
@@ -61,13 +61,13 @@ def table(*rows: Sequence[object], text_columns: int = 1) -> str:
     return "\n".join("  ".join(map(format, row, specs)) for row in cells)
 
 
-def _amounts(cost: Cost) -> tuple[float, ...]:
+def _parts(cost: Cost) -> tuple[float, ...]:
     return (*astuple(cost), cost.total)
 
 
 def _cost_table(week: Week, *costs: tuple[str, Cost]) -> str:
-    """A row for each named cost, to the cent."""
-    rows = ((name, *(f"{amount:,.2f}" for amount in _amounts(cost))) for name, cost in costs)
+    """Return a table with a row for each named cost, to the cent."""
+    rows = ((name, *(f"{amount:,.2f}" for amount in _parts(cost))) for name, cost in costs)
     return table((f"cost in {week.settings.currency}", *_COST_PARTS, "total"), *rows)
 
 
@@ -76,32 +76,35 @@ def _indented(lines: Iterable[object]) -> Iterator[str]:
 
 
 def _hauled(plan: Plan) -> str:
-    """`12 loads`, or `420 t in 12 loads`."""
+    """Return what the plan delivers: `12 loads`, or `420 t in 12 loads`."""
     loads, weighed = counted(sum(day.loads for day in plan.days), "load"), plan.week.weighed
     totals = amounts(plan.week, plan.schedule) if weighed else None
     return f"{quantity(plan.week, totals.delivered)} in {loads}" if totals else loads
 
 
 def print_warnings(warnings: Sequence[str]) -> None:
-    """What may make a plan wrong, set apart so that it is not missed."""
+    """Print where the week may have been misread, set apart so that it is not missed."""
     for number, sentence in enumerate(warnings):
         typer.secho("\n" * (not number) + "WARNING:", fg="red", bold=True, nl=False)
         typer.echo(f" {sentence}")
 
 
 def print_next_week(plan: Plan, week: Week, path: Path) -> None:
-    """What `ltsp next` carried over, and the shortfall, which it did not."""
+    """Print what `ltsp next` carried over, and the shortfall, which it did not."""
     say(f"Wrote {path}, from {week.name}.", *_indented(week.assumptions))
     if plan.shortfall:
         short = short_by(plan.week, plan.shortfall)
         say(f"The plan was {short} short. That is in notes-shortfall, and NOT in the new orders:")
     for miss in plan.shortfall:
-        when = "the week" if miss.day is None else plan.week.day_name(miss.day)
-        say(f"  {miss.mill}, {miss.product}, {when}: {quantity(week, miss.quantity)}")
+        say(f"  {_order(plan.week, miss)}: {quantity(week, miss.quantity)}")
+
+
+def _order(week: Week, miss: Shortfall) -> str:
+    return f"{miss.mill}, {miss.product}, {week.day_name(miss.day) if miss.day else 'the week'}"
 
 
 def print_intro(week: Week) -> None:
-    """The start of `ltsp run`: the week's size, and what was assumed in reading it."""
+    """Print the start of `ltsp run`: the week's size, and what was assumed in reading it."""
     sizes = (
         quantity(week, summed(week.demand.values())) + " over " + counted(len(week.days), "day"),
         counted(len(week.forests), "forest"),
@@ -113,22 +116,23 @@ def print_intro(week: Week) -> None:
 
 
 def print_summary(plan: Plan, out: Path, seconds: float) -> None:
-    """The end of `ltsp run`: costs by day, the gaps, the shortfall, and where the plan is."""
-    week, trucks = plan.week, len({activity.truck for activity in plan.schedule})
-    rows: list[list[object]] = [
-        ["", "loads", "trucks", *_COST_PARTS, f"total {week.settings.currency}", "day's gap"],
-        *(
-            [week.day_name(day.day), day.loads, day.trucks, *_amounts(day.cost), _gap(plan, day)]
-            for day in plan.days
-        ),
-        ["week", sum(d.loads for d in plan.days), trucks, *_amounts(plan.cost)],
+    """Print the end of `ltsp run`: costs by day, the gaps, the shortfall, and where the plan is."""
+    week, figures = plan.week, Figures(plan)
+
+    def row(name: str, work: Work, cost: Cost, *gap: str) -> Sequence[object]:
+        amount = [figure(work.delivered)] * week.weighed
+        return name, work.loads, *amount, work.trucks, *_parts(cost), *gap
+
+    unit, total = [unit_symbol(week.unit)] * week.weighed, f"total {week.settings.currency}"
+    rows: list[Sequence[object]] = [
+        ("", "loads", *unit, "trucks", *_COST_PARTS, total, "day's gap")
     ]
-    figures, fleet = Figures(plan), counted(len(week.trucks), "truck")
-    if week.weighed:
-        daily = [work.delivered for work in figures.days.values()]
-        column = unit_symbol(week.unit), *map(figure, (*daily, summed(daily)))
-        rows = [[*row[:2], cell, *row[2:]] for row, cell in zip(rows, column, strict=True)]
-    say("", table(*rows), "", f"Total {money(week, plan.cost.total)}, with {trucks} of {fleet}.")
+    for day in plan.days:
+        gap = f"{day.gap:.1%}" if gap_is_known(plan, day) else "-"
+        rows.append(row(week.day_name(day.day), figures.days[day.day], day.cost, gap))
+    fleet = f"{figures.trucks} of {counted(len(week.trucks), 'truck')}"
+    say("", table(*rows, row("week", figures, plan.cost)), "")
+    say(f"Total {money(week, plan.cost.total)}, with {fleet}.")
     say(*_beside_the_total(figures))
     if plan.objective_changed:
         say(f"The edited objective comes to {plan.objective:,.0f}.")
@@ -141,12 +145,11 @@ def print_summary(plan: Plan, out: Path, seconds: float) -> None:
             f" for these days' loads in {plan.days[0].step_minutes}-minute steps."
         )
     say(*_shortfall(plan), *plan.notes)
-    say(*_warnings(figures.verdict), *_edits(plan), *_files(plan, out, seconds))
-    print_warnings(week.warnings)
+    _print_ending(figures, out, seconds)
 
 
 def _beside_the_total(figures: Figures) -> Iterator[str]:
-    """The daily costs, and in a week of tonnes or m3 its amounts and what they cost."""
+    """Yield the daily costs, and in a week of tonnes or m3 its amounts and what they cost."""
     week, verdict = figures.week, figures.verdict
     for whose, cost in _daily_costs(verdict):
         yield f"{whose} daily costs come to {money(week, cost)} more."
@@ -165,35 +168,31 @@ def _warnings(verdict: Verdict) -> Iterator[str]:
     return (f"Warning: {sentence}" for sentence in verdict.warnings)
 
 
-def _gap(plan: Plan, day: DayResult) -> str:
-    return f"{day.gap:.1%}" if gap_is_known(plan, day) else "-"
-
-
-def _edits(plan: Plan) -> list[str]:
-    lines = edits_in_words(plan, _TIGHT_SHOWN)
-    return ["", "Edits to the models:", *_indented(lines)] if lines else []
-
-
 def print_replanned(old: Plan, plan: Plan, out: Path, seconds: float) -> None:
-    """The end of `ltsp replan`: what changed, and the new totals beside the old."""
+    """Print the end of `ltsp replan`: what changed, and the new totals beside the old."""
     (event, *changes), week, figures = plan.notes, plan.week, Figures(plan)
     totals = (
         f"The week now delivers {_hauled(plan)} for {money(week, plan.cost.total)}."
         f" The old plan had {_hauled(old)} for {money(week, old.cost.total)}."
     )
     say(event, *_indented(changes), "", totals, *_beside_the_total(figures), *_shortfall(plan))
-    say(*_warnings(figures.verdict), *_edits(plan), *_files(plan, out, seconds))
-    print_warnings(week.warnings)
+    _print_ending(figures, out, seconds)
 
 
-def _files(plan: Plan, out: Path, seconds: float) -> Iterator[str]:
+def _print_ending(figures: Figures, out: Path, seconds: float) -> None:
+    """Print the plan's warnings, a modeller's edits, and where its files are."""
+    plan = figures.plan
+    say(*_warnings(figures.verdict))
+    if edits := edits_in_words(plan, _TIGHT_SHOWN):
+        say("", "Edits to the models:", *_indented(edits))
     stopped = "Interrupted. The best plan so far" if plan.status == "interrupted" else "The plan"
-    yield f"\n{stopped} took {seconds:.0f} s, passed the checker, and is in {out}:"
-    yield "  report.html, plan.xlsx, schedule.csv, plan.json, input/ and dat/"
+    say("", f"{stopped} took {seconds:.0f} s, passed the checker, and is in {out}:")
+    say("  report.html, plan.xlsx, schedule.csv, plan.json, input/ and dat/")
+    print_warnings(plan.week.warnings)
 
 
 def _shortfall(plan: Plan) -> Iterator[str]:
-    """The first few shortfalls, with a remedy that several share said once."""
+    """Yield the first few shortfalls, with a remedy that several share said once."""
     from ltsp_runner.analysis.shortfall.findings import order_fewer
 
     week = plan.week
@@ -214,7 +213,7 @@ def _shortfall(plan: Plan) -> Iterator[str]:
 
 
 def print_verdict(week: Week, verdict: Verdict) -> None:
-    """What `ltsp check` found: costs by day, unmet demand, warnings and broken rules."""
+    """Print what `ltsp check` found: costs by day, unmet demand, warnings and broken rules."""
     say(*(f"Assumed: {sentence}" for sentence in week.assumptions))
     days = ((week.day_name(day), cost) for day, cost in verdict.day_costs.items())
     say(_cost_table(week, *days, ("week", verdict.cost)))
@@ -225,9 +224,8 @@ def print_verdict(week: Week, verdict: Verdict) -> None:
     short = verdict.shortfall
     say("", f"Shortfall: {short_by(week, short)}" if short else headline(week, ()))
     for miss in short:
-        when = "the week" if miss.day is None else week.day_name(miss.day)
         size = quantity(week, miss.quantity) if week.weighed else miss.loads
-        say(f"  {miss.mill}, {miss.product}, {when}: {size}")
+        say(f"  {_order(week, miss)}: {size}")
     say(*rounding_in_words(week), *_warnings(verdict))
     say("No rule is broken." if verdict.ok else f"Broken rules: {len(verdict.violations)}")
     say(*_indented(verdict.violations))
@@ -235,7 +233,7 @@ def print_verdict(week: Week, verdict: Verdict) -> None:
 
 
 def print_reported(plan: Plan, folder: Path) -> None:
-    """What `ltsp report` wrote, with the new price of a plan that was edited."""
+    """Print what `ltsp report` wrote, with the new price of a plan that was edited."""
     week, figures = plan.week, Figures(plan)
     say(*broken_rules(figures))
     if plan.method == EDITED:
@@ -250,7 +248,7 @@ def print_reported(plan: Plan, folder: Path) -> None:
 
 
 def print_kept(workbook: Path | None) -> None:
-    """Where a plan's earlier workbook went, if it was kept."""
+    """Print where a plan's earlier workbook went, if it was kept."""
     if workbook:
         say(
             f"The earlier plan.xlsx may have been edited, so it is kept as {workbook}."
@@ -258,8 +256,8 @@ def print_kept(workbook: Path | None) -> None:
         )
 
 
-def print_simulation(week: Week, variation: "Variation", found: "Simulation", top: int) -> None:
-    """What `ltsp simulate` found: costs, missed deadlines and up to `top` fragile trips."""
+def print_simulation(week: Week, variation: Variation, found: "Simulation", top: int) -> None:
+    """Print what `ltsp simulate` found: costs, missed deadlines and up to `top` fragile trips."""
     import numpy as np
 
     low, high = (money(week, total) for total in np.quantile(found.totals, [0.05, 0.95]))
@@ -291,22 +289,16 @@ def print_simulation(week: Week, variation: "Variation", found: "Simulation", to
 def _risk_row(week: Week, risk: "Risk") -> Sequence[object]:
     deadline, row = risk.deadline, risk.deadline.row
     truck = row.truck if row.shift == 1 else f"{row.truck}, shift {row.shift}"
+    trip = f"home to {row.base}" if deadline.limit == "driver" else f"loading at {row.origin}"
+    if deadline.limit == "mill":
+        forest = next(load.origin for load, unload in deadline.driver.hauls if unload == row)
+        trip = f"{forest} to {row.origin}"
     figures = clock(row.end), deadline.slack, f"{risk.chance:.1%}", risk.minutes_late
-    return week.day_name(row.day), truck, _trip(deadline), *figures
-
-
-def _trip(deadline: "Deadline") -> str:
-    row = deadline.row
-    if deadline.limit == "driver":
-        return f"home to {row.base}"
-    if deadline.limit == "forest":
-        return f"loading at {row.origin}"
-    forest = next(load.origin for load, unload in deadline.driver.hauls if unload == row)
-    return f"{forest} to {row.origin}"
+    return week.day_name(row.day), truck, trip, *figures
 
 
 def print_sweep_intro(week: Week, name: str, values: int, kept: int) -> None:
-    """The start of `ltsp sweep`. Of its values, `kept` have a result from an earlier sweep."""
+    """Print the start of `ltsp sweep`. `kept` values have a result from an earlier sweep."""
     say(f"Sweeping {week.name} over {counted(values, 'value')} of {name}.")
     say(*_indented(week.assumptions))
     print_warnings(week.warnings)
@@ -315,15 +307,27 @@ def print_sweep_intro(week: Week, name: str, values: int, kept: int) -> None:
 
 
 def print_outcome(week: Week, label: str, outcome: "Outcome") -> None:
-    """The line for a value of a sweep that has just finished."""
+    """Print the line for a value of a sweep that has just finished."""
     if not isinstance(outcome, str):
         outcome = f"{money(week, outcome.cost)}, {outcome.short_text} short"
     say(f"  {label}: {outcome}")
 
 
 def print_sweep_table(name: str, outcomes: Mapping[str, "Outcome"]) -> None:
-    """The end of `ltsp sweep`: a row for each value of `name`."""
-    from ltsp_runner.analysis.sweep import compared
-
-    header, *rows = compared(outcomes)
-    say("", table((name, *map(str, header)), *rows, text_columns=0), "")
+    """Print the end of `ltsp sweep`: a row for each value of `name`."""
+    results = [outcome for outcome in outcomes.values() if not isinstance(outcome, str)]
+    short = f"{unit_symbol(results[0].unit if results else 'loads')} short"
+    has_truck_cost = any(result.truck_cost for result in results)
+    totals = "total", *("trucks' daily costs", "together") * has_truck_cost
+    rows: list[Sequence[object]] = [
+        (name, *totals, short, "trucks used", "waiting", "loader idle", "days' gap")
+    ]
+    for value, got in outcomes.items():
+        if isinstance(got, str):
+            rows.append((value, "no plan"))
+            continue
+        costs = got.total, *(got.truck_cost, got.cost) * has_truck_cost
+        gap = "-" if got.gap is None else f"{got.gap:.1%}"
+        work = got.trucks_used, got.waiting, got.loader_idle
+        rows.append((value, *costs, figure(got.short), *work, gap))
+    say("", table(*rows, text_columns=0), "")

@@ -11,8 +11,8 @@ from planning.random_weeks import haulage_week
 from weeks import at, roads, small_week
 
 from ltsp_runner import check_schedule
-from ltsp_runner.bounds import bound_week, groups, relaxation
-from ltsp_runner.bounds.revisits import minimum_cut
+from ltsp_runner.bounds import bound_week, network, relaxation
+from ltsp_runner.bounds.relaxation import minimum_cut
 from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.problem.schedule import Activity
@@ -43,13 +43,13 @@ def early_forest(base=RIVER, **settings):
 
 
 def test_a_driver_who_comes_back_leaves_the_loader_idle(monkeypatch):
-    monkeypatch.setattr(groups, "_MOST_WORK", 0)  # no routes
+    monkeypatch.setattr(network, "_MOST_WORK", 0)  # no routes
     found = bound(two_rounds())
     assert (found.floor, found.total) == pytest.approx((280, 280 + 140 * 100 / 60))
 
 
 def test_a_second_driver_costs_a_way_from_the_base_in_place_of_that(monkeypatch):
-    monkeypatch.setattr(groups, "_MOST_WORK", 0)
+    monkeypatch.setattr(network, "_MOST_WORK", 0)
     far = roads(("Depot", PINE, 70), (PINE, RIVER, 60), (RIVER, "Depot", 20))
     found = bound(small_week(loads=2, trucks=2, settings=NO_LUNCH, roads=far))
     assert found.floor < found.total == pytest.approx(300 * 70 / 60)
@@ -165,7 +165,7 @@ def test_no_plan_of_a_tiny_week_costs_less(seed, monkeypatch):
     week, least = tiny_week(seed)
     found = bound(week)
     assert found.floor + 1 < found.total <= least + 1e-4
-    monkeypatch.setattr(groups, "_steps", lambda _: [13])  # which divides none of its times
+    monkeypatch.setattr(network, "_steps", lambda _: [13])  # which divides none of its times
     assert bound(week).total <= least + 1e-4
 
 

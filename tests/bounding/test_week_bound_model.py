@@ -10,8 +10,9 @@ from models.test_text import UNITS
 from subset import data_faults, model_faults
 from weeks import at, small_week
 
-from ltsp_runner.bounds import generation, revisits
-from ltsp_runner.bounds.groups import groups_data, groups_of
+from ltsp_runner.bounds import columns
+from ltsp_runner.bounds.network import groups_data, groups_of
+from ltsp_runner.bounds.relaxation import _CONSTRAINTS as REVISITS
 from ltsp_runner.bounds.relaxation import Budget, Relaxation, model
 from ltsp_runner.engines import dat, model_solver
 from ltsp_runner.engines.interface import Request, Source
@@ -38,7 +39,7 @@ def test_it_keeps_to_the_subset_with_a_comment_for_each_statement_and_units():
 
 
 def test_the_planner_uses_every_constraint():
-    used = {*revisits._CONSTRAINTS, *generation._CONSTRAINTS, "Cluster_Entries", "Beyond_Driving"}
+    used = {*REVISITS, *columns._CONSTRAINTS, "Cluster_Entries", "Beyond_Driving"}
     assert {found.name for found in STATEMENTS if found.kind == "constraint"} == used
 
 
@@ -46,8 +47,8 @@ def columns_data(offers, rows):
     """The columns that the searches offered, as members of ROUTES and SHIFTS."""
     names = {row: name for name, row in rows.items()}
     routes, shifts, sets = {}, {}, defaultdict(lambda: defaultdict(list))
-    columns = (column for one in offers for column in zip(one.costs, one.entries, strict=True))
-    for number, (cost, column) in enumerate(columns):
+    found = (column for one in offers for column in zip(one.costs, one.entries, strict=True))
+    for number, (cost, column) in enumerate(found):
         entries = {names[row]: value for row, value in enumerate(column[:-1]) if value}
         totals = {name: -value for (name, _), value in entries.items()}
         if "One_Shift" in totals:
@@ -71,18 +72,18 @@ def columns_data(offers, rows):
 
 
 def test_the_model_with_the_columns_as_its_data_has_the_same_optimum(monkeypatch):
-    offers, offer = [], generation._Master.offer
+    offers, offer = [], columns._Master.add_columns
 
     def recorded(master, priced, optimum):
         offers.extend(priced)
         return offer(master, priced, optimum)
 
-    monkeypatch.setattr(generation._Master, "offer", recorded)
+    monkeypatch.setattr(columns._Master, "add_columns", recorded)
     hours = {"forest": {"max_hours": 2}, "mill": {"closes": at("13:00")}}
     exact = tactical(small_week(loads=6, trucks=2, **hours), step=None)
     relaxation = Relaxation(exact, 0, Budget(math.inf, rounds=200))
     groups, floor = groups_of(exact.instance, exact.reach), relaxation.solve()
-    bound = generation.generate_columns(relaxation, groups, floor, math.inf)
+    bound = columns.generate_columns(relaxation, groups, floor, math.inf)
     assert bound > floor.objective + 10
 
     data = relaxation.data + groups_data(groups, relaxation.ids)

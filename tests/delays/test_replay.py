@@ -8,7 +8,7 @@ from reports.sample_plans import haul, route
 from weeks import at, small_week
 
 from ltsp_runner.analysis.delays import deadlines
-from ltsp_runner.analysis.simulation import replay, timetables
+from ltsp_runner.analysis.simulation import Replay, timetables
 from ltsp_runner.checking import check_schedule
 from ltsp_runner.problem.instance import Instance
 from ltsp_runner.problem.week import Opening, clock
@@ -24,7 +24,7 @@ def played(week, rows, delays):
     work = table.minutes.copy()
     for row, minutes in delays.items():
         work[row] += minutes
-    day = replay(table, work[np.newaxis])
+    day = Replay(table, work[np.newaxis])
     *_, waiting, idle = day.costs()[0]  # at 60 and 100 an hour
     return [clock(round(end)) for end in day.end[0]], round(waiting, 6), round(idle * 0.6, 6)
 
@@ -126,7 +126,7 @@ def test_a_day_that_was_cut_short_is_replayed_row_by_row(legs):
     rows = route(week, 1, "Depot-1", at("05:00"), legs)
     verdict = check_schedule(week, rows)
     (table,) = timetables(Instance.of(week, 1), verdict)
-    paid = replay(table, table.minutes[np.newaxis]).costs()[0]
+    paid = Replay(table, table.minutes[np.newaxis]).costs()[0]
     assert paid == pytest.approx(astuple(verdict.cost))
     limits = [
         deadline.limit for deadline in deadlines(Instance.of(week, 1), verdict.driver_shifts[0])
