@@ -151,7 +151,8 @@ def _orders(week: Week) -> Iterator[dat.Item]:
         for (mill, product, day), ordered in week.demand.items()
         if day is None
     }
-    yield "UNDATED: week_demand daily_share", undated
+    yield "UNDATED", list(undated)
+    yield "week_demand daily_share", undated
     orders = *(key[:2] for key in week.demand), *week.stock
     stocks = {key: week.stock.get(key, Stock(0)) for key in orders if key not in undated}
     dated = {key: (stock.capacity, stock.initial) for key, stock in stocks.items()}

@@ -29,8 +29,8 @@ def statement(head: str, data: Any) -> str:
     """Write the data for a set, which is named in capitals, for a parameter, or for a table.
 
     An indexed symbol takes a mapping. A table's head is as in AMPL, `opens closes` or
-    `BASES: trucks`, where the keys also make up the set before the colon. Its symbols must all be
-    declared in one model file, since `without` drops a table whole.
+    `BASES: trucks`, where the keys also make up the set before the colon. A table should hold the
+    data of one rule, since `without` drops it whole if the model lacks that rule.
     """
     if " " in head:
         defines, _, columns = head.rpartition(":")

@@ -75,14 +75,19 @@ def test_a_full_temporary_folder_is_named_and_left_empty(tmp_path, monkeypatch):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
-@pytest.mark.parametrize("command", [("report", "."), ("template", "week.xlsx")])
-def test_a_workbook_with_no_room_for_its_sheets_gives_one_line(command, tmp_path, monkeypatch):
+def test_a_plans_reports_need_no_temporary_folder(tmp_path, monkeypatch):
     save_plan(one_load_plan(), tmp_path)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "missing"))
+    assert CliRunner().invoke(build_app(), ["report", str(tmp_path)]).exit_code == 0
+    assert list(tmp_path.glob("*.xlsx"))
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+def test_a_workbook_with_no_room_for_its_sheets_gives_one_line(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(_writer, "create_temporary_file", no_room)
     monkeypatch.setattr("sys.unraisablehook", lambda _: None)  # so that it is put back
-    result = CliRunner().invoke(build_app(), command)
+    result = CliRunner().invoke(build_app(), ["template", "week.xlsx"])
     assert (result.exit_code, len(result.output.splitlines())) == (2, 1)
     assert "Set TMPDIR" in result.output
     del result
