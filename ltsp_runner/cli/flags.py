@@ -58,7 +58,7 @@ class WeekFlags:
 
     def read(self) -> Week:
         from ltsp_runner.io.reading import parse_assignments
-        from ltsp_runner.io.reading.fleet_size import with_trucks
+        from ltsp_runner.io.reading.fleets import with_trucks
 
         settings = parse_assignments(self.assignments or [])
         if self.case is not None and self.week is None:

@@ -4,7 +4,7 @@ import pytest
 from weeks import small_week
 
 from ltsp_runner import read_case
-from ltsp_runner.io.reading.fleet_size import with_trucks
+from ltsp_runner.io.reading.fleets import with_trucks
 from ltsp_runner.problem.week import EarlierWork, Fleet
 
 

@@ -139,9 +139,10 @@ def test_validate_lists_every_problem_and_exits_with_2(folder):
     assert (result.exit_code, len(result.output.splitlines())) == (2, 2)
 
 
-def test_csv_weeks_do_not_wait_for_the_workbook_library():
-    code = "import sys, ltsp_runner.io.reading; sys.exit('openpyxl' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+def test_csv_weeks_do_not_wait_for_libraries_that_are_slow_to_import():
+    code = "import sys, ltsp_runner as p; p.read_case(1); p.save_plan; print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert {*done.stdout.split()} & {"numpy", "openpyxl", "pandas", "xlrd"} == set()
 
 
 @pytest.mark.parametrize(

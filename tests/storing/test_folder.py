@@ -117,6 +117,8 @@ def test_plan_json_has_the_promised_figures(out):
         ('"format": 1', '"format": 4', "format 4.*Upgrade"),
         ('"format": 1,', "", 'damaged.*"format" is missing'),
         ('"seed": 0', '"seed": "0"', 'damaged.*"seed" cannot be "0"'),
+        ('"seed": 0,', "", 'damaged.*"seed" is missing'),
+        ('"versions": {', '"versions": {"glpk": 5}, "other": {', 'damaged.*"versions" cannot be 5'),
         ('"seconds": 9.5', '"seconds": NaN', 'damaged.*"seconds" cannot be NaN'),
         ('"status": "short"', '"status": "fine"', "damaged.*not a status"),
         ('"days": [', '"days": [[', "damaged.*line"),

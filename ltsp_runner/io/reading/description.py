@@ -1,11 +1,10 @@
 """The summary of a week that `ltsp validate` prints."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import astuple
 from typing import Any
 
-from ltsp_runner.io.reading import limits
 from ltsp_runner.io.reading.cells import between
 from ltsp_runner.problem.week import MIDNIGHT, Fleet, Site, Week
 from ltsp_runner.problem.wording import counted, figure, listed, quantity
@@ -17,54 +16,46 @@ _LIMITS = ("out in a day", "of driving", "of rest", "in a week")  # as in HoursL
 def describe(week: Week, warnings: int = 0) -> str:
     found = f"it can be planned, but see {counted(warnings, 'WARNING')} at the end"
     lines = [f"{week.name}: {found if warnings else 'no problems found'}.", ""]
-    lines += [f"{label:<10}{text}" for label, text in _facts(week)]
+    for label, facts in _facts(week).items():
+        texts = list(filter(None, facts))
+        if texts[_SHOWN:] and label.lower() != week.unit:  # but every product is shown
+            texts[_SHOWN:] = [f"and {len(texts) - _SHOWN} more"]
+        lines += (f"{'' if number else label:<10}{text}" for number, text in enumerate(texts))
     if week.assumptions:
         lines += ["", "Assumptions", *(f"  {sentence}" for sentence in week.assumptions)]
     return "\n".join(lines)
 
 
-def _facts(week: Week) -> Iterator[tuple[str, str]]:
+def _facts(week: Week) -> dict[str, Iterable[str]]:
+    """Return the lines under each label. An empty one is not shown."""
     rules, labels = week.settings, week.day_labels
     span = f", {labels[0]} to {labels[-1]}" if labels else ""
-    yield "Days", f"{rules.days}{span}, {between(rules.day_starts, rules.day_ends)}"
-    yield "Forests", _sites(week, week.forests)
-    yield "Mills", _sites(week, week.mills)
-    trucks = Counter(dict.fromkeys(week.bases, 0))
-    trucks.update(fleet.base for fleet in week.trucks.values())
-    at_bases = listed((f"{count} at {base}" for base, count in trucks.items()), _SHOWN)
-    yield "Trucks", f"{trucks.total():,}: {at_bases}"
-    yield from _under("Payloads", _payloads(week))
-    yield from _under("Drivers", _drivers(week))
-    if week.earlier_work:
-        yield (
-            "Earlier",
-            f"{counted(len(week.earlier_work), 'day')} of drivers' work before the week",
-        )
-    yield from _under("Fleets", [text for fleet in week.fleets if (text := _terms(week, fleet))])
-    yield from _under(
-        "m3" if week.unit == "m3" else week.unit.title(), _wood(week), limits.PRODUCTS + 1
-    )
-    yield from _under("Orders", _orders(week))
-    if week.stock:
-        yield "Stock", _stock(week)
-    yield "Roads", _roads(week)
-    yield "Service", f"{rules.load_minutes} minutes to load, {rules.unload_minutes} to unload"
+    trucks = Counter(fleet.base for fleet in week.trucks.values())
+    at_bases = listed((f"{trucks[base]} at {base}" for base in week.bases), _SHOWN)
+    earlier = f"{counted(len(week.earlier_work), 'day')} of drivers' work before the week"
     who = "every truck" if rules.lunch_for == "all" else "trucks that are out over midday"
     lunch = f"{rules.lunch_minutes} minutes within {between(rules.lunch_from, rules.lunch_to)}"
-    yield "Lunch", f"{lunch}, for {who}" if rules.lunch_minutes else "none"
     rates = (
         f"{rules.driving_cost:,.10g} driving, {rules.waiting_cost:,.10g} waiting, "
         f"{rules.loader_cost:,.10g} for an idle loader"
     )
-    yield "Costs", f"{rules.currency} an hour: {rates}".strip()
-
-
-def _under(label: str, lines: Sequence[str], most: int = _SHOWN) -> Iterator[tuple[str, str]]:
-    """Yield the first lines, with the label on the first of them."""
-    for number, line in enumerate(lines[:most]):
-        yield "" if number else label, line
-    if lines[most:]:
-        yield "", f"and {len(lines) - most} more"
+    return {
+        "Days": [f"{rules.days}{span}, {between(rules.day_starts, rules.day_ends)}"],
+        "Forests": [_sites(week, week.forests)],
+        "Mills": [_sites(week, week.mills)],
+        "Trucks": [f"{trucks.total():,}: {at_bases}"],
+        "Payloads": _payloads(week),
+        "Drivers": _drivers(week),
+        "Earlier": [earlier] if week.earlier_work else [],
+        "Fleets": [_terms(week, fleet) for fleet in week.fleets],
+        "m3" if week.unit == "m3" else week.unit.title(): _wood(week),
+        "Orders": _orders(week),
+        "Stock": [_stock(week)] if week.stock else [],
+        "Roads": [_roads(week)],
+        "Service": [f"{rules.load_minutes} minutes to load, {rules.unload_minutes} to unload"],
+        "Lunch": [f"{lunch}, for {who}" if rules.lunch_minutes else "none"],
+        "Costs": [f"{rules.currency} an hour: {rates}".strip()],
+    }
 
 
 def _sites(week: Week, sites: Sequence[Site]) -> str:
@@ -92,13 +83,13 @@ def _payloads(week: Week) -> list[str]:
 
 def _drivers(week: Week) -> list[str]:
     """Return a line for each set of limits, unless the only one is the length of a shift."""
+    if all(hours is None for fleet in week.fleets for hours in week.limits(fleet)[1:]):
+        return []
     fleets: dict[str, dict[str, None]] = {}
     for fleet in week.fleets:
         pairs = zip(week.limits(fleet), _LIMITS, strict=True)
         text = listed(f"{figure(hours)} h {what}" for hours, what in pairs if hours)
         fleets.setdefault(text or "no limits", {})[fleet.name] = None
-    if all(hours is None for fleet in week.fleets for hours in week.limits(fleet)[1:]):
-        return []
     return [
         f"{listed(names)}: {text}" if len(fleets) > 1 else text for text, names in fleets.items()
     ]
@@ -106,11 +97,11 @@ def _drivers(week: Week) -> list[str]:
 
 def _terms(week: Week, fleet: Fleet) -> str:
     """Return the fleet's nights, rates and share, if it has any of its own."""
-    (starts, ends), (driving, waiting) = week.hours(fleet), week.rates(fleet)
+    (starts, ends), lunch = week.hours(fleet), week.lunch_hours(fleet)
+    driving, waiting = week.rates(fleet)
     terms = {
         f"works {between(starts, ends)}": ends > MIDNIGHT,
-        f"lunch within {between(*week.lunch_hours(fleet))}": week.lunch_hours(fleet)
-        != week.lunch_hours(),
+        f"lunch within {between(*lunch)}": lunch != week.lunch_hours(),
         f"{figure(driving)} an hour driving": fleet.driving_cost is not None,
         f"{figure(waiting)} an hour waiting": fleet.waiting_cost is not None,
         f"{figure(fleet.cost_per_day)} for a truck's day": fleet.cost_per_day,
@@ -137,8 +128,7 @@ def _wood(week: Week) -> list[str]:
     return [line(week.products), *(f"{name}: {line([name])}" for name in week.products)]
 
 
-def _orders(week: Week) -> list[str]:
-    lines = []
+def _orders(week: Week) -> Iterator[str]:
     if week.priorities:
         amounts: dict[int | None, float] = dict.fromkeys(sorted(week.priorities.values()), 0)
         for key, amount in week.demand.items():
@@ -148,10 +138,9 @@ def _orders(week: Week) -> list[str]:
             f"{quantity(week, amount)} with {f'priority {level}' if level else 'none'}"
             for level, amount in amounts.items()
         )
-        lines.append(listed(levels, _SHOWN))
+        yield listed(levels, _SHOWN)
     for (mill, product), most in week.max_per_day.items():
-        lines.append(f"{product} at {mill}: at most {quantity(week, most)} a day")
-    return lines
+        yield f"{product} at {mill}: at most {quantity(week, most)} a day"
 
 
 def _stock(week: Week) -> str:

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from ltsp_runner.io.reading import limits
-from ltsp_runner.io.reading.amounts import nearest_loads, rounding_note
 from ltsp_runner.io.reading.cells import Kind, Number, Stored, cell_value, parse_yes_no
 from ltsp_runner.io.reading.days import Calendar
 from ltsp_runner.io.reading.names import Names, plain
+from ltsp_runner.io.reading.orders import nearest_loads, rounding_note
 from ltsp_runner.io.reading.problems import Problems
 from ltsp_runner.io.reading.schema import LAYOUTS, PAYLOAD
 from ltsp_runner.io.reading.settings import GivenSettings
@@ -106,32 +106,29 @@ def read_ltrsp(path: Path, given: GivenSettings) -> Week:
         day_labels=calendar.labels,
         unit="tonnes",
     )
-    whole = _in_whole_loads(week, given.values.get("payload"), self_loading)
-    if "payload" in given.values:
-        week = whole
-    else:
-        notes = _capacities_note(week, self_loading), _NOT_IN_THE_FILE
-        week = replace(week, in_whole_loads=whole, assumptions=notes)
+    payload = given.values.get("payload")
+    sizes = Counter(fleet.payload for fleet in week.trucks.values() if fleet.payload)
+    whole = _in_whole_loads(week, payload, sizes, self_loading)
+    notes = _capacities_note(sizes, self_loading), _NOT_IN_THE_FILE
+    week = whole if payload else replace(week, in_whole_loads=whole, assumptions=notes)
     for sentence in week.assumptions:
         given.problems.assume(sentence)
     given.unused("speed", "winding_factor", "decimal_mark")
     return week
 
 
-def _capacities_note(week: Week, self_loading: int) -> str:
-    sizes = sorted(_sizes(week).items(), reverse=True)
-    trucks = listed(f"{count} of {figure(size)} tonnes" for size, count in sizes)
+def _capacities_note(sizes: Counter[float], self_loading: int) -> str:
+    trucks = listed(
+        f"{sizes[size]} of {figure(size)} tonnes" for size in sorted(sizes, reverse=True)
+    )
     rest = f" The {self_loading} self-loading are planned like the rest." if self_loading else ""
     return f"Each truck carries up to its own capacity: {trucks}.{rest}"
 
 
-def _sizes(week: Week) -> Counter[float]:
-    return Counter(fleet.payload for fleet in week.trucks.values() if fleet.payload)
-
-
-def _in_whole_loads(week: Week, payload: float | None, self_loading: int) -> Week:
+def _in_whole_loads(
+    week: Week, payload: float | None, sizes: Counter[float], self_loading: int
+) -> Week:
     """Return the week with one fleet at a base and one payload, by default the most common."""
-    sizes = _sizes(week)
     usual = max(sizes, key=lambda size: (sizes[size], -size))  # in a tie, what both can carry
     size = payload or usual
     smaller = sum(count for capacity, count in sizes.items() if capacity < size)

@@ -2,6 +2,9 @@
 
 The reader, the CSV writer and the template all work from this. A new column of `forests`, `mills`
 or `fleets`, or a new setting, needs a line here and a field in `week.py`, which holds its default.
+
+A new table needs a layout here. It is then found, and its header, notes and totals are read, as
+for any other. `Row.fields` gives a row's values by field, to make its dataclass from.
 """
 
 import re

@@ -36,12 +36,12 @@ class Directory:
 
 def read_sites(tables: Tables, names: Directory) -> Iterator[Site]:
     """Yield the forests and then the mills, and add them to `names`."""
-    for kind, own in ((Forest, names.forests), (Mill, names.mills)):
+    for site_class, own in ((Forest, names.forests), (Mill, names.mills)):
         rows = declaring_rows(tables[f"{own.kind}s"], own.kind, names)
         own.complete = bool(rows)
         for row in rows:
             if values := _site(row, own, names):
-                site = kind(**values)
+                site = site_class(**values)
                 if isinstance(site, Forest):
                     _check_loading_hours(row, site)
                 yield site
@@ -156,7 +156,7 @@ def _read_days(row: Row, column: str, calendar: Calendar) -> Days:
     outside = [day for day in days.dated if not 1 <= day <= calendar.days]
     numbers = [f"day {day}" for day in sorted(days.repeating) if day > calendar.days]
     if idle := [*calendar.as_dates(outside), *days.unplaced, *numbers]:
-        row.assume(
+        row.table.problems.assume(
             f"Days outside this week have no effect on it: {listed(idle, limits.DAYS)} in {row}."
         )
     if isinstance(first := calendar.first, dt.date):

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ltsp_runner.io.reading import limits
-from ltsp_runner.io.reading.amounts import read_entry_rows
 from ltsp_runner.io.reading.fleets import read_fleet_rows
 from ltsp_runner.io.reading.names import (
     LATEST_WORDS,
@@ -22,6 +21,7 @@ from ltsp_runner.io.reading.names import (
     meaning,
     unmarked,
 )
+from ltsp_runner.io.reading.orders import read_entry_rows
 from ltsp_runner.io.reading.problems import Problems
 from ltsp_runner.io.reading.schema import (
     LAYOUTS,

@@ -1,18 +1,40 @@
-"""A sheet as a table: its header found, and its cells read with their places for messages."""
+"""A sheet as a table: its header found, and its cells read with their places for messages.
 
+What a spreadsheet adds for people is taken out: titles, repeated headers, notes and totals.
+"""
+
+import math
 import re
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice, pairwise
+from itertools import accumulate, islice, pairwise
 from typing import Any
 
 from ltsp_runner.io.reading import limits
 from ltsp_runner.io.reading.cells import Kind, Merged, Number, Unreadable, cell_value, decimal_marks
 from ltsp_runner.io.reading.dates import is_day
-from ltsp_runner.io.reading.names import closest, has_total, is_notes, is_total, known_since, plain
+from ltsp_runner.io.reading.names import (
+    closest,
+    has_total,
+    in_any_language,
+    is_notes,
+    is_total,
+    known_since,
+    meaning,
+    name_key,
+    plain,
+)
 from ltsp_runner.io.reading.problems import AlreadyListedError, Place, Problems
-from ltsp_runner.io.reading.schema import Layout, column_named, columns_named, required_columns
+from ltsp_runner.io.reading.schema import (
+    AMOUNTS,
+    LAYOUTS,
+    PIVOT_TABLES,
+    Layout,
+    column_named,
+    columns_named,
+    required_columns,
+)
 from ltsp_runner.io.reading.sheets import Sheet
 from ltsp_runner.problem.errors import InputError
 from ltsp_runner.problem.wording import listed, quoted
@@ -25,7 +47,10 @@ _FIGURE = r"[-+$€£]? ?\d[\d .,:h']*(?:[%$€£]|[^\W\d]{1,7}[\d.]?)? ?"
 _RULE = re.compile(rf"{_FIGURE}(?:[-;/\u2013] ?{_FIGURE})?")
 _IF_NO_TABLE = 'If the table is only for people, start its name with "note".'
 _IF_NO_RULE = 'If the column is only for people, start its header with "note".'
-_LABELS = ("forest", "mill", "product", "day", "origin", "destination")  # of a pivot table's rows
+_DECLARED = {"forests": "forest", "mills": "mill", "fleets": "base"}
+_PLACES = ("forest", "mill", "base", "site", "origin", "destination")
+_LABELS = (*_PLACES, "fleet", "product", "day", "unit", "truck", "event", "name", "setting")
+_COLUMNS = {column for layout in LAYOUTS.values() for column in layout}
 
 
 class Table:
@@ -54,6 +79,11 @@ class Table:
     def head(self) -> "Row":
         """The header as a row, in which each cell is in the column of its own text."""
         return Row(self, self.top, {text: text for text in self.header})
+
+    @property
+    def labels(self) -> list[str]:
+        """The columns that say what a row is about."""
+        return [column for column in self.columns if column in _LABELS and column in self.layout]
 
     @property
     def across(self) -> list[str]:
@@ -126,7 +156,7 @@ class Table:
 
         A column that repeats a label anywhere is no pivot table's, so its empty cells stay faults.
         """
-        labels = [column for column in self.columns if column in _LABELS and column in self.layout]
+        labels = [column for column in self.labels if column != "unit"]
         for depth, column in enumerate(labels[:-1]):
             outer, inner = labels[:depth], labels[depth + 1 :]
             groups = (row.texts([*outer, column]) for row in self.rows if row.text(column))
@@ -291,9 +321,9 @@ def _header_row(sheet: Sheet, layout: Layout) -> int:
 def _columns_of(header: Sequence[str], layout: Layout) -> dict[int, str]:
     """Return the column that each header names, by position. An English name goes first."""
     found: dict[int, str] = {}
-    named = [(n, column) for n, text in enumerate(header) if (column := column_named(text, layout))]
-    for since, index, column in sorted((known_since(header[n], layout), n, c) for n, c in named):
-        if since == 1 or column not in found.values():
+    for since, index in sorted((known_since(text, layout), n) for n, text in enumerate(header)):
+        column = column_named(header[index], layout)
+        if column and (since == 1 or column not in found.values()):
             found[index] = column
     return found
 
@@ -302,7 +332,7 @@ def _note_unused(column: str, texts: Sequence[str], problems: Problems) -> None:
     """Note an unused column. If it holds mostly times, days or amounts, warn of it too."""
     problems.assume("Columns that are not used: {}.", column)
     filled = [text for text in texts[:_SAMPLE] if text not in BLANKS]
-    like_rules = [text for text in filled if _RULE.fullmatch(text[:40]) or _is_days(text)]
+    like_rules = list(filter(_is_like_a_rule, filled))
     if like_rules and 2 * len(like_rules) >= len(filled):
         problems.warn(
             f"The column {column} is NOT USED, but holds values such as {quoted(like_rules[0])}. "
@@ -311,9 +341,9 @@ def _note_unused(column: str, texts: Sequence[str], problems: Problems) -> None:
         )
 
 
-def _is_days(text: str) -> bool:
+def _is_like_a_rule(text: str) -> bool:
     parts = re.split(r" ?[-;,\u2013] ?", text[:100])
-    return is_day(text) or all(map(is_day, parts))
+    return bool(_RULE.fullmatch(text[:40])) or is_day(text) or all(map(is_day, parts))
 
 
 def letter(index: int) -> str:
@@ -335,3 +365,104 @@ def look_alike(header: str, columns: Collection[str]) -> str | None:
 def is_across(header: str) -> bool:
     """Whether a wide table's header could be a day or a product."""
     return bool(header) and not is_notes(header) and not has_total(header)
+
+
+def leave_out_totals(tables: Tables) -> None:
+    """Take each row of totals out of its table, with an assumption."""
+    places = _places_like_totals(tables)
+    for table in tables.values():
+        lines = table.sheet.lines
+        suspects = set(filter(has_total, {str(text) for line in lines.values() for text in line}))
+        # A plan is stored with no totals, so whatever looks like one there is a name.
+        if not suspects or table.problems.is_stored:
+            continue
+        rows, table.rows = table.rows, []
+        names = {name_key(text) for row in rows for text in row.texts(table.labels)}
+        for row in rows:
+            is_only_fleet = row.has("fleet") and len(rows) == 1
+            is_suspect = suspects.intersection(lines[row.number]) and not is_only_fleet
+            if is_suspect and (_is_labelled(row, names, places) or _adds_up(row, places)):
+                row.assume(LEFT_OUT_AS_TOTALS)
+                _warn_of_a_name(row, rows)
+            else:
+                table.rows.append(row)
+
+
+def _warn_of_a_name(row: Row, rows: Sequence[Row]) -> None:
+    """Warn if a fleet's row that was taken for a total may be a haulier called Total."""
+    if not (row.has("base") and row.has("trucks")) or has_total(row.text("base")):
+        return
+    others = [one for one in rows if not has_total(one.text("fleet"))]
+    if not any(_is_sum(row, "trucks", some, 1) for some in (others, row.table.rows)):
+        row.warn(
+            "Left out as totals, though their trucks are not the sum of other rows: {}. If one is "
+            "a fleet, rename it, or write 'Total with the apostrophe."
+        )
+
+
+def is_total_of(text: str, names: Collection[str]) -> bool:
+    """Whether the text is a label such as `Total`, `Pine Hill Total` or `Total of all trucks`.
+
+    `names` are the keys of what may be added up. `Total Haulage Ltd` is a name of its own.
+    """
+    if not has_total(text):
+        return False
+    rest = [word for word in text.split() if plain(word) and not is_total(word)]
+    telling = [word for word in rest if plain(word) not in in_any_language("in_totals")]
+    is_general = all(meaning(w, _COLUMNS) or meaning(w, LAYOUTS, "tables") for w in telling)
+    return (
+        is_total(text)
+        or is_general
+        or any(name_key("".join(words)) in names for words in (rest, telling))
+    )
+
+
+def _places_like_totals(tables: Tables) -> set[str]:
+    """Return the keys of real places with names like `Total`, which orders or roads use."""
+    declared = {
+        name_key(row.text(column))
+        for name, column in _DECLARED.items()
+        for row in (tables[name].rows if name in tables else ())
+        if has_total(row.text(column))
+    }
+    used = filter(has_total, _used_places(tables)) if declared else ()
+    return declared.intersection(map(name_key, used))
+
+
+def _used_places(tables: Tables) -> Iterator[str]:
+    for name in PIVOT_TABLES:
+        columns = required_columns(LAYOUTS[name])[:2]
+        for row in tables[name].rows:
+            first, second = row.texts(columns)
+            if name == "travel" and first and second and first != second:
+                yield from (first, second)
+            elif name != "travel" and second and not is_total(second):
+                yield first
+
+
+def _is_labelled(row: Row, names: Collection[str], places: Collection[str]) -> bool:
+    """Whether a label calls the row a total, or any cell does where a label is missing."""
+    table, labels = row.table, row.table.labels
+    if any(table.layout[column].required and not row.text(column) for column in labels):
+        line = table.sheet.lines[row.number]
+        return any(map(has_total, row.cells.values())) or any(map(is_total, line))
+    texts = [row.text(c) for c in labels if c not in _PLACES or name_key(row.text(c)) not in places]
+    return any(is_total_of(text, names) for text in texts)
+
+
+def _adds_up(row: Row, places: Collection[str]) -> bool:
+    """Whether any cell speaks of a total, and the amount is that of the rows just above."""
+    table, column = row.table, next(filter(row.has, ("trucks", *AMOUNTS)), "")
+    labels = [text for text in row.texts(table.labels) if name_key(text) not in places]
+    is_said = any(map(has_total, labels)) or any(map(is_total, table.sheet.lines[row.number]))
+    return is_said and _is_sum(row, column, table.rows, 2)
+
+
+def _is_sum(row: Row, column: str, rows: Sequence[Row], fewest: int) -> bool:
+    """Whether the row's amount is that of the last few of the rows, or of all of them."""
+    try:
+        own, *others = (Number().parse(one.text(column), ".") for one in (row, *rows[::-1]))
+    except ValueError:
+        return False
+    sums = list(accumulate(others))[fewest - 1 :]
+    return own > 0 and any(math.isclose(own, total) for total in sums)

@@ -13,8 +13,14 @@ from ltsp_runner.io.reading.schema import columns_named
 from ltsp_runner.io.reading.settings import GivenSettings
 from ltsp_runner.io.reading.sheets import Sheet
 from ltsp_runner.io.reading.sites import Directory
-from ltsp_runner.io.reading.tables import BLANKS, LEFT_OUT_AS_TOTALS, Row, Table, letter
-from ltsp_runner.io.reading.totals import is_total_of
+from ltsp_runner.io.reading.tables import (
+    BLANKS,
+    LEFT_OUT_AS_TOTALS,
+    Row,
+    Table,
+    is_total_of,
+    letter,
+)
 from ltsp_runner.problem.errors import InputError
 from ltsp_runner.problem.geography import decoded, great_circle_km
 from ltsp_runner.problem.week import Estimate, Road
@@ -22,7 +28,7 @@ from ltsp_runner.problem.wording import quoted
 
 Roads = dict[tuple[str, str], Road]
 
-WINDING_FACTOR = 1.3
+_WINDING_FACTOR = 1.3
 _FASTEST = 200  # km/h, the most that the setting speed may be
 _FEW_MINUTES = 10  # if no road takes longer and some have fractions, these may be hours
 _MINUTES = Number(unit="minutes")
@@ -44,7 +50,8 @@ def read_roads(
 ) -> Roads:
     """Return the table's roads, or estimates from coordinates if it is missing or empty.
 
-    With `only_timed`, rows that have no minutes are left for a map to fill.
+    `path` and `where` name the week and the table in messages. With `only_timed`, rows that have no
+    minutes are left for a map to fill.
     """
     given = names.given
     if table.header and not table.columns:
@@ -136,7 +143,7 @@ def _estimated_roads(names: Directory, bases: Iterable[str]) -> Roads:
         if name not in names.positions and not (row.text("latitude") or row.text("longitude")):
             row.complain("latitude", "with no travel table, every place needs its coordinates.")
     speed, winding = given.estimate = Estimate(
-        given.values["speed"], given.values.get("winding_factor", WINDING_FACTOR)
+        given.values["speed"], given.values.get("winding_factor", _WINDING_FACTOR)
     )
     given.problems.assume(
         f"Travel times are estimates: the straight line times {winding:g}, at {speed:g} km/h."

@@ -1,4 +1,4 @@
-"""Reading a week, from its path to a `Week` or a list of all its problems."""
+"""Reading a week or a shipped case, from its path to a `Week` or a list of all its problems."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -6,27 +6,25 @@ from functools import partial
 from pathlib import Path
 
 from ltsp_runner.io.reading import limits
-from ltsp_runner.io.reading.amounts import Units
 from ltsp_runner.io.reading.days import read_calendar
 from ltsp_runner.io.reading.events import read_events
-from ltsp_runner.io.reading.fleet_size import with_trucks
 from ltsp_runner.io.reading.fleets import (
     check_hours,
     note_looser_limits,
     read_earlier_work,
     read_fleets,
+    with_trucks,
 )
 from ltsp_runner.io.reading.ltrsp import read_ltrsp
 from ltsp_runner.io.reading.names import closest, plain
-from ltsp_runner.io.reading.orders import read_orders
+from ltsp_runner.io.reading.orders import Units, read_orders
 from ltsp_runner.io.reading.problems import Problems
 from ltsp_runner.io.reading.schema import LAYOUTS
 from ltsp_runner.io.reading.settings import GivenSettings, read_settings
 from ltsp_runner.io.reading.sheets import TEXT_SUFFIXES
 from ltsp_runner.io.reading.sites import Directory, read_sites, with_hours
 from ltsp_runner.io.reading.sources import Source
-from ltsp_runner.io.reading.tables import Tables
-from ltsp_runner.io.reading.totals import leave_out_totals
+from ltsp_runner.io.reading.tables import Tables, leave_out_totals
 from ltsp_runner.io.reading.travel import read_roads
 from ltsp_runner.io.reading.workbooks import WORKBOOK_SUFFIXES
 from ltsp_runner.problem import shipped
@@ -168,7 +166,7 @@ def _read_tables(source: Source, overrides: Mapping[str, object], only_timed: bo
 
 
 def _open_tables(source: Source, overrides: Mapping[str, object]) -> tuple[Tables, GivenSettings]:
-    """Return the settings, and the other tables, whose encoding and decimal mark they give."""
+    """Return the tables and the settings, which give the tables' encoding and decimal mark."""
     encoding = read_settings((), overrides, Problems()).values.get("encoding")
     own = source.table("settings", encoding)
     leave_out_totals({"settings": own})

@@ -86,7 +86,7 @@ class Limit(NamedTuple):
     is_waived_for_access: bool  # as by a sign "except for access"
 
 
-def limits_in(tags: Mapping[str, str]) -> Iterator[Limit]:
+def limits_in(tags: Tags) -> Iterator[Limit]:
     """Yield the limits of a road or a point, but none from which forestry is exempt."""
     for key, text in tags.items():
         first, *qualifiers = key.split(":")

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import product
+from typing import NamedTuple
 
+from ltsp_runner.io.reading.travel import both_ways
 from ltsp_runner.io.roads.graph import Progress
 from ltsp_runner.io.roads.router import SEARCH_KM, Drive, Router, Truck
 from ltsp_runner.io.roads.tags import Profile
@@ -20,11 +22,11 @@ _SEARCHES = 5  # in one request
 _ALL_PATHS = 2500  # the most pairs of a forest and a mill that all get a path
 _NOTED_KM = 0.1  # from a place to its road
 _PATH_ERROR = 1 / 300  # of a haul's length: the most that its drawn path strays
+_HAULS = "from forests to mills"
 _REMEDY = "Correct the coordinates, or type its times in travel."
 
 
-@dataclass(frozen=True)
-class Mapped:
+class Mapped(NamedTuple):
     week: Week
     notes: tuple[str, ...]
     warnings: tuple[str, ...]  # of places and pairs that got no road
@@ -58,6 +60,13 @@ class _Mapping:
         self._empty, self._loaded = _trucks(week)
         self._typed = {pair: road for pair, road in week.roads.items() if not road.is_mapped}
         self._forests, self._mills = ([s.name for s in one] for one in (week.forests, week.mills))
+        bases, sites = week.bases, list(week.sites)
+        self._legs = {
+            "from bases": (bases, sites),
+            "to bases": (sites, bases),
+            "from mills to forests": (self._mills, self._forests),
+            _HAULS: (self._forests, self._mills),
+        }
         self._gaps: dict[str, float] = {}  # km from each place to the nearest road
         self._on_road: dict[str, Point] = {}  # that road's point, if it is near enough
         for name, position in week.positions.items():
@@ -73,39 +82,33 @@ class _Mapping:
             )
 
     def result(self) -> Mapped:
-        week, forests, mills = self._week, self._forests, self._mills
-        bases, sites = list(week.bases), list(week.sites)
-        found = self._roads("from bases", bases, sites) | self._roads("to bases", sites, bases)
-        found |= self._roads("from mills to forests", mills, forests)
-        found |= self._roads("from forests to mills", forests, mills, is_loaded=True)
+        found = dict(road for leg in self._legs for road in self._roads(leg))
         known = {pair: road for pair, road in found.items() if road} | self._typed
         # A row serves both directions, so a road that is open only one way is left out.
         roads = {pair: road for pair, road in known.items() if pair[::-1] in known}
-        roads |= self._typed
-        roads |= {(b, a): road for (a, b), road in roads.items() if (b, a) not in roads}
+        roads = both_ways(roads | self._typed)
         warnings = (*self._far_places(), *self._cut_off(found, roads))
-        return Mapped(replace(week, roads=roads), tuple(self._notes(roads)), warnings)
+        return Mapped(replace(self._week, roads=roads), tuple(self._notes(roads)), warnings)
 
     def _truck_at(self, name: str) -> Truck:
         return self._loaded if name in self._week.sites else self._empty
 
-    def _roads(
-        self, what: str, origins: Sequence[str], ends: Sequence[str], is_loaded: bool = False
-    ) -> dict[Pair, Road | None]:
-        truck, at, roads = self._loaded if is_loaded else self._empty, self._on_road, {}
-        origins, ends = ([name for name in names if name in at] for names in (origins, ends))
+    def _roads(self, leg: str) -> Iterator[tuple[Pair, Road | None]]:
+        """Yield each of the leg's pairs of places that are near roads, with its road if any."""
+        is_loaded, at = leg == _HAULS, self._on_road
+        truck = self._loaded if is_loaded else self._empty
+        origins, ends = ([name for name in names if name in at] for names in self._legs[leg])
         # A search starts from each place of the smaller side, and reaches all of the other.
         forwards = len(origins) <= len(ends)
         sides = (_blocks(origins), [ends]) if forwards else ([origins], _blocks(ends))
         blocks = list(product(*sides))
         for number, (some, others) in enumerate(blocks, 1):
-            self._progress(f"Routing {what}" + f", {number} of {len(blocks)}" * (len(blocks) > 1))
+            self._progress(f"Routing {leg}" + f", {number} of {len(blocks)}" * (len(blocks) > 1))
             here, there = ([at[name] for name in names] for names in (some, others))
             drives = self._router.drives(here, there, truck)
             for pair, drive in zip(product(some, others), drives, strict=True):
                 if pair[0] != pair[1]:
-                    roads[pair] = drive and self._road(pair, drive, is_loaded)
-        return roads
+                    yield pair, drive and self._road(pair, drive, is_loaded)
 
     def _road(self, pair: Pair, drive: Drive, is_loaded: bool) -> Road:
         """Return the drive's road, with the way from each place to it driven as a track."""
@@ -140,13 +143,9 @@ class _Mapping:
                 )
 
     def _has_typed_times(self, name: str) -> bool:
-        """Whether the planner has given all that the map would."""
-        week = self._week
-        others = {*week.sites} if name in week.bases else set()
-        others |= {*week.bases} if name in week.sites else set()
-        others |= {*self._mills} if name in self._forests else set()
-        others |= {*self._forests} if name in self._mills else set()
-        return all((name, other) in self._typed for other in others - {name})
+        """Whether the planner has typed all the times from the place that the map would give."""
+        others = (end for origins, ends in self._legs.values() if name in origins for end in ends)
+        return all(other == name or (name, other) in self._typed for other in others)
 
     def _cut_off(
         self, found: Mapping[Pair, Road | None], roads: Mapping[Pair, Road]

@@ -24,8 +24,6 @@ from ltsp_runner.io.storing.week_tables import schedule_text, week_tables
 from ltsp_runner.problem.errors import InputError, NoPlanError, unreadable
 from ltsp_runner.problem.issuing import UNDATED, changed_sheets, issue_time
 from ltsp_runner.problem.plan import Plan, unbounded_days
-from ltsp_runner.problem.schedule import Activity
-from ltsp_runner.problem.week import Week
 from ltsp_runner.problem.wording import listed
 from ltsp_runner.reports import EDITED, REPORTS, render_reports
 
@@ -112,17 +110,18 @@ def load_plan(folder: str | Path) -> Plan:
             for name in present
             if name.startswith("dat/")
         }
-        removed = any(name in record.files and name not in present for name in _TABLES)
-        week_edited = removed or _changed(folder, _TABLES, record.files)
-        saved_again = _changed(folder, [_SCHEDULE], record.files)
-        if _changed(folder, ["input/demand.csv"], record.files):
-            week = replace(week, rounding=None)  # it told of other orders
-        if _changed(folder, ["input/travel.csv"], record.files):
-            week = replace(week, estimate=None)
         edited_at = issue_time((folder / _SCHEDULE).stat().st_mtime)
     except OSError as error:
         raise unreadable(error.filename, error) from None
-    is_edited = week_edited or (saved_again and _rows_hash(week, schedule) != record.rows_hash)
+    removed = any(name in record.files and name not in present for name in _TABLES)
+    changed = _changed(folder, _TABLES, record.files)
+    if "input/demand.csv" in changed:
+        week = replace(week, rounding=None)  # it told of other orders
+    if "input/travel.csv" in changed:
+        week = replace(week, estimate=None)
+    saved_again = _changed(folder, [_SCHEDULE], record.files)
+    has_other_rows = saved_again and _rows_hash(schedule_text(week, schedule)) != record.rows_hash
+    is_edited = removed or changed or has_other_rows
     # The second release counted no hours after a driver's last row. Such a plan still opens.
     excused = _AFTER_EVENTS if week.events and not is_edited else ()
     if any(violation.rule not in excused for violation in verdict.violations):
@@ -159,15 +158,15 @@ def _files(plan: Plan) -> Mapping[str, bytes]:
         **{f"input/{name}": text for name, text in week_tables(plan.week).items()},
         **{f"dat/{name}": text for name, text in plan.solver_files.items()},
     }
-    files = {name: text.encode("utf-8") for name, text in texts.items()}
+    files = {name: text.encode() for name, text in texts.items()}
     hashes = {name: digest(content) for name, content in files.items()}
-    record = plan_text(plan, hashes, _rows_hash(plan.week, plan.schedule))
-    return {**files, **_reports(plan), _RECORD: record.encode("utf-8")}
+    record = plan_text(plan, hashes, _rows_hash(texts[_SCHEDULE]))
+    return {**files, **_reports(plan), _RECORD: record.encode()}
 
 
-def _rows_hash(week: Week, schedule: Sequence[Activity]) -> str:
+def _rows_hash(schedule: str) -> str:
     """Return a hash of the schedule that survives a spreadsheet's sorting and saving."""
-    return digest("\n".join(sorted(schedule_text(week, schedule).splitlines())).encode("utf-8"))
+    return digest("\n".join(sorted(schedule.splitlines())).encode())
 
 
 def _priced_anew(plan: Plan, verdict: Verdict) -> Plan:

@@ -61,17 +61,18 @@ def layout_of(table: str, week: Week) -> Layout:
 
 def least_format(week: Week) -> int:
     """Return the first format of a plan's folder whose tables can hold the week."""
-    tables = week_records(week)
-    columns = [SETTINGS[str(record["setting"])] for record in tables["settings"]]
-    columns += (LAYOUTS[table][name] for table, rows in tables.items() for r in rows for name in r)
-    ends = [week.settings.day_ends, week.settings.lunch_to]
-    ends += (site.closes for site in week.sites.values())
-    days = (r.get(name) for rows in tables.values() for r in rows for name in DAY_COLUMNS)
-    has_range = any(cell and " to " in str(cell) for cell in days)
-    if has_range or week.supply_after or any(event.ends > week.ends for event in week.events):
+    if week.supply_after or any(event.ends > week.ends for event in week.events):
         return 3
+    ends = week.settings.day_ends, week.settings.lunch_to, *(s.closes for s in week.sites.values())
     is_newer = max(ends) > MIDNIGHT or any(event.kind == "late" for event in week.events)
-    return max(1 + is_newer, *(column.since for column in columns))
+    formats = {2 if is_newer else 1}
+    for table, records in week_records(week).items():
+        for record in records:
+            for name, cell in record.items():
+                column = SETTINGS[str(cell)] if name == "setting" else LAYOUTS[table][name]
+                is_range = name in DAY_COLUMNS and " to " in str(cell)
+                formats.add(3 if is_range else column.since)
+    return max(formats)
 
 
 def week_records(week: Week) -> dict[str, list[Record]]:
