@@ -89,7 +89,7 @@ class Figures(Work):
         self.loaders = self.verdict.loader_shifts
         by_day = grouped(self.drivers, lambda driver: driver.day)
         self.days = {day: Work(week, by_day[day]) for day in week.days}
-        self.long_days = [one for one in self.drivers if one.minutes > LONG_DAY_HOURS * 60]
+        self.long_days = dict.fromkeys(d for d in self.drivers if d.minutes > LONG_DAY_HOURS * 60)
         self.has_km = any(km_of(week, row) is not None for row in self.rows)
         self.has_night = any(row.end > MIDNIGHT for row in self.rows)
         # For a loading, the mill that the load is for. For an unloading, the forest it came from.

@@ -60,7 +60,7 @@ def render(template: str, week: Week, **values: object) -> str:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        optimized=False,  # it takes longer than it saves in one rendering
+        optimized=False,  # optimising takes longer than it saves in one rendering
     )
     templates.filters |= {
         "by": lambda items, name: grouped(items, attrgetter(name)),
@@ -74,7 +74,6 @@ def render(template: str, week: Week, **values: object) -> str:
         "number": "{:,.0f}".format,
         "percent": "{:.1%}".format,
         "money": partial(wording.money, week),
-        "rate": partial(wording.rate, week),
         "shown": partial(shown, week),
         "day_title": partial(wording.day_title, week),
         "day_heading": partial(wording.day_heading, week),

@@ -29,7 +29,7 @@ class Table:
         self.columns: list[Column] = []
 
     def add(self, heading: str, values: Iterable[Any], form: Form = "plain") -> None:
-        """Add a column. One in the week's unit names that unit, and whole loads have no amounts."""
+        """Add a column. Tonnes or m3 are named in its heading, and whole loads have no amounts."""
         if form in ("amount", "quantity") and self.week.weighed:
             heading, form = f"{heading} ({unit_symbol(self.week.unit)})", "amount"
         elif form == "amount":
@@ -37,7 +37,7 @@ class Table:
         self.columns.append(Column(heading, list(values), form))
 
     def add_fields(self, form: Form = "plain", of: Sequence[Any] = (), **headings: str) -> None:
-        """Add a column for each attribute that is named: of the rows, or of one thing for each."""
+        """Add a column for each named attribute of the rows, or of `of`, which runs beside them."""
         for name, heading in headings.items():
             self.add(heading, map(attrgetter(name), of or self.rows), form)
 
@@ -108,7 +108,7 @@ def drivers(figures: Figures) -> Table:
     table.add_driver()
     table.add_fields(base="Base")
     table.add_fields("time", start="Leaves", end="Back", minutes="Time out")
-    long = ("yes" * (driver.minutes > LONG_DAY_HOURS * 60) for driver in table.rows)
+    long = ("yes" * (driver in figures.long_days) for driver in table.rows)
     table.add(f"Over {LONG_DAY_HOURS} hours", long)
     table.add_loads(work)
     table.add_fields("time", loaded_minutes="Driving loaded", empty_minutes="Driving empty")

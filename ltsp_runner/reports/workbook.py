@@ -21,6 +21,7 @@ _FORMATS: dict[Form, str] = {
 _NIGHT = '[<=1][hh]:mm;hh:mm" +1"'  # the cell holds 25:30, so that sums and sorting are right
 _HEADER = Style(bold=True, is_header=True)
 _WIDEST = 60  # letters, beyond which a column's text wraps
+_SUMMARY_WIDTHS = 34, 18, 48
 
 
 def render_workbook(figures: Figures) -> bytes:
@@ -95,15 +96,15 @@ def _width(heading: str, values: set[Any], code: str) -> float:
 
 def _summary_sheet(figures: Figures) -> Sheet:
     plan, summary = figures.plan, Summary(figures)
-    sheet = Sheet("Summary", (34, 18, 48), is_table=False)
+    sheet = Sheet("Summary", _SUMMARY_WIDTHS, is_table=False)
 
     def say(*sentences: str, size: int = 11, bold: bool = False) -> None:
         style = Style(side="left", wraps=True, at_top=True, size=size, bold=bold)
         for sentence in filter(None, sentences):
             sheet.rows.append([(sentence, style)])
             sheet.merged.append(len(sheet.rows))
-            # A merged cell does not grow to fit its text, and 1,100 is its width in points.
-            lines = 1 + len(sentence) * size // 1100
+            # A merged cell does not grow to fit its text. Widths are in letters of 11 points.
+            lines = 1 + len(sentence) * size // (11 * sum(_SUMMARY_WIDTHS))
             sheet.heights[len(sheet.rows)] = lines * (size + 4) + 2
 
     def section(title: str, *metrics: Metric | None) -> None:

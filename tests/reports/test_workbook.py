@@ -1,4 +1,9 @@
+import csv
 import io
+import pickle
+import shutil
+import subprocess
+import sys
 from dataclasses import replace
 from datetime import datetime, time, timedelta
 
@@ -134,6 +139,38 @@ def test_names_stay_text():
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert not [cell for cell in cells if cell.data_type in ("f", "e")]
     assert {*names.values(), "=2+2"} <= {cell.value for cell in cells}
+
+
+def test_text_that_xml_or_excel_would_misread_is_kept_or_marked():
+    book = workbook(busy_plan(assumptions=(" _x0041_ ", "bell\x07 \ud800")))
+    # openpyxl does not undo Excel's escape for an underscore.
+    assert {" _x005F_x0041_ ", "bell\ufffd \ufffd"} <= {cell.value for cell in book["Summary"]["A"]}
+
+
+@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
+def test_libreoffice_shows_money_shares_and_the_night_as_they_are_formatted(tmp_path):
+    (tmp_path / "plan.xlsx").write_bytes(render_workbook(Figures(night_plan())))
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    # The filter's options ask for commas and UTF-8, cells as they are shown, and every sheet.
+    as_csv = "csv:Text - txt - csv (StarCalc):44,34,76,1,,0,false,true,true,false,false,-1"
+    command = ["soffice", profile, "--headless", "--convert-to", as_csv, "plan.xlsx"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+
+    def shown(sheet):
+        return list(csv.reader((tmp_path / f"plan-{sheet}.csv").read_text("utf-8").splitlines()))
+
+    assert ["Total cost", "$640.00"] in shown("Summary")
+    assert {"Big-1", "23:00", "02:20 +1", "100.0%"} <= set(shown("Drivers")[1])
+
+
+def test_writing_the_reports_loads_no_table_library():
+    code = (
+        "import pickle, sys; from ltsp_runner.reports import render_reports;"
+        "render_reports(pickle.load(sys.stdin.buffer)); print(*sys.modules)"
+    )
+    plan = pickle.dumps(busy_plan())
+    done = subprocess.run([sys.executable, "-c", code], input=plan, capture_output=True, check=True)
+    assert {b"jinja2", b"openpyxl", b"pandas"} & set(done.stdout.split()) == {b"jinja2"}
 
 
 def test_dates_are_dates_and_midnight_ends_the_day():

@@ -12,6 +12,8 @@ from ltsp_runner.cli import screens
 from ltsp_runner.cli.flags import WEEK, Assignments, PlanFolder, WeekFlags, option
 from ltsp_runner.problem.errors import InputError
 
+_NEW = "A new .xlsx workbook, or a folder for CSV tables."
+
 
 def validate(source: WeekFlags) -> None:
     """Read a week without planning it. Print what was understood, or every problem."""
@@ -70,9 +72,6 @@ def simulate(
     plan = ltsp_runner.load_plan(folder)
     found = simulation.simulate(plan.week, plan.schedule, variation)
     screens.print_simulation(plan.week, variation, found, top)
-
-
-_NEW = "A new .xlsx workbook, or a folder for CSV tables."
 
 
 def template(
