@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from ltsp_runner.io.reading.weeks import read_case
     from ltsp_runner.io.storing.folder import load_plan, save_plan
     from ltsp_runner.planning.options import Options
-    from ltsp_runner.planning.planner import plan_week
+    from ltsp_runner.planning.solve import plan_week
     from ltsp_runner.problem.errors import (
         EngineError,
         InputError,
@@ -50,7 +50,7 @@ _HOMES = {
     "Week": "problem.week",
     "check_schedule": "checking",
     "load_plan": "io.storing.folder",
-    "plan_week": "planning.planner",
+    "plan_week": "planning.solve",
     "read_case": "io.reading.weeks",
     "read_schedule": "io.reading.schedule",
     "read_week": "io.reading",

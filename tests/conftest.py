@@ -13,7 +13,7 @@ import pytest
 from kept_workers import KeptWorkers, stop_kept
 
 import ltsp_runner
-from ltsp_runner.planning import planner
+from ltsp_runner.planning import run
 from ltsp_runner.planning.workers import Workers
 from ltsp_runner.problem.plan import Plan
 from ltsp_runner.problem.valid_bounds import WRONG_BOUND
@@ -84,7 +84,7 @@ def _workers(request):
     """Runs share their workers' processes, except in the tests that are about those."""
     if request.path.name in _OWN_WORKERS:
         stop_kept()
-    planner.Workers = Workers if request.path.name in _OWN_WORKERS else KeptWorkers
+    run.Workers = Workers if request.path.name in _OWN_WORKERS else KeptWorkers
 
 
 def pytest_sessionfinish():

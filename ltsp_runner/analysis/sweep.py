@@ -117,7 +117,7 @@ class Sweep:
 
 
 def _solve(week: Week, options: Options, models: Mapping[str, bytes]) -> SweepResult:
-    from ltsp_runner.planning.planner import plan_week
+    from ltsp_runner.planning.solve import plan_week
 
     with temporary_folder(models) as folder:
         rules = [folder / name for name in options.rules]

@@ -26,9 +26,13 @@ Assignments = Annotated[
     typer.Option("--set", metavar="NAME=VALUE", help="Override a setting. May be repeated."),
 ]
 TimeLimit = Annotated[float, _solving("SECONDS", "The wall clock for the whole run.")]
+Jobs = Annotated[int | None, _solving("N", "Cores to use. Without it: all, up to 8.")]
 Seed = Annotated[int, _solving("N", "Seeds the heuristic and the solver.")]
 Solver = Annotated[
-    str | None, _modelling("NAME", "highs, scip or ampl:DRIVER. The paper's method takes scip.")
+    str | None,
+    _modelling(
+        "NAME", "highs, scip or ampl:DRIVER. Without it: highs, or scip for --method paper."
+    ),
 ]
 Models = Annotated[Path | None, _modelling("DIR", "Run edited copies; see `ltsp models`.")]
 Rules = Annotated[
@@ -96,7 +100,7 @@ class SolveFlags:
         int | None,
         _solving("MINUTES", "The first step size. Without it: the longest that rounds nothing."),
     ] = None
-    jobs: Annotated[int | None, _solving("N", "Cores to use. Without it: all, up to 8.")] = None
+    jobs: Jobs = None
     seed: Seed = Options.seed
     method: Annotated[
         str, _modelling("search|paper", "Our heuristic, or the method as published.")

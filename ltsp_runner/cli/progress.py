@@ -10,7 +10,7 @@ from rich.text import Text
 
 from ltsp_runner.cli.screens import table
 from ltsp_runner.planning.options import Options
-from ltsp_runner.planning.progress import COMPILING, DayProgress, Progress
+from ltsp_runner.planning.run import COMPILING, DayProgress, Progress
 from ltsp_runner.problem.week import Week
 from ltsp_runner.problem.wording import amount_in, counted, money
 from ltsp_runner.search.cache import cache_folder

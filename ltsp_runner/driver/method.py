@@ -4,15 +4,13 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Protocol, TypeVar
+from typing import Protocol
 
 from ltsp_runner.driver.sltsp import Daily, Network, Solution
-from ltsp_runner.driver.tactical import Choice, Tactical
+from ltsp_runner.driver.tactical import Choice
 from ltsp_runner.engines.interface import Values
 from ltsp_runner.problem.plan import relative_gap
 from ltsp_runner.problem.routes import Route
-
-Result = TypeVar("Result")
 
 FIRST_STEP = 20  # minutes
 REFINE_UNDER = 0.01  # the MIP gap at which a day goes on to half the step
@@ -25,7 +23,7 @@ MOST_ARCS = 400_000  # in any network; a process that holds this many stays unde
 
 @dataclass(frozen=True, kw_only=True)
 class DayPlan:
-    """One day's routes, which are a feasible solution of `sltsp.mod`."""
+    """One day's routes, which are feasible in `sltsp.mod` unless `violated` names constraints."""
 
     day: int
     routes: tuple[Route, ...]
@@ -33,10 +31,16 @@ class DayPlan:
     step_objective: float  # of the best routes at the first step size
     bound: float | None = None  # a lower bound for these loads, at the first step size
     seconds: float = 0.0
-    violated: tuple[str, ...] = ()  # constraints that the routes first proposed did not meet
+    violated: tuple[str, ...] = ()  # the constraints that the routes do not meet
     tight: tuple[str, ...] = ()  # rows of a modeller's constraints
     own_values: Values = field(default_factory=dict, repr=False)  # of a modeller's own variables
     files: Mapping[str, str] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def infeasible(cls, day: int, routes: Sequence[Route], names: tuple[str, ...]) -> "DayPlan":
+        """Return routes that violate these constraints or, with none named, a variable's bounds."""
+        names = names or ("the variables' bounds",)
+        return cls(day=day, routes=tuple(routes), objective=0, step_objective=0, violated=names)
 
     def within(self, gap: float) -> bool:
         if self.bound is None:
@@ -66,38 +70,27 @@ class DayPlan:
 DaySolver = Callable[[Daily, DayPlan, float], DayPlan]  # the float is a monotonic deadline
 
 
-class WeekPlan(Protocol):
-    @property
-    def days(self) -> Mapping[int, DayPlan]: ...
-
-
 class Host(Protocol):
     """What the method needs of the run around it, which owns the clock and the processes."""
 
-    @property
-    def choosing_seconds(self) -> float: ...
-    @property
-    def incumbent(self) -> WeekPlan: ...
-    def begin(self, stage: str) -> None: ...
     def note(self, sentence: str) -> None: ...
-    def compute(self, task: str, work: Callable[..., Result], *given: object) -> Result | None: ...
+
+    def choose_loads(self) -> Choice | None:
+        """Solve phase 1, or return None if it finds no loads in its time."""
+
+    def starting_plan(self, choice: Choice | None) -> Sequence[DayPlan]:
+        """Return feasible routes. The paper does not say how a day's solve starts."""
+
     def solve_days(
-        self, solver: DaySolver, daily: Daily, days: Sequence[DayPlan], share: float = 1.0
-    ) -> None: ...
+        self, stage: str, solver: DaySolver, days: Sequence[DayPlan], share: float = 1.0
+    ) -> Sequence[DayPlan]:
+        """Solve these days side by side, in that share of the time left, and return them."""
 
 
-def two_phases(
-    tactical: Tactical,
-    daily: Daily,
-    host: Host,
-    starting_plan: Callable[[Choice | None], Sequence[DayPlan]],
-) -> None:
-    """Section 4.2.5. The paper does not say how a day's solve starts, so that is handed in."""
-    host.begin("Choosing each day's loads")
-    choice = host.compute("the tactical model", tactical.choose, host.choosing_seconds)
-    days = [day for day in starting_plan(choice) if day.routes]
+def two_phases(daily: Daily, host: Host) -> None:
+    """Section 4.2.5. The host keeps the best plan."""
+    days = [day for day in host.starting_plan(host.choose_loads()) if day.routes]
 
-    host.begin("Solving each day")
     small = [day for day in days if daily.day(day.day, day.routes).whole_size() <= MOST_ARCS]
     if large := len(days) - len(small):
         host.note(
@@ -105,13 +98,22 @@ def two_phases(
             " keep their starting plans. Use a longer --step, or leave out --method paper."
         )
     small.sort(key=lambda day: _idle_minutes(daily, day))  # the last get the time that others save
-    host.solve_days(solve_day, daily, small, _FIRST_STEP_SHARE)
+    solved = host.solve_days("Solving each day", solve_day, small, _FIRST_STEP_SHARE)
 
-    solved = (host.incumbent.days[day.day] for day in small)
     close = [day for day in solved if day.within(REFINE_UNDER)]
     if close and daily.instance.step % 2 == 0:
-        host.begin("Solving each day at half the step")
-        host.solve_days(solve_at_half_step, daily, close)
+        host.solve_days("Solving each day at half the step", solve_at_half_step, close)
+
+
+def validate_day(daily: Daily, number: int, routes: Sequence[Route]) -> DayPlan:
+    """Price the routes on a network of their own arcs, or name the constraints violated."""
+    began, day = time.monotonic(), daily.day(number, routes)
+    with daily.network(day, day.near(routes), routes) as network:
+        if (found := network.price(routes)) is None:
+            return DayPlan.infeasible(number, routes, network.violated(routes))
+        cost = found.objective
+        plan = DayPlan(day=number, routes=tuple(routes), objective=cost, step_objective=cost)
+        return replace(plan.with_files(network), seconds=time.monotonic() - began)
 
 
 def _idle_minutes(daily: Daily, plan: DayPlan) -> int:

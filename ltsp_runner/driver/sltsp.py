@@ -25,7 +25,7 @@ from ltsp_runner.problem.instance import Instance
 from ltsp_runner.problem.routes import Route, hauls_of, loader_loads, loads_of
 
 _VARIABLES = ("Trucks", "Left", "Begun", "Done")
-_LEAST_SECONDS = 5.0  # for pricing fixed flows, which must not fail for want of time
+FIXED_SECONDS = 20.0  # for a solve with its flows or loads fixed, which takes far less
 
 
 class Solution(NamedTuple):
@@ -47,7 +47,7 @@ class Network:
         name = f"day{day.number}_step{day.instance.step}.dat"
         self._data = Source(name, day_data(day, arcs, terms))
         self._loaded = model.load(self._data, _VARIABLES, rules_needed(day, terms))
-        self._request = Request(seconds=_LEAST_SECONDS, seed=model.seed)
+        self._request = Request(seconds=FIXED_SECONDS, seed=model.seed)
         self._known: dict[frozenset[Route], Solution] = {}  # the plans that were priced or found
 
     def __enter__(self) -> "Network":
@@ -67,7 +67,7 @@ class Network:
     def violated(self, routes: Iterable[Route] | None) -> tuple[str, ...]:
         """The constraints that rule out these routes or, given None, any solution at all."""
         request = self._request if routes is None else self._fixing(routes)
-        return self._loaded.conflict(replace(request, seconds=_LEAST_SECONDS))
+        return self._loaded.conflict(replace(request, seconds=FIXED_SECONDS))
 
     def solve(
         self, start: Solution | None, deadline: float, gap: float = 0.0, slee: bool = False
@@ -136,7 +136,7 @@ class Network:
         if found is None:
             return None
         fixed = {"Trucks": {key: round(n) for key, n in found.values.get("Trucks", {}).items()}}
-        outcome = self._loaded.solve(Request(seconds=_LEAST_SECONDS, fixed=fixed))
+        outcome = self._loaded.solve(Request(seconds=FIXED_SECONDS, fixed=fixed))
         priced = self._solution(outcome)
         if priced and priced.objective < found.objective - 1e-6:
             found = priced._replace(bound=found.bound)
@@ -146,7 +146,7 @@ class Network:
     def _fixing(self, routes: Iterable[Route]) -> Request:
         flow = flow_of(self.day, self.arcs, routes)
         trucks: Values = {"Trucks": {(number,): count for number, count in flow.items()}}
-        return Request(seconds=_LEAST_SECONDS, fixed=trucks)
+        return Request(seconds=FIXED_SECONDS, fixed=trucks)
 
     def _solution(self, outcome: Outcome) -> Solution | None:
         if outcome.objective is None:

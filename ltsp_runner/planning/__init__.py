@@ -1,1 +1,1 @@
-"""A run: the phases chained, side by side in processes, within a time limit."""
+"""Planning a week within a budget. Start at `solve.py`."""

@@ -1,23 +1,52 @@
-"""Improving one day with the MIP, and bounding it."""
+"""Improving and bounding one day with the MIP, in a worker."""
 
 import random
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 
-from ltsp_runner.driver.method import DayPlan
+from ltsp_runner.driver.method import DayPlan, DaySolver, validate_day
 from ltsp_runner.driver.sltsp import Daily, Network
 from ltsp_runner.planning.neighbourhoods import few_trucks, shifted
 from ltsp_runner.planning.shift_tree import ShiftTree
 from ltsp_runner.problem.routes import Route, loader_loads, loads_of
 
-_WHOLE = 60_000  # arcs, as estimated: the largest network that is solved in one piece
+WHOLE = 60_000  # arcs, as estimated: the largest network that is solved in one piece
 _EASY = 800  # arcs: up to this, the solver needs no help
 _NEIGHBOURHOOD_SECONDS = 3.0
 _LEAVES = 3  # sets of shifts to try; after that the gap lies in the arcs, which the solver knows
+_ALONE_SHARE = 0.6  # of a day's time, for the solve that ignores the other days
 
 
 def fits_whole(daily: Daily, plan: DayPlan) -> bool:
-    return daily.day(plan.day, plan.routes).whole_size() <= _WHOLE
+    return daily.day(plan.day, plan.routes).whole_size() <= WHOLE
+
+
+def solve_in_turn(
+    solver: DaySolver, alone: Daily, tied: Daily, plan: DayPlan, until: float, turns: float
+) -> DayPlan:
+    """Solve a day in its share of the time, which `turns` days have to take one after another.
+
+    `tied` holds the day to what the other days leave it of rests, hours and shares. They could
+    leave it more, so only a solve that ignores them gives a lower bound. That solve comes first,
+    and is all that is needed if its routes happen to fit.
+    """
+    began = time.monotonic()
+    seconds = (until - began) / max(1.0, turns)
+    if not tied.allowances:
+        found = solver(alone, plan, began + seconds)
+    elif fits_whole(alone, plan) or not alone.tight:
+        found = solver(alone, plan, began + seconds * _ALONE_SHARE)
+        if (
+            found.routes != plan.routes
+            and validate_day(tied.at_step(1), plan.day, found.routes).violated
+        ):
+            found = replace(solver(tied, plan, began + seconds), bound=found.bound)
+    else:
+        found = replace(solver(tied, plan, began + seconds), bound=plan.bound)
+    # With margins, the MIP's bound does not hold for the week as it is.
+    bound = plan.bound if alone.instance.margins else found.bound
+    return replace(found, bound=bound, seconds=found.seconds + time.monotonic() - began)
 
 
 def improve_day(daily: Daily, plan: DayPlan, deadline: float) -> DayPlan:

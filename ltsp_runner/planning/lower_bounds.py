@@ -1,80 +1,102 @@
-"""When a run finds its lower bounds. The week's is found beside the search."""
+"""When a run finds its lower bounds, and which of them a plan may show."""
 
 import math
-import time
-from concurrent.futures import wait
 from dataclasses import replace
+from functools import partial
 
-from ltsp_runner.bounds import bound_week
-from ltsp_runner.planning.run import Run
+from ltsp_runner.bounds import WeekBound, bound_week
+from ltsp_runner.driver.sltsp import FIXED_SECONDS
+from ltsp_runner.driver.tactical import Tactical
+from ltsp_runner.planning.budget import LEAST_SECONDS, Budget, Checks, Share
+from ltsp_runner.planning.candidate import Candidate
+from ltsp_runner.planning.phases import Problem
+from ltsp_runner.planning.run import Job, Run
+from ltsp_runner.problem.plan import relative_gap
+from ltsp_runner.problem.valid_bounds import validated
 
-LOOSE_GAP = 0.01  # from which the days' gaps can end the search
-_SECONDS = 30.0  # for a linear program, which takes far less
-_RAISING_SHARE = 0.2  # of the time left, on one core
-_LOADS_A_SECOND = 20  # and no more than this, so that a small week ends soon
 _ITERATIONS_A_ROUND = 50  # with a count: of the search, for each of the bound's linear programs
-_PATIENCE = 0.2  # seconds: a small week's bound may show that no search is needed
 
 
-def find_lower_bounds(run: Run) -> None:
-    """Bound each day, and wait for the week's bound."""
-    start_week_bound(run)
-    find_day_bounds(run)
-    take_week_bound(run, patience=None)
-    start_week_bound(run)
-    take_week_bound(run, patience=None)
+class LowerBounds:
+    """The week's lower bound, which a worker finds beside the search, and the days' bounds."""
 
+    def __init__(self, run: Run, problem: Problem, exact: Tactical) -> None:
+        self._run, self._exact = run, exact
+        # With another objective, the tactical model's relaxation bounds no cost.
+        self._hold = not problem.has_own_objective
+        self._known: WeekBound | None = None
+        self._finding: Job[WeekBound | None] | None = None
+        self._raised_for: set[tuple[float, ...]] = set()  # shortfalls
 
-def find_day_bounds(run: Run) -> None:
-    """By the least driving that the tactical model allows for each day's loads."""
-    if not _can_bound(run) or run.bounded is (best := run.incumbent):
-        return
-    if bounds := run.compute("the days' bounds", run.exact.day_bounds, best.routes, _SECONDS):
-        run.update([day.bounded_by(bounds[number]) for number, day in best.days.items()])
-        run.bounded = run.best
+    def start(self, plan: Candidate, budget: Budget, raising: bool = True) -> None:
+        """Have a worker bound the driving for this plan's shortfall, and then raise that bound."""
+        self._take(wait=False)
+        known, count, short = self._known, budget.options.iterations, (plan.short, *plan.short_of)
+        if self._finding or not self._hold or plan.is_repriced:
+            return
+        is_known = known and known.is_for(plan.short, plan.short_of)
+        if (known and short in self._raised_for) or (is_known and not raising):
+            return
+        if (
+            plan.short_of
+            and "tactical/priority_limits.mod" in self._exact.model.model.missing_rules()
+        ):
+            return  # an older copy of the models would bound plans that ignore the priorities
+        seconds, rounds = 0.0, None
+        if raising:  # each time that the shortfall falls, it gets less
+            share = Share.WEEK_BOUND / (1 + len(self._raised_for)) ** 2
+            seconds = min(budget.left * share, 2 * LEAST_SECONDS + budget.checks(Checks.WEEK_BOUND))
+            self._raised_for.add(short)
+        if raising and count:
+            seconds, rounds = budget.effort(1.0).seconds, count // _ITERATIONS_A_ROUND
+        cost = plan.verdict.cost.total if plan.routes else math.inf
+        tactical = replace(self._exact, most_short_of=plan.short_of)
+        work = partial(bound_week, tactical, plan.short, cost, seconds, rounds, known)
+        self._finding = self._run.start("the week's bound", work, seconds, within=budget)
 
+    def finish(self, plan: Candidate, budget: Budget) -> Candidate:
+        """Return the plan with its days bounded, once the week's bound for it is found too."""
+        self.start(plan, budget)
+        plan = self.with_day_bounds(plan, budget)
+        self._take(wait=True)
+        self.start(plan, budget)  # the last one may have been for another shortfall
+        self._take(wait=True)
+        return plan
 
-def start_week_bound(run: Run, raising: bool = True) -> None:
-    """Set a worker to find the floor for the best plan's shortfall, and then to raise it."""
-    take_week_bound(run, patience=0.0)
-    if run.bounding or not _can_bound(run):
-        return
-    best, known, count = run.incumbent, run.week_bound, run.options.iterations
-    short = best.short, *best.short_of
-    is_known = known and known.is_for(best.short, best.short_of)
-    if (known and short in run.raised_for) or (is_known and not raising):
-        return
-    if best.short_of and "tactical/priority_limits.mod" in run.models.tactical.missing_rules():
-        return  # an older copy of the models would bound plans that ignore the priorities
-    seconds, rounds = 0.0, None
-    if raising:  # each time that the shortfall falls, it gets less
-        share = _RAISING_SHARE / (1 + len(run.raised_for)) ** 2
-        seconds = min(run.seconds_left * share, 1 + run.loads / _LOADS_A_SECOND)
-        run.raised_for.add(short)
-    if raising and count:
-        seconds, rounds = run.deadline - time.monotonic(), count // _ITERATIONS_A_ROUND
-    cost = best.verdict.cost.total if best.routes else math.inf
-    tactical = replace(run.exact, most_short_of=best.short_of)
-    run.bounding = run.call(bound_week, tactical, best.short, cost, seconds, rounds, known)
-    take_week_bound(run, _PATIENCE)
+    def with_day_bounds(self, plan: Candidate, budget: Budget) -> Candidate:
+        """Bound each day by the least driving that the tactical model allows for its loads."""
+        days = plan.days.values()
+        if not self._hold or plan.is_repriced or all(day.bound is not None for day in days):
+            return plan
+        work = partial(self._exact.day_bounds, plan.routes, FIXED_SECONDS)
+        bounds = self._run.result(self._run.start("the days' bounds", work, within=budget)) or {}
+        return plan.with_days(day.bounded_by(bounds.get(day.day)) for day in days)
 
+    def of_week(self, plan: Candidate, wait: bool = False) -> WeekBound | None:
+        """Return the week's bound if it holds for this plan, and the plan does not disprove it."""
+        self._take(wait)
+        known, cost, note = self._known, plan.verdict.cost, self._run.note
+        if known is None or plan.is_repriced or not known.holds_for(plan.short, plan.short_of):
+            return None
+        floor = validated(known.floor, cost.loaded + cost.empty, "the week's driving", note)
+        if floor is None:
+            self._known = None
+            return None
+        total = validated(known.total, cost.total, "the week's total", note)
+        self._known = replace(known, floor=floor, total=total or floor)
+        return self._known
 
-def take_week_bound(run: Run, patience: float | None) -> None:
-    """Take the bound that a worker is finding, if it comes within so many seconds."""
-    if run.bounding is None or run.objective_changed:
-        return
-    if patience is not None and not wait([run.bounding], patience).done:
-        return
-    future, run.bounding = run.bounding, None
-    if found := run.result(future, "the week's bound"):
-        if (known := run.week_bound) and known.holds_for(found.short, found.short_of):
-            found = replace(found, total=max(found.total, known.total))
-        run.set_week_bound(found)
-        run.files |= found.files
-        run.report()
+    def week_gap(self, plan: Candidate) -> float | None:
+        """Return the plan's gap to a bound that was found for exactly its shortfall."""
+        bound = self.of_week(plan)
+        if bound is None or plan.has_unbounded_aims or not bound.is_for(plan.short, plan.short_of):
+            return None
+        return relative_gap(plan.verdict.cost.total, bound.total)
 
-
-def _can_bound(run: Run) -> bool:
-    """A robust plan is bounded once it is chosen."""
-    later = run.instance.margins and run.options.gap < LOOSE_GAP
-    return not (run.best is None or run.tactical_changed or run.objective_changed or later)
+    def _take(self, wait: bool) -> None:
+        """Take the bound that a worker is finding, if it has come or is to be waited for."""
+        if self._finding and (wait or self._finding.future.done()):
+            found, self._finding = self._run.result(self._finding), None
+            if found and self._known and self._known.holds_for(found.short, found.short_of):
+                found = replace(found, total=max(found.total, self._known.total))
+            self._known = found or self._known

@@ -1,15 +1,23 @@
-"""Parts of a day's network in which the MIP can change a plan that is too large to solve whole."""
+"""Parts of a day's network in which the MIP improves or repairs routes."""
 
 import random
+import time
 from collections import Counter
 from collections.abc import Sequence
 
 from ltsp_runner.driver.day import Day
+from ltsp_runner.driver.method import DayPlan
 from ltsp_runner.driver.network import Arc, Crew
+from ltsp_runner.driver.sltsp import Daily, Solution
+from ltsp_runner.problem.errors import NoPlanError
 from ltsp_runner.problem.routes import Haul, Route, hauls_of
 
-SPACING = 20  # minutes between the loading times that are open to a truck
+_SPACING = 20  # minutes between the loading times that are open to a truck
 _SPARE_CREWS = 3
+_REPAIRS = 7
+_SMALL = 40_000  # arcs: a whole network this small can show that there is no plan at all
+_NUDGE = 10  # minutes by which routes are first moved, a few times over
+_KEEPING_SECONDS, _ANY_PLAN_SECONDS = 2.0, 10.0  # that a repair's first solves have, however late
 
 
 def shifted(day: Day, routes: Sequence[Route], stride: int, each_way: int = 2) -> list[Arc]:
@@ -32,12 +40,12 @@ def few_trucks(day: Day, routes: Sequence[Route], count: int, draw: random.Rando
     chosen = sorted(routes, key=distance)[:count]
     hauls = hauls_of(chosen)
     crews = [day.crew_of[route.truck, route.shift] for route in chosen]
-    crews += list(nearest_crews(day, hauls_of([seed]), routes))[:1]
+    crews += list(_nearest_crews(day, hauls_of([seed]), routes))[:1]
     loads = {(haul.forest, haul.mill, day.cargo[haul.product]) for haul in hauls}
-    return day.near(routes, None, dict.fromkeys(crews, loads), SPACING)
+    return day.near(routes, None, dict.fromkeys(crews, loads), _SPACING)
 
 
-def nearest_crews(
+def _nearest_crews(
     day: Day, hauls: Counter[Haul], routes: Sequence[Route]
 ) -> dict[Crew, set[tuple[str, str, str]]]:
     """For each of the hauls, the nearest crews with a truck at home, or else the nearest."""
@@ -53,3 +61,55 @@ def nearest_crews(
         for crew in sorted(ranks, key=ranks.__getitem__)[:_SPARE_CREWS]:
             spare.setdefault(crew, set()).add((forest, mill, day.cargo[product]))
     return spare
+
+
+def repair_day(daily: Daily, plan: DayPlan, seconds: float) -> tuple[Route, ...]:
+    """Keep those of an infeasible day's routes that the model allows, and find room for the rest.
+
+    Raises NoPlanError if no feasible routes are found, not even for no loads.
+    """
+    routes, day, deadline = (
+        plan.routes,
+        daily.day(plan.day, plan.routes),
+        time.monotonic() + seconds,
+    )
+    with daily.network(day, day.near(routes), routes, may_leave=True) as network:
+        best = network.solve(None, max(deadline, time.monotonic() + _KEEPING_SECONDS), gap=0.01)
+    draw, tries, apart = random.Random(daily.model.seed), 0, day.instance.rounded(_SPACING)
+    while best is None or (hauls_of(best.routes) != day.hauls and time.monotonic() < deadline):
+        if (tries := tries + 1) > _REPAIRS:
+            break
+        kept = best.routes if best else tuple(routes)
+        whole = day.whole_size() <= _SMALL and (best is None or tries > 4 or len(routes) < 5)
+        if whole:
+            arcs = day.whole()
+        elif tries == 1 and best:
+            arcs = shifted(day, (*routes, *kept), day.instance.rounded(_NUDGE), each_way=3)
+        else:
+            left = day.hauls - hauls_of(kept) or day.hauls
+            loose = draw.sample(kept, min(len(kept), min(12, 4 * (tries - 2)) if best else 20))
+            offsets = dict.fromkeys(loose, range(-6 * apart, 6 * apart + 1, apart))
+            arcs = day.near(kept, offsets, _nearest_crews(day, left, kept), _SPACING)
+        with daily.network(day, arcs, kept, may_leave=True) as network:
+            now = time.monotonic()
+            until = (
+                now + (deadline - now) / (1 if whole else 2) + (0 if best else _ANY_PLAN_SECONDS)
+            )
+            found: Solution | None = network.solve(best and network.price(kept), until, 0.01)
+            if found is None and best is None:
+                raise _no_plan(daily, day.number, network.violated(None) or plan.violated, whole)
+        best = found or best
+        if whole:
+            break
+    assert best is not None
+    if set(best.routes) == set(routes):
+        raise _no_plan(daily, day.number, plan.violated, proven=False)
+    return best.routes
+
+
+def _no_plan(daily: Daily, number: int, names: Sequence[str], proven: bool) -> NoPlanError:
+    verdict = "leaves no plan" if proven else "ruled out every plan that was tried"
+    return NoPlanError(
+        f"{daily.model.name} {verdict} for {daily.instance.week.day_name(number)}."
+        f" These constraints are in conflict: {', '.join(names)}."
+    )

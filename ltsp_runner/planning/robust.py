@@ -1,19 +1,20 @@
 """Robust planning: a quick plan shows where delays gather, and the same method then leaves room."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 
 from ltsp_runner.analysis.delays import Variation
 from ltsp_runner.analysis.simulation import Simulation, simulate
-from ltsp_runner.planning.incumbent import Incumbent
-from ltsp_runner.planning.lower_bounds import find_lower_bounds
+from ltsp_runner.planning.budget import Budget, Share
+from ltsp_runner.planning.candidate import Candidate
+from ltsp_runner.planning.heuristic import Heuristic, Method, Outcome
 from ltsp_runner.planning.margins import fitted_margins, sized_margins
-from ltsp_runner.planning.run import Run
 from ltsp_runner.problem.errors import NoPlanError
-from ltsp_runner.problem.instance import Instance, Margins
+from ltsp_runner.problem.instance import Margins
 from ltsp_runner.problem.routes import hauls_of
 from ltsp_runner.problem.wording import listed
 
-_FIRST_SHARE, _FITTING_SHARE = 0.2, 0.1  # of the time limit
 _LATE_PRICE = 2.0  # in choosing between the two plans, a miss counts as this many average loads
 _VARIATION = Variation(runs=300)
 _INTERRUPTED = "No slack was kept: the run was interrupted before a good plan had any."
@@ -25,65 +26,48 @@ _KEPT = {
 }
 
 
-def with_margins(method: Callable[[Run], None], run: Run) -> None:
+def with_slack(
+    method: Method, heuristic: Heuristic, start: Candidate | None, budget: Budget
+) -> Outcome:
     """Plan with margins, and keep that plan unless the quick one without them is better."""
-    run.note(_INTERRUPTED)
-    deadline, end, limit = run.deadline, run.limit, run.options.most_seconds
-    run.limit = run.began + limit * _FIRST_SHARE
-    run.deadline = run.limit - (end - deadline) * _FIRST_SHARE
-    run.stage_suffix = " (no slack yet)"
-    method(run)
-    run.deadline, run.limit, run.stage_suffix = deadline, end, ""
+    run, week, began = heuristic.run, heuristic.week, budget.elapsed
+    quick = replace(heuristic, label=" (no slack yet)")
+    plain = method(quick, start, budget.part(Share.WITHOUT_SLACK))
+    first_seconds = run.history[0].seconds - began
 
+    def without_slack(why: str) -> Outcome:
+        notes = (_INTERRUPTED,) if budget.is_interrupted else (f"No slack was kept: {why}", _QUICK)
+        return replace(plain, best=quick.accepted(plain.best), notes=notes)
+
+    if budget.left <= first_seconds:
+        return without_slack("there was no time for it. Raise --time-limit.")
     run.begin("Finding where slack does most good")
-    before = simulate(run.week, run.incumbent.schedule, _VARIATION)
-    wanted = sized_margins(run.week, before.risks)
-    effort = run.effort(_FITTING_SHARE / (1 - _FIRST_SHARE))
-    given = run.week, run.incumbent.verdict, wanted, effort, run.options.seed, run.edits
-    fitted = run.search("sizing the slack", fitted_margins, *given)
+    began = budget.elapsed
+    before = simulate(week, plain.best.schedule, _VARIATION)
+    second = budget.less(budget.elapsed - began)  # the second plan is simulated too
+    wanted, effort = sized_margins(week, before.risks), budget.effort(Share.MARGINS)
+    given = week, plain.best.verdict, wanted, effort, budget.options.seed, quick.edits
+    sizing = partial(fitted_margins, *given)
+    fitted = run.result(
+        run.start("sizing the slack", sizing, effort.seconds, budget, searches=True)
+    )
     margins = wanted if fitted is None else fitted  # with no trials, the second plan is the trial
-
-    _plan_again(method, run, before, wanted, margins)
-    if margins and run.best is not run.fallback:
-        run.begin("Bounding the plan with slack")
-        find_lower_bounds(run)
-
-
-def _plan_again(
-    method: Callable[[Run], None], run: Run, before: Simulation, wanted: Margins, margins: Margins
-) -> None:
-    """Leaves the run with the better plan and the week's own instance, even after Ctrl-C."""
-    plain, files, history = run.incumbent, run.files, run.history
-    tactical, daily, deadline = run.tactical, run.daily, run.deadline
-    why = ""  # the plan with slack is not kept
     try:
-        run.fallback, run.best, run.files, run.history = plain, None, dict(files), []
-        run.deadline -= min(1.0 + run.loads / 300, run.options.time_limit * 0.1)  # to judge it
-        if run.seconds_left > history[0].seconds:
-            run.use(Instance.of(run.week, run.instance.step, margins))
-            method(run)
-        else:
-            why = "there was no time for it. Raise --time-limit."
-    except NoPlanError as error:
-        why, run.best = f"there was no plan with it. {error}".replace(f" {_INTERRUPTED}", ""), None
-    finally:
-        tight, tight_files, tight_history = run.best, run.files, run.history
-        run.best, run.files, run.history = plain, files, history
-        run.tactical, run.daily, run.deadline = tactical, daily, deadline
-        run.follow(run.edits)
-        notes = [_INTERRUPTED]
-        if tight:
-            after = simulate(run.week, tight.schedule, _VARIATION)
-            if not (why := drawback(tight, after, plain, before)):
-                run.best = tight.without_bounds() if margins else tight
-                run.files, run.history = tight_files, tight_history
-                notes = list(_slack_notes(wanted, margins, after, bool(tight.short_loads)))
-        del run.notes[_INTERRUPTED]
-        run.notes |= dict.fromkeys([f"No slack was kept: {why}", _QUICK] if why else notes)
+        if budget.is_interrupted:
+            return without_slack("")
+        phases = quick.phases.with_margins(run, margins)
+        tight = method(replace(quick, phases=phases, label=""), start, second)
+    except (NoPlanError, KeyboardInterrupt) as error:
+        return without_slack(f"there was no plan with it. {error}")
+    after = simulate(week, tight.best.schedule, _VARIATION)
+    if why := drawback(tight.best, after, plain.best, before):
+        return without_slack(why)
+    notes = _slack_notes(wanted, margins, after, bool(tight.best.short_loads))
+    return replace(tight, notes=tuple(notes))
 
 
-def drawback(tight: Incumbent, after: Simulation, plain: Incumbent, before: Simulation) -> str:
-    """Why the plan without slack is the better one, or nothing."""
+def drawback(tight: Candidate, after: Simulation, plain: Candidate, before: Simulation) -> str:
+    """Say why the plan without slack is the better one, or return "" if it is not."""
     if tight.misses != plain.misses:
         what = (
             "gave a fleet less of its share"

@@ -1,156 +1,152 @@
-"""Validating the heuristic's routes in both models, and repairing those that an edit rules out."""
+"""Validating a candidate in both models, and repairing one that is infeasible."""
 
-import random
-import time
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
-from ltsp_runner.driver.day import Day
-from ltsp_runner.driver.method import DayPlan
-from ltsp_runner.driver.sltsp import Daily, Solution
-from ltsp_runner.planning.neighbourhoods import SPACING, nearest_crews, shifted
+from ltsp_runner.driver.allowances import allowances, works_in
+from ltsp_runner.driver.method import DayPlan, validate_day
+from ltsp_runner.driver.schedules import lost_in, validate_rows
+from ltsp_runner.driver.sltsp import FIXED_SECONDS
+from ltsp_runner.planning.candidate import Candidate
+from ltsp_runner.planning.neighbourhoods import repair_day
+from ltsp_runner.planning.phases import Phases
 from ltsp_runner.planning.run import Run
 from ltsp_runner.problem.errors import NoPlanError
+from ltsp_runner.problem.instance import Instance
 from ltsp_runner.problem.routes import Haul, Route, hauls_of
 from ltsp_runner.search.tasks import without_short_days
 
-_SECONDS = 20.0  # for the tactical model with its loads fixed or capped, which takes far less
-_TRIES = 5
-_REPAIRS = 7
-_SMALL = 40_000  # arcs: a whole network this small can show that there is no plan at all
-_NUDGE = 10  # minutes by which routes are first moved, a few times over
+_TRIES = 8  # at validating a candidate and its repairs
 
 
-def propose(run: Run, routes: Sequence[Route], repair_seconds: float) -> bool:
-    """Have the run consider the routes or their repair. False if their loads were infeasible."""
-    feasible, run.missed, began = True, set(), time.monotonic()
-    violated: tuple[str, ...] = ()
-    days: dict[int, DayPlan] = {}
+class Validation(NamedTuple):
+    """The models' verdict on a candidate."""
+
+    days: Sequence[DayPlan]  # each with the constraints of `sltsp.mod` that it violates
+    of_loads: tuple[str, ...]  # the constraints of `tactical.mod` that the week's loads violate
+
+    @property
+    def violated(self) -> tuple[str, ...]:
+        daily = (name for day in self.days for name in day.violated)
+        return tuple(dict.fromkeys((*daily, *self.of_loads)))
+
+
+class Repair(NamedTuple):
+    plan: Candidate | None  # the candidate or its repair, if one was validated
+    violated: tuple[str, ...]  # the constraints that had to be repaired
+    had_feasible_loads: bool
+
+
+class Validator:
+    """Puts candidates to both models, in a run's workers or, with no run, in this process.
+
+    A day that is driven as in an earlier candidate is not solved again.
+    """
+
+    def __init__(self, phases: Phases, run: Run | None = None) -> None:
+        self._phases, self._run = phases, run
+        self._known: dict[Hashable, DayPlan] = {}
+
+    def validate(self, candidate: Candidate) -> Validation | None:
+        """Return the verdict, or None if a worker was lost or had no time to give it."""
+        week, verdict, phases = candidate.week, candidate.verdict, self._phases
+        keys: dict[int, Hashable] = {}
+        calls: dict[int | None, Callable[[], Any]] = {}
+        if (happened := candidate.happened) is None:
+            daily = phases.daily.beside(candidate.routes)
+            calls[None] = partial(phases.tactical.violated, candidate.routes, FIXED_SECONDS)
+            for day in week.days:
+                routes = [route for route in candidate.routes if route.day == day]
+                keys[day] = day, frozenset(routes)
+                calls[day] = partial(validate_day, daily, day, routes)
+        else:
+            instance, lost = Instance.of(week, 1), lost_in(verdict)
+            allowed = allowances(instance, works_in(verdict), edited=phases.daily.edited)
+            calls[None] = partial(phases.exact.violated, candidate.routes, FIXED_SECONDS, lost)
+            for day in week.days:
+                keys[day] = day, tuple(one for one in verdict.driver_shifts if one.day == day)
+                given = instance, day, verdict, allowed[day], happened
+                calls[day] = partial(validate_rows, phases.daily.model, *given)
+        answers: dict[int | None, Any] = {
+            day: self._known[key] for day, key in keys.items() if key in self._known
+        }
+        for _ in range(2):  # a lost worker is replaced once
+            answers |= self._ask({day: call for day, call in calls.items() if day not in answers})
+        if len(answers) < len(calls):
+            return None
+        self._known |= {key: answers[day] for day, key in keys.items() if not answers[day].violated}
+        return Validation([answers[day] for day in week.days], answers[None])
+
+    def _ask(self, calls: Mapping[int | None, Callable[[], Any]]) -> dict[int | None, Any]:
+        """Make the call for each day, and under None that for the week's loads."""
+        if (run := self._run) is None:
+            return {day: call() for day, call in calls.items()}
+        name = self._phases.instance.week.day_name
+        jobs = {
+            day: run.start(name(day) if day else "the tactical model", call)
+            for day, call in calls.items()
+        }
+        return dict(run.results(jobs))
+
+
+def repaired(
+    run: Run, phases: Phases, candidate: Candidate, seconds: float, is_only: bool
+) -> Repair:
+    """Validate the search's routes, and drop or move the loads that the models rule out.
+
+    The days have so many seconds for each repair. If one has no feasible routes at all, that is
+    an error only where the candidate `is_only`, with no plan to fall back on.
+    """
+    validator, violated, feasible = Validator(phases, run), list[str](), True
     for _ in range(_TRIES):
-        asking = run.check(run.tactical.violated, routes, _SECONDS)
-        try:
-            days = _validate_days(run, routes, days, repair_seconds)
-        except NoPlanError:
-            if run.best is None:
-                raise
-            return feasible
-        answer = run.result(asking, "the tactical model")
-        if answer is None or len(days) < len(run.week.days):
-            if run.best:
-                return feasible
-            continue
-        kept = tuple(route for day in days.values() for route in day.routes)
-        if hauls_of(kept) != hauls_of(routes) or (answer and set(kept) != set(routes)):
-            routes = without_short_days(run.instance, kept)
-            continue
-        if not answer:
-            run.consider(days.values())
-            if not run.missed:
-                run.checking_seconds = time.monotonic() - began
-            return feasible
-        feasible, violated = False, answer
-        run.missed.update(answer)
-        trimmed = _trimmed(run, kept)
-        if trimmed is None:
+        if (validation := validator.validate(candidate)) is None:
             break
-        routes = trimmed
-    run.violated |= dict.fromkeys(violated)
-    if not violated and run.best is None:
-        raise run.no_plan()
-    return feasible
+        if not validation.violated:
+            return Repair(candidate.with_days(validation.days), tuple(violated), feasible)
+        if infeasible := [day for day in validation.days if day.violated]:
+            violated += (name for day in infeasible for name in day.violated)
+            try:
+                routes = _with_days_repaired(run, phases, candidate.routes, infeasible, seconds)
+            except NoPlanError:
+                if is_only:
+                    raise
+                break
+        else:
+            violated, feasible = [*violated, *validation.of_loads], False
+            routes = _without_excess_loads(run, phases, candidate.routes)
+        if set(routes) == set(candidate.routes):
+            break
+        routes = without_short_days(phases.instance, routes)
+        candidate = Candidate.of(candidate.week, routes, candidate.edits)
+    return Repair(None, tuple(violated), feasible)
 
 
-def _validate_days(
-    run: Run, routes: Sequence[Route], known: dict[int, DayPlan], seconds: float
-) -> dict[int, DayPlan]:
-    """A feasible plan for each day. Days that are `known` are not put to the model again."""
-    by_day = {day: [route for route in routes if route.day == day] for day in run.week.days}
-    days = {n: day for n, day in known.items() if set(day.routes) == set(by_day[n])}
-    each = min(seconds, run.seconds_left) * min(1, run.jobs / len(by_day))
-    daily = run.daily.beside(routes)
-    futures = {
-        day: run.check(validate_day, daily, day, by_day[day], each)
-        for day in by_day
-        if day not in days
+def _with_days_repaired(
+    run: Run, phases: Phases, routes: Sequence[Route], days: Sequence[DayPlan], seconds: float
+) -> Sequence[Route]:
+    week, daily = phases.instance.week, phases.daily.beside(routes)
+    each = seconds * min(1, run.jobs / len(days))
+    jobs = {
+        day.day: run.start(week.day_name(day.day), partial(repair_day, daily, day, each), each)
+        for day in days
     }
-    for day, plan in run.results(futures, run.week.day_name):
-        days[day] = plan
-        run.violated |= dict.fromkeys(plan.violated)
-        run.missed.update(plan.violated)
-    return days
+    repairs = dict(run.results(jobs))
+    others = [route for route in routes if route.day not in repairs]
+    return [*others, *(route for day in sorted(repairs) for route in repairs[day])]
 
 
-def _trimmed(run: Run, routes: Sequence[Route]) -> tuple[Route, ...] | None:
-    """The routes less those with loads that `tactical.mod` would rather leave out."""
-    hauls = hauls_of(routes)
-    most = {haul: hauls[haul] for haul in run.tactical.reach.hauls}
-    choice = run.compute("the tactical model", run.tactical.choose, _SECONDS, False, most)
+def _without_excess_loads(run: Run, phases: Phases, routes: Sequence[Route]) -> Sequence[Route]:
+    """Return the routes less those with loads that `tactical.mod` would rather leave out."""
+    hauls, tactical = hauls_of(routes), phases.tactical
+    most = {haul: hauls[haul] for haul in tactical.reach.hauls}
+    choice = run.compute("the tactical model", tactical.choose, FIXED_SECONDS, False, most)
     excess: Counter[Haul] = hauls - choice.hauls if choice else Counter()
-    if not excess:
-        return None
     kept = []
     for route in sorted(routes, key=lambda route: len(route.trips)):
         if excess & hauls_of([route]):
             excess -= hauls_of([route])
         else:
             kept.append(route)
-    return without_short_days(run.instance, kept)
-
-
-def validate_day(daily: Daily, number: int, routes: Sequence[Route], seconds: float) -> DayPlan:
-    """The routes if they are feasible in `sltsp.mod`, else a plan for as many loads as fit."""
-    began, day = time.monotonic(), daily.day(number, routes)
-    with daily.network(day, day.near(routes), routes) as network:
-        if found := network.price(routes):
-            cost = found.objective
-            plan = DayPlan(day=number, routes=tuple(routes), objective=cost, step_objective=cost)
-            return replace(plan.with_files(network), seconds=time.monotonic() - began)
-        violated = network.violated(routes)
-    repaired = _repair(daily, day, routes, began + seconds, violated)
-    if set(repaired) == set(routes):
-        raise _no_plan(daily, number, violated, proven=False)
-    plan = validate_day(daily, number, repaired, 0.0)
-    return replace(plan, violated=violated, seconds=time.monotonic() - began)
-
-
-def _repair(
-    daily: Daily, day: Day, routes: Sequence[Route], deadline: float, violated: tuple[str, ...]
-) -> tuple[Route, ...]:
-    """Keep the routes that the model allows, then find room for the others' loads."""
-    with daily.network(day, day.near(routes), routes, may_leave=True) as network:
-        best = network.solve(None, max(deadline, time.monotonic() + 2), gap=0.01)
-    draw, tries, apart = random.Random(daily.model.seed), 0, day.instance.rounded(SPACING)
-    while best is None or (hauls_of(best.routes) != day.hauls and time.monotonic() < deadline):
-        if (tries := tries + 1) > _REPAIRS:
-            break
-        kept = best.routes if best else tuple(routes)
-        whole = day.whole_size() <= _SMALL and (best is None or tries > 4 or len(routes) < 5)
-        if whole:
-            arcs = day.whole()
-        elif tries == 1 and best:
-            arcs = shifted(day, (*routes, *kept), day.instance.rounded(_NUDGE), each_way=3)
-        else:
-            left = day.hauls - hauls_of(kept) or day.hauls
-            loose = draw.sample(kept, min(len(kept), min(12, 4 * (tries - 2)) if best else 20))
-            offsets = dict.fromkeys(loose, range(-6 * apart, 6 * apart + 1, apart))
-            arcs = day.near(kept, offsets, nearest_crews(day, left, kept), SPACING)
-        with daily.network(day, arcs, kept, may_leave=True) as network:
-            now = time.monotonic()
-            until = now + (deadline - now) / (1 if whole else 2) + (0 if best else 10)
-            found: Solution | None = network.solve(best and network.price(kept), until, 0.01)
-            if found is None and best is None:
-                raise _no_plan(daily, day.number, network.violated(None) or violated, whole)
-        best = found or best
-        if whole:
-            break
-    assert best is not None
-    return best.routes
-
-
-def _no_plan(daily: Daily, number: int, names: Sequence[str], proven: bool) -> NoPlanError:
-    verdict = "leaves no plan" if proven else "ruled out every plan that was tried"
-    return NoPlanError(
-        f"{daily.model.name} {verdict} for {daily.instance.week.day_name(number)}."
-        f" These constraints are in conflict: {', '.join(names)}."
-    )
+    return kept

@@ -1,213 +1,159 @@
 """The default method: the heuristic plans the whole week, and then the MIP solves each day."""
 
 import math
-import time
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
-from ltsp_runner.driver.method import DayPlan
-from ltsp_runner.engines.changes import changes_in
-from ltsp_runner.planning.annealing import anneal
-from ltsp_runner.planning.choosing import choose_loads
-from ltsp_runner.planning.day_search import fits_whole, improve_day, refine_day
-from ltsp_runner.planning.following import holds_own_variables
-from ltsp_runner.planning.lower_bounds import (
-    LOOSE_GAP,
-    find_day_bounds,
-    find_lower_bounds,
-    start_week_bound,
-    take_week_bound,
-)
-from ltsp_runner.planning.rounds import has_stalled, next_share, round_count
-from ltsp_runner.planning.run import EXPLAINING_SECONDS, Run
-from ltsp_runner.planning.starting import (
-    Allocation,
-    first_plan,
-    move_infeasible_loads,
-    pin,
-    require_plan,
-)
-from ltsp_runner.planning.validation import propose
+from ltsp_runner.planning.budget import LEAST_SECONDS, Budget, Share
+from ltsp_runner.planning.candidate import Candidate
+from ltsp_runner.planning.day_search import WHOLE, improve_day, refine_day
+from ltsp_runner.planning.heuristic import Allocation, Heuristic, Outcome, better
 from ltsp_runner.problem.instance import exact_step
-from ltsp_runner.problem.plan import relative_gap
-from ltsp_runner.problem.routes import hauls_of, quantities_of
-from ltsp_runner.search.orders import orders_after, pinned_orders
-from ltsp_runner.search.parameters import Effort
+from ltsp_runner.problem.routes import quantities_of
+from ltsp_runner.search.orders import pinned_orders
 
-_LEAST_ROUND_SECONDS, _LOADS_A_SECOND = 0.05, 300  # the shortest round that is worth its checks
-_SPARING, _SPARING_SECONDS = 3, 5.0  # when time is short it is so many times longer, up to this
-_LEAST_ROUND_ITERATIONS = 500
-_PAIRS_A_SECOND = 1500  # of loads, that a thorough round gets through
-_EXHAUSTIVE = 15  # times that: a longer round finds nothing new, whatever the time limit
-_FIRST_SHARE = 0.08  # of the effort: the most for annealing the first plan
-_DAYS_SHARE = 0.25  # of the time, for the MIP, which gives small days their gaps
-_ARCS_A_SECOND = 4000  # with less time than this, the MIP seldom even bounds a day
-_BOUNDING_ROUND_SECONDS = 5.0  # after a round this long, the days' bounds cost little
-_LEAST_DAYS_SECONDS = 2.0
+_LOOSE_GAP = 0.01  # from which the days' gaps can end the search
+# Iterations for each pair of loads: a thorough round, and one beyond which nothing new is found.
+_THOROUGH, _EXHAUSTIVE = 2, 30
+# The MIP seldom bounds a day in less time for each arc than the checker takes for so many loads.
+_LOADS_AN_ARC = 3
+_OVERHEAD_LOADS = 100  # the checker's time for an empty plan
 
 
-def search_method(run: Run) -> None:
-    fine_step = math.gcd(run.instance.step, exact_step(run.week))
-    refining = fine_step < run.instance.step
-    choice = choose_loads(run)
-    allocation = first_plan(run, choice, _first_effort(run))
-    start_week_bound(run, raising=False)
-    stalled = _search_week(run, allocation, _search_share(run) * (0.6 if refining else 1))
-    require_plan(run)
-    find_lower_bounds(run)
-    share = 0.4 if refining else 1
-    if stalled and not _needs_mip(run):  # the MIP will then do little but bound the days
-        seconds = max(_LEAST_DAYS_SECONDS, (time.monotonic() - run.began) / 4)
-        share = min(share, seconds / max(seconds, run.seconds_left))
-    _improve_days(run, share)
-    if refining:
-        _refine(run, fine_step)
+def search_week(heuristic: Heuristic, start: Candidate | None, budget: Budget) -> Outcome:
+    """Choose loads, search the week, bound the plan, and give the MIP what time is left."""
+    step = heuristic.instance.step
+    fine_step = math.gcd(step, exact_step(heuristic.week))
+    planning = budget if fine_step == step else budget.part(1 - Share.REFINING)
+
+    allocation, first = heuristic.choose_and_route(start, planning)
+    searching = planning.part(1 - _days_share(heuristic, first, planning))
+    best, has_stalled = _search(heuristic, allocation, first, searching, planning)
+
+    bounded = heuristic.bounds.finish(best, planning.before_closing(bool(best.short)))
+    best = _solve_days(heuristic, heuristic.accepted(bounded), planning, has_stalled)
+    if fine_step < step and not budget.is_interrupted:
+        best = _refine(heuristic, best, fine_step, budget)
+    return Outcome(best, heuristic, allocation.choice.files)
 
 
-def _first_effort(run: Run) -> Effort | None:
-    """For annealing the first plan. A small week's first round comes as soon without it."""
-    most = run.effort(_FIRST_SHARE)
-    seconds = min(most.seconds, run.loads / _LOADS_A_SECOND / 2)
-    worthwhile = seconds > _LEAST_ROUND_SECONDS or most.iterations
-    return Effort(seconds, min(most.iterations, run.loads)) if worthwhile else None
+def _search(
+    heuristic: Heuristic, allocation: Allocation, found: Candidate, own: Budget, budget: Budget
+) -> tuple[Candidate, bool]:
+    """Anneal in rounds, within its `own` part of the budget. Also return whether it ended early.
 
-
-def _search_week(run: Run, allocation: Allocation, share: float) -> bool:
-    """Search in that share of the time left. Returns whether it ended for want of any gain."""
-    kept_back, iterations = run.seconds_left * (1 - share), run.options.iterations or 0
-    least = max(_LEAST_ROUND_SECONDS, run.loads / _LOADS_A_SECOND)
-    pressed = run.options.has_time_limit and _thoroughness(run, run.seconds_left) < 1
-    if pressed and not run.edits:  # each round learns more of an edit
-        least = max(least, min(least * _SPARING, _SPARING_SECONDS))
-    left = round_count(run.seconds_left - kept_back, least)
-    if iterations:
-        left = round_count(iterations, _LEAST_ROUND_ITERATIONS + run.loads)
-    ranks: list[tuple[float, ...]] = []
-    while left and (iterations or not _nothing_to_gain(run, allocation)):
-        checking = run.checking_seconds * (left + 1.5)  # the days' bounds follow the last round
-        checking += EXPLAINING_SECONDS * bool(run.best and run.best.short_loads)
-        seconds = max(0.0, run.seconds_left - kept_back - checking) * next_share(left)
-        effort = Effort(seconds, round(iterations * next_share(left)), 1 + len(ranks))
-        allocation = _search_round(run, allocation, effort, last=left == 1)
-        left, iterations = left - 1, iterations - effort.iterations
-        ranks.append(run.best.rank() if run.best else (math.inf,))
-        start_week_bound(run)
-        if not left or iterations:
+    Each round's routes are validated and bounded while the next round runs.
+    """
+    loads, is_ample = heuristic.week.loads_ordered, budget.is_ample
+    best = found if found.days else None
+    if not heuristic.edits and (effort := own.first_round(loads)):
+        found = better(
+            found, heuristic.start_round(allocation, found, effort, budget, False)().found
+        )
+    heuristic.begin("Searching the whole week")
+    shares, ranks = own.round_shares(loads, many=bool(heuristic.edits)), list[Sequence[float]]()
+    for number in range(1, len(shares) + 1):
+        is_last, is_short = number == len(shares), bool(found.short)
+        left = own.before_closing(is_short, bounding=True).less(budget.validating)
+        if budget.is_interrupted or not (left.left or number == 1):
+            break
+        effort = left.round(shares, number)
+        end_of_round = heuristic.start_round(allocation, found, effort, budget, is_last)
+        if is_ample:
+            best = heuristic.keep(best, found, budget)
+            is_settled = not is_short or [rank[:-1] for rank in ranks[-2:]] == [found.misses] * 2
+            heuristic.bounds.start(found, budget.before_closing(is_short), is_settled or is_last)
+        latest, iterations = end_of_round()
+        found = latest if latest.days else better(best or found, latest)
+        ranks.append(found.rank())
+        if is_last or effort.iterations:
             continue
-        if seconds > _BOUNDING_ROUND_SECONDS:
-            find_day_bounds(run)
-        if _good_enough(run):
-            break
-        thoroughness = _thoroughness(run, seconds)
-        may_stop = not run.options.has_time_limit or thoroughness > _EXHAUSTIVE
-        if may_stop and has_stalled(ranks, thoroughness > 1, not _complete(run, allocation)):
-            left = int(bool(run.missed))  # only a last round moves loads that an edit rules out
-            if not left:
-                return not run.options.has_time_limit
-    return bool(left) and not run.options.has_time_limit
+        if budget.options.gap >= _LOOSE_GAP and (best := heuristic.keep(best, found, budget)):
+            best = found = heuristic.bounds.with_day_bounds(best, budget)
+            if all(day.within(budget.options.gap) for day in best.days.values()):
+                return heuristic.last_plan(
+                    allocation, best, found, budget
+                ), not budget.options.has_time_limit
+        is_complete = _is_complete(found, allocation)
+        thoroughness = iterations / max(1, loads) ** 2
+        may_stop = not budget.options.has_time_limit or thoroughness > _EXHAUSTIVE
+        rounds = 2 - (thoroughness > _THOROUGH) + (not is_complete)
+        has_stalled = may_stop and budget.has_stalled(ranks, rounds, effort.seconds)
+        if has_stalled or (is_complete and _is_optimal(heuristic, found)):
+            return heuristic.last_plan(
+                allocation, best, found, budget
+            ), not budget.options.has_time_limit
+    return heuristic.last_plan(allocation, best, found, budget), False
 
 
-def _thoroughness(run: Run, seconds: float) -> float:
-    """From 1, a search of so many seconds is long for the week's size."""
-    return seconds * _PAIRS_A_SECOND / max(1, run.loads) ** 2
+def _is_complete(found: Candidate, allocation: Allocation) -> bool:
+    """Whether the routes have all the loads that can be had."""
+    week, choice = found.week, allocation.choice
+    if week.weighed or week.priorities or any(found.misses[-2:]) or not choice.files:
+        return not any(found.misses)  # the choice is no proof of what can be had
+    return sum(quantities_of(found.routes).values()) >= sum(choice.quantities.values()) - 1e-6
 
 
-def _complete(run: Run, allocation: Allocation) -> bool:
-    """Whether the plan has all the loads that can be had."""
-    if (best := run.best) is None or not allocation.choice.files:
-        return False
-    if run.week.weighed or run.week.priorities or any(best.misses[-2:]):
-        return not any(best.misses)  # the choice is no proof of what can be had
-    carried, chosen = quantities_of(best.routes), allocation.choice.quantities
-    return sum(carried.values()) >= sum(chosen.values()) - 1e-6
+def _is_optimal(heuristic: Heuristic, found: Candidate) -> bool:
+    """Whether the routes cost no more than the week's lower bound, which has no daily costs."""
+    gap = heuristic.bounds.week_gap(found)
+    has_daily_costs = found.verdict.forest_cost or found.verdict.truck_cost
+    return gap is not None and gap <= heuristic.problem.options.gap + 1e-9 and not has_daily_costs
 
 
-def _nothing_to_gain(run: Run, allocation: Allocation) -> bool:
-    """Whether the plan is complete, at the cost of the lower bound."""
-    best, bound = run.best, run.week_bound
-    if best is None or bound is None or any(forest.cost_per_day for forest in run.week.forests):
-        return False
-    close = relative_gap(best.objective, bound.total) <= run.options.gap + 1e-9
-    return close and _complete(run, allocation)
+def _days_share(heuristic: Heuristic, first: Candidate, budget: Budget) -> float:
+    """Return the part of the time left that is kept for the MIP."""
+    if heuristic.needs_mip:
+        return Share.UNFOLLOWED_DAYS
+    sizes = _network_sizes(heuristic, first).values()
+    is_quick = _least_seconds(heuristic, sum(sizes), budget) <= budget.left * Share.DAYS
+    return Share.DAYS if is_quick and 0 < max(sizes) <= WHOLE else 0.0
 
 
-def _good_enough(run: Run) -> bool:
-    """Whether a loose `--gap` is met. A day's gap says little of loads moved between days."""
-    if run.best is None or run.options.gap < LOOSE_GAP:
-        return False
-    find_day_bounds(run)
-    return all(day.within(run.options.gap) for day in run.incumbent.days.values())
+def _network_sizes(heuristic: Heuristic, plan: Candidate) -> dict[int, int]:
+    """Return about how many arcs each day's whole network has."""
+    daily = heuristic.phases.daily
+    return {
+        day: daily.day(day, [route for route in plan.routes if route.day == day]).whole_size()
+        for day in plan.week.days
+    }
 
 
-def _search_share(run: Run) -> float:
-    """The part of the time left that the heuristic gets. The MIP gets the rest."""
-    days = [day for day in run.best.days.values() if day.routes] if run.best else []
-    if _needs_mip(run):
-        return 0.6
-    small = days and all(fits_whole(run.daily, day) for day in days)
-    if small and _least_seconds(run, days) <= run.seconds_left * _DAYS_SHARE:
-        return 1 - _DAYS_SHARE
-    return 0.95 if run.survey else 1.0
+def _least_seconds(heuristic: Heuristic, arcs: int, budget: Budget) -> float:
+    """Return the time in which the MIP can say something of days with so many arcs in all."""
+    loads = heuristic.week.loads_ordered + _OVERHEAD_LOADS
+    return budget.checks(arcs * _LOADS_AN_ARC / loads) / heuristic.run.jobs
 
 
-def _least_seconds(run: Run, days: Sequence[DayPlan]) -> float:
-    """In which the MIP can say something of these days."""
-    arcs = sum(run.daily.day(day.day, day.routes).whole_size() for day in days)
-    return arcs / _ARCS_A_SECOND / run.jobs
+def _solve_days(
+    heuristic: Heuristic, best: Candidate, budget: Budget, has_stalled: bool
+) -> Candidate:
+    """Have the MIP improve and bound the days whose gaps are open, where it can."""
+    options, sizes, share = budget.options, _network_sizes(heuristic, best), 1.0
+    days = [day for day in best.days.values() if not day.within(options.gap)]
+    if not heuristic.needs_mip:  # on a large day it only moves routes a little, as the search has
+        days = [day for day in days if sizes[day.day] <= WHOLE]
+        least = _least_seconds(heuristic, sum(sizes[day.day] for day in days), budget)
+        if has_stalled:  # it will do little but bound the days
+            seconds = max(4 * LEAST_SECONDS, budget.elapsed * Share.DAYS)
+            share = seconds / max(seconds, budget.left)
+        if options.iterations or budget.left * share < least / 2:
+            return best
+    if not (days and budget.left):
+        return best
+    heuristic.begin("Solving each day")
+    return heuristic.solve_days(best, improve_day, days, budget, share)
 
 
-def _needs_mip(run: Run) -> bool:
-    """Whether `sltsp.mod` has a rule or a cost that the heuristic does not follow."""
-    missed = run.missed.intersection(changes_in(run.models.sltsp).names)
-    return bool(missed or (run.edits and run.edits.unfollowed_daily))
-
-
-def _search_round(run: Run, allocation: Allocation, effort: Effort, last: bool) -> Allocation:
-    run.begin("Searching the whole week")
-    for _ in range(3):
-        start, orders = run.best.routes if run.best else (), allocation.orders(run.week)
-        if allocation.pinned and hauls_of(start) - allocation.choice.hauls:
-            start = ()
-        # An edit may limit the stocks, and priorities make it matter which day is short.
-        free_stocks = not (run.edits or run.week.priorities or allocation.pinned)
-        if free_stocks and run.best and run.best.routes:
-            orders = orders_after(run.week, run.best.verdict)
-        routes = anneal(run, orders, start, effort, free_stocks=free_stocks)
-        take_week_bound(run, patience=0.0)
-        if routes is None:
-            break
-        if not run.missed and run.best and set(routes) == set(run.best.routes):
-            break
-        feasible = propose(run, routes, run.seconds_left * (0.25 if last else 0.1))
-        missed = set(run.missed)
-        if not holds_own_variables(run, allocation.choice):
-            if last:
-                move_infeasible_loads(run, allocation, routes)
-                run.missed = missed
-            if feasible or allocation.pinned:
-                break
-            allocation = pin(run, allocation)
-        effort = effort._replace(seconds=min(effort.seconds, run.seconds_left * 0.5))
-    return allocation
-
-
-def _improve_days(run: Run, share: float) -> None:
-    days = [day for day in run.incumbent.days.values() if not day.within(run.options.gap)]
-    if not _needs_mip(run):  # on a large day it only moves routes a little, as the heuristic has
-        days = [day for day in days if fits_whole(run.daily, day)]
-        if run.options.iterations or run.seconds_left * share < _least_seconds(run, days) / 2:
-            return
-    if days:
-        run.begin("Solving each day")
-        run.solve_days(improve_day, run.daily, days, share)
-
-
-def _refine(run: Run, step: int) -> None:
+def _refine(heuristic: Heuristic, best: Candidate, step: int, budget: Budget) -> Candidate:
     """Time each day's loads again, at a step that rounds nothing."""
-    run.begin("Refining to true minutes")
-    fine, best = run.daily.at_step(step), run.incumbent
-    orders = pinned_orders(run.week, quantities_of(best.routes))
-    routes = anneal(run, orders, best.routes, run.effort(0.7), instance=fine.instance)
+    heuristic.begin("Refining to true minutes")
+    phases = replace(heuristic.phases, daily=heuristic.phases.daily.at_step(step))
+    fine = replace(heuristic, phases=phases)
+    orders = pinned_orders(best.week, quantities_of(best.routes))
+    effort = budget.before_closing(bool(best.short)).effort(1 - Share.DAYS)
+    routes = fine.anneal(orders, best.routes, fine.parameters(effort), budget).routes
+    polish = not budget.options.iterations  # the MIP stops by the clock
     days = [day for day in best.days.values() if day.routes]
-    polish = not run.options.iterations  # the MIP stops by the clock
-    run.solve_days(partial(refine_day, routes or best.routes, polish), fine, days)
+    return fine.solve_days(best, partial(refine_day, routes, polish), days, budget, 1.0)

@@ -13,13 +13,16 @@ from ltsp_runner.problem.errors import LtspError, unloadable
 
 # Answers follow this line. A site's own start-up code may have printed anything before it.
 GREETING = b"ltsp worker ready\n"
+STOPS = [  # the signals that ask a run to stop
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)
+]
 
 _requests: "queue.SimpleQueue[Any]" = queue.SimpleQueue()  # calls, and replies to `must_hurry`
 _answers: BinaryIO | None = None
 
 
 def collect_less() -> None:
-    """Run the garbage collector less often. It would take a third of the time to load numba."""
+    """Run the garbage collector less often. It would slow down every large import."""
     gc.set_threshold(100_000)
 
 

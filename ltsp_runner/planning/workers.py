@@ -27,9 +27,8 @@ _START = (
     "import sys; sys.path[:] = sys.argv[1:]; import ltsp_runner.planning.worker as w; w.serve()"
 )
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-_FAIR_SECONDS = 10.0  # a call that is stopped sooner was only short of time
 _EXIT_SECONDS = 5.0  # for a killed process to go
-_POLL_SECONDS = 0.25  # on Windows, Ctrl-C is only noticed between waits
+POLL_SECONDS = 0.05  # a stop, and on Windows Ctrl-C, is only noticed between waits
 
 
 class WorkerLost(Exception):
@@ -37,11 +36,11 @@ class WorkerLost(Exception):
 
 
 class Overdue(WorkerLost):
-    """The deadline left the call little time, or none. That is no fault of the worker's."""
+    """The call was no longer wanted. That is no fault of the worker's."""
 
 
 class Unresponsive(WorkerLost):
-    """The call had a fair time, and was stopped without an answer."""
+    """The call had all its time, and was stopped without an answer."""
 
 
 class Workers:
@@ -52,7 +51,6 @@ class Workers:
         self._idle: queue.LifoQueue[_Worker] = queue.LifoQueue()
         self._started: list[_Worker] = []
         self._lock, self._closed = threading.Lock(), False
-        self.hurry = threading.Event()  # what `worker.must_hurry` tells a call
 
     def __enter__(self) -> "Workers":
         return self
@@ -64,40 +62,29 @@ class Workers:
             worker.stop()
         self._threads.shutdown(cancel_futures=True)
 
-    def submit(
-        self, deadline: float, function: Callable[..., Result], *arguments: object
-    ) -> "Future[Result]":
-        """Call a function in a worker, which is killed if still busy at that monotonic time."""
-
-        def call() -> Result:
-            seconds = deadline - time.monotonic()
-            if seconds <= 0:
-                raise Overdue("had no time left")
-            return self._call(seconds, function, arguments, fair=seconds >= _FAIR_SECONDS)
-
-        return self._threads.submit(call)
-
     def submit_for(
-        self, seconds: float, function: Callable[..., Result], *arguments: object
-    ) -> "Future[Result]":
-        """The same, but the call has this long from when its turn comes."""
-        return self._threads.submit(self._call, seconds, function, arguments, fair=True)
-
-    def _call(
         self,
         seconds: float,
         function: Callable[..., Result],
-        arguments: tuple[object, ...],
-        fair: bool,
-    ) -> Result:
-        worker = self._worker()
-        answer = worker.ask(pickle.dumps((function, arguments)), seconds, self.hurry)
-        if answer is None:
-            worker.stop()
-            lost = Unresponsive if fair else Overdue
-            raise lost(f"gave no answer in {seconds:.0f} s, and was stopped")
-        self._idle.put(worker)
-        return cast(Result, _unwrapped(*pickle.loads(answer)))
+        *arguments: object,
+        stop: Callable[[], bool] = bool,
+        hurry: Callable[[], bool] = bool,
+    ) -> "Future[Result]":
+        """Call a function in a worker, which has so many seconds from when its turn comes.
+
+        The worker is killed after that, or as soon as `stop` is true. `hurry` gives the answers
+        to `worker.must_hurry`.
+        """
+
+        def call() -> Result:
+            if stop():
+                raise Overdue("had no time left")
+            worker = self._worker()
+            answer = worker.ask(pickle.dumps((function, arguments)), seconds, stop, hurry)
+            self._idle.put(worker)
+            return cast(Result, _unwrapped(*pickle.loads(answer)))
+
+        return self._threads.submit(call)
 
     def _worker(self) -> "_Worker":
         with contextlib.suppress(queue.Empty):
@@ -128,24 +115,28 @@ class _Worker:
         )
         self._calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()  # in both, b"" is the end
         self._answers: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-        self._hurry = threading.Event()
+        self._hurry: Callable[[], bool] = bool
         threading.Thread(target=self._relay, daemon=True).start()
 
     @property
     def alive(self) -> bool:
         return self._process.poll() is None
 
-    def ask(self, call: bytes, seconds: float, hurry: threading.Event) -> bytes | None:
-        """The pickled answer to a pickled call, or None if there is none in that time."""
-        self._hurry = hurry
+    def ask(
+        self, call: bytes, seconds: float, stop: Callable[[], bool], hurry: Callable[[], bool]
+    ) -> bytes:
+        """Return the pickled answer to a pickled call. Raises WorkerLost if there is none."""
+        self._hurry, deadline = hurry, time.monotonic() + seconds
         self._calls.put(call)
-        try:
-            answer = self._answers.get(timeout=min(seconds, threading.TIMEOUT_MAX / 2))
-        except queue.Empty:
-            return None
-        if not answer:
-            raise WorkerLost("was killed, or ran out of memory")
-        return answer
+        while not (is_late := time.monotonic() > deadline) and not stop():
+            with contextlib.suppress(queue.Empty):
+                if answer := self._answers.get(timeout=POLL_SECONDS):
+                    return answer
+                raise WorkerLost("was killed, or ran out of memory")
+        self.stop()
+        if is_late:
+            raise Unresponsive(f"gave no answer in {seconds:.0f} s, and was stopped")
+        raise Overdue("was stopped at the time limit")
 
     def stop(self) -> None:
         """End the process and whatever it has started, such as AMPL and its solver."""
@@ -172,7 +163,7 @@ class _Worker:
                     pickle.dump(call, requests)
                     requests.flush()
                     while (answer := pickle.load(answers)) is None:  # from `must_hurry`
-                        pickle.dump(self._hurry.is_set(), requests)
+                        pickle.dump(self._hurry(), requests)
                         requests.flush()
                     self._answers.put(answer)
         finally:
@@ -190,7 +181,7 @@ def as_completed(
     keys = {future: key for key, future in futures.items()}
     heard = time.monotonic()
     while keys:
-        done = wait(keys, _POLL_SECONDS, FIRST_COMPLETED).done
+        done = wait(keys, POLL_SECONDS, FIRST_COMPLETED).done
         for future in sorted(done, key=lambda one: one.cancelled() or bool(one.exception())):
             yield keys.pop(future), future
             heard = time.monotonic()

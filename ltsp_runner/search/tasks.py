@@ -4,15 +4,22 @@ from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from threading import Event
+from typing import NamedTuple
 
 from ltsp_runner.problem.instance import Instance
 from ltsp_runner.problem.routes import Haul, Reach, Route, hauls_of, loader_loads
+from ltsp_runner.search.drivers import Past
 from ltsp_runner.search.orders import Order
 from ltsp_runner.search.parameters import Effort, SearchParameters
 
 _NONE = Effort(seconds=0.0)
 _ASKING_SECONDS = 0.1
 _SEEDS_APART = 2**31  # beyond any that a user can give
+
+
+class Annealed(NamedTuple):
+    routes: tuple[Route, ...]
+    iterations: int  # that were done
 
 
 def reach(instance: Instance) -> Reach:
@@ -85,6 +92,19 @@ def anneal(
     parameters: SearchParameters,
     must_hurry: Callable[[], bool] = bool,
 ) -> tuple[Route, ...]:
+    """Return only the routes that `search` finds."""
+    return search(instance, orders, routes, parameters, must_hurry).routes
+
+
+def search(
+    instance: Instance,
+    orders: Sequence[Order],
+    routes: Sequence[Route],
+    parameters: SearchParameters,
+    must_hurry: Callable[[], bool] = bool,
+    hauls: Collection[Haul] | None = None,
+    past: Past | None = None,
+) -> Annealed:
     """The best routes found from these, which must be feasible but may leave orders unmet.
 
     Threads that one search has no days for make searches of their own, with other seeds.
@@ -96,9 +116,8 @@ def anneal(
     left = parameters.threads
     while left > 0:
         seed = parameters.seed + _SEEDS_APART * len(searches)
-        searches.append(
-            Search(instance, orders, routes, replace(parameters, seed=seed, threads=left))
-        )
+        own = replace(parameters, seed=seed, threads=left)
+        searches.append(Search(instance, orders, routes, own, hauls, past))
         left = 0 if parameters.until_complete else left - searches[-1].threads
     hurry = Event()
     with ThreadPoolExecutor(len(searches)) as threads:
@@ -108,7 +127,7 @@ def anneal(
                 hurry.set()
     done = [future.result() for future in futures]
     winner: Search = min(done, key=lambda search: search.best_rank)
-    return winner.best
+    return Annealed(winner.best, winner.statistics["ruin_recreate"].tried)
 
 
 def without_short_days(instance: Instance, routes: Sequence[Route]) -> tuple[Route, ...]:

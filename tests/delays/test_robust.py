@@ -7,16 +7,17 @@ from pathlib import Path
 
 import pytest
 from planning import faulty
+from planning.commands import plan_robustly
+from planning.fake_clock import FakeClock
 from reports.sample_plans import haul, plan_of, route
 from weeks import at, roads, small_week
 
-from ltsp_runner import Options, check_schedule, load_plan
+from ltsp_runner import Options, check_schedule, load_plan, plan_week
 from ltsp_runner.analysis.delays import Variation
 from ltsp_runner.analysis.simulation import simulate
 from ltsp_runner.io.storing.template import write_template
-from ltsp_runner.planning import planner, robust
+from ltsp_runner.planning import robust, solve
 from ltsp_runner.planning.margins import fitted_margins, sized_margins
-from ltsp_runner.planning.planner import plan_robustly
 from ltsp_runner.problem.instance import Instance
 from ltsp_runner.problem.week import Fleet, Opening
 from ltsp_runner.search.parameters import Effort
@@ -36,35 +37,6 @@ def tight_morning(farm_minutes=45):
 def plan_by(week, truck, leaves):
     legs = [*haul(), ("empty", week.trucks[truck].base)]
     return plan_of(week, route(week, 1, truck, at(leaves), legs), history=())
-
-
-@pytest.fixture
-def then(monkeypatch):
-    """Has something happen to the run after each of its two plans, in turn."""
-
-    def prepare(*happenings):
-        waiting, method = list(happenings), planner._method
-
-        def watched(run):
-            method(run)
-            waiting.pop(0)(run)
-
-        monkeypatch.setattr(planner, "_method", watched)
-
-    return prepare
-
-
-def nothing(run):
-    pass
-
-
-def ctrl_c(run):
-    raise KeyboardInterrupt
-
-
-def ctrl_c_before_a_plan(run):
-    run.best = None
-    raise KeyboardInterrupt
 
 
 def test_the_pages_commands_buy_a_safe_trip_for_five_minutes_of_driving(ltsp, tmp_path):
@@ -152,7 +124,7 @@ def test_a_margin_is_eased_to_what_a_rest_leaves():
         fleet={"min_rest_hours": 21},
         settings={"days": 2, "lunch_minutes": 0},
     )
-    plain = check_schedule(week, planner.plan_week(week, OPTIONS).schedule)
+    plain = check_schedule(week, plan_week(week, OPTIONS).schedule)
     assert fitted_margins(week, plain, {("driver", "Depot"): 40}, Effort(5), 0) == {
         ("driver", "Depot"): 20
     }
@@ -165,42 +137,57 @@ def test_a_plan_with_slack_that_delivers_less_is_refused(monkeypatch):
     assert "delivered fewer loads" in plan.notes[0]
 
 
-def test_the_two_plans_share_the_time_limit_and_the_last_is_bounded_anew(then):
-    deadlines = []
+def test_the_two_plans_share_the_time_limit_and_the_last_is_bounded(monkeypatch):
+    clock, method, seconds = FakeClock(), solve.search_week, []
 
-    def forget_the_bound(run):
-        deadlines.append(run.deadline - run.began)
-        run.set_week_bound(None)
+    def using_all_its_time(heuristic, start, budget):
+        seconds.append(budget.left)
+        outcome = method(heuristic, start, budget)
+        clock.seconds += budget.left
+        return outcome
 
-    then(forget_the_bound, forget_the_bound)
-    plan = plan_robustly(tight_morning(), Options(time_limit=100))
-    assert deadlines == pytest.approx([19.86, 98.3], abs=0.1)
-    assert (plan.floor, plan.days[0].bound) == pytest.approx((140, 140))
+    monkeypatch.setattr(solve, "search_week", using_all_its_time)
+    plan = clock.plan(tight_morning(), Options(time_limit=100), robust=True)
+    assert seconds == pytest.approx([20, 80])
+    assert (plan.schedule[0].truck, plan.floor, plan.days[0].bound) == pytest.approx(
+        ("Farm-1", 140, 140)
+    )
 
 
 def test_no_second_plan_is_begun_once_the_time_is_up():
     assert "no time" in plan_robustly(tight_morning(), Options(time_limit=0.001)).notes[0]
 
 
-def test_ctrl_c_before_any_plan_is_passed_on(monkeypatch):
-    monkeypatch.setattr(planner, "_method", ctrl_c)
+def ctrl_c_at(stage):
+    """A listener that stops the run as that stage begins."""
+
+    def listen(progress):
+        if progress.stage == stage and not stopped:
+            stopped.append(stage)
+            raise KeyboardInterrupt
+
+    stopped = []
+    return listen
+
+
+def test_ctrl_c_before_any_plan_is_passed_on():
     with pytest.raises(KeyboardInterrupt):
-        plan_robustly(tight_morning(), OPTIONS)
+        plan_robustly(
+            tight_morning(), OPTIONS, progress=ctrl_c_at("Building a first plan (no slack yet)")
+        )
 
 
 @pytest.mark.parametrize(
-    ("happenings", "truck"),
+    ("stage", "truck"),
     [
-        ([ctrl_c], "Depot-1"),
-        ([nothing, ctrl_c_before_a_plan], "Depot-1"),
-        ([nothing, ctrl_c], "Farm-1"),
+        ("Searching the whole week (no slack yet)", "Depot-1"),
+        ("Finding where slack does most good", "Depot-1"),
+        ("Searching the whole week", "Farm-1"),
     ],
-    ids=["in the first plan", "between them", "in the second plan"],
 )
-def test_ctrl_c_keeps_the_best_plan_so_far_as_a_plan_of_the_week_itself(then, happenings, truck):
+def test_ctrl_c_keeps_the_best_plan_so_far_as_a_plan_of_the_week_itself(stage, truck):
     week = tight_morning()
-    then(*happenings)
-    plan = plan_robustly(week, OPTIONS)
+    plan = plan_robustly(week, OPTIONS, progress=ctrl_c_at(stage))
     assert (plan.status, plan.week, plan.schedule[0].truck) == ("interrupted", week, truck)
     assert ("was interrupted" in plan.notes[0]) == (truck == "Depot-1")
     assert check_schedule(week, plan.schedule).ok

@@ -18,7 +18,7 @@ from ltsp_runner import check_schedule, load_plan, read_week, save_plan
 from ltsp_runner.cli.app import build_app
 from ltsp_runner.io.reading.schema import LAYOUTS, SETTINGS
 from ltsp_runner.io.storing.template import write_template
-from ltsp_runner.planning.progress import DayProgress, Progress
+from ltsp_runner.planning.run import DayProgress, Progress
 from ltsp_runner.problem.plan import DayResult, Edit
 from ltsp_runner.problem.schedule import Activity, Cost, Shortfall
 from ltsp_runner.problem.verdict import Verdict, Violation

@@ -1,20 +1,26 @@
 """What holds for any week, with all the rules of haulage mixed."""
 
+import os
+import re
 from dataclasses import replace
 
 import pytest
 from planning.random_weeks import haulage_week, random_week
 from search.test_search import phases, rounds, verdict_on
 
-from ltsp_runner import Options, check_schedule, plan_week
-from ltsp_runner.driver.sltsp_data import haulage_data
+from ltsp_runner import Options, check_schedule, plan_week, read_case
+from ltsp_runner.driver.method import validate_day
+from ltsp_runner.driver.sltsp_data import Terms, day_data
 from ltsp_runner.driver.tactical_data import rules_needed
-from ltsp_runner.planning.starting import Allocation
-from ltsp_runner.planning.validation import validate_day
+from ltsp_runner.planning.heuristic import Allocation
 from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.routes import hauls_of
 from ltsp_runner.search.anneal import Search
 from ltsp_runner.search.orders import open_orders
 from ltsp_runner.search.tasks import anneal, construct
+
+# Seeds whose weeks let a plan have five loads or more. Many others can deliver next to nothing.
+BUSY = 0, 3, 4, 5, 11, 12, 14, 15, 17, 20, 21, 22, 24, 25, 26, 27, 30, 33, 36, 38, 39, 41, 45, 47
 
 
 def searched(week, iterations=300):
@@ -27,7 +33,7 @@ def short(verdict, orders=None):
     return sum(lack for order, lack in misses.items() if orders is None or order in orders)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", BUSY)
 def test_checker_and_models_accept_the_search_at_one_price_above_every_bound(seed):
     week = haulage_week(seed)
     tactical, daily = phases(week, (1, 1, 15, 20)[seed % 4])
@@ -36,9 +42,10 @@ def test_checker_and_models_accept_the_search_at_one_price_above_every_bound(see
     routes = anneal(tactical.instance, allocation.orders(week), first, rounds(150, threads=2))
     verdict, bounds = verdict_on(week, routes), tactical.day_bounds(routes, 30)
     assert verdict_on(week, first).violations == verdict.violations == ()
+    assert hauls_of(routes).total() >= max(5, allocation.choice.hauls.total() / 3)
     assert tactical.violated(routes, 30) == ()
     for day in week.days:
-        plan = validate_day(daily.beside(routes), day, [r for r in routes if r.day == day], 0)
+        plan = validate_day(daily.beside(routes), day, [r for r in routes if r.day == day])
         cost = verdict.day_costs[day].total + verdict.truck_costs.get(day, 0)
         assert (plan.violated, plan.objective) == ((), pytest.approx(cost, abs=1e-4))
         assert bounds[day] <= cost + 1e-4
@@ -46,11 +53,12 @@ def test_checker_and_models_accept_the_search_at_one_price_above_every_bound(see
     assert tactical.least_short(1, backhauls=True)[0] <= short(verdict) + 1e-6
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", BUSY[:12])
 def test_in_debug_mode_each_moves_change_is_that_of_the_full_cost(seed):
     week = haulage_week(seed)
     parameters = replace(rounds(10, seed), small_moves=80, debug=True, rebalance_rate=1.0)
     search = Search(Instance.of(week), open_orders(week, {}), (), parameters).fill().anneal()
+    assert hauls_of(search.best).total() >= 3
     assert sum(move.tried for move in search.statistics.values()) == 10 * 81
 
 
@@ -70,14 +78,46 @@ def test_no_order_loses_a_load_for_the_sake_of_a_later_one():
     assert any(ranked < equal for _, ranked, equal in figures)
 
 
+def test_threads_on_cores_of_their_own_find_what_they_find_on_one_core():
+    """The suite keeps each of its processes to one core, where threads only take turns."""
+    if not hasattr(os, "sched_setaffinity") or len(cores := os.sched_getaffinity(os.getppid())) < 2:
+        pytest.skip("it needs two cores, and a way to choose them")
+    week = read_case(
+        1, 3, settings={"hours_rules": "canada"}
+    )  # which tie the threads' days together
+    instance, orders, own = Instance.of(week), open_orders(week, {}), os.sched_getaffinity(0)
+    counted, found = replace(rounds(200, threads=2), repeatable=True), []
+    try:
+        for allowed, parameters in (
+            ({min(cores)}, counted),
+            (cores, counted),
+            (cores, rounds(200, threads=2)),
+        ):
+            os.sched_setaffinity(0, allowed)
+            found.append(anneal(instance, orders, (), parameters))
+    finally:
+        os.sched_setaffinity(0, own)
+    in_turn, side_by_side, racing = found
+    assert in_turn == side_by_side
+    for routes in (side_by_side, racing):
+        assert verdict_on(week, routes).violations == ()
+        assert hauls_of(routes).total() > 0.75 * week.loads_ordered
+
+
 @pytest.mark.parametrize(
-    ("seed", "choices"), [(2, {}), (5, {"step": 30}), (9, {"method": "paper", "step": 60})]
+    ("seed", "choices", "loads"),
+    [
+        (38, {"iterations": 200}, 14),
+        (41, {"iterations": 200, "step": 30}, 10),
+        (22, {"method": "paper", "step": 60}, 10),
+    ],
 )
-def test_a_whole_run_is_planned_at_the_models_cost(seed, choices):
+def test_a_whole_run_is_planned_at_the_models_cost(seed, choices, loads):
     week = haulage_week(seed)
-    plan = plan_week(week, Options(time_limit=3, gap=0.3, **choices))
+    plan = plan_week(week, Options(gap=0.3, **choices))
     verdict = check_schedule(week, plan.schedule)
     assert verdict.ok
+    assert sum(day.loads for day in plan.days) >= loads
     assert plan.objective == pytest.approx(verdict.cost.total + verdict.truck_cost)
     assert not plan.objective_changed
     assert all(miss.reason for miss in plan.shortfall)
@@ -88,5 +128,7 @@ def test_a_week_that_uses_no_such_rule_gives_the_models_no_data_for_one():
     week = replace(week, settings=replace(week.settings, shortcuts=False))
     _, daily = phases(week, 20)
     day = daily.day(1, ())
-    assert "".join(haulage_data(day, day.whole())) == ""
+    data = day_data(day, day.whole(), Terms())
+    assert "BASES" in data
+    assert not re.search("(DRIVING|RESTING|WEEKLY|SIZED)_BASES|OWN_RATES|SHARE_FLEETS|GAPS", data)
     assert set(rules_needed(week, backhauls=False)) <= {"tactical/undated_orders.mod"}

@@ -4,17 +4,12 @@ import random
 from dataclasses import replace
 
 import pytest
+from planning.hand_made import validated
 from planning.random_weeks import haulage_week
 from weeks import at, small_week
 
 from ltsp_runner import Options, check_schedule, plan_week
-from ltsp_runner.driver.tactical import Tactical
-from ltsp_runner.engines.model_files import read_models
-from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.planning.schedule_validation import ScheduleValidator
-from ltsp_runner.problem.instance import Instance
 from ltsp_runner.problem.week import EarlierWork
-from ltsp_runner.search.tasks import reach
 
 QUICK = Options(iterations=30, jobs=2)
 MORNING = {"closes": at("09:00")}
@@ -26,16 +21,8 @@ def worked(days_before, start, end, truck="Depot-1"):
 
 def violated(week, schedule):
     """By the checker, and by the models."""
-    models, instance, verdict = (
-        read_models(None),
-        Instance.of(week, 1),
-        check_schedule(week, schedule),
-    )
-    tactical = Tactical(instance, reach(instance), ModelSolver(models.tactical, "highs", 0))
-    validator = ScheduleValidator(tactical, ModelSolver(models.sltsp, "highs", 0))
-    return [v.rule for v in verdict.violations], validator.validate(
-        week, schedule, verdict
-    ).violated
+    rules = [violation.rule for violation in check_schedule(week, schedule).violations]
+    return rules, validated(week, schedule).violated
 
 
 def test_a_driver_who_came_home_late_leaves_when_rested():

@@ -31,7 +31,7 @@ TOTALS = {  # the total, the loads delivered and the loads short
 @cache
 def planned(name, **settings):
     week = read_week(EXAMPLES / "haulage" / name, settings)
-    return plan_week(week, Options(time_limit=4 if name in ("truck-day-cost", "priority") else 30))
+    return plan_week(week, Options(iterations=1000))
 
 
 def rows(name, activity="unload"):

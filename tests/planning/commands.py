@@ -9,7 +9,11 @@ from contextlib import chdir
 
 from typer.testing import CliRunner
 
+from ltsp_runner import Options
 from ltsp_runner.cli.app import build_app
+from ltsp_runner.planning.budget import Budget
+from ltsp_runner.planning.phases import Problem
+from ltsp_runner.planning.solve import solve
 from ltsp_runner.problem.valid_bounds import WRONG_BOUND
 
 LTSP = shutil.which("ltsp", path=sysconfig.get_path("scripts"))
@@ -31,6 +35,12 @@ def installed(*arguments, env=None, cwd=None):
     )
     assert WRONG_BOUND not in done.stdout
     return done
+
+
+def plan_robustly(week, options=None, *, progress=None, start=None):
+    """Do what `--robust` does, with the arguments of `plan_week`."""
+    options = options or Options()
+    return solve(Problem.of(week, options, robust=True), start, Budget.of(options), progress)
 
 
 def saved(folder):

@@ -36,6 +36,11 @@ def bound_too_high(daily, plan, *arguments):
     return plan.bounded_by(9999.0)
 
 
+class TacticalThatNeverChooses(Tactical):
+    def choose(self, *arguments, **named):
+        hangs()
+
+
 class TacticalWithHighBound(Tactical):
     def week_bound(self, short_loads, seconds):
         return 9999.0, {}

@@ -4,12 +4,15 @@ from dataclasses import replace
 
 import pytest
 from planning import faulty
+from planning.commands import plan_robustly
 from weeks import at, small_week
 
 from ltsp_runner import Options, plan_week
 from ltsp_runner.engines import highs, model_solver
 from ltsp_runner.engines.interface import Request, Source
-from ltsp_runner.planning import planner, run, week_search
+from ltsp_runner.planning import phases, week_search
+from ltsp_runner.planning.budget import Budget
+from ltsp_runner.planning.lower_bounds import LowerBounds
 from ltsp_runner.problem.plan import relative_gap
 from ltsp_runner.problem.valid_bounds import validated
 
@@ -43,7 +46,7 @@ def test_an_engine_passes_on_a_wrong_bound_and_claims_no_optimum(monkeypatch):
 
 def test_a_days_wrong_bound_gives_way_to_its_loaded_driving(monkeypatch, wrong_bounds):
     monkeypatch.setattr(week_search, "improve_day", faulty.bound_too_high)
-    monkeypatch.setattr(week_search, "find_lower_bounds", lambda *_, **__: None)
+    monkeypatch.setattr(LowerBounds, "with_day_bounds", lambda _, plan, budget: plan)
     plan = plan_week(two_rounds(), Options(gap=0))
     assert plan.days[0].bound == pytest.approx(120 * 70 / 60)
     assert plan.gap > 0.5
@@ -52,24 +55,27 @@ def test_a_days_wrong_bound_gives_way_to_its_loaded_driving(monkeypatch, wrong_b
 
 
 def test_a_wrong_bound_on_the_week_is_not_shown(monkeypatch, wrong_bounds):
-    monkeypatch.setattr(run, "Tactical", faulty.TacticalWithHighBound)
+    monkeypatch.setattr(phases, "Tactical", faulty.TacticalWithHighBound)
     assert plan_week(two_rounds(), Options(gap=0)).floor is None
     assert "9,999.00 for the week's driving" in wrong_bounds.pop()
 
 
 def test_the_search_does_not_wait_for_a_slow_bound_which_is_still_shown(monkeypatch, tmp_path):
-    def listen(progress):
-        if progress.stage.startswith("Searching"):
+    def mark_the_second_round(budget, shares, number):
+        if number == 2:
             (tmp_path / "searching").touch()
+        return effort_of(budget, shares, number)
 
+    effort_of = Budget.round
+    monkeypatch.setattr(Budget, "round", mark_the_second_round)
     monkeypatch.setenv("SEARCHING", str(tmp_path / "searching"))
-    monkeypatch.setattr(run, "Tactical", faulty.TacticalWithSlowBound)
-    assert plan_week(two_rounds(), Options(time_limit=30, jobs=2), progress=listen).floor == 7
+    monkeypatch.setattr(phases, "Tactical", faulty.TacticalWithSlowBound)
+    assert plan_week(two_rounds(), Options(iterations=3000, jobs=2)).floor == 7
 
 
 def test_a_plan_with_slack_has_its_bounds_validated_too(monkeypatch, wrong_bounds):
-    monkeypatch.setattr(run, "Tactical", faulty.TacticalWithHighBounds)
-    plan = planner.plan_robustly(small_week(mill={"closes": at("17:00")}))
+    monkeypatch.setattr(phases, "Tactical", faulty.TacticalWithHighBounds)
+    plan = plan_robustly(small_week(mill={"closes": at("17:00")}))
     assert (plan.cost.total, plan.floor) == (140, None)
     assert plan.days[0].bound < 140
     assert any(note.startswith("Slack kept") for note in plan.notes)

@@ -46,7 +46,7 @@ def test_the_how_to_stops_loading_over_noon(tmp_path):
     rule, data, run = blocks[:3]
     (tmp_path / "pause.mod").write_text(rule)
     (tmp_path / "pause.dat").write_text(data)
-    assert ltsp(*run.split()[1:], "--time-limit", 5, cwd=tmp_path).returncode == 0
+    assert ltsp(*run.split()[1:], "--iterations", 100, cwd=tmp_path).returncode == 0
     there = [row for row in loadings(load_plan(tmp_path / "out")) if row.origin == "Forest 2"]
     assert there
     assert all(row.end <= at("11:00") or row.start >= at("13:00") for row in there)

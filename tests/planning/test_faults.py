@@ -5,18 +5,21 @@ import signal
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
 import psutil
 import pytest
 from planning import faulty
-from planning.commands import LTSP, installed, saved
+from planning.commands import LTSP, installed, plan_robustly, saved
+from planning.fake_clock import FakeClock
 from weeks import at, small_week
 
-from ltsp_runner import Options, check_schedule, plan_week
+from ltsp_runner import Options, check_schedule, plan_week, read_case
 from ltsp_runner.io.reading import read_week
-from ltsp_runner.planning import run, week_search, workers
+from ltsp_runner.planning import budget, run, validation, week_search
+from ltsp_runner.planning.heuristic import Heuristic
 from ltsp_runner.planning.workers import Overdue, Unresponsive, WorkerLost, Workers
 from ltsp_runner.problem.errors import EngineError, InputError, NoPlanError
 from ltsp_runner.search import tasks
@@ -56,7 +59,7 @@ def test_ctrl_c_in_a_console_writes_the_best_plan_so_far_and_leaves_no_process(t
 
 
 def test_killed_workers_cost_only_their_own_work_and_the_run_says_so(monkeypatch):
-    monkeypatch.setattr(tasks, "anneal", faulty.dies)
+    monkeypatch.setattr(tasks, "search", faulty.dies)
     monkeypatch.setattr(week_search, "improve_day", faulty.dies_on_the_first_day)
     week = small_week(  # the loader idles between the rounds, which only a day's solve can prove
         settings={"days": 2, "day_ends": at("10:00")},
@@ -71,10 +74,10 @@ def test_killed_workers_cost_only_their_own_work_and_the_run_says_so(monkeypatch
     ]
 
 
-def test_a_worker_is_stopped_at_its_deadline_and_replaced():
+def test_a_worker_is_stopped_when_it_is_no_longer_wanted_and_replaced():
     with Workers(1) as pool:
         with pytest.raises(Overdue):
-            pool.submit(time.monotonic() + 0.5, time.sleep, 600).result()
+            pool.submit_for(60, time.sleep, 600, stop=iter([False, False, True]).__next__).result()
         with pytest.raises(WorkerLost, match="killed"):
             pool.submit_for(60, os._exit, 9).result()
         with pytest.raises(WorkerLost, match="memory"):
@@ -87,7 +90,7 @@ def test_a_worker_is_stopped_at_its_deadline_and_replaced():
 def test_a_worker_that_never_answers_before_the_first_plan_is_an_error(monkeypatch, tmp_path):
     (tmp_path / "sitecustomize.py").write_text("import time; time.sleep(600)")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
-    monkeypatch.setattr(run, "_FIRST_PLAN_SECONDS", 1)
+    monkeypatch.setattr(budget, "_PATIENCE", 1)
     monkeypatch.setattr(run, "COMPILE_SECONDS", 1)
     before = set(psutil.Process().children())
     with pytest.raises(NoPlanError, match=r"^The worker on .* gave no answer in 1 s, and was"):
@@ -95,33 +98,50 @@ def test_a_worker_that_never_answers_before_the_first_plan_is_an_error(monkeypat
     assert set(psutil.Process().children()) <= before
 
 
+def two_rounds():
+    return small_week(loads=2, settings={"day_ends": at("10:00")})
+
+
 def test_a_worker_that_never_answers_later_is_named_and_the_plan_is_kept(monkeypatch):
-    monkeypatch.setattr(tasks, "anneal", faulty.hangs)
-    monkeypatch.setattr(workers, "_FAIR_SECONDS", 0)
-    begin = run.Run.begin
+    monkeypatch.setattr(tasks, "search", faulty.hangs)
+    clock = FakeClock()
 
-    def two_seconds_for_the_search(self, stage):
-        if stage.startswith("Searching"):
-            self.limit = self.deadline = min(self.deadline, time.monotonic() + 2)
-        begin(self, stage)
+    def time_flies_once_there_is_a_plan(progress):
+        clock.seconds += 200 * bool(progress.days)
 
-    monkeypatch.setattr(run.Run, "begin", two_seconds_for_the_search)
-    plan = plan_week(small_week(loads=2, settings={"day_ends": at("10:00")}), Options(gap=0))
-    assert plan.status == "complete"
-    assert plan.notes[0].startswith("The worker on the week's search gave no answer in")
+    plan = clock.plan(two_rounds(), Options(gap=0), time_flies_once_there_is_a_plan)
+    assert (plan.status, plan.days[0].loads) == ("complete", 2)
+    assert plan.notes[0].startswith("The worker on the week's search was stopped at the time limit")
 
 
-def test_losing_every_first_plan_is_not_blamed_on_the_models(monkeypatch):
+def test_a_round_whose_validation_is_overdue_is_not_dropped_in_silence(monkeypatch):
+    clock, validate = FakeClock(), validation.Validator.validate
+
+    def overdue_but_for_the_first(validator, candidate):
+        clock.seconds += 200 * bool(shown[-1].days)
+        return validate(validator, candidate)
+
+    shown, anneal = [], Heuristic.parameters
+    monkeypatch.setattr(validation.Validator, "validate", overdue_but_for_the_first)
+    monkeypatch.setattr(Heuristic, "parameters", lambda *a: replace(anneal(*a), iterations=50))
+    monkeypatch.setattr(budget.Budget, "round_shares", lambda *_, **__: [1.0])
+    plan = clock.plan(read_case(1), Options(), shown.append)
+    assert plan.cost.total == plan.history[0].cost
+    assert "A later round's routes were not validated, so they were not used." in plan.notes
+
+
+@pytest.mark.parametrize("planner", [plan_week, plan_robustly])
+def test_losing_every_first_plan_is_blamed_on_neither_the_models_nor_ctrl_c(planner, monkeypatch):
     monkeypatch.setattr(tasks, "construct", faulty.dies)
-    monkeypatch.setattr(tasks, "anneal", faulty.dies)
+    monkeypatch.setattr(tasks, "search", faulty.dies)
     with pytest.raises(NoPlanError, match=r"^No plan was found\. The worker on the first plan was"):
-        plan_week(small_week())
+        planner(small_week())
 
 
 def test_a_calls_own_time_starts_when_its_turn_comes():
     with Workers(1) as pool:
         stuck, waiting = pool.submit_for(1, time.sleep, 600), pool.submit_for(60, abs, -3)
-        late = pool.submit(time.monotonic() + 0.5, abs, -3)
+        late = pool.submit_for(60, abs, -3, stop=stuck.done)
         assert (type(stuck.exception()), waiting.result()) == (Unresponsive, 3)
         assert type(late.exception()) is Overdue
 

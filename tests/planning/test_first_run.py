@@ -7,14 +7,14 @@ import time
 
 import pytest
 from planning import faulty
+from planning.commands import plan_robustly
 from typer.testing import CliRunner
 from weeks import EXAMPLES, small_week
 
 from ltsp_runner import EngineError, Options, plan_week
 from ltsp_runner.cli.app import build_app
 from ltsp_runner.engines.system import temporary_folder
-from ltsp_runner.planning.planner import plan_robustly
-from ltsp_runner.planning.progress import COMPILING
+from ltsp_runner.planning.run import COMPILING
 from ltsp_runner.search import cache, compiling
 
 PLACES = "chosen", "installation", "home", "temporary"

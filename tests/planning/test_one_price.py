@@ -7,19 +7,13 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from planning.hand_made import by_hand
+from planning.hand_made import by_hand, validated
 from planning.random_weeks import haulage_week
 from replanning.test_any_event import constructed
 from weeks import small_week
 
 from ltsp_runner import Options, check_schedule, plan_week, read_schedule, save_plan
-from ltsp_runner.driver.tactical import Tactical
-from ltsp_runner.engines.model_files import read_models
-from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.io.reading.schedule import read_start
-from ltsp_runner.planning.schedule_validation import ScheduleValidator
-from ltsp_runner.problem.instance import Instance
-from ltsp_runner.search import tasks
 
 FORMS = "wait", "gap", "longer row"
 
@@ -54,15 +48,13 @@ def test_a_start_is_never_kept_in_place_of_a_cheaper_plan(pauses):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_the_model_prices_spare_time_after_any_row_as_the_checker_does(form):
-    week, models = small_week(settings={"lunch_minutes": 0}), read_models(None)
-    instance, rows = Instance.of(week), by_hand(week, ("Depot-1", "05:00"))
-    tactical = Tactical(instance, tasks.reach(instance), ModelSolver(models.tactical, "highs", 0))
-    validator = ScheduleValidator(tactical, ModelSolver(models.sltsp, "highs", 0))
+    week = small_week(settings={"lunch_minutes": 0})
+    rows = by_hand(week, ("Depot-1", "05:00"))
     for position in range(len(rows) - 1):
         schedule = tuple(with_spare_time(rows, position, 30, form))
         verdict = check_schedule(week, schedule)
         assert verdict.cost.waiting == 30
-        day = validator.validate(week, schedule, verdict).days[1]
+        (day,) = validated(week, schedule).days
         assert day.objective == pytest.approx(verdict.cost.total)
 
 

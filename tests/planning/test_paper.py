@@ -7,13 +7,12 @@ import pytest
 from weeks import roads, small_week
 
 from ltsp_runner import Options, plan_week
-from ltsp_runner.driver.method import solve_at_half_step, solve_day, two_phases
+from ltsp_runner.driver.method import solve_at_half_step, solve_day, two_phases, validate_day
 from ltsp_runner.driver.sltsp import Daily
 from ltsp_runner.engines.loaded_model import LoadedModel
 from ltsp_runner.engines.model_files import read_models, write_models
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.planning.paper_start import redated_orders
-from ltsp_runner.planning.validation import validate_day
+from ltsp_runner.planning.paper import redated_orders
 from ltsp_runner.problem.instance import Instance
 from ltsp_runner.problem.routes import Haul, Route, Trip
 from ltsp_runner.problem.week import Stock
@@ -62,20 +61,20 @@ def test_each_warm_start_is_accepted_and_never_made_worse(daily, monkeypatch):
     monkeypatch.setattr(LoadedModel, "solve", watched)
     deadline = time.monotonic() + 60
     solve_at_half_step(
-        daily, solve_day(daily, validate_day(daily, 1, [DAWDLING], 0), deadline), deadline
+        daily, solve_day(daily, validate_day(daily, 1, [DAWDLING]), deadline), deadline
     )
     assert started == [(True, pytest.approx(DRIVING + 10)), (True, pytest.approx(DRIVING))]
 
 
 def test_a_day_whose_gap_stays_open_keeps_its_start_and_is_not_refined(daily):
-    start = validate_day(daily, 1, [DAWDLING], 0)
+    start = validate_day(daily, 1, [DAWDLING])
     days = {1: start}
 
-    def solve_days(solver, daily, plans, share=1.0):
+    def solve_days(stage, solver, plans, share=1.0):
         days.update({plan.day: solver(daily, plan, time.monotonic()) for plan in plans})
+        return list(days.values())
 
-    host = Mock(incumbent=Mock(days=days), solve_days=solve_days)
-    two_phases(Mock(), daily, host, lambda choice: [start])
+    two_phases(daily, Mock(starting_plan=lambda choice: [start], solve_days=solve_days))
     assert days[1].routes == start.routes
     assert "day1_step20.dat" in days[1].files
     assert "day1_step10.dat" not in days[1].files

@@ -4,11 +4,15 @@ import subprocess
 import sys
 
 import pytest
+from planning import faulty
 from planning.commands import installed, ltsp, saved
+from planning.fake_clock import FakeClock
 from planning.random_weeks import random_week
 from weeks import EXAMPLES, at, real_week_file, roads, small_week
 
 from ltsp_runner import Options, check_schedule, load_plan, plan_week, read_week
+from ltsp_runner.planning import phases
+from ltsp_runner.planning.run import Run
 from ltsp_runner.problem.week import Forest, Stock
 
 OFF_GRID = roads(
@@ -39,12 +43,13 @@ def test_the_examples_reach_their_known_totals(name, flags, total, tmp_path):
 
 def test_a_case_gives_a_checked_plan_that_runs_again_from_its_input(tmp_path):
     out = tmp_path / "plan für Zoë"
-    done = installed("run", "--case", 3, "--bases", 3, "--time-limit", 4, "--out", out)
+    done = installed("run", "--case", 3, "--bases", 3, "--iterations", 200, "--out", out)
     assert done.returncode == 0
     assert "synthetic" in done.stdout
     assert "\x1b" not in done.stdout  # output that is piped is plain
     assert ltsp("check", out / "input", out / "schedule.csv").returncode == 0
     record = saved(out)
+    assert (record["status"], sum(day["loads"] for day in record["days"])) == ("complete", 560)
     assert all(day["loaded"] <= day["bound"] <= day["cost"] for day in record["days"])
     assert {f"day{day}_step20.dat" for day in range(1, 8)} <= {
         path.name for path in (out / "dat").iterdir()
@@ -53,7 +58,7 @@ def test_a_case_gives_a_checked_plan_that_runs_again_from_its_input(tmp_path):
 
 def test_a_real_week_is_short_only_of_what_supply_lacks():
     week = read_week(real_week_file("W04"), {"hours_rules": "canada"})
-    plan = plan_week(week, Options(time_limit=8, gap=0.3))
+    plan = plan_week(week, Options(iterations=500))
     assert {short.cause for short in plan.shortfall} == {"supply"}
     assert sum(short.amount for short in plan.shortfall) == pytest.approx(10)
     assert plan.floor <= plan.cost.total
@@ -99,12 +104,13 @@ def test_the_week_search_sees_empty_driving_where_the_papers_phase_does_not():
     assert plan_week(week, Options(method="paper")).cost.total == pytest.approx(200 * 70 / 60)
 
 
-@pytest.mark.parametrize("seed", [3, 7])
-def test_a_week_with_every_feature_is_planned_at_the_models_cost(seed):
+@pytest.mark.parametrize(("seed", "step", "loads"), [(3, None, 14), (11, 30, 17)])
+def test_a_week_with_every_feature_is_planned_at_the_models_cost(seed, step, loads):
     week = random_week(seed)
-    plan = plan_week(week, Options(time_limit=5, gap=0.3, step=30 if seed == 7 else None))
+    plan = plan_week(week, Options(iterations=200, step=step))
     verdict = check_schedule(week, plan.schedule)
     assert verdict.ok
+    assert sum(day.loads for day in plan.days) >= loads
     assert plan.objective == pytest.approx(verdict.cost.total)
     assert not plan.objective_changed
     assert all(short.reason for short in plan.shortfall)
@@ -167,3 +173,19 @@ def test_progress_ends_on_the_plans_own_figures():
     plan = plan_week(read_week(EXAMPLES / "one-bay"), progress=heard.append)
     assert heard[0].days == ()
     assert [(day.loads, day.cost) for day in heard[-1].days] == [(3, plan.cost.total)]
+
+
+def test_a_short_run_does_not_wait_for_the_tactical_models_choice(monkeypatch):
+    clock, start = FakeClock(), Run.start
+
+    def a_second_for_the_choice(run, task, *given, **named):
+        clock.seconds += 0.5 * (task == "the tactical model" and not run.notes)
+        return start(run, task, *given, **named)
+
+    monkeypatch.setattr(Run, "start", a_second_for_the_choice)
+    monkeypatch.setattr(phases, "Tactical", faulty.TacticalThatNeverChooses)
+    plan = clock.plan(small_week(loads=3), Options(time_limit=5, gap=1))
+    assert (plan.status, plan.days[0].loads) == ("complete", 3)
+    assert plan.notes == (
+        "The tactical model found no loads in its time, so the search chose them.",
+    )

@@ -30,7 +30,7 @@ def folder(request, tmp_path_factory):
     if request.param in RUNS:
         return out
     order = "--order", "River Mill, spruce, 1 = 2"
-    assert ltsp("replan", out, "--at", "1 04:00", *order, "--time-limit", 4).returncode == 0
+    assert ltsp("replan", out, "--at", "1 04:00", *order).returncode == 0
     return out.with_name("plan-replan")
 
 
@@ -70,7 +70,7 @@ def test_glpsol_solves_a_day_to_the_same_optimum(folder, tmp_path):
 
 @needs_glpsol
 def test_on_a_day_too_hard_for_it_glpsol_still_has_the_plan(tmp_path):
-    assert ltsp("run", "--case", 3, "--time-limit", 5, "--out", tmp_path / "out").returncode == 0
+    assert ltsp("run", "--case", 3, "--iterations", 100, "--out", tmp_path / "out").returncode == 0
     script = tmp_path / "out" / "dat" / "day1_step20.run"
     # Any start is within this gap, so glpsol ends as soon as it has the relaxation's bound.
     cost = run_in_glpsol(script, tmp_path / "answer", "--mipgap", "1")

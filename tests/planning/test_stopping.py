@@ -1,37 +1,28 @@
 """When a run ends: by a count of iterations, by Ctrl-C, or because it has stalled."""
 
 import pickle
+import signal
 from concurrent.futures import wait
+from contextlib import nullcontext
 from dataclasses import replace
 
 import pytest
-from planning.commands import installed, ltsp, saved
-from weeks import EXAMPLES
+from planning.commands import installed, ltsp, plan_robustly, saved
+from planning.fake_clock import FakeClock
+from weeks import EXAMPLES, small_week
 
 from ltsp_runner import InputError, Options, plan_week, read_case, read_week
 from ltsp_runner.planning import week_search
-from ltsp_runner.planning.planner import plan_robustly
-from ltsp_runner.planning.rounds import has_stalled, next_share, round_count
+from ltsp_runner.planning.budget import Budget
+from ltsp_runner.planning.lower_bounds import LowerBounds
 from ltsp_runner.planning.run import Run
+from ltsp_runner.planning.validation import Validator
 
 
 @pytest.fixture
 def template(tmp_path):
     assert ltsp("template", tmp_path / "week").returncode == 0
     return tmp_path / "week"
-
-
-@pytest.fixture
-def efforts(monkeypatch):
-    """Those of each round, in a search that never finds anything better."""
-    seen = []
-
-    def no_gain(run, orders, routes, effort, **_):
-        seen.append(effort)
-        return tuple(routes)
-
-    monkeypatch.setattr(week_search, "anneal", no_gain)
-    return seen
 
 
 def test_a_count_gives_one_schedule_whatever_the_process_and_its_hashes(template, tmp_path):
@@ -73,18 +64,34 @@ def test_a_time_limit_that_cuts_a_count_short_is_noted(template):
     assert any("before the last iteration" in note for note in plan.notes)
 
 
-@pytest.mark.parametrize(("options", "rounds"), [(Options(), 3), (Options(time_limit=12), 4)])
+@pytest.mark.parametrize(("options", "rounds"), [(Options(), 3), (Options(time_limit=120), 6)])
 def test_a_stalled_search_goes_on_only_if_a_time_limit_was_given(
-    template, efforts, monkeypatch, options, rounds
+    template, monkeypatch, options, rounds
 ):
-    monkeypatch.setattr(week_search, "_improve_days", lambda *_: None)
-    plan_week(read_week(template), options)
-    assert len(efforts) == rounds
+    clock = FakeClock()
+    searches = clock.search_in_vain(monkeypatch)
+    monkeypatch.setattr(week_search, "_solve_days", lambda _, best, *__: best)
+    monkeypatch.setattr(LowerBounds, "start", lambda *_, **__: None)
+    plan = clock.plan(read_week(template), options)
+    assert len(searches) == rounds
+    assert plan.seconds == pytest.approx(89.5 if options.has_time_limit else 1.06, abs=0.01)
 
 
-def test_the_rounds_share_out_the_whole_count(template, efforts):
+def test_the_rounds_share_out_the_whole_count(template, monkeypatch):
+    searches = FakeClock().search_in_vain(monkeypatch)
+    monkeypatch.setattr(LowerBounds, "start", lambda *_, **__: None)
     plan_week(read_week(template), Options(iterations=40_000))
-    assert [effort.iterations for effort in efforts] == [1000, 3000, 9000, 27_000]
+    assert [search.iterations for search in searches[1:]] == [1000, 3000, 9000, 27_000]
+
+
+def test_each_round_starts_before_the_one_before_is_validated(template, monkeypatch):
+    searches, when = FakeClock().search_in_vain(monkeypatch), []
+    validate = Validator.validate
+    monkeypatch.setattr(
+        Validator, "validate", lambda *a: when.append(len(searches)) or validate(*a)
+    )
+    plan_week(read_week(template), Options(iterations=100))
+    assert when == [2]
 
 
 @pytest.mark.parametrize("method", ["search", "paper"])
@@ -100,60 +107,55 @@ def test_only_a_limit_that_was_given_is_one(tmp_path):
     assert ltsp("run", EXAMPLES / "one-load", "--time-limit", 0, "--out", tmp_path).returncode == 2
 
 
-@pytest.mark.parametrize(
-    ("ranks", "thorough", "unmet", "stalled"),
-    [
-        ([(0, 1000), (0, 1000)], False, False, False),
-        ([(0, 1000), (0, 1000)], True, False, True),
-        ([(0, 1000), (0, 1000), (0, 999.5)], False, False, True),
-        ([(0, 1000), (0, 1000), (0, 998)], True, False, False),
-        ([(1, 1000), (0, 1000), (0, 1000)], False, False, False),
-        ([(1, 1000)] * 3, False, True, False),
-        ([(1, 1000)] * 4, False, True, True),
-        ([(0, -1000)] * 3, False, False, True),
-    ],
-)
-def test_a_search_has_stalled_after_two_rounds_with_no_gain(ranks, thorough, unmet, stalled):
-    assert has_stalled(ranks, thorough, unmet) is stalled
+def ctrl_c():
+    signal.raise_signal(signal.SIGINT)
 
 
-@pytest.mark.parametrize(
-    ("effort", "least", "count"), [(0, 1, 1), (4, 1, 1), (5, 1, 2), (100, 1, 4)]
-)
-def test_the_first_round_has_its_least_effort(effort, least, count):
-    assert round_count(effort, least) == count
-    assert count == 1 or effort * next_share(count) >= least
+@pytest.fixture
+def default_ctrl_c():
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-def test_ctrl_c_in_a_round_keeps_what_the_search_has_found(monkeypatch):
-    shown, result = [], Run.result
+@pytest.mark.parametrize("is_ample", [True, False], ids=["after a first plan", "before any plan"])
+def test_ctrl_c_in_a_round_keeps_what_the_search_has_found(is_ample, monkeypatch, default_ctrl_c):
+    result, shown = Run.result, []
 
-    def ctrl_c_in_the_first_round(run, future, task):
-        if shown and shown[-1].stage == "Searching the whole week" and "search" in task:
-            wait([future], 1.5)
-            raise KeyboardInterrupt
-        return result(run, future, task)
+    def ctrl_c_in_the_round(run, job):
+        if job.task == "the week's search":
+            wait([job.future], 1.0)
+            ctrl_c()
+        return result(run, job)
 
-    monkeypatch.setattr(Run, "result", ctrl_c_in_the_first_round)
-    monkeypatch.setattr(week_search, "round_count", lambda *_: 1)  # which would take hours
-    monkeypatch.setattr(week_search, "_first_effort", lambda _: None)
-    plan = plan_week(read_case(1), Options(time_limit=36_000), progress=shown.append)
-    assert plan.status == "interrupted"
-    assert plan.cost.total < plan.history[0].cost
-
-
-def test_ctrl_c_in_the_first_plans_annealing_still_gives_a_plan(monkeypatch):
-    result, stopped = Run.result, []
-
-    def ctrl_c_in_the_first_search(run, future, task):
-        if task == "the week's search" and not stopped:
-            stopped.append(run.best)
-            wait([future], 0.3)
-            raise KeyboardInterrupt
-        return result(run, future, task)
-
-    monkeypatch.setattr(Run, "result", ctrl_c_in_the_first_search)
-    plan = plan_week(read_case(1), Options(time_limit=36_000))
-    assert stopped == [None]
-    assert plan.status == "interrupted"
+    monkeypatch.setattr(Run, "result", ctrl_c_in_the_round)
+    monkeypatch.setattr(Budget, "is_ample", is_ample)
+    monkeypatch.setattr(Budget, "round_shares", lambda *_, **__: [1.0])  # which would take hours
+    plan = FakeClock().plan(read_case(1), Options(time_limit=36_000), shown.append)
+    assert (plan.status, len(plan.history) > 1 + is_ample) == ("interrupted", True)
     assert sum(day.loads for day in plan.days) > 300
+    assert (plan.cost.total < plan.history[0].cost) == is_ample
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_a_second_ctrl_c_while_a_shortfall_is_explained_keeps_the_plan(monkeypatch, default_ctrl_c):
+    def listen(progress):
+        if progress.stage.startswith("Finding out why"):
+            monkeypatch.setattr(Run, "result", lambda *_: ctrl_c())
+            ctrl_c()
+
+    plan = plan_week(small_week(loads=40), Options(iterations=20), progress=listen)
+    assert (plan.status, plan.days[0].loads > 0) == ("interrupted", True)
+    assert sum(short.loads for short in plan.shortfall) == 40 - plan.days[0].loads
+    assert all(short.reason for short in plan.shortfall)
+
+
+@pytest.mark.parametrize(("stage", "keeps_a_plan"), [("Choosing", False), ("Searching", True)])
+def test_a_listener_may_stop_the_run_as_ctrl_c_does(stage, keeps_a_plan):
+    def listen(progress):
+        if progress.stage.startswith(stage) and not stopped:
+            stopped.append(stage)
+            raise KeyboardInterrupt
+
+    stopped = []
+    with nullcontext() if keeps_a_plan else pytest.raises(KeyboardInterrupt):
+        plan = plan_week(small_week(), progress=listen)
+        assert (plan.status, plan.days[0].loads) == ("interrupted", 1)

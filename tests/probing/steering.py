@@ -10,7 +10,7 @@ from ltsp_runner.edits.tactical import with_week_edits
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.model_files import read_models, write_models
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.planning.starting import Allocation
+from ltsp_runner.planning.heuristic import Allocation
 from ltsp_runner.problem.edits import Edits
 from ltsp_runner.problem.instance import Instance
 from ltsp_runner.search.anneal import Search

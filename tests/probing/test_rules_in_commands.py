@@ -3,13 +3,12 @@
 import csv
 
 import pytest
-from planning.commands import ltsp
+from planning.commands import ltsp, plan_robustly
 from probing.steering import rule_file
 from replanning.test_events import RIVER, planned
 from weeks import EXAMPLES, at, small_week
 
 from ltsp_runner import Options, plan_week
-from ltsp_runner.planning.planner import plan_robustly
 from ltsp_runner.planning.replanning.news import News
 from ltsp_runner.planning.replanning.replanner import replan
 from ltsp_runner.problem.plan import Edit

@@ -8,10 +8,10 @@ from replanning.hand_plans import LAKE, MINUTE, PINE, RIVER, after, day_of, plan
 from weeks import at, roads, small_week
 
 from ltsp_runner import InputError, NoPlanError, Options, check_schedule
+from ltsp_runner.driver.schedules import lost_in
 from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.planning.replanning.news import News
 from ltsp_runner.planning.replanning.replanner import replan
-from ltsp_runner.planning.schedule_validation import lost_in
 from ltsp_runner.problem.routes import Route, Trip, routes_in, schedule_of
 from ltsp_runner.problem.week import Forest
 

@@ -2,11 +2,16 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from planning.fake_clock import FakeClock
 from planning.hand_made import by_hand
 from replanning.hand_plans import after, day_of, plan_of
 from weeks import at, small_week
 
-from ltsp_runner import InputError, load_plan, save_plan
+from ltsp_runner import InputError, Options, load_plan, save_plan
+from ltsp_runner.planning.budget import Budget
+from ltsp_runner.planning.replanning.news import News
+from ltsp_runner.planning.replanning.replanner import replan
+from ltsp_runner.planning.run import Run
 from ltsp_runner.problem.routes import Route, Trip, schedule_of
 
 
@@ -63,11 +68,20 @@ def test_a_copy_of_the_first_releases_models_plans_it_too(plan):
     assert services(after(plan, "08:30", models, late=["Depot-1=45"]))[-1] == "09:45"
 
 
-def test_lunch_is_put_off_rather_than_leave_a_late_truck_stranded():
+def test_lunch_is_put_off_in_a_second_search_that_shares_the_time_limit(monkeypatch):
+    clock, start = FakeClock(), Run.start
+
+    def using_all_its_time(run, task, work, seconds=0.0, *rest, **named):
+        clock.seconds += seconds
+        return start(run, task, work, seconds, *rest, **named)
+
+    monkeypatch.setattr(Run, "start", using_all_its_time)
     week = small_week()
     trip = Trip("Pine Hill", "River Mill", "spruce", 0, at("12:30"), at("14:50"))
     route = Route(1, "Depot-1", 1, (trip,), at("13:50"), at("15:10"))
-    new = after(plan_of(week, schedule_of(week, [route])), "13:40", late=["Depot-1=30"])
+    old, options = plan_of(week, schedule_of(week, [route])), Options(time_limit=100)
+    new = replan(old, News(at="1 13:40", late=["Depot-1=30"]), options, Budget.of(options, clock))
+    assert new.seconds == pytest.approx(99)
     assert (new.shortfall, day_of(new)[-1]) == ((), "15:40 empty Depot")
     assert "lunch must be put off, to end by day 1 at 15:40" in new.notes[0]
 

@@ -15,7 +15,7 @@ from ltsp_runner.cli import screens
 from ltsp_runner.cli.app import build_app
 from ltsp_runner.cli.progress import ProgressScreen
 from ltsp_runner.cli.screens import table
-from ltsp_runner.planning.progress import DayProgress, Progress
+from ltsp_runner.planning.run import DayProgress, Progress
 from ltsp_runner.problem.week import Rounding
 from ltsp_runner.reports.figures import Figures
 from ltsp_runner.reports.summary import Summary

@@ -11,14 +11,14 @@ from weeks import roads, small_week
 from benchmarks.dispatch import dispatch
 from benchmarks.grid import Grid
 from ltsp_runner.checking import check_schedule
+from ltsp_runner.driver.method import validate_day
 from ltsp_runner.driver.sltsp import Daily
 from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.io.reading.weeks import read_case
+from ltsp_runner.planning.heuristic import Allocation
 from ltsp_runner.planning.shift_tree import ShiftTree
-from ltsp_runner.planning.starting import Allocation
-from ltsp_runner.planning.validation import validate_day
 from ltsp_runner.problem.instance import Instance, exact_step
 from ltsp_runner.problem.routes import hauls_of, schedule_of
 from ltsp_runner.problem.week import Stock
@@ -63,7 +63,7 @@ def test_checker_and_models_accept_the_search_at_one_price_above_every_bound(see
         assert tactical.violated(routes, 30) == ()
         floors = tactical.day_bounds(routes, 30)
         for day in week.days:
-            plan = validate_day(daily, day, [route for route in routes if route.day == day], 0)
+            plan = validate_day(daily, day, [route for route in routes if route.day == day])
             assert plan.violated == ()
             assert plan.objective == pytest.approx(verdict.day_costs[day].total, abs=1e-4)
             assert floors[day] <= plan.objective + 1e-4

@@ -11,7 +11,7 @@ from ltsp_runner.checking import check_schedule
 from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.planning.starting import Allocation
+from ltsp_runner.planning.heuristic import Allocation
 from ltsp_runner.problem.instance import Instance, exact_step
 from ltsp_runner.problem.routes import quantities_of, schedule_of
 from ltsp_runner.search.orders import open_orders

@@ -11,17 +11,14 @@ from typing import Annotated
 
 import typer
 
-import ltsp_runner
 from ltsp_runner.cli import flags, screens
 from ltsp_runner.cli.flags import SolveFlags, WeekFlags, option
-from ltsp_runner.planning.options import Options, UnaskedLimit
-from ltsp_runner.planning.worker import collect_less
+from ltsp_runner.planning.budget import Budget
+from ltsp_runner.planning.options import Options
+from ltsp_runner.planning.worker import STOPS, collect_less
 from ltsp_runner.problem.errors import InputError
 from ltsp_runner.problem.week import Week
 
-_STOPS = [
-    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)
-]
 _event = partial(option, panel="What has happened")
 
 
@@ -32,27 +29,20 @@ def _interruptible(message: str) -> Iterator[None]:
     They do so even where a script's `&` has turned Ctrl-C off. After the block they are ignored,
     since the rest of a command takes a moment and saves the work.
     """
-    for stop in _STOPS:
+    for stop in STOPS:
         signal.signal(stop, signal.default_int_handler)
     try:
         yield
     except KeyboardInterrupt:
         typer.echo(message, err=True)
         raise typer.Exit(130) from None
-    for stop in _STOPS:
+    for stop in STOPS:
         signal.signal(stop, signal.SIG_IGN)
-
-
-def _time_left(options: Options, began: float) -> Options:
-    """The options, less the time that starting and reading took. A tenth is always left."""
-    limit = options.time_limit
-    left = max(limit - (time.monotonic() - began), limit / 10)
-    return replace(options, time_limit=left if options.has_time_limit else UnaskedLimit(left))
 
 
 def run(
     source: WeekFlags,
-    solve: SolveFlags,
+    solve_flags: SolveFlags,
     out: Annotated[Path, option("DIR", "Where the plan goes.")] = Path("out"),
     strict: Annotated[
         bool, typer.Option("--strict", help="Exit with 3 if demand is left unmet.")
@@ -65,22 +55,23 @@ def run(
     ] = None,
 ) -> None:
     """Plan a week, and write its schedule and reports."""
-    began, options = time.monotonic(), solve.options()
+    began, options = time.monotonic(), solve_flags.options()
+    budget = Budget.of(options)
     collect_less()
     with _interruptible("Interrupted before there was a plan. Nothing was written."):
         from ltsp_runner.cli.progress import ProgressScreen
         from ltsp_runner.io.reading.schedule import read_start
         from ltsp_runner.io.storing.folder import check_writable, save_plan
-        from ltsp_runner.planning.planner import plan_robustly
+        from ltsp_runner.planning.phases import Problem
+        from ltsp_runner.planning.solve import solve
 
-        planner = plan_robustly if robust else ltsp_runner.plan_week
         week = source.read()
         rows = None if start is None else read_start(start, week)
-        inputs = source.week, solve.models, *(solve.rules or ())
-        check_writable(out, [path for path in inputs if path])
+        inputs = source.week, options.models, *options.rules
+        check_writable(out, [Path(path) for path in inputs if path])
         screens.print_intro(week)
         with ProgressScreen(week, options, began) as screen:
-            plan = planner(week, _time_left(options, began), progress=screen.show, start=rows)
+            plan = solve(Problem.of(week, options, robust=robust), rows, budget, screen.show)
     kept = save_plan(plan, out)
     screens.print_summary(plan, out, time.monotonic() - began)
     screens.print_kept(kept)
@@ -113,6 +104,7 @@ def replan(
     ] = None,
     out: Annotated[Path | None, option("DIR", "Where it goes. Without it: DIR-replan.")] = None,
     time_limit: flags.TimeLimit = 25.0,
+    jobs: flags.Jobs = None,
     seed: flags.Seed = Options.seed,
     solver: flags.Solver = None,
     models: flags.Models = None,
@@ -121,8 +113,9 @@ def replan(
     """Plan the rest of a week again after an event. Each kind of event may be repeated."""
     began = time.monotonic()
     options = Options(
-        time_limit=time_limit, seed=seed, solver=solver, models=models, rules=rules or ()
+        time_limit=time_limit, jobs=jobs, seed=seed, solver=solver, models=models, rules=rules or ()
     )
+    budget = Budget.of(options)
     with _interruptible("Interrupted. Nothing was written, and the old plan stands."):
         from ltsp_runner.cli.progress import compiling_notice
         from ltsp_runner.io.storing.folder import check_writable, load_plan, save_plan
@@ -147,7 +140,7 @@ def replan(
         )
         if not is_compiled():
             typer.echo(compiling_notice())
-        plan = replan(old, news, _time_left(options, began))
+        plan = replan(old, news, options, budget)
     kept = save_plan(plan, out)
     screens.print_replanned(old, plan, out, time.monotonic() - began)
     screens.print_kept(kept)

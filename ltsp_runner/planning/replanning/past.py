@@ -7,6 +7,8 @@ from functools import cached_property
 
 from ltsp_runner.checking import Verdict
 from ltsp_runner.checking.time_windows import DRIVES, needed_minutes
+from ltsp_runner.edits.sltsp import Places
+from ltsp_runner.problem.edits import BANNED, Term, piece_at
 from ltsp_runner.problem.instance import NEVER, Instance, VehicleType, Window, clipped
 from ltsp_runner.problem.routes import Route, Start, Trip, whole_drives
 from ltsp_runner.problem.schedule import Activity
@@ -77,8 +79,18 @@ class Duty:
         return Route(*self.driver[:3], self.trips(self.planned), lunch_at, homeward_at, self.start)
 
 
-def duties_at(instance: Instance, old: Verdict, upset: Verdict, now: int) -> list[Duty]:
-    """All who work in the old plan, or could. `upset` is its verdict after the events."""
+def duties_at(
+    instance: Instance, old: Verdict, upset: Verdict, now: int, places: Places | None = None
+) -> list[Duty]:
+    """Return the day of each driver who works in the old plan, or could.
+
+    `upset` is that plan's verdict after the events. A duty also counts as hit if a modeller's
+    edit bans an arc or a load that it has still to come.
+    """
+
+    def bans(rows: Rows, whole: bool) -> int:
+        return sum(term.row.subscripts == BANNED for term in _terms(instance, places, rows, whole))
+
     loader_of = loader_numbers(old)
     rows_of = {(one.day, one.truck, one.shift): one.rows for one in old.driver_shifts}
     ruled_out = {(v.day, v.truck, v.time) for v in upset.violations if v.rule in _UPSETS}
@@ -104,8 +116,26 @@ def duties_at(instance: Instance, old: Verdict, upset: Verdict, now: int) -> lis
         if hit and driver.vehicle.links_days:
             upset_earlier.add(driver[1:3])
         frozen = cut == instance.week.day_over or bool(done and not planned) or edited
+        if planned and bans(done + planned, True) > bans(done, False):
+            hit, frozen = True, False
         duties.append(Duty(driver, cut, done, planned, hit, frozen, held.get(driver[:3], 0)))
     return duties
+
+
+def _terms(instance: Instance, places: Places | None, rows: Rows, whole: bool) -> Iterator[Term]:
+    """Yield what these rows, which are a driver's `whole` day or not, add to a modeller's rules."""
+    if not (edits := instance.edits):
+        return
+    for place, day, crew, time in places.of_rows(rows, whole) if places else ():
+        terms = piece_at(edits.tariff(day, crew, place), time).terms
+        yield from (Term(row, amount + slope * time) for row, amount, slope in terms)
+    forest = ""
+    for row in rows:
+        if row.activity == "load":
+            forest = row.origin
+            yield from edits.by_loader.get((forest, row.day), ()) if row.loader else ()
+        elif row.activity == "unload":
+            yield from edits.hauls.get((forest, row.origin, row.product, row.day), ())
 
 
 def _without_gaps(rows: Rows, loader_of: Mapping[Activity, int], cut: int) -> Iterator[Activity]:
@@ -128,7 +158,7 @@ def _without_gaps(rows: Rows, loader_of: Mapping[Activity, int], cut: int) -> It
 
 
 def search_start(
-    instance: Instance, duties: Sequence[Duty], orders: Sequence[Order]
+    instance: Instance, duties: Sequence[Duty], orders: Sequence[Order], places: Places | None
 ) -> tuple[Past, list[Route]]:
     """What the search works around, and the routes that it starts from, in their order of claim."""
     services = [row for duty in duties for row in duty.fixed if row.activity in ("load", "unload")]
@@ -167,7 +197,11 @@ def search_start(
         for duty in sorted(open_duties, key=claim)
     ]
     change_cost = max([1.0, *(_CHANGE_HOURS * 60 * one.driving_cost for one in instance.vehicles)])
-    return Past(drivers, services, unpromised, change_cost), routes
+    terms: dict[int, list[Term]] = defaultdict(list)
+    for duty in duties:
+        fixed = _terms(instance, places, duty.fixed, whole=duty.frozen)
+        terms[duty.driver.day] += (term for term in fixed if term.row.subscripts != BANNED)
+    return Past(drivers, services, unpromised, change_cost, terms), routes
 
 
 def driver_from(instance: Instance, duty: Duty, partner: Duty | None = None) -> Driver:

@@ -1,13 +1,14 @@
-"""A week's best plan so far, and how two plans rank."""
+"""A week's routes with the checker's verdict on them, and how two such candidates rank."""
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from ltsp_runner.checking import Verdict, check_schedule
 from ltsp_runner.driver.method import DayPlan
+from ltsp_runner.driver.schedules import Happened
 from ltsp_runner.edits.steering import week_price
 from ltsp_runner.problem.edits import Edits
 from ltsp_runner.problem.routes import Route, schedule_of
@@ -15,26 +16,31 @@ from ltsp_runner.problem.schedule import Activity
 from ltsp_runner.problem.week import DECIMALS, Week
 
 
-@dataclass(frozen=True)
-class Incumbent:
-    """A week's plan that is feasible in both models."""
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A candidate for a week's plan. It is a plan once the models have validated it."""
 
     week: Week
-    days: Mapping[int, DayPlan]
-    edits: Edits | None = None
-    rows: tuple[Activity, ...] | None = None  # of a user's start, which routes may not spell out
+    routes: tuple[Route, ...]
+    schedule: tuple[Activity, ...]
+    verdict: Verdict
+    edits: Edits | None = None  # a modeller's, which may add to its cost
+    # Only for a start or a replanned week, whose routes may not spell its schedule out.
+    happened: Happened | None = None
+    days: Mapping[int, DayPlan] = field(default_factory=dict)  # empty until it is validated
 
-    @cached_property
-    def routes(self) -> tuple[Route, ...]:
-        return tuple(route for day in self.days.values() for route in day.routes)
+    @classmethod
+    def of(cls, week: Week, routes: Iterable[Route], edits: Edits | None = None) -> "Candidate":
+        schedule = schedule_of(week, routes := tuple(routes))
+        return cls(week, routes, schedule, check_schedule(week, schedule), edits)
 
-    @cached_property
-    def schedule(self) -> tuple[Activity, ...]:
-        return schedule_of(self.week, self.routes) if self.rows is None else self.rows
-
-    @cached_property
-    def verdict(self) -> Verdict:
-        return check_schedule(self.week, self.schedule)
+    def with_days(self, plans: Iterable[DayPlan]) -> "Candidate":
+        """Return the candidate with these plans for some or all of its days."""
+        days = dict(sorted({**self.days, **{plan.day: plan for plan in plans}}.items()))
+        routes = [route for day in days.values() for route in day.routes]
+        if set(routes) == set(self.routes):
+            return replace(self, days=days)
+        return replace(Candidate.of(self.week, routes, self.edits), days=days)
 
     @property
     def short_loads(self) -> int:
@@ -42,7 +48,7 @@ class Incumbent:
 
     @property
     def short(self) -> float:
-        """In the week's unit."""
+        """The shortfall in the week's unit."""
         return round(sum(shortfall.quantity for shortfall in self.verdict.shortfall), DECIMALS)
 
     @property
@@ -67,23 +73,33 @@ class Incumbent:
         loads = Counter(id(week.trucks[route.truck]) for route in self.routes for _ in route.trips)
         return [fleet.min_loads - loads[id(fleet)] for fleet in week.fleets if fleet.min_loads]
 
+    def checked_price(self, day: int) -> float:
+        """Return the checker's figure for what `sltsp.mod`, as shipped, minimises on that day."""
+        return self.verdict.day_costs[day].total + self.verdict.truck_costs.get(day, 0.0)
+
     @property
     def objective(self) -> float:
-        return sum(day.objective for day in self.days.values())
+        """The sum of the days' objectives: the model's once it is validated, else the checker's."""
+        if self.days:
+            return sum(day.objective for day in self.days.values())
+        return sum(map(self.checked_price, self.week.days))
 
     @property
-    def repriced(self) -> bool:
+    def is_repriced(self) -> bool:
         """Whether `sltsp.mod` puts another price on some day than the checker does."""
-        costs, trucks = self.verdict.day_costs, self.verdict.truck_costs
-        prices = {n: costs[n].total + trucks.get(n, 0.0) for n in self.days}
-        return any(abs(day.objective - prices[n]) > 0.01 for n, day in self.days.items())
+        return any(
+            abs(day.objective - self.checked_price(n)) > 0.01 for n, day in self.days.items()
+        )
 
-    def with_days(self, days: Mapping[int, DayPlan]) -> "Incumbent":
-        """Itself if they are the same, which saves checking the schedule again."""
-        return self if days == self.days else replace(self, days=days)
-
-    def without_bounds(self) -> "Incumbent":
-        return self.with_days({n: replace(day, bound=None) for n, day in self.days.items()})
+    @property
+    def days_bound(self) -> float | None:
+        """The sum of the days' lower bounds, where that bounds the plan's total."""
+        days = self.days.values()
+        bounds = [day.bound for day in days if day.routes]
+        is_refined = any(day.objective != day.step_objective for day in days)
+        if None in bounds or is_refined or self.is_repriced or self.verdict.truck_cost:
+            return None
+        return sum(bound or 0.0 for bound in bounds)
 
     @property
     def cost(self) -> float:
@@ -97,9 +113,8 @@ class Incumbent:
         week, verdict = self.week, self.verdict
         short = dict.fromkeys(week.priority_levels, 0.0)
         for miss in verdict.shortfall:
-            short[week.priorities.get((miss.mill, miss.product, miss.day), math.inf)] += (
-                miss.quantity
-            )
+            priority = week.priorities.get((miss.mill, miss.product, miss.day), math.inf)
+            short[priority] += miss.quantity
         levels = (
             (week.stock[key[:2]], held) for key, held in verdict.stock_levels.items() if key[2]
         )
@@ -108,15 +123,5 @@ class Incumbent:
         return tuple(round(miss, DECIMALS) for miss in (*short.values(), under, shares))
 
     def rank(self) -> tuple[float, ...]:
-        """Lower is better."""
+        """Return what the candidate misses, and then its cost. Lower is better."""
         return *self.misses, round(self.cost, 6)
-
-
-@dataclass(frozen=True)
-class GivenStart:
-    """A starting plan that the user gave, as this week finds it."""
-
-    verdict: Verdict
-    routes: Sequence[Route]  # of the trucks and days that the week has
-    broken: tuple[str, ...]  # rules of the week, or else constraints of the models
-    plan: Incumbent | None  # the start itself, if it is feasible

@@ -1,0 +1,143 @@
+"""Phase 2 for any schedule: `sltsp.mod` on a network that has one arc for each of its rows.
+
+A schedule that was made by hand, or that an event has upset, may not lie in the day's network.
+"""
+
+from collections.abc import Iterator, Mapping
+from contextlib import closing
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+from ltsp_runner.checking import Verdict
+from ltsp_runner.checking.time_windows import needed_minutes
+from ltsp_runner.driver.allowances import Allowance
+from ltsp_runner.driver.day import Day
+from ltsp_runner.driver.method import DayPlan
+from ltsp_runner.driver.network import ARC_KINDS, Arc, Node
+from ltsp_runner.driver.sltsp import FIXED_SECONDS
+from ltsp_runner.driver.sltsp_data import Terms, day_data, rules_needed
+from ltsp_runner.driver.tactical_data import Lost
+from ltsp_runner.engines.changes import changes_in
+from ltsp_runner.engines.interface import Request, Source
+from ltsp_runner.engines.model_solver import ModelSolver
+from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.routes import hauls_of, loads_of, routes_in, whole_drives
+from ltsp_runner.problem.schedule import Activity
+from ltsp_runner.problem.verdict import DriverShift, loader_numbers
+
+
+class Happened(NamedTuple):
+    """The rows that had begun by minute `now` of the week, which the model holds as they are."""
+
+    now: int = 0
+    rows: frozenset[tuple[int, str, int, int]] = frozenset()  # by day, truck, shift and start
+
+
+def validate_rows(
+    solver: ModelSolver,
+    instance: Instance,
+    number: int,
+    verdict: Verdict,
+    allowance: Allowance,
+    happened: Happened,
+) -> DayPlan:
+    """Price one day of a schedule that the checker has passed, or name the constraints violated."""
+    drivers = [driver for driver in verdict.driver_shifts if driver.day == number]
+    routes = tuple(route for route in routes_in(verdict) if route.day == number)
+    day = Day(instance, number, hauls_of(routes), loads_of(routes), allowance)
+    loader_of, now = (
+        loader_numbers(verdict, first=0),
+        instance.week.minutes_past(number, happened.now),
+    )
+    arcs, past, stopped = [], set(), set()
+    for driver in drivers:
+        for arc, row in _path(day, driver, loader_of):
+            arcs.append(arc)
+            if arc.starts < now and (row.day, row.truck, row.shift, row.start) in happened.rows:
+                past.add(len(arcs))
+        if driver.stopped:
+            stopped.add(len(arcs))
+    terms = Terms(now=now, happened=frozenset(past), stopped=frozenset(stopped))
+    data = Source(f"day{number}_step1.dat", day_data(day, arcs, terms))
+    trucks: dict[tuple[str | int, ...], float] = {(n + 1,): 1 for n in range(len(arcs))}
+    request = Request(seconds=FIXED_SECONDS, fixed={"Trucks": trucks})
+    with closing(solver.load(data, ("Trucks",), rules_needed(day, terms))) as model:
+        outcome = model.solve(request)
+        if outcome.objective is None:
+            return DayPlan.infeasible(number, routes, model.conflict(request))
+        files = solver.files(data, model, Request(seconds=FIXED_SECONDS), outcome.values)
+        tight = model.tight(outcome.values, changes_in(solver.model).limits)
+    cost = outcome.objective + _held_loaders(day, verdict)
+    return DayPlan(
+        day=number, routes=routes, objective=cost, step_objective=cost, tight=tight, files=files
+    )
+
+
+def _held_loaders(day: Day, verdict: Verdict) -> float:
+    """The cost of loaders' last loadings that are written longer than they take.
+
+    Such a row holds its loader. In the model a shift ends with its last loading's true minutes.
+    """
+    lasts = (shift.rows[-1] for shift in verdict.loader_shifts if shift.day == day.number)
+    return sum(
+        station.idle_cost * (row.end - row.start - station.service_minutes)
+        for row in lasts
+        for station in [day.instance.stations[row.origin]]
+    )
+
+
+def lost_in(verdict: Verdict) -> tuple[Lost, ...]:
+    """Return the loads that left a forest and were never delivered, as after a breakdown."""
+    served = loader_numbers(verdict)
+    return tuple(
+        Lost(row.origin, row.product, row.day, row in served, row.amount or 1)
+        for driver in verdict.driver_shifts
+        for row in [row for row in driver.rows if row.activity == "load"][len(driver.hauls) :]
+    )
+
+
+def _path(
+    day: Day, driver: DriverShift, loader_of: Mapping[Activity, int]
+) -> Iterator[tuple[Arc, Activity]]:
+    """The driver's arcs from source to sink, each with the row that it stands for."""
+    week, crew = day.instance.week, day.crew_of[driver.truck, driver.shift]
+    # As in planning, a shortcut is one arc. Its legs matter only where a road is closed, or the
+    # truck stops at its yard between two of them, which leaves a gap that costs nothing.
+    by_legs = any(event.kind == "closed_road" for event in week.events)
+    by_legs |= any(row.end < after.start for row, after in pairwise(driver.rows))
+    rows = list(driver.rows) if by_legs else whole_drives(driver.rows)
+    first, last, lunch = rows[0], rows[-1], crew.vehicle.lunch
+    origins = rows.copy()
+    if first.activity != "empty":  # a base at a forest, in a plan that was edited by hand
+        rows.insert(0, replace(first, activity="empty", destination=first.origin, end=first.start))
+        origins.insert(0, first)
+    if driver.stopped or len(rows) == 1 or last.activity not in ("empty", "loaded"):
+        rows.append(replace(last, activity="empty", origin=last.destination, start=last.end))
+        origins.append(last)
+    break_taken = lunch.excuses(leaves=first.start) and all(r.activity != "lunch" for r in rows)
+    path: list[Arc] = []
+    tail: Node | None = None
+    forest, driven = "", 0
+    for number, row in enumerate(rows):
+        kind = ARC_KINDS["wait" if row.activity == "lunch" and not lunch.minutes else row.activity]
+        break_taken |= kind == "break"
+        if kind == "loading":
+            forest = row.origin
+        elif kind == "loaded":
+            driven = number
+        elif kind == "unloading":  # the drive that brought the load counts for its haul
+            path[driven] = path[driven]._replace(
+                cargo=day.cargo[row.product], haul=(forest, row.origin)
+            )
+            forest = ""
+        head = Node(row.destination, row.end, bool(forest), break_taken)
+        loader = loader_of.get(row) if kind == "loading" else None
+        legs = [one for one in driver.rows if row.start <= one.start < row.end]
+        busy = sum(needed_minutes(week, leg) for leg in legs)
+        path.append(
+            Arc(kind if tail else "start", crew.id, tail, head, row.start, row.end, busy, loader)
+        )
+        tail = head
+    path[-1] = path[-1]._replace(kind="end", head=None)
+    return zip(path, origins, strict=True)

@@ -1,0 +1,131 @@
+"""The search for the rest of a week, which runs in the search's worker."""
+
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from ltsp_runner.checking import check_schedule
+from ltsp_runner.driver.schedules import Happened
+from ltsp_runner.edits.sltsp import Places
+from ltsp_runner.planning.candidate import Candidate
+from ltsp_runner.planning.phases import Phases
+from ltsp_runner.planning.replanning.homeward import home_by_a_mill, with_ways_home
+from ltsp_runner.planning.replanning.past import Duty, Rows, search_start
+from ltsp_runner.planning.validation import Validator
+from ltsp_runner.problem.errors import NoPlanError
+from ltsp_runner.problem.instance import NEVER, Instance
+from ltsp_runner.problem.routes import Reach, Route, activities, routes_in
+from ltsp_runner.problem.schedule import Activity
+from ltsp_runner.problem.week import Event, Week
+from ltsp_runner.search import tasks
+from ltsp_runner.search.anneal import Search
+from ltsp_runner.search.drivers import Past
+from ltsp_runner.search.orders import Order
+from ltsp_runner.search.parameters import SearchParameters
+
+_TRIES = 25  # places at which an edited model is asked about one load
+
+
+class Rest(NamedTuple):
+    """A plan for the rest of a week."""
+
+    candidate: Candidate  # the whole week, with what had happened
+    futures: Mapping[Duty, Rows]  # the rows that each driver has still to do
+    past: Past
+
+    @property
+    def stranded(self) -> int:
+        return sum(event.kind == "stranded" for event in self.candidate.week.events)
+
+
+@dataclass(frozen=True)
+class RestOfWeek:
+    """What is left to plan from minute `now` of the week."""
+
+    instance: Instance
+    now: int
+    duties: Sequence[Duty]
+    orders: Sequence[Order]
+    reach: Reach
+    places: Places | None  # of the network, if `sltsp.mod` was edited
+    parameters: SearchParameters
+
+    def anneal(self) -> Rest:
+        past, routes = self._start()
+        given = self.instance, self.orders, routes, self.parameters
+        return self._rest(tasks.search(*given, hauls=self.reach.hauls, past=past).routes, past)
+
+    def fill(self, phases: Phases, seconds: float) -> Rest:
+        """Insert the upset loads one by one, each where the models find the week feasible."""
+        deadline, validator = time.monotonic() + seconds, Validator(phases)
+        past, routes = self._start()
+        hit = {duty.driver[:3] for duty in self.duties if duty.hit}
+        routes = [replace(r, trips=()) if (r.day, r.truck, r.shift) in hit else r for r in routes]
+
+        def is_feasible(found: Sequence[Route]) -> bool:
+            validation = validator.validate(self._rest(found, past).candidate)
+            return validation is not None and not validation.violated
+
+        search = Search(self.instance, self.orders, routes, self.parameters, self.reach.hauls, past)
+        search.fill_checking(is_feasible, _TRIES, deadline)
+        return self._rest(search.current, past)
+
+    def _start(self) -> tuple[Past, list[Route]]:
+        past, routes = search_start(self.instance, self.duties, self.orders, self.places)
+        return with_ways_home(self.instance, self.duties, past), routes
+
+    def _rest(self, routes: Sequence[Route], past: Past) -> Rest:
+        futures = _futures(self.instance, self.duties, routes)
+        week = _with_stranded(self.instance.week, futures, self.now)
+        schedule = tuple(row for duty, rows in futures.items() for row in _whole(week, duty, rows))
+        verdict = check_schedule(week, schedule)
+        if not verdict.ok:
+            raise NoPlanError(
+                "The checker finds the replanned week infeasible, so none was written."
+                f"\n{verdict.violations[0]}\nThis is a bug: please report it."
+            )
+        done = frozenset((r.day, r.truck, r.shift, r.start) for duty in futures for r in duty.done)
+        happened = Happened(self.now, done)
+        return Rest(
+            Candidate(week, routes_in(verdict), schedule, verdict, None, happened), futures, past
+        )
+
+
+def _futures(
+    instance: Instance, duties: Sequence[Duty], routes: Sequence[Route]
+) -> dict[Duty, Rows]:
+    """The rows that each driver has still to do."""
+    route_of, futures, stuck = {(r.day, r.truck, r.shift): r for r in routes}, {}, []
+    for duty in duties:
+        route = route_of.get(duty.driver[:3])
+        if duty.frozen or route is duty.route:
+            futures[duty] = duty.planned
+        elif route and route.homeward_at == NEVER:
+            futures[duty] = ()
+            stuck.append(duty)
+        else:
+            futures[duty] = tuple(activities(instance.week, route)) if route else ()
+    for duty in stuck:
+        futures[duty] = home_by_a_mill(instance, duty, futures)
+    return futures
+
+
+def _with_stranded(week: Week, futures: Mapping[Duty, Sequence[Activity]], now: int) -> Week:
+    """The week, with an event for each truck that has no feasible way to end its day."""
+    events = []
+    for duty in (duty for duty, rows in futures.items() if duty.done and duty.planned and not rows):
+        truck, over = duty.driver.truck, week.end_of(duty.driver.day)
+        if not any(e.stops(truck) and e.starts == now and e.ends >= over for e in week.events):
+            events.append(Event("stranded", truck, now, over))
+    return replace(week, events=(*week.events, *events))
+
+
+def _whole(week: Week, duty: Duty, future: Rows) -> Iterator[Activity]:
+    """The driver's whole day. Only a forest with several loaders has them named."""
+    rows, cut = [*duty.done, *future], len(duty.done)
+    if 0 < cut < len(rows) and rows[cut - 1].activity == rows[cut].activity == "wait":
+        rows[cut - 1 : cut + 1] = [replace(rows[cut - 1], end=rows[cut].end)]
+    for row in rows:
+        named = row.activity == "load" and week.sites[row.origin].loaders > 1
+        yield row if named else replace(row, loader=None)

@@ -1,0 +1,191 @@
+"""A run from start to finish. A plain run, a robust one and a replan are all calls to `solve`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from ltsp_runner.driver.method import FIRST_STEP
+from ltsp_runner.engines.changes import changes_in
+from ltsp_runner.engines.system import versions
+from ltsp_runner.planning.budget import LEAST_SECONDS, Budget
+from ltsp_runner.planning.candidate import Candidate
+from ltsp_runner.planning.following import heuristic_for
+from ltsp_runner.planning.given_start import judge_start, settled_with_start
+from ltsp_runner.planning.heuristic import Heuristic, Method, Outcome
+from ltsp_runner.planning.options import Options
+from ltsp_runner.planning.paper import paper_method
+from ltsp_runner.planning.phases import Problem
+from ltsp_runner.planning.run import Listener, Run
+from ltsp_runner.planning.week_search import search_week
+from ltsp_runner.problem.errors import InputError
+from ltsp_runner.problem.issuing import UNDATED, changed_sheets, issue_time, sheet_hashes
+from ltsp_runner.problem.plan import DayResult, Edit, Plan, unbounded_days
+from ltsp_runner.problem.routes import hauls_of
+from ltsp_runner.problem.schedule import Activity, Shortfall
+from ltsp_runner.problem.valid_bounds import no_bound, validated
+from ltsp_runner.problem.week import Week
+from ltsp_runner.reports import REPLANNED
+
+_EXPLAINING_SECONDS = 15.0  # at most
+
+
+def plan_week(
+    week: Week,
+    options: Options | None = None,
+    *,
+    progress: Listener | None = None,
+    start: Sequence[Activity] | None = None,
+) -> Plan:
+    """Plan a week. After Ctrl-C it returns the best plan so far, if there is one yet.
+
+    `start` is a schedule to begin from. If it is feasible, the plan is at least as good.
+    """
+    budget = Budget.of(options := options or Options())
+    return solve(Problem.of(week, options), start, budget, progress)
+
+
+def solve(
+    problem: Problem,
+    start: Sequence[Activity] | None,
+    budget: Budget,
+    progress: Listener | None = None,
+) -> Plan:
+    """Plan the problem within the budget, from a schedule if one is given.
+
+    In replanning, that schedule is the old plan's as the events find it.
+    """
+    week, options = problem.week, problem.options
+    if week.events and not problem.replaces:
+        raise InputError(
+            f'{week.name} has a table "events", so it is a week under way, which only'
+            " `ltsp replan` can plan. Give that command the plan's folder. To plan the week"
+            " afresh, as if nothing had happened, remove the table from a copy."
+        )
+    step = options.step or (FIRST_STEP if options.method == "paper" else None)
+    with Run(week, options.jobs or 1, budget, progress) as run:
+        run.note(*problem.warnings)
+        run.load_search()
+        heuristic = heuristic_for(run, problem, 1 if problem.replaces else step, budget)
+        outcome = _planned(heuristic, start, budget)
+        edits, in_the_way = outcome.heuristic.account(outcome.best)
+        if (shortfall := outcome.shortfall) is None:
+            shortfall = _explained(outcome, in_the_way, budget)
+        return _plan(outcome, edits, shortfall, budget)
+
+
+def _planned(heuristic: Heuristic, start: Sequence[Activity] | None, budget: Budget) -> Outcome:
+    """Run the problem's method, and hold its plan against the user's start."""
+    problem = heuristic.problem
+    method: Method = paper_method if problem.options.method == "paper" else search_week
+    if problem.replaces:
+        from ltsp_runner.planning.replanning.replanner import replan_week
+
+        return replan_week(heuristic, problem.replaces, tuple(start or ()), budget)
+    if problem.robust:
+        from ltsp_runner.planning.robust import with_slack
+
+        method = partial(with_slack, method)
+    if start is None:
+        return method(heuristic, None, budget)
+    given = judge_start(heuristic, start)
+    try:
+        outcome = method(heuristic, given.candidate, budget)
+    except KeyboardInterrupt:
+        if not given.candidate.days:
+            raise
+        heuristic.run.protect()
+        outcome = Outcome(given.candidate, heuristic)
+    return settled_with_start(outcome, given)
+
+
+def _explained(
+    outcome: Outcome, in_the_way: Sequence[str], budget: Budget
+) -> tuple[Shortfall, ...]:
+    """Return the shortfall with its reasons. Time that the search did not need goes to proofs."""
+    heuristic, best = outcome.heuristic, outcome.best
+    if not best.short_loads:
+        return ()
+    from ltsp_runner.analysis.shortfall import explain
+
+    heuristic.begin("Finding out why demand is not met")
+    facts = heuristic.phases.exact, best.routes, best.verdict.shortfall, in_the_way
+    explaining = partial(explain, *facts, edited=heuristic.edits is not None)
+    seconds = min(max(budget.before_closing(False).left, LEAST_SECONDS), _EXPLAINING_SECONDS)
+    work, within = partial(explaining, seconds=seconds), budget.lasting(seconds + 2 * LEAST_SECONDS)
+    job = heuristic.run.start("the shortfall's reasons", work, seconds, within, searches=True)
+    return heuristic.run.result(job) or explaining(seconds=0.0, interrupted=budget.is_interrupted)
+
+
+def _plan(
+    outcome: Outcome, edits: tuple[Edit, ...], shortfall: tuple[Shortfall, ...], budget: Budget
+) -> Plan:
+    """Put together all that is known of the best plan."""
+    heuristic, best = outcome.heuristic, outcome.best
+    run, problem, options = heuristic.run, heuristic.problem, heuristic.problem.options
+    sltsp, bound = problem.models.sltsp, heuristic.bounds.of_week(best)
+    if is_changed := bool(changes_in(sltsp).objective) or best.is_repriced:
+        run.note(
+            f"The objective in {sltsp.source.name} was changed. The plan minimises it, and"
+            " any gap is in its terms. The costs shown are those of the schedule."
+        )
+    if options.iterations and not (budget.left or budget.is_interrupted):
+        run.note("The time limit came before the last iteration, so another run may differ.")
+    elif options.iterations and heuristic.edits:
+        run.note(
+            "Edits to the models are read, and repaired by the MIP, within time limits."
+            " If a slow machine reaches one of those, its plan may differ."
+        )
+    days = tuple(_day_result(heuristic, best, day, is_changed) for day in best.days)
+    files = {**outcome.files, **(bound.files if bound else {})}
+    for day in best.days.values():
+        files |= day.files
+    plan = Plan(
+        week=best.week,
+        schedule=best.schedule,
+        status="interrupted" if budget.is_interrupted else "short" if shortfall else "complete",
+        days=unbounded_days(best.verdict) if problem.replaces else days,
+        shortfall=shortfall,
+        forest_cost=best.verdict.forest_cost,
+        truck_cost=best.verdict.truck_cost,
+        shortfall_penalty=heuristic.phases.instance.penalty(shortfall),
+        floor=bound.floor if bound else None,
+        week_bound=bound.total if bound and not best.has_unbounded_aims else None,
+        objective=best.objective,
+        objective_changed=is_changed,
+        edits=edits,
+        method=REPLANNED if problem.replaces else options.method,
+        solver=str(options.solver),
+        seed=options.seed,
+        seconds=budget.elapsed,
+        history=tuple(run.history),
+        notes=(*outcome.notes, *run.notes),
+        issued=issue_time(),
+        versions=versions(),
+        model_hashes=problem.models.hashes,
+        solver_files=files,
+    )
+    if old := problem.replaces:
+        changed = changed_sheets(sheet_hashes(old.schedule), plan.schedule)
+        return replace(plan, replaces=old.issued or UNDATED, changed_sheets=changed)
+    return plan
+
+
+def _day_result(heuristic: Heuristic, best: Candidate, number: int, is_changed: bool) -> DayResult:
+    """Sum up one day. Its loaded driving is a lower bound too, under the shipped objective."""
+    day, cost = best.days[number], best.verdict.day_costs[number]
+    if is_changed:
+        bound = no_bound(day.step_objective) if day.bound is None else day.bound
+    else:
+        name = best.week.day_name(number)
+        loaded = validated(cost.loaded, day.step_objective, name, heuristic.run.note)
+        bound = max(day.bound or 0.0, loaded or 0.0)
+    return DayResult(
+        day=number,
+        cost=cost,
+        loads=hauls_of(day.routes).total(),
+        trucks=len({route.truck for route in day.routes}),
+        step_minutes=heuristic.phases.instance.step,
+        step_cost=day.step_objective,
+        bound=bound,
+        seconds=day.seconds,
+    )
