@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ltsp_runner.problem.errors import InputError
 from ltsp_runner.problem.instance import WEEK_DAYS, Instance, Limit, Owner, Window, Windows
 from ltsp_runner.problem.schedule import Activity
 from ltsp_runner.problem.verdict import DriverShift
-from ltsp_runner.problem.week import MIDNIGHT
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,16 +96,15 @@ def _homecoming(instance: Instance, driver: DriverShift, days: list[DriverShift]
     longest, driving, rest, in_a_week = (
         math.inf if hours is None else round(hours * 60, 6) for hours in limits
     )
-    dues: list[float] = [week.hours(fleet)[1]]
-    if limits.min_rest_hours is not None:
-        later = (one for one in days if one.day > driver.day)
-        dues += ((one.day - driver.day) * MIDNIGHT + one.start - rest for one in later)
+    # The instance leaves out a rest that the fleet's hours keep, but a delay may pass those.
+    vehicle = instance.vehicle_of[driver.truck]
+    vehicle = replace(vehicle, min_rest=None if math.isinf(rest) else math.ceil(rest))
+    who, worked = (driver.truck, driver.shift), {d.day: Window(d.start, d.end) for d in days}
+    due = min(week.hours(fleet)[1], vehicle.available(who, driver.day, worked).last)
     earlier = [one for one in days if 0 < driver.day - one.day < WEEK_DAYS]
-    in_a_week -= instance.vehicle_of[driver.truck].earlier_minutes(
-        (driver.truck, driver.shift), driver.day
-    )
+    in_a_week -= vehicle.week_minutes(who, driver.day)
     slack = min(
-        min(dues) - driver.end,
+        due - driver.end,
         longest - driver.minutes,
         driving - driver.driving_minutes,
         in_a_week - driver.minutes - sum(one.minutes for one in earlier),
@@ -115,7 +113,7 @@ def _homecoming(instance: Instance, driver: DriverShift, days: list[DriverShift]
         owner=("driver", fleet.name),
         driver=driver,
         position=len(driver.rows) - 1,
-        due=min(dues),
+        due=due,
         slack=int(slack),
         longest=longest,
         most_driving=driving,

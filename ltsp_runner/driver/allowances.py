@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from ltsp_runner.problem.instance import WEEK_DAYS, Instance, VehicleType
+from ltsp_runner.problem.instance import WEEK_DAYS, Instance, VehicleType, Window
 from ltsp_runner.problem.routes import Route, activities
 from ltsp_runner.problem.verdict import Verdict
 from ltsp_runner.problem.week import MIDNIGHT
@@ -34,7 +34,7 @@ Works = Mapping[Driver, Mapping[int, Work]]  # by day
 
 @dataclass(frozen=True)
 class Allowance:
-    """One day's. The default is that of a day by itself."""
+    """The rest, hours and loads that one day may use, given the other days. By default, any."""
 
     # The latest end of the driver's day before, and the earliest start of the day after.
     neighbours: dict[Driver, tuple[int, int]] = field(default_factory=dict)
@@ -93,7 +93,7 @@ def works_in(verdict: Verdict) -> Works:
 def allowances(
     instance: Instance, works: Works, keep_shares: bool = False, edited: Tightenings | None = None
 ) -> dict[int, Allowance]:
-    """By day. A day's own work is within its allowance if the week keeps these rules.
+    """Return each day's allowance. Its own work is within that if the week keeps these rules.
 
     With `keep_shares`, no day may take back what a fleet has been given of its least share.
     """
@@ -126,43 +126,41 @@ def allowances(
 
 
 def _neighbours(vehicle: VehicleType, driver: Driver, of_all: Works) -> dict[int, tuple[int, int]]:
-    """Each rest is put midway between the two days that it parts. A free day gets what is left."""
+    """Return, by day, when the driver's day before may end and the day after may start.
+
+    Each rest is put midway between the two days that it parts. A free day gets what is left.
+    """
     if (rest := vehicle.min_rest) is None:
         return {}
     far, works = FAR + rest, of_all.get(driver, {})
     # The free days come last, so that each takes only what the others have not claimed.
-    claims = {day: (w.leaves + day * MIDNIGHT, w.back + day * MIDNIGHT) for day, w in works.items()}
+    claims = {day: Window(work.leaves, work.back) for day, work in works.items()}
     for day in (day for day, hours in vehicle.hours.items() if hours and day not in works):
-        first, last = (time + day * MIDNIGHT for time in vehicle.span(day))
-        first = max(first, vehicle.last_back(driver, 0) + rest)
-        first = max([first, *(back + rest for d, (_, back) in claims.items() if d < day)])
-        last = min([last, *(leaves - rest for d, (leaves, _) in claims.items() if d > day)])
-        if first < last:
-            claims[day] = ((first + last) // 2,) * 2
+        free, span = vehicle.available(driver, day, claims), vehicle.span(day)
+        if (first := max(free.first, span.first)) < (last := min(free.last, span.last)):
+            claims[day] = Window((first + last) // 2, (first + last) // 2)
     times = {day: [-far, far] if day in claims else [far, -far] for day in vehicle.hours}
     for day, later in pairwise(sorted(claims)):
-        rests_from = (claims[day][1] + claims[later][0] - rest) // 2
-        times[day][1] = rests_from + rest - day * MIDNIGHT
-        times[later][0] = rests_from - later * MIDNIGHT
-    return {d: (max(back, vehicle.last_back(driver, d)), out) for d, (back, out) in times.items()}
+        apart = (later - day) * MIDNIGHT
+        rests_from = (claims[day].last + claims[later].first + apart - rest) // 2
+        times[day][1], times[later][0] = rests_from + rest, rests_from - apart
+    return {
+        day: (max(back, vehicle.available(driver, day).first - rest), out)
+        for day, (back, out) in times.items()
+    }
 
 
 def _other_minutes(vehicle: VehicleType, driver: Driver, of_all: Works) -> dict[int, int]:
+    """Return, by day, the minutes of the driver's seven days that the other days may use."""
     if (limit := vehicle.max_week) is None:
         return {}
     works = of_all.get(driver, {})
-    minutes = {
-        day: works[day].back - works[day].leaves if day in works else 0 for day in vehicle.hours
-    }
-    totals = {  # of the seven days that end with each
-        day: vehicle.earlier_minutes(driver, day)
-        + sum(minutes.get(day - n, 0) for n in range(WEEK_DAYS))
-        for day in minutes
-    }
+    days = {day: Window(work.leaves, work.back) for day, work in works.items()}
+    totals = {day: vehicle.week_minutes(driver, day, days) for day in vehicle.hours}
     for day, total in totals.items():  # what an event adds beyond the limit is no day's to save
         if day not in works or total - works[day].held <= limit:
             totals[day] = min(total, limit)
-    parts = min(WEEK_DAYS, len(minutes))
-    spare = {day: limit - max(totals.get(day + n, 0) for n in range(WEEK_DAYS)) for day in minutes}
-    own = {day: minutes[day] - (works[day].held if day in works else 0) for day in minutes}
-    return {day: min(limit, limit - own[day] - spare[day] // parts) for day in minutes}
+    parts = min(WEEK_DAYS, len(totals))
+    spare = {day: limit - max(totals.get(day + n, 0) for n in range(WEEK_DAYS)) for day in totals}
+    own = {day: work.back - work.leaves - work.held for day, work in works.items()}
+    return {day: min(limit, limit - own.get(day, 0) - spare[day] // parts) for day in totals}

@@ -34,6 +34,14 @@ class Window(NamedTuple):
 Windows = tuple[Window, ...]
 
 
+class Availability(NamedTuple):
+    """What a driver's other days leave of one day."""
+
+    first: int  # the earliest time to leave the base, after a rest
+    last: int  # the latest time to be back, before a rest
+    minutes: int  # the most to be out for, within the limit on seven days
+
+
 def clipped(windows: Iterable[Window], first: int = 0, last: int = NEVER, step: int = 1) -> Windows:
     """The parts of the windows from `first` to `last`, narrowed to multiples of the step."""
     parts = (
@@ -117,15 +125,35 @@ class VehicleType:
     # By truck and shift, where it can hold a driver back: the days worked before the week.
     earlier_work: Mapping[tuple[str, int], tuple[EarlierWork, ...]] = field(default_factory=dict)
 
-    def last_back(self, driver: tuple[str, int], day: int) -> int:
-        """When the driver's work before the week ended, counted from that day's midnight."""
-        ends = (one.end - (day - one.day) * MIDNIGHT for one in self.earlier_work.get(driver, ()))
-        return max(ends, default=-NEVER)
+    def available(
+        self, driver: tuple[str, int], day: int, days: Mapping[int, Window] | None = None
+    ) -> Availability:
+        """Return what the rests and the limit on seven days leave to a driver on one day.
 
-    def earlier_minutes(self, driver: tuple[str, int], day: int) -> int:
-        """How much of that work lies in the seven days that end with this one."""
-        days = self.earlier_work.get(driver, ())
-        return sum(one.minutes for one in days if day - one.day < WEEK_DAYS)
+        The driver's other work is that before the week, and that of `days`, which says when the
+        driver leaves and is back on each. The day's own entry is ignored.
+        """
+        others = {other: work for other, work in (days or {}).items() if other != day}
+        before = ((one.day, (one.start, one.end)) for one in self.earlier_work.get(driver, ()))
+        first, last, minutes = -NEVER, NEVER, NEVER
+        if self.min_rest is not None:
+            for other, (leaves, back) in (*before, *others.items()):
+                if (apart := (other - day) * MIDNIGHT) < 0:
+                    first = max(first, back + apart + self.min_rest)
+                else:
+                    last = min(last, leaves + apart - self.min_rest)
+        if self.max_week is not None:
+            weeks = (self.week_minutes(driver, day + n, others) for n in range(WEEK_DAYS))
+            minutes = self.max_week - max(weeks)
+        return Availability(first, last, minutes)
+
+    def week_minutes(
+        self, driver: tuple[str, int], day: int, days: Mapping[int, Window] | None = None
+    ) -> int:
+        """Return how long the driver is out in the seven days that end with this one."""
+        worked = [(one.day, one.minutes) for one in self.earlier_work.get(driver, ())]
+        worked += ((other, back - leaves) for other, (leaves, back) in (days or {}).items())
+        return sum(minutes for other, minutes in worked if 0 <= day - other < WEEK_DAYS)
 
     @property
     def links_days(self) -> bool:
@@ -383,18 +411,18 @@ def _after_earlier_work(
     """The fleet with its drivers' days before the week, and each limit that these make bind."""
     drivers = ((truck, n + 1) for truck in vehicle.trucks for n in range(vehicle.shifts))
     earlier = {driver: days for driver in drivers if (days := week.worked_before(*driver))}
-    known = replace(vehicle, earlier_work=earlier)
+    known = replace(vehicle, earlier_work=earlier, min_rest=rest or None)
     working = [day for day in week.days if vehicle.hours[day] and day < WEEK_DAYS + 2]
     tired = {
         driver
         for driver in earlier
-        if rest and any(known.last_back(driver, d) + rest > vehicle.span(d).first for d in working)
+        if any(known.available(driver, day).first > vehicle.span(day).first for day in working)
     }
     spent = {
         driver
         for driver in earlier
         for count, day in enumerate(working, 1)
-        if in_a_week is not None and (minutes := known.earlier_minutes(driver, day))
+        if in_a_week is not None and (minutes := known.week_minutes(driver, day))
         if minutes + count * longest > in_a_week
     }
     return replace(

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ltsp_runner.problem.instance import NEVER
+from ltsp_runner.problem.instance import NEVER, Window
 from ltsp_runner.problem.routes import Haul
 from ltsp_runner.problem.week import MIDNIGHT
 from ltsp_runner.search.drivers import Driver, Past
@@ -288,9 +288,8 @@ def _empty_routes(code: Encoding) -> Any:
     for number, driver in enumerate(drivers):
         vehicle, who = driver.vehicle, driver[1:3]
         if earlier := vehicle.earlier_work.get(who):
-            rested_at = vehicle.last_back(who, driver.day) + (vehicle.min_rest or 0)
-            rows["rested_at"][number] = max(0, rested_at) if vehicle.min_rest else 0
-            rows["earlier_minutes"][number] = vehicle.earlier_minutes(who, driver.day)
+            rows["rested_at"][number] = max(0, vehicle.available(who, driver.day).first)
+            rows["earlier_minutes"][number] = vehicle.week_minutes(who, driver.day)
         idle = not code.past or (driver.planned and driver.planned.back < 0)
         if idle and vehicle.shifts == 1 and not (code.past and vehicle.links_days):
             kind = driver.day, code.stands_for[number], earlier
@@ -335,14 +334,11 @@ def _enter_past(code: Encoding, state: SearchState, past: Past) -> None:
 
 def _enter_past_hours(code: Encoding, rows: Any) -> None:
     """What a driver has worked, or must, leaves the other days less."""
+    fixed: dict[tuple[str, int], dict[int, Window]] = defaultdict(dict)
     for number, driver in enumerate(code.drivers):
-        if not driver.past:
-            continue
-        (left_at, until), rest = driver.past, driver.vehicle.min_rest
-        rows["left_at"][number], rows["known_minutes"][number] = left_at, until - left_at
-        for day in code.instance.week.days if rest else ():
-            other, apart = rows[code.ids[day, *driver[1:3]]], (driver.day - day) * MIDNIGHT
-            if apart < 0:
-                other["not_before"] = max(other["not_before"], until + apart + (rest or 0))
-            elif apart > 0:
-                other["not_after"] = min(other["not_after"], left_at + apart - (rest or 0))
+        if driver.past:
+            left_at, until = fixed[driver[1:3]][driver.day] = Window(*driver.past)
+            rows["left_at"][number], rows["known_minutes"][number] = left_at, until - left_at
+    for row, driver in zip(rows, code.drivers, strict=True):
+        free = driver.vehicle.available(driver[1:3], driver.day, fixed[driver[1:3]])
+        row["not_before"], row["not_after"] = max(0, free.first), free.last

@@ -58,7 +58,7 @@ class TruckUse:
             if vehicle.max_week is None or len(days) > WEEK_DAYS:
                 return math.inf
             worked = sum(self._minutes_out[truck, day] for day in days)
-            worked += vehicle.earlier_minutes((truck, 1), days[-1])
+            worked += vehicle.week_minutes((truck, 1), days[-1])
             load = fmean(self._alone(vehicle, *road) for road in roads)
             return vehicle.shifts * vehicle.max_week - worked - load
 

@@ -5,9 +5,8 @@ from dataclasses import replace
 
 from ltsp_runner.checking.routes import held_minutes
 from ltsp_runner.planning.replanning.past import Duty, Rows, driver_from
-from ltsp_runner.problem.instance import NEVER, WEEK_DAYS, Instance, clipped
+from ltsp_runner.problem.instance import NEVER, Instance, Window, clipped
 from ltsp_runner.problem.routes import Route, activities
-from ltsp_runner.problem.week import MIDNIGHT
 from ltsp_runner.search.anneal import Search
 from ltsp_runner.search.drivers import Driver, Past
 from ltsp_runner.search.parameters import SearchParameters
@@ -87,18 +86,10 @@ def _straight_home(instance: Instance, duty: Duty, back_by: int) -> Rows:
 
 def _back_by(duty: Duty, futures: Mapping[Duty, Rows]) -> int:
     """The last time to be home that leaves the driver's rest, and the hours in a week, enough."""
-    today, vehicle, limits = duty.driver.day, duty.driver.vehicle, [NEVER]
     days = {
-        other.driver.day: (rows[0].start, rows[-1].end + other.held_minutes)
+        other.driver.day: Window(rows[0].start, rows[-1].end + other.held_minutes)
         for other, future in futures.items()
-        if other.driver[1:3] == duty.driver[1:3] and other is not duty
-        if (rows := other.done + future)
+        if other.driver[1:3] == duty.driver[1:3] and (rows := other.done + future)
     }
-    if (rest := vehicle.min_rest) is not None:
-        limits += ((day - today) * MIDNIGHT + days[day][0] - rest for day in days if day > today)
-    if vehicle.max_week is not None:
-        for first in range(today - WEEK_DAYS + 1, today + 1):
-            out = (b - a for day, (a, b) in days.items() if first <= day < first + WEEK_DAYS)
-            earlier = vehicle.earlier_minutes(duty.driver[1:3], first + WEEK_DAYS - 1)
-            limits.append(duty.done[0].start + vehicle.max_week - sum(out) - earlier)
-    return min(limits)
+    free = duty.driver.vehicle.available(duty.driver[1:3], duty.driver.day, days)
+    return min(free.last, duty.done[0].start + free.minutes)
