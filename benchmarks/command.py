@@ -11,7 +11,6 @@ import typer
 
 from benchmarks.branching import measure_day
 from benchmarks.measuring import Job, measure_compiled, week_hash
-from benchmarks.release import release_checkout
 from benchmarks.store import read_results, still_good, write_results
 from benchmarks.suites import QUICK_SECONDS, SUITES, Suite
 from benchmarks.tables import section
@@ -70,7 +69,7 @@ def command(
         }
         stored = {(suite, result.trial) for suite in kept for result in kept[suite]}
         if any(t.planner == "release" and (s, t) not in stored for s in chosen for t in chosen[s]):
-            release = release_checkout(release)
+            release = _release_checkout(release)
         longest = max((t.time_limit for trials in chosen.values() for t in trials), default=0)
         seconds = most_seconds(longest)
         for suite, trials in chosen.items():
@@ -96,6 +95,17 @@ def command(
         raise typer.Exit(130) from None
 
 
+def _release_checkout(folder: Path | None) -> Path:
+    """Return the folder as a whole path. Raises InputError if it is no checkout."""
+    if folder is None or not (folder / "ltsp_runner" / "__init__.py").is_file():
+        what = f"{folder} is not a checkout." if folder else "The release is to be measured."
+        raise InputError(
+            f"{what} Make one with `git worktree add ../release 2b62af3`, and give it as"
+            " --release ../release or in LTSP_RELEASE. Or leave it out with --planners search."
+        )
+    return folder.resolve()
+
+
 def _jobs(
     suite: Suite, trials: Sequence[Trial], weeks: Mapping[str, Week], release: Path | None
 ) -> list[Job]:
@@ -109,7 +119,6 @@ def _jobs(
             commits[checkout],
             checkout,
             default_run=suite.default_runs,
-            shortcuts=not ("release" in suite.planners and suite.runs("release", trial.week)),
         )
         for trial in trials
         for checkout in [release if release and trial.planner == "release" else ROOT]

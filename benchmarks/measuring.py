@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from benchmarks.release import release_tables, without_shortcuts
 from benchmarks.trials import Point, Result, Trial
 from benchmarks.watching import ROOT, machine, watch
 from ltsp_runner import InputError, NoPlanError, Options, Week, check_schedule, read_schedule
@@ -36,7 +35,6 @@ class Job:
     commit: str
     checkout: Path = ROOT  # whose code runs
     default_run: bool = False  # at the default limit it is given no --time-limit
-    shortcuts: bool = True  # False beside the release, which takes none
 
     @property
     def time_limit(self) -> float | None:
@@ -71,9 +69,8 @@ def compile_search(checkout: Path) -> None:
 
 def measure(job: Job) -> tuple[Result, str]:
     """The figures, and the details of any fault, which may name sites and so are never stored."""
-    trial, week = job.trial, job.week if job.shortcuts else without_shortcuts(job.week)
-    texts = release_tables(week) if trial.planner == "release" else week_tables(week)
-    tables = {name: text.encode("utf-8") for name, text in texts.items()}
+    trial, week = job.trial, job.week
+    tables = {name: text.encode("utf-8") for name, text in week_tables(week).items()}
     interrupt_at = trial.seconds if trial.planner == "interrupted" else None
     with (
         temporary_folder(tables) as source,

@@ -16,11 +16,11 @@ from typing import Annotated, NamedTuple
 import typer
 
 from benchmarks.measuring import compile_search
-from benchmarks.release import release_tables
 from benchmarks.watching import ROOT
 from benchmarks.weeks import load_week
 from ltsp_runner import Plan, check_schedule, load_plan
 from ltsp_runner.engines.system import temporary_folder
+from ltsp_runner.io.storing.week_tables import week_tables
 
 _LTSP = "from ltsp_runner.cli.app import ltsp; ltsp()"
 _AT, _UNTIL = "2 10:30", "2 14:00"
@@ -87,11 +87,11 @@ def main(
         compile_search(checkout)
     with temporary_folder({}) as scratch:
         for name in weeks.split(","):
-            if (week := load_week(name, whole_loads=True)) is None:
+            if (week := load_week(name)) is None:
                 continue
             folder, flags = scratch / name, ("--time-limit", time_limit, "--seed", seed)
             with temporary_folder(
-                {n: text.encode() for n, text in release_tables(week).items()}
+                {n: text.encode() for n, text in week_tables(week).items()}
             ) as source:
                 _run(checkouts[0], folder, "run", source, *flags)
             old = load_plan(folder)

@@ -59,16 +59,14 @@ SUITES = {
         weeks=(*CASES, *REAL),
         quick_weeks=("case1-one-base",),
         planners=("release", "search"),
-        shares={"search": (15 / 120,)},
-        whole_loads=True,
+        seconds=30,
+        shares={"search": (5 / 30,)},
     ),
     "scale": Suite(
         weeks=(*SYNTHETIC, MANY_BASES, OWN_BASES),
         quick_weeks=("synthetic-300",),
-        planners=("release", "search"),
         seconds=30,
         time_limits=dict.fromkeys(_LARGE, 120),
-        only_on={"release": _LARGE},
     ),
     "stopping": Suite(
         weeks=("case1-three-bases", "case4-one-base", "W10", "W17"),

@@ -125,28 +125,23 @@ def _quality(found: _Results) -> Iterator[str]:
 
 
 def _speed(found: _Results) -> Iterator[str]:
-    yield _beside_release(
-        found, found.weeks, "The release, and this code in an eighth of its time:"
-    )
-
-
-def _beside_release(found: _Results, weeks: Sequence[str], title: str) -> str:
     def both(week: str, show: Show) -> list[str]:
         return [found.cell(week, planner, show) for planner in ("release", "search")]
 
-    changes = {week: found.change(week, "search", "release") for week in weeks}
+    changes = {week: found.change(week, "search", "release") for week in found.weeks}
     rows = [
         [
             week,
             *both(week, _total),
             _mean([changes[week]]),
-            *(" / ".join(both(week, show)) for show in (_week_gap, _end)),
+            *(" / ".join(both(week, show)) for show in (_week_gap, _exact_end)),
         ]
-        for week in weeks
+        for week in found.weeks
     ]
     compared = sum(change is not None for change in changes.values())
     rows += [[f"Mean of {compared}", "", "", _mean(changes.values()), "", ""]] if rows else []
-    return _table(title, ["Week", "Release", "This code", "Change", "Week's gaps", "Ends, s"], rows)
+    header = ["Week", "Release", "This code", "Change", "Week's gaps", "Ends, s"]
+    yield _table("The release, and this code in a sixth of its time:", header, rows)
 
 
 def _stopping(found: _Results) -> Iterator[str]:
@@ -157,7 +152,7 @@ def _stopping(found: _Results) -> Iterator[str]:
             f"{limits[week] * share:g}",
             *(found.cell(week, planner, _total, turn=turn) for planner in found.suite.planners),
             _mean([found.change(week, "interrupted", "search", turn)]),
-            found.cell(week, "interrupted", lambda result: f"{result.wall_seconds:.1f}", turn=turn),
+            found.cell(week, "interrupted", _exact_end, turn=turn),
         ]
         for week in found.weeks
         for turn, share in enumerate(found.suite.shares["interrupted"])
@@ -221,8 +216,6 @@ def _scale(found: _Results) -> Iterator[str]:
     }
     rows = ([w, *(found.cell(w, "search", show) for show in figures.values())] for w in found.weeks)
     yield _table("Time, memory and cost:", ["Week", *figures], rows)
-    large = [week for week in found.weeks if found.suite.runs("release", week)]
-    yield _beside_release(found, large, "Beside the release, at equal time:")
 
 
 def _seeds(found: _Results) -> Iterator[str]:
@@ -315,6 +308,10 @@ def _mean(figures: Iterable[float | None], form: str = "+.1%") -> str:
 
 def _end(result: Result) -> str:
     return f"{result.wall_seconds:.0f}"
+
+
+def _exact_end(result: Result) -> str:
+    return f"{result.wall_seconds:.1f}"
 
 
 def _gap(result: Result) -> str:

@@ -67,7 +67,7 @@ class Result:
     limit_given: bool = True  # False: the run had no --time-limit, and could stop when it stalled
     week_bound: float | None = None  # on the week's total
     week_gap: float | None = None
-    floor: float | None = None  # on the week's driving: the only bound that the release gives
+    floor: float | None = None  # on the week's driving
     gap: float | None = None  # for each day's chosen loads
     start_cost: float | None = None  # these three are of a single day's solve
     day_bound: float | None = None

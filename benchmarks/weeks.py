@@ -19,8 +19,8 @@ MANY_BASES = "synthetic-3000-many-bases"  # 33 bases of four trucks, and mills w
 def load_week(name: str, whole_loads: bool = False) -> Week | None:
     """The week, or None for a real one while LTRSP_DIR is not set.
 
-    A real week is in tonnes, with Canada's limits on drivers' hours. The first release and the
-    rivals know neither, nor shortcuts: `whole_loads` gives the problem that they solve.
+    A real week is in tonnes, with Canada's limits on drivers' hours. The rivals know neither,
+    nor shortcuts: `whole_loads` gives the problem that they solve.
     """
     if name in CASES:
         return read_case(*CASES[name])

@@ -94,8 +94,8 @@ def test_the_release_is_measured_once_and_our_side_again(bench, tmp_path):
     speed = "speed", "--weeks", "case1-one-base"
     assert bench(*speed, "--release", str(tmp_path / "old"))[0] == 0
     assert bench(*speed, "--again", "--planners", "search")[0] == bench(*speed)[0] == 0
-    runs = [(job.checkout.name == "old", job.time_limit, job.shortcuts) for job in bench.jobs]
-    assert runs == [(True, 120, False), (False, 15, False), (False, 15, False)]
+    runs = [(job.checkout.name == "old", job.time_limit) for job in bench.jobs]
+    assert runs == [(True, 30), (False, 5), (False, 5)]
     assert "| case1-one-base | 4,321 | 4,321 | +0.0% |" in bench.page.read_text("utf-8")
 
 

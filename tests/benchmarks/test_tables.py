@@ -22,12 +22,12 @@ def test_the_mean_beside_the_release_leaves_out_weeks_that_deliver_less(made_up)
     results = [made_up(week, "release", floor=900) for week in ("W04", "W19")]
     results += [
         made_up("W01", "release", short_loads=1),
-        made_up("W04", cost=990, share=1 / 8, week_gap=0.02),
-        made_up("W01", cost=970, share=1 / 8),
-        made_up("W19", cost=500, share=1 / 8, short_loads=1),
+        made_up("W04", cost=990, share=5 / 30, week_gap=0.02),
+        made_up("W01", cost=970, share=5 / 30),
+        made_up("W19", cost=500, share=5 / 30, short_loads=1),
     ]
     text = section("speed", results)
-    assert "| W04 | 1,000 | 990 | -1.0% | 10.0% / 2.0% | 9 / 9 |" in text
+    assert "| W04 | 1,000 | 990 | -1.0% | 10.0% / 2.0% | 9.0 / 9.0 |" in text
     assert "| Mean of 2 |  |  | -2.0% |" in text
 
 
