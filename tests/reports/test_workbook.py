@@ -142,9 +142,9 @@ def test_names_stay_text():
 
 
 def test_text_that_xml_or_excel_would_misread_is_kept_or_marked():
-    book = workbook(busy_plan(assumptions=(" _x0041_ ", "bell\x07 \ud800")))
-    # openpyxl does not undo Excel's escape for an underscore.
-    assert {" _x005F_x0041_ ", "bell\ufffd \ufffd"} <= {cell.value for cell in book["Summary"]["A"]}
+    kept = " _x0041_ ", "<r><t>a&b</t></r>", "{=1}", "https://example.org"
+    book = workbook(busy_plan(assumptions=(*kept, "bell\x07 \ud800")))
+    assert {*kept, "bell\ufffd \ufffd"} <= {cell.value for cell in book["Summary"]["A"]}
 
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
