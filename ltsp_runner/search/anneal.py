@@ -1,8 +1,9 @@
 """The search over a whole week: greedy insertion, then simulated annealing."""
 
 import time
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from threading import Event
 from typing import Any
 
@@ -11,21 +12,22 @@ import numpy as np
 from ltsp_runner.problem.instance import NEVER, Instance
 from ltsp_runner.problem.routes import Haul, Route
 from ltsp_runner.search.arrays import empty_state
-from ltsp_runner.search.cyclic import CyclicStocks
 from ltsp_runner.search.drivers import Past, drivers_of
 from ltsp_runner.search.encoding import Encoding
 from ltsp_runner.search.kernel import loop
 from ltsp_runner.search.kernel.state import MOST_PLACES, RUIN_RECREATE, SearchState
-from ltsp_runner.search.limits import steer_weights
 from ltsp_runner.search.orders import Order
-from ltsp_runner.search.pacing import Pacing
 from ltsp_runner.search.parameters import MOVES, MoveStatistics, SearchParameters
-from ltsp_runner.search.softening import Softening
-from ltsp_runner.search.threads import deal_days, divided, join, most_threads
+from ltsp_runner.search.threads import deal_days, divided, most_threads
+
+_HURRIED_SHARE, _HURRIED_SECONDS = 0.15, 1.5  # of the search so far, and at most
 
 
 def _useful_trucks(instance: Instance, orders: Sequence[Order], routes: Sequence[Route]) -> int:
-    """Of one fleet: as many as a day has loads or, if drivers must rest, as the week has."""
+    """Return the most trucks of one fleet that a plan could use.
+
+    That is as many as a day has loads or, if drivers must rest, as many as the week has.
+    """
     daily = [sum(order.most[day - 1] for order in orders) for day in instance.week.days]
     least = min((vehicle.least_load for vehicle in instance.vehicles), default=1)
     linked = any(vehicle.links_days for vehicle in instance.vehicles)
@@ -35,7 +37,7 @@ def _useful_trucks(instance: Instance, orders: Sequence[Order], routes: Sequence
 
 
 class Search:
-    """The current routes, and the best that it has held.
+    """A search for a week's routes. It holds the current routes and the best so far.
 
     It starts from `routes`, which must be feasible but may leave orders unmet. With a `past` they
     need not be: each is timed in turn, and loses the loads that no longer fit. So do the
@@ -75,7 +77,7 @@ class Search:
 
     @property
     def current(self) -> tuple[Route, ...]:
-        """These may leave a forest under its least hours."""
+        """The current routes, which may leave a forest under its least hours."""
         return self._encoding.routes(self._state.routes)
 
     @property
@@ -84,12 +86,12 @@ class Search:
 
     @property
     def best_cost(self) -> float:
-        """With the penalty for shortfall."""
+        """The cost of the best routes, with the penalty for shortfall."""
         return float(self._best_rank[1])
 
     @property
     def best_rank(self) -> tuple[float, float]:
-        """The excess over a modeller's limits, and then that cost."""
+        """The best routes' excess over a modeller's limits, and then their cost."""
         return self._best_rank
 
     @property
@@ -119,9 +121,10 @@ class Search:
     def fill_checking(
         self, feasible: Callable[[Sequence[Route]], bool], tries: int, deadline: float
     ) -> None:
-        """The same, but each load must pass a test of rules that the search does not know.
+        """Insert loads as `fill` does, but only those that leave the routes `feasible`.
 
-        After a failure it tries a place at random, with trucks that leave later.
+        That tests rules which the search does not know. After a failure, a load is tried in a
+        place chosen at random, with trucks that leave later.
         """
         state, firsts = self._state, self._state.stops["first"].copy()
         at_base, noise = state.stops["ready_at"] < 0, self._encoding.instance.shortfall_cost
@@ -141,12 +144,16 @@ class Search:
                 failures += 1 if inserted or failures else tries
 
     def anneal(self, hurry: Event | None = None) -> "Search":
-        parameters, pacing, code = self._parameters, Pacing(self._parameters, hurry), self._encoding
+        """Anneal until the parameters' limit, or end soon after `hurry` is set."""
+        parameters, pacing, code = (
+            self._parameters,
+            _Pacing(self._parameters, hurry),
+            self._encoding,
+        )
         if not (code.orders and code.sources and code.drivers):
             return self
         cyclic = parameters.free_stocks and code.instance.week.settings.cyclic_stock
-        stocks = CyclicStocks(code) if cyclic else None
-        softening = Softening(self._state)
+        stocks = _CyclicStocks(code) if cyclic else None
         done, pace = 0, parameters.batch_iterations if parameters.repeatable else 4
         with ThreadPoolExecutor(self.threads) as threads:
             while not (parameters.until_complete and self._complete):
@@ -155,12 +162,11 @@ class Search:
                     break
                 temperature = self._temperature(progress)
                 pace = max(1, int(min(pace, parameters.iterations / 100)))
-                softening.charge(parameters.softness(progress))
-                if parameters.debug:
-                    done += self._checked_iteration(temperature)
-                else:
-                    done += self._batch(threads, temperature, pace, self._must_repair(progress))
-                softening.charge(1.0)
+                with _softened(self._state, parameters.softness(progress)):
+                    if parameters.debug:
+                        done += self._checked_iteration(temperature)
+                    else:
+                        done += self._batch(threads, temperature, pace, self._must_repair(progress))
                 if stocks:
                     stocks.redraw(self._state.orders, self._random)
                 self._review(progress)
@@ -188,8 +194,9 @@ class Search:
             self._review(progress=1.0)
 
     def _must_repair(self, progress: float) -> bool:
-        """Whether a limit is violated late in the search or, half the time, at its top penalty.
+        """Return whether the next batch should repair a violated limit.
 
+        It should late in the search, and half the time once the limit has its top penalty.
         Forests' least hours count once they weigh as much as a load, since that freezes the rest.
         """
         counters, parameters = self._state.counters, self._parameters
@@ -209,21 +216,18 @@ class Search:
         In repairing, the time goes to ruin and recreate, which alone can drop a load.
         """
         shares = deal_days(self._days, self._working_days, self.threads, self._random)
-        views, halt = divided(self._state, shares, self._random), np.zeros(1, dtype=bool)
-        for view, days in zip(views, shares, strict=True):
-            self._assign(view.scratch, days)
-        ruins = self._parameters.repair_ruins if repairing else 1
+        ruins, halt = self._parameters.repair_ruins if repairing else 1, np.zeros(1, bool)
         moves = temperature, iterations * ruins, 0, 1 + self._parameters.small_moves // ruins**2
 
         def work(view: SearchState) -> int:
             """The first thread to finish halts the others, unless the result must be repeatable."""
-            own = np.zeros(1, dtype=bool) if self._parameters.repeatable else halt
-            loop.iterate(view, *moves, own)
+            loop.iterate(view, *moves, np.zeros(1, bool) if self._parameters.repeatable else halt)
             return int(view.scratch["statistics"][RUIN_RECREATE, 0])
 
-        done = sum(threads.map(work, views))
-        join(self._state, views, shares)
-        return -(-done // ruins)
+        with divided(self._state, shares, self._random) as views:
+            for view, days in zip(views, shares, strict=True):
+                self._assign(view.scratch, days)
+            return -(-sum(threads.map(work, views)) // ruins)
 
     def _assign(self, scratch: Any, days: Any) -> None:
         """Give a thread those of these days on which someone can work, and its random numbers."""
@@ -247,8 +251,7 @@ class Search:
             met = not reserves or (orders["loads"].cumsum(axis=1) >= orders["due"] + reserves).all()
             self._complete = bool(met and not excess)
         if state.parameters["counting"]:
-            steer_weights(counters, parameters, self._encoding.instance.shortfall_cost, progress)
-            loop.recount(state)
+            self._steer_limits(progress)
         if self._min_loads.any():
             factor = parameters.penalty_growth if lacking else parameters.penalty_decay
             penalty = max(
@@ -258,8 +261,21 @@ class Search:
                 penalty, (self._min_loads.max() + 1) * parameters.top_weight
             )
 
+    def _steer_limits(self, progress: float) -> None:
+        """Raise the penalty of each constraint that is violated, and early on lower the others'."""
+        counters, parameters = self._state.counters, self._parameters
+        violated = np.bincount(counters["constraint"], counters["excess"]) > 0
+        factors = np.where(violated, parameters.penalty_growth, parameters.penalty_decay)
+        if progress > parameters.limit_settles_at:
+            factors = np.where(violated, parameters.limit_last_growth, 1.0)
+        weights, unit = counters["weight"], self._encoding.instance.shortfall_cost
+        bounds = parameters.limit_least_penalty * unit, parameters.limit_penalty * unit
+        steered = np.clip(weights * factors[counters["constraint"]], *bounds)
+        counters["weight"] = np.where(counters["is_wall"], weights, steered)
+        loop.recount(self._state)
+
     def _checked_iteration(self, temperature: float) -> int:
-        """One iteration, with each move's change in cost asserted against the full cost."""
+        """Make one iteration, and check each move's change in cost against the full cost."""
         cost = self._full_cost()
         for number in range(1 + self._parameters.small_moves):
             halt = np.zeros(1, dtype=bool)
@@ -273,7 +289,7 @@ class Search:
         return 1
 
     def _full_cost(self) -> float:
-        """Worked out afresh from the routes' stops and times."""
+        """Work the cost out afresh, from the routes' stops and times."""
         fresh = empty_state(self._encoding, self._parameters)
         fresh.parameters[...] = self._state.parameters
         fresh.counters["weight"] = self._state.counters["weight"]
@@ -282,3 +298,79 @@ class Search:
         for number in range(len(fresh.routes)):
             loop.enter_route(fresh, number, True)
         return loop.total_cost(fresh)
+
+
+@contextmanager
+def _softened(state: SearchState, share: float) -> Iterator[None]:
+    """Within this block, waiting and idle loaders cost only this share of their price.
+
+    At their full price they bar most moves long before the driving has settled. So the search
+    first finds short routes, and fits them to the loaders as the price rises.
+    """
+    rates = state.stops["idle_cost"], state.stops["waiting_cost"], state.parameters["loader_cost"]
+    full_rates = [rate.copy() for rate in rates]
+    for costs in (*rates, state.routes["waiting"]):
+        costs *= share
+    yield
+    for rate, full_rate in zip(rates, full_rates, strict=True):
+        rate[...] = full_rate
+    state.routes["waiting"] *= 1 / share
+
+
+class _Pacing:
+    """Measures how far an annealing has come, by the clock or by its iterations.
+
+    Once `hurry` is set, the rest of the cooling is done in a moment.
+    """
+
+    def __init__(self, parameters: SearchParameters, hurry: Event | None) -> None:
+        self._parameters, self._hurry, self._began = parameters, hurry, time.monotonic()
+        self._hurried: tuple[float, float] | None = None  # the seconds and the progress then
+
+    def progress(self, iterations: int) -> float:
+        """Return a share from 0 to 1, at which the search ends."""
+        parameters, seconds = self._parameters, time.monotonic() - self._began
+        spent, progress = (
+            seconds / max(parameters.seconds, 1e-9),
+            iterations / parameters.iterations,
+        )
+        if spent >= 1 or not parameters.repeatable:
+            progress = max(spent, progress)
+        if self._hurry and self._hurry.is_set():
+            since, reached = self._hurried = self._hurried or (seconds, progress)
+            moment = min(since * _HURRIED_SHARE, _HURRIED_SECONDS)
+            progress = max(
+                progress, reached + (1 - reached) * (seconds - since) / max(moment, 1e-9)
+            )
+        return min(progress, 1.0)
+
+
+class _CyclicStocks:
+    """The opening stocks of a week that repeats itself, where they are the planner's to choose.
+
+    The kernel holds each opening stock fixed, so they are drawn anew between batches.
+    """
+
+    def __init__(self, code: Encoding) -> None:
+        week = code.instance.week
+        keys = {
+            row: key
+            for row, order in enumerate(code.orders)
+            if (key := (order.mill, order.product)) in week.stock
+            and not (order.forest or order.undated)
+        }
+        needs = [[week.demand.get((*key, day), 0) for day in week.days] for key in keys.values()]
+        used = [[code.whole(need) for need in row] for row in needs]
+        stocks = [week.stock[key] for key in keys.values()]
+        self._rows, self._used = list(keys), np.array(used, int).reshape(-1, code.days).cumsum(1)
+        self._space = np.array([code.whole(one.capacity - one.minimum) for one in stocks], int)
+
+    def redraw(self, orders: Any, random: np.random.Generator) -> None:
+        """Open each stock at any level that suits its deliveries, counted from its minimum."""
+        rows, used = self._rows, self._used
+        ahead = orders["loads"][rows].cumsum(axis=1) - used
+        least = np.clip(ahead[:, -1] - np.minimum(0, ahead.min(axis=1)), 0, self._space)
+        most = np.maximum(least, self._space - np.maximum(0, ahead.max(axis=1)))
+        due = (used - random.integers(least, most + 1)[:, None])[:, :-1]
+        orders["due"][rows, :-1], orders["room"][rows, :-1] = due, due + self._space[:, None]
+        orders["most"][rows] = used[:, -1:]

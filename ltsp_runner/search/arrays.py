@@ -13,16 +13,14 @@ from ltsp_runner.search.drivers import Driver, Past
 from ltsp_runner.search.encoding import Encoding
 from ltsp_runner.search.kernel import state as layout
 from ltsp_runner.search.kernel.state import FAR, INFEASIBLE, SERVICE_AT, SearchState
-from ltsp_runner.search.limits import first_weights
-from ltsp_runner.search.lists import Lists
 from ltsp_runner.search.parameters import SearchParameters
-from ltsp_runner.search.tariffs import TariffWriter
+from ltsp_runner.search.tariffs import Lists, TariffWriter
 
 
 def empty_state(
     code: Encoding, parameters: SearchParameters, labels: int = layout.MOST_LABELS
 ) -> SearchState:
-    """A state with the past entered, and every route empty."""
+    """Return a state in which the past is entered and every route is empty."""
     instance, lists = code.instance, Lists(code.instance.edits, code.days)
     sites = np.zeros((code.days, len(code.sites) + 1), layout.SITE_DAY)
     sites["last"] = instance.week.day_over  # the last site is wherever a loaded truck is
@@ -41,7 +39,8 @@ def empty_state(
     for day, past_terms in code.past.terms.items() if code.past else ():
         sites["past"][day - 1, 0] = lists.chain(past_terms)
     windows, terms, counters = lists.arrays()
-    first_weights(counters, parameters, instance.shortfall_cost)
+    penalties = parameters.limit_penalty, parameters.limit_first_penalty
+    counters["weight"] = instance.shortfall_cost * np.where(counters["is_wall"], *penalties)
     state = SearchState(
         parameters=_parameters(code, parameters, lists),
         scratch=np.zeros((), layout.SCRATCH),
@@ -97,15 +96,12 @@ def _parameters(code: Encoding, parameters: SearchParameters, lists: Lists) -> A
 
 
 def _orders(code: Encoding) -> Any:
-    orders, weights = (
-        np.zeros((len(code.orders), code.days), layout.ORDER_DAY),
-        code.instance.weights,
-    )
+    orders = np.zeros((len(code.orders), code.days), layout.ORDER_DAY)
+    weights, days = code.instance.weights, code.instance.week.days
     for row, order in zip(orders, code.orders, strict=True):
         for name in ("due", "room", "most"):
             row[name] = [code.whole(quantity) for quantity in getattr(order, name)]
         undated = weights.get((order.mill, order.product, None), 1.0)
-        days = code.instance.week.days
         row["weight"] = [weights.get((order.mill, order.product, day), undated) for day in days]
     return orders
 
@@ -115,25 +111,16 @@ def _supplies(code: Encoding) -> Any:
     supplies = np.zeros(
         (len(code.sources), code.days if week.late_supply else 1), layout.SUPPLY_DAY
     )
-    for source, number in code.in_forests.items():
-        supplies["spare"][number] = code.whole(code.supply[source])
+    supplies["spare"].T[:] = code.supply
     for (forest, product, day), quantity in week.late_supply.items():
         if (forest, product) in code.in_forests:
             supplies["spare"][code.in_forests[forest, product], : day - 1] -= code.whole(quantity)
-    for driver, number in code.aboard.items():
-        supplies["spare"][number] = _aboard(code, driver)
     return supplies
 
 
-def _aboard(code: Encoding, driver: int) -> int:
-    start = code.drivers[driver].start
-    return code.whole(start.amount if start and code.instance.week.weighed else None)
-
-
 def _stops(code: Encoding, lists: Lists) -> Any:
-    instance = code.instance
+    instance, places = code.instance, code.places
     stops = np.zeros(code.first_vehicle + len(code.vehicles), layout.STOP)
-    places = [forest for forest, _ in code.sources] + [order.mill for order in code.orders]
     stations = [instance.stations[name] for name in places]
     at_sites = stops[: len(places)]
     at_sites["site"] = [code.sites[name] for name in places]
@@ -147,15 +134,12 @@ def _stops(code: Encoding, lists: Lists) -> Any:
     at_sites["reserve"][len(code.sources) :] = [code.whole(order.reserve) for order in code.orders]
     at_sites["undated"][len(code.sources) :] = [order.undated for order in code.orders]
     stops["unpromised"], stops["fleet"] = 1 << 60, -1
-    for driver, number in code.aboard.items():
+    for number in code.aboard.values():
         stop = stops[number]
         for name in ("service", "true_service", "loaders", "min_loads", "cost_per_day"):
             stop[name] = 0
-        stop["site"], stop["first_loader"], stop["aboard"] = (
-            len(code.sites),
-            code.loaders,
-            _aboard(code, driver),
-        )
+        stop["site"], stop["first_loader"] = len(code.sites), code.loaders
+        stop["aboard"] = code.supply[number]
     counts: dict[tuple[str, ...], int] = {}  # for each fleet with a share: the stop that counts it
     for number, stop in code.vehicles.items():
         vehicle = code.drivers[number].vehicle
@@ -179,10 +163,8 @@ def _describe_vehicle(code: Encoding, lists: Lists, stop: Any, driver: Driver) -
         stop[name] = NEVER if (limit := getattr(vehicle, name)) is None else min(limit, NEVER)
     stop["limited"] |= vehicle.max_week is not None and not start
     stop["min_rest"], stop["cost_per_day"] = vehicle.min_rest or 0, vehicle.fixed_cost
-    stop["payload"], stop["least_load"] = (
-        code.whole(vehicle.payload),
-        code.whole(vehicle.least_load),
-    )
+    stop["payload"] = code.whole(vehicle.payload)
+    stop["least_load"] = code.whole(vehicle.least_load)
     stop["lunch"], stop["true_lunch"] = code.instance.rounded(lunch.minutes), lunch.minutes
     stop["lunch_first"], stop["lunch_last"], stop["lunch_windows"] = lists.hull(lunch.starts)
     for name in ("skip_if_back_by", "skip_if_leaves_from"):
@@ -191,10 +173,9 @@ def _describe_vehicle(code: Encoding, lists: Lists, stop: Any, driver: Driver) -
 
 
 def _legs(code: Encoding, lists: Lists, stops: Any, parameters: SearchParameters) -> Any:
-    """A table for each key, or two where trucks can wait for a road or go round it."""
+    """Return a table of legs for each `TableKey`, or two if a closed road has a way round."""
     step, travel, sources = code.instance.step, code.travel, len(code.sources)
-    tails = [forest for forest, _ in code.sources] + [order.mill for order in code.orders]
-    heads = tails.copy()
+    tails, heads = code.places.copy(), code.places.copy()
     for number in code.vehicles:
         driver = code.drivers[number]
         tails.append(driver.start.place if driver.start else driver.vehicle.base)
@@ -241,7 +222,7 @@ def _legs(code: Encoding, lists: Lists, stops: Any, parameters: SearchParameters
 
 
 def _possible_legs(code: Encoding, parameters: SearchParameters) -> tuple[Any, Any]:
-    """By stop and stop: whether one may follow the other, and the cost beside the driving."""
+    """Return whether each stop may follow each other, and what that costs beside the driving."""
     size = code.first_vehicle + len(code.vehicles)
     orders = slice(len(code.sources), code.first_vehicle)
     exists, extra = np.zeros((size, size), bool), np.zeros((size, size))
@@ -261,7 +242,7 @@ def _possible_legs(code: Encoding, parameters: SearchParameters) -> tuple[Any, A
 
 
 def _allowed_hauls(code: Encoding, day: int) -> Any:
-    """Whether each source may be hauled to each order that day."""
+    """Return whether each source may be hauled to each order that day."""
     allowed = np.zeros((len(code.sources), len(code.orders)), bool)
     by_product = defaultdict(list)
     for column, order in enumerate(code.orders):
@@ -309,7 +290,7 @@ def _enter_past(code: Encoding, state: SearchState, past: Past) -> None:
     _enter_past_hours(code, state.routes)
     for row in sorted(past.services, key=lambda row: row.start):
         day, site, loader = row.day - 1, row.origin, row.loader
-        amount = code.whole(row.amount if code.instance.week.weighed else None)
+        amount = code.amount(row.amount)
         if row.activity == "load":
             supply = state.supplies["spare"][code.in_forests[site, row.product]]
             supply[min(day, len(supply) - 1) :] -= amount
@@ -333,7 +314,7 @@ def _enter_past(code: Encoding, state: SearchState, past: Past) -> None:
 
 
 def _enter_past_hours(code: Encoding, rows: Any) -> None:
-    """What a driver has worked, or must, leaves the other days less."""
+    """Enter the hours that each driver has worked, and the rest that must surround them."""
     fixed: dict[tuple[str, int], dict[int, Window]] = defaultdict(dict)
     for number, driver in enumerate(code.drivers):
         if driver.past:

@@ -25,7 +25,7 @@ _LONGEST_NAME = 33  # of a file in the cache, with its separator
 
 
 def cache_folder() -> Path | None:
-    """The first usable folder for this version of the search, or None if there is none."""
+    """Return the first usable folder for this version of the search, or None if there is none."""
     name = _version()
     for parent in _candidates():
         folder = parent / name
@@ -41,7 +41,7 @@ def cache_folder() -> Path | None:
 
 
 def is_compiled() -> bool:
-    """Whether the whole search is in the cache, as far as the last process to load it knew."""
+    """Return whether the search is in the cache, as far as the last process to load it knew."""
     folder = cache_folder()
     return folder is not None and (folder / _MARK).exists()
 
@@ -81,7 +81,7 @@ def _candidates() -> Iterator[Path]:
 
 
 def user_folders() -> Iterator[Path]:
-    """Where this user's caches may go, the best first."""
+    """Yield the folders where this user's caches may go, the best first."""
     with suppress(OSError, KeyError, RuntimeError, ValueError):  # the account has no home folder
         yield platformdirs.user_cache_path("ltsp-runner", appauthor=False)
     with suppress(OSError):
@@ -89,7 +89,7 @@ def user_folders() -> Iterator[Path]:
 
 
 def _private_temporary_folder() -> Path:
-    """Cached code is run, so it must not lie where another user could have put it."""
+    """Return a folder that no other user can write to, since cached code is run."""
     if sys.platform == "win32":  # each account has its own temporary folder
         folder = Path(tempfile.gettempdir()) / "ltsp-runner"
     else:

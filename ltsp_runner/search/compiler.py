@@ -22,8 +22,7 @@ from numba.core.typing.templates import AttributeTemplate
 from numba.np.arrayobj import populate_array
 
 from ltsp_runner.search.cache import kernel_modules
-from ltsp_runner.search.calls import EntryPoint
-from ltsp_runner.search.compiling import CODE_FOLLOWS, target_machine
+from ltsp_runner.search.compiling import CODE_FOLLOWS, EntryPoint, target_machine
 from ltsp_runner.search.kernel.state import SearchState
 
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_rewrites": True}
@@ -98,9 +97,7 @@ def _jit_kernel(quick: bool) -> list[EntryPoint]:
 
 def _dispatcher(function: Any, widen: bool = False) -> Any:
     """Unless arguments are widened, numba compiles a function for each constant and each width."""
-    inline = hasattr(function, "inlined")
-    options = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    dispatcher = numba.njit(function, forceinline=inline, **options)
+    dispatcher = numba.njit(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
     if widen:
         template = dispatcher.get_call_template
         dispatcher.get_call_template = lambda args, keywords: template(
@@ -157,7 +154,7 @@ def _word_count(annotation: Any) -> int:
 
 
 def _unpack(context: Any, builder: Any, words: Any, annotations: Sequence[Any], which: int) -> Any:
-    """Write the IR that reads one of several values, which lie as `calls` describes."""
+    """Write the IR that reads one of several values, which lie as `compiling` describes."""
     kind, first = _numba_type(annotations[which]), sum(map(_word_count, annotations[:which]))
     words = builder.bitcast(words, _WORD.as_pointer())
 

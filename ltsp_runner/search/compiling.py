@@ -1,21 +1,33 @@
-"""Loading the search's machine code, from the cache or else from a process that compiles it.
+"""Loading the search's machine code, and calling it.
 
-Only that process imports numba, which takes longer to import than a short search takes to run.
+The code comes from the cache, or else from a process that compiles it. Only that process imports
+numba, which is slow to import.
+
+An entry point takes one pointer, to its arguments laid out as words of eight bytes. A number is
+one word. An array is its address and then its shape, and is annotated with its dtype and its
+number of dimensions. The state is each of its arrays in turn.
 """
 
+import ctypes
 import hashlib
 import os
+import struct
 import subprocess
 import sys
 import threading
 import uuid
+from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from dataclasses import fields, is_dataclass
+from functools import cache, update_wrapper
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
+from weakref import WeakKeyDictionary
 
 from ltsp_runner.problem.errors import EngineError
 from ltsp_runner.search.cache import cache_folder, mark_compiled
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 CODE_FOLLOWS = b"ltsp machine code\n"  # the compiler's process may print anything before this
 
@@ -26,15 +38,17 @@ _START = (
 # The whole kernel is optimised at once, so numba need not optimise each function.
 _NUMBA_SETTINGS = {"NUMBA_OPT": "0", "NUMBA_DISABLE_JIT": "0"}
 _LOADING = threading.Lock()
+_RESULTS = {None: None, bool: ctypes.c_bool, float: ctypes.c_double}
+_PACKED_STATES: WeakKeyDictionary[object, bytes] = WeakKeyDictionary()
 
 
 def compile_now() -> None:
     """Load the search, so that its first use does not wait. Compile it if the cache lacks it."""
-    machine_code()
+    _machine_code()
     mark_compiled(True)
 
 
-def machine_code() -> Any:
+def _machine_code() -> Any:
     """Return the LLVM execution engine that holds the kernel's entry points."""
     with _LOADING:
         return _load()
@@ -114,3 +128,33 @@ def _compile() -> bytes:
                 return code
         import numba  # noqa: F401  # if it cannot be loaded, that is the error to raise
     raise EngineError(f"The search could not be compiled:\n{printed.decode(errors='replace')}")
+
+
+def entry_point(function: Function) -> Function:
+    """Mark a function that Python calls, and compiled code does not. It runs without the GIL."""
+    return cast(Function, EntryPoint(function))
+
+
+class EntryPoint:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function)
+        self.function, self.symbol = function, f"ltsp_{function.__name__}"
+        *self.arguments, self.result = function.__annotations__.values()
+        self._prototype = ctypes.CFUNCTYPE(_RESULTS[self.result], ctypes.c_char_p)
+
+    def __call__(self, *values: Any) -> Any:
+        words = b"".join(_packed(*pair) for pair in zip(values, self.arguments, strict=True))
+        return self._prototype(_machine_code().get_function_address(self.symbol))(words)
+
+
+def _packed(value: Any, annotation: Any) -> bytes:
+    if annotation in (int, bool, float):
+        return struct.pack("d" if annotation is float else "q", value)
+    if is_dataclass(annotation):
+        if value not in _PACKED_STATES:
+            arrays = (_packed(getattr(value, one.name), one.type) for one in fields(annotation))
+            _PACKED_STATES[value] = b"".join(arrays)
+        return _PACKED_STATES[value]
+    if (value.dtype, value.ndim) != annotation.__metadata__ or not value.flags.c_contiguous:
+        raise TypeError(f"The kernel needs a contiguous array of {annotation.__metadata__}.")
+    return struct.pack(f"P{value.ndim}q", value.ctypes.data, *value.shape)

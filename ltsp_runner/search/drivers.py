@@ -37,7 +37,7 @@ class Driver(NamedTuple):
 
 @dataclass(frozen=True)
 class Past:
-    """What makes a search a replanning."""
+    """The part of a week that a replanning cannot change, and the price of changing the rest."""
 
     drivers: Sequence[Driver]  # as `drivers_of` lists them
     services: Sequence[Activity]  # that cannot change; each names its loader, if it uses one
@@ -48,7 +48,7 @@ class Past:
 
 
 def drivers_of(instance: Instance, most_trucks: int | None = None) -> list[Driver]:
-    """Every day's drivers, in the same order each day, with at most so many trucks of a type."""
+    """List every day's drivers, in the same order each day, for so many trucks of a type."""
     return [
         Driver(day, truck, shift, vehicle, vehicle.hours[day])
         for day in instance.week.days

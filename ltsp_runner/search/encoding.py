@@ -39,7 +39,7 @@ class Encoding:
         hauls: Collection[Haul] | None = None,
         past: Past | None = None,
     ) -> None:
-        self.instance, self.supply, self.orders, self.drivers = instance, supply, orders, drivers
+        self.instance, self.orders, self.drivers = instance, orders, drivers
         self.hauls, self.past, self.days = hauls, past, len(instance.week.days)
         self.scale = 10**DECIMALS if instance.week.weighed else 1
         self.sites = {name: number for number, name in enumerate(instance.stations)}
@@ -48,11 +48,15 @@ class Encoding:
         self.sources = sorted(source for source, loads in supply.items() if loads)
         self.in_forests = {source: number for number, source in enumerate(self.sources)}
         self.aboard: dict[int, int] = {}  # the source, by route
+        self.supply = [self.whole(supply[source]) for source in self.sources]  # by source
         for number, driver in enumerate(drivers):
             if driver.start and driver.start.product:
                 self.aboard[number] = len(self.sources)
                 self.sources.append((driver.start.forest, driver.start.product))
+                self.supply.append(self.amount(driver.start.amount))
         self.first_vehicle = len(self.sources) + len(orders)
+        # The site of each source and each order.
+        self.places = [forest for forest, _ in self.sources] + [order.mill for order in orders]
         self.order_stops = {
             (order.mill, order.product, order.forest): stop
             for stop, order in enumerate(orders, len(self.sources))
@@ -75,12 +79,16 @@ class Encoding:
         for driver in drivers:
             self.tables.setdefault(self.table_key(driver), []).append(driver)
 
-    def whole(self, quantity: float | None) -> int:
-        """A quantity as the search counts it. A load with no amount is 1."""
-        return 1 if quantity is None else round(quantity * self.scale)
+    def whole(self, quantity: float) -> int:
+        """Return a quantity in the week's unit as the whole number that the search counts."""
+        return round(quantity * self.scale)
+
+    def amount(self, amount: float | None) -> int:
+        """Return what one load holds. In a week of whole loads that is always 1."""
+        return 1 if amount is None or self.scale == 1 else self.whole(amount)
 
     def write(self, rows: Any, routes: Iterable[Route]) -> list[int]:
-        """Write the routes in, and return their rows. One that no row can hold is left out."""
+        """Write routes into rows, and return the rows' numbers. Skip any that no row can hold."""
         written, unloadings = [], []
         for route in routes:
             number = self.ids.get((route.day, route.truck, route.shift))
@@ -96,7 +104,7 @@ class Encoding:
                 row["stop"][at : at + 2] = source, order
                 row["time"][at : at + 2] = trip.loads_at, trip.unloads_at
                 row["loader"][at] = trip.loader or 0
-                row["amount"][at] = self.whole(trip.amount) if self.scale > 1 else 1
+                row["amount"][at] = self.amount(trip.amount)
                 unloadings.append((route.day, trip.mill, trip.unloads_at, number, at + 1))
             row["count"], row["homeward"] = 2 * len(route.trips), route.homeward_at
             row["lunch"] = -1 if route.lunch_at is None else route.lunch_at
@@ -113,7 +121,7 @@ class Encoding:
         return written
 
     def routes(self, rows: Any) -> tuple[Route, ...]:
-        """The routes of trucks that move. One that is stranded goes home at NEVER."""
+        """Return the routes of the trucks that move. A stranded truck goes home at NEVER."""
         return tuple(map(self._route, rows[rows["back"] >= 0]))
 
     def _route(self, row: Any) -> Route:
@@ -124,7 +132,7 @@ class Encoding:
         trips = []
         for at in range(0, row["count"], 2):
             forest, product = self.sources[stop[at]]
-            mill = self.orders[stop[at + 1] - len(self.sources)].mill
+            mill = self.places[stop[at + 1]]
             aboard = stop[at] >= len(self.in_forests)
             by_loader = None if aboard or driver.vehicle.self_loading else loader[at]
             amount = int(row["amount"][at]) / self.scale if self.scale > 1 else None

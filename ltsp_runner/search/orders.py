@@ -13,7 +13,10 @@ _TOLERANCE = 1e-6
 
 @dataclass(frozen=True)
 class Order:
-    """In the week's unit. Each tuple has an entry for each day, as does `delivered`."""
+    """What one mill wants of one product, in the week's unit.
+
+    Each tuple has an entry for each day, as does the `delivered` that the methods take.
+    """
 
     mill: str
     product: str
@@ -25,16 +28,16 @@ class Order:
     undated: bool = False
 
     def unmet(self, delivered: Sequence[float], reserve: float = 0) -> float:
-        """Demand that is not met on its day is lost."""
+        """Return the demand that these deliveries leave unmet. What is late is lost."""
         behind = (due - had for due, had in zip(self.due, accumulate(delivered), strict=True))
         return round(max(0, max(behind) + reserve), DECIMALS)
 
     def short(self, delivered: Sequence[float]) -> float:
-        """The unmet demand, plus the furthest that the stock falls under its minimum."""
+        """Return the unmet demand, plus the furthest that the stock falls under its minimum."""
         return self.unmet(delivered, self.reserve)
 
     def takes(self, delivered: Sequence[float]) -> bool:
-        """Whether the mill can take all these."""
+        """Return whether the mill can take all these deliveries."""
         lost = 0.0
         for day, had in enumerate(accumulate(delivered)):
             lost = max(lost, self.due[day] - had)
@@ -43,13 +46,13 @@ class Order:
         return True
 
     def wants(self, delivered: Sequence[float], day: int, amount: float = 1) -> bool:
-        """Whether the mill can take so much more that day, and would then be less short."""
+        """Return whether the mill can take so much more that day, and would be less short."""
         more = [had + amount * (number == day) for number, had in enumerate(delivered, 1)]
         return self.takes(more) and self.short(more) < self.short(delivered)
 
 
 def open_orders(week: Week, opening_stock: Mapping[tuple[str, str], float]) -> tuple[Order, ...]:
-    """The orders as they were placed, so that loads may move between days and forests."""
+    """Return the orders as they were placed, so that loads may move between days and forests."""
     orders = []
     for mill, product in dict.fromkeys([*(key[:2] for key in week.demand), *week.stock]):
         if (total := week.demand.get((mill, product, None))) is None:
@@ -73,12 +76,12 @@ def _dated(week: Week, mill: str, product: str, opening: float) -> Order:
 
 
 def orders_after(week: Week, verdict: Verdict) -> tuple[Order, ...]:
-    """The open orders, from the stocks with which a checked plan opens."""
+    """Return the open orders, from the stocks with which a checked plan opens."""
     return open_orders(week, opening_stocks(verdict))
 
 
 def pinned_orders(week: Week, quantities: Mapping[Haul, float]) -> tuple[Order, ...]:
-    """Exactly these quantities, from these forests on these days."""
+    """Return orders for exactly these quantities, from these forests on these days."""
     orders = []
     for forest, mill, product in dict.fromkeys(h[:3] for h in quantities if quantities[h] > 0):
         daily = tuple(quantities.get(Haul(forest, mill, product, day), 0) for day in week.days)

@@ -118,7 +118,7 @@ class SearchParameters:
         return float(self.first_softness ** max(0.0, 1 - progress / self.firm_at))
 
     def above(self, weight: float) -> "SearchParameters":
-        """With the penalties that must outweigh any shortfall raised above that priority's."""
+        """Raise the penalties that must outweigh any shortfall, for this highest priority."""
         return replace(
             self,
             top_weight=weight,
@@ -131,7 +131,9 @@ class SearchParameters:
     def for_week(
         cls, week: Week, effort: Effort, seed: int, threads: int = 1
     ) -> "SearchParameters":
-        """A small week has few moves to try, and stops well before its effort is spent.
+        """Return the parameters that suit a week's size and distances.
+
+        A small week has few moves to try, and stops well before its effort is spent.
 
         The first temperature follows what a change of forest costs. Waiting and idle loaders need
         more heat than that where forests lie close, so there they start at a part of their price.
@@ -155,7 +157,7 @@ class SearchParameters:
     def for_replanning(
         cls, instance: Instance, ahead: int, upset: int, seconds: float, seed: int
     ) -> "SearchParameters":
-        """With so many loads still to come, of which the event upsets so many.
+        """Return the parameters for `ahead` loads to come, of which an event upsets `upset`.
 
         A load that a forest's least hours lack counts as idle time.
         """
@@ -172,7 +174,7 @@ class SearchParameters:
 
 
 def _spacing(week: Week) -> float:
-    """The mean minutes by which each of a mill's nearest forests is further than the one before."""
+    """Return the mean difference in minutes between a mill's successive nearest forests."""
     steps = []
     for mill in week.mills:
         roads = (week.roads.get((forest.name, mill.name)) for forest in week.forests)

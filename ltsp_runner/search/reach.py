@@ -1,7 +1,8 @@
 """What a truck could do in a day if it never had to queue, as the route evaluator finds it."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,16 @@ from ltsp_runner.search.arrays import empty_state
 from ltsp_runner.search.drivers import Driver
 from ltsp_runner.search.encoding import Encoding
 from ltsp_runner.search.kernel import reach as kernel
-from ltsp_runner.search.kernel.state import SearchState
 from ltsp_runner.search.orders import Order
 from ltsp_runner.search.parameters import SearchParameters
 
 _LABELS = 100_000
+_Road = tuple[str, str]  # a forest and a mill
+_Trip = tuple[str, str, str]  # and a product
 
 
 def reach(instance: Instance) -> Reach:
-    """The feasible hauls, and how many services fit between each site's first and last."""
+    """Return the feasible hauls, and how many services fit between each site's first and last."""
     week = instance.week
     ordered = [key[:2] for key, loads in week.demand.items() if loads]
     ordered += (key for key in week.stock if (*key, None) not in week.demand)
@@ -40,8 +42,9 @@ def reach(instance: Instance) -> Reach:
             if (rules := trucks.rules_of(day)) not in like_days:
                 like_days[rules] = trucks.explore(day, trips)
             carriers, spans = like_days[rules]
-            ready = (trip for trip in trips if week.supply_by(trip[0], trip[2], day) > 0)
-            hauls |= {Haul(*trip, day): carriers[trip] for trip in ready if trip in carriers}
+            ready = {source for source in week.supply if week.supply_by(*source, day) > 0}
+            possible = (trip for trip in trips if trip[::2] in ready and trip in carriers)
+            hauls |= {Haul(*trip, day): carriers[trip] for trip in possible}
             for site, span in zip(week.sites, spans, strict=False):
                 windows = clipped(instance.stations[site].starts[day], *span)
                 turns[site, day] = sum((b - a) // instance.service(site) + 1 for a, b in windows)
@@ -62,14 +65,13 @@ class LoneTrucks:
         ]
         supply = {(forest.name, ""): 1 for forest in week.forests}
         encoding = Encoding(instance, supply, orders, drivers)
-        names = [forest for forest, _ in encoding.sources] + [order.mill for order in orders]
-        self._stops = {name: stop for stop, name in enumerate(names)}
+        self._stops = {name: stop for stop, name in enumerate(encoding.places)}
         self._most: dict[object, int] = {}
-        self._state: SearchState = empty_state(encoding, SearchParameters(), _LABELS)
+        self._state = empty_state(encoding, SearchParameters(), _LABELS)
         self._state.stops["waiting_cost"] = self._state.stops["idle_cost"] = 0
 
     def rules_of(self, day: int) -> object:
-        """Days for which this is equal have the same answers."""
+        """Return a key that is equal for days with the same time windows."""
         instance = self._instance
         return (
             *(station.starts[day] for station in instance.stations.values()),
@@ -78,31 +80,30 @@ class LoneTrucks:
         )
 
     def explore(
-        self, day: int, trips: Collection[tuple[str, str, str]]
-    ) -> tuple[dict[tuple[str, str, str], tuple[int, ...]], list[list[int]]]:
-        """The fleets that can make each trip, and each site's first and last start."""
+        self, day: int, trips: Collection[_Trip]
+    ) -> tuple[dict[_Trip, tuple[int, ...]], list[list[int]]]:
+        """Return the fleets that can make each trip, and each site's first and last start."""
         hours = self._state.sites[day - 1]
         step = self._instance.step
         spans = np.stack([hours["last"] + step, hours["first"] - step], axis=1).astype(np.int64)
-        carriers: dict[tuple[str, str, str], tuple[int, ...]] = defaultdict(tuple)
-        for row, vehicle in self._working(day):
-            own = [trip for trip in trips if vehicle.may_load(trip[0], trip[2])]
-            if vehicle.max_driving is not None:
-                own = [
-                    trip
-                    for trip in own
-                    if self._least_driving(vehicle, *trip[:2]) <= vehicle.max_driving
-                ]
-            roads = sorted({trip[:2] for trip in own})
+        carriers: dict[_Trip, tuple[int, ...]] = defaultdict(tuple)
+        sources = {(forest, product) for forest, _, product in trips}
+        for row, vehicle in enumerate(self._instance.vehicles):
+            if not (vehicle.trucks and vehicle.hours[day]):
+                continue
+            allowed = {source for source in sources if vehicle.may_load(*source)}
+            own = [trip for trip in trips if trip[::2] in allowed]
+            roads = self._within_driving(vehicle, sorted({trip[:2] for trip in own}))
             fits = np.zeros(len(roads), bool)
             kernel.explore(self._state, self._route(day, row), self._pairs(roads), fits, spans)
-            feasible = {road for road, fit in zip(roads, fits, strict=True) if fit}
-            for trip in (trip for trip in own if trip[:2] in feasible):
-                carriers[trip] += (row,)
+            feasible = set(compress(roads, fits))
+            for trip in own:
+                if trip[:2] in feasible:
+                    carriers[trip] += (row,)
         return carriers, spans.tolist()
 
-    def most_loads(self, day: int, row: int, roads: frozenset[tuple[str, str]]) -> int:
-        """That one truck of a fleet could carry on these roads, with all of its drivers."""
+    def most_loads(self, day: int, row: int, roads: frozenset[_Road]) -> int:
+        """Return the most loads that one truck of a fleet could carry on these roads in a day."""
         vehicle, pairs = self._instance.vehicles[row], self._pairs(sorted(roads))
         first, last = vehicle.span(day)
         bound = (last - first) // min(sum(map(self._instance.service, road)) for road in roads) + 1
@@ -120,20 +121,27 @@ class LoneTrucks:
             self._most[key] = most(first, vehicle.shifts)
         return self._most[key]
 
-    def _least_driving(self, vehicle: VehicleType, forest: str, mill: str) -> int:
-        """A lower bound for any route with that haul. Other hauls may be quicker than a road."""
-        week, base = self._instance.week, vehicle.base
-        ways = week.quickest_ways(frozenset())
-        drives = ways.minutes(base, forest), week.minutes(forest, mill), ways.minutes(mill, base)
-        return sum(NEVER if minutes is None else minutes for minutes in drives)
+    def _within_driving(self, vehicle: VehicleType, roads: list[_Road]) -> list[_Road]:
+        """Leave out the hauls whose least driving, from the base and back, is over the limit."""
+        if (most := vehicle.max_driving) is None:
+            return roads
+        week = self._instance.week
+        ways, out, home = week.quickest_ways(frozenset()), {}, {}
+        for site in week.sites:  # other hauls may be quicker than a road
+            out[site], home[site] = (
+                ways.minutes(vehicle.base, site),
+                ways.minutes(site, vehicle.base),
+            )
 
-    def _working(self, day: int) -> Iterator[tuple[int, VehicleType]]:
-        rows = enumerate(self._instance.vehicles)
-        return ((row, vehicle) for row, vehicle in rows if vehicle.trucks and vehicle.hours[day])
+        def fits(forest: str, mill: str) -> bool:
+            drives = out[forest], week.minutes(forest, mill), home[mill]
+            return None not in drives and sum(filter(None, drives)) <= most
+
+        return [road for road in roads if fits(*road)]
 
     def _route(self, day: int, row: int) -> int:
         return (day - 1) * len(self._instance.vehicles) + row
 
-    def _pairs(self, roads: Collection[tuple[str, str]]) -> Any:
+    def _pairs(self, roads: Collection[_Road]) -> Any:
         pairs = [[self._stops[site] for site in road] for road in roads]
         return np.array(pairs, np.int64).reshape(-1, 2)

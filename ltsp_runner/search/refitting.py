@@ -15,7 +15,7 @@ from ltsp_runner.search.orders import Order
 def within_quantities(
     instance: Instance, orders: Sequence[Order], routes: Sequence[Route], reach: Reach
 ) -> list[Route]:
-    """The routes less each load that has no wood, order or truck. Their times are not read."""
+    """Return the routes less each load that has no wood, order or truck. Times are ignored."""
     ledger, kept = _Ledger(instance, orders, reach), []
     for route in sorted(routes, key=lambda route: (route.day, route.shift)):
         if 1 <= route.shift <= instance.vehicle_of[route.truck].shifts:
@@ -25,7 +25,7 @@ def within_quantities(
 
 
 def still_feasible(instance: Instance, routes: Sequence[Route]) -> list[Route]:
-    """Those that lie on the instance's steps, and that the checker passes beside each other."""
+    """Return the routes that lie on the instance's steps and together pass the checker."""
     week = instance.week
     if instance.margins or exact_step(week) % instance.step:
         return []  # the checker knows neither margins nor rounded times
@@ -50,7 +50,7 @@ def still_feasible(instance: Instance, routes: Sequence[Route]) -> list[Route]:
 
 
 class _Ledger:
-    """What the loads so far have used. They must come in the order of days."""
+    """Counts what the loads so far have used. They must come in the order of their days."""
 
     def __init__(self, instance: Instance, orders: Sequence[Order], reach: Reach) -> None:
         self._instance, self._reach = instance, reach
@@ -61,7 +61,7 @@ class _Ledger:
         self._loads: Counter[object] = Counter()  # by vehicle type, and by forest and day
 
     def take(self, route: Route, trip: Trip) -> Trip | None:
-        """The trip with an amount that fits its truck, or None if it cannot be made."""
+        """Return the trip with an amount that fits its truck, or None if it cannot be made."""
         instance, week, day = self._instance, self._instance.week, route.day
         vehicle, (forest, mill, product) = instance.vehicle_of[route.truck], trip[:3]
         order = self._orders.get((mill, product, None)) or self._orders.get((mill, product, forest))

@@ -4,7 +4,8 @@ They share the routes. All that ties days together is divided, so that whatever 
 its own part leaves the week feasible.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -13,34 +14,40 @@ import numpy as np
 from ltsp_runner.problem.instance import NEVER, WEEK_DAYS
 from ltsp_runner.problem.week import MIDNIGHT
 from ltsp_runner.search.kernel.state import SearchState
-from ltsp_runner.search.limits import share_out
 
 _OWN = ("scratch", "stops", "orders", "supplies", "drafts", "labels", "loads", "counters")
+_HOURS = ("not_before", "not_after", "known_minutes", "held_back")  # the routes' divided fields
+_AMPLE = 20  # usual terms: a week's limit with this much slack is divided evenly
 
 
 def most_threads(state: SearchState, working_days: int) -> int:
-    """Some need two days, to move loads between. Rules that reach far leave the week whole."""
+    """Return how many threads can search at once.
+
+    Each needs its own days, and some need two so that loads can move. Only one can search if a
+    driver's rest spans a whole day, or if the limit on a week's hours holds in several spans.
+    """
     vehicles, days = state.stops[state.stops["links_days"]], len(state.sites)
     working = vehicles[vehicles["longest"] > 0]
     long_rests = (working["min_rest"] + working["last"] - working["first"] > 2 * MIDNIGHT).any()
     rolling = days > WEEK_DAYS or state.routes["earlier_minutes"].any()
     long_weeks = rolling and (vehicles["max_week"] < NEVER).any()
-    replanning = len(vehicles) and len(state.planned)
     most = max(1, min(working_days - 1, -(-2 * working_days // 3)))
-    return 1 if long_rests or long_weeks or replanning else most
+    return 1 if long_rests or long_weeks else most
 
 
 def deal_days(days: int, working: Any, threads: int, random: np.random.Generator) -> list[Any]:
-    """Each thread's days. Every thread needs one on which someone can work, so those go first."""
+    """Return each thread's days. Working days are dealt first, since every thread needs one."""
     order = np.concatenate([random.permutation(working), np.setdiff1d(np.arange(days), working)])
     return [order[number::threads] for number in range(threads)]
 
 
+@contextmanager
 def divided(
     state: SearchState, shares: Sequence[Any], random: np.random.Generator
-) -> list[SearchState]:
-    """A state for each thread. `shares` has each one's days."""
-    views = [replace(state, **{n: getattr(state, n).copy() for n in _OWN}) for _ in shares]
+) -> Iterator[list[SearchState]]:
+    """Give a state for each thread, and join them afterwards. `shares` has each thread's days."""
+    views = [replace(state, **{n: _copy(getattr(state, n)) for n in _OWN}) for _ in shares]
+    undivided = {name: state.routes[name].copy() for name in _HOURS}
     for view, days in zip(views, shares, strict=True):
         view.scratch["statistics"], view.scratch["owns"] = 0, False
         view.scratch["owns"][days] = True
@@ -53,11 +60,10 @@ def divided(
         _divide_rests(state, thread, random)
         _divide_weeks(state, thread, random)
     if state.parameters["counting"]:
-        share_out(views, shares, random)
-    return views
+        _divide_limits(views, shares, random)
 
+    yield views
 
-def join(state: SearchState, views: Sequence[SearchState], shares: Sequence[Any]) -> None:
     state.supplies["spare"] = sum(view.supplies["spare"] for view in views)
     state.supplies["give"] += sum(view.supplies["give"] - state.supplies["give"] for view in views)
     state.stops["carried"] += sum(view.stops["carried"] - state.stops["carried"] for view in views)
@@ -65,21 +71,22 @@ def join(state: SearchState, views: Sequence[SearchState], shares: Sequence[Any]
         for name in ("loads", "give"):
             state.orders[name][:, days] = view.orders[name][:, days]
         state.scratch["statistics"] += view.scratch["statistics"]
-    if len(views) > 1 and state.stops["links_days"].any():
-        routes = state.routes
-        routes["not_before"] = routes["known_minutes"] = routes["held_back"] = 0
-        routes["not_after"] = NEVER
+    for name, values in undivided.items():
+        state.routes[name] = values
+
+
+def _copy(records: Any) -> Any:
+    """Copy records as bytes, since numpy would copy them field by field."""
+    return np.ndarray(records.shape, records.dtype, bytearray(records.tobytes()))
 
 
 def _divide_supply(
     state: SearchState, views: Sequence[SearchState], random: np.random.Generator
 ) -> None:
-    """What becomes free on each day goes out in full loads, and the rest of it in one piece."""
-    spare, count = state.supplies["spare"], len(views)
+    """Deal out the wood that becomes free on each day in full loads. One thread gets the rest."""
+    spare, count, full = state.supplies["spare"], len(views), int(state.parameters["full_load"])
     free = np.maximum(0, np.minimum.accumulate(spare[:, ::-1], axis=1)[:, ::-1])
-    loads, rest = np.divmod(
-        np.diff(free, axis=1, prepend=0), full := int(state.parameters["full_load"])
-    )
+    loads, rest = np.divmod(np.diff(free, axis=1, prepend=0), full)
     parts = random.multinomial(loads, [1 / count] * count) * full
     owners = random.integers(count, size=(len(spare), 1))
     for number, view in enumerate(views):
@@ -88,7 +95,7 @@ def _divide_supply(
 
 
 def _divide_orders(views: Sequence[SearchState], random: np.random.Generator) -> None:
-    """Only an order's owner may add to it or, where stock ties its days, shift its loads."""
+    """Give each order to one thread, which alone may add to it or move its dated loads."""
     owners, first = (
         random.integers(len(views), size=len(views[0].orders)),
         int(views[0].parameters["sources"]),
@@ -107,7 +114,7 @@ def _divide_orders(views: Sequence[SearchState], random: np.random.Generator) ->
 def _divide_shares(
     state: SearchState, views: Sequence[SearchState], random: np.random.Generator
 ) -> None:
-    """Only a fleet's owner may bring it nearer to either end of its share."""
+    """Give each fleet to one thread, which alone may bring it nearer to an end of its share."""
     for stop in np.flatnonzero(state.stops["fleet"] == np.arange(len(state.stops))):
         owner = random.integers(len(views))
         for fleet in (view.stops[stop] for number, view in enumerate(views) if number != owner):
@@ -118,34 +125,59 @@ def _divide_shares(
 
 
 def _divide_rests(state: SearchState, thread: Any, random: np.random.Generator) -> None:
-    """Fix when each rest between two threads' days begins. `thread` has each day's."""
+    """Fix when each rest between two threads' days begins. `thread` has each day's owner."""
     routes = state.routes.reshape(len(state.sites), -1)
-    vehicles, works = state.stops[routes["vehicle"]], routes["back"] >= 0
+    vehicles, works = state.stops[routes["vehicle"]], _works(routes)
+    leaves = np.where(routes["left_at"] < 0, routes["leaves"], routes["left_at"])
     rest = vehicles["min_rest"].max(axis=0, where=vehicles["longest"] > 0, initial=0)
     for day in np.flatnonzero(thread[:-1] != thread[1:]):
         # Each end of this span leaves one of the two days all of its hours, or all that it has.
         earliest = vehicles["first"][day + 1] + MIDNIGHT - rest
         low = np.where(works[day], routes["back"][day], earliest)
-        high = np.where(
-            works[day + 1], routes["leaves"][day + 1] + MIDNIGHT - rest, vehicles["last"][day]
-        )
+        high = np.where(works[day + 1], leaves[day + 1] + MIDNIGHT - rest, vehicles["last"][day])
         low = np.where(works[day], low, np.minimum(low, high))
         high = np.maximum(low, high)
         low, high = np.clip(earliest, low, high), np.clip(vehicles["last"][day], low, high)
         part = np.clip(random.uniform(-0.5, 1.5, len(rest)), 0, 1)
         begins = (low + part * (high - low)).astype(int)
-        routes["not_after"][day] = np.where(rest > 0, begins, NEVER)
-        routes["not_before"][day + 1] = np.where(rest > 0, begins + rest - MIDNIGHT, 0)
+        not_after, not_before = routes["not_after"][day], routes["not_before"][day + 1]
+        np.minimum(not_after, begins, out=not_after, where=rest > 0)
+        np.maximum(not_before, begins + rest - MIDNIGHT, out=not_before, where=rest > 0)
 
 
 def _divide_weeks(state: SearchState, thread: Any, random: np.random.Generator) -> None:
-    """Threads take turns at each driver's spare minutes, and take what their days could hold."""
+    """Divide each driver's spare minutes. Threads take in turn what their days could hold."""
     routes = state.routes.reshape(len(state.sites), -1)
-    vehicles = state.stops[routes["vehicle"]]
-    minutes = np.where(routes["back"] >= 0, routes["back"] - routes["leaves"], 0)
+    vehicles, works = state.stops[routes["vehicle"]], _works(routes)
+    to_come = np.where(works, routes["back"] - routes["leaves"], 0)
+    under_way = np.where(works, routes["back"] - routes["left_at"], routes["known_minutes"])
+    minutes = np.where(routes["left_at"] < 0, to_come, under_way)
     limit = vehicles["max_week"].min(axis=0, where=vehicles["longest"] > 0, initial=NEVER)
     left = spare = limit - minutes.sum(axis=0)
     for days in (thread == number for number in random.permutation(np.unique(thread))):
-        taken = np.minimum(left, np.maximum(0, vehicles["longest"] - minutes)[days].sum(axis=0))
+        taken = np.minimum(left, np.maximum(0, vehicles["longest"] - to_come)[days].sum(axis=0))
         routes["held_back"][days], left = spare - taken, left - taken
     routes["known_minutes"] = minutes
+
+
+def _works(routes: Any) -> Any:
+    """Return whether each route leaves its base and comes back."""
+    return (routes["back"] >= 0) & (routes["back"] < NEVER)
+
+
+def _divide_limits(
+    views: Sequence[Any], shares: Sequence[Any], random: np.random.Generator
+) -> None:
+    """Give each thread a part of the slack in each of the week's limits, or one of them all."""
+    owners = random.integers(len(views), size=len(views[0].counters))
+    for number, (view, days) in enumerate(zip(views, shares, strict=True)):
+        counters = view.counters
+        weekly, owned = counters["day"] < 0, owners == number
+        for bound, sign in (("most", 1), ("least", -1)):
+            shared = weekly & np.isfinite(counters[bound])
+            value, unit = counters["value"][shared], counters["unit"][shared]
+            slack = counters[bound][shared] - value
+            part = np.where(sign * slack >= _AMPLE * unit, 1 / len(views), owned[shared])
+            counters[bound][shared] = value + part * slack
+        mine = np.where(weekly, owned, np.isin(counters["day"], days)) & ~counters["is_wall"]
+        view.scratch["penalty"] = (counters["weight"] * counters["excess"])[mine].sum()

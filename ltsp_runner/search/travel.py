@@ -20,14 +20,14 @@ class Ways(NamedTuple):
     shortcuts: QuickestWays | None = None
 
     def places(self, origin: str, end: str) -> tuple[str, ...]:
-        """Those on a drive, with both its ends."""
+        """Return the places on a drive, with both its ends."""
         if self.shortcuts and (origin, end) not in self.windows:
             return self.shortcuts.places(origin, end)
         return origin, *self.via.get((origin, end), ()), end
 
 
 class Travel:
-    """A truck that is under way may also take a detour where there is no road at all."""
+    """Finds each day's ways. A truck under way may also take a detour for a missing road."""
 
     def __init__(self, instance: Instance, drivers: Iterable[Driver]) -> None:
         self._instance, week = instance, instance.week
@@ -49,12 +49,12 @@ class Travel:
         self.ways = cache(self._ways)
 
     def has_detours(self, day: int) -> bool:
-        """Whether a way may pass through a forest, so that a fleet's bans matter."""
+        """Return whether a way may pass through a forest, so that a fleet's bans matter."""
         closed = self._instance.road_windows.get(day) or self._missing.get(day)
         return bool(closed or self._instance.week.settings.shortcuts)
 
     def _ways(self, day: int, barred: frozenset[str], go_round: bool, loaded: bool) -> Ways:
-        """Unless `go_round`, a truck waits for any road that opens that day."""
+        """Return a day's ways. Unless `go_round`, a truck waits for any road that opens."""
         if not loaded and self._instance.week.settings.shortcuts:
             return self._shortcuts(day, barred, go_round)
         windows, via = dict(self._instance.road_windows.get(day, {})), {}
@@ -73,7 +73,7 @@ class Travel:
         return Ways(minutes, windows, via)
 
     def _shortcuts(self, day: int, barred: frozenset[str], go_round: bool) -> Ways:
-        """The quickest ways on roads that are open all day, or else on those that open later.
+        """Return the quickest ways on roads that are open all day, or else that open later.
 
         A truck sets off on such a way so late that it need not stop for any of its roads.
         """

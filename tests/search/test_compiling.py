@@ -25,7 +25,7 @@ from ltsp_runner.search.parameters import SearchParameters
 
 TINY_KERNEL = """
 from ltsp_runner.problem.week import MIDNIGHT
-from ltsp_runner.search.calls import entry_point
+from ltsp_runner.search.compiling import entry_point
 from ltsp_runner.search.kernel.state import Pairs
 
 def minutes(days):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from planning.random_weeks import random_week
-from weeks import roads, small_week
+from weeks import at, roads, small_week
 
 from benchmarks.dispatch import dispatch
 from benchmarks.grid import Grid
@@ -23,6 +23,7 @@ from ltsp_runner.problem.instance import Instance, exact_step
 from ltsp_runner.problem.routes import hauls_of, schedule_of
 from ltsp_runner.problem.week import Stock
 from ltsp_runner.search.anneal import Search
+from ltsp_runner.search.drivers import Past, drivers_of
 from ltsp_runner.search.kernel import loop
 from ltsp_runner.search.orders import open_orders, pinned_orders
 from ltsp_runner.search.parameters import MOVES, SearchParameters
@@ -191,3 +192,25 @@ def test_no_thread_is_left_with_only_days_off():
         shares = deal_days(7, np.array([0, 3, 6]), search.threads, np.random.default_rng(seed))
         assert sorted(np.concatenate(shares)) == list(range(7))
         assert all({0, 3, 6} & set(days) for days in shares)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_replanning_on_two_threads_keeps_the_rest_and_hours_that_the_past_leaves(seed):
+    # The driver worked 10 of the week's 25 hours on day 1, until 22:00, and then rests for 12.
+    week = small_week(
+        settings={"days": 4},
+        trucks=1,
+        fleet={"min_rest_hours": 12, "max_week_hours": 25},
+        supply={("Pine Hill", "spruce"): 30},
+        demand={("River Mill", "spruce", day): 10 for day in (2, 3, 4)},
+    )
+    instance = Instance.of(week)
+    first, *later = drivers_of(instance)
+    past = Past([first._replace(hours=(), past=(at("12:00"), at("22:00"))), *later], (), {}, 0.0)
+    search = Search(instance, open_orders(week, {}), (), rounds(100, seed, threads=2), past=past)
+    rows = schedule_of(week, search.anneal().current)
+    days = {row.day: [one for one in rows if one.day == row.day] for row in rows}
+    spans = {day: (own[0].start, own[-1].end) for day, own in days.items()}
+    assert search.threads == 2
+    assert 2 not in spans or spans[2][0] >= at("10:00")
+    assert 12 * 60 < sum(back - leaves for leaves, back in spans.values()) <= 15 * 60

@@ -6,8 +6,7 @@ grows, another from the same source shrinks, another for that one's order grows,
 a source has wood to spare or an order can do with less.
 """
 
-from ltsp_runner.search.calls import inlined
-from ltsp_runner.search.kernel.quantities import (
+from ltsp_runner.search.kernel.costs import (
     count_amount,
     load_limits,
     need_and_space,
@@ -16,24 +15,31 @@ from ltsp_runner.search.kernel.quantities import (
 from ltsp_runner.search.kernel.state import MOST_CHANGED, Record, SearchState, remember
 
 
-@inlined
-def fitting_amount(
-    spare: int, need: int, space: int, source_give: int, order_give: int, least: int, most: int
+def new_amount(
+    state: SearchState, route: Record, source: int, order: int, need: int, space: int
 ) -> tuple[int, int]:
-    """What a new load would hold, and how much more is then delivered: 0 if it cannot be had.
+    """Return what a new load in that route would hold, and how much more is then delivered.
 
-    For a small remainder it holds the least load, and others from its source or order shrink.
+    That is 0 if no load can be had. For a small remainder it holds the least load, and others from
+    its source or for its order shrink.
     """
+    supply, days = state.supplies[source], state.orders[order - state.parameters.sources]
+    today, spare = days[route.day], spare_on(state, source, route.day)
+    least, most = load_limits(state, route.vehicle, source)
+    source_give, order_give = supply[min(route.day, len(supply) - 1)].give, today.give
+    for day in range(len(days) if state.stops[order].undated else 0):
+        if day != route.day and state.scratch.owns[day] and today.most - today.loads >= least:
+            order_give += days[day].give
     more = min(most, spare, need, space)
     if more <= 0 or spare + source_give < least or space + order_give < least:
         return least, 0
     return max(least, more), more
 
 
-def refit(stops: Record, route: Record, start: int, end: int) -> None:
+def refit(state: SearchState, route: Record, start: int, end: int) -> None:
     """Bring the loads with a stop in [start:end] within what the route's truck may hold."""
     for at in range(start - start % 2, end, 2):
-        least, most = load_limits(stops, route.vehicle, route.stop[at])
+        least, most = load_limits(state, route.vehicle, route.stop[at])
         route.amount[at] = min(max(route.amount[at], least), most)
 
 
@@ -41,13 +47,15 @@ def balance(state: SearchState, product: int) -> float:
     """Set the amounts of this thread's loads of a product. Returns the change in cost."""
     count, change = _gather(state, product), 0.0
     for load in state.loads[:count]:
-        surplus = max(-_spare(state, load), -_need_and_space(state, load)[1])
+        surplus = max(
+            -spare_on(state, load.source, load.day), -need_and_space(state, load.order, load.day)[1]
+        )
         if surplus > 0 and load.give > 0:
             change += _grow(state, load, -min(surplus, load.give))
     for number in range(count):
         load = state.loads[number]
         while not load.seen and load.room > 0:
-            wanted = min(_need_and_space(state, load))
+            wanted = min(need_and_space(state, load.order, load.day))
             gain = _augment(state, number, wanted) if wanted > 0 else 0.0
             if gain >= 0:
                 break
@@ -57,31 +65,18 @@ def balance(state: SearchState, product: int) -> float:
     return change
 
 
-@inlined
-def _spare(state: SearchState, load: Record) -> int:
-    return spare_on(state.supplies[load.source], load.day)
-
-
-@inlined
-def _need_and_space(state: SearchState, load: Record) -> tuple[int, int]:
-    days = state.orders[load.order - state.parameters.sources]
-    return need_and_space(days, state.stops[load.order], load.day)
-
-
-@inlined
 def _space_today(state: SearchState, load: Record) -> int:
     today = state.orders[load.order - state.parameters.sources, load.day]
     return int(today.most - today.loads)
 
 
-@inlined
 def _weight(state: SearchState, load: Record) -> float:
     return float(state.orders[load.order - state.parameters.sources, load.day].weight)
 
 
 def _grow(state: SearchState, load: Record, amount: int) -> float:
     route = state.routes[load.route]
-    if not remember(state.scratch, state.drafts, route):
+    if not remember(state, route):
         return 0.0
     route.amount[load.at] += amount
     load.give, load.room = load.give + amount, load.room - amount
@@ -119,7 +114,7 @@ def _augment(state: SearchState, root: int, wanted: int) -> float:
     loads[0].queued, loads[root].parent, loads[root].seen, done, count = root, -1, True, 0, 1
     while done < count:
         growing, done = loads[done].queued, done + 1
-        spare = _spare(state, loads[growing])
+        spare = spare_on(state, loads[growing].source, loads[growing].day)
         if spare > 0:
             return _send(state, growing, True, min(wanted, spare))
         shrinking = state.stops[loads[growing].source].newest
@@ -128,7 +123,7 @@ def _augment(state: SearchState, root: int, wanted: int) -> float:
             if not load.seen and load.give > 0 and not (dated and load.day > loads[growing].day):
                 load.parent, load.seen = growing, True
                 comes_later = _weight(state, load) < _weight(state, loads[root])
-                surplus = wanted if comes_later else -_need_and_space(state, load)[0]
+                surplus = wanted if comes_later else -need_and_space(state, load.order, load.day)[0]
                 if surplus > 0:
                     return _send(state, shrinking, False, min(wanted, surplus))
                 count = _queue_siblings(state, shrinking, count)
@@ -136,7 +131,6 @@ def _augment(state: SearchState, root: int, wanted: int) -> float:
     return 0.0
 
 
-@inlined
 def _queue_siblings(state: SearchState, shrinking: int, count: int) -> int:
     """Queue the loads that could make up for one that shrinks, and return the queue's length."""
     loads, order = state.loads, state.stops[state.loads[shrinking].order]

@@ -5,24 +5,23 @@ on time as `always` on the first window, and the others on the window that the a
 """
 
 from ltsp_runner.problem.instance import NEVER
-from ltsp_runner.search.calls import inlined
 from ltsp_runner.search.kernel.state import (
     LUNCH_AT,
     SERVICE_AT,
     WAITING_AT,
     Record,
     SearchState,
+    loader_at,
+    stop_at,
 )
 
 
-@inlined
 def excess(counter: Record) -> float:
-    """How far a counter is beyond its bounds, in its usual terms, plus 1. Within them, 0."""
     return _excess_at(counter, counter.value, counter.uses)
 
 
-@inlined
 def _excess_at(counter: Record, value: float, uses: int) -> float:
+    """Return 0 within the counter's bounds, and else 1 plus the distance, in its usual terms."""
     beyond = max(value - counter.most, counter.least - value)
     if beyond <= 1e-6 or (counter.if_used and uses == 0):
         return 0.0
@@ -31,14 +30,14 @@ def _excess_at(counter: Record, value: float, uses: int) -> float:
     return float(1.0 + beyond / counter.unit)
 
 
-def _add(scratch: Record, counters: Record, number: int, amount: float, sign: int) -> float:
-    counter = counters[number]
+def _add(state: SearchState, number: int, amount: float, sign: int) -> float:
+    counter = state.counters[number]
     before = excess(counter)
     counter.value += sign * amount
     counter.uses += sign
     change = counter.weight * (excess(counter) - before)
     if not counter.is_wall:
-        scratch.penalty += change
+        state.scratch.penalty += change
     return float(change if number else sign * amount)
 
 
@@ -48,35 +47,32 @@ def count_terms(state: SearchState, at: int, day: int, time: float, times: int, 
     while terms[at].counter >= 0:
         term = terms[at]
         number, amount = term.counter + term.stride * day, term.amount + term.slope * time
-        change += _add(state.scratch, counters, number, amount * times, sign)
+        change += _add(state, number, amount * times, sign)
         opened = counters[number].opens if counters[number].uses == (sign > 0) else 0
         while terms[opened].counter >= 0:
             inner = terms[opened].counter + terms[opened].stride * day
-            change += _add(state.scratch, counters, inner, terms[opened].amount, sign)
+            change += _add(state, inner, terms[opened].amount, sign)
             opened += 1
         at += 1
     return change
 
 
-@inlined
 def list_at(state: SearchState, route: Record, stop: int, column: int) -> int:
-    """The windows of a service, of lunch or of waiting at a stop."""
+    """Return the windows of a service, of lunch or of waiting at a stop."""
     return int(state.legs[route.table, stop, len(state.stops) + column].windows)
 
 
-@inlined
 def service_list(state: SearchState, route: Record, at: int) -> int:
     return list_at(state, route, route.stop[at], SERVICE_AT + (0 if at % 2 else route.loader[at]))
 
 
-@inlined
 def count_always(state: SearchState, windows: int, day: int, sign: int) -> float:
     always = state.windows[windows].always
     return count_terms(state, always, day, 0.0, 1, sign) if always else 0.0
 
 
 def cost_of_load(state: SearchState, route: Record, source: int, order: int) -> float:
-    """The change in prices and penalties from one more load, whatever its times."""
+    """Return the change in prices and penalties from one more load, whatever its times."""
     loading = list_at(state, route, source, SERVICE_AT) if state.stops[source].loaders == 1 else 0
     unloading, haul = (
         list_at(state, route, order, SERVICE_AT),
@@ -90,7 +86,10 @@ def cost_of_load(state: SearchState, route: Record, source: int, order: int) -> 
 
 
 def cost_of_drives(state: SearchState, day: int, to: int, fro: int, old: int) -> float:
-    """The same, from two drives in place of an old one. Each is given by its windows."""
+    """Return the change in prices and penalties from two drives in place of an old one.
+
+    Each drive is given by its list of windows.
+    """
     change = 0.0
     for sign in (1, -1):
         added = count_always(state, old, day, -sign) + count_always(state, to, day, sign)
@@ -102,7 +101,7 @@ def count_stops(state: SearchState, route: Record, sign: int) -> float:
     """Count the terms that follow from a route's stops, whatever their times."""
     change, place = 0.0, route.vehicle
     for at in range(route.count + 1):
-        stop = route.stop[at] if at < route.count else route.vehicle
+        stop = stop_at(route, at)
         change += count_always(state, state.legs[route.table, place, stop].windows, route.day, sign)
         if at < route.count:
             change += count_always(state, service_list(state, route, at), route.day, sign)
@@ -147,7 +146,7 @@ def count_route(state: SearchState, route: Record, sign: int) -> float:
         return change
     ready = state.stops[place].ready_at
     for at in range(route.count + 1):
-        stop = route.stop[at] if at < route.count else route.vehicle
+        stop = stop_at(route, at)
         leg = state.legs[route.table, place, stop]
         if at % 2:
             leaves = ready
@@ -176,33 +175,30 @@ def count_shift(state: SearchState, line: Record, day: int, service: int, sign: 
 
 
 def count_shifts(state: SearchState, route: Record, sign: int) -> float:
-    """The same for each loader that a route visits."""
-    stops, change = state.stops, 0.0
+    """Count the terms of the shift of each loader that a route visits."""
+    change = 0.0
     for at in range(0, route.count, 2):
-        stop, repeated = stops[route.stop[at]], False
-        loader = stop.first_loader + route.loader[at]
+        repeated, service = False, state.stops[route.stop[at]].true_service
         for before in range(0, at, 2):
-            repeated |= stops[route.stop[before]].first_loader + route.loader[before] == loader
+            repeated |= loader_at(state, route, before) == loader_at(state, route, at)
         if not repeated:
-            line = state.bookings[route.day, loader]
-            change += count_shift(state, line, route.day, stop.true_service, sign)
+            change += count_shift(
+                state,
+                state.bookings[route.day, loader_at(state, route, at)],
+                route.day,
+                service,
+                sign,
+            )
     return change
 
 
-@inlined
 def charge(state: SearchState, day: int, at: int, shift: int) -> None:
     """Add to each slot the price and penalty of an arc that starts `shift` minutes before it.
 
     A route's other arcs may share a counter, so this only guides the timing.
     """
-    if at:
-        _charge(state.scratch, state.windows, state.terms, state.counters, day, at, shift)
-
-
-def _charge(
-    scratch: Record, windows: Record, terms: Record, counters: Record, day: int, at: int, shift: int
-) -> None:
-    for slot in range(scratch.slot_count):
+    scratch, windows, terms = state.scratch, state.windows, state.terms
+    for slot in range(scratch.slot_count if at else 0):
         time = scratch.slot_first[slot] - shift
         while windows[at].last < time:
             at += 1
@@ -214,14 +210,14 @@ def _charge(
                 scratch.slot_cost[slot] += term.amount + term.slope * time
                 scratch.slot_slope[slot] += term.slope
             elif term.slope == 0:
-                counter = counters[number]
+                counter = state.counters[number]
                 more = _excess_at(counter, counter.value + term.amount, counter.uses + 1)
                 scratch.slot_cost[slot] += counter.weight * (more - excess(counter))
             position += 1
 
 
 def join_slots(scratch: Record) -> None:
-    """Make one of neighbouring slots whose costs lie on one line, since each slot makes labels."""
+    """Merge neighbouring slots whose costs lie on one line, since each slot makes labels."""
     count = min(1, scratch.slot_count)
     for slot in range(1, scratch.slot_count):
         last, first, slope = count - 1, scratch.slot_first[slot], scratch.slot_slope[slot]

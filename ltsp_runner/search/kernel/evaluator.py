@@ -6,8 +6,8 @@ whenever there is one. That is the cheapest, unless the most hours cut the cheap
 A modeller's bans are time windows here too, and prices and limits add to a timing's cost.
 """
 
-from ltsp_runner.problem.instance import NEVER
-from ltsp_runner.search.calls import inlined
+from ltsp_runner.problem.instance import NEVER, WEEK_DAYS
+from ltsp_runner.problem.week import MIDNIGHT
 from ltsp_runner.search.kernel.costs import book, truck_cost, uses_loader
 from ltsp_runner.search.kernel.counters import (
     charge,
@@ -16,7 +16,6 @@ from ltsp_runner.search.kernel.counters import (
     list_at,
     service_list,
 )
-from ltsp_runner.search.kernel.hours import hours_left, is_rested
 from ltsp_runner.search.kernel.labels import (
     HOME,
     LUNCH,
@@ -32,17 +31,15 @@ from ltsp_runner.search.kernel.state import (
     Record,
     SearchState,
     copy_route,
+    loader_at,
+    stop_at,
     uniform,
 )
 
 
-@inlined
 def measure(state: SearchState, route: Record) -> None:
     """Work out a route's driving cost and its length from its stops."""
-    _measure(state.legs[route.table], state.stops, route)
-
-
-def _measure(legs: Record, stops: Record, route: Record) -> None:
+    legs, stops = state.legs[route.table], state.stops
     driving, length, driven, place = 0.0, 0, 0, route.vehicle
     for at in range(route.count):
         stop = route.stop[at]
@@ -58,19 +55,19 @@ def _measure(legs: Record, stops: Record, route: Record) -> None:
 
 
 def spare_minutes(vehicle: Record, route: Record) -> int:
-    """The most by which a measured route could grow."""
+    """Return the most minutes by which a measured route could grow."""
     lunch = vehicle.lunch if vehicle.skip_if_back_by < 0 else 0
     return int(vehicle.longest - lunch - route.length)
 
 
 def too_long(vehicle: Record, route: Record) -> bool:
-    """A quick test that rules a measured route out."""
+    """Return whether a measured route is too long for its driver, however it is timed."""
     too_far = route.driven > vehicle.max_driving
     return bool(too_far or (route.count and spare_minutes(vehicle, route) < 0))
 
 
 def waiting_cost(vehicle: Record, route: Record) -> float:
-    """What a timed route's waiting costs. Lunch is not paid."""
+    """Return what a timed route's waiting costs. Lunch is not paid."""
     lunch = vehicle.true_lunch if route.lunch >= 0 else 0
     return float(vehicle.waiting_cost * (route.back - route.leaves - route.length - lunch))
 
@@ -120,7 +117,7 @@ def evaluate(state: SearchState, route: Record, budget: float) -> float:
 
 
 def _as_planned(state: SearchState, route: Record) -> bool:
-    """Whether the route has the old plan's stops, and the old plan's times are still free."""
+    """Return whether the route has the old plan's stops, and their times are still free."""
     planned = state.planned[route.id]
     if not planned.kept or planned.count != route.count:
         return False
@@ -129,13 +126,15 @@ def _as_planned(state: SearchState, route: Record) -> bool:
             return False
         if at % 2 == 0 and planned.amount[at] != route.amount[at]:
             return False
-        if uses_loader(state.stops, route, at):
-            stop, time = state.stops[route.stop[at]], planned.time[at]
-            line = state.bookings[route.day, stop.first_loader + planned.loader[at]]
-            find_slots(state.scratch, state.windows, line, line[0].start, stop.service, time, time)
+        if uses_loader(state, route, at):
+            line, time = (
+                state.bookings[planned.day, loader_at(state, planned, at)],
+                planned.time[at],
+            )
+            find_slots(state, line, line[0].start, state.stops[route.stop[at]].service, time, time)
             if not state.scratch.slot_count:
                 return False
-    if state.stops[route.vehicle].links_days and not is_rested(state, planned):
+    if state.stops[route.vehicle].links_days and not _is_rested(state, planned):
         return False
     if route.partner < 0 or planned.back < 0 or state.routes[route.partner].back < 0:
         return True
@@ -144,11 +143,14 @@ def _as_planned(state: SearchState, route: Record) -> bool:
 
 
 def _time(state: SearchState, route: Record, budget: float) -> float:
-    """The cheapest timing on the route's own table of legs. Only success changes the route."""
+    """Find the cheapest timing on the route's table of legs, and return its cost.
+
+    The route is unchanged if there is none within the budget.
+    """
     scratch, vehicle = state.scratch, state.stops[route.vehicle]
     if route.driving >= INFEASIBLE or too_long(vehicle, route):
         return INFEASIBLE
-    first, last, longest = hours_left(state, route)
+    first, last, longest = _hours_left(state, route)
     sure = _prepare(state, route, last)
     if sure >= INFEASIBLE or sure > budget:
         return INFEASIBLE
@@ -163,7 +165,7 @@ def _time(state: SearchState, route: Record, budget: float) -> float:
             return INFEASIBLE
         low = high
     high = scratch.label_count
-    go_home(state, route, route.stop[route.count - 1] if route.count else route.vehicle, low, high)
+    go_home(state, route, stop_at(route, route.count - 1), low, high)
     return sure + _write_cheapest(state, route, high) if scratch.label_count > high else INFEASIBLE
 
 
@@ -181,16 +183,17 @@ def _prepare(state: SearchState, route: Record, latest: int) -> float:
             return INFEASIBLE
         scratch.earliest[at], scratch.latest[at], place = site.first, latest, route.stop[at]
     for at in range(0, route.count, 2):
-        loader = stops[route.stop[at]].first_loader + route.loader[at]
         scratch.first_visit[at] = scratch.last_visit[at] = True
         for before in range(0, at, 2):
-            if stops[route.stop[before]].first_loader + route.loader[before] == loader:
+            if loader_at(state, route, before) == loader_at(state, route, at):
                 scratch.first_visit[at] = scratch.last_visit[before] = False
     idle = 0.0
     for at in range(0, route.count, 2):
-        if uses_loader(stops, route, at):
-            stop = stops[route.stop[at]]
-            line = state.bookings[route.day, stop.first_loader + route.loader[at]]
+        if uses_loader(state, route, at):
+            stop, line = (
+                stops[route.stop[at]],
+                state.bookings[route.day, loader_at(state, route, at)],
+            )
             if line[0].start or not scratch.first_visit[at]:
                 idle -= stop.true_service * stop.idle_cost
             if _lengthens(scratch, at, line, stop.service):
@@ -199,7 +202,7 @@ def _prepare(state: SearchState, route: Record, latest: int) -> float:
 
 
 def _lengthens(scratch: Record, at: int, line: Record, service: int) -> bool:
-    """Whether a route's only visit to a loader must lengthen its shift, having no gap to fill."""
+    """Return whether this is the route's only visit to a loader whose shift has no gap."""
     count, once = line[0].start, scratch.first_visit[at] and scratch.last_visit[at]
     return bool(count and once and line[count].start - line[1].start < count * service)
 
@@ -223,9 +226,11 @@ def set_off(state: SearchState, route: Record, first: int, last: int, longest: i
     scratch.longest = longest
 
 
-@inlined
 def visit(state: SearchState, route: Record, at: int, low: int, high: int) -> None:
-    """Extend labels [low:high] by a stop. Either kind ends at a mill, so lunch may follow."""
+    """Extend labels [low:high] by a stop. A loading includes the drive to its mill.
+
+    So every visit ends at a mill, and lunch may follow it.
+    """
     scratch, legs, vehicle = state.scratch, state.legs[route.table], state.stops[route.vehicle]
     stop = state.stops[route.stop[at]]
     drive, onward, earliest, loader_cost = 0, stop.service, NEVER, stop.idle_cost
@@ -244,11 +249,13 @@ def visit(state: SearchState, route: Record, at: int, low: int, high: int) -> No
             require(scratch, vehicle.windows, drive)
             earliest = max(earliest, scratch.leaves_from) + drive
             earliest = -(-earliest // scratch.step) * scratch.step - drive
-    line = state.bookings[route.day, stop.first_loader + route.loader[at]]
-    queues = uses_loader(state.stops, route, at)
+    line, queues = (
+        state.bookings[route.day, loader_at(state, route, at)],
+        uses_loader(state, route, at),
+    )
     booked = line[0].start if queues else 0
     earliest = max(earliest + drive, scratch.earliest[at])
-    find_slots(scratch, state.windows, line, booked, stop.service, earliest, scratch.latest[at])
+    find_slots(state, line, booked, stop.service, earliest, scratch.latest[at])
 
     # A loader that no other truck visits idles for as long as this one is away, which makes
     # every minute between two visits dearer. Any other loader idles if its shift grows.
@@ -276,18 +283,13 @@ def visit(state: SearchState, route: Record, at: int, low: int, high: int) -> No
             charge(state, route.day, haul.windows, -stop.service)
         join_slots(scratch)
 
-    scratch.position, scratch.stop, scratch.drive, scratch.onward = (
-        at,
-        route.stop[at],
-        drive,
-        onward,
-    )
+    scratch.position, scratch.stop = at, route.stop[at]
+    scratch.drive, scratch.onward = drive, onward
     first_new = scratch.label_count
-    extend(scratch, state.labels, vehicle, low, high, vehicle.put_off_until - onward)
+    extend(state, vehicle, low, high, vehicle.put_off_until - onward)
     _take_lunch(state, route, mill, first_new)
 
 
-@inlined
 def _take_lunch(state: SearchState, route: Record, mill: int, low: int) -> None:
     """Add labels in which the driver has lunch at that stop, after those from `low` on."""
     scratch, labels, vehicle = state.scratch, state.labels, state.stops[route.vehicle]
@@ -300,14 +302,14 @@ def _take_lunch(state: SearchState, route: Record, mill: int, low: int) -> None:
     there = list_at(state, route, mill, LUNCH_AT) if state.parameters.edited else 0
     require(scratch, there, 0)
     line = state.bookings[0, 0]
-    find_slots(scratch, state.windows, line, 0, 0, vehicle.lunch_first, vehicle.lunch_last)
+    find_slots(state, line, 0, 0, vehicle.lunch_first, vehicle.lunch_last)
     scratch.rate = scratch.next_rate
     for slot in range(scratch.slot_count):
         unpaid = vehicle.waiting_cost * vehicle.true_lunch
         scratch.slot_cost[slot] = scratch.rate * vehicle.lunch - unpaid
     charge(state, route.day, there, 0)
     scratch.position, scratch.drive, scratch.onward = LUNCH, 0, vehicle.lunch
-    extend(scratch, labels, vehicle, low, high, NEVER)
+    extend(state, vehicle, low, high, NEVER)
 
 
 def go_home(state: SearchState, route: Record, place: int, low: int, high: int) -> None:
@@ -318,13 +320,13 @@ def go_home(state: SearchState, route: Record, place: int, low: int, high: int) 
     require(scratch, vehicle.windows, -leg.minutes)
     step, line = scratch.step, state.bookings[0, 0]
     latest = (scratch.back_by - leg.minutes) // step * step
-    find_slots(scratch, state.windows, line, 0, 0, scratch.leaves_from // step * step, latest)
+    find_slots(state, line, 0, 0, scratch.leaves_from // step * step, latest)
     if state.parameters.timed_terms:
         charge(state, route.day, leg.windows, 0)
     scratch.position, scratch.drive, scratch.onward = HOME, 0, leg.minutes
     scratch.rate, scratch.newest = scratch.next_rate, -1
     before_lunch = (vehicle.skip_if_back_by - leg.minutes) // step * step
-    extend(scratch, state.labels, vehicle, low, high, before_lunch)
+    extend(state, vehicle, low, high, before_lunch)
 
 
 def _write_cheapest(state: SearchState, route: Record, low: int) -> float:
@@ -356,3 +358,68 @@ def _write_cheapest(state: SearchState, route: Record, low: int) -> float:
     route.leaves = ready
     route.waiting = waiting_cost(state.stops[route.vehicle], route)
     return best_cost
+
+
+def _hours_left(state: SearchState, route: Record) -> tuple[int, int, int]:
+    """Return the driver's available window: its start, its end and the most minutes in it.
+
+    It allows for the truck's other shift and for the driver's other days.
+    """
+    vehicle = state.stops[route.vehicle]
+    first, last, longest = vehicle.first, vehicle.last, vehicle.longest
+    if route.partner >= 0 and state.routes[route.partner].back >= 0:
+        if route.second:
+            first = max(first, state.routes[route.partner].back)
+        else:
+            last = min(last, state.routes[route.partner].leaves)
+    if vehicle.links_days:
+        rested, rests, minutes = _beside_other_days(state, route)
+        if vehicle.ready_at < 0:
+            return max(first, rested), min(last, rests), min(longest, minutes)
+        last = min(last, rests, state.routes[route.id].left_at + minutes)
+    return first, last, longest
+
+
+def _is_rested(state: SearchState, route: Record) -> bool:
+    """Return whether a timed route keeps the driver's rest and hours in a week."""
+    rested, rests, minutes = _beside_other_days(state, route)
+    within = rested <= route.leaves and route.back <= min(rests, route.leaves + minutes)
+    return bool(route.back < 0 or within)
+
+
+def _leaves(route: Record) -> int:
+    return int(route.leaves if route.left_at < 0 else route.left_at)
+
+
+def _minutes(route: Record) -> int:
+    if 0 <= route.back < NEVER:
+        return int(route.back - _leaves(route))
+    return int(route.known_minutes if route.left_at >= 0 else 0)
+
+
+def _beside_other_days(state: SearchState, route: Record) -> tuple[int, int, int]:
+    """Return the window that the driver's other days leave, and the week's unused minutes."""
+    vehicle, own = state.stops[route.vehicle], state.routes[route.id]
+    days, apart = len(state.sites), state.parameters.routes_a_day
+    first, last = max(own.not_before, own.rested_at), own.not_after
+    reach = 1 + vehicle.min_rest // MIDNIGHT if vehicle.min_rest else 0  # in days
+    for day in range(max(0, route.day - reach), min(days, route.day + reach + 1)):
+        other = state.routes[route.id + (day - route.day) * apart]
+        if state.scratch.owns[day] and 0 <= other.back < NEVER:
+            if day < route.day:
+                first = max(first, other.back + vehicle.min_rest - (route.day - day) * MIDNIGHT)
+            elif day > route.day:
+                last = min(last, _leaves(other) - vehicle.min_rest + (day - route.day) * MIDNIGHT)
+    if vehicle.max_week >= NEVER:
+        return first, last, NEVER
+    busiest = 0
+    for end in range(route.day, min(days, route.day + WEEK_DAYS)):  # of seven days in a row
+        minutes = state.routes[route.id + (end - route.day) * apart].earlier_minutes
+        if not minutes and end < min(days, WEEK_DAYS) - 1:
+            continue  # the next seven days hold all that these do
+        for day in range(max(0, end - WEEK_DAYS + 1), end + 1):
+            other = state.routes[route.id + (day - route.day) * apart]
+            if day != route.day:
+                minutes += _minutes(other) if state.scratch.owns[day] else other.known_minutes
+        busiest = max(busiest, minutes)
+    return first, last, vehicle.max_week - own.held_back - busiest

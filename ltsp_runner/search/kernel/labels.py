@@ -11,33 +11,25 @@ and the `onward` minutes until the truck is ready again. Waiting costs `rate` be
 """
 
 from ltsp_runner.problem.instance import NEVER
-from ltsp_runner.search.calls import inlined
-from ltsp_runner.search.kernel.state import MOST_SLOTS, Record
+from ltsp_runner.search.kernel.state import MOST_SLOTS, Record, SearchState
 
 LUNCH, HOME = -1, -2  # in place of a stop's position
 START_LABELS = 2  # they come first: one for a day with lunch to come, and one for a day without
 TINY = 1e-7
 
 
-@inlined
 def require(scratch: Record, windows: int, shift: int) -> None:
-    """The visit must start `shift` minutes after a time in this list of windows."""
+    """Require the visit to start `shift` minutes after a time in this list of windows."""
     if windows:
         scratch.lists[scratch.list_count], scratch.shifts[scratch.list_count] = windows, shift
         scratch.list_count += 1
 
 
-@inlined
 def find_slots(
-    scratch: Record,
-    windows: Record,
-    line: Record,
-    booked: int,
-    service: int,
-    time: int,
-    latest: int,
+    state: SearchState, line: Record, booked: int, service: int, time: int, latest: int
 ) -> None:
     """List the spans from `time` to `latest` that lie in the windows and between the bookings."""
+    scratch, windows = state.scratch, state.windows
     count, booking, step = 0, 1, scratch.step
     while time <= latest and count < MOST_SLOTS:
         while booking <= booked and line[booking].end <= time:
@@ -62,9 +54,8 @@ def find_slots(
     scratch.slot_count, scratch.list_count, scratch.uneven = count, 0, False
 
 
-@inlined
 def dominates(other: Record, label: Record, rate: float, limited: bool) -> bool:
-    """Whether `other`, with waiting at that rate, is as good as the label at all its times."""
+    """Return whether `other`, waiting at that rate, is as good as the label at all times."""
     if other.break_taken != label.break_taken or other.early > label.early:
         return False
     if limited and (other.busy > label.busy or other.leaves_by < label.leaves_by):
@@ -80,8 +71,7 @@ def dominates(other: Record, label: Record, rate: float, limited: bool) -> bool:
 
 
 def _add(
-    scratch: Record,
-    labels: Record,
+    state: SearchState,
     vehicle: Record,
     parent: int,
     first: int,
@@ -90,6 +80,7 @@ def _add(
     slope: float,
 ) -> None:
     """Keep a label for a visit that starts from `first` to `last`, unless it is of no use."""
+    scratch, labels = state.scratch, state.labels
     if scratch.label_count == len(labels):
         return
     before, label = labels[parent], labels[scratch.label_count]
@@ -116,13 +107,12 @@ def _add(
     scratch.label_count += 1
 
 
-def extend(
-    scratch: Record, labels: Record, vehicle: Record, low: int, high: int, before_lunch: int
-) -> None:
+def extend(state: SearchState, vehicle: Record, low: int, high: int, before_lunch: int) -> None:
     """Extend labels [low:high] by the visit. With no lunch yet, it must start by `before_lunch`."""
+    scratch = state.scratch
     rate, next_rate = scratch.rate, scratch.next_rate
     for parent in range(low, high):
-        label = labels[parent]
+        label = state.labels[parent]
         if label.break_taken and scratch.position == LUNCH:
             continue
         early, late = label.early + scratch.drive, label.late + scratch.drive
@@ -144,14 +134,14 @@ def extend(
                 rising = label.slope + slope
                 # Where waiting afterwards is no dearer, a later start only shortens the day.
                 if rising > next_rate or (rising == next_rate and not vehicle.limited):
-                    _add(scratch, labels, vehicle, parent, opens, opens, cost, 0.0)
+                    _add(state, vehicle, parent, opens, opens, cost, 0.0)
                 if rising < next_rate or vehicle.limited:
-                    _add(scratch, labels, vehicle, parent, opens, last, cost, rising)
+                    _add(state, vehicle, parent, opens, last, cost, rising)
             pays = rate + slope < next_rate
             if opens > late or (closes > late and pays):  # it waits first
                 first = max(opens, late)
                 cost = level + slope * first + label.slope * (late - early) + rate * (first - late)
                 last, rising = (closes, rate + slope) if pays else (first, 0.0)
-                _add(scratch, labels, vehicle, parent, first, last, cost, rising)
+                _add(state, vehicle, parent, first, last, cost, rising)
             if closes >= late and not pays and slope >= 0 and not scratch.uneven:
                 break  # later slots cost no less, and waiting can be done afterwards

@@ -3,22 +3,22 @@
 import math
 
 from ltsp_runner.problem.instance import NEVER
-from ltsp_runner.search.calls import entry_point
+from ltsp_runner.search.compiling import entry_point
 from ltsp_runner.search.kernel.amounts import balance
-from ltsp_runner.search.kernel.costs import idle_minutes, route_cost
-from ltsp_runner.search.kernel.counters import count_route, count_shift, count_terms, excess
-from ltsp_runner.search.kernel.evaluator import evaluate, measure, waiting_cost
-from ltsp_runner.search.kernel.exchange import exchange, vary_route
-from ltsp_runner.search.kernel.insertion import insert
-from ltsp_runner.search.kernel.quantities import (
+from ltsp_runner.search.kernel.costs import (
     enter,
     forest_cost,
+    idle_minutes,
     order_cost,
+    route_cost,
     share_cost,
     supply_cost,
     undo,
 )
-from ltsp_runner.search.kernel.ruin import ruin_and_recreate
+from ltsp_runner.search.kernel.counters import count_route, count_shift, count_terms, excess
+from ltsp_runner.search.kernel.evaluator import evaluate, measure, waiting_cost
+from ltsp_runner.search.kernel.exchange import exchange, vary_route
+from ltsp_runner.search.kernel.ruin import insert, ruin_and_recreate
 from ltsp_runner.search.kernel.state import (
     CHANGE_FOREST,
     EXCHANGE,
@@ -68,7 +68,7 @@ def undo_insertion(state: SearchState) -> None:
 
 @entry_point
 def total_cost(state: SearchState) -> float:
-    """The week's cost, with the forests' daily costs and every penalty."""
+    """Return the week's cost, with the forests' daily costs and every penalty."""
     parameters, stops, cost = state.parameters, state.stops, state.counters[0].value
     for counter in state.counters:
         cost += counter.weight * excess(counter)
@@ -80,8 +80,8 @@ def total_cost(state: SearchState) -> float:
     for number in range(parameters.sources + parameters.orders, len(stops)):
         if stops[number].fleet == number:
             cost += share_cost(parameters, stops[number], stops[number].carried)
-    for row in range(parameters.orders):
-        cost += order_cost(parameters, state.orders[row], stops[parameters.sources + row])
+    for order in range(parameters.sources, parameters.sources + parameters.orders):
+        cost += order_cost(state, order)
     for number in range(parameters.sources):  # those of one forest stand together
         forest = stops[number]
         cost += supply_cost(parameters, state.supplies[number])

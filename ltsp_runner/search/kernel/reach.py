@@ -6,7 +6,7 @@ that are there empty, and a label that one of those dominates goes no further.
 """
 
 from ltsp_runner.problem.instance import NEVER
-from ltsp_runner.search.calls import entry_point, inlined
+from ltsp_runner.search.compiling import entry_point
 from ltsp_runner.search.kernel.evaluator import go_home, set_off, visit
 from ltsp_runner.search.kernel.labels import dominates
 from ltsp_runner.search.kernel.state import INFEASIBLE, Flags, Integers, Pairs, Record, SearchState
@@ -22,9 +22,8 @@ def _begin(state: SearchState, route: Record, first: int) -> None:
         stop.newest = -1
 
 
-@inlined
 def _can_go_on(state: SearchState, route: Record, number: int) -> bool:
-    """Whether the label is of an empty truck at a mill or its base, and no later one beats it."""
+    """Return whether a label is of an empty truck, and no later label dominates it."""
     label, limited = state.labels[number], state.stops[route.vehicle].limited
     if label.stop < state.parameters.sources:
         return False
@@ -34,7 +33,6 @@ def _can_go_on(state: SearchState, route: Record, number: int) -> bool:
     return bool(rival <= number)
 
 
-@inlined
 def _drive_to(state: SearchState, route: Record, number: int, forest: int) -> bool:
     """Add a label for the truck's arrival at the forest, if it is the best in some respect."""
     scratch, labels, vehicle = state.scratch, state.labels, state.stops[route.vehicle]
@@ -88,7 +86,7 @@ def _carry_each(state: SearchState, route: Record, label: int, hauls: Pairs) -> 
 
 
 def _back_at(state: SearchState, route: Record, label: int) -> int:
-    """The earliest return to the base from a label, or NEVER."""
+    """Return the earliest return to the base from a label, or NEVER."""
     mark, back = state.scratch.label_count, NEVER
     go_home(state, route, state.labels[label].stop, label, label + 1)
     for number in range(mark, state.scratch.label_count):
@@ -98,14 +96,14 @@ def _back_at(state: SearchState, route: Record, label: int) -> int:
 
 
 def _is_full(state: SearchState) -> bool:
-    """Labels may then have been lost, so nothing can be ruled out."""
+    """Return whether labels may have been lost for lack of room, so nothing is ruled out."""
     return bool(state.scratch.label_count > len(state.labels) - 100)
 
 
 def _fits(
     state: SearchState, route: Record, hauls: Pairs, haul: Record, at: int, first: int, last: int
 ) -> bool:
-    """Whether some feasible route has the haul, with that stop from `first` to `last`.
+    """Return whether some feasible route has the haul, with that stop from `first` to `last`.
 
     Labels from which there is no way home are kept, so that they rule out those they dominate.
     """

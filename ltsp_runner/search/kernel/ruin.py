@@ -1,19 +1,39 @@
-"""Ruin and recreate: remove some related loads, and insert each where it costs least."""
+"""Ruin and recreate: remove some related loads, and insert each where it costs least.
 
-from ltsp_runner.search.kernel.amounts import balance
-from ltsp_runner.search.kernel.costs import book
+To insert a load, places are shortlisted by the driving that they add, and each of those is timed.
+"""
+
+from ltsp_runner.search.kernel.amounts import balance, new_amount
+from ltsp_runner.search.kernel.costs import (
+    book,
+    forest_cost,
+    idle_cost,
+    need_and_space,
+    order_cost,
+    share_change,
+    spare_on,
+    tally,
+    undo,
+)
+from ltsp_runner.search.kernel.counters import cost_of_drives, cost_of_load
 from ltsp_runner.search.kernel.evaluator import evaluate, measure
-from ltsp_runner.search.kernel.insertion import insert
-from ltsp_runner.search.kernel.quantities import order_cost, tally, undo
 from ltsp_runner.search.kernel.state import (
+    FAR,
     INFEASIBLE,
     MOST_PLACES,
+    MOST_STOPS,
     Record,
     SearchState,
+    any_day,
     any_route,
+    any_route_on,
     below,
+    copy_route,
     copy_stop,
+    has_free_twin,
+    loader_at,
     remember,
+    stop_at,
     uniform,
 )
 
@@ -23,7 +43,7 @@ def _remove(state: SearchState, route: Record, start: int, end: int) -> float:
     scratch = state.scratch
     if scratch.pending_count + route.count // 2 > len(scratch.pending):
         return 0.0
-    if not remember(scratch, state.drafts, route):
+    if not remember(state, route):
         return 0.0
     change = book(state, route, -1)
     while True:
@@ -41,9 +61,9 @@ def _remove(state: SearchState, route: Record, start: int, end: int) -> float:
 
 
 def _under_least_hours(state: SearchState) -> tuple[int, int]:
-    """A route and its position at a forest that works less than its least hours, else (-1, -1)."""
+    """Find a loading at a forest under its least hours, as (route, position) or (-1, -1)."""
     scratch, sources = state.scratch, state.parameters.sources
-    day, first = scratch.days[below(scratch, scratch.day_count)], below(scratch, sources)
+    day, first = any_day(scratch), below(scratch, sources)
     for number in range(sources):
         forest = state.stops[(first + number) % sources]
         if 0 < state.sites[day, forest.site].loads < forest.min_loads:
@@ -70,7 +90,7 @@ def _ruin(state: SearchState, seed: Record, at: int) -> float:
     else:
         at = below(scratch, seed.count)
     stop, time, legs = seed.stop[at], seed.time[at], state.legs[seed.table]
-    line = state.bookings[seed.day, stops[stop].first_loader + seed.loader[at]]
+    line = state.bookings[seed.day, loader_at(state, seed, at)]
     for _ in range(parameters.ruin_tries):
         if at >= 0:
             start = at - at % 2
@@ -97,8 +117,7 @@ def _ruin(state: SearchState, seed: Record, at: int) -> float:
                     at = place
         else:
             today = relation < parameters.same_loader_rate + parameters.near_today_rate
-            day = seed.day if today else routes[any_route(parameters, scratch)].day
-            route = routes[day * parameters.routes_a_day + below(scratch, parameters.routes_a_day)]
+            route = any_route_on(state, seed.day if today else any_route(state).day)
             if route.count:
                 place = below(scratch, route.count)
                 same_site = stops[route.stop[place]].site == stops[stop].site
@@ -110,13 +129,16 @@ def _ruin(state: SearchState, seed: Record, at: int) -> float:
 
 
 def ruin_and_recreate(state: SearchState, threshold: float) -> float:
-    """Also tries some unmet orders. Returns the change in cost, or INFEASIBLE if it is undone."""
+    """Remove some loads and insert them again, with loads for a few unmet orders.
+
+    Returns the change in cost, or INFEASIBLE if the move is undone.
+    """
     parameters, scratch = state.parameters, state.scratch
     scratch.changed_count = scratch.pending_count = 0
-    seed, change = state.routes[any_route(parameters, scratch)], 0.0
+    seed, change = any_route(state), 0.0
     for _ in range(parameters.ruin_tries // 2):
         if seed.count == 0 or seed.kept:
-            other = state.routes[any_route(parameters, scratch)]
+            other = any_route(state)
             seed = other if other.count else seed
     number = at = -1
     if uniform(scratch) < parameters.least_hours_rate:
@@ -128,11 +150,10 @@ def ruin_and_recreate(state: SearchState, threshold: float) -> float:
     most = min(scratch.pending_count + parameters.unmet_tries, len(scratch.pending))
     first = below(scratch, parameters.orders)
     for later in range(parameters.orders):
-        row = (first + later) % parameters.orders
-        order = parameters.sources + row
+        order = parameters.sources + (first + later) % parameters.orders
         if scratch.pending_count == most:
             break
-        if order_cost(parameters, state.orders[row], state.stops[order]) > 0:
+        if order_cost(state, order) > 0:
             scratch.pending[scratch.pending_count] = order
             scratch.pending_count += 1
     change = _recreate(state, change, threshold)
@@ -162,15 +183,141 @@ def _recreate(state: SearchState, change: float, threshold: float) -> float:
         budget = threshold - change + (left - 1) * most_gain + scratch.penalty * (left > 1)
         relief = scratch.penalty + 2 * parameters.min_loads_penalty * parameters.shortfall_cost
         if parameters.weighed:
-            budget, stop = 0.0, state.stops[order]
-            if order_cost(parameters, state.orders[order - parameters.sources], stop) == 0:
+            budget = 0.0
+            if order_cost(state, order) == 0:
                 continue
             if turn >= count or left == 1:  # fuller loads may do without this one
-                change, scratch.any_size = change + balance(state, stop.product), False
+                change, scratch.any_size = (
+                    change + balance(state, state.stops[order].product),
+                    False,
+                )
         elif parameters.shares or parameters.reserves:
             budget = 0.0  # a load may then gain more than its shortfall
         elif budget < -most_gain - relief:
             break
         change += insert(state, order, min(0.0, budget), places, noise)
     scratch.any_size = False
+    return change
+
+
+def _gain(state: SearchState, order: int, day: int, amount: int) -> float:
+    """Return the change in an order's penalty, if it gets so much more that day."""
+    today, before = state.orders[order - state.parameters.sources, day], order_cost(state, order)
+    today.loads += amount
+    after = order_cost(state, order)
+    today.loads -= amount
+    return after - before
+
+
+def _rank_place(
+    scratch: Record, count: int, most: int, rank: float, price: float, code: int
+) -> int:
+    """Keep a place among the `most` that rank best, and return how many there now are."""
+    at = min(count, most - 1)
+    while at > 0 and scratch.place_rank[at - 1] > rank:
+        scratch.place[at] = scratch.place[at - 1]
+        scratch.place_rank[at] = scratch.place_rank[at - 1]
+        scratch.place_price[at] = scratch.place_price[at - 1]
+        at -= 1
+    scratch.place_rank[at], scratch.place_price[at], scratch.place[at] = rank, price, code
+    return min(count + 1, most)
+
+
+def _shortlist(state: SearchState, order: int, most: int, unused: bool, noise: float) -> int:
+    """List the places for a load that add least driving, in used routes or in unused ones."""
+    parameters, scratch, routes, stops = state.parameters, state.scratch, state.routes, state.stops
+    count = 0
+    for day in scratch.days[: scratch.day_count]:
+        need, space = need_and_space(state, order, day)
+        brings = max(0, min(need, space, int(parameters.full_load))) if parameters.weighed else 1
+        gain = full_gain = _gain(state, order, day, brings)
+        first_route = day * parameters.routes_a_day
+        for source in range(parameters.sources if gain <= 0 else 0):
+            forest = stops[source]
+            if forest.product != stops[order].product or spare_on(state, source, day) <= 0:
+                continue
+            if state.legs[routes[first_route].table, source, order].minutes >= FAR:
+                continue
+            loads = state.sites[day, forest.site].loads
+            by_loader = forest_cost(parameters, forest, loads + 1)
+            by_loader -= forest_cost(parameters, forest, loads)
+            table, terms, sized_for = -1, 0.0, -1
+            for number in range(first_route, first_route + parameters.routes_a_day):
+                route = routes[number]
+                if (route.count == 0) != unused or route.count == MOST_STOPS:
+                    continue
+                if unused and has_free_twin(state, route):
+                    continue
+                vehicle, legs = stops[route.vehicle], state.legs[route.table]
+                if parameters.weighed and route.vehicle != sized_for:
+                    sized_for = route.vehicle
+                    more = new_amount(state, route, source, order, need, space)[1]
+                    if more != brings:
+                        brings, gain = more, _gain(state, order, day, more)
+                price = full_gain if scratch.any_size and gain < 0 else gain
+                price += 0.0 if vehicle.self_loading else by_loader
+                if parameters.shares and gain < 0:
+                    price += share_change(state, route, 1)
+                if price >= 0 or not legs[route.vehicle, source].allowed:
+                    continue
+                haul = legs[source, order]
+                if parameters.counting and route.table != table:
+                    table, terms = route.table, cost_of_load(state, route, source, order)
+                if price + haul.cost + terms > scratch.penalty:
+                    continue
+                spare = vehicle.longest - route.length - haul.minutes
+                spare -= forest.service + stops[order].service
+                least = price + terms + haul.cost + parameters.change_cost * route.kept
+                for at in range(0, route.count + 1, 2):
+                    before, after = stop_at(route, at - 1), stop_at(route, at)
+                    to, fro, old = legs[before, source], legs[order, after], legs[before, after]
+                    rank = least + to.cost + fro.cost - old.cost
+                    if to.minutes + fro.minutes - old.minutes <= spare and (
+                        count < most or rank - scratch.penalty < scratch.place_rank[most - 1]
+                    ):
+                        rank += noise * uniform(scratch)
+                        if parameters.counting and to.windows | fro.windows | old.windows:
+                            rank += cost_of_drives(state, day, to.windows, fro.windows, old.windows)
+                        if count < most or rank < scratch.place_rank[most - 1]:
+                            code = (number * parameters.sources + source) * MOST_STOPS + at
+                            count = _rank_place(scratch, count, most, rank, price, code)
+    return count
+
+
+def insert(state: SearchState, order: int, budget: float, places: int, noise: float) -> float:
+    """Add a load for an order in the cheapest of the places tried, if that is within the budget."""
+    parameters, scratch, stops = state.parameters, state.scratch, state.stops
+    draft, best, best_change, best_at = state.drafts[0], state.drafts[1], budget, -1
+    for unused in (True, False):
+        for number in range(_shortlist(state, order, places // (1 + 2 * unused), unused, noise)):
+            code, at = divmod(scratch.place[number], MOST_STOPS)
+            route, source = state.routes[code // parameters.sources], code % parameters.sources
+            copy_route(route, draft)
+            for place in range(at, route.count):
+                copy_stop(route, place, draft, place + 2)
+            draft.stop[at], draft.loader[at] = source, below(scratch, stops[source].loaders)
+            draft.stop[at + 1], draft.loader[at + 1] = order, below(scratch, stops[order].loaders)
+            need, space = need_and_space(state, order, route.day)
+            draft.amount[at] = new_amount(state, route, source, order, need, space)[0]
+            draft.count += 2
+            measure(state, draft)
+            price = scratch.place_price[number]
+            hope = route.driving + route.waiting + parameters.change_cost
+            hope += idle_cost(state, draft)
+            if price + draft.driving - hope - route.prices - scratch.penalty > best_change:
+                continue
+            price += book(state, route, -1)
+            cost = evaluate(state, draft, best_change - price)
+            book(state, route, 1)
+            if cost < INFEASIBLE:
+                best_change, best_at = price + cost - 1e-6, at
+                copy_route(draft, best)
+    if best_at < 0 or not remember(state, state.routes[best.id]):
+        return 0.0
+    route = state.routes[best.id]
+    change = book(state, route, -1)
+    copy_route(best, route)
+    change += book(state, route, 1) + tally(state, route, best_at, best_at + 2, 1)
+    if parameters.weighed and route.amount[best_at] == stops[route.vehicle].least_load:
+        change += balance(state, stops[order].product)
     return change

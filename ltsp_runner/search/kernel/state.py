@@ -11,7 +11,6 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from ltsp_runner.search.calls import inlined
 from ltsp_runner.search.parameters import MOVES, SearchParameters
 
 Record = Any  # one element of a structured array
@@ -277,7 +276,7 @@ class SearchState:
 
 
 def uniform(scratch: Record) -> float:
-    """A random number in (0, 1], by xorshift."""
+    """Return a random number in (0, 1], by xorshift."""
     bits = scratch.random
     bits ^= bits << np.uint64(13)
     bits ^= bits >> np.uint64(7)
@@ -287,13 +286,32 @@ def uniform(scratch: Record) -> float:
 
 
 def below(scratch: Record, limit: int) -> int:
-    """A random whole number from 0 to just under the limit."""
+    """Return a random whole number from 0 to just under the limit."""
     return int((1.0 - uniform(scratch)) * limit)
 
 
-def any_route(parameters: Record, scratch: Record) -> int:
-    day = scratch.days[below(scratch, scratch.day_count)]
-    return int(day * parameters.routes_a_day + below(scratch, parameters.routes_a_day))
+def any_day(scratch: Record) -> int:
+    """Choose one of this thread's days at random."""
+    return int(scratch.days[below(scratch, scratch.day_count)])
+
+
+def any_route_on(state: SearchState, day: int) -> Record:
+    apart = state.parameters.routes_a_day
+    return state.routes[day * apart + below(state.scratch, apart)]
+
+
+def any_route(state: SearchState) -> Record:
+    return any_route_on(state, any_day(state.scratch))
+
+
+def stop_at(route: Record, at: int) -> int:
+    """Return the stop at that position. Before the first and after the last, it is the vehicle."""
+    return int(route.stop[at] if 0 <= at < route.count else route.vehicle)
+
+
+def loader_at(state: SearchState, route: Record, at: int) -> int:
+    """Return the loader that serves the route's stop at that position, among all loaders."""
+    return int(state.stops[route.stop[at]].first_loader + route.loader[at])
 
 
 def copy_route(source: Record, target: Record) -> None:
@@ -309,15 +327,13 @@ def copy_route(source: Record, target: Record) -> None:
         target.time[at], target.amount[at] = source.time[at], source.amount[at]
 
 
-@inlined
 def copy_stop(source: Record, at: int, target: Record, to: int) -> None:
     target.stop[to], target.loader[to] = source.stop[at], source.loader[at]
     target.amount[to] = source.amount[at]
 
 
-@inlined
 def has_free_twin(state: SearchState, route: Record) -> bool:
-    """Whether an empty route need not be tried, as a like truck before it is just as free."""
+    """Return whether an empty route can be skipped, as a like truck before it is free too."""
     routes, apart = state.routes, state.parameters.routes_a_day
     if route.twin < 0 or routes[route.twin].count:
         return False
@@ -330,8 +346,9 @@ def has_free_twin(state: SearchState, route: Record) -> bool:
     return stops == 0
 
 
-def remember(scratch: Record, drafts: Record, route: Record) -> bool:
+def remember(state: SearchState, route: Record) -> bool:
     """Keep a copy of a route that is about to change, if there is room for one."""
+    scratch, drafts = state.scratch, state.drafts
     for number in range(scratch.changed_count):
         if drafts[2 + number].id == route.id:
             return True
