@@ -64,7 +64,9 @@ def kernel_modules() -> list[ModuleType]:
 @cache
 def _version() -> str:
     """Hash all that decides the machine code: its source, and the constants that this imports."""
-    digest = hashlib.sha256((_SEARCH / "compiler.py").read_bytes())
+    digest = hashlib.sha256()
+    for file in (_SEARCH / "compiler.py", _SEARCH / "compiling.py"):
+        digest.update(file.read_bytes())
     for module in kernel_modules():
         digest.update(Path(str(module.__file__)).read_bytes())
         for name, value in vars(module).items():

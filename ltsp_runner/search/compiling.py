@@ -106,10 +106,13 @@ def _read(file: Path) -> bytes | None:
 
 def _write(file: Path, code: bytes) -> None:
     """Cache the code after its checksum. A full disk costs only the next run's compiling."""
+    partial = file.with_name(uuid.uuid4().hex)
     with suppress(OSError):
-        partial = file.with_name(uuid.uuid4().hex)
-        partial.write_bytes(hashlib.sha256(code).digest() + code)
-        partial.replace(file)
+        try:
+            partial.write_bytes(hashlib.sha256(code).digest() + code)
+            partial.replace(file)
+        finally:
+            partial.unlink(missing_ok=True)
 
 
 def _compile() -> bytes:
