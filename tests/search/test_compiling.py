@@ -2,10 +2,10 @@
 
 import contextlib
 import inspect
-import os
 import shutil
 import subprocess
 import sys
+import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -34,6 +34,16 @@ def minutes(days):
 @entry_point
 def answer(days: Pairs, more: float) -> float:
     return minutes(days[1, 0]) + more
+"""
+# Imported by the compiler, it gives that process's id in the file "busy", and waits.
+STALL = """
+import os, pathlib, sys, time
+if "numba" in sys.modules:
+    pathlib.Path("pid").write_text(str(os.getpid()))
+    os.rename("pid", "busy")
+    time.sleep(60)
+    pathlib.Path("outlived").touch()
+    os._exit(1)
 """
 ASK = """
 import numpy
@@ -90,20 +100,18 @@ def test_with_a_numba_that_cannot_be_patched_it_compiles_the_plain_way(tiny):
     assert printed(ASK) == "2880.5"
 
 
-def test_the_compiler_ends_with_the_process_that_started_it(tmp_path):
-    start = "from ltsp_runner.search.compiling import compile_now; compile_now()"
-    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    with psutil.Popen([sys.executable, "-c", start], env=env) as parent:
-        while not (found := [c for c in parent.children(True) if "quick" in c.cmdline()]):
-            assert not psutil.wait_procs([parent], 0.05)[0]
-        found[0].parent().kill()
-    # It is judged by its own processor time, of which compiling needs far more.
-    compiler, used = found[-1], 0.0
+def test_the_compiler_ends_with_the_process_that_started_it(tiny):
+    (tiny / "search/kernel/stall.py").write_text(STALL)
+    with subprocess.Popen([sys.executable, "-c", ASK]) as parent:
+        while not Path("busy").exists():
+            assert parent.poll() is None
+            time.sleep(0.05)
+        compiler = psutil.Process(int(Path("busy").read_text()))
+        parent.kill()
     with contextlib.suppress(psutil.NoSuchProcess):
-        while compiler.status() != psutil.STATUS_ZOMBIE:
-            used = compiler.cpu_times().user
-            psutil.wait_procs([compiler], 0.05)
-    assert used < 5
+        while compiler.is_running() and compiler.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.05)
+    assert not Path("outlived").exists()
 
 
 def test_a_compiler_that_fails_both_ways_is_reported_with_what_it_printed(monkeypatch):
