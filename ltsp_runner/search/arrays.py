@@ -269,7 +269,7 @@ def _empty_routes(code: Encoding) -> Any:
     for number, driver in enumerate(drivers):
         vehicle, who = driver.vehicle, driver[1:3]
         if earlier := vehicle.earlier_work.get(who):
-            rows["rested_at"][number] = max(0, vehicle.available(who, driver.day).first)
+            rows["not_before"][number] = max(0, vehicle.available(who, driver.day).first)
             rows["earlier_minutes"][number] = vehicle.week_minutes(who, driver.day)
         idle = not code.past or (driver.planned and driver.planned.back < 0)
         if idle and vehicle.shifts == 1 and not (code.past and vehicle.links_days):

@@ -401,7 +401,7 @@ def _beside_other_days(state: SearchState, route: Record) -> tuple[int, int, int
     """Return the window that the driver's other days leave, and the week's unused minutes."""
     vehicle, own = state.stops[route.vehicle], state.routes[route.id]
     days, apart = len(state.sites), state.parameters.routes_a_day
-    first, last = max(own.not_before, own.rested_at), own.not_after
+    first, last = own.not_before, own.not_after
     reach = 1 + vehicle.min_rest // MIDNIGHT if vehicle.min_rest else 0  # in days
     for day in range(max(0, route.day - reach), min(days, route.day + reach + 1)):
         other = state.routes[route.id + (day - route.day) * apart]
