@@ -6,6 +6,7 @@ python start.py pytest
 
 from __future__ import annotations  # so that a Python that is too old gets as far as saying so
 
+import compileall
 import hashlib
 import os
 import platform
@@ -41,6 +42,8 @@ def install(extras: str) -> None:
             create_environment()
         run_pip(extras)
         link_checkout()
+        # As pip does for a package that it copies. Every worker process imports the package.
+        compileall.compile_dir(ROOT / "ltsp_runner", quiet=2)
         stamp.touch()
     except (OSError, subprocess.CalledProcessError) as error:
         sys.exit(

@@ -13,6 +13,7 @@ import pytest
 from kept_workers import KeptWorkers, stop_kept
 
 import ltsp_runner
+from ltsp_runner.cli.commands import solving
 from ltsp_runner.planning import run
 from ltsp_runner.planning.workers import Workers
 from ltsp_runner.problem.plan import Plan
@@ -84,6 +85,7 @@ def _workers(request):
     """Runs share their workers' processes, except in the tests that are about those."""
     if request.path.name in _OWN_WORKERS:
         stop_kept()
+    solving.start_early = lambda _: None
     run.Workers = Workers if request.path.name in _OWN_WORKERS else KeptWorkers
 
 

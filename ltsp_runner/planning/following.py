@@ -16,9 +16,8 @@ from ltsp_runner.engines.interface import Values
 from ltsp_runner.planning.budget import Budget, Share
 from ltsp_runner.planning.candidate import Candidate
 from ltsp_runner.planning.heuristic import Allocation, Heuristic, Round
-from ltsp_runner.planning.lower_bounds import LowerBounds
-from ltsp_runner.planning.phases import Phases, Problem
-from ltsp_runner.planning.run import Job, Run
+from ltsp_runner.planning.phases import Phases
+from ltsp_runner.planning.run import Job
 from ltsp_runner.planning.validation import Repair
 from ltsp_runner.problem.edits import Edits
 from ltsp_runner.problem.errors import NoPlanError
@@ -35,31 +34,6 @@ LESSONS = 3  # times in a row that the search starts again, having learnt more o
 _MOVES = 3  # tries at other days and forests for loads that an edit had no room for
 _PROBING_SECONDS = 3.0, 40.0  # the least and the most that probing may take
 _FIRST_EFFORT = Effort(1.5, 1000)  # to bring a first plan within a modeller's limits
-
-
-def heuristic_for(run: Run, problem: Problem, step: int | None, budget: Budget) -> Heuristic:
-    """Return the heuristic for these models, which has read any edits of `sltsp.mod`.
-
-    With no step it rounds nothing: not the week's times, nor the edge of a modeller's ban.
-    """
-    models, phases = problem.models, Phases.of(run, problem, step)
-    daily, weekly = changes_in(models.sltsp), changes_in(models.tactical)
-    if daily.has_edited_check or weekly.has_edited_check:
-        run.note("A check was edited. Checks test the data, and change no plan.")
-    bounds = LowerBounds(run, problem, phases.exact)
-    if not (daily.names or weekly.names):
-        return Heuristic(run, problem, phases, bounds)
-    follower = Follower(run, problem, phases, bounds, Edits())
-    if daily.names:
-        run.begin("Reading the edits to the models")
-        follower.edits = Edits(unfollowed_daily=frozenset(daily.names))  # until they are read
-        follower.probe({}, budget)
-    if (
-        step is None
-        and (finer := step_for(follower.edits, phases.instance.step)) < phases.instance.step
-    ):
-        follower.phases = Phases.of(run, problem, finer)
-    return follower
 
 
 @dataclass
@@ -91,8 +65,18 @@ class Follower(Heuristic):
         missed = self.missed.intersection(changes_in(self.problem.models.sltsp).names)
         return bool(missed or self.edits.unfollowed_daily)
 
-    def probe(self, held: Mapping[int, Values], budget: Budget) -> None:
-        """Read the edits of `sltsp.mod`, with a modeller's variables held at these daily values."""
+    def read_day_edits(self, may_refine: bool, budget: Budget) -> None:
+        """Read `sltsp.mod`. With `may_refine`, take a step that fits the edges of its bans."""
+        if names := changes_in(self.problem.models.sltsp).names:
+            self.begin("Reading the edits to the models")
+            self.edits = Edits(unfollowed_daily=frozenset(names))  # unless they can be read
+            self._probe({}, budget)
+        step = self.phases.instance.step
+        if may_refine and (finer := step_for(self.edits, step)) < step:
+            self.phases = Phases.of(self.run, self.problem, finer)
+
+    def _probe(self, held: Mapping[int, Values], budget: Budget) -> None:
+        """Probe `sltsp.mod`, with a modeller's variables held at these daily values."""
         least, most = _PROBING_SECONDS
         sampling = most  # with a count, it takes every sample that it wants
         if not budget.options.iterations:
@@ -230,7 +214,7 @@ class Follower(Heuristic):
                 }
                 for number, day in best.days.items()
             }
-            self.probe(by_day, budget)
+            self._probe(by_day, budget)
         if names := sorted(daily | weekly):
             self.run.note(f"The search held {listed(names)} at values that the MIP chose.")
         return bool(names)

@@ -84,8 +84,8 @@ class Run:
             if callable(handler := signal.getsignal(stop)):
                 signal.signal(stop, partial(self._guarded, handler))
                 self._exits.callback(signal.signal, stop, handler)
-        self._solvers = self._exits.enter_context(Workers(self.jobs))
         self._searcher = self._exits.enter_context(Workers(1))  # it alone loads the search
+        self._solvers = self._exits.enter_context(Workers(self.jobs))
         self._was_compiled = is_compiled()
         self._loading = self._searcher.submit_for(COMPILE_SECONDS, compiling.compile_now)
         self.warm_up()

@@ -9,12 +9,12 @@ from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.system import versions
 from ltsp_runner.planning.budget import LEAST_SECONDS, Budget
 from ltsp_runner.planning.candidate import Candidate
-from ltsp_runner.planning.following import heuristic_for
 from ltsp_runner.planning.given_start import judge_start, settled_with_start
 from ltsp_runner.planning.heuristic import Heuristic, Method, Outcome
+from ltsp_runner.planning.lower_bounds import LowerBounds
 from ltsp_runner.planning.options import Options
 from ltsp_runner.planning.paper import paper_method
-from ltsp_runner.planning.phases import Problem
+from ltsp_runner.planning.phases import Phases, Problem
 from ltsp_runner.planning.run import Listener, Run
 from ltsp_runner.planning.week_search import search_week
 from ltsp_runner.problem.errors import InputError
@@ -61,16 +61,33 @@ def solve(
             " `ltsp replan` can plan. Give that command the plan's folder. To plan the week"
             " afresh, as if nothing had happened, remove the table from a copy."
         )
-    step = options.step or (FIRST_STEP if options.method == "paper" else None)
     with Run(week, options.jobs or 1, budget, progress) as run:
         run.note(*problem.warnings)
         run.load_search()
-        heuristic = heuristic_for(run, problem, 1 if problem.replaces else step, budget)
+        heuristic = _heuristic(run, problem, budget)
         outcome = _planned(heuristic, start, budget)
         edits, in_the_way = outcome.heuristic.account(outcome.best)
         if (shortfall := outcome.shortfall) is None:
             shortfall = _explained(outcome, in_the_way, budget)
         return _plan(outcome, edits, shortfall, budget)
+
+
+def _heuristic(run: Run, problem: Problem, budget: Budget) -> Heuristic:
+    """Return the heuristic for the problem's models. If they were edited, it follows the edits."""
+    options, models = problem.options, problem.models
+    step = options.step or (FIRST_STEP if options.method == "paper" else None)
+    phases = Phases.of(run, problem, step := 1 if problem.replaces else step)
+    bounds = LowerBounds(run, problem, phases.exact)
+    changes = changes_in(models.sltsp), changes_in(models.tactical)
+    if any(one.has_edited_check for one in changes):
+        run.note("A check was edited. Checks test the data, and change no plan.")
+    if not any(one.names for one in changes):
+        return Heuristic(run, problem, phases, bounds)
+    from ltsp_runner.planning.following import Follower
+
+    follower = Follower(run, problem, phases, bounds)
+    follower.read_day_edits(step is None, budget)
+    return follower
 
 
 def _planned(heuristic: Heuristic, start: Sequence[Activity] | None, budget: Budget) -> Outcome:

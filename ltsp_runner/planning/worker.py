@@ -1,6 +1,8 @@
 """A worker process: it reads pickled calls from its input and answers each on its output."""
 
+import contextlib
 import gc
+import importlib
 import os
 import pickle
 import queue
@@ -34,7 +36,8 @@ def must_hurry() -> bool:
     return bool(_requests.get())
 
 
-def serve() -> None:
+def serve(module: str) -> None:
+    """Answer calls for ever, after importing the module, if one is named."""
     global _answers
     collect_less()
     for name in ("SIGINT", "SIGBREAK"):  # the parent decides what Ctrl-C and Ctrl-Break mean
@@ -48,6 +51,8 @@ def serve() -> None:
     os.dup2(null, 1)
     _answers.write(GREETING)
     threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    with contextlib.suppress(ImportError):  # the call that needs it reports that
+        importlib.import_module(module or __name__)
     while True:
         _answers.flush()
         pickle.dump(_answer(_requests.get()), _answers)

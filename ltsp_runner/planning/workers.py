@@ -24,7 +24,8 @@ Key = TypeVar("Key")
 Result = TypeVar("Result")
 
 _START = (
-    "import sys; sys.path[:] = sys.argv[1:]; import ltsp_runner.planning.worker as w; w.serve()"
+    "import sys; sys.path[:] = sys.argv[2:]; import ltsp_runner.planning.worker as worker;"
+    " worker.serve(sys.argv[1])"
 )
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 _EXIT_SECONDS = 5.0  # for a killed process to go
@@ -43,6 +44,15 @@ class Unresponsive(WorkerLost):
     """The call had all its time, and was stopped without an answer."""
 
 
+_early: list["_Worker"] = []
+
+
+def start_early(module: str) -> None:
+    """Start a process for the next `Workers`, which imports that module while the caller works."""
+    with contextlib.suppress(OSError):  # `Workers` will meet the error again, and report it
+        _early.append(_Worker(module))
+
+
 class Workers:
     """Runs so many calls at a time. Use it in a `with` block, which leaves no process behind."""
 
@@ -51,6 +61,9 @@ class Workers:
         self._idle: queue.LifoQueue[_Worker] = queue.LifoQueue()
         self._started: list[_Worker] = []
         self._lock, self._closed = threading.Lock(), False
+        if _early:
+            self._started.append(_early.pop())
+            self._idle.put(self._started[0])
 
     def __enter__(self) -> "Workers":
         return self
@@ -105,9 +118,9 @@ class Workers:
 class _Worker:
     """One process. Only a daemon thread touches its pipes, since they can block for ever."""
 
-    def __init__(self) -> None:
+    def __init__(self, module: str = "") -> None:
         self._process = subprocess.Popen(
-            [sys.executable, "-c", _START, *map(str, sys.path)],
+            [sys.executable, "-c", _START, module, *map(str, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,

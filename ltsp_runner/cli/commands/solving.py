@@ -16,9 +16,11 @@ from ltsp_runner.cli.flags import SolveFlags, WeekFlags, option
 from ltsp_runner.planning.budget import Budget
 from ltsp_runner.planning.options import Options
 from ltsp_runner.planning.worker import STOPS, collect_less
+from ltsp_runner.planning.workers import start_early
 from ltsp_runner.problem.errors import InputError
 from ltsp_runner.problem.week import Week
 
+_SEARCH = "ltsp_runner.search.anneal"  # which a worker imports while the week is read
 _event = partial(option, panel="What has happened")
 
 
@@ -58,6 +60,7 @@ def run(
     began, options = time.monotonic(), solve_flags.options()
     budget = Budget.of(options)
     collect_less()
+    start_early(_SEARCH)
     with _interruptible("Interrupted before there was a plan. Nothing was written."):
         from ltsp_runner.cli.progress import ProgressScreen
         from ltsp_runner.io.reading.schedule import read_start
@@ -116,6 +119,8 @@ def replan(
         time_limit=time_limit, jobs=jobs, seed=seed, solver=solver, models=models, rules=rules or ()
     )
     budget = Budget.of(options)
+    collect_less()
+    start_early(_SEARCH)
     with _interruptible("Interrupted. Nothing was written, and the old plan stands."):
         from ltsp_runner.cli.progress import compiling_notice
         from ltsp_runner.io.storing.folder import check_writable, load_plan, save_plan
