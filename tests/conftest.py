@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import nullcontext
 
 import psutil
 import pytest
@@ -85,7 +86,7 @@ def _workers(request):
     """Runs share their workers' processes, except in the tests that are about those."""
     if request.path.name in _OWN_WORKERS:
         stop_kept()
-    solving.start_early = lambda _: None
+    solving.reusing_processes = nullcontext
     run.Workers = Workers if request.path.name in _OWN_WORKERS else KeptWorkers
 
 

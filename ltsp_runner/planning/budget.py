@@ -14,7 +14,7 @@ from typing import Literal
 from ltsp_runner.planning.options import Options
 from ltsp_runner.search.parameters import Effort
 
-Step = Literal["checking", "validating"]
+Step = Literal["reaching", "checking", "validating"]
 
 
 class Share:
@@ -31,7 +31,8 @@ class Share:
     REPAIR, LAST_REPAIR = 0.1, 0.25  # of routes that violate such an edit
     WITHOUT_SLACK, MARGINS = 0.2, 0.125  # the first two steps of a robust run
     FITTING, ANNEALING = 0.1, 0.35  # the start of the paper's method
-    CLOSING = 0.15  # the most that is held back for bounds, reasons and reports
+    CLOSING = 0.2  # of the limit: the most that is held back for bounds, reasons and reports
+    SEARCH = 0.4  # the least that the search gets, whatever the other steps need
 
 
 class Checks:
@@ -157,6 +158,14 @@ class Budget:
         """The seconds that the models take to validate a plan."""
         return self._clock.measured.get("validating", self.checks(Checks.VALIDATING))
 
+    @property
+    def relaxing(self) -> float:
+        """The seconds that the tactical model's relaxation is likely to take.
+
+        That is a few times as long as it took to find the feasible hauls, which are its variables.
+        """
+        return 3 * self._clock.measured.get("reaching", 0.0)
+
     def before_closing(self, is_short: bool, bounding: bool = False) -> "Budget":
         """Return the budget less what is needed for the reports, and for a shortfall's reasons.
 
@@ -166,6 +175,17 @@ class Budget:
         wanted = LEAST_SECONDS * (1 + is_short) + self.checks(Checks.REPORTS)
         wanted += 1.5 * self.validating * bounding
         return self.less(min(wanted, Share.CLOSING * self.options.time_limit))
+
+    def for_search(self, is_short: bool) -> "Budget":
+        """Return the budget less what is needed to validate the last round, and to close."""
+        spare = self.before_closing(is_short, bounding=True).less(self.validating)
+        return max(spare, self.part(Share.SEARCH), key=lambda budget: budget.left)
+
+    def for_bounds(self, is_short: bool) -> "Budget":
+        """Return the budget for a plan's lower bounds. Quick ones are found even if it is late."""
+        own = self.before_closing(is_short)
+        is_quick = self.relaxing <= LEAST_SECONDS
+        return self.lasting(LEAST_SECONDS) if is_quick and own.left < LEAST_SECONDS else own
 
     @property
     def is_ample(self) -> bool:

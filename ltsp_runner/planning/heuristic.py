@@ -137,7 +137,7 @@ class Heuristic:
         self.run.warm_up()  # a worker that was stopped is replaced
         if not found:
             self.run.note(
-                "The tactical model found no loads in its time, so the search chose them."
+                "The tactical model had too little time to choose loads, so the search chose them."
             )
             return None
         choice = max(found, key=lambda choice: sum(choice.quantities.values()))
@@ -157,6 +157,8 @@ class Heuristic:
         if not week.weighed:
             ways.insert(0, partial(choose, backhauls=True, roughly=True))
         needed = week.settings.cyclic_stock or not options.has_time_limit or options.iterations
+        if not needed and budget.relaxing > budget.left * Share.AWAITING_CHOICE:
+            ways = []
         unchosen = None if needed else self.start_routing(Allocation.of(week, None))
         choice = self.choose_loads(budget, ways, bool(needed))
         allocation = Allocation.of(week, choice)

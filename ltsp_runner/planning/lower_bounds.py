@@ -61,6 +61,8 @@ class LowerBounds:
         self._take(wait=True)
         self.start(plan, budget)  # the last one may have been for another shortfall
         self._take(wait=True)
+        if self._hold and not (self._known or budget.left or budget.is_interrupted):
+            self._run.note("There was no time for a lower bound, so the gaps say little.")
         return plan
 
     def with_day_bounds(self, plan: Candidate, budget: Budget) -> Candidate:

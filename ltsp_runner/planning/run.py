@@ -88,7 +88,7 @@ class Run:
         self._solvers = self._exits.enter_context(Workers(self.jobs))
         self._was_compiled = is_compiled()
         self._loading = self._searcher.submit_for(COMPILE_SECONDS, compiling.compile_now)
-        self.warm_up()
+        self.start("loading a solver", _load_solver)  # the search's worker has the other core
         return self
 
     def __exit__(self, *error: object) -> None:

@@ -76,7 +76,9 @@ def _heuristic(run: Run, problem: Problem, budget: Budget) -> Heuristic:
     """Return the heuristic for the problem's models. If they were edited, it follows the edits."""
     options, models = problem.options, problem.models
     step = options.step or (FIRST_STEP if options.method == "paper" else None)
-    phases = Phases.of(run, problem, step := 1 if problem.replaces else step)
+    with budget.measuring("reaching"):
+        phases = Phases.of(run, problem, step := 1 if problem.replaces else step)
+    run.warm_up()
     bounds = LowerBounds(run, problem, phases.exact)
     changes = changes_in(models.sltsp), changes_in(models.tactical)
     if any(one.has_edited_check for one in changes):

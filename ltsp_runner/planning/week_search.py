@@ -31,7 +31,7 @@ def search_week(heuristic: Heuristic, start: Candidate | None, budget: Budget) -
     searching = planning.part(1 - _days_share(heuristic, first, planning))
     best, has_stalled = _search(heuristic, allocation, first, searching, planning)
 
-    bounded = heuristic.bounds.finish(best, planning.before_closing(bool(best.short)))
+    bounded = heuristic.bounds.finish(best, planning.for_bounds(bool(best.short)))
     best = _solve_days(heuristic, heuristic.accepted(bounded), planning, has_stalled)
     if fine_step < step and not budget.is_interrupted:
         best = _refine(heuristic, best, fine_step, budget)
@@ -55,10 +55,9 @@ def _search(
     shares, ranks = own.round_shares(loads, many=bool(heuristic.edits)), list[Sequence[float]]()
     for number in range(1, len(shares) + 1):
         is_last, is_short = number == len(shares), bool(found.short)
-        left = own.before_closing(is_short, bounding=True).less(budget.validating)
-        if budget.is_interrupted or not (left.left or number == 1):
+        if budget.is_interrupted or not (own.left or number == 1):
             break
-        effort = left.round(shares, number)
+        effort = own.for_search(is_short).round(shares, number)
         end_of_round = heuristic.start_round(allocation, found, effort, budget, is_last)
         if is_ample:
             best = heuristic.keep(best, found, budget)

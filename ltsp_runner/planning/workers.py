@@ -44,13 +44,27 @@ class Unresponsive(WorkerLost):
     """The call had all its time, and was stopped without an answer."""
 
 
-_early: list["_Worker"] = []
+_spares: list[list["_Worker"]] = []  # while processes are reused: a list of the idle ones
 
 
-def start_early(module: str) -> None:
-    """Start a process for the next `Workers`, which imports that module while the caller works."""
-    with contextlib.suppress(OSError):  # `Workers` will meet the error again, and report it
-        _early.append(_Worker(module))
+@contextlib.contextmanager
+def reusing_processes(module: str) -> Iterator[None]:
+    """Within the block, each `Workers` leaves its idle processes to the next.
+
+    The first process starts at once, and imports that module while the caller does other work.
+    """
+    _spares.append([])
+    try:
+        with contextlib.suppress(OSError):  # `Workers` will meet the error again, and report it
+            _spares[-1].append(_Worker(module))
+        yield
+    finally:
+        for worker in _spares.pop():
+            worker.stop()
+
+
+def has_spare_process() -> bool:
+    return any(_spares)
 
 
 class Workers:
@@ -61,8 +75,8 @@ class Workers:
         self._idle: queue.LifoQueue[_Worker] = queue.LifoQueue()
         self._started: list[_Worker] = []
         self._lock, self._closed = threading.Lock(), False
-        if _early:
-            self._started.append(_early.pop())
+        if has_spare_process():
+            self._started.append(_spares[-1].pop())
             self._idle.put(self._started[0])
 
     def __enter__(self) -> "Workers":
@@ -71,6 +85,10 @@ class Workers:
     def __exit__(self, *error: object) -> None:
         with self._lock:
             self._closed = True
+        with contextlib.suppress(queue.Empty):
+            while _spares:
+                _spares[-1].append(worker := self._idle.get_nowait())
+                self._started.remove(worker)
         for worker in self._started:
             worker.stop()
         self._threads.shutdown(cancel_futures=True)

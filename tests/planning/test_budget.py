@@ -46,7 +46,7 @@ def test_the_reserves_follow_what_was_measured():
 def test_a_short_run_gives_the_search_its_share_first():
     budget, clock = budget_of(check_seconds=0.06, time_limit=5)
     clock.seconds += 1.5
-    assert budget.before_closing(is_short=True, bounding=True).left == pytest.approx(2.75)
+    assert budget.before_closing(is_short=True, bounding=True).left == pytest.approx(2.5)
     assert (budget.is_ample, budget.first_round(600), budget.round_shares(600)) == (
         False,
         None,

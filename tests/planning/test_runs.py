@@ -187,5 +187,5 @@ def test_a_short_run_does_not_wait_for_the_tactical_models_choice(monkeypatch):
     plan = clock.plan(small_week(loads=3), Options(time_limit=5, gap=1))
     assert (plan.status, plan.days[0].loads) == ("complete", 3)
     assert plan.notes == (
-        "The tactical model found no loads in its time, so the search chose them.",
+        "The tactical model had too little time to choose loads, so the search chose them.",
     )

@@ -81,7 +81,7 @@ def test_lunch_is_put_off_in_a_second_search_that_shares_the_time_limit(monkeypa
     route = Route(1, "Depot-1", 1, (trip,), at("13:50"), at("15:10"))
     old, options = plan_of(week, schedule_of(week, [route])), Options(time_limit=100)
     new = replan(old, News(at="1 13:40", late=["Depot-1=30"]), options, Budget.of(options, clock))
-    assert new.seconds == pytest.approx(99)
+    assert new.seconds == pytest.approx(99.5)
     assert (new.shortfall, day_of(new)[-1]) == ((), "15:40 empty Depot")
     assert "lunch must be put off, to end by day 1 at 15:40" in new.notes[0]
 

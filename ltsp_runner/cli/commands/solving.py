@@ -16,11 +16,12 @@ from ltsp_runner.cli.flags import SolveFlags, WeekFlags, option
 from ltsp_runner.planning.budget import Budget
 from ltsp_runner.planning.options import Options
 from ltsp_runner.planning.worker import STOPS, collect_less
-from ltsp_runner.planning.workers import start_early
+from ltsp_runner.planning.workers import WorkerLost, Workers, has_spare_process, reusing_processes
 from ltsp_runner.problem.errors import InputError
+from ltsp_runner.problem.plan import Plan
 from ltsp_runner.problem.week import Week
 
-_SEARCH = "ltsp_runner.search.anneal"  # which a worker imports while the week is read
+_PAGE_SECONDS = 300.0  # after which the process that renders the page has surely hung
 _event = partial(option, panel="What has happened")
 
 
@@ -42,6 +43,31 @@ def _interruptible(message: str) -> Iterator[None]:
         signal.signal(stop, signal.SIG_IGN)
 
 
+@contextmanager
+def _with_processes() -> Iterator[None]:
+    """Start the search's process at once, and keep processes from the run for its reports."""
+    collect_less()
+    with reusing_processes("ltsp_runner.search.anneal"):
+        yield
+
+
+def _save(plan: Plan, out: Path, options: Options) -> Path | None:
+    """Save the plan, with its page rendered on a second core if the run has left a process."""
+    from ltsp_runner.io.storing.folder import save_plan, write_plan
+    from ltsp_runner.reports import page_bytes, render_reports
+
+    if options.settled().jobs == 1 or not has_spare_process():
+        return save_plan(plan, out)
+    with Workers(1) as worker:
+        rendering = worker.submit_for(_PAGE_SECONDS, page_bytes, plan)
+
+        def page() -> bytes | None:
+            return None if isinstance(rendering.exception(), WorkerLost) else rendering.result()
+
+        return write_plan(plan, out, partial(render_reports, page=page))
+
+
+@_with_processes()
 def run(
     source: WeekFlags,
     solve_flags: SolveFlags,
@@ -59,12 +85,10 @@ def run(
     """Plan a week, and write its schedule and reports."""
     began, options = time.monotonic(), solve_flags.options()
     budget = Budget.of(options)
-    collect_less()
-    start_early(_SEARCH)
     with _interruptible("Interrupted before there was a plan. Nothing was written."):
         from ltsp_runner.cli.progress import ProgressScreen
         from ltsp_runner.io.reading.schedule import read_start
-        from ltsp_runner.io.storing.folder import check_writable, save_plan
+        from ltsp_runner.io.storing.folder import check_writable
         from ltsp_runner.planning.phases import Problem
         from ltsp_runner.planning.solve import solve
 
@@ -75,7 +99,7 @@ def run(
         screens.print_intro(week)
         with ProgressScreen(week, options, began) as screen:
             plan = solve(Problem.of(week, options, robust=robust), rows, budget, screen.show)
-    kept = save_plan(plan, out)
+    kept = _save(plan, out, options)
     screens.print_summary(plan, out, time.monotonic() - began)
     screens.print_kept(kept)
     if plan.status == "interrupted":
@@ -84,6 +108,7 @@ def run(
         raise typer.Exit(3)
 
 
+@_with_processes()
 def replan(
     folder: flags.PlanFolder,
     at: Annotated[str, option('"DAY TIME"', 'When it happened, such as "2 10:30".')],
@@ -119,11 +144,9 @@ def replan(
         time_limit=time_limit, jobs=jobs, seed=seed, solver=solver, models=models, rules=rules or ()
     )
     budget = Budget.of(options)
-    collect_less()
-    start_early(_SEARCH)
     with _interruptible("Interrupted. Nothing was written, and the old plan stands."):
         from ltsp_runner.cli.progress import compiling_notice
-        from ltsp_runner.io.storing.folder import check_writable, load_plan, save_plan
+        from ltsp_runner.io.storing.folder import check_writable, load_plan
         from ltsp_runner.planning.replanning.news import News
         from ltsp_runner.planning.replanning.replanner import replan
         from ltsp_runner.search.cache import is_compiled
@@ -146,7 +169,7 @@ def replan(
         if not is_compiled():
             typer.echo(compiling_notice())
         plan = replan(old, news, options, budget)
-    kept = save_plan(plan, out)
+    kept = _save(plan, out, options)
     screens.print_replanned(old, plan, out, time.monotonic() - began)
     screens.print_kept(kept)
 

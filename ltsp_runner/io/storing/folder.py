@@ -7,7 +7,7 @@ import hashlib
 import os
 import shutil
 import uuid
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from io import BytesIO
@@ -63,16 +63,23 @@ def check_writable(out: Path, inputs: Sequence[Path]) -> None:
         raise InputError(f"{out} cannot be written: {_cause(error)}. Change --out.") from None
 
 
+Renderer = Callable[[Plan], dict[str, bytes]]
+
+
 def save_plan(plan: Plan, out: str | Path) -> Path | None:
     """Write the plan's folder. An earlier plan there is replaced as a whole, or not at all.
 
     If its `plan.xlsx` may have been edited, that is kept under the name that is returned.
     Raises InputError if it could not be. The message says where the new plan is instead.
     """
-    folder = Path(out)
+    return write_plan(plan, Path(out), render_reports)
+
+
+def write_plan(plan: Plan, folder: Path, render: Renderer) -> Path | None:
+    """Do what `save_plan` does, with the reports that `render` gives."""
     try:
         edited = _workbook_to_keep(folder)
-        files = {**edited, **_files(plan)}
+        files = {**edited, **_files(plan, render)}
         folder.mkdir(parents=True, exist_ok=True)
         with staged(folder, files) as stage:
             try:
@@ -144,14 +151,14 @@ def save_reports(plan: Plan, folder: Path) -> Path | None:
         raise InputError(f"{folder / blocked[0]} is a folder. Move it, to make room for a report.")
     try:
         edited = _workbook_to_keep(folder)
-        with staged(folder, edited | _reports(plan)) as stage:
+        with staged(folder, edited | _reports(plan, render_reports)) as stage:
             _swap(folder, stage, REPORTS, [*edited, *REPORTS])
     except OSError as error:
         raise InputError(_not_replaced(folder, error)) from None
     return next((folder / name for name in edited), None)
 
 
-def _files(plan: Plan) -> Mapping[str, bytes]:
+def _files(plan: Plan, render: Renderer) -> Mapping[str, bytes]:
     """Return the folder's files, with `plan.json` last so that it vouches for all the rest."""
     texts = {
         _SCHEDULE: schedule_text(plan.week, plan.schedule),
@@ -161,7 +168,7 @@ def _files(plan: Plan) -> Mapping[str, bytes]:
     files = {name: text.encode() for name, text in texts.items()}
     hashes = {name: digest(content) for name, content in files.items()}
     record = plan_text(plan, hashes, _rows_hash(texts[_SCHEDULE]))
-    return {**files, **_reports(plan), _RECORD: record.encode()}
+    return {**files, **_reports(plan, render), _RECORD: record.encode()}
 
 
 def _rows_hash(schedule: str) -> str:
@@ -262,9 +269,9 @@ def _replaceable(folder: Path, new: Sequence[str] = ()) -> list[str]:
     return ours
 
 
-def _reports(plan: Plan) -> dict[str, bytes]:
+def _reports(plan: Plan, render: Renderer) -> dict[str, bytes]:
     """Return the reports, with the workbook's fingerprint at the end of the page."""
-    reports, (workbook, page) = render_reports(plan), REPORTS
+    reports, (workbook, page) = render(plan), REPORTS
     return reports | {page: reports[page] + _fingerprint(reports[workbook])}
 
 
