@@ -49,6 +49,11 @@ class Allocation:
         known = {key: stock.initial for key, stock in week.stock.items()}
         return cls(choice or Choice(Counter(), {} if week.settings.cyclic_stock else known, {}))
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        late = "The tactical model had too little time to choose loads, so the search chose them."
+        return () if self.choice.files else (late,)
+
     def orders(self, week: Week) -> tuple[Order, ...]:
         if self.pinned:
             return pinned_orders(week, self.choice.quantities)
@@ -136,9 +141,6 @@ class Heuristic:
         found = [choice for _, choice in sorted(self.run.results(jobs)) if choice]
         self.run.warm_up()  # a worker that was stopped is replaced
         if not found:
-            self.run.note(
-                "The tactical model had too little time to choose loads, so the search chose them."
-            )
             return None
         choice = max(found, key=lambda choice: sum(choice.quantities.values()))
         self.run.note(*choice.warnings)

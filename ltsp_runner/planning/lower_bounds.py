@@ -61,9 +61,12 @@ class LowerBounds:
         self._take(wait=True)
         self.start(plan, budget)  # the last one may have been for another shortfall
         self._take(wait=True)
-        if self._hold and not (self._known or budget.left or budget.is_interrupted):
-            self._run.note("There was no time for a lower bound, so the gaps say little.")
         return plan
+
+    def notes(self) -> tuple[str, ...]:
+        """Say so if a week that could be bounded was not."""
+        late = "No lower bound on the week was found in time, so the gaps say little."
+        return (late,) if self._raised_for and self._known is None else ()
 
     def with_day_bounds(self, plan: Candidate, budget: Budget) -> Candidate:
         """Bound each day by the least driving that the tactical model allows for its loads."""

@@ -20,14 +20,14 @@ def paper_method(heuristic: Heuristic, start: Candidate | None, budget: Budget) 
     host = _Host(heuristic, start, budget)
     two_phases(heuristic.phases.daily, host)
     heuristic.bounds.of_week(host.best, wait=True)
-    return Outcome(host.best, heuristic, host.files)
+    return Outcome(host.best, heuristic, host.allocation.choice.files, host.allocation.notes)
 
 
 class _Host:
     """Does the steps of `two_phases` within a run's budget, and keeps the best plan."""
 
     best: Candidate
-    files: Mapping[str, str]
+    allocation: Allocation
 
     def __init__(self, heuristic: Heuristic, start: Candidate | None, budget: Budget) -> None:
         self._heuristic, self._start, self._budget = heuristic, start, budget
@@ -56,7 +56,7 @@ class _Host:
         heuristic.bounds.start(best, budget, raising=False)
         if heuristic.instance.margins:  # under which the MIP's bounds do not hold
             best = heuristic.bounds.with_day_bounds(best, budget)
-        self.best, self.files = best, allocation.choice.files
+        self.best, self.allocation = best, allocation
         return list(best.days.values())
 
     def solve_days(

@@ -37,7 +37,7 @@ def with_slack(
 
     def without_slack(why: str) -> Outcome:
         notes = (_INTERRUPTED,) if budget.is_interrupted else (f"No slack was kept: {why}", _QUICK)
-        return replace(plain, best=quick.accepted(plain.best), notes=notes)
+        return replace(plain, best=quick.accepted(plain.best), notes=(*notes, *plain.notes))
 
     if budget.left <= first_seconds:
         return without_slack("there was no time for it. Raise --time-limit.")
@@ -63,7 +63,7 @@ def with_slack(
     if why := drawback(tight.best, after, plain.best, before):
         return without_slack(why)
     notes = _slack_notes(wanted, margins, after, bool(tight.best.short_loads))
-    return replace(tight, notes=tuple(notes))
+    return replace(tight, notes=(*notes, *tight.notes))
 
 
 def drawback(tight: Candidate, after: Simulation, plain: Candidate, before: Simulation) -> str:

@@ -177,7 +177,7 @@ def _plan(
         seed=options.seed,
         seconds=budget.elapsed,
         history=tuple(run.history),
-        notes=(*outcome.notes, *run.notes),
+        notes=(*outcome.notes, *run.notes, *heuristic.bounds.notes()),
         issued=issue_time(),
         versions=versions(),
         model_hashes=problem.models.hashes,

@@ -35,7 +35,7 @@ def search_week(heuristic: Heuristic, start: Candidate | None, budget: Budget) -
     best = _solve_days(heuristic, heuristic.accepted(bounded), planning, has_stalled)
     if fine_step < step and not budget.is_interrupted:
         best = _refine(heuristic, best, fine_step, budget)
-    return Outcome(best, heuristic, allocation.choice.files)
+    return Outcome(best, heuristic, allocation.choice.files, allocation.notes)
 
 
 def _search(
