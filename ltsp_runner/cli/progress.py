@@ -17,7 +17,7 @@ from ltsp_runner.search.cache import cache_folder
 
 
 def compiling_notice() -> str:
-    wait = "The search has to be compiled. That takes a minute or two, on top of the time limit."
+    wait = "The search has to be compiled. That takes under a minute, on top of the time limit."
     if cache_folder():
         return f"{wait}\nLater runs start at once."
     return f"{wait}\nSet NUMBA_CACHE_DIR to a folder that you can write to, or every run will wait."

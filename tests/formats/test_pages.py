@@ -1,4 +1,4 @@
-"""The reference is up to date, docs/commands.md's example runs, and no page links to nothing."""
+"""The reference is up to date, the pages' examples run, and no page links to nothing."""
 
 import re
 import subprocess
@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 import typer.main
+from planning.commands import ltsp
 
 import ltsp_runner
 from ltsp_runner.cli.app import build_app
@@ -39,6 +40,29 @@ def test_its_example_saves_a_checked_plan(tmp_path):
     done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True)
     assert (done.stderr, done.stdout.split()[-1]) == (b"", b"()")
     assert ltsp_runner.load_plan(tmp_path / "out").schedule
+
+
+def test_the_architectures_example_prints_what_it_shows(capsys):
+    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    code, printed = re.findall(r"```\w+\n(.*?)```", page, re.S)
+    exec(code, {})
+    assert capsys.readouterr().out == printed
+
+
+def test_a_run_goes_through_the_stages_that_the_page_on_the_search_shows(tmp_path):
+    page = (ROOT / "docs" / "search.md").read_text("utf-8")
+    command, shown = re.search(r"    ltsp (.*?)\n\n```text\n(.*?)```", page, re.S).groups()
+    printed = ltsp(*command.split(), cwd=tmp_path).stdout
+    stages, all_stages = (
+        re.findall(r"^ +[\d.]+ s +([^:\n]+)", text, re.M) for text in (shown, printed)
+    )
+    assert stages == all_stages[: len(stages)] != []
+
+
+def test_the_first_command_of_the_page_on_installing_lists_versions():
+    page = (ROOT / "docs" / "install.md").read_text("utf-8")
+    words = re.search(r"    python start.py ltsp (.*)", page)[1].split()
+    assert "highspy" in ltsp(*words).stdout
 
 
 @pytest.mark.parametrize(
