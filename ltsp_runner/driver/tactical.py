@@ -174,16 +174,6 @@ class Tactical:
         limits = priority_limits(self.instance.week, self._ids, self.most_short_of)
         return Source(data.name, data.text + dat.param("most_short", short) + limits)
 
-    def least_short(self, seconds: float, backhauls: bool) -> tuple[float, bool]:
-        """A lower bound on what any plan leaves short, and whether it is the optimum."""
-        rates = Rates(driving=0, shortfall=1, extras=False)
-        with self._load("shortfall", backhauls, rates=rates) as (model, _):
-            outcome = model.solve(Request(seconds=seconds))
-        bound, settled = outcome.bound or 0.0, outcome.status == "optimal"
-        if self.instance.week.weighed:
-            return max(0.0, round(bound - 4e-4, DECIMALS)), settled
-        return math.ceil(bound - 1e-4), settled
-
     def data(self, name: str, backhauls: bool = False, rates: Rates | None = None) -> Source:
         penalty = self.instance.shortfall_cost / self.instance.week.full_load
         rates = rates or Rates(self._driving_cost, penalty, extras=True)
@@ -201,10 +191,10 @@ class Tactical:
 
     @contextmanager
     def _load(
-        self, name: str, backhauls: bool, extra: str = "", rates: Rates | None = None
+        self, name: str, backhauls: bool, extra: str = ""
     ) -> Iterator[tuple["LoadedModel", Source]]:
         needs = rules_needed(self.instance.week, backhauls)
-        data = Source(f"{name}.dat", self.data(name, backhauls, rates).text + extra)
+        data = Source(f"{name}.dat", self.data(name, backhauls).text + extra)
         with closing(self.model.load(data, _VARIABLES, needs)) as model:
             yield model, data
 

@@ -9,6 +9,8 @@ from planning.random_weeks import haulage_week, random_week
 from search.test_search import phases, rounds, verdict_on
 
 from ltsp_runner import Options, check_schedule, plan_week, read_case
+from ltsp_runner.analysis.shortfall.findings import Deadline
+from ltsp_runner.analysis.shortfall.model import ShortfallModel
 from ltsp_runner.driver.method import validate_day
 from ltsp_runner.driver.sltsp_data import Terms, day_data
 from ltsp_runner.driver.tactical_data import rules_needed
@@ -50,7 +52,8 @@ def test_checker_and_models_accept_the_search_at_one_price_above_every_bound(see
         assert (plan.violated, plan.objective) == ((), pytest.approx(cost, abs=1e-4))
         assert bounds[day] <= cost + 1e-4
     assert tactical.week_bound(short(verdict), 30)[0] <= verdict.cost.total + 1e-4
-    assert tactical.least_short(1, backhauls=True)[0] <= short(verdict) + 1e-6
+    model = ShortfallModel(tactical.instance, tactical.reach, Deadline(7), trucks=True)
+    assert model.least_short(None, whole=week.products).least <= short(verdict) + 1e-6
 
 
 @pytest.mark.parametrize("seed", BUSY[:12])

@@ -6,6 +6,8 @@ import pytest
 from models.solving import SECONDS, best_routes, day_of, statements_of, tactical, verdict_on
 from weeks import at, roads, small_week
 
+from ltsp_runner.driver.tactical_data import Rates
+from ltsp_runner.engines.interface import Request
 from ltsp_runner.problem.week import Fleet, Forest, Mill, Stock
 
 ORDER = "River Mill", "spruce"
@@ -189,8 +191,11 @@ def test_without_it_other_loads_are_chosen(constraint, week, right, wrong):
 
 @pytest.mark.parametrize(("constraint", "week"), cases(PROOFS))
 def test_without_it_a_shortfall_is_not_proven(constraint, week):
-    assert tactical(week).least_short(SECONDS, backhauls=True) == (1, True)
-    assert tactical(week, without=constraint).least_short(SECONDS, backhauls=True) == (0, True)
+    for without, short in ((None, 1), (constraint, 0)):
+        phase = tactical(week, without=without)
+        data = phase.data("shortfall", True, Rates(driving=0, shortfall=1, extras=False))
+        outcome = phase.model.load(data, ()).solve(Request(seconds=SECONDS))
+        assert (outcome.status, outcome.objective) == ("optimal", pytest.approx(short))
 
 
 @pytest.mark.parametrize(("constraint", "week", "short"), cases(LAST_LOADS))

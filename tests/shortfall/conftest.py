@@ -6,7 +6,9 @@ import pytest
 
 from ltsp_runner.analysis.shortfall import explain
 from ltsp_runner.analysis.shortfall.amounts import total
-from ltsp_runner.analysis.shortfall.changing import changed
+from ltsp_runner.analysis.shortfall.changes import changed
+from ltsp_runner.analysis.shortfall.findings import Deadline, OutOfTimeError
+from ltsp_runner.analysis.shortfall.model import ShortfallModel
 from ltsp_runner.checking import check_schedule
 from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.engines.model_files import read_models
@@ -42,8 +44,13 @@ class Planned:
     def tactical(self):
         return Tactical(self._instance, reach(self._instance), self._model)
 
-    def explain(self, seconds=60, **more):
+    def explain(self, seconds=600, **more):
         return explain(self.tactical, self.routes, self.shortfall, seconds=seconds, **more)
+
+    def least_short(self):
+        """The model's bound with all of its rows, and with whole loads."""
+        model = ShortfallModel(self._instance, self.tactical.reach, Deadline(600), trucks=True)
+        return model.least_short(None, whole=self.week.products).least
 
     def after(self, *changes):
         """The plan for the week with these cells changed."""
@@ -58,6 +65,22 @@ class Planned:
         """Whether nothing is short after the entry's remedy, nor after its alternative."""
         ways = [entry.changes, *filter(None, [entry.alternative])]
         return not any(self.after(*way).shortfall for way in ways)
+
+
+@pytest.fixture
+def no_trials(monkeypatch):
+    """The model is asked as often as it takes, but there is no time to plan a week again."""
+    monkeypatch.setattr("ltsp_runner.analysis.shortfall.remedies._SECONDS_A_LOAD", 1e9)
+
+
+@pytest.fixture
+def no_what_ifs(monkeypatch):
+    """The proofs are found, but there is no time to ask about any changed week."""
+
+    def out_of_time(*_):
+        raise OutOfTimeError
+
+    monkeypatch.setattr("ltsp_runner.analysis.shortfall.remedies.relaxed", out_of_time)
 
 
 @pytest.fixture(scope="session")

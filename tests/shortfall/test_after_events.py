@@ -36,12 +36,12 @@ OBSTACLES = {
     "The spruce that is left is not ready by day 1.": small_week(
         2, settings=TWO_DAYS, late_supply={(*SOURCE, 2): 98}
     ),
-    "has its max_per_day of 1 already.": small_week(
+    "has its max_per_day of 1 load already.": small_week(
         demand={(*ORDER, None): 2}, max_per_day={ORDER: 1}
     ),
     "Fleet Depot may haul at most 1 load in the week.": small_week(2, fleet={"max_loads": 1}),
-    "may drive for 3 hours a day.": small_week(2, fleet={"max_driving_hours": 3}),
-    "comes first: spruce for River Mill on day 1.": small_week(
+    "may drive for 3 h a day.": small_week(2, fleet={"max_driving_hours": 3}),
+    "come first: spruce for River Mill on day 1.": small_week(
         settings=TWO_DAYS,
         supply={SOURCE: 1},
         demand={(*ORDER, 1): 1, (*ORDER, 2): 1},

@@ -99,14 +99,14 @@ def every_count(week):
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_the_tactical_model_and_the_searchs_orders_count_as_the_checker_does(seed):
+def test_the_tactical_model_and_the_searchs_orders_count_as_the_checker_does(planned, seed):
     week = any_guarded_week(seed)
     counts, model, penalty = every_count(week), tactical(week), Instance.of(week).penalty
     totals = {loads: sum(miss.quantity for miss in short) for loads, short in counts.items()}
     hauls = list(model.choose(SECONDS).hauls.elements())
     chosen = tuple(sum(haul.day == day for haul in hauls) for day in week.days)
     assert penalty(counts[chosen]) == pytest.approx(min(map(penalty, counts.values())))
-    assert model.least_short(SECONDS, False)[0] == pytest.approx(min(totals.values()), abs=1e-3)
+    assert planned(week, routes=()).least_short() == pytest.approx(min(totals.values()), abs=1e-3)
     if not week.settings.cyclic_stock:
         for order in open_orders(week, {ORDER: week.stock[ORDER].initial}):
             amounts = {loads: [n * week.full_load for n in loads] for loads in counts}

@@ -9,10 +9,11 @@ import pytest
 from hypothesis import HealthCheck, Phase, assume, example, given, settings
 from hypothesis import strategies as st
 from planning.random_weeks import haulage_week
+from shortfall.cells import fleet, order, stock, supply
 from weeks import at, roads, small_week
 
 from ltsp_runner import Options, load_plan, plan_week, save_plan
-from ltsp_runner.analysis.shortfall.changing import changed
+from ltsp_runner.analysis.shortfall.changes import changed
 from ltsp_runner.problem.schedule import Cell
 from ltsp_runner.problem.week import Fleet, Forest, Mill, Stock
 
@@ -20,7 +21,7 @@ ORDER = "River Mill", "spruce"
 QUICK = Options(iterations=300, jobs=1)
 MAY_NOT = " That may not be enough."
 
-# The counts take three loads of 19.8 t to make up the order, but only one may be so small.
+# The model takes three loads of 19.8 t to make up the order, but only one may be so small.
 ONE_SMALL_LOAD = small_week(
     59.5,
     unit="tonnes",
@@ -51,12 +52,12 @@ def small_weeks(draw):
     """A week that mixes every rule, with only a few of its orders."""
     week = haulage_week(draw(st.integers(0, 10**6)))
     orders = draw(st.lists(st.sampled_from(list(week.demand)), min_size=1, max_size=3, unique=True))
-    pairs = {order[:2] for order in orders}
+    pairs = {key[:2] for key in orders}
     return replace(
         week,
-        demand={order: week.demand[order] for order in orders},
-        priorities={order: n for order, n in week.priorities.items() if order in orders},
-        stock={pair: stock for pair, stock in week.stock.items() if pair in pairs},
+        demand={key: week.demand[key] for key in orders},
+        priorities={key: n for key, n in week.priorities.items() if key in orders},
+        stock={pair: held for pair, held in week.stock.items() if pair in pairs},
         max_per_day={pair: n for pair, n in week.max_per_day.items() if pair in pairs},
     )
 
@@ -102,35 +103,33 @@ def test_a_remedy_gains_its_loads_or_says_that_it_may_not(week):
 
 def test_min_fill_is_lowered_until_the_trucks_can_make_up_the_order(planned):
     (short,) = planned(ONE_SMALL_LOAD).explain()
-    assert (short.remedy, short.promised) == ("Set min_fill to 0.78.", True)  # 59.5 t of 2 x 38
-    assert short.changes == (Cell("settings", (), "min_fill", 0.78),)
-
-
-def test_more_trucks_are_counted_for_the_short_loads_and_not_for_those_carried(planned):
-    plan = planned(ONE_URGENT)
-    assert {short.remedy for short in plan.explain()} == {"Give fleet Depot at least 2 trucks."}
-    (estimate,) = {short.remedy for short in plan.explain(edited=True)}
-    assert estimate.startswith("Try 1 more truck in fleet Depot: an estimate")
-
-
-def test_a_remedy_that_there_was_no_time_to_try_is_not_promised(planned, monkeypatch):
-    monkeypatch.setattr("ltsp_runner.analysis.shortfall.remedies._FREE_WORK", 0)
-    (short,) = planned(small_week(supply={("Pine Hill", "spruce"): 0})).explain(seconds=0)
-    assert short.remedy == "Raise the supply of spruce at Pine Hill to 1 load." + MAY_NOT
+    assert short.changes == (Cell("settings", (), "min_fill", 0.78),)  # 59.5 t of 2 x 38
+    assert short.promised
 
 
 @pytest.mark.parametrize("edited", [False, True])
-def test_ordering_less_is_promised_only_under_the_shipped_models(planned, monkeypatch, edited):
-    monkeypatch.setattr("ltsp_runner.analysis.shortfall.remedies._FREE_WORK", 0)
-    (short,) = planned(small_week(1, forest={"max_hours": 0.1})).explain(seconds=0, edited=edited)
-    assert (short.remedy, short.promised) == ("Order 1 load fewer." + MAY_NOT * edited, not edited)
+def test_more_trucks_are_counted_for_the_short_loads_and_not_for_those_carried(planned, edited):
+    remedies = {(one.changes, one.promised) for one in planned(ONE_URGENT).explain(edited=edited)}
+    assert remedies == {((fleet("trucks", 2),), not edited)}
 
 
-def test_an_order_is_cut_by_no_more_than_it_holds(planned, monkeypatch):
-    monkeypatch.setattr("ltsp_runner.analysis.shortfall.remedies._FREE_WORK", 0)
+def test_a_remedy_that_there_was_no_time_to_try_is_not_promised(planned, no_trials):
+    (short,) = planned(small_week(supply={("Pine Hill", "spruce"): 0})).explain()
+    assert (short.changes, short.promised) == ((supply(1),), False)
+    assert short.remedy.endswith(MAY_NOT)
+
+
+@pytest.mark.parametrize("edited", [False, True])
+def test_ordering_less_is_promised_only_under_the_shipped_models(planned, no_what_ifs, edited):
+    (short,) = planned(small_week(1, forest={"max_hours": 0.1})).explain(edited=edited)
+    assert (short.changes, short.promised) == ((order(1, 0),), not edited)
+    assert short.remedy.endswith(MAY_NOT) == edited
+
+
+def test_an_order_is_cut_by_no_more_than_it_holds(planned, no_what_ifs):
     plan = planned(small_week(1, forest={"max_hours": 0.1}, stock={ORDER: Stock(3, minimum=2)}))
-    (short,) = plan.explain(seconds=0)
-    assert short.remedy.startswith("Order 1 load fewer. Lower the minimum of spruce at River Mill")
+    (short,) = plan.explain()
+    assert short.changes == (order(1, 0), stock("minimum", 0))
     assert plan.is_mended_by(short)
 
 

@@ -1,18 +1,23 @@
 """Nothing is called impossible without a proof."""
 
+import itertools
+import pickle
 import random
+import subprocess
+import sys
 from dataclasses import replace
 
 import pytest
 from planning.random_weeks import haulage_week
+from shortfall.cells import fleet
 from weeks import at, roads, small_week
 
 from ltsp_runner.analysis.shortfall.amounts import total
-from ltsp_runner.analysis.shortfall.counts import LIMITS, proofs
 from ltsp_runner.analysis.shortfall.findings import by_order
-from ltsp_runner.analysis.shortfall.remedies import Budget, Prover
-from ltsp_runner.analysis.shortfall.unproven import FLEET_CAUSES
-from ltsp_runner.engines.model_files import write_models
+from ltsp_runner.analysis.shortfall.model import DEMAND_ROWS, FLEET_ROWS
+from ltsp_runner.analysis.shortfall.proofs import LIMITS
+from ltsp_runner.engines.declarations import declared_names
+from ltsp_runner.engines.model_files import read_models, write_models
 from ltsp_runner.problem.week import Fleet, Forest, Mill, Settings, Stock, Week
 
 # Either truck alone has time for two loads, but the loader keeps the second one waiting.
@@ -43,20 +48,31 @@ def test_a_proof_covers_no_more_loads_than_it_proves(planned):
     assert causes == [("supply", 2), ("time_limit", 3)]
 
 
-def test_no_solver_is_used_without_seconds(planned, monkeypatch):
-    plan = planned(CROWDED)
-    monkeypatch.delattr("ltsp_runner.engines.model_solver.ModelSolver.load")
-    assert sum(short.loads for short in plan.explain(seconds=0)) == 1
-    with pytest.raises(AttributeError):
-        plan.explain(seconds=60)
+def test_neither_a_solver_nor_the_search_is_loaded_without_seconds(planned):
+    plan = planned(replace(CROWDED, demand={**CROWDED.demand, ("River Mill", "pine", 1): 1}))
+    code = """
+import pickle, sys
+from ltsp_runner.analysis.shortfall import explain
+print(*(short.cause for short in explain(*pickle.load(sys.stdin.buffer), seconds=0)))
+print(*{"numba", "highspy", "swiglpk", "ltsp_runner.search.reach"}.intersection(sys.modules))
+"""
+    facts = pickle.dumps((plan.tactical, plan.routes, plan.shortfall))
+    said = subprocess.run(
+        [sys.executable, "-c", code], input=facts, capture_output=True, check=True
+    )
+    assert sorted(said.stdout.split()) == [b"supply", b"trucks_busy"]
+
+
+def test_every_limit_names_constraints_that_the_shipped_model_has():
+    named = {name for limit in LIMITS for name in limit.rows or DEMAND_ROWS}
+    assert named - declared_names(read_models(None).tactical.source.text) == {FLEET_ROWS}
 
 
 def test_busy_trucks_are_reported_as_seen_and_not_as_proven(planned):
     plan = planned(CROWDED)
     (short,) = plan.explain()
     assert short.cause == "trucks_busy"
-    assert "Every truck that could carry it is already out on day 1" in short.reason
-    assert short.remedy == "Give fleet Depot at least 3 trucks."
+    assert (short.changes, short.promised) == ((fleet("trucks", 3),), True)
     assert plan.after(*short.changes).shortfall == ()
 
 
@@ -64,7 +80,7 @@ def test_only_the_added_constraints_among_the_objections_are_named(planned):
     plan = planned(small_week(2), routes=())
     (short,) = plan.explain(violated=("Quiet_Hours", "Daily_Demand"))
     assert short.cause == "model"
-    assert short.remedy.startswith("Ease or remove the constraint Quiet_Hours.")
+    assert "Quiet_Hours" in short.remedy and "Daily_Demand" not in short.remedy
 
 
 def test_a_proof_comes_before_an_objection(planned):
@@ -77,7 +93,7 @@ def test_a_constraint_added_to_the_tactical_model_is_found_and_named(planned, tm
     week = small_week(3, 3)
     (short,) = planned(week, models=edited(tmp_path, lambda text: text + quota)).explain()
     assert (short.cause, short.loads) == ("model", 1)
-    assert short.remedy == "Ease or remove the constraint Quota. That may not be enough."
+    assert "Quota" in short.remedy and not short.promised
     assert planned(week).shortfall == ()
 
 
@@ -85,7 +101,7 @@ def test_an_objective_that_prefers_a_shortfall_is_named(planned, tmp_path):
     models = edited(tmp_path, lambda text: text.replace("shortfall_cost * Short[", "1 * Short["))
     (short,) = planned(small_week(), models=models).explain()
     assert short.cause == "model"
-    assert "the edited objective of tactical.mod" in short.reason
+    assert "objective of tactical.mod" in short.reason
 
 
 def awkward_week(seed):
@@ -100,7 +116,7 @@ def awkward_week(seed):
         opens, closes = draw.randrange(240, 720, 20), draw.randrange(740, 1100, 20)
         return some(opens=opens, closes=closes, closed_days=frozenset({days}), loaders=2)
 
-    def fleet(name):
+    def trucks(name):
         rules = some(max_hours=draw.randint(4, 12), shifts=2, self_loading=True, starts=420)
         rules |= some(days_off=frozenset({1}), barred_products=frozenset({"pine"}))
         return Fleet(name=name, base=name, trucks=draw.randint(1, 2), **rules)
@@ -117,7 +133,7 @@ def awkward_week(seed):
         settings=replace(Settings(days=days), **some(lunch_for="all", cyclic_stock=True)),
         forests=tuple(Forest(name=n, **site(), **some(min_hours=1, max_hours=2)) for n in "FG"),
         mills=tuple(Mill(name=name, **site()) for name in "MN"),
-        fleets=(fleet("A"), fleet("B")),
+        fleets=(trucks("A"), trucks("B")),
         supply={(f, product): draw.choice([3, 8, 30]) for f in "FG" for product in ("pine", "fir")},
         demand=demand,
         stock=stock,
@@ -129,24 +145,18 @@ SAMPLE = {
     **{f"awkward {seed}": (awkward_week(seed), None if seed else 60) for seed in (0, 3, 6)},
     **{f"haulage {seed}": (haulage_week(seed), None) for seed in (3, 9, 13, 15, 23, 110)},
 }
-UNPROVEN = {"time_limit", "remainder", *FLEET_CAUSES}
+UNPROVEN = {"time_limit", "trucks_busy"}  # the only ones that take no trial
 
 
 @pytest.mark.parametrize(("week", "step"), SAMPLE.values(), ids=SAMPLE)
 def test_no_plan_beats_a_proof_and_every_short_load_is_explained_once(
-    planned, monkeypatch, week, step
+    planned, no_what_ifs, week, step
 ):
-    monkeypatch.setattr("ltsp_runner.analysis.shortfall.remedies._FREE_WORK", 20)  # few remedies
-    plan = planned(week, step)
-    short, prover = by_order(plan.shortfall), Prover(plan.tactical, Budget(60))
-    for limit in LIMITS:
-        for proof in proofs(prover.instance, prover.reach, limit, week.demand):
-            assert 0 < proof.short <= total(short.get(order, 0) for order in proof.due)
-    nothing = planned(week, step, routes=())
-    for explained in (plan, nothing):
-        entries = explained.explain(seconds=0)
+    plan, nothing = planned(week, step), planned(week, step, routes=())
+    short = total(by_order(plan.shortfall).values())
+    for explained, seconds in itertools.product((plan, nothing), (0, 600)):
+        entries = explained.explain(seconds)
         assert all(one.reason.endswith(".") and one.remedy.endswith(".") for one in entries)
         assert by_order(entries) == by_order(explained.shortfall)
-        proven = total(one.quantity for one in entries if one.cause not in UNPROVEN)
-        assert proven <= total(short.values())
-    assert prover.least_short(prover.instance, prover.reach, True)[0] <= total(short.values())
+        assert total(one.quantity for one in entries if one.cause not in UNPROVEN) <= short
+    assert plan.least_short() <= short

@@ -4,14 +4,13 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 
 from ltsp_runner.analysis.shortfall.amounts import Demand, least_load, less, total
-from ltsp_runner.analysis.shortfall.findings import Findings, in_figures, sentences
-from ltsp_runner.analysis.shortfall.fleet_limits import fleet_limit
-from ltsp_runner.analysis.shortfall.priorities import come_first, served_before
-from ltsp_runner.analysis.shortfall.quantities import min_fill
-from ltsp_runner.analysis.shortfall.truck_use import at_max_loads
+from ltsp_runner.analysis.shortfall.figures import fleet_limits, min_fill
+from ltsp_runner.analysis.shortfall.findings import Findings, come_first, sentences
+from ltsp_runner.analysis.shortfall.trucks import at_max_loads
 from ltsp_runner.checking import Verdict
 from ltsp_runner.problem.instance import NEVER, Instance, clipped
 from ltsp_runner.problem.routes import Haul, Reach, routes_in
+from ltsp_runner.problem.wording import quantity
 from ltsp_runner.search.drivers import Past
 from ltsp_runner.search.orders import Order
 
@@ -21,7 +20,7 @@ _LIMITS_SAID = 3
 
 
 class Obstacles:
-    """What the new plan shows. None of it is a proof."""
+    """What a replanned week's new plan shows about its short orders. None of it is a proof."""
 
     def __init__(
         self,
@@ -50,9 +49,8 @@ class Obstacles:
             self._first_moves[driver.day] = min(driver.hours[0].first, first)
 
     def why(self, order: Demand) -> str:
-        """Sentences to follow one that names the mill, the product and the day."""
+        """Return sentences to follow one that names the order's mill, product and day."""
         week = self._week
-        first = served_before(week, self._findings, order, week.priorities)
         mill, product, due = order
         working_days = [day for day in self._first_moves if day <= (due or day)]
         open_days = [day for day in working_days if self._still_open(mill, day)]
@@ -66,7 +64,7 @@ class Obstacles:
                 f"What it still has room for is less than a load. {min_fill(self._instance).fact}"
             )
         if not days and due is None:
-            share = in_figures(week, week.daily_share(mill, product))
+            share = quantity(week, week.daily_share(mill, product))
             rule = "max_per_day" if (mill, product) in week.max_per_day else "share"
             return f"Each day on which it can still unload has its {rule} of {share} already."
         hauls = [
@@ -80,10 +78,12 @@ class Obstacles:
             rows = sorted({row for haul in hauls for row in self._reach.hauls[haul]})
             limits = list(dict.fromkeys(self._limits(rows)))[:_LIMITS_SAID]
             text = "After the event, no truck was found that could still bring it."
-            return sentences([text, *limits, come_first(week, order, first)])
-        rivals = (rival for rival in first if rival[1] == product)
+            return sentences(
+                [text, *limits, come_first(week, self._findings, order, week.priorities)]
+            )
+        rivals = (rival for rival in week.priorities if rival[1] == product)
         no_wood = self._no_wood(product, max(days or open_days))
-        return sentences([no_wood, come_first(week, order, rivals)])
+        return sentences([no_wood, come_first(week, self._findings, order, rivals)])
 
     def _no_wood(self, product: str, last_day: int) -> str:
         week = self._week
@@ -100,17 +100,16 @@ class Obstacles:
         return f"After the event, no forest that has {product} left can send it in time."
 
     def _limits(self, rows: Collection[int]) -> Iterator[str]:
-        """The limits of these fleets that may keep a truck at home, with `max_loads` first."""
-        limits = [(row, "max_loads") for row in rows if row in self._full]
-        for row in (row for row in rows if row not in self._full):
+        """Yield these fleets' limits that may keep a truck at home, with `max_loads` first."""
+        for row in sorted(rows, key=lambda row: row not in self._full):
             vehicle = self._instance.vehicles[row]
             hours = {
                 "min_rest_hours": vehicle.min_rest,
                 "max_week_hours": vehicle.max_week,
                 "max_driving_hours": vehicle.max_driving,
             }
-            limits += ((row, column) for column, minutes in hours.items() if minutes is not None)
-        return (limit.fact for key in limits if (limit := fleet_limit(self._week, *key)))
+            binding = {"max_loads": True} if row in self._full else hours
+            yield from (one.fact for one in fleet_limits(self._week, row) if binding.get(one.kind))
 
     def _still_open(self, site: str, day: int) -> bool:
         return bool(clipped(self._instance.stations[site].starts[day], self._first_moves[day]))
@@ -122,7 +121,7 @@ class Obstacles:
         )
 
     def _spare(self, forest: str, product: str, day: int) -> float:
-        """What a forest could load that day, and leave no later load without its wood."""
+        """Return what a forest could load that day, and leave no later load without its wood."""
         if (forest, product) not in self._week.supply:
             return 0
         loaded = self._loaded[forest, product]

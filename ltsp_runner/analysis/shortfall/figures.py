@@ -1,149 +1,461 @@
-"""Relaxations of a week's loaders, trucks, bans and roads, with the words for them."""
+"""The figures of a week that a remedy may ease: one table of their kinds, and where each stands."""
 
 import math
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
-from ltsp_runner.analysis.shortfall.amounts import loads_wanted
-from ltsp_runner.analysis.shortfall.cells import cell, hours_down, hours_up, lifted
-from ltsp_runner.analysis.shortfall.findings import fleet_name, hours, verb
-from ltsp_runner.analysis.shortfall.relaxations import Relaxation
-from ltsp_runner.problem.instance import Instance, exact_step
+from ltsp_runner.analysis.shortfall.amounts import Demand, delivery_days, least_load, less, total
+from ltsp_runner.problem.instance import NEVER, WEEK_DAYS, Instance, exact_step
+from ltsp_runner.problem.routes import Reach
 from ltsp_runner.problem.schedule import Cell
-from ltsp_runner.problem.week import MIDNIGHT, Forest, Mill, Site, Week
-from ltsp_runner.problem.wording import counted, duration
-
-_MORE_LOADERS = 20
-_ROUND_STEPS = (30, 20, 15, 10, 5)
+from ltsp_runner.problem.week import MIDNIGHT, Mill, Site, Week, clock
+from ltsp_runner.problem.wording import counted, listed, quantity
 
 
-def closed_day(week: Week, site: str, day: int) -> Relaxation:
-    name = week.day_name(day)
-    words = f"{site} is closed on {name}.", f"Open {site} on {name}."
-    return lifted(site, "closed_days", day, "closed", *words)
+def _time(_: Week, minutes: int) -> str:
+    """Say a time as the tables take it, which is `01:30` for 25:30."""
+    return f"{clock(minutes % MIDNIGHT)} (after midnight)" if minutes > MIDNIGHT else clock(minutes)
 
 
-def loaders(site: Site) -> Relaxation:
-    noun = "bay" if isinstance(site, Mill) else "loader"
-    return cell(
-        *(site.name, "loaders", noun, ""),
-        value=lambda more: site.loaders + more,
-        remedy=lambda number: f"Give {site.name} {number} {noun}s.",
-        most=_MORE_LOADERS,
-    )
+def _number(_: Week, value: float) -> str:
+    return f"{value:g}"
 
 
-def least_hours(instance: Instance, forest: Forest) -> Relaxation:
-    name, station = forest.name, instance.stations[forest.name]
-    fact = f"On a day when it works, {name} must load for at least {hours(forest.min_hours)}."
-    return cell(
-        *(name, "min_hours", "least_hours", fact),
-        value=lambda fewer: hours_down((station.min_loads - fewer) * station.service_minutes),
-        remedy=lambda value: f"Lower min_hours at {name} to {value:g}.",
-        most=station.min_loads,
-    )
+class Scale(NamedTuple):
+    """By how much one notch eases a figure, and how its values are said."""
+
+    notch: float  # 0 for a figure that has only one other value, such as a ban
+    say: Callable[[Week, Any], str]
 
 
-def most_hours(instance: Instance, forest: Forest) -> Relaxation:
-    name, station = forest.name, instance.stations[forest.name]
-    limit = hours(24 if forest.max_hours is None else forest.max_hours)
-    each = verb(forest.loaders, "The", "Each")
-    fact = f"{each} loader at {name} may load for at most {limit} a day."
-    return cell(
-        *(name, "max_hours", "most_hours", fact),
-        value=lambda more: hours_up(
-            (station.max_loads + more) * station.service_minutes / forest.loaders
-        ),
-        remedy=lambda value: f"Raise max_hours at {name} to {value:g}.",
-        most=forest.loaders * MIDNIGHT // station.service_minutes - station.max_loads,
-    )
+_LATER, _EARLIER = Scale(5, _time), Scale(-5, _time)
+_MORE, _LESS = Scale(1, quantity), Scale(-1, quantity)
+_HIGHER, _LOWER = Scale(0.01, _number), Scale(-0.01, _number)
+_ADDED, _NEARER = Scale(1, _number), Scale(-1, _number)
+_DAY, _NAME = Scale(0, Week.day_name), Scale(0, lambda _, name: str(name))
 
 
-def step(instance: Instance) -> Relaxation:
-    now, exact = instance.step, exact_step(instance.week)
-    finer = [minutes for minutes in _ROUND_STEPS if exact < minutes < now]
-    finer.append(exact if exact < now else math.gcd(exact, now))
-    return Relaxation(
-        ("step",),
-        "step",
-        f"This run rounds every time to steps of {now} minutes, which makes the difference.",
-        lambda _, n: [Cell("options", (), "step", finer[n - 1])],
-        lambda n: f"Run with --step {finer[n - 1]}.",
-        len(finer) if exact % now else 0,
-        finer,
-    )
+class Kind(NamedTuple):
+    """A kind of figure. In its sentences, `now` and `new` are the figure's two values."""
+
+    cause: str
+    scale: Scale
+    fact: str
+    remedy: str
 
 
-def trucks(week: Week, row: int) -> Relaxation:
-    fleet, name = week.fleets[row], fleet_name(week, row)
-    return cell(
-        *(row, "trucks", "trucks", "" if fleet.trucks else f"Fleet {name} has no trucks."),
-        value=lambda more: fleet.trucks + more,
-        remedy=lambda number: f"Give fleet {name} at least {counted(number, 'truck')}.",
-        most=min(loads_wanted(week), 255),
-    )
-
-
-def day_off(week: Week, row: int, day: int) -> Relaxation:
-    fleet, name = fleet_name(week, row), week.day_name(day)
-    words = f"Fleet {fleet} has {name} off.", f"Have fleet {fleet} work on {name}."
-    return lifted(row, "days_off", day, "day_off", *words)
-
-
-def ban(week: Week, row: int, column: str, name: str, deed: str) -> Relaxation:
-    """Lift one of a fleet's `barred_forests` or `barred_products`, which forbids the deed."""
-    fleet = fleet_name(week, row)
-    words = f"Fleet {fleet} may not {deed} {name}.", f"Let fleet {fleet} {deed} {name}."
-    return lifted(row, column, name, "barred", *words)
-
-
-def shortcuts(week: Week) -> Relaxation:
-    fact = "With shortcuts set to no, an empty truck may not pass through other places."
-    return cell(
-        *(None, "shortcuts", "shortcuts", fact),
-        value=lambda _: True,
-        remedy=lambda _: "Set shortcuts to yes.",
-        most=int(not week.settings.shortcuts),
-    )
-
-
-def new_road(week: Week, origin: str, destination: str, loaded: bool) -> Relaxation:
-    """Add a missing road. Its length is not known."""
-    fact = f"There is no road from {origin} to {destination}."
-    if loaded and week.empty_minutes(origin, destination) is not None:
-        fact += " A loaded haul needs a road of its own."
-    legs = (origin, destination), (destination, origin)
-    return Relaxation(
-        ("road", origin, destination),
+_CLOSED = Kind("closed", _DAY, "{name} is closed on {now}.", "Open {name} on {now}.")
+_CLOSES = "{name} closes at {now}{on}.", "Keep {name} open until {new}{on}{row}."
+_OPENS = "{name} opens at {now}{on}.", "Open {name} at {new}{on}{row}."
+_SET = "Set {column}{whose} to {new}."
+_RAISE = "Raise {column} for fleet {name} to {new}{proviso}."
+_LUNCH = "{who} must take {minutes} minutes for lunch at a mill, {hours}."
+_OUT = "{who} may be out for {now} h a day."
+_FAR = "The round trip from {name} has a drive of {now} minutes, and is too long for one day."
+KINDS = {
+    "step": Kind(
+        "step", _NAME, "This run rounds times to steps of {step} minutes.", "Run with --step {new}."
+    ),
+    "supply": Kind(
+        "supply", _MORE, "{note}", "Raise the supply of {product} at {name} to {new}{on}."
+    ),
+    "ready": Kind(
+        "not_ready",
+        _MORE,
+        "Of the {product} at {name}, {rest} will be ready only after {day}.",
+        "Have {new} of {product} ready at {name} by {day}.",
+    ),
+    "capacity": Kind(
+        "stock",
+        _MORE,
+        "{name} has room to stock {now} of {product} overnight.",
+        "Let {name} stock {new} of {product}.",
+    ),
+    "minimum": Kind("minimum", _LESS, "", "Lower the minimum of {product} at {name} to {new}."),
+    "max_per_day": Kind(
+        "max_per_day",
+        _MORE,
+        "With max_per_day, {name} takes at most {now} of {product} a day.",
+        "Raise max_per_day for {product} at {name} to {new}.",
+    ),
+    "daily_share": Kind(
+        "daily_share",
+        _NAME,
+        "An order with no day is spread over the week, at no more than {share} a day.",
+        "Order {product} for {name} by day: {parts}.",
+    ),
+    "min_fill": Kind("min_fill", _LOWER, "With min_fill at {now}, no load is under {least}.", _SET),
+    "mill_closed": _CLOSED,
+    "mill_closes": Kind("mill_hours", _LATER, *_CLOSES),
+    "mill_opens": Kind("mill_hours", _EARLIER, *_OPENS),
+    "mill_loaders": Kind("bay", _ADDED, "", "Give {name} {new} bays."),
+    "forest_closed": _CLOSED,
+    "forest_closes": Kind("forest_hours", _LATER, *_CLOSES),
+    "forest_opens": Kind("forest_hours", _EARLIER, *_OPENS),
+    "forest_loaders": Kind("loader", _ADDED, "", "Give {name} {new} loaders."),
+    "least_hours": Kind(
+        "least_hours",
+        _LOWER,
+        "On a day when it works, {name} must load for at least {now} h.",
+        "Lower min_hours at {name} to {new}.",
+    ),
+    "most_hours": Kind(
+        "most_hours",
+        _HIGHER,
+        "A loader at {name} may load for at most {now} h a day.",
+        "Raise max_hours at {name} to {new}.",
+    ),
+    "trucks": Kind("trucks", _ADDED, "{note}", "Raise trucks for fleet {name} to {new}."),
+    "days_off": Kind(
+        "day_off", _DAY, "Fleet {name} has {now} off.", "Have fleet {name} work on {now}."
+    ),
+    "barred": Kind(
+        "barred", _NAME, "Fleet {name} may not {deed} {now}.", "Let fleet {name} {deed} {now}."
+    ),
+    "ends": Kind(
+        "driver_hours", _LATER, "Fleet {name} ends at {now}.", "Let fleet {name} work until {new}."
+    ),
+    "starts": Kind(
+        "driver_hours",
+        _EARLIER,
+        "Fleet {name} starts at {now}.",
+        "Let fleet {name} start at {new}.",
+    ),
+    "max_loads": Kind(
+        "max_loads", _ADDED, "Fleet {name} may haul at most {loads} in the week.", _RAISE
+    ),
+    "max_hours": Kind("driver_hours", _HIGHER, _OUT, _RAISE),
+    "preset_hours": Kind("hours_rules", _HIGHER, _OUT, _RAISE),
+    "max_driving_hours": Kind(
+        "driving_hours", _HIGHER, "{who} may drive for {now} h a day.", _RAISE
+    ),
+    "max_week_hours": Kind(
+        "week_hours", _HIGHER, "{who} may be out for {now} h in seven days.", _RAISE
+    ),
+    "min_rest_hours": Kind(
+        "rest_hours",
+        _LOWER,
+        "{who} must rest for {now} h between days.",
+        "Lower min_rest_hours for fleet {name} to {new}{proviso}.",
+    ),
+    "lunch_to": Kind("lunch", _LATER, _LUNCH, _SET),
+    "lunch_from": Kind("lunch", _EARLIER, _LUNCH, _SET),
+    "day_ends": Kind("too_far", _LATER, "The trip does not fit a day that ends at {now}.", _SET),
+    "day_starts": Kind("too_far", _EARLIER, "The trip does not fit a day from {now}.", _SET),
+    "road": Kind(
         "no_road",
-        fact,
-        lambda week, _: (
-            Cell("travel", leg, "minutes", None) for leg in legs if leg not in week.roads
-        ),
-        lambda _: f"Add the road from {origin} to {destination} to the travel table.",
+        _NAME,
+        "There is no road from {name} to {ends}.{note}",
+        "Add the road from {name} to {ends} to the travel table.",
+    ),
+    "shortcuts": Kind(
+        "shortcuts",
+        _NAME,
+        "With shortcuts set to no, an empty truck may not pass through other places.",
+        "Set shortcuts to yes.",
+    ),
+    "near_forest": Kind("too_far", _NEARER, _FAR, "Use a forest within {new} minutes of {ends}."),
+    "near_base": Kind("too_far", _NEARER, _FAR, "Use trucks based within {new} minutes of {ends}."),
+}
+# The limits on a driver's hours, each with the value at which it binds no one.
+_FREE_HOURS = {
+    "max_hours": 24,
+    "max_driving_hours": 24,
+    "min_rest_hours": 0,
+    "max_week_hours": 24 * WEEK_DAYS,
+}
+_MORE_LOADERS, _MORE_TRUCKS = 20, 255  # the most that a remedy adds to a site, or to a fleet
+_NEAREST = 3  # the bases for which new or shorter roads are tried
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One figure of a week, which can be eased by 1 to `most` notches."""
+
+    kind: str
+    cell: Cell  # with its value as it stands or, if it has no notches, with what is to change
+    cause: str = field(compare=False)
+    limit: float = field(compare=False)  # the value beyond which it cannot be eased
+    words: Mapping[str, object] = field(compare=False)  # for its kind's sentences; others are empty
+    week: Week = field(compare=False, repr=False)
+
+    @property
+    def most(self) -> int:
+        if not (notch := KINDS[self.kind].scale.notch):
+            return 1
+        now, limit = self.cell.value / notch, self.limit / notch
+        return math.ceil(limit - 1e-9) - math.floor(now + 1e-9) if limit > now else 0
+
+    @property
+    def fact(self) -> str:
+        """A sentence on how the figure stands, or nothing."""
+        return self._said(KINDS[self.kind].fact, 0)
+
+    def remedy(self, notches: int) -> str:
+        return self._said(KINDS[self.kind].remedy, notches)
+
+    def value(self, notches: int) -> Any:
+        """Return the value after so many notches, which is a round one unless it is the limit."""
+        if not (notch := KINDS[self.kind].scale.notch):
+            return self.cell.value
+        eased = round((math.floor(self.cell.value / notch + 1e-9) + notches) * notch, 2)
+        return min(self.limit, eased) if notch > 0 else max(self.limit, eased)
+
+    def _said(self, sentence: str, notches: int) -> str:
+        say = KINDS[self.kind].scale.say
+        now, new = say(self.week, self.cell.value), say(self.week, self.value(notches))
+        words = defaultdict(str, self.words, now=now, new=new, column=self.cell.column)
+        return sentence.format_map(words)
+
+
+def _figure(week: Week, kind: str, cell: Cell, limit: float = 0, **words: object) -> Figure:
+    """Return the figure of that kind for a cell, with the name of the cell's row in its words."""
+    name: Any = next(iter(cell.row), "")
+    if cell.table == "fleets":
+        row, name = name, week.fleets[name - 1].name
+        alike = [number for number, fleet in enumerate(week.fleets, 1) if fleet.name == name]
+        name += f" (row {alike.index(row) + 1} of that name)" if len(alike) > 1 else ""
+    whose = f" for fleet {name}" if name else ""
+    return Figure(
+        kind, cell, KINDS[kind].cause, limit, {"name": name, "whose": whose, **words}, week
     )
 
 
-def nearer(week: Week, site: str, ends: tuple[str, ...]) -> Relaxation:
-    """Shorten the roads between a site and these places, by a minute for each notch."""
-    both_ways = (leg for end in ends for leg in ((site, end), (end, site)))
-    drive = {True: week.empty_minutes, False: week.minutes}  # to or from a base, it is empty
-    drives = {leg: drive[not week.sites.keys() >= set(leg)](*leg) for leg in both_ways}
-    legs = {leg: minutes for leg, minutes in drives.items() if minutes}
-    (origin, destination), longest = max(
-        legs.items(), key=lambda leg: leg[1], default=((site, site), 0)
-    )
+def min_fill(instance: Instance) -> Figure:
+    week = instance.week
+    cell = Cell("settings", (), "min_fill", week.settings.min_fill)
+    limit = 0.01 if week.weighed else cell.value
+    return _figure(week, "min_fill", cell, limit, least=quantity(week, least_load(instance)))
 
-    def cells(week: Week, less: int) -> list[Cell]:
-        now = {leg: week.minutes(*leg) or minutes for leg, minutes in legs.items()}
-        return [Cell("travel", leg, "minutes", min(now[leg], longest - less)) for leg in now]
 
-    places = " and ".join(end for end in dict.fromkeys(ends) if end != site)
-    who = "Use trucks based" if site in week.bases and len(ends) == 1 else "Use a forest"
-    return Relaxation(
-        ("nearer", site, ends),
-        "too_far",
-        f"The drive from {origin} to {destination} takes {duration(longest)}, and the"
-        " round trip is too long for one day.",
-        cells,
-        lambda n: f"{who} within {counted(longest - n, 'minute')} of {places}.",
-        longest - 1,
-    )
+def fleet_limits(week: Week, row: int) -> Iterator[Figure]:
+    """Yield a fleet's `max_loads`, and the limits on hours that it or the preset gives."""
+    fleet = week.fleets[row]
+    if fleet.max_loads is not None:
+        cell = Cell("fleets", (row + 1,), "max_loads", fleet.max_loads)
+        yield _figure(week, "max_loads", cell, NEVER, loads=counted(fleet.max_loads, "load"))
+    for column, hours in week.limits(fleet)._asdict().items():
+        cell, limit = Cell("fleets", (row + 1,), column, hours), _FREE_HOURS[column]
+        if getattr(fleet, column) is not None:
+            yield _figure(week, column, cell, limit, who=f"The drivers of fleet {fleet.name}")
+        elif hours is not None:
+            kind = "preset_hours" if column == "max_hours" else column
+            who = f"Under hours_rules={week.settings.hours_rules}, drivers"
+            preset = _figure(week, kind, cell, limit, who=who, proviso=" if the law allows it")
+            yield replace(preset, cause="hours_rules")
+
+
+class Scope:
+    """The sites, fleets and days that bear on some short orders, with the nearest first."""
+
+    def __init__(self, instance: Instance, reach: Reach, short: Mapping[Demand, float]) -> None:
+        week = instance.week
+        self._instance, self._week, self._reach = instance, week, reach
+        self._loads = sum(math.ceil(part / least_load(instance)) for part in short.values())
+        self._plenty = math.ceil((week.loads_ordered + 1) * week.full_load)  # of any product
+        self._pairs = list(dict.fromkeys(order[:2] for order in short))
+        self._mills = list(dict.fromkeys(mill for mill, _ in self._pairs))
+        self._days = sorted({day for order in short for day in delivery_days(week, order)})[::-1]
+        nearest = sorted((f.name for f in week.forests), key=lambda f: self._far(f, self._mills))
+        self._sources: dict[str, list[str]] = {}  # the forests that have a product, or else might
+        for _, product in self._pairs:
+            named = [forest for forest in nearest if (forest, product) in week.supply]
+            having = [forest for forest in named if week.supply[forest, product]]
+            self._sources[product] = having or named or nearest
+        self._forests = [f for f in nearest if any(f in own for own in self._sources.values())]
+
+        def distance(row: int) -> tuple[bool, int]:
+            base = week.fleets[row].base
+            minutes = self._far(base, self._forests) + self._far(base, self._mills)
+            return not week.fleets[row].trucks, minutes
+
+        self._rows = sorted(range(len(week.fleets)), key=distance)
+
+    def figures(self, kinds: Sequence[str]) -> list[Figure]:
+        """Return the figures of these kinds that can be eased, in the order of the kinds."""
+        every = [*self._settings(), *self._supply(), *self._orders()]
+        # These two are slow to find in a large week.
+        every += self._roads() if "road" in kinds else ()
+        every += self._step() if "step" in kinds else ()
+        for name in (*self._mills, *self._forests):
+            every += self._site(self._week.sites[name])
+        for row in self._rows:
+            every += self._fleet(row)
+        found = dict.fromkeys(one for one in every if one.kind in kinds and one.most)
+        return sorted(found, key=lambda one: kinds.index(one.kind))
+
+    def _step(self) -> Iterator[Figure]:
+        step, exact = self._instance.step, exact_step(self._week)
+        if exact % step:
+            yield _figure(self._week, "step", Cell("options", (), "step", exact), step=step)
+
+    def _settings(self) -> Iterator[Figure]:
+        week = self._week
+        if not week.settings.shortcuts:
+            yield _figure(week, "shortcuts", Cell("settings", (), "shortcuts", True))
+        yield min_fill(self._instance)
+        day = week.settings.day_starts, week.settings.day_ends
+        for column, now, limit in zip(
+            ("day_starts", "day_ends"), day, _widest(week, *day), strict=True
+        ):
+            yield _figure(week, column, Cell("settings", (), column, now), limit)
+
+    def _supply(self) -> Iterator[Figure]:
+        week = self._week
+        for product, forests in self._sources.items():
+            for forest in forests:
+                has = week.supply.get((forest, product), 0)
+                dated = week.supply_by(forest, product, 1) < has
+                on = f", with the extra ready on {week.day_name(1)}" if dated else ""
+                cell = Cell("supply", (forest, product, 1), week.unit, has)
+                note = "" if has else f"No forest has any {product}."
+                most = has + self._plenty
+                yield _figure(week, "supply", cell, most, product=product, on=on, note=note)
+                for day in self._days if dated else ():
+                    ready = week.supply_by(forest, product, day)
+                    cell = Cell("supply", (forest, product, day), week.unit, ready)
+                    name, rest = week.day_name(day), quantity(week, has - ready)
+                    yield _figure(week, "ready", cell, has, product=product, day=name, rest=rest)
+
+    def _orders(self) -> Iterator[Figure]:
+        week = self._week
+        for pair in self._pairs:
+            order, product = (*pair, None), pair[1]
+            if pair in week.stock:
+                room, held = week.stock[pair].capacity, week.stock[pair].minimum
+                cell = Cell("stock", pair, "capacity", room)
+                yield _figure(week, "capacity", cell, room + self._plenty, product=product)
+                yield _figure(
+                    week, "minimum", Cell("stock", pair, "minimum", held), product=product
+                )
+            if pair in week.max_per_day:
+                cell = Cell("demand", order, "max_per_day", week.max_per_day[pair])
+                yield _figure(week, "max_per_day", cell, self._plenty, product=product)
+            elif order in week.demand:
+                yield from self._by_day(order)
+
+    def _by_day(self, order: Demand) -> Iterator[Figure]:
+        """Yield the figure that spreads an undated order over the days when it can be hauled."""
+        week = self._week
+        if days := sorted({haul.day for haul in self._reach.hauls if haul[1:3] == order[:2]}):
+            each, extra = divmod(week.demand[order], len(days))
+            dated = tuple((d, total((each, min(1, less(extra, n))))) for n, d in enumerate(days))
+            parts = (f"{quantity(week, n)} on {week.day_name(day)}" for day, n in dated if n)
+            yield _figure(
+                *(week, "daily_share", Cell("demand", order, week.unit, dated)),
+                product=order[1],
+                share=quantity(week, week.daily_share(*order[:2])),
+                parts=listed(parts, len(days)),
+            )
+
+    def _site(self, site: Site) -> Iterator[Figure]:
+        week, noun = self._week, "mill" if isinstance(site, Mill) else "forest"
+
+        def cell(column: str, value: object) -> Cell:
+            return Cell(f"{noun}s", (site.name,), column, value)
+
+        for day in (day for day in self._days if day in site.closed_days):
+            yield _figure(week, f"{noun}_closed", cell("closed_days", day))
+        loaders = cell("loaders", site.loaders)
+        yield _figure(week, f"{noun}_loaders", loaders, site.loaders + _MORE_LOADERS)
+        yield _figure(week, "least_hours", cell("min_hours", getattr(site, "min_hours", 0)))
+        if (most := getattr(site, "max_hours", None)) is not None:
+            yield _figure(week, "most_hours", cell("max_hours", most), 24)
+        # A day has its own rows of the table `hours`, or those with no day, or the site's hours.
+        dated = {row.day for row in site.openings}
+        in_force = {day if day in dated else None for day in self._days}
+        for number, row in reversed(list(enumerate(site.openings, 1))):
+            alike = [other for other in site.openings if other.day == row.day]
+            first, last = _widest(week, min(alike).opens, max(alike).closes)
+            first = max([first, *(other.closes for other in alike if other < row)])
+            last = min([last, *(other.opens for other in alike if other > row)])
+            for column, limit in (("opens", first), ("closes", last)) * (row.day in in_force):
+                now = Cell("hours", (site.name, number), column, getattr(row, column))
+                on = f" on {week.day_name(row.day)}" if row.day else ""
+                which = f", in place of {clock(now.value % MIDNIGHT)} in the hours table"
+                yield _figure(week, f"{noun}_{column}", now, limit, on=on, row=which)
+        if None in in_force - dated:
+            on = " on days with no hours of their own" if dated else ""
+            first, last = _widest(week, site.opens, site.closes)
+            for column, limit in (("opens", first), ("closes", last)):
+                now = cell(column, getattr(site, column))
+                yield _figure(week, f"{noun}_{column}", now, limit, on=on)
+
+    def _fleet(self, row: int) -> Iterator[Figure]:
+        week, fleet, rules = self._week, self._week.fleets[row], self._week.settings
+
+        def cell(column: str, value: object) -> Cell:
+            return Cell("fleets", (row + 1,), column, value)
+
+        most = fleet.trucks + min(self._loads, _MORE_TRUCKS)
+        note = "" if fleet.trucks else f"Fleet {fleet.name} has no trucks."
+        yield _figure(week, "trucks", cell("trucks", fleet.trucks), most, note=note)
+        yield from fleet_limits(week, row)
+        for day in (day for day in self._days if day in fleet.days_off):
+            yield _figure(week, "days_off", cell("days_off", day))
+        for forest in sorted(fleet.barred_forests, key=lambda f: (f not in self._forests, f)):
+            deed = "load at" if forest in self._forests else "pass through"
+            yield _figure(week, "barred", cell("barred_forests", forest), deed=deed)
+        for product in (product for product in self._sources if product in fleet.barred_products):
+            yield _figure(week, "barred", cell("barred_products", product), deed="carry")
+        widest = _widest(week, rules.day_starts, rules.day_ends)
+        for column, now, limit in zip(("starts", "ends"), week.hours(fleet), widest, strict=True):
+            if (given := getattr(fleet, column)) is not None and (now - given) % MIDNIGHT == 0:
+                yield _figure(week, column, cell(column, given), limit + given - now)
+        lunch, own = week.lunch_hours(fleet), (fleet.lunch_from, fleet.lunch_to) != (None, None)
+        ends = zip(("lunch_from", "lunch_to"), lunch, _widest(week, *lunch), strict=True)
+        for column, now, limit in ends if rules.lunch_minutes else ():
+            given = getattr(rules if getattr(fleet, column) is None else fleet, column)
+            yield _figure(
+                *(
+                    week,
+                    column,
+                    cell(column, given) if own else Cell("settings", (), column, given),
+                ),
+                limit + given - now,
+                who=f"A driver of fleet {fleet.name}" if own else "The driver",
+                minutes=rules.lunch_minutes,
+                hours=f"between {clock(lunch[0] % MIDNIGHT)} and {clock(lunch[1] % MIDNIGHT)}",
+            )
+
+    def _roads(self) -> Iterator[Figure]:
+        week = self._week
+        bases = list(dict.fromkeys(week.fleets[row].base for row in self._rows))[:_NEAREST]
+        rounds = ((b, f, m) for m, p in self._pairs for f in self._sources[p] for b in bases)
+        for base, forest, mill in dict.fromkeys(rounds):
+            for leg in ((forest, mill), (base, forest), (mill, base)):
+                has_way = week.empty_minutes(*leg) is not None
+                if not has_way or (leg == (forest, mill) and leg not in week.roads):
+                    note = " A loaded haul needs a road of its own." if has_way else ""
+                    cell = Cell("travel", leg, "minutes", None)
+                    yield _figure(week, "road", cell, ends=leg[1], note=note)
+            for kind, places in (
+                ("near_forest", (forest, mill, base)),
+                ("near_base", (base, mill)),
+            ):
+                cell = Cell("travel", places, "minutes", max([0, *drives(week, places).values()]))
+                yield _figure(week, kind, cell, 1, ends=listed(dict.fromkeys(places[1:])))
+
+    def _far(self, origin: str, places: Iterable[str]) -> int:
+        drive = self._week.empty_minutes if origin in self._week.bases else self._week.minutes
+        times = (drive(origin, place) for place in places)
+        return min((minutes for minutes in times if minutes is not None), default=NEVER)
+
+
+def _widest(week: Week, starts: int, ends: int) -> tuple[int, int]:
+    """Return the 24 hours that a time window may grow to. They pass midnight only at night."""
+    if max(ends, week.day_over) <= MIDNIGHT:
+        return 0, MIDNIGHT
+    first = max(0, (starts + ends - MIDNIGHT) // 2)
+    return first, first + MIDNIGHT
+
+
+def drives(week: Week, places: Collection[str]) -> dict[tuple[str, str], int]:
+    """Return the minutes between the first of the places and each other one, in both directions."""
+    site, *ends = places
+    legs = (leg for end in ends for leg in ((site, end), (end, site)))
+    return {
+        leg: minutes for leg in legs if (minutes := week.minutes(*leg) or week.empty_minutes(*leg))
+    }

@@ -1,70 +1,135 @@
-"""The shortfall as its loads are given causes, and the words that findings share."""
+"""The shortfall as its parts are given causes and remedies, and its entries in words."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
-from ltsp_runner.analysis.shortfall.amounts import Demand, less, stock_of, total
-from ltsp_runner.analysis.shortfall.relaxations import NOT_PROMISED, Relaxation, Remedy, applied
+from ltsp_runner.analysis.shortfall.amounts import Demand, less, minimum_stock, rank, total
+from ltsp_runner.analysis.shortfall.changes import Change, applied
 from ltsp_runner.problem.schedule import Cell, Shortfall
-from ltsp_runner.problem.week import MIDNIGHT, Week, clock
+from ltsp_runner.problem.week import Week
 from ltsp_runner.problem.wording import counted, listed, quantity
 
+_NOT_PROMISED = "That may not be enough."
+_NAMED = 4  # of the sites or orders in one sentence
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class Finding:
+    """A cause, with its reason and remedy. With no change and no advice, that is to order less."""
+
     cause: str
     why: str  # sentences that follow one which names the mill, the product and the day
-    remedy: Remedy | None = None  # None: to do without these loads
-    has_room: bool = False  # the week's rules were shown to allow all of these loads
+    change: Change = field(default_factory=dict)
+    alternative: Change = field(default_factory=dict)
+    promised: bool = False  # a plan is known that gains the loads after either change
+    advice: str = ""  # the remedy in words, where it is no change to the week
 
 
-class Claim(NamedTuple):
-    """So much of an order has that cause."""
+class Findings:
+    """A plan's shortfall by order, and the part of each order that each finding explains."""
 
-    order: Demand
-    finding: Finding
-    part: float
+    def __init__(self, week: Week, shortfall: Sequence[Shortfall]) -> None:
+        self._week, self.short = week, by_order(shortfall)
+        self.open = dict(self.short)  # what has no cause yet
+        self.parts: dict[Finding, dict[Demand, float]] = {}
 
-    @property
-    def remedy(self) -> Remedy:
-        return self.finding.remedy or Remedy()
+    def add(self, finding: Finding, orders: Iterable[Demand], short: float) -> None:
+        """Give the finding to that much of these orders, the first first, as far as it is open."""
+        for order in list(orders):
+            if part := min(short, self.open.get(order, 0)):
+                self.parts.setdefault(finding, {})[order], short = part, less(short, part)
+                self.open[order] = less(self.open[order], part)
+                if not self.open[order]:
+                    del self.open[order]
 
-    def with_remedy(self, remedy: Remedy) -> "Claim":
-        return self._replace(finding=replace(self.finding, remedy=remedy))
+    def add_parts(self, finding: Finding, parts: Mapping[Demand, float]) -> None:
+        for order, part in list(parts.items()):
+            self.add(finding, [order], part)
+
+    def explained(self, orders: Iterable[Demand]) -> float:
+        return total(self.short.get(order, 0) - self.open.get(order, 0) for order in orders)
+
+    def of(self, findings: Iterable[Finding]) -> dict[Demand, float]:
+        """Return how much of each order these findings explain together."""
+        parts: dict[Demand, float] = {}
+        for order, part in (item for one in findings for item in self.parts[one].items()):
+            parts[order] = total((parts.get(order, 0), part))
+        return parts
+
+    def revise(self, finding: Finding, **fields: Any) -> Finding:
+        """Put a finding with these fields in the place of that one, and return it."""
+        revised = replace(finding, **fields)
+        self.parts = {revised if one is finding else one: self.parts[one] for one in self.parts}
+        return revised
+
+    def entries(self) -> tuple[Shortfall, ...]:
+        """Return an entry for each order and finding, in the order of the plan's shortfall."""
+        return tuple(
+            self._entry(order, finding, parts[order])
+            for order in self.short
+            for finding, parts in self.parts.items()
+            if order in parts
+        )
+
+    def _entry(self, order: Demand, finding: Finding, part: float) -> Shortfall:
+        week, (mill, product, day), short = self._week, order, self.short[order]
+        opening = f"{mill} is {quantity(week, short)} of {product} short {when(week, [day])}"
+        opening += "." if part == short else f", {quantity(week, part)} for this reason."
+        closing = ""
+        if held := minimum_stock(week, order):
+            closing = f"Its stock must end each day at {quantity(week, held)} or more."
+        reason = sentences([opening, finding.why, closing])
+        entry = part_of(week, Shortfall(*order, 0, reason, finding.cause), part)
+        if not (finding.change or finding.advice):
+            return _doing_without(week, entry)
+        first, other = (
+            sentences(figure.remedy(notches) for figure, notches in change.items())
+            for change in (finding.change, finding.alternative)
+        )
+        entry = replace(
+            entry,
+            remedy=f"{first[:-1]}, or {other[0].lower()}{other[1:]}" if other else first,
+            changes=applied(week, finding.change)[1],
+            alternative=applied(week, finding.alternative)[1],
+        )
+        return _promising(replace(entry, remedy=finding.advice or entry.remedy), finding.promised)
+
+
+def _doing_without(week: Week, entry: Shortfall) -> Shortfall:
+    """Return the entry with the remedy of cutting its order, and then its stock's minimum."""
+    order = entry.mill, entry.product, entry.day
+    ordered, held, cells, words = week.demand.get(order, 0), minimum_stock(week, order), [], []
+    if cut := min(entry.quantity, ordered):
+        cells.append(Cell("demand", order, week.unit, less(ordered, cut)))
+        words.append(order_fewer(week, cut))
+    if cut < entry.quantity:
+        lower = less(held, entry.quantity - cut)
+        cells.append(Cell("stock", order[:2], "minimum", lower))
+        words.append(f"Lower the minimum of {order[1]} at {order[0]} to {quantity(week, lower)}.")
+    # The plan itself stays feasible, unless a fuller stock overflows or the even share falls.
+    keeps_share = entry.day is not None or order[:2] in week.max_per_day or bool(week.events)
+    entry = replace(entry, remedy=sentences(words), changes=tuple(cells))
+    return _promising(entry, keeps_share and not held)
+
+
+def _promising(entry: Shortfall, promised: bool) -> Shortfall:
+    remedy = entry.remedy if promised else f"{entry.remedy} {_NOT_PROMISED}"
+    return replace(entry, remedy=remedy, promised=promised)
+
+
+def unpromised(entry: Shortfall) -> Shortfall:
+    """Return the entry with no promise, as it must be after an event or under edited models."""
+    return _promising(entry, False) if entry.promised else entry
 
 
 def order_fewer(week: Week, short: float) -> str:
     return f"Order {quantity(week, short)} {'less' if week.weighed else 'fewer'}."
 
 
-def _doing_without(week: Week, claim: Claim) -> Remedy:
-    """Cut the order by the claim's part, and the stock's minimum by whatever is left."""
-    order, _, short = claim
-    (mill, product, day), ordered = order, week.demand.get(order, 0)
-    held, cells, words = stock_of(week, mill, product).minimum, [], []
-    if cut := min(short, ordered):
-        cells.append(Cell("demand", order, week.unit, less(ordered, cut)))
-        words.append(order_fewer(week, cut))
-    if cut < short:
-        lower = less(held, less(short, cut))
-        cells.append(Cell("stock", (mill, product), "minimum", lower))
-        words.append(f"Lower the minimum of {product} at {mill} to {quantity(week, lower)}.")
-    one = Relaxation(("cut", claim), "", "", lambda *_: cells, lambda _: sentences(words))
-    # The plan stays feasible, unless a fuller stock overflows or the even share falls.
-    keeps_share = day is not None or (mill, product) in week.max_per_day or bool(week.events)
-    return Remedy.of({one: 1}, promised=keeps_share and not held)
-
-
-def unpromised(entry: Shortfall) -> Shortfall:
-    """Return the entry with no promise, as it must be after an event or under edited models."""
-    if not entry.promised:
-        return entry
-    return replace(entry, remedy=f"{entry.remedy} {NOT_PROMISED}", promised=False)
-
-
 def part_of(week: Week, entry: Shortfall, short: float) -> Shortfall:
-    """The entry, for that quantity."""
+    """Return the entry for that quantity."""
     return replace(entry, loads=week.loads_in(short), amount=short if week.weighed else None)
 
 
@@ -76,163 +141,52 @@ def by_order(shortfall: Iterable[Shortfall]) -> dict[Demand, float]:
     return short
 
 
+def come_first(week: Week, findings: Findings, order: Demand, rivals: Iterable[Demand]) -> str:
+    """Return a sentence that names the rivals which come before the order and got some wood."""
+    first = [
+        f"{rival[1]} for {rival[0]}" + f" {when(week, rival[2:])}" * (rival[:2] == order[:2])
+        for rival in rivals
+        if rank(week, rival) < rank(week, order)
+        and week.demand.get(rival, 0) > findings.short.get(rival, 0)
+    ]
+    return f"Higher priorities come first: {names(first, 'order')}." if first else ""
+
+
 def sentences(parts: Iterable[str]) -> str:
     return " ".join(dict.fromkeys(filter(None, parts)))
 
 
-class Findings:
-    """Quantities are in the week's unit."""
-
-    def __init__(self, week: Week, shortfall: Sequence[Shortfall]) -> None:
-        self._week, self.short = week, by_order(shortfall)
-        self._found: dict[Demand, dict[Finding, float]] = {order: {} for order in self.short}
-        self._among: dict[tuple[Demand, Finding], set[Demand]] = {}
-        self.unshared: float = 0  # what is proven short of the week, but of no order in this plan
-
-    @property
-    def open(self) -> dict[Demand, float]:
-        """What has no cause yet."""
-        return {order: left for order in self.short if (left := self.left(order))}
-
-    def left(self, order: Demand) -> float:
-        return less(self.short.get(order, 0), self._known([order]))
-
-    @property
-    def explained(self) -> float:
-        return self._known(self.short)
-
-    def _known(self, orders: Iterable[Demand]) -> float:
-        return total(part for order in orders for part in self._found.get(order, {}).values())
-
-    def newly_explained(self, orders: Collection[Demand], short: float) -> float:
-        """How much more has a cause, if so much of these orders must be short.
-
-        Two proofs may be about the same loads, so one adds only what it shows beyond the others.
-        """
-        return min(self.beyond_known(orders, short), total(map(self.left, orders)))
-
-    def beyond_known(self, orders: Collection[Demand], short: float) -> float:
-        return less(short, self._known(orders))
-
-    def prove(
-        self, finding: Finding, order: Demand, part: float, among: Collection[Demand]
-    ) -> None:
-        """Give the order its part of a shortage that another plan could leave `among` others."""
-        if part:
-            self.add(finding, [order], part)
-            self._among[order, finding] = {*among, *self._among.get((order, finding), ())}
-
-    def could_move_to(self, room: Mapping[Demand, float], of: Collection[Demand]) -> list[Claim]:
-        """The parts proven outside the orders `of` a proof that could fall on those with `room`."""
-        room = {order: less(due, self._known([order])) for order, due in room.items()}
-        claims = []
-        for (order, finding), among in reversed(self._among.items()):
-            had = left = 0 if order in of else self._found[order].get(finding, 0)
-            for rival in (rival for rival in room if rival in among):
-                room[rival], left = less(room[rival], left), less(left, room[rival])
-            claims += [Claim(order, finding, less(had, left))] * (left < had)
-        return claims
-
-    def withdraw(self, claims: Iterable[Claim], quantity: float) -> None:
-        """Take the cause from that much of these, beyond what was proven and not shared out."""
-        self.unshared, quantity = less(self.unshared, quantity), less(quantity, self.unshared)
-        for order, finding, part in claims:
-            found, taken = self._found[order], min(part, quantity)
-            found[finding], quantity = less(found[finding], taken), less(quantity, taken)
-            if not found[finding]:
-                del found[finding]
-
-    def add(self, finding: Finding, orders: Iterable[Demand], short: float) -> None:
-        """Give the cause to that much, of the first of these orders that have any still open."""
-        for order in orders:
-            if taken := min(short, self.left(order)):
-                found = self._found[order]
-                found[finding], short = total((found.get(finding, 0), taken)), less(short, taken)
-
-    @property
-    def claims(self) -> list[Claim]:
-        """Each part of the shortfall that has a cause, with its remedy."""
-        claims = (
-            Claim(order, one, part)
-            for order, findings in self._found.items()
-            for one, part in findings.items()
-        )
-        return [
-            claim.with_remedy(claim.finding.remedy or _doing_without(self._week, claim))
-            for claim in claims
-        ]
-
-    def entries(self, claims: Iterable[Claim] = ()) -> tuple[Shortfall, ...]:
-        """The shortfall in words, from these claims or else from `self.claims`."""
-        return tuple(self._entry(claim) for claim in claims or self.claims)
-
-    def _entry(self, claim: Claim) -> Shortfall:
-        week, (order, finding, part), remedy = self._week, claim, claim.remedy
-        entry = Shortfall(
-            *order,
-            loads=0,
-            reason=sentences([self._opening(order, part), finding.why, self._minimum(order)]),
-            cause=finding.cause,
-            remedy=remedy.words,
-            changes=applied(week, dict(remedy.change))[1],
-            alternative=applied(week, dict(remedy.alternative))[1],
-            promised=remedy.promised,
-        )
-        return part_of(week, entry, part)
-
-    def _opening(self, order: Demand, part: float) -> str:
-        week, (mill, product, day), short = self._week, order, self.short[order]
-        text = f"{mill} is {quantity(week, short)} of {product} short {when(week, [day])}"
-        share = f"{in_figures(week, part)} of {'it' if week.weighed else 'them'}"
-        return f"{text}." if part == short else f"{text}, {share} for this reason."
-
-    def _minimum(self, order: Demand) -> str:
-        if not (held := stock_of(self._week, *order[:2]).minimum):
-            return ""
-        return (
-            f"Its stock must end each day at its minimum of {quantity(self._week, held)} or more."
-        )
-
-
-_NAMED = 4
-
-
 def names(these: Iterable[str], noun: str) -> str:
-    """`A, B and C`, or `A, B, C and 5 other mills`."""
+    """Return `A, B and C`, or `A, B, C and 5 other mills`."""
     unique = list(dict.fromkeys(these))
     if len(unique) > _NAMED:
         unique[_NAMED - 1 :] = [counted(len(unique) - _NAMED + 1, f"other {noun}")]
     return listed(unique)
 
 
-def when(week: Week, days: Iterable[int | None], all_week: str = "over the week") -> str:
-    """`on Monday and Tuesday`, or `over the week`."""
+def when(week: Week, days: Iterable[int | None]) -> str:
+    """Return `on Monday and Tuesday`, or `over the week`."""
     unique = set(days)
     if None in unique or len(unique) == len(week.days) > 1:
-        return all_week
+        return "over the week"
     return "on " + listed((week.day_name(day) for day in week.days if day in unique), 7)
 
 
-def fleet_name(week: Week, row: int) -> str:
-    """The name, and which row is meant if several share it."""
-    name = week.fleets[row].name
-    alike = [number for number, fleet in enumerate(week.fleets) if fleet.name == name]
-    return name if len(alike) == 1 else f"{name} (row {alike.index(row) + 1} of that name)"
+class OutOfTimeError(Exception):
+    """The deadline leaves no time for the next step, so the explanation gives what it has."""
 
 
-def verb(number: float, one: str, several: str) -> str:
-    return one if number == 1 else several
+class Deadline:
+    """The time by which an explanation must be ready."""
 
+    def __init__(self, seconds: float) -> None:
+        self._end = time.monotonic() + seconds
 
-def hours(number: float) -> str:
-    return f"{number:g} {'hour' if number == 1 else 'hours'}"
+    @property
+    def seconds(self) -> float:
+        return self._end - time.monotonic()
 
-
-def in_figures(week: Week, amount: float) -> str:
-    """`5` where the sentence has named loads already, or `120 t`."""
-    return quantity(week, amount) if week.weighed else f"{round(amount):,}"
-
-
-def time_of_day(minutes: int) -> str:
-    """As a clock shows it and the tables take it, so `01:30` for 25:30."""
-    return clock(minutes if minutes == MIDNIGHT else minutes % MIDNIGHT)
+    def require(self, seconds: float) -> None:
+        """Raise `OutOfTimeError` unless more than that is left."""
+        if self.seconds <= seconds:
+            raise OutOfTimeError

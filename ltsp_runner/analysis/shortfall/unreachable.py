@@ -5,6 +5,7 @@ It leaves out lunch and queues, so an order that passes may still be short.
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from ltsp_runner.problem.instance import NEVER, Instance, VehicleType, clipped
 from ltsp_runner.problem.ways import QuickestWays
@@ -12,53 +13,64 @@ from ltsp_runner.problem.week import Week
 from ltsp_runner.problem.wording import listed, quoted
 
 
+class Obstacle(NamedTuple):
+    why: str
+    kind: str = ""  # of the figure that would remove it, where that is plain
+
+
 def unreachable_orders(week: Week) -> Iterator[str]:
-    """A sentence for each mill and product that cannot be delivered, on some days or on any."""
+    """Yield a sentence for each mill and product that no truck can serve, on some days or any."""
     due: dict[tuple[str, str], list[int | None]] = defaultdict(list)
     for (mill, product, day), amount in week.demand.items():
         if amount:
             due[mill, product].append(day)
-    trips = _Trips(Instance.of(week, 1))
+    trips = LoneTrips(Instance.of(week, 1))
     for (mill, product), days in due.items():
         order = f"No truck can bring {quoted(product)} to {quoted(mill)}"
-        if why := trips.obstacle(mill, product, week.days):
+        if why := trips.obstacle(mill, product, week.days).why:
             yield f"{order}: {why}."
         elif (mill, product) not in week.stock:
-            whys = {day: trips.obstacle(mill, product, [day]) for day in days if day}
+            whys = {day: trips.obstacle(mill, product, [day]).why for day in days if day}
             for why in filter(None, dict.fromkeys(whys.values())):
                 when = listed(week.day_name(day) for day in whys if whys[day] == why)
                 yield f"{order} on {when}: {why}."
 
 
-class _Trips:
+class LoneTrips:
+    """The trips of one load that a truck could make from its base and back."""
+
     def __init__(self, instance: Instance) -> None:
         self._instance, self._week = instance, instance.week
         self._ways = _ways(instance.week)
 
-    def obstacle(self, mill: str, product: str, days: Sequence[int]) -> str:
-        """The first thing that rules out every trip on these days, or nothing."""
+    def obstacle(self, mill: str, product: str, days: Sequence[int]) -> Obstacle:
+        """Return the first thing that rules out every trip on these days, or an empty obstacle."""
         week, minutes = self._week, self._ways.minutes
         forests = [f.name for f in week.forests if week.supply.get((f.name, product))]
         if not forests:
-            return "no forest has any"
+            return Obstacle("no forest has any", "supply")
         if not (forests := [f for f in forests if week.minutes(f, mill) is not None]):
-            return "no road leads there from a forest that has it"
+            return Obstacle("no road leads there from a forest that has it", "road")
         vehicles = [vehicle for vehicle in self._instance.vehicles if vehicle.trucks]
         trips = [(v, f) for v in vehicles for f in forests if v.may_load(f, product)]
         if not trips:
-            return "no fleet has a truck that may load it"
+            return Obstacle(
+                "no fleet has a truck that may load it", "barred" if vehicles else "trucks"
+            )
         if not (trips := [(v, f) for v, f in trips if minutes(v.base, f) is not None]):
-            return "no road leads from a base to a forest that has it"
+            return Obstacle("no road leads from a base to a forest that has it", "road")
         if not (trips := [(v, f) for v, f in trips if minutes(mill, v.base) is not None]):
-            return "no road leads from that mill back to the trucks' base"
+            return Obstacle("no road leads from that mill back to the trucks' base", "road")
         if not (days := [day for day in days if self._instance.stations[mill].starts[day]]):
-            return "the mill is not open in the working day"
+            return Obstacle("the mill is not open in the working day", "mill_closed")
+        if all(vehicle.hours[day] == () for vehicle, _ in trips for day in days):
+            return Obstacle("the trucks that may load it do not work then", "days_off")
         ready = ((v, f, d) for d in days for v, f in trips if week.supply_by(f, product, d) > 0)
         if (first := next(ready, None)) is None:
-            return "the wood is not ready"
+            return Obstacle("the wood is not ready", "ready")
         if self._fits(*first, mill) or any(self._fits(*trip, mill) for trip in ready):
-            return ""
-        return "no trip fits the hours of the forests, the mill and the drivers"
+            return Obstacle("")
+        return Obstacle("no trip fits the hours of the forests, the mill and the drivers")
 
     def _fits(self, vehicle: VehicleType, forest: str, day: int, mill: str) -> bool:
         if not vehicle.hours[day]:
@@ -78,7 +90,7 @@ class _Trips:
 
 
 def _ways(week: Week) -> QuickestWays:
-    """With no shortcuts, a truck gets past a forest or a mill only by hauling between them."""
+    """Return the quickest ways. With no shortcuts, a truck passes a site only on a haul."""
     if week.settings.shortcuts:
         return week.quickest_ways(frozenset())
     forests, bases = {forest.name for forest in week.forests}, set(week.bases)
