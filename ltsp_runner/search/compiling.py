@@ -35,8 +35,6 @@ _START = (
     "import sys; sys.path[:] = sys.argv[2:]; import ltsp_runner.search.compiler as compiler; "
     "compiler.main(sys.argv[1])"
 )
-# The whole kernel is optimised at once, so numba need not optimise each function.
-_NUMBA_SETTINGS = {"NUMBA_OPT": "0", "NUMBA_DISABLE_JIT": "0"}
 _LOADING = threading.Lock()
 _RESULTS = {None: None, bool: ctypes.c_bool, float: ctypes.c_double}
 _PACKED_STATES: WeakKeyDictionary[object, bytes] = WeakKeyDictionary()
@@ -117,13 +115,16 @@ def _write(file: Path, code: bytes) -> None:
 
 def _compile() -> bytes:
     """Compile the quick way, which patches numba, or the plain way if this numba differs."""
+    # A user's settings for numba would end up in the cache, so they are left out.
+    env = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
+    env["NUMBA_OPT"] = "0"  # the whole kernel is optimised at once
     for way in ("quick", "plain"):
         with subprocess.Popen(
             [sys.executable, "-c", _START, way, *map(str, sys.path)],
             stdin=subprocess.PIPE,  # the compiler ends when this closes
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
-            env=os.environ | _NUMBA_SETTINGS,
+            env=env,
         ) as compiler:
             assert compiler.stdout
             printed, _, code = compiler.stdout.read().partition(CODE_FOLLOWS)

@@ -100,6 +100,11 @@ def test_with_a_numba_that_cannot_be_patched_it_compiles_the_plain_way(tiny):
     assert printed(ASK) == "2880.5"
 
 
+def test_a_users_settings_for_numba_do_not_reach_the_compiler(tiny, monkeypatch):
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    assert printed(ASK) == "2880.5"
+
+
 def test_the_compiler_ends_with_the_process_that_started_it(tiny):
     (tiny / "search/kernel/stall.py").write_text(STALL)
     with subprocess.Popen([sys.executable, "-c", ASK]) as parent:
