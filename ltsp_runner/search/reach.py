@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ltsp_runner.problem.instance import NEVER, Instance, VehicleType, clipped
+from ltsp_runner.problem.instance import Instance, VehicleType, clipped
 from ltsp_runner.problem.routes import Haul, Reach
 from ltsp_runner.search.arrays import empty_state
 from ltsp_runner.search.drivers import Driver
@@ -36,7 +36,7 @@ def reach(instance: Instance) -> Reach:
     hauls: dict[Haul, tuple[int, ...]] = {}
     turns = dict.fromkeys(((site, day) for day in week.days for site in week.sites), 0)
     if trips and instance.vehicles:
-        trucks = LoneTrucks(instance)
+        trucks = _LoneTrucks(instance)
         like_days: dict[object, tuple[Any, Any]] = {}
         for day in week.days:
             if (rules := trucks.rules_of(day)) not in like_days:
@@ -51,7 +51,7 @@ def reach(instance: Instance) -> Reach:
     return Reach(hauls, turns)
 
 
-class LoneTrucks:
+class _LoneTrucks:
     """One truck of each type on each day, in a state where nothing costs anything."""
 
     def __init__(self, instance: Instance) -> None:
@@ -66,7 +66,6 @@ class LoneTrucks:
         supply = {(forest.name, ""): 1 for forest in week.forests}
         encoding = Encoding(instance, supply, orders, drivers)
         self._stops = {name: stop for stop, name in enumerate(encoding.places)}
-        self._most: dict[object, int] = {}
         self._state = empty_state(encoding, SearchParameters(), _LABELS)
         self._state.stops["waiting_cost"] = self._state.stops["idle_cost"] = 0
 
@@ -84,42 +83,24 @@ class LoneTrucks:
     ) -> tuple[dict[_Trip, tuple[int, ...]], list[list[int]]]:
         """Return the fleets that can make each trip, and each site's first and last start."""
         hours = self._state.sites[day - 1]
-        step = self._instance.step
+        step, vehicles = self._instance.step, self._instance.vehicles
         spans = np.stack([hours["last"] + step, hours["first"] - step], axis=1).astype(np.int64)
         carriers: dict[_Trip, tuple[int, ...]] = defaultdict(tuple)
         sources = {(forest, product) for forest, _, product in trips}
-        for row, vehicle in enumerate(self._instance.vehicles):
+        for row, vehicle in enumerate(vehicles):
             if not (vehicle.trucks and vehicle.hours[day]):
                 continue
             allowed = {source for source in sources if vehicle.may_load(*source)}
             own = [trip for trip in trips if trip[::2] in allowed]
             roads = self._within_driving(vehicle, sorted({trip[:2] for trip in own}))
-            fits = np.zeros(len(roads), bool)
-            kernel.explore(self._state, self._route(day, row), self._pairs(roads), fits, spans)
+            stops = np.array([self._stops[site] for road in roads for site in road], np.int64)
+            route, fits = (day - 1) * len(vehicles) + row, np.zeros(len(roads), bool)
+            kernel.explore(self._state, route, stops.reshape(-1, 2), fits, spans)
             feasible = set(compress(roads, fits))
             for trip in own:
                 if trip[:2] in feasible:
                     carriers[trip] += (row,)
         return carriers, spans.tolist()
-
-    def most_loads(self, day: int, row: int, roads: frozenset[_Road]) -> int:
-        """Return the most loads that one truck of a fleet could carry on these roads in a day."""
-        vehicle, pairs = self._instance.vehicles[row], self._pairs(sorted(roads))
-        first, last = vehicle.span(day)
-        bound = (last - first) // min(sum(map(self._instance.service, road)) for road in roads) + 1
-
-        def most(leaves_from: int, drivers: int) -> int:
-            backs = np.full(bound + 1, NEVER, np.int64)
-            if not kernel.earliest_returns(
-                self._state, self._route(day, row), pairs, leaves_from, backs
-            ):
-                return bound
-            days = ((loads, back) for loads, back in enumerate(backs.tolist()) if back < NEVER)
-            return max((n + (most(back, 1) if drivers > 1 else 0) for n, back in days), default=0)
-
-        if (key := (self.rules_of(day), row, roads)) not in self._most:
-            self._most[key] = most(first, vehicle.shifts)
-        return self._most[key]
 
     def _within_driving(self, vehicle: VehicleType, roads: list[_Road]) -> list[_Road]:
         """Leave out the hauls whose least driving, from the base and back, is over the limit."""
@@ -138,10 +119,3 @@ class LoneTrucks:
             return None not in drives and sum(filter(None, drives)) <= most
 
         return [road for road in roads if fits(*road)]
-
-    def _route(self, day: int, row: int) -> int:
-        return (day - 1) * len(self._instance.vehicles) + row
-
-    def _pairs(self, roads: Collection[_Road]) -> Any:
-        pairs = [[self._stops[site] for site in road] for road in roads]
-        return np.array(pairs, np.int64).reshape(-1, 2)

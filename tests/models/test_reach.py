@@ -9,9 +9,9 @@ from models.random_days import random_day
 from models.solving import SECONDS, TIGHT, best_routes, day_of, tactical, verdict_on
 from weeks import at, small_week
 
+from ltsp_runner.analysis.shortfall.trucks import most_loads
 from ltsp_runner.problem.instance import Instance
 from ltsp_runner.problem.routes import Haul
-from ltsp_runner.search.reach import LoneTrucks
 from ltsp_runner.search.tasks import reach
 
 
@@ -69,9 +69,8 @@ def test_with_drivers_hours_it_has_just_what_an_exhaustive_search_finds(seed):
     for site, times in starts.items():
         assert found.turns[site, 1] == (max(times) - min(times)) // instance.service(site) + 1
     if tours:
-        roads = frozenset(haul[:2] for haul in found.hauls)
-        most = LoneTrucks(instance).most_loads(1, 0, roads)
-        assert min(most, 2) == min(max(len(tour.stops) for tour in tours), 2)
+        most = most_loads(instance, instance.vehicles[0], found.hauls)[1]
+        assert most >= max(len(tour.stops) for tour in tours)
 
 
 def test_a_haul_is_out_of_reach_if_waiting_for_lunch_would_overrun_the_drivers_hours():

@@ -9,17 +9,9 @@ from ltsp_runner.problem.instance import NEVER
 from ltsp_runner.search.compiling import entry_point
 from ltsp_runner.search.kernel.evaluator import go_home, set_off, visit
 from ltsp_runner.search.kernel.labels import dominates
-from ltsp_runner.search.kernel.state import INFEASIBLE, Flags, Integers, Pairs, Record, SearchState
+from ltsp_runner.search.kernel.state import INFEASIBLE, Flags, Pairs, Record, SearchState
 
 _LOADING, _UNLOADING = 2, 3  # positions in the route, which only ever holds one haul
-
-
-def _begin(state: SearchState, route: Record, first: int) -> None:
-    vehicle = state.stops[route.vehicle]
-    set_off(state, route, first, vehicle.last, vehicle.longest)
-    state.scratch.budget = INFEASIBLE
-    for stop in state.stops:
-        stop.newest = -1
 
 
 def _can_go_on(state: SearchState, route: Record, number: int) -> bool:
@@ -95,11 +87,6 @@ def _back_at(state: SearchState, route: Record, label: int) -> int:
     return back
 
 
-def _is_full(state: SearchState) -> bool:
-    """Return whether labels may have been lost for lack of room, so nothing is ruled out."""
-    return bool(state.scratch.label_count > len(state.labels) - 100)
-
-
 def _fits(
     state: SearchState, route: Record, hauls: Pairs, haul: Record, at: int, first: int, last: int
 ) -> bool:
@@ -122,14 +109,19 @@ def _fits(
                 _carry_each(state, route, label, hauls)
             label += 1
         arrival = labels[arrival].rival
-    return _is_full(state)
+    # With hardly any room left, labels may have been lost, so nothing can be ruled out.
+    return bool(scratch.label_count > len(labels) - 100)
 
 
 @entry_point
 def explore(state: SearchState, number: int, hauls: Pairs, fits: Flags, spans: Pairs) -> None:
     """Mark the hauls that fit a route. Widen each site's first and last start in `spans`."""
     route, label, step = state.routes[number], 0, state.scratch.step
-    _begin(state, route, state.stops[route.vehicle].first)
+    vehicle = state.stops[route.vehicle]
+    set_off(state, route, vehicle.first, vehicle.last, vehicle.longest)
+    state.scratch.budget = INFEASIBLE
+    for stop in state.stops:
+        stop.newest = -1
     while label < state.scratch.label_count:
         if _can_go_on(state, route, label):
             _carry_each(state, route, label, hauls)
@@ -153,29 +145,3 @@ def explore(state: SearchState, number: int, hauls: Pairs, fits: Flags, spans: P
                     beyond = time
                 time = (known + beyond) // 2 // step * step
             spans[site, later] = known
-
-
-@entry_point
-def earliest_returns(
-    state: SearchState, number: int, hauls: Pairs, first: int, backs: Integers
-) -> bool:
-    """For each number of loads, write when a driver who leaves from `first` can be back.
-
-    Returns False if there were too many labels to tell.
-    """
-    route, low = state.routes[number], 0
-    _begin(state, route, first)
-    for loads in range(len(backs)):
-        high = state.scratch.label_count
-        for label in range(low, high):
-            if not _can_go_on(state, route, label):
-                state.labels[label].stop = -1
-        for stop in state.stops:  # a truck with fewer loads dominates none with more
-            stop.newest = -1
-        for label in range(low, high):
-            if state.labels[label].stop >= 0:
-                if loads:
-                    backs[loads] = min(backs[loads], _back_at(state, route, label))
-                _carry_each(state, route, label, hauls)
-        low = high
-    return not _is_full(state)

@@ -16,7 +16,6 @@ from ltsp_runner.search.parameters import MOVES, SearchParameters
 Record = Any  # one element of a structured array
 # For the arguments of entry points.
 Flags = Annotated[Any, np.dtype(bool), 1]
-Integers = Annotated[Any, np.dtype("i8"), 1]
 Pairs = Annotated[Any, np.dtype("i8"), 2]
 
 MOST_STOPS = 96  # in one route
