@@ -32,24 +32,25 @@ def guarded(stock, supply, *due, size=1, settings=None, **changes):
     )
 
 
-def short_days(week):
-    return [(miss.day, miss.quantity, miss.cause) for miss in plan_week(week, QUICK).shortfall]
+@pytest.fixture
+def short_days(planned):
+    return lambda week: [(one.day, one.quantity, one.cause) for one in planned(week).explain()]
 
 
 @pytest.mark.parametrize("size", [1, 37.5])
-def test_a_stock_that_is_filled_and_drawn_again_is_short_once(size):
+def test_a_stock_that_is_filled_and_drawn_again_is_short_once(short_days, size):
     week = guarded((6, 0, 3), 2, 0, 0, 2, size=size, mill={"closed_days": frozenset({1, 3})})
     assert short_days(week) == [(1, 3 * size, "minimum")]
 
 
 @pytest.mark.parametrize("size", [1, 37.5])
-def test_orders_with_a_priority_come_before_a_stock_that_opens_under_its_minimum(size):
+def test_orders_with_a_priority_come_before_a_stock_that_opens_under_its_minimum(short_days, size):
     first = {(*ORDER, 2): 1, (*ORDER, 3): 2}
     week = guarded((2, 0, 2), 2, 0, 1, 1, size=size, priorities=first)
     assert short_days(week) == [(1, 2 * size, "priority")]
 
 
-def test_a_stock_that_an_earlier_day_must_draw_on_is_no_reason_to_run_for_longer():
+def test_a_stock_that_an_earlier_day_must_draw_on_is_no_reason_to_run_for_longer(short_days):
     week = guarded((3, 3, 1), 1, 2, 2, priorities={(*ORDER, 2): 1})
     assert short_days(week) == [(2, 1, "supply")]
 
@@ -61,7 +62,7 @@ def test_filling_a_stock_again_for_many_days_costs_no_order_its_load():
         mills=(*week.mills, replace(week.mills[0], name="Depot")),
         demand={("Depot", "spruce", 7): 1},
     )
-    assert [day for day, _, _ in short_days(week)] == [1]
+    assert [miss.day for miss in plan_week(week, QUICK).shortfall] == [1]
 
 
 def counted(week, loads):
