@@ -142,12 +142,16 @@ class Budget:
         """Return the seconds, beyond a call's own, after which its worker counts as hung."""
         return max(_PATIENCE + loads / 20, self.options.time_limit / 4)
 
+    def record(self, step: Step, seconds: float) -> None:
+        """Take these seconds as what the step will take next time."""
+        self._clock.measured[step] = seconds
+
     @contextmanager
     def measuring(self, step: Step) -> Iterator[None]:
-        """Take the time of the block as what this step will take next time."""
+        """Record the time of the block."""
         before = self.elapsed
         yield
-        self._clock.measured[step] = self.elapsed - before
+        self.record(step, self.elapsed - before)
 
     def checks(self, count: float) -> float:
         """Return the seconds that the checker would take for so many plans."""

@@ -241,13 +241,16 @@ class Heuristic:
         """Validate what was found, with that share of the time for repairs. Return the better."""
         if found.days or (best and not self.edits and best.rank() <= found.rank()):
             return better(best, found)
-        with budget.measuring("validating"):
-            repair = repaired(self.run, self.phases, found, budget.left * share, best is None)
+        began = budget.elapsed
+        repair = repaired(self.run, self.phases, found, budget.left * share, best is None)
         self.heed(repair)
         if repair.plan is None:
             if best and not (repair.violated or budget.is_interrupted):
                 self.run.note("A later round's routes were not validated, so they were not used.")
             return best
+        # Repairs, and any wait behind other work, are no part of the next validation.
+        solving = sum(day.seconds for day in repair.plan.days.values())
+        budget.record("validating", min(solving, budget.elapsed - began))
         plan = _with_bounds_of(best, repair.plan) if best else repair.plan
         return self.accepted(plan) if better(best, plan) is plan else best
 

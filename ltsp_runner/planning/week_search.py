@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 from ltsp_runner.planning.budget import LEAST_SECONDS, Budget, Share
@@ -12,6 +12,7 @@ from ltsp_runner.planning.heuristic import Allocation, Heuristic, Outcome, bette
 from ltsp_runner.problem.instance import exact_step
 from ltsp_runner.problem.routes import quantities_of
 from ltsp_runner.search.orders import pinned_orders
+from ltsp_runner.search.parameters import Effort
 
 _LOOSE_GAP = 0.01  # from which the days' gaps can end the search
 # Iterations for each pair of loads: a thorough round, and one beyond which nothing new is found.
@@ -28,8 +29,9 @@ def search_week(heuristic: Heuristic, start: Candidate | None, budget: Budget) -
     planning = budget if fine_step == step else budget.part(1 - Share.REFINING)
 
     allocation, first = heuristic.choose_and_route(start, planning)
-    searching = planning.part(1 - _days_share(heuristic, first, planning))
-    best, has_stalled = _search(heuristic, allocation, first, searching, planning)
+    rounds = _Rounds(heuristic, allocation, planning)
+    best, found, has_stalled = rounds.search(first, _days_share(heuristic, first, planning))
+    best = heuristic.last_plan(allocation, best, found, planning)
 
     bounded = heuristic.bounds.finish(best, planning.for_bounds(bool(best.short)))
     best = _solve_days(heuristic, heuristic.accepted(bounded), planning, has_stalled)
@@ -38,67 +40,82 @@ def search_week(heuristic: Heuristic, start: Candidate | None, budget: Budget) -
     return Outcome(best, heuristic, allocation.choice.files, allocation.notes)
 
 
-def _search(
-    heuristic: Heuristic, allocation: Allocation, found: Candidate, own: Budget, budget: Budget
-) -> tuple[Candidate, bool]:
-    """Anneal in rounds, within its `own` part of the budget. Also return whether it ended early.
+@dataclass(frozen=True)
+class _Rounds:
+    """The search of the whole week, as a series of annealings."""
 
-    Each round's routes are validated and bounded while the next round runs.
-    """
-    loads, is_ample = heuristic.week.loads_ordered, budget.is_ample
-    best = found if found.days else None
-    if not heuristic.edits and (effort := own.first_round(loads)):
-        found = better(
-            found, heuristic.start_round(allocation, found, effort, budget, False)().found
-        )
-    heuristic.begin("Searching the whole week")
-    shares, ranks = own.round_shares(loads, many=bool(heuristic.edits)), list[Sequence[float]]()
-    for number in range(1, len(shares) + 1):
-        is_last, is_short = number == len(shares), bool(found.short)
-        if budget.is_interrupted or not (own.left or number == 1):
-            break
-        effort = own.for_search(is_short).round(shares, number)
-        end_of_round = heuristic.start_round(allocation, found, effort, budget, is_last)
-        if is_ample:
-            best = heuristic.keep(best, found, budget)
-            is_settled = not is_short or [rank[:-1] for rank in ranks[-2:]] == [found.misses] * 2
-            heuristic.bounds.start(found, budget.before_closing(is_short), is_settled or is_last)
-        latest, iterations = end_of_round()
-        found = latest if latest.days else better(best or found, latest)
-        ranks.append(found.rank())
-        if is_last or effort.iterations:
-            continue
-        if budget.options.gap >= _LOOSE_GAP and (best := heuristic.keep(best, found, budget)):
-            best = found = heuristic.bounds.with_day_bounds(best, budget)
-            if all(day.within(budget.options.gap) for day in best.days.values()):
-                return heuristic.last_plan(
-                    allocation, best, found, budget
-                ), not budget.options.has_time_limit
-        is_complete = _is_complete(found, allocation)
-        thoroughness = iterations / max(1, loads) ** 2
-        may_stop = not budget.options.has_time_limit or thoroughness > _EXHAUSTIVE
-        rounds = 2 - (thoroughness > _THOROUGH) + (not is_complete)
-        has_stalled = may_stop and budget.has_stalled(ranks, rounds, effort.seconds)
-        if has_stalled or (is_complete and _is_optimal(heuristic, found)):
-            return heuristic.last_plan(
-                allocation, best, found, budget
-            ), not budget.options.has_time_limit
-    return heuristic.last_plan(allocation, best, found, budget), False
+    heuristic: Heuristic
+    allocation: Allocation
+    budget: Budget
 
+    def search(self, found: Candidate, kept: float) -> tuple[Candidate | None, Candidate, bool]:
+        """Search on from what was found, in all but the share of the time that is `kept` back.
 
-def _is_complete(found: Candidate, allocation: Allocation) -> bool:
-    """Whether the routes have all the loads that can be had."""
-    week, choice = found.week, allocation.choice
-    if week.weighed or week.priorities or any(found.misses[-2:]) or not choice.files:
-        return not any(found.misses)  # the choice is no proof of what can be had
-    return sum(quantities_of(found.routes).values()) >= sum(choice.quantities.values()) - 1e-6
+        Returns the best validated plan, the best routes, and whether the search ended early.
+        If there is time, each round's routes are validated and bounded while the next round runs.
+        """
+        heuristic, budget, loads = self.heuristic, self.budget, found.week.loads_ordered
+        start_round = partial(heuristic.start_round, self.allocation, budget=budget)
+        own, is_ample, best = budget.part(1 - kept), budget.is_ample, found if found.days else None
+        if not heuristic.edits and (effort := own.first_round(loads)):
+            found = better(found, start_round(found, effort, last=False)().found)
+        heuristic.begin("Searching the whole week")
+        shares, ranks = own.round_shares(loads, many=bool(heuristic.edits)), list[Sequence[float]]()
+        for number in range(1, len(shares) + 1):
+            if budget.is_interrupted or (ranks and not own.left):
+                break
+            is_last, is_short = number == len(shares), bool(found.short)
+            effort = own.for_search(is_short).round(shares, number)
+            wait_for_round = start_round(found, effort, last=is_last)
+            if is_ample:
+                best = heuristic.keep(best, found, budget)
+                # A bound holds for one shortfall, so raising it waits until that has settled.
+                is_same = [rank[:-1] for rank in ranks[-2:]] == [found.misses] * 2
+                raising = is_last or is_same or not is_short
+                heuristic.bounds.start(found, budget.before_closing(is_short), raising)
+            latest, iterations = wait_for_round()
+            found = latest if latest.days else better(best or found, latest)
+            ranks.append(found.rank())
+            if is_last or effort.iterations:
+                continue
+            if budget.options.gap >= _LOOSE_GAP and (best := heuristic.keep(best, found, budget)):
+                best = found = heuristic.bounds.with_day_bounds(best, budget)
+            if self._is_close_enough(found) or self._has_stalled(found, ranks, effort, iterations):
+                return best, found, True
+        return best, found, False
 
+    def _is_close_enough(self, found: Candidate) -> bool:
+        """Whether `--gap` is met: by the week or, if it is loose, by every day.
 
-def _is_optimal(heuristic: Heuristic, found: Candidate) -> bool:
-    """Whether the routes cost no more than the week's lower bound, which has no daily costs."""
-    gap = heuristic.bounds.week_gap(found)
-    has_daily_costs = found.verdict.forest_cost or found.verdict.truck_cost
-    return gap is not None and gap <= heuristic.problem.options.gap + 1e-9 and not has_daily_costs
+        A day's gap says little of loads moved between days. The week's bound has no daily costs.
+        """
+        gap, week_gap = self.budget.options.gap, self.heuristic.bounds.week_gap(found)
+        if gap >= _LOOSE_GAP and found.days and all(day.within(gap) for day in found.days.values()):
+            return True
+        has_daily_costs = found.verdict.forest_cost or found.verdict.truck_cost
+        is_close = week_gap is not None and week_gap <= gap + 1e-9
+        return is_close and self._is_complete(found) and not has_daily_costs
+
+    def _has_stalled(
+        self, found: Candidate, ranks: Sequence[Sequence[float]], effort: Effort, iterations: int
+    ) -> bool:
+        """Whether the last two rounds gained too little, given the effort of the last.
+
+        One thorough round is enough, and a load that could still be had takes one more. A run
+        that was given a time limit goes on, unless the round was exhaustive.
+        """
+        thoroughness = iterations / max(1, found.week.loads_ordered) ** 2
+        if self.budget.options.has_time_limit and thoroughness <= _EXHAUSTIVE:
+            return False
+        rounds = 2 - (thoroughness > _THOROUGH) + (not self._is_complete(found))
+        return self.budget.has_stalled(ranks, rounds, effort.seconds)
+
+    def _is_complete(self, found: Candidate) -> bool:
+        """Whether the routes have all the loads that can be had."""
+        week, choice = found.week, self.allocation.choice
+        if week.weighed or week.priorities or any(found.misses[-2:]) or not choice.files:
+            return not any(found.misses)  # the choice is no proof of what can be had
+        return sum(quantities_of(found.routes).values()) >= sum(choice.quantities.values()) - 1e-6
 
 
 def _days_share(heuristic: Heuristic, first: Candidate, budget: Budget) -> float:
@@ -134,7 +151,7 @@ def _solve_days(
     if not heuristic.needs_mip:  # on a large day it only moves routes a little, as the search has
         days = [day for day in days if sizes[day.day] <= WHOLE]
         least = _least_seconds(heuristic, sum(sizes[day.day] for day in days), budget)
-        if has_stalled:  # it will do little but bound the days
+        if has_stalled and not options.has_time_limit:  # it will do little but bound the days
             seconds = max(4 * LEAST_SECONDS, budget.elapsed * Share.DAYS)
             share = seconds / max(seconds, budget.left)
         if options.iterations or budget.left * share < least / 2:
