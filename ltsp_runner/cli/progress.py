@@ -23,6 +23,12 @@ def compiling_notice() -> str:
     return f"{wait}\nSet NUMBA_CACHE_DIR to a folder that you can write to, or every run will wait."
 
 
+def announce_compiling(progress: Progress) -> None:
+    """Show nothing of a run's progress, but why a first one waits."""
+    if progress.stage == COMPILING:
+        typer.echo(compiling_notice())
+
+
 class ProgressScreen:
     """A table that redraws itself on a terminal, and a line for each change anywhere else."""
 

@@ -3,7 +3,7 @@
 import signal
 import threading
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import Future, wait
+from concurrent.futures import Future
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
@@ -14,7 +14,6 @@ from ltsp_runner.planning.budget import Budget
 from ltsp_runner.planning.candidate import Candidate
 from ltsp_runner.planning.worker import STOPS
 from ltsp_runner.planning.workers import (
-    POLL_SECONDS,
     Overdue,
     Unresponsive,
     WorkerLost,
@@ -26,7 +25,7 @@ from ltsp_runner.problem.plan import Moment, relative_gap
 from ltsp_runner.problem.routes import hauls_of
 from ltsp_runner.problem.week import Week
 from ltsp_runner.search import compiling
-from ltsp_runner.search.cache import COMPILE_SECONDS, is_compiled
+from ltsp_runner.search.cache import COMPILE_SECONDS
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
@@ -86,8 +85,6 @@ class Run:
                 self._exits.callback(signal.signal, stop, handler)
         self._searcher = self._exits.enter_context(Workers(1))  # it alone loads the search
         self._solvers = self._exits.enter_context(Workers(self.jobs))
-        self._was_compiled = is_compiled()
-        self._loading = self._searcher.submit_for(COMPILE_SECONDS, compiling.compile_now)
         self.start("loading a solver", _load_solver)  # the search's worker has the other core
         return self
 
@@ -99,17 +96,15 @@ class Run:
         for _ in range(self.jobs):
             self.start("loading a solver", _load_solver)
 
-    def load_search(self) -> None:
-        """Wait until the search is ready. Compiling it does not count against the time limit."""
-        compiled, job = self._was_compiled, Job("compiling the search", self._loading, True)
-        # Loading finds out if the cache is damaged, or was made on another kind of processor.
-        while compiled and not wait([job.future], POLL_SECONDS).done:
-            compiled = is_compiled()
-        if compiled:
-            return self.result(job)
-        with self._budget.paused():
-            self.begin(COMPILING)
-            return self.result(job)
+    def compile_search(self) -> None:
+        """Compile the search if the cache lacks it. That does not count against the time limit."""
+        if not self.search("loading the search", compiling.is_compiled):
+            with self._budget.paused():
+                self.begin(COMPILING)
+                work = compiling.compile_now
+                self.result(
+                    self.start("compiling the search", work, COMPILE_SECONDS, searches=True)
+                )
 
     def protect(self) -> None:
         """Say that the run has routes, which Ctrl-C must not lose."""

@@ -63,7 +63,7 @@ def solve(
         )
     with Run(week, options.jobs or 1, budget, progress) as run:
         run.note(*problem.warnings)
-        run.load_search()
+        run.compile_search()
         heuristic = _heuristic(run, problem, budget)
         outcome = _planned(heuristic, start, budget)
         edits, in_the_way = outcome.heuristic.account(outcome.best)

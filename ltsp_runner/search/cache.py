@@ -19,7 +19,6 @@ COMPILE_SECONDS = 300.0  # at most
 
 _SEARCH = Path(__file__).resolve().parent
 _KERNEL = _SEARCH / "kernel"
-_MARK = "complete"  # a file that says that the whole search was compiled into its folder
 _LONGEST_PATH = 259 if os.name == "nt" else 1000
 _LONGEST_NAME = 33  # of a file in the cache, with its separator
 
@@ -38,21 +37,6 @@ def cache_folder() -> Path | None:
                 trial.unlink()
                 return folder
     return None
-
-
-def is_compiled() -> bool:
-    """Return whether the search is in the cache, as far as the last process to load it knew."""
-    folder = cache_folder()
-    return folder is not None and (folder / _MARK).exists()
-
-
-def mark_compiled(compiled: bool) -> None:
-    if folder := cache_folder():
-        with suppress(OSError):
-            if compiled:
-                (folder / _MARK).touch()
-            else:
-                (folder / _MARK).unlink()
 
 
 def kernel_modules() -> list[ModuleType]:

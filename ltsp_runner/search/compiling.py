@@ -25,7 +25,7 @@ from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary
 
 from ltsp_runner.problem.errors import EngineError
-from ltsp_runner.search.cache import cache_folder, mark_compiled
+from ltsp_runner.search.cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -43,7 +43,11 @@ _PACKED_STATES: WeakKeyDictionary[object, bytes] = WeakKeyDictionary()
 def compile_now() -> None:
     """Load the search, so that its first use does not wait. Compile it if the cache lacks it."""
     _machine_code()
-    mark_compiled(True)
+
+
+def is_compiled() -> bool:
+    """Return whether the cache has the search for this processor, undamaged."""
+    return bool((file := _cached_file()) and _read(file))
 
 
 def _machine_code() -> Any:
@@ -72,21 +76,23 @@ def _processor() -> tuple[str, str]:
     return llvm.get_host_cpu_name(), features
 
 
+def _cached_file() -> Path | None:
+    import llvmlite.binding as llvm
+
+    # Machines of different kinds may share one cache.
+    kind = ascii((llvm.llvm_version_info, llvm.get_process_triple(), _processor())).encode()
+    return (folder := cache_folder()) and folder / f"{hashlib.sha256(kind).hexdigest()[:12]}.code"
+
+
 @cache
 def _load() -> Any:
     import llvmlite.binding as llvm
 
-    machine, folder = target_machine(), cache_folder()
-    # Machines of different kinds may share one cache.
-    kind = ascii((llvm.llvm_version_info, machine.triple, _processor())).encode()
-    file = folder and folder / f"{hashlib.sha256(kind).hexdigest()[:12]}.code"
-    code = file and _read(file)
-    if not code:
-        mark_compiled(False)  # so that the run says why it waits, and stops its clock
+    machine, file = target_machine(), _cached_file()
+    if not (code := file and _read(file)):
         code = _compile()
         if file:
             _write(file, code)
-        mark_compiled(True)
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()

@@ -13,6 +13,7 @@ MOVES = ("ruin_recreate", "exchange", "change_forest", "swap_stops", "rotate", "
 _HEAT = 2.5  # the first temperature, for each minute between neighbouring forests
 _COOLEST, _HOTTEST, _FOR_WAITING = 12.0, 90.0, 70.0  # first temperatures
 _NEIGHBOURS = 5
+_MANY_AHEAD = 300  # loads to replan, from which threads do better together than apart
 _FEW_LOADS = 20  # for which one thread is quicker than several
 
 
@@ -40,6 +41,7 @@ class SearchParameters:
 
     seed: int = 0
     threads: int = 1
+    apart: bool = False  # each thread makes a search of its own, and the best is kept
     repeatable: bool = False  # the clock steers nothing, though it may still end the search
     batch_iterations: int = 16  # for each thread in that case, in place of `batch_seconds`
     batch_seconds: float = 0.025  # threads take different days for this long at a time
@@ -166,6 +168,7 @@ class SearchParameters:
             seconds=seconds,
             iterations=200 + min(200 * ahead, 1500 * upset),
             seed=seed,
+            apart=ahead < _MANY_AHEAD,
             random_ties=False,
             small_moves=200,
             least_hours_rate=0.0,

@@ -1,4 +1,4 @@
-"""What the rest of the package asks of the search. Importing this loads no numba."""
+"""What the rest of the package asks of the search. Importing this loads neither it nor numpy."""
 
 from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -116,7 +116,7 @@ def search(
     left = parameters.threads
     while left > 0:
         seed = parameters.seed + _SEEDS_APART * len(searches)
-        own = replace(parameters, seed=seed, threads=left)
+        own = replace(parameters, seed=seed, threads=1 if parameters.apart else left)
         searches.append(Search(instance, orders, routes, own, hauls, past))
         left = 0 if parameters.until_complete else left - searches[-1].threads
     hurry = Event()

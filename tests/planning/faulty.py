@@ -8,7 +8,6 @@ import psutil
 
 from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.planning.day_search import improve_day
-from ltsp_runner.search.cache import cache_folder, mark_compiled
 
 
 def dies(*arguments):
@@ -23,13 +22,8 @@ def hangs(*arguments):
     time.sleep(600)
 
 
-def finds_the_cache_unusable():
-    """In place of loading the search. It "compiles" until a second after the run has said so."""
-    mark_compiled(False)
-    while not (cache_folder() / "announced").exists():
-        time.sleep(0.05)
+def compiles_for_a_second():
     time.sleep(1)
-    mark_compiled(True)
 
 
 def bound_too_high(daily, plan, *arguments):

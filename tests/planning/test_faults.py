@@ -18,7 +18,7 @@ from weeks import at, small_week
 
 from ltsp_runner import Options, check_schedule, plan_week, read_case
 from ltsp_runner.io.reading import read_week
-from ltsp_runner.planning import budget, run, validation, week_search
+from ltsp_runner.planning import budget, validation, week_search
 from ltsp_runner.planning.heuristic import Heuristic
 from ltsp_runner.planning.workers import Overdue, Unresponsive, WorkerLost, Workers
 from ltsp_runner.problem.errors import EngineError, InputError, NoPlanError
@@ -91,7 +91,6 @@ def test_a_worker_that_never_answers_before_the_first_plan_is_an_error(monkeypat
     (tmp_path / "sitecustomize.py").write_text("import time; time.sleep(600)")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     monkeypatch.setattr(budget, "_PATIENCE", 1)
-    monkeypatch.setattr(run, "COMPILE_SECONDS", 1)
     before = set(psutil.Process().children())
     with pytest.raises(NoPlanError, match=r"^The worker on .* gave no answer in 1 s, and was"):
         plan_week(small_week(), Options(time_limit=1))

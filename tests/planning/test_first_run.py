@@ -1,18 +1,15 @@
 """Compiling the search: where it is cached, and that a run's time limit does not pay for it."""
 
 import os
-import shutil
 import tempfile
 import time
 
 import pytest
 from planning import faulty
-from planning.commands import plan_robustly
-from typer.testing import CliRunner
+from planning.commands import ltsp, plan_robustly
 from weeks import EXAMPLES, small_week
 
 from ltsp_runner import EngineError, Options, plan_week
-from ltsp_runner.cli.app import build_app
 from ltsp_runner.engines.system import temporary_folder
 from ltsp_runner.planning.run import COMPILING
 from ltsp_runner.search import cache, compiling
@@ -39,8 +36,7 @@ def test_the_cache_goes_to_the_first_place_that_can_be_written(places, blocked):
     folder = cache.cache_folder()
     used = [name for name, place in places.items() if folder and folder.is_relative_to(place)]
     assert used == list(PLACES[blocked : blocked + 1])
-    cache.mark_compiled(True)
-    assert cache.is_compiled() == bool(used)
+    assert not compiling.is_compiled()
 
 
 def test_a_place_with_no_room_for_the_file_names_is_passed_over(places, monkeypatch):
@@ -70,43 +66,34 @@ def test_with_no_temporary_folder_the_error_says_what_to_set(places):
 
 @pytest.fixture
 def first_run(monkeypatch):
-    """A cache that is not marked as complete, and a quick stand-in for the compiler.
+    """A cache that is found wanting, and a quick stand-in for the compiler.
 
     `.ci/run` has real first runs.
     """
     compiling.compile_now()
-    compiled = cache.cache_folder()
-    with tempfile.TemporaryDirectory() as empty:  # pytest's own has too long a name for Windows
-        monkeypatch.setenv("NUMBA_CACHE_DIR", empty)
-        shutil.copytree(compiled, cache.cache_folder(), dirs_exist_ok=True)
-        cache.mark_compiled(False)
-        monkeypatch.setattr(compiling, "compile_now", faulty.finds_the_cache_unusable)
-        yield cache.cache_folder() / "announced"
+    monkeypatch.setattr(compiling, "is_compiled", bool)
+    monkeypatch.setattr(compiling, "compile_now", faulty.compiles_for_a_second)
 
 
 def test_only_a_first_run_says_that_it_compiles_and_before_it_starts(
     first_run, tmp_path, monkeypatch
 ):
-    first_run.touch()
-    words = ["run", str(EXAMPLES / "one-load"), "--out", str(tmp_path)]
-    first = CliRunner().invoke(build_app(), words).output
+    run = "run", EXAMPLES / "one-load", "--out", tmp_path / "plan"
+    first = ltsp(*run).stdout
     assert first.index("on top of the time limit") < first.index(COMPILING) < first.index("Choos")
-    monkeypatch.setattr(compiling, "compile_now", os.getpid)
-    second = CliRunner().invoke(build_app(), words).output
+    replanned = ltsp("replan", tmp_path / "plan", "--at", "1 04:00", "--broken", "Depot-1")
+    assert "on top of the time limit" in replanned.stdout
+    monkeypatch.undo()
+    second = ltsp(*run).stdout
     assert ("Choosing" in second, "ompil" in second) == (True, False)
 
 
-@pytest.mark.parametrize(
-    ("planner", "marked"), [(plan_week, False), (plan_week, True), (plan_robustly, False)]
-)
-def test_the_clock_stands_still_while_it_compiles(planner, marked, first_run):
-    cache.mark_compiled(marked)
+@pytest.mark.parametrize("planner", [plan_week, plan_robustly])
+def test_the_clock_stands_still_while_it_compiles(planner, first_run):
     heard = []
 
     def listen(progress):
-        heard.append((progress.stage, time.monotonic() - progress.seconds))
-        if progress.stage == COMPILING:
-            first_run.touch()
+        heard.append((progress.stage, time.perf_counter() - progress.seconds))
 
     planner(small_week(), Options(time_limit=600), progress=listen)
     stages, clock_began = zip(*heard, strict=True)

@@ -131,7 +131,9 @@ def compilations(monkeypatch, tmp_path):
     compiling.compile_now()
     code, marks = compiling._read(next(cache.cache_folder().glob("*.code"))), []
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(compiling, "_compile", lambda: marks.append(cache.is_compiled()) or code)
+    monkeypatch.setattr(
+        compiling, "_compile", lambda: marks.append(compiling.is_compiled()) or code
+    )
     return marks
 
 
@@ -147,7 +149,7 @@ def test_a_damaged_cache_is_compiled_again_and_repaired(kept, compilations):
     file.write_bytes(file.read_bytes()[:kept])
     load_afresh()
     load_afresh()
-    assert (compilations, cache.is_compiled()) == ([False, False], True)
+    assert (compilations, compiling.is_compiled()) == ([False, False], True)
 
 
 def test_each_kind_of_processor_has_its_own_code(compilations, monkeypatch):

@@ -145,11 +145,10 @@ def replan(
     )
     budget = Budget.of(options)
     with _interruptible("Interrupted. Nothing was written, and the old plan stands."):
-        from ltsp_runner.cli.progress import compiling_notice
+        from ltsp_runner.cli.progress import announce_compiling
         from ltsp_runner.io.storing.folder import check_writable, load_plan
         from ltsp_runner.planning.replanning.news import News
         from ltsp_runner.planning.replanning.replanner import replan
-        from ltsp_runner.search.cache import is_compiled
 
         old, whole = load_plan(folder), folder.resolve()
         named = folder if folder.name == whole.name else whole  # "." has no name to add to
@@ -166,9 +165,7 @@ def replan(
             closed_roads=closed_road or (),
             orders=order or (),
         )
-        if not is_compiled():
-            typer.echo(compiling_notice())
-        plan = replan(old, news, options, budget)
+        plan = replan(old, news, options, budget, announce_compiling)
     kept = _save(plan, out, options)
     screens.print_replanned(old, plan, out, time.monotonic() - began)
     screens.print_kept(kept)
@@ -209,7 +206,7 @@ def sweep(
         )
         from ltsp_runner.cli.progress import compiling_notice
         from ltsp_runner.engines.model_solver import check_solver
-        from ltsp_runner.search.cache import is_compiled
+        from ltsp_runner.search.compiling import is_compiled
 
         settled = options.settled()
         screens.say(*check_solver(str(settled.solver), settled.branching == "slee"))
