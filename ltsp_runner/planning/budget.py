@@ -166,9 +166,9 @@ class Budget:
     def relaxing(self) -> float:
         """The seconds that the tactical model's relaxation is likely to take.
 
-        That is a few times as long as it took to find the feasible hauls, which are its variables.
+        That is several times as long as it took to find the feasible hauls, which are its variables.
         """
-        return 3 * self._clock.measured.get("reaching", 0.0)
+        return 6 * self._clock.measured.get("reaching", 0.0)
 
     def before_closing(self, is_short: bool, bounding: bool = False) -> "Budget":
         """Return the budget less what is needed for the reports, and for a shortfall's reasons.
@@ -180,15 +180,23 @@ class Budget:
         wanted += 1.5 * self.validating * bounding
         return self.less(min(wanted, Share.CLOSING * self.options.time_limit))
 
+    def for_choice(self, needed: bool) -> "Budget":
+        """Return how long to wait for a choice of loads, which is longer if one is needed."""
+        least = min(3 * LEAST_SECONDS, self.left * Share.SEARCH) if needed else 0.0
+        return self.less(self.left - max(least, self.left * Share.AWAITING_CHOICE))
+
     def for_search(self, is_short: bool) -> "Budget":
         """Return the budget less what is needed to validate the last round, and to close."""
         spare = self.before_closing(is_short, bounding=True).less(self.validating)
         return max(spare, self.part(Share.SEARCH), key=lambda budget: budget.left)
 
-    def for_bounds(self, is_short: bool) -> "Budget":
-        """Return the budget for a plan's lower bounds. Quick ones are found even if it is late."""
+    def for_proofs(self, is_short: bool) -> "Budget":
+        """Return `before_closing` for lower bounds or for a shortfall's reasons.
+
+        Where the tactical model is quick, they get a moment even if it is late.
+        """
         own = self.before_closing(is_short)
-        is_quick = self.relaxing <= LEAST_SECONDS
+        is_quick = self.relaxing <= LEAST_SECONDS / 2
         return self.lasting(LEAST_SECONDS) if is_quick and own.left < LEAST_SECONDS else own
 
     @property

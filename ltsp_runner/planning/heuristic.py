@@ -132,14 +132,11 @@ class Heuristic:
         seconds = min(max(least, budget.left * Share.CHOOSING), most)
         if budget.options.iterations:  # so that the clock does not end it
             seconds = budget.patience(self.week.loads_ordered)
-        soon, jobs = budget.part(Share.AWAITING_CHOICE), {}
-        for number, way in reversed(list(enumerate(ways))):
-            within = None if needed and way is ways[-1] else soon
-            jobs[number] = self.run.start(
-                "the tactical model", partial(way, seconds), seconds, within
-            )
+        soon, jobs = budget.for_choice(needed), {}
+        for number, way in enumerate(ways):
+            within, work = None if needed and way is ways[-1] else soon, partial(way, seconds)
+            jobs[number] = self.run.start("the tactical model", work, seconds, within)
         found = [choice for _, choice in sorted(self.run.results(jobs)) if choice]
-        self.run.warm_up()  # a worker that was stopped is replaced
         if not found:
             return None
         choice = max(found, key=lambda choice: sum(choice.quantities.values()))
@@ -159,7 +156,7 @@ class Heuristic:
         if not week.weighed:
             ways.insert(0, partial(choose, backhauls=True, roughly=True))
         needed = week.settings.cyclic_stock or not options.has_time_limit or options.iterations
-        if not needed and budget.relaxing > budget.left * Share.AWAITING_CHOICE:
+        if not needed and budget.relaxing > budget.for_choice(needed=False).left:
             ways = []
         unchosen = None if needed else self.start_routing(Allocation.of(week, None))
         choice = self.choose_loads(budget, ways, bool(needed))

@@ -7,12 +7,11 @@ from concurrent.futures import Future
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
-from importlib import import_module
 from typing import Any, Generic, TypeVar
 
 from ltsp_runner.planning.budget import Budget
 from ltsp_runner.planning.candidate import Candidate
-from ltsp_runner.planning.worker import STOPS
+from ltsp_runner.planning.worker import SOLVER_MODULES, STOPS, preload
 from ltsp_runner.planning.workers import (
     Overdue,
     Unresponsive,
@@ -85,16 +84,12 @@ class Run:
                 self._exits.callback(signal.signal, stop, handler)
         self._searcher = self._exits.enter_context(Workers(1))  # it alone loads the search
         self._solvers = self._exits.enter_context(Workers(self.jobs))
-        self.start("loading a solver", _load_solver)  # the search's worker has the other core
+        for _ in range(min(self.jobs, 2)):  # any others start when there is work for them
+            self.start("loading a solver", partial(preload, SOLVER_MODULES))
         return self
 
     def __exit__(self, *error: object) -> None:
         self._exits.close()
-
-    def warm_up(self) -> None:
-        """Have the solvers' workers start beside other work, before they are needed."""
-        for _ in range(self.jobs):
-            self.start("loading a solver", _load_solver)
 
     def compile_search(self) -> None:
         """Compile the search if the cache lacks it. That does not count against the time limit."""
@@ -206,8 +201,3 @@ class Run:
         self._progress = replace(self._progress, seconds=self._budget.elapsed, **changes)
         if self._listener:
             self._guarded(self._listener, self._progress)
-
-
-def _load_solver() -> None:
-    import_module("ltsp_runner.engines.loaded_model")
-    import_module("ltsp_runner.planning.validation")

@@ -78,7 +78,6 @@ def _heuristic(run: Run, problem: Problem, budget: Budget) -> Heuristic:
     step = options.step or (FIRST_STEP if options.method == "paper" else None)
     with budget.measuring("reaching"):
         phases = Phases.of(run, problem, step := 1 if problem.replaces else step)
-    run.warm_up()
     bounds = LowerBounds(run, problem, phases.exact)
     changes = changes_in(models.sltsp), changes_in(models.tactical)
     if any(one.has_edited_check for one in changes):
@@ -129,10 +128,14 @@ def _explained(
     heuristic.begin("Finding out why demand is not met")
     facts = heuristic.phases.exact, best.routes, best.verdict.shortfall, in_the_way
     explaining = partial(explain, *facts, edited=heuristic.edits is not None)
-    seconds = min(max(budget.before_closing(False).left, LEAST_SECONDS), _EXPLAINING_SECONDS)
-    work, within = partial(explaining, seconds=seconds), budget.lasting(seconds + 2 * LEAST_SECONDS)
-    job = heuristic.run.start("the shortfall's reasons", work, seconds, within, searches=True)
-    return heuristic.run.result(job) or explaining(seconds=0.0, interrupted=budget.is_interrupted)
+    seconds, found = min(budget.for_proofs(is_short=False).left, _EXPLAINING_SECONDS), None
+    if seconds > LEAST_SECONDS / 2:  # or the solver could hardly be loaded
+        work, run = partial(explaining, seconds=seconds), heuristic.run
+        within = budget.lasting(seconds + 3 * LEAST_SECONDS)
+        found = run.result(
+            run.start("the shortfall's reasons", work, seconds, within, searches=True)
+        )
+    return found or explaining(seconds=0.0, interrupted=budget.is_interrupted)
 
 
 def _plan(

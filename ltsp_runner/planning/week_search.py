@@ -33,7 +33,7 @@ def search_week(heuristic: Heuristic, start: Candidate | None, budget: Budget) -
     best, found, has_stalled = rounds.search(first, _days_share(heuristic, first, planning))
     best = heuristic.last_plan(allocation, best, found, planning)
 
-    bounded = heuristic.bounds.finish(best, planning.for_bounds(bool(best.short)))
+    bounded = heuristic.bounds.finish(best, planning.for_proofs(bool(best.short)))
     best = _solve_days(heuristic, heuristic.accepted(bounded), planning, has_stalled)
     if fine_step < step and not budget.is_interrupted:
         best = _refine(heuristic, best, fine_step, budget)

@@ -18,6 +18,11 @@ GREETING = b"ltsp worker ready\n"
 STOPS = [  # the signals that ask a run to stop
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)
 ]
+# What each kind of worker imports before its first call, while the week is read.
+SEARCH_MODULES = "ltsp_runner.search.anneal ltsp_runner.search.reach llvmlite.binding"
+SOLVER_MODULES = (
+    "ltsp_runner.driver.method ltsp_runner.engines.highs ltsp_runner.engines.loaded_model"
+)
 
 _requests: "queue.SimpleQueue[Any]" = queue.SimpleQueue()  # calls, and replies to `must_hurry`
 _answers: BinaryIO | None = None
@@ -36,8 +41,15 @@ def must_hurry() -> bool:
     return bool(_requests.get())
 
 
-def serve(module: str) -> None:
-    """Answer calls for ever, after importing the module, if one is named."""
+def preload(modules: str) -> None:
+    """Import the modules, whose names have spaces between them."""
+    with contextlib.suppress(ImportError):  # the call that needs it reports that
+        for module in modules.split():
+            importlib.import_module(module)
+
+
+def serve(modules: str) -> None:
+    """Import the modules, and then answer calls for ever."""
     global _answers
     collect_less()
     for name in ("SIGINT", "SIGBREAK"):  # the parent decides what Ctrl-C and Ctrl-Break mean
@@ -51,8 +63,7 @@ def serve(module: str) -> None:
     os.dup2(null, 1)
     _answers.write(GREETING)
     threading.Thread(target=_listen, args=(requests,), daemon=True).start()
-    with contextlib.suppress(ImportError):  # the call that needs it reports that
-        importlib.import_module(module or __name__)
+    preload(modules)
     while True:
         _answers.flush()
         pickle.dump(_answer(_requests.get()), _answers)

@@ -18,7 +18,7 @@ from typing import Any, TypeVar, cast
 
 import psutil
 
-from ltsp_runner.planning.worker import GREETING
+from ltsp_runner.planning.worker import GREETING, SEARCH_MODULES, SOLVER_MODULES
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
@@ -48,15 +48,15 @@ _spares: list[list["_Worker"]] = []  # while processes are reused: a list of the
 
 
 @contextlib.contextmanager
-def reusing_processes(module: str) -> Iterator[None]:
+def reusing_processes() -> Iterator[None]:
     """Within the block, each `Workers` leaves its idle processes to the next.
 
-    The first process starts at once, and imports that module while the caller does other work.
+    A run's first two processes start at once, and load while the caller reads the week.
     """
     _spares.append([])
     try:
         with contextlib.suppress(OSError):  # `Workers` will meet the error again, and report it
-            _spares[-1].append(_Worker(module))
+            _spares[-1] += map(_Worker, (SOLVER_MODULES, SEARCH_MODULES))  # the last goes first
         yield
     finally:
         for worker in _spares.pop():
@@ -136,9 +136,9 @@ class Workers:
 class _Worker:
     """One process. Only a daemon thread touches its pipes, since they can block for ever."""
 
-    def __init__(self, module: str = "") -> None:
+    def __init__(self, modules: str = "") -> None:
         self._process = subprocess.Popen(
-            [sys.executable, "-c", _START, module, *map(str, sys.path)],
+            [sys.executable, "-c", _START, modules, *map(str, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,

@@ -45,9 +45,9 @@ def _interruptible(message: str) -> Iterator[None]:
 
 @contextmanager
 def _with_processes() -> Iterator[None]:
-    """Start the search's process at once, and keep processes from the run for its reports."""
+    """Start the run's processes at once, and keep them for its reports."""
     collect_less()
-    with reusing_processes("ltsp_runner.search.anneal"):
+    with reusing_processes():
         yield
 
 
