@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from dataclasses import replace
 from typing import Any
 
 import highspy
@@ -34,6 +35,16 @@ def is_large(program: Program) -> bool:
 
 
 def solve(program: Program, request: Request, start: Floats | None) -> Answer:
+    """Solve with the columns scaled, since HiGHS can call a value above a billion infeasible.
+
+    The penalties of a week with priorities add up to that.
+    """
+    scales = program.column_scales()
+    answer = _solve(program.in_units(scales), request, None if start is None else start / scales)
+    return answer if answer.x is None else replace(answer, x=answer.x * scales)
+
+
+def _solve(program: Program, request: Request, start: Floats | None) -> Answer:
     deadline = time.monotonic() + request.seconds
     options: dict[str, Any] = {}
     if is_large(program):

@@ -36,6 +36,7 @@ _BYTES_FOR_A_BYTE = 100  # of the planner's data file. A day's shipped statement
 
 _OUT_OF_MEMORY = ("glp_alloc:", "glp_realloc:")
 _MESSAGE = re.compile(r"^source(\d+):(\d+): (?!warning)(.*)", re.MULTILINE)
+_LARGE_TERM = 1e6
 _HUGE = 1e300  # GLPK's infinity is the largest float
 _ONE_AT_A_TIME = threading.Lock()  # the folder, the locale and GLPK's hook are the whole process's
 
@@ -100,6 +101,25 @@ class Program:
 
     def relaxed(self) -> "Program":
         return replace(self, integer=np.zeros_like(self.integer))
+
+    def column_scales(self) -> Floats:
+        """Return a power of two for each column, which is 1 unless it is a sum of huge terms."""
+        rows, sizes = self._entry_rows(), np.abs(self.entry_values)
+        largest, ratios = np.zeros(len(self.row_lower)), np.ones(len(self.cost))
+        np.maximum.at(largest, rows, sizes)
+        summed = (self.row_lower == self.row_upper)[rows] & (sizes == 1)
+        np.maximum.at(ratios, self.entry_columns[summed], largest[rows[summed]] / _LARGE_TERM)
+        return np.where(self.integer, 1.0, 2 ** np.ceil(np.log2(ratios)))
+
+    def in_units(self, scales: Floats) -> "Program":
+        """Return the same program, with each column's value divided by its scale."""
+        return replace(
+            self,
+            cost=self.cost * scales,
+            lower=self.lower / scales,
+            upper=self.upper / scales,
+            entry_values=self.entry_values * scales[self.entry_columns],
+        )
 
     def without_cost(self) -> "Program":
         return replace(self, cost=np.zeros_like(self.cost), constant=0.0)
