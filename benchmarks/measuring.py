@@ -88,7 +88,7 @@ def measure(job: Job) -> tuple[Result, str]:
         )
         if run.status and not (interrupt_at and run.status == _INTERRUPTED and out.exists()):
             return replace(result, fault="no plan"), f"Exit status {run.status}.\n{run.output}"
-        return judge(result, week, out, run.first_line_seconds)
+        return judge(result, week, out, run.start_up_seconds)
 
 
 def unmeasured(job: Job) -> Result:

@@ -1,7 +1,9 @@
 """Runs a command, and watches its time and memory from outside."""
 
+import math
 import os
 import platform
+import re
 import signal
 import subprocess
 import sys
@@ -16,13 +18,14 @@ import psutil
 
 ROOT = Path(__file__).resolve().parent.parent
 _SAMPLE_SECONDS = 0.2
+_STAMP = re.compile(rb" *(\d+\.\d) s ")  # the time on a line of progress
 
 
 @dataclass(frozen=True)
 class Watched:
     status: int
     output: str
-    first_line_seconds: float
+    start_up_seconds: float  # until its own clock began
     wall_seconds: float
     largest_mb: int
     together_mb: int
@@ -51,10 +54,13 @@ def watch(
 
     def listen() -> tuple[bytes, float, float]:
         assert process.stdout
-        first, first_seconds = process.stdout.readline(), time.monotonic() - began
-        output = first + process.stdout.read()
+        output, start_up = b"", math.inf
+        for line in process.stdout:  # one with no time counts as written at 0
+            stamp = _STAMP.match(line)
+            start_up = min(start_up, time.monotonic() - began - (float(stamp[1]) if stamp else 0))
+            output += line
         process.wait()
-        return output, first_seconds, time.monotonic() - began
+        return output, start_up, time.monotonic() - began
 
     largest = together = 0
     with process, ThreadPoolExecutor(1) as thread:
@@ -74,10 +80,10 @@ def watch(
                     if time.monotonic() - began > most_seconds:
                         member.kill()
             largest, together = max(largest, *sizes), max(together, sum(sizes))
-    output, first_seconds, wall_seconds = listening.result()
+    output, start_up, wall_seconds = listening.result()
     megabytes = (round(size / 1e6) for size in (largest, together))
     text = output.decode("utf-8", "replace")
-    return Watched(process.returncode, text, first_seconds, wall_seconds, *megabytes)
+    return Watched(process.returncode, text, start_up, wall_seconds, *megabytes)
 
 
 def _family(pid: int) -> list[psutil.Process]:
