@@ -52,7 +52,7 @@ _PATIENCE = 60.0  # seconds, after which a worker that has not answered has sure
 
 _GROWTH = 3  # each round is so many times as long as the one before
 _LEAST_ROUND_ITERATIONS = 500
-_LEAST_GAIN, _GAIN_A_MINUTE = 0.001, 0.012  # of the cost
+_LEAST_GAIN, _GAIN_A_MINUTE = 0.001, 0.02  # of the cost
 
 
 @dataclass
@@ -166,7 +166,7 @@ class Budget:
     def relaxing(self) -> float:
         """The seconds that the tactical model's relaxation is likely to take.
 
-        That is several times as long as it took to find the feasible hauls, which are its variables.
+        That is several times as long as it took to find the feasible hauls, its variables.
         """
         return 6 * self._clock.measured.get("reaching", 0.0)
 
@@ -236,12 +236,13 @@ class Budget:
     def has_stalled(self, ranks: Sequence[Sequence[float]], rounds: int, seconds: float) -> bool:
         """Whether the last `rounds` gained too little for another, after one of so many seconds.
 
-        `ranks` has the best plan's rank after each round: what it misses, and last its cost.
-        A user who gave no time limit is waiting, so a longer round must promise more.
+        `ranks` has the best rank at first and after each round: what is missed, and last the cost.
+        A user who gave no time limit is waiting, so before a longer round the last ones must each
+        have gained more.
         """
         if len(ranks) <= rounds:
             return False
         (*missed, before), (*misses, cost) = ranks[-1 - rounds], ranks[-1]
         waiting = 0.0 if self.options.has_time_limit else _GROWTH * seconds / 60
-        least = max(_LEAST_GAIN, _GAIN_A_MINUTE * waiting)
+        least = max(_LEAST_GAIN, _GAIN_A_MINUTE * waiting * rounds)
         return missed == misses and before - cost <= least * abs(cost)

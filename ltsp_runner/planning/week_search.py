@@ -60,9 +60,9 @@ class _Rounds:
         if not heuristic.edits and (effort := own.first_round(loads)):
             found = better(found, start_round(found, effort, last=False)().found)
         heuristic.begin("Searching the whole week")
-        shares, ranks = own.round_shares(loads, many=bool(heuristic.edits)), list[Sequence[float]]()
+        shares, ranks = own.round_shares(loads, many=bool(heuristic.edits)), [found.rank()]
         for number in range(1, len(shares) + 1):
-            if budget.is_interrupted or (ranks and not own.left):
+            if budget.is_interrupted or (number > 1 and not own.left):
                 break
             is_last, is_short = number == len(shares), bool(found.short)
             effort = own.for_search(is_short).round(shares, number)
