@@ -177,7 +177,7 @@ class Budget:
         these, so a short run leaves them little.
         """
         wanted = LEAST_SECONDS * (1 + is_short) + self.checks(Checks.REPORTS)
-        wanted += 1.5 * self.validating * bounding
+        wanted += (1.5 * self.validating + self.relaxing) * bounding
         return self.less(min(wanted, Share.CLOSING * self.options.time_limit))
 
     def for_choice(self, needed: bool) -> "Budget":

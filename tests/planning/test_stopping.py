@@ -64,7 +64,7 @@ def test_a_time_limit_that_cuts_a_count_short_is_noted(template):
     assert any("before the last iteration" in note for note in plan.notes)
 
 
-@pytest.mark.parametrize(("options", "rounds"), [(Options(), 3), (Options(time_limit=120), 6)])
+@pytest.mark.parametrize(("options", "rounds"), [(Options(), 2), (Options(time_limit=120), 6)])
 def test_a_stalled_search_goes_on_only_if_a_time_limit_was_given(
     template, monkeypatch, options, rounds
 ):
@@ -74,7 +74,7 @@ def test_a_stalled_search_goes_on_only_if_a_time_limit_was_given(
     monkeypatch.setattr(LowerBounds, "start", lambda *_, **__: None)
     plan = clock.plan(read_week(template), options)
     assert len(searches) == rounds
-    assert plan.seconds == pytest.approx(89.5 if options.has_time_limit else 1.06, abs=0.01)
+    assert plan.seconds == pytest.approx(89.5 if options.has_time_limit else 0.33, abs=0.01)
 
 
 def test_the_rounds_share_out_the_whole_count(template, monkeypatch):
