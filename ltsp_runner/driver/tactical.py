@@ -54,6 +54,10 @@ class Choice:
         """In the week's unit."""
         return self.hauls if self.amounts is None else self.amounts
 
+    def is_matched_by(self, routes: Sequence[Route]) -> bool:
+        """Whether the routes carry as much in all, on these hauls or on any others."""
+        return sum(quantities_of(routes).values()) >= sum(self.quantities.values()) - 1e-6
+
 
 @dataclass(frozen=True)
 class Tactical:

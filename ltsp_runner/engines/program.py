@@ -36,7 +36,7 @@ _BYTES_FOR_A_BYTE = 100  # of the planner's data file. A day's shipped statement
 
 _OUT_OF_MEMORY = ("glp_alloc:", "glp_realloc:")
 _MESSAGE = re.compile(r"^source(\d+):(\d+): (?!warning)(.*)", re.MULTILINE)
-_LARGE_TERM = 1e6
+_LARGE_TERM = 1e6  # an equation with a larger coefficient has its sum scaled
 _HUGE = 1e300  # GLPK's infinity is the largest float
 _ONE_AT_A_TIME = threading.Lock()  # the folder, the locale and GLPK's hook are the whole process's
 

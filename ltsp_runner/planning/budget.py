@@ -166,7 +166,8 @@ class Budget:
     def relaxing(self) -> float:
         """The seconds that the tactical model's relaxation is likely to take.
 
-        That is several times as long as it took to find the feasible hauls, its variables.
+        The estimate is a multiple of the time that the feasible hauls took to find, since the
+        model has a variable for each haul.
         """
         return 6 * self._clock.measured.get("reaching", 0.0)
 
@@ -234,11 +235,11 @@ class Budget:
         return self.effort(shares[number - 1] / whole, number)
 
     def has_stalled(self, ranks: Sequence[Sequence[float]], rounds: int, seconds: float) -> bool:
-        """Whether the last `rounds` gained too little for another, after one of so many seconds.
+        """Whether the last `rounds` gained too little to be worth another round.
 
-        `ranks` has the best rank at first and after each round: what is missed, and last the cost.
-        A user who gave no time limit is waiting, so before a longer round the last ones must each
-        have gained more.
+        `ranks` has the best plan's rank before the first round and after each, and `seconds` is
+        the last round's length. A user who gave no time limit is waiting, so the gain that is
+        needed grows with the next round's length.
         """
         if len(ranks) <= rounds:
             return False

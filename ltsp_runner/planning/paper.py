@@ -80,9 +80,6 @@ class _Host:
             return orders, first
         pinned = pinned_orders(week, choice.quantities)
 
-        def carry_all(routes: Sequence[Route]) -> bool:
-            return sum(quantities_of(routes).values()) >= sum(choice.quantities.values()) - 1e-6
-
         def fit(orders: Sequence[Order], routes: Sequence[Route]) -> Sequence[Route]:
             parameters = heuristic.parameters(budget.effort(Share.FITTING * size))
             parameters = replace(parameters, until_complete=True)
@@ -90,12 +87,12 @@ class _Host:
 
         heuristic.begin("Finding room for every load")
         routes = fit(pinned, first if quantities_of(first) == choice.quantities else ())
-        if carry_all(routes) or heuristic.pinned:
+        if choice.is_matched_by(routes) or heuristic.pinned:
             return pinned, routes
         redated = redated_orders(week, choice.quantities, choice.opening_stock)
-        if carry_all(routes := fit(redated, routes)):
+        if choice.is_matched_by(routes := fit(redated, routes)):
             return redated, routes
-        if carry_all(routes := fit(orders, routes)):
+        if choice.is_matched_by(routes := fit(orders, routes)):
             return redated_orders(week, quantities_of(routes), choice.opening_stock), routes
         return orders, routes
 

@@ -115,7 +115,7 @@ class _Rounds:
         week, choice = found.week, self.allocation.choice
         if week.weighed or week.priorities or any(found.misses[-2:]) or not choice.files:
             return not any(found.misses)  # the choice is no proof of what can be had
-        return sum(quantities_of(found.routes).values()) >= sum(choice.quantities.values()) - 1e-6
+        return choice.is_matched_by(found.routes)
 
 
 def _days_share(heuristic: Heuristic, first: Candidate, budget: Budget) -> float:
