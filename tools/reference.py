@@ -8,10 +8,11 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args, get_type_hints
 
 import typer.main
 
+import ltsp_runner
 from ltsp_runner.cli.app import build_app
 from ltsp_runner.engines.comments import Commented, commented
 from ltsp_runner.engines.declarations import includes
@@ -25,6 +26,7 @@ from tools.formulation import DOCS, formulation_files, model_text
 
 _SECTION = re.compile(r"^# ---- (.*?) -+\n((?:#.*\n)*)", re.MULTILINE)
 _UNITS = re.compile(r"(.*) \(([a-z ]+)\)")
+_FIELD = re.compile(r"^((?:    #.*\n)*)    (\w+): (.*?)(?: = .*?)?(?:  # (.*))?$", re.MULTILINE)
 _OPTIONAL = wanted_data(read_models(None))
 
 
@@ -34,6 +36,7 @@ def generated_files() -> dict[Path, str]:
         "week.md": _week_page(),
         "presets.md": _presets_page(),
         "commands.md": _commands_page(),
+        "api.md": _api_page(),
         "models.md": _models_page(),
     }
     texts = {DOCS / "reference" / name: "\n\n".join(page) + "\n" for name, page in pages.items()}
@@ -59,7 +62,8 @@ def _week_page() -> Iterator[str]:
     yield _opening(
         "A week's tables and settings",
         "Columns may come in any order. Those in **bold** are required, and an empty cell in any"
-        " other takes its default.\n[Input](../input.md) says how files and cells are read.",
+        " other takes its default.\n"
+        "[Bringing your own data](../input.md) says how files and cells are read.",
         "`ltsp_runner/io/reading/schema.py`",
     )
     for table, layout in layouts_with(_OPTIONAL).items():
@@ -94,7 +98,7 @@ def _range_and_meaning(column: Any) -> tuple[str, str]:
     if hasattr(kind, "most"):
         span = f"from {kind.least:g}" + f" to {kind.most:,.0f}" * (kind.most < 1e5)
         span += ", whole" * kind.whole
-    return span, column.note or "See [Input](../input.md)."
+    return span, column.note or "See [bringing your own data](../input.md)."
 
 
 def _code(value: object) -> str:
@@ -126,7 +130,7 @@ def _commands_page() -> Iterator[str]:
     yield _opening(
         "Commands and flags",
         "`ltsp COMMAND --help` prints the same, and `ltsp-run` is `ltsp run`.\n"
-        "[Commands and the API](../commands.md) has time limits and exit statuses.",
+        "[Running from a script](../scripting.md) has the exit statuses.",
         "`ltsp_runner/cli/`",
     )
     helps = {name: inspect.cleandoc(command.help) for name, command in commands.items()}
@@ -146,6 +150,59 @@ def _flag(param: Any) -> Sequence[str]:
         usage = f"{param.opts[0]} {param.metavar or ''}".strip()
     default = "" if param.default is False else _code(param.default)
     return _code(usage), "required" if param.required else default, param.help
+
+
+def _api_page() -> Iterator[str]:
+    """Yield the blocks of Markdown that list the public names, and the records that they hold."""
+    yield _opening(
+        "The Python API and a plan's fields",
+        "[Running from a script](../scripting.md) has an example. It also says how `plan.json`"
+        " holds the fields of [`Plan`](#plan).",
+        "the package's docstrings and comments",
+    )
+    public = [getattr(ltsp_runner, name) for name in ltsp_runner.__all__]
+    functions = [one for one in public if inspect.isfunction(one)]
+    for function in functions:
+        yield f"## {function.__name__}"
+        yield f"```python\n{_signature(function)}\n```"
+        yield inspect.cleandoc(function.__doc__ or "")
+    hints = [hint for function in functions for hint in get_type_hints(function).values()]
+    for record in sorted(set(_records(hints)), key=lambda record: record.__name__):
+        yield f"## {record.__name__}"
+        if not record.__doc__.startswith(f"{record.__name__}("):  # as a dataclass makes one up
+            yield inspect.cleandoc(record.__doc__)
+        yield _table(("Name", "Type", "Meaning"), _members(record))
+    yield "## Errors"
+    errors = (one for one in public if inspect.isclass(one) and issubclass(one, Exception))
+    yield _table(("Error", "Meaning"), ((_code(one.__name__), str(one.__doc__)) for one in errors))
+
+
+def _signature(function: Any) -> str:
+    """Return a function's heading as its source has it, less the `def`."""
+    return inspect.getsource(function).removeprefix("def ").split(":\n", 1)[0]
+
+
+def _records(hints: Iterable[Any]) -> Iterator[Any]:
+    """Yield each dataclass that these types hold at any depth.
+
+    The week has a page of its own, and a verdict's shifts are for the package's own use.
+    """
+    for hint in hints:
+        if not hasattr(hint, "__dataclass_fields__"):
+            yield from _records(hint if isinstance(hint, list) else get_args(hint))
+        elif hint.__name__ not in ("Week", "DriverShift", "LoaderShift"):
+            yield hint
+            yield from _records(get_type_hints(hint).values())
+
+
+def _members(record: Any) -> Iterator[Sequence[str]]:
+    """Yield a dataclass's fields with their comments, and its properties with their docstrings."""
+    for above, name, hint, beside in _FIELD.findall(inspect.getsource(record)):
+        yield _code(name), _code(hint), beside or " ".join(above.replace("#", "").split())
+    for name, member in vars(record).items():
+        if isinstance(member, property) and member.__doc__:
+            hint = _signature(member.fget).rpartition("-> ")[2]
+            yield _code(name), _code(hint), " ".join(member.__doc__.split())
 
 
 def _models_page() -> Iterator[str]:

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs this checkout, with pytest, into a Windows Python 3.11 under Wine, on Debian.
-# It needs micromamba and 1.4 GB. docs/architecture.md says how to use it.
+# It needs micromamba and 1.4 GB. docs/contributing.md says how to use it.
 #
 #   tools/wine.sh NEW_DIR
 set -euo pipefail

@@ -25,11 +25,11 @@ class Options:
     step: int | None = None  # minutes, of the first network
     jobs: int | None = None  # cores to use
     seed: int = 0
-    method: str = "search"  # or "paper"
+    method: str = "search"  # "search" or "paper"
     solver: str | None = None  # "highs", "scip" or "ampl:<driver>"
     branching: str | None = None  # "default" or "slee"
     models: str | Path | None = None  # a folder with edited models
-    rules: Sequence[str | Path] = ()  # a modeller's files to add to them
+    rules: Sequence[str | Path] = ()  # a modeller's files to add to the models
     near: bool = False  # change a start only to repair it, or to deliver more
     keep: tuple[str, ...] = ()  # trucks, fleets or hauliers whose routes stay as they are
 

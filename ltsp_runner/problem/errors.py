@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 
 class LtspError(Exception):
-    """The base of them all."""
+    """The base of every error that the library raises."""
 
     exit_status = 1
 

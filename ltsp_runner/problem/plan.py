@@ -28,11 +28,12 @@ class DayResult:
     trucks: int
     step_minutes: int  # the first step size
     step_cost: float  # of the best plan at that step, before any refinement, with its trucks' cost
-    bound: float
+    bound: float  # a lower bound on the step cost
     seconds: float
 
     @property
     def gap(self) -> float:
+        """The day's MIP gap, as a fraction of its step cost."""
         return relative_gap(self.step_cost, self.bound)
 
 
@@ -98,26 +99,26 @@ class Plan:
     days: tuple[DayResult, ...] = field(repr=False)
     shortfall: tuple[Shortfall, ...]
     forest_cost: float = 0.0  # the forests' daily costs, beside the total
-    truck_cost: float = 0.0  # the fleets' costs for each truck that goes out, beside it too
-    shortfall_penalty: float = 0.0  # and so is this
+    truck_cost: float = 0.0  # the trucks' daily costs, beside the total
+    shortfall_penalty: float = 0.0  # the penalty for unmet demand, beside the total
     floor: float | None = None  # no plan that delivers as much drives for less
-    week_bound: float | None = None  # nor has a lower total
+    week_bound: float | None = None  # no plan that delivers as much has a lower total
     objective: float | None = None  # the sum of sltsp.mod's objective over the days
-    objective_changed: bool = False  # it was edited: step costs and bounds are in its terms
+    objective_changed: bool = False  # if so, step costs and bounds are in the edited terms
     edits: tuple[Edit, ...] = field(default=(), repr=False)
     # For each model: the constraints that have rows for this plan, each with its comment.
     active: Mapping[str, Mapping[str, str]] = field(default_factory=dict, repr=False)
-    limits: tuple[Limit, ...] = field(default=(), repr=False)  # those that are worth most
+    limits: tuple[Limit, ...] = field(default=(), repr=False)  # the changes that would save most
     method: str = "search"
     solver: str = "highs"
     seed: int = 0
-    seconds: float = 0.0
-    history: tuple[Moment, ...] = field(default=(), repr=False)
+    seconds: float = 0.0  # that the run took, less any time spent compiling
+    history: tuple[Moment, ...] = field(default=(), repr=False)  # the best plan as the run went on
     notes: tuple[str, ...] = ()  # sentences about the run; the week has its own assumptions
     issued: str = ""  # the local date and time at which it was made
-    replaces: str = ""  # the same of the week's first issue, if this plan changes that
-    changed_sheets: tuple[str, ...] = field(default=(), repr=False)  # drivers' days, since then
-    # Those sheets and the loaders' that have changed, each with the time of its last change.
+    replaces: str = ""  # the date and time of the week's first issue, if this plan changes that
+    changed_sheets: tuple[str, ...] = field(default=(), repr=False)  # drivers' days that differ
+    # The drivers' and loaders' sheets that have changed, each with the time of its last change.
     revised: Mapping[str, str] = field(default_factory=dict, repr=False)
     versions: Mapping[str, str] = field(default_factory=dict, repr=False)
     source_hash: str = field(default="", repr=False)  # of the package's code and models
@@ -130,6 +131,7 @@ class Plan:
 
     @property
     def cost(self) -> Cost:
+        """The week's cost, which is the sum of the days'."""
         return sum((day.cost for day in self.days), Cost())
 
     @property
@@ -144,6 +146,7 @@ class Plan:
 
     @property
     def gap_without_loaded(self) -> float:
+        """The days' gap, with loaded driving taken out of both the cost and the bound."""
         return self._gap(leave_out=self.cost.loaded)
 
     def variables(self, name: str) -> "DataFrame":

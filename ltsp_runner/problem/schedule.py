@@ -88,6 +88,7 @@ class Cost:
 
     @property
     def total(self) -> float:
+        """The sum of the four parts."""
         return self.loaded + self.empty + self.waiting + self.loader_idle
 
     def __add__(self, other: "Cost") -> "Cost":

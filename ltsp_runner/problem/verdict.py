@@ -147,14 +147,17 @@ class Verdict:
 
     @property
     def truck_cost(self) -> float:
+        """The trucks' daily costs in the week, beside the total."""
         return sum(self.truck_costs.values(), 0.0)
 
     @property
     def ok(self) -> bool:
+        """Whether the schedule is feasible."""
         return not self.violations
 
     @property
     def cost(self) -> Cost:
+        """The week's cost, which is the sum of the days'."""
         return sum(self.day_costs.values(), Cost())
 
 

@@ -3,37 +3,36 @@
 import re
 import shlex
 import shutil
-from pathlib import Path
 
 import pytest
 from dispatching.small_weeks import loads
+from pages import ROOT, examples, not_printed, page
 from planning.commands import ltsp
 from replanning.hand_plans import searching
 
 from ltsp_runner import load_plan, read_week
-
-ROOT = Path(__file__).parents[2]
 
 
 @pytest.mark.slow
 def test_the_company_gets_from_friday_to_friday(tmp_path, monkeypatch):
     folder, printed = shutil.copytree(ROOT / "examples" / "company", tmp_path / "company"), []
     searching(monkeypatch, iterations=1000)
-    for page in ("planning.md", "dispatching.md"):
-        for line in re.findall(r"^    ltsp (.*)", (ROOT / "docs" / page).read_text("utf-8"), re.M):
+    for name in ("planning", "dispatching"):
+        first = len(printed)
+        for line in re.findall(r"^    ltsp (.*)", page(name), re.M):
             words = shlex.split(line)
             done = ltsp(*words, *["--iterations", 300] * (words[0] == "run"), cwd=folder)
             assert done.returncode == 0, done.stderr
             printed.append(done.stdout)
+        assert not_printed(examples(name)[0][1], printed[first]) == []
     names = "draft", "second", "plan", "monday", "friday"
     draft, second, plan, monday, friday = (load_plan(folder / name) for name in names)
 
-    assert "The hauliers' pay" in printed[1]
     north = [
         {row for row in one.schedule if row.truck.startswith("North")} for one in (draft, second)
     ]
     assert north[0] == north[1]
-    assert "1 of 75 drivers' days differ" in printed[3]
+    assert "1 of 75 drivers' days differ" in printed[2]
     assert sorted(one[:5] for one in loads(monday)) == sorted(one[:5] for one in loads(plan))
     assert sum(bool(row.ticket) for row in friday.schedule) == 77
     assert not [row for row in friday.schedule if (row.day, row.truck) == (4, "River 07-1")]

@@ -3,18 +3,16 @@
 import re
 import subprocess
 import sys
-from pathlib import Path
+from functools import cache
 
 import pytest
 import typer.main
+from pages import ROOT, examples, not_printed, page
 from planning.commands import ltsp
 
 import ltsp_runner
 from ltsp_runner.cli.app import build_app
 from tools.reference import generated_files
-
-ROOT = Path(__file__).parents[2]
-PAGE = (ROOT / "docs" / "commands.md").read_text("utf-8")
 
 
 def test_no_generated_file_has_drifted_from_its_source():
@@ -23,28 +21,28 @@ def test_no_generated_file_has_drifted_from_its_source():
 
 
 def test_the_reference_names_every_command_and_flag():
-    page = (ROOT / "docs" / "reference" / "commands.md").read_text("utf-8")
     commands = typer.main.get_command(build_app()).commands
     params = [param for command in commands.values() for param in command.params]
     flags = [flag for param in params for flag in param.opts if flag[0] == "-"]
     names = [*(f"ltsp {name}" for name in commands), *flags]
-    assert [name for name in names if f"`{name}" not in page] == []
+    assert [name for name in names if f"`{name}" not in page("reference/commands")] == []
 
 
-def test_it_names_the_whole_api():
-    assert [name for name in ltsp_runner.__all__ if f"`{name}" not in PAGE] == []
+def test_the_reference_names_the_whole_api():
+    named = re.findall(r"^(?:## |\| `)(\w+)", page("reference/api"), re.M)
+    assert set(ltsp_runner.__all__) - set(named) == {"Week"}  # which has a page of its own
 
 
-def test_its_example_saves_a_checked_plan(tmp_path):
-    code = re.search(r"```python\n(.*?)```", PAGE, re.S)[1]
+def test_the_script_saves_a_checked_plan_with_no_main_guard(tmp_path):
+    code, shown = re.findall(r"```\w+\n(.*?)```", page("scripting"), re.S)
     done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True)
-    assert (done.stderr, done.stdout.split()[-1]) == (b"", b"()")
+    assert (done.stderr, done.stdout.decode().split()) == (b"", shown.split())
     assert ltsp_runner.load_plan(tmp_path / "out").schedule
 
 
-def test_the_architectures_example_prints_what_it_shows(capsys):
-    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
-    code, printed = re.findall(r"```\w+\n(.*?)```", page, re.S)
+def test_the_example_for_contributors_prints_what_it_shows(capsys, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    code, printed = re.findall(r"```\w+\n(.*?)```", page("contributing"), re.S)
     exec(code, {})
     assert capsys.readouterr().out == printed
 
@@ -59,10 +57,28 @@ def test_a_run_goes_through_the_stages_that_the_page_on_the_search_shows(tmp_pat
     assert stages == all_stages[: len(stages)] != []
 
 
-def test_the_first_command_of_the_page_on_installing_lists_versions():
-    page = (ROOT / "docs" / "install.md").read_text("utf-8")
-    words = re.search(r"    python start.py ltsp (.*)", page)[1].split()
-    assert "highspy" in ltsp(*words).stdout
+@pytest.fixture(scope="module")
+def printed_by(tmp_path_factory):
+    """Runs a page's command, and gives what it printed. Pages share a folder and its one plan."""
+    folder = tmp_path_factory.mktemp("pages")
+
+    @cache
+    def run(*words):
+        if words[0] == "ltsp-run":
+            words = "ltsp", "run", *words[1:], "--iterations", 50
+        done = ltsp(*words[words.index("ltsp") + 1 :], cwd=folder)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    return run
+
+
+@pytest.mark.parametrize(
+    "name", ["README", "install", "first-week", "output", "bounds", "auditing", "formulation"]
+)
+def test_a_page_on_the_templates_week_shows_what_its_commands_print(name, printed_by):
+    commands, shown = examples(name)[-1]
+    assert not_printed(shown, "".join(printed_by(*words) for words in commands)) == []
 
 
 @pytest.mark.parametrize(

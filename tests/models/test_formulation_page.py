@@ -30,7 +30,7 @@ def test_the_reference_has_every_declaration_and_check():
 
 def test_each_numbered_statement_stands_under_its_number_with_the_papers_equation():
     sections = re.findall(
-        r"^### (\(\d+\)).*?\| \$`.*?<!-- from \S+ (\w+)", page("formulation"), re.M | re.S
+        r"^### (\(\d+\)).*?\$`.*?<!-- from \S+ (\w+)", page("formulation"), re.M | re.S
     )
     numbered = [
         (s.comment.split()[0].rstrip(","), s.name) for s in STATEMENTS if s.comment[0] == "("

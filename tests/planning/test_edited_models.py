@@ -3,11 +3,11 @@
 import json
 import re
 import shutil
-import textwrap
 from pathlib import Path
 
 import pytest
 from openpyxl import load_workbook
+from pages import examples, not_printed, page
 from planning.commands import installed, ltsp, saved
 from weeks import EXAMPLES, at, small_week
 
@@ -42,24 +42,22 @@ def loadings(plan):
     return [activity for activity in plan.schedule if activity.activity == "load"]
 
 
-def tutorial(language):
-    page = (ROOT / "docs" / "editing-models.md").read_text(encoding="utf-8")
-    return [textwrap.dedent(one) for one in re.findall(rf"```{language}\n(.*?) *```", page, re.S)]
+def tutorial():
+    return re.findall(r"```ampl\n(.*?)```", page("writing-a-rule"), re.S)
 
 
 @pytest.mark.slow
 def test_the_tutorial_goes_from_a_wish_to_a_plan(tmp_path):
-    (tmp_path / "call-out.mod").write_text(tutorial("ampl")[0])
-    template, validate, run = (command.split()[1:] for command in tutorial("sh")[:3])
+    (tmp_path / "call-out.mod").write_text(tutorial()[0])
+    template, validate, run = map(str.split, re.findall("    ltsp (.*)", page("writing-a-rule")))
     assert ltsp(*template, cwd=tmp_path).returncode == 0
     book = load_workbook(tmp_path / "week.xlsx")
     column = [cell.value for cell in book["forests"][1]].index("least_shift")
     book["forests"][3][column].value = "6 h"
     book.save(tmp_path / "week.xlsx")
-    assert (
-        "-1 Shift_Start (Forest 2)\n    +1 Shift_End (Forest 2)\n    >= 360"
-        in ltsp(*validate, cwd=tmp_path).stdout
-    )
+    printed = ltsp(*validate, cwd=tmp_path).stdout
+    assert not_printed(examples("writing-a-rule")[0][1], printed) == []
+    assert "-1 Shift_Start (Forest 2)\n    +1 Shift_End (Forest 2)\n    >= 360" in printed
     assert ltsp(*run, "--iterations", 100, cwd=tmp_path).returncode == 0
     plan = load_plan(tmp_path / "out")
     days = grouped((row for row in loadings(plan) if row.origin == "Forest 2"), lambda row: row.day)
@@ -72,7 +70,7 @@ def test_the_tutorial_goes_from_a_wish_to_a_plan(tmp_path):
 
 
 def test_its_second_rule_charges_for_hours_not_worked_in_a_copy_too(edited):
-    _, rule, data = tutorial("ampl")
+    _, rule, data = tutorial()
     models = edited("sltsp.mod", rule)
     (models / "costs.dat").write_text(data + "param least_shift := 'Pine_Hill' 80;")
     plan = plan_week(small_week(), Options(models=models))

@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import pytest
+from pages import ROOT, examples, not_printed
 from planning import faulty
 from planning.commands import installed, ltsp, saved
 from planning.fake_clock import FakeClock
@@ -28,7 +29,6 @@ OFF_GRID = roads(
         ("short-morning", [], 320),
         ("short-morning", ["--set", "lunch_for=midday"], 140),
         ("backhaul", [], 303.33),
-        ("backhaul", ["--solver", "scip", "--branching", "slee"], 303.33),
         ("one-load", ["--method", "paper", "--set", "day_ends=08:00"], 140),
     ],
 )
@@ -41,11 +41,19 @@ def test_the_examples_reach_their_known_totals(name, flags, total, tmp_path):
     assert record["gap"] <= 0.01
 
 
+def test_scip_reaches_the_backhauls_known_total_as_the_page_on_solvers_shows(tmp_path):
+    (((_, *words),), shown), *_ = examples("solvers")
+    done = ltsp(*words, "--out", tmp_path, cwd=ROOT)
+    assert (not_printed(shown, done.stdout), done.stderr) == ([], "")
+    assert saved(tmp_path)["cost"]["total"] == pytest.approx(303.33, abs=0.01)
+    assert (saved(tmp_path)["solver"], saved(tmp_path)["gap"] <= 0.01) == ("scip", True)
+
+
 def test_a_case_gives_a_checked_plan_that_runs_again_from_its_input(tmp_path):
     out = tmp_path / "plan für Zoë"
     done = installed("run", "--case", 3, "--bases", 3, "--iterations", 200, "--out", out)
     assert done.returncode == 0
-    assert "synthetic" in done.stdout
+    assert not_printed(examples("README")[0][1], done.stdout) == []
     assert "\x1b" not in done.stdout  # output that is piped is plain
     assert ltsp("check", out / "input", out / "schedule.csv").returncode == 0
     record = saved(out)

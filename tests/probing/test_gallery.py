@@ -164,7 +164,7 @@ def test_the_search_keeps_the_rule_and_the_models_agree(rule):
     assert globals()[rule.stem.replace("-", "_")](verdict, sum(prices) - verdict.cost.total)
     models = read_models(None, [rule])
     assert model_faults(models.tactical.source.text) + model_faults(models.sltsp.source.text) == []
-    assert f"`{rule.name}`" in (GALLERY.parent / "docs" / "editing-models.md").read_text("utf-8")
+    assert f"`{rule.name}`" in (GALLERY.parent / "docs" / "writing-a-rule.md").read_text("utf-8")
 
 
 @pytest.mark.slow

@@ -13,13 +13,13 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from pages import examples, not_printed, page
 from planning.commands import ltsp
 from roads import synthetic_map
 from roads.synthetic_map import PLACES, degrees
 
 from ltsp_runner import load_plan
 
-PAGE = Path(__file__).parents[2] / "docs" / "first-week.md"
 PYTHON = sys.executable if importlib.util.find_spec("valhalla") else os.getenv("LTSP_ROADS_PYTHON")
 
 
@@ -43,7 +43,8 @@ def test_its_commands_plan_two_weeks_on_a_map(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("LTSP_GRAPH_DIR", str(tmp_path / "graphs"))
     subprocess.run([PYTHON, synthetic_map.__file__, "region.osm.pbf"], check=True)
-    for words in map(shlex.split, re.findall(r"^ +ltsp (.*)", PAGE.read_text("utf-8"), re.M)):
+    ((on_roads,), shown), printed = examples("roads")[0], {}
+    for words in map(shlex.split, re.findall(r"^ +ltsp (.*)", page("first-week"), re.M)):
         if words[0] == "roads":
             moved = {"Pine Hill": (4, 3)} if words[1] == "draft.xlsx" else {}
             fill_in(Path(words[1]), PLACES | moved)
@@ -52,11 +53,13 @@ def test_its_commands_plan_two_weeks_on_a_map(tmp_path, monkeypatch):
         else:
             done = ltsp(*words, *["--iterations", 20] * (words[0] == "run"))
         assert (done.returncode, "WARNING" in done.stdout) == (0, False), done.stdout + done.stderr
+        printed["ltsp", *words] = done.stdout
+    assert not_printed(shown, printed[*on_roads]) == []
     first, second = load_plan("plan1"), load_plan("plan2")
     loads = sum(day.loads for day in first.days)
     assert (first.status, sum(second.week.supply.values())) == ("complete", 52 - loads)
     assert [plan.week.roads["Pine Hill", "Town Mill"].km for plan in (first, second)] == [11, 9]
     assert "The start breaks" in done.stdout
-    page = Path("plan1/report.html").read_text("utf-8")
-    assert "© OpenStreetMap contributors" in page
-    assert re.search(r'class="link" d="M[\d. ]+L[\d. ]+L', page)
+    report = Path("plan1/report.html").read_text("utf-8")
+    assert "© OpenStreetMap contributors" in report
+    assert re.search(r'class="link" d="M[\d. ]+L[\d. ]+L', report)

@@ -1,12 +1,10 @@
 import shlex
-from pathlib import Path
 
 import pytest
+from pages import page
 from typer.testing import CliRunner
 
 from ltsp_runner.cli.app import build_app
-
-HOW_TO = Path(__file__).parents[2] / "docs" / "what-ifs.md"
 
 
 @pytest.fixture
@@ -24,5 +22,5 @@ def ltsp(tmp_path, monkeypatch):
 @pytest.fixture
 def how_to():
     """The words of each command in the how-to."""
-    lines = HOW_TO.read_text("utf-8").splitlines()
-    return [shlex.split(line) for line in lines if line.startswith("    ")]
+    lines = page("what-ifs").splitlines()
+    return [shlex.split(line) for line in lines if line.startswith(("    ltsp", "    dask"))]

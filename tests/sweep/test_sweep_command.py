@@ -8,6 +8,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+from pages import examples
 from weeks import EXAMPLES
 
 from ltsp_runner import NoPlanError
@@ -56,6 +57,9 @@ def test_the_how_to_sizes_a_fleet(ltsp, how_to, monkeypatch):
     assert ltsp(*template)[0] == 0
     status, said = ltsp(*fleet, "--time-limit", 2)
     assert status == 0, said
+    shown = examples("what-ifs")[0][1].splitlines()
+    assert " ".join(shown[1].split()) in said
+    assert shown[-1] in said.replace("\\", "/")
     one, three = table("fleet")
     assert int(one["short_loads"]) > int(three["short_loads"])
     assert (one["trucks"], one["trucks_used"]) == ("1", "1")

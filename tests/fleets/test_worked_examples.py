@@ -1,21 +1,18 @@
-"""docs/fleets.md, run from its own tables and commands. In its week a minute costs 1."""
+"""The week of docs/haulage.md, with each feature of fleets and sites. In it a minute costs 1."""
 
 import csv
 import io
 import re
-import shlex
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pytest
-from typer.testing import CliRunner
+from pages import page
+from planning.commands import ltsp
 
 from ltsp_runner import load_plan, plan_week, read_week
-from ltsp_runner.cli.app import build_app
 from ltsp_runner.reports.figures import Figures
-
-PAGE = Path(__file__).parents[2] / "docs" / "fleets.md"
 
 # Minutes of driving from the base and back, by the forests that are visited.
 DEPOT_PINE, DEPOT_FOX = 40 + 60 + 30, 50 + 90 + 30
@@ -38,17 +35,52 @@ TOTALS = {
 }
 
 
+# The files that each feature replaces, where the page has no example of it.
+NOT_ON_THE_PAGE = {
+    "early": {"fleets.csv": "base,trucks,starts,ends\nDepot,2,06:00,09:00\nTown,2,,\n"},
+    "hours": {"fleets.csv": "base,trucks,max_hours\nDepot,2,2.5\nTown,2,\n"},
+    "loaders": {
+        "forests.csv": "forest,opens,closes,loaders\nPine Hill,06:00,06:20,2\nFox Lake,,,\n",
+        "mills.csv": "mill,loaders\nRiver Mill,2\n",
+    },
+    "idle": {
+        "forests.csv": "forest,loaders\nPine Hill,2\nFox Lake,\n",
+        "fleets.csv": "base,trucks\nDepot,1\nTown,0\n",
+    },
+    "times": {
+        "forests.csv": "forest,load_minutes\nPine Hill,30\nFox Lake,\n",
+        "mills.csv": "mill,unload_minutes\nRiver Mill,45\n",
+    },
+    "closed": {
+        "demand.csv": "mill,product,Mon,Tue\nRiver Mill,spruce,2,2\n",
+        "forests.csv": "forest,closed_days\nPine Hill,Mon\nFox Lake,\n",
+        "fleets.csv": "base,trucks,days_off\nDepot,2,Tue\nTown,2,\n",
+    },
+    "crane": {"fleets.csv": "base,trucks,self_loading\nDepot,1,yes\nTown,0,\n"},
+    "barred": {
+        "fleets.csv": (
+            "base,trucks,barred_forests,barred_products\nDepot,2,Pine Hill,\nTown,2,,spruce\n"
+        )
+    },
+    "homes": {
+        "fleets.csv": "base,trucks\nAsh Farm,1\nBirch Farm,1\n",
+        "travel.csv": (
+            "minutes,Pine Hill,Fox Lake,River Mill\n"
+            "River Mill,60,90,\nAsh Farm,10,,40\nBirch Farm,25,,40\n"
+        ),
+    },
+}
+
+
 @cache
 def examples():
-    """By --out: the files, the command's words and the total that the page states."""
-    found = {}
-    pattern = r"(.*?)^    ltsp ([^\n]+).*?\*\*\$(\d+)\*\*"
-    for text, command, total in re.findall(pattern, PAGE.read_text("utf-8"), re.S | re.M):
-        files = dict(re.findall(r"`(\w+\.csv)`\n```csv\n(.*?)```", text, re.S))
-        words = shlex.split(command)
-        first = found["plain"][0] if found else {}
-        found[words[-1]] = first | files, words, int(total)
-    return found
+    """By --out: the week's files, and any output that the page shows."""
+    pattern = r"(.*?)^    ltsp run week --out (\w+)\n\n```text\n(.*?)```"
+    found = {name: (files, "") for name, files in NOT_ON_THE_PAGE.items()}
+    for text, name, shown in re.findall(pattern, page("haulage"), re.S | re.M):
+        section = text.split("\n## ")[-1]
+        found[name] = dict(re.findall(r"`(\w+\.csv)`\n```csv\n(.*?)```", section, re.S)), shown
+    return {name: (found["plain"][0] | files, shown) for name, (files, shown) in found.items()}
 
 
 def write(files, folder):
@@ -73,23 +105,22 @@ def total_of(files):
 
 @pytest.fixture
 def run(tmp_path, monkeypatch):
-    """Runs one of the page's examples, and gives the plan that it saved."""
+    """Runs one of the examples, and gives the plan that it saved."""
     monkeypatch.chdir(tmp_path)
 
     def example(name):
-        files, words, stated = examples()[name]
+        files, shown = examples()[name]
         write(files, tmp_path / "week")
-        result = CliRunner().invoke(build_app(), words, catch_exceptions=False)
-        assert result.exit_code == 0, result.output
-        assert f"Total ${stated}," in result.output
+        done = ltsp("run", "week", "--out", name)
+        assert (done.returncode, shown in done.stdout) == (0, True), done.stdout
         return load_plan(name)
 
     return example
 
 
 def test_every_command_on_the_page_has_a_total_that_is_worked_out_here():
-    assert list(examples()) == ["plain", *TOTALS, "pay"]
-    assert PAGE.read_text("utf-8").count("ltsp run") == len(examples())
+    assert set(examples()) == {"plain", *TOTALS, "pay"}
+    assert page("haulage").count("ltsp run") == len(examples()) - len(NOT_ON_THE_PAGE)
 
 
 def test_the_plain_week_sends_two_depot_trucks_to_the_nearer_forest(run):
