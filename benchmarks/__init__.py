@@ -1,1 +1,1 @@
-"""The measurements behind `docs/benchmarks.md`: `python -m benchmarks --help`. Not shipped."""
+"""The measurements that `docs/benchmarks.md` describes. They are not shipped."""

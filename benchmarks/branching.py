@@ -4,8 +4,8 @@ import math
 from collections import Counter
 from dataclasses import replace
 
-from benchmarks.measuring import Job, unmeasured
-from benchmarks.trials import Point, Result
+from benchmarks.provenance import unmeasured
+from benchmarks.trials import Job, Result
 from ltsp_runner import NoPlanError, check_schedule
 from ltsp_runner.driver.flows import routes_of
 from ltsp_runner.driver.method import FIRST_STEP
@@ -15,7 +15,6 @@ from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.engines.interface import Request, Source
 from ltsp_runner.engines.model_files import Models, read_models
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.engines.system import temporary_folder
 from ltsp_runner.problem.instance import Instance
 from ltsp_runner.problem.plan import relative_gap
 from ltsp_runner.problem.routes import Route, schedule_of
@@ -34,8 +33,7 @@ def measure_day(job: Job) -> tuple[Result, str]:
     from ltsp_runner.engines.program import translate
 
     trial, instance = job.trial, Instance.of(job.week, FIRST_STEP)
-    with temporary_folder(job.models) as folder:
-        models = read_models(folder)
+    models = read_models(None)
     routes = fixed_start(instance, models)
     solver = ModelSolver(models.sltsp, "scip", trial.seed)
     daily = Daily(instance, solver, tight=False, slee=False, gap=0.0)
@@ -68,10 +66,10 @@ def measure_day(job: Job) -> tuple[Result, str]:
         wall_seconds=round(model.getSolvingTime(), 2),
         cost=cost,
         waiting=round(verdict.cost.waiting + verdict.cost.loader_idle, 2),
-        history=(Point(round(model.getSolTime(best), 2), cost, 0),),
+        best_seconds=round(model.getSolTime(best), 2),
         gap=round(relative_gap(cost, bound), 5),
         start_cost=round(start.objective, 2),
-        day_bound=round(bound, 2),
+        lower_bound=round(bound, 2),
         nodes=model.getNTotalNodes(),
     )
     model.freeProb()

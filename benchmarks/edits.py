@@ -6,6 +6,7 @@ those, each driver is a member of BASES, and a rule for each base has no twin.
 """
 
 import sys
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -14,16 +15,15 @@ from typing import Annotated, NamedTuple
 
 import typer
 
+from benchmarks import page
 from benchmarks.twins import TWINS, Twin
-from benchmarks.weeks import CASES, REAL, load_week
-from ltsp_runner import Options, Plan, Week, check_schedule, plan_week
+from benchmarks.weeks import load_week
+from ltsp_runner import InputError, Options, Plan, Week, check_schedule, plan_week
 from ltsp_runner.engines.model_files import write_models
 from ltsp_runner.engines.system import temporary_folder
 from ltsp_runner.problem.instance import Instance
 from ltsp_runner.problem.schedule import Activity
 from ltsp_runner.search import compiling
-
-_TARGET = 0.02
 
 
 class Figures(NamedTuple):
@@ -70,35 +70,37 @@ def plan_both(week: Week, twin: Twin, seconds: float, seed: int) -> tuple[Figure
     return edited, as_data
 
 
+def _row(edit: str, weeks: Mapping[str, Week], seconds: float, seed: int) -> dict[str, str]:
+    pairs = [plan_both(week, TWINS[edit](week), seconds, seed) for week in weeks.values()]
+    changes = [edited.cost / twin.cost - 1 for edited, twin in pairs]
+    short = (str(sum(figures.short for figures in side)) for side in zip(*pairs, strict=True))
+    return {
+        "Edit": f"`{edit}`",
+        "Weeks": ", ".join(weeks),
+        "Limit, s": f"{seconds:g}",
+        "Mean change": f"{fmean(changes):+.1%}",
+        "Worst": f"{max(changes):+.1%}",
+        "Loads short, edit / twin": " / ".join(short),
+    }
+
+
 def main(
-    edits: Annotated[str, typer.Option(help="With commas.")] = ",".join(TWINS),
-    weeks: Annotated[str, typer.Option(help="With commas.")] = ",".join((*CASES, *REAL)),
+    edits: Annotated[str, typer.Option(metavar="A,B")] = ",".join(TWINS),
+    weeks: Annotated[str, typer.Option(metavar="A,B")] = "W10-loads,W17-loads,case1-three-bases",
     time_limit: float = 30,
     seed: int = 0,
+    results: Annotated[Path | None, page.RESULTS_OPTION] = None,
 ) -> None:
-    """Prints a row for each pair of plans, and then one for each edit."""
+    """Measure a row for each edit, and write docs/reference/benchmarks.md."""
     if unknown := set(edits.split(",")) - TWINS.keys():
         sys.exit(f"There is no edit {min(unknown)}. The edits are {', '.join(TWINS)}.")
+    try:
+        loaded = {name: load_week(name) for name in weeks.split(",")}
+    except InputError as error:
+        sys.exit(str(error))
     compiling.compile_now()
-    print("| Edit | Week | As an edit | As data | Change | Short |\n| --- | --- |" + " ---: |" * 4)
-    results: dict[str, list[tuple[float, int, int]]] = {}
     for edit in edits.split(","):
-        for name in weeks.split(","):
-            if (week := load_week(name, whole_loads=True)) is None:
-                continue
-            edited, twin = plan_both(week, TWINS[edit](week), time_limit, seed)
-            change = edited.cost / twin.cost - 1
-            results.setdefault(edit, []).append((change, edited.short, twin.short))
-            costs = f"{edited.cost:,.0f} | {twin.cost:,.0f} | {change:+.1%}"
-            print(f"| {edit} | {name} | {costs} | {edited.short} / {twin.short} |", flush=True)
-    print("\n| Edit | Weeks | Mean | Worst | Short | On target |\n| --- |" + " ---: |" * 5)
-    for edit, rows in results.items():
-        changes, edited_short, twin_short = zip(*rows, strict=True)
-        met = sum(change <= _TARGET and ours <= theirs for change, ours, theirs in rows)
-        costs = f"{fmean(changes):+.1%} | {max(changes):+.1%}"
-        print(
-            f"| {edit} | {len(rows)} | {costs} | {sum(edited_short)} / {sum(twin_short)} | {met} |"
-        )
+        page.publish_row("edits", _row(edit, loaded, time_limit, seed), results)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """The planners that `ltsp run` cannot stand in for, each as a command that behaves as it does.
 
-    python -m benchmarks.rivals PLANNER WEEK OUT TIME_LIMIT CORES SEED MODELS
+    python -m benchmarks.rivals PLANNER WEEK OUT TIME_LIMIT CORES SEED
 
 It prints a line when its clock starts, and writes `schedule.csv` and the figures of `plan.json`.
 """
@@ -24,6 +24,8 @@ from ltsp_runner.search.tasks import reach, without_short_days
 
 Answer = tuple[Sequence[Activity], dict[str, Any]]
 
+_CLOSING_SECONDS = 0.3  # for the last check, and for writing
+
 
 def _dispatch(week: Week, options: Options) -> Iterable[Sequence[Route]]:
     """The loads with the least loaded driving, handed out by the dispatch rule in true minutes."""
@@ -33,7 +35,7 @@ def _dispatch(week: Week, options: Options) -> Iterable[Sequence[Route]]:
     from ltsp_runner.engines.model_solver import ModelSolver
 
     grid = Grid(week)
-    model = ModelSolver(read_models(Path(str(options.models))).tactical, "highs", options.seed)
+    model = ModelSolver(read_models(None).tactical, "highs", options.seed)
     possible = reach(grid.instance)
     if choice := Tactical(grid.instance, possible, model).choose(options.time_limit / 2):
         routes = dispatch(grid, pinned_orders(week, choice.hauls), choice.hauls)
@@ -42,8 +44,15 @@ def _dispatch(week: Week, options: Options) -> Iterable[Sequence[Route]]:
 
 
 def _ortools(week: Week, options: Options) -> Iterable[Sequence[Route]]:
-    deadline = time.monotonic() + options.time_limit - 0.3  # for the last check, and for writing
+    deadline = time.monotonic() + options.time_limit - _CLOSING_SECONDS
     from benchmarks.ortools_rival.planner import plans
+
+    yield from plans(week, deadline, options.jobs or 1, options.seed)
+
+
+def _pyvrp(week: Week, options: Options) -> Iterable[Sequence[Route]]:
+    deadline = time.monotonic() + options.time_limit - _CLOSING_SECONDS
+    from benchmarks.pyvrp_rival import plans
 
     yield from plans(week, deadline, options.jobs or 1, options.seed)
 
@@ -66,19 +75,16 @@ def _best_of(week: Week, plans: Iterable[Sequence[Route]]) -> Answer:
     return best, {"history": [asdict(moment) for moment in history]}
 
 
-def main(
-    planner: str, source: str, out: str, time_limit: str, cores: str, seed: str, models: str
-) -> None:
+def main(planner: str, source: str, out: str, time_limit: str, cores: str, seed: str) -> None:
     began = time.monotonic()
     week = read_week(source)
     options = Options(
         time_limit=max(float(time_limit) - (time.monotonic() - began), 0.1),
         jobs=int(cores),
         seed=int(seed),
-        models=models,
     )
     print(f"Planning with {planner}.", flush=True)
-    rival = {"dispatch": _dispatch, "ortools": _ortools}[planner]
+    rival = {"dispatch": _dispatch, "ortools": _ortools, "pyvrp": _pyvrp}[planner]
     schedule, figures = _best_of(week, rival(week, options))
     folder = Path(out)
     folder.mkdir()

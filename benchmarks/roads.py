@@ -15,6 +15,7 @@ from typing import Annotated
 
 import typer
 
+from benchmarks import page
 from ltsp_runner import Week, read_week
 from ltsp_runner.io.roads import graph, travel
 from ltsp_runner.io.roads.router import Router, Truck
@@ -82,7 +83,7 @@ def _seconds(folder: Path, map_file: Path, out: str) -> float:
     return sum(os.times()[:4]) - began
 
 
-def _beside_exact(week: Week, map_file: Path) -> str:
+def _beside_exact(week: Week, map_file: Path) -> dict[str, str]:
     """The sample's hauls that the week has, and its minutes over those of the exact search."""
     tiles = graph.graph_of(map_file, travel.profile_of(week), lambda _: None)
     router, mills = Router(tiles), [mill.name for mill in week.mills]
@@ -95,12 +96,17 @@ def _beside_exact(week: Week, map_file: Path) -> str:
                 changes.append(minutes - drive.seconds / 60)
             elif drive:
                 lacking += 1
-    found = f"{len(changes)} of {len(changes) + lacking}"
-    return f"{found} | {fmean(changes):+.1f} / {max(changes):+.1f}"
+    return {
+        "The check's hauls that we have": f"{len(changes)} of {len(changes) + lacking}",
+        "Our minutes over its own, mean / most": f"{fmean(changes):+.1f} / {max(changes):+.1f}",
+    }
 
 
-def main(map_file: Annotated[Path | None, typer.Argument()] = None) -> None:
-    """Prints a row of the table in docs/benchmarks.md. With no map, it makes a synthetic one."""
+def main(
+    map_file: Annotated[Path | None, typer.Argument()] = None,
+    results: Annotated[Path | None, page.RESULTS_OPTION] = None,
+) -> None:
+    """Measure a map, or else a synthetic one, and write docs/reference/benchmarks.md."""
     graph.require_libraries()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -110,8 +116,13 @@ def main(map_file: Annotated[Path | None, typer.Argument()] = None) -> None:
         write_template(folder / "week", week_on(map_file))
         first, second = (_seconds(folder, map_file, out) for out in ("first", "second"))
         week = read_week(folder / "second")
-        check = _beside_exact(week, map_file)
-        print(f"| {map_file.name} | {len(week.roads):,} | {first:.0f} | {second:.0f} | {check} |")
+        cells = {
+            "Map": map_file.name,
+            "Drives": f"{len(week.roads):,}",
+            "First run, s": f"{first:.0f}",
+            "With the graph built, s": f"{second:.0f}",
+        }
+        page.publish_row("roads", cells | _beside_exact(week, map_file), results)
 
 
 if __name__ == "__main__":

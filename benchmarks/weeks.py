@@ -4,51 +4,64 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
+from benchmarks.synthetic_weeks import FIXED_DAYS, GROWING, HARDER, PLANTED, fixed_day, growing_week
 from ltsp_runner import InputError, Week, read_case, read_week
-from ltsp_runner.io.reading.weeks import case_folder_name
-from tools.make_cases import SHAPES
-from tools.synthetic import Shape, synthetic_week
+from tools.planted import planted_week
 
-CASES = {case_folder_name(case, bases): (case, bases) for bases in (1, 3) for case in (1, 2, 3, 4)}
-REAL = ("W04", "W01", "W19", "W10", "W05", "W02", "W14", "W17")
-UNDER_EU = {f"{name}-eu": name for name in REAL}  # with hours_rules=eu in place of canada
-SYNTHETIC = {f"synthetic-{loads}": loads for loads in (300, 600, 1200, 2500, 6000)}
-OWN_BASES = "case2-own-bases"  # each of its trucks has a base of its own
-MANY_BASES = "synthetic-3000-many-bases"  # 33 bases of four trucks, and mills with their own hours
+CASES = {
+    f"case{case}-{words}": (case, bases)
+    for bases, words in ((1, "one-base"), (3, "three-bases"))
+    for case in (1, 2, 3, 4)
+}
+REAL = "W04", "W01", "W19", "W10", "W05", "W02", "W14", "W17"
+_IN_WHOLE_LOADS = {f"{name}-loads": name for name in REAL}
+RULED_PIT, SHORT_PIT = "open-pit-blend", "open-pit-14-trucks"
 
 
-def load_week(name: str, whole_loads: bool = False) -> Week | None:
-    """The week, or None for a real one while LTRSP_DIR is not set.
+class MissingWeek(InputError):
+    """The week is not part of the project, and no variable says where it is."""
 
-    A real week is in tonnes, with Canada's limits on drivers' hours. The rivals know neither,
-    nor shortcuts: `whole_loads` gives the problem that they solve.
+
+def load_week(name: str) -> Week:
+    """Return the week with that name.
+
+    A real week is in tonnes, with Canada's limits on drivers' hours. The rivals know neither, nor
+    shortcuts, so its name with `-loads` gives the problem that they solve.
     """
     if name in CASES:
         return read_case(*CASES[name])
-    if name in SYNTHETIC:
-        return synthetic_week(_shape(SYNTHETIC[name]), bases=max(3, SYNTHETIC[name] // 400))
-    if name == MANY_BASES:
-        return synthetic_week(replace(_shape(3000), mill_hours=True), bases=33)
-    if name == OWN_BASES:
-        return synthetic_week(SHAPES[2], bases=SHAPES[2].trucks)
-    if name not in (*REAL, *UNDER_EU):
-        names = ", ".join((*CASES, *REAL, *UNDER_EU, *SYNTHETIC, MANY_BASES, OWN_BASES))
-        raise InputError(f'There is no week "{name}". The weeks are {names}.')
-    folder = os.environ.get("LTRSP_DIR")
-    name, rules = UNDER_EU.get(name, name), {"hours_rules": "eu" if name in UNDER_EU else "canada"}
-    settings = {"payload": "40", "shortcuts": "no"} if whole_loads else rules
-    return read_week(Path(folder) / f"{name}.json", settings) if folder else None
+    if name in GROWING:
+        return growing_week(GROWING[name])
+    if name in HARDER:
+        return HARDER[name]()
+    if name in PLANTED:
+        return planted_week(PLANTED[name]).week
+    if name in FIXED_DAYS:
+        return fixed_day(FIXED_DAYS[name], seed=FIXED_DAYS[name])
+    if name in REAL:
+        return read_week(_folder("LTRSP_DIR") / f"{name}.json", {"hours_rules": "canada"})
+    if name in _IN_WHOLE_LOADS:
+        file = _folder("LTRSP_DIR") / f"{_IN_WHOLE_LOADS[name]}.json"
+        return read_week(file, {"payload": "40", "shortcuts": "no"})
+    if name in (RULED_PIT, SHORT_PIT):
+        pit = read_week(_folder("OPEN_PIT_DIR") / "week")
+        fewer = tuple(replace(fleet, trucks=14) for fleet in pit.fleets)
+        return pit if name == RULED_PIT else replace(pit, fleets=fewer)
+    synthetic = *CASES, *GROWING, *HARDER, *PLANTED, *FIXED_DAYS, RULED_PIT, SHORT_PIT
+    names = ", ".join((*synthetic, *REAL, *_IN_WHOLE_LOADS))
+    raise InputError(f'There is no week "{name}". The weeks are {names}.')
 
 
-def _shape(loads: int) -> Shape:
-    """Sites and trucks grow with the loads: 2,500 loads have 110 trucks."""
-    return Shape(
-        forests=max(5, loads // 90),
-        mills=max(5, loads // 140),
-        products=5,
-        loads=loads,
-        trucks=round(loads * 0.044),
-        width_minutes=180,
-        seed=loads,
-        tick_minutes=1,
-    )
+def rule_files(name: str) -> dict[str, bytes]:
+    """Return the files of the rule that the week is planned with, if it has one."""
+    files = ("blend.mod", "blend.dat") if name == RULED_PIT else ()
+    try:
+        return {file: (_folder("OPEN_PIT_DIR") / file).read_bytes() for file in files}
+    except OSError as error:
+        raise InputError(f"The rule of {name} cannot be read: {error}.") from None
+
+
+def _folder(variable: str) -> Path:
+    if not (folder := os.environ.get(variable)):
+        raise MissingWeek(f"Set {variable} to the folder that has this week.")
+    return Path(folder)

@@ -1,28 +1,23 @@
 import pytest
 
-from benchmarks.trials import Point, Result, Trial
+from benchmarks.trials import Result, Trial
 
 
 @pytest.fixture
 def made_up():
     """Makes a result that was never measured."""
 
-    def result(
-        week="W04", planner="search", cost=1000, seed=0, time_limit=120, share=1.0, **figures
-    ):
-        short = figures.get("short_loads", 0)
+    def result(week="W04", planner="search", cost=1000, seed=0, seconds=30, **figures):
         usual = {
             "week_hash": "abc",
             "loads": 10,
             "trucks": 2,
             "machine": "a test",
             "commit": "1234567",
-            "wall_seconds": 9.0,
-            "largest_mb": 100,
-            "together_mb": 300,
-            "history": (Point(1.5, cost * 2, short), Point(7.0, cost, short)),
+            "wall_seconds": 8.0,
+            "first_seconds": 1.5,
+            "available": 2000,
         }
-        trial = Trial(week, planner, seed, time_limit, 2, share)
-        return Result(trial=trial, cost=cost, **usual | figures)
+        return Result(trial=Trial(week, planner, seconds, seed=seed), cost=cost, **usual | figures)
 
     return result

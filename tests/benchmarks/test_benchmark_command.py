@@ -1,134 +1,155 @@
-"""The command, with made-up results in place of its runs."""
+"""The commands, with made-up results in place of their runs."""
 
-import shutil
+import re
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
+import typer
 from typer.testing import CliRunner
 
-from benchmarks import command
-from benchmarks.measuring import week_hash
-from benchmarks.store import read_results
-from ltsp_runner.analysis import executors
+from benchmarks import command, earlier, page, provenance, running
+from benchmarks.store import RESULTS, read_results
+from benchmarks.suites import HEADLINE, PARTS, minutes
 
-pytest.importorskip("matplotlib", reason='needs the extra "benchmarks"')
+GUIDE = (provenance.ROOT / "docs" / "benchmarks.md").read_text("utf-8")
+TWO = "rivals", "--weeks", "case1-one-base", "--planners", "search,dispatch"
 
-PAGE, RESULTS = command.PAGE, command.RESULTS
-TWO = "quality", "--weeks", "case1-one-base", "--planners", "search,dispatch"
+
+def invoke(*arguments, app=command.app):
+    result = CliRunner().invoke(app, [str(word) for word in arguments], catch_exceptions=False)
+    return result.exit_code, result.output
 
 
 class Bench:
-    def __init__(self, folder, made_up):
-        self.page, self.results = folder / "benchmarks.md", folder / "results"
-        self.made_up, self.ran, self.stop_at = made_up, [], None
-        self.jobs = []
+    def __init__(self, folder):
+        self.page, self.results = folder / "docs" / "benchmarks.md", folder / "results"
+        self.jobs, self.stop_at, self.commit = [], None, "1234567"
+
+    @property
+    def ran(self):
+        return [job.trial.planner for job in self.jobs]
 
     def measure(self, job):
         if job.trial.planner == self.stop_at:
             raise KeyboardInterrupt
-        self.ran.append(job.trial.planner)
         self.jobs.append(job)
-        result = self.made_up(cost=4321, week_hash=week_hash(job.week), start_cost=4321)
-        return replace(result, trial=job.trial), ""
+        return replace(provenance.unmeasured(job), cost=4321), ""
 
-    def __call__(self, *arguments):
-        result = CliRunner().invoke(command.app, arguments, catch_exceptions=False)
-        return result.exit_code, result.output
+
+class InTurn(ThreadPoolExecutor):
+    """Ends each call before the next is given, so that results come in order."""
+
+    def submit(self, *call):
+        (future := super().submit(*call)).exception()
+        return future
 
 
 @pytest.fixture
-def bench(tmp_path, monkeypatch, made_up):
-    bench = Bench(tmp_path, made_up)
-    shutil.copy(PAGE, bench.page)
-    monkeypatch.setattr(command, "PAGE", bench.page)
+def bench(tmp_path, monkeypatch):
+    bench = Bench(tmp_path)
+    monkeypatch.setattr(page, "PAGE", bench.page)
+    monkeypatch.setattr(page, "RESULTS", bench.results)
     monkeypatch.setattr(command, "RESULTS", bench.results)
-    monkeypatch.setattr(command, "measure_compiled", bench.measure)
-    monkeypatch.setattr(executors, "LocalExecutor", lambda count, _: ThreadPoolExecutor(count))
-    monkeypatch.setattr(command, "measure_day", bench.measure)
+    monkeypatch.setattr(running, "measure_job", bench.measure)
+    monkeypatch.setattr(running, "open_executor", lambda *_: InTurn(1))
+    monkeypatch.setattr(running, "as_finished", lambda fs, _: ((t, fs[t].result()) for t in fs))
+    monkeypatch.setattr(provenance, "commit", lambda checkout: bench.commit)
     monkeypatch.delenv("LTRSP_DIR", raising=False)
-    monkeypatch.delenv("LTSP_RELEASE", raising=False)
+    monkeypatch.delenv("OPEN_PIT_DIR", raising=False)
     return bench
 
 
-def test_the_page_shows_the_stored_results_and_no_others(bench):
-    if RESULTS.exists():
-        shutil.copytree(RESULTS, bench.results)
-    assert bench()[0] == 0
-    assert bench.page.read_text("utf-8") == PAGE.read_text("utf-8"), "run: python -m benchmarks"
+def test_the_page_shows_the_stored_results_and_no_others():
+    assert page.PAGE.read_text("utf-8") == page.text(RESULTS), "run: python -m benchmarks"
 
 
-def test_a_run_writes_its_tables_and_charts_into_the_page(bench):
-    assert bench(*TWO)[0] == bench("scale", "--weeks", "synthetic-300")[0] == 0
+def test_the_guides_first_example_prints_what_it_shows():
+    words, shown = re.search(r"-m benchmarks (.*?)\n\n```text\n(.*?)```", GUIDE, re.S).groups()
+    assert invoke(*words.split()) == (0, shown)
+
+
+@pytest.mark.slow
+def test_the_guides_short_trial_writes_a_page_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert invoke(*re.search(r"-m benchmarks (tight .*)", GUIDE)[1].split())[0] == 0
+    assert re.search(
+        r"planted-busy .* \d+ \|\n", (tmp_path / "trial/benchmarks.md").read_text("utf-8")
+    )
+
+
+def test_the_headline_suite_leaves_time_to_spare_in_40_minutes():
+    assert minutes(trial for part in HEADLINE for trial in PARTS[part]) <= 34
+
+
+def test_the_planners_of_a_week_have_equal_time_and_cores():
+    for part in "rivals", "pyvrp", "tight":
+        terms = {(trial.week, trial.seconds, trial.cores) for trial in PARTS[part]}
+        assert len(terms) == len({trial.week for trial in PARTS[part]})
+
+
+def test_a_run_writes_its_part_into_the_page_and_no_other(bench):
+    assert invoke(*TWO)[0] == 0
     text = bench.page.read_text("utf-8")
-    assert "| case1-one-base | 4,321 | not yet measured | 4,321 (+0.0%) |" in text
-    assert "<!-- begin seeds -->\n\nThis suite is not yet measured.\n\n<!-- end seeds -->" in text
-    for image, label in ("benchmark-cases.svg", "Dispatch"), ("benchmark-scale.svg", "Peak MB"):
-        assert f"(images/{image})" in text
-        assert label in (bench.page.parent / "images" / image).read_text("utf-8")
+    assert "| case1-one-base | 4,321 | - | - | - | 4,321 (+0.0%) | - |" in text
+    assert "Time limit: 30 s. Cores: 2. Commit: 1234567. Machine: " in text
+    assert re.findall("^## .*", text, re.M) == ["## Rivals"]
 
 
-def test_a_quick_run_prints_its_table_and_writes_nothing(bench):
-    status, said = bench("quality", "branching", "--quick", "--planners", "search,paper-slee")
-    assert (status, bench.ran) == (0, ["search", *["paper-slee"] * 3])
-    assert "| case1-one-base | 4,321 |" in said
-    assert "Leaving out W01: set LTRSP_DIR" in said
-    assert list(bench.page.parent.iterdir()) == [bench.page]
-    assert bench.page.read_bytes() == PAGE.read_bytes()
+def test_another_folder_takes_the_results_and_the_page(bench, tmp_path):
+    assert invoke(*TWO, "--time-limit", 5, "--results", tmp_path / "own")[0] == 0
+    assert "Time limit: 5 s." in (tmp_path / "own" / "benchmarks.md").read_text("utf-8")
+    assert [path.name for path in tmp_path.iterdir()] == ["own"]
 
 
-def test_an_interrupted_benchmark_goes_on_and_only_again_repeats_a_run(bench):
+def test_weeks_that_are_not_at_hand_are_left_out(bench):
+    status, said = invoke("headline", "--weeks", "W04,open-pit-blend")
+    assert (status, bench.ran) == (0, [])
+    assert "Leaving out W04. Set LTRSP_DIR" in said
+    assert "Leaving out open-pit-blend. Set OPEN_PIT_DIR" in said
+
+
+def test_an_interrupted_suite_goes_on_and_again_repeats_a_trial(bench):
     bench.stop_at = "dispatch"
-    assert bench(*TWO)[0] == 130
+    assert invoke(*TWO)[0] == 130
     bench.stop_at = None
-    assert bench(*TWO)[0] == 0
-    assert bench.ran == ["search", "dispatch"]
-    bench(*TWO[:-1], "search", "--again")
-    assert bench.ran[2:] == ["search"]
-    assert len(read_results(bench.results / "quality.json")) == 2
+    assert invoke(*TWO)[0] == invoke(*TWO[:-1], "search", "--again")[0] == 0
+    assert bench.ran == ["search", "dispatch", "search"]
+    assert len(read_results(bench.results / "rivals.json")) == 2
 
 
-def test_the_release_is_measured_once_and_our_side_again(bench, tmp_path):
-    (tmp_path / "old" / "ltsp_runner").mkdir(parents=True)
-    (tmp_path / "old" / "ltsp_runner" / "__init__.py").touch()
-    speed = "speed", "--weeks", "case1-one-base"
-    assert bench(*speed, "--release", str(tmp_path / "old"))[0] == 0
-    assert bench(*speed, "--again", "--planners", "search")[0] == bench(*speed)[0] == 0
-    runs = [(job.checkout.name == "old", job.time_limit) for job in bench.jobs]
-    assert runs == [(True, 30), (False, 5), (False, 5)]
-    assert "| case1-one-base | 4,321 | 4,321 | +0.0% |" in bench.page.read_text("utf-8")
+@pytest.mark.parametrize("commits", [("1234567", "89abcde"), ("1234567 with edits",) * 2])
+def test_a_result_of_other_code_is_measured_again(bench, commits):
+    for bench.commit in commits:
+        invoke(*TWO)
+    assert bench.ran == ["search", "dispatch"] * 2
 
 
-def test_only_a_run_at_the_default_limit_is_given_none(bench):
-    bench(*TWO)
-    bench(*TWO, "--again", "--time-limit", "60")
-    bench("stopping", "--weeks", "case4-one-base")
-    assert [job.time_limit for job in bench.jobs] == [None, 120, 60, 60, 10, 30, None, None]
-
-
-def test_a_weeks_planners_always_share_one_time_limit(bench):
-    bench(*TWO)
-    shorter = *TWO[:-1], "search", "--time-limit", "5"
-    status, said = bench(*shorter)
-    assert (status, "--again" in said, len(bench.ran)) == (2, True, 2)
-    bench(*shorter, "--again")
-    assert [one.trial.time_limit for one in read_results(bench.results / "quality.json")] == [5]
+def test_an_earlier_commit_has_its_own_limit_and_stays_out_of_the_docs(bench, tmp_path):
+    app = typer.Typer()
+    app.command()(earlier.main)
+    words = tmp_path, "--weeks", "case1-one-base", "--earlier-limit", 120
+    assert (invoke(*words, app=app)[0], bench.ran) == (1, [])
+    (tmp_path / "ltsp_runner").mkdir()
+    (tmp_path / "ltsp_runner" / "__init__.py").touch()
+    assert "| case1-one-base | 4,321 | 4,321 | +0.0% |" in invoke(*words, app=app)[1]
+    runs = [(job.checkout, job.trial.seconds) for job in bench.jobs]
+    assert runs == [(tmp_path.resolve(), 120), (None, 30)]
+    assert not (bench.page.exists() or bench.results.exists())
 
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ("pace", 'no suite "pace"'),
-        ("speed", "--release"),
-        ("speed --release docs", "docs is not a checkout"),
-        ("--quick", "Name a suite"),
+        ("pace", 'no suite or part "pace"'),
+        ("--weeks W04", "Name a suite"),
         ("scale --weeks W99", 'no week "W99"'),
         ("scale --planners ortools", 'no planner "ortools"'),
         ("scale --time-limit 0", "--time-limit is 0"),
-        ("branching --weeks synthetic-300", "runs only on case1-one-base"),
+        ("scale --time-limit 5", "Add --results"),
     ],
 )
 def test_a_bad_choice_is_refused_before_anything_runs(bench, arguments, cause):
-    status, said = bench(*arguments.split())
+    status, said = invoke(*arguments.split())
     assert (status, bench.ran) == (2, [])
     assert cause in said

@@ -1,52 +1,41 @@
 import json
 import shutil
-import signal
-import sys
 from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 from weeks import EXAMPLES, at, small_week
 
-from benchmarks import measuring
+from benchmarks import running
 from benchmarks.branching import measure_day
-from benchmarks.measuring import Job, judge, measure
-from benchmarks.trials import Trial
+from benchmarks.measuring import judge, measure
+from benchmarks.trials import Job, Trial
 from benchmarks.watching import watch
-from benchmarks.weeks import load_week
 from ltsp_runner import NoPlanError, read_week
-from ltsp_runner.analysis.executors import model_files
 
 needs_ortools = pytest.mark.skipif(not find_spec("ortools"), reason='needs the extra "benchmarks"')
 SHORT_DAY = small_week(settings={"day_ends": at("08:00")})  # its optimum is proved at once
 
 
-def measured(planner, week, seconds=120):
-    return measure(Job(Trial("test", planner, 0, seconds, 1), week, model_files(None)[0], "none"))
+def measured(planner, week, seconds=120, rules=None):
+    return measure(Job(Trial("test", planner, seconds, cores=1), week, rules or {}))
 
 
 @pytest.mark.parametrize("planner", ["search", "dispatch"])
 def test_a_planner_is_priced_and_timed_as_a_whole_command(planner):
     result, details = measured(planner, SHORT_DAY)
     assert (result.fault, result.cost, result.short_loads) == ("", 140, 0), details
-    assert 0 < result.first_seconds <= result.best_seconds < result.wall_seconds
-    assert 10 < result.largest_mb <= result.together_mb
-    assert result.floor == (140 if planner == "search" else None)
+    assert 0 < result.first_seconds <= result.complete_seconds < result.wall_seconds
+    assert result.megabytes > 10
+    assert result.lower_bound == (140 if planner == "search" else None)
 
 
 @pytest.mark.parametrize("rule", ["paper-default", "paper-slee", "paper-shifts"])
 def test_a_branching_rule_solves_one_day_from_the_fixed_start(rule):
-    job = Job(Trial("test", rule, 0, 600, 1), SHORT_DAY, model_files(None)[0], "none")
+    job = Job(Trial("test", rule, 600, cores=1), SHORT_DAY)
     result, details = measure_day(job)
-    figures = result.fault, result.start_cost, result.cost, result.day_bound
+    figures = result.fault, result.start_cost, result.cost, result.lower_bound
     assert figures == ("", 140, 140, 140), details
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send SIGINT")
-def test_a_command_can_be_interrupted():
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # a script's `&` has it ignored
-    run = watch(["-c", "import time; time.sleep(600)"], most_seconds=600, interrupt_at=0)
-    assert run.status in (1, -signal.SIGINT)
 
 
 @pytest.mark.slow
@@ -57,9 +46,17 @@ def test_the_ortools_rival_improves_on_its_start_and_keeps_every_rule():
 
 
 @needs_ortools
-def test_the_ortools_rival_is_priced_as_it_prices_itself():
+def test_the_ortools_rival_is_priced_by_the_checker():
     result, details = measured("ortools", SHORT_DAY, seconds=1)
-    assert (result.fault, result.cost, result.history[-1].cost) == ("", 140, 140), details
+    assert (result.fault, result.cost) == ("", 140), details
+
+
+@pytest.mark.slow
+def test_a_rule_and_its_data_reach_the_planner():
+    rule = b"param most; subject to Few: sum {(f, m, p, d) in HAULS} Loads[f, m, p, d] <= most;"
+    files = {"few.mod": rule, "few.dat": b"param most := 1;"}
+    result, details = measured("search", small_week(loads=2), seconds=3, rules=files)
+    assert (result.fault, result.short_loads, result.complete_seconds) == ("", 1, None), details
 
 
 @needs_ortools
@@ -80,9 +77,9 @@ def test_the_ortools_rival_never_loads_highspy_whose_highs_clashes_with_its_own(
 
 
 def test_a_fault_in_measuring_costs_only_its_own_trial(monkeypatch):
-    monkeypatch.setattr(measuring, "measure", lambda job: 1 / 0)
+    monkeypatch.setattr(running, "compile_search", lambda checkout: 1 / 0)
     with pytest.raises(NoPlanError, match="ZeroDivisionError"):
-        measuring.measure_compiled(Job(Trial("test", "dispatch", 0, 1, 1), small_week(), {}, ""))
+        running.measure_job(Job(Trial("test", "dispatch", 1), small_week()))
 
 
 @pytest.fixture
@@ -96,7 +93,7 @@ def claimed(tmp_path):
 
 def test_the_cost_is_the_checkers_and_times_include_start_up(claimed, made_up):
     result, _ = judge(made_up(), read_week(EXAMPLES / "short-morning"), claimed, 0.5)
-    assert (result.cost, result.waiting, result.first_seconds) == (320, 180, 2.5)
+    assert (result.cost, result.first_seconds, result.complete_seconds) == (320, 2.5, 2.5)
 
 
 def test_a_plan_that_breaks_a_rule_is_invalid_and_its_sites_are_not_stored(claimed, made_up):
@@ -107,24 +104,14 @@ def test_a_plan_that_breaks_a_rule_is_invalid_and_its_sites_are_not_stored(claim
     assert "Depot" not in repr(result)
 
 
-def test_memory_counts_a_commands_children():
-    hold = "import time; held = b'x' * 80_000_000; time.sleep(2)"
+def test_memory_and_processor_time_count_a_commands_children():
+    spin = "while time.process_time() < 0.3: pass"
+    hold = f"import time; held = b'x' * 80_000_000\n{spin}\ntime.sleep(1.5)"
     start = f"import subprocess, sys; subprocess.run([sys.executable, '-c', {hold!r}])"
     run = watch(["-c", f"mine = b'x' * 80_000_000; {start}"], most_seconds=600)
-    assert 80 <= run.largest_mb < 160 <= run.together_mb
+    assert run.megabytes >= 160
+    assert run.processor_seconds > 0.25
 
 
 def test_a_command_that_overruns_is_killed():
     assert watch(["-c", "import time; time.sleep(600)"], most_seconds=0).status != 0
-
-
-def test_the_large_synthetic_week_has_the_stated_size_and_true_minutes():
-    week = load_week("synthetic-2500")
-    assert (sum(week.demand.values()), len(week.trucks)) == (2500, 110)
-    assert any(road.minutes % 5 for road in week.roads.values())
-
-
-def test_the_week_with_many_bases_has_mills_with_their_own_hours():
-    week = load_week("synthetic-3000-many-bases")
-    assert (sum(week.demand.values()), len(week.trucks), len(week.bases)) == (3000, 132, 33)
-    assert len({(mill.opens, mill.closes) for mill in week.mills}) > 10
