@@ -54,8 +54,8 @@ def data_faults(*texts):
     faults, files = [], Counter()
     for text in texts:
         faults += _encoding_faults(text)
-        for words in statements(text):
-            faults += [f"line {words[0].line}: {fault}" for fault in _data_faults(words)]
+        for one in statements(text):
+            faults += [f"line {one.line}: {f}" for f in _data_faults(_Words(one.text).tokens)]
         given = symbols_given(text)
         faults += [f"line {given[s]}: {s} has data in two files" for s in given if files[s]]
         files.update(given.keys())

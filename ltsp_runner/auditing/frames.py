@@ -10,7 +10,7 @@ import pandas as pd
 
 from ltsp_runner.auditing.solutions import Solution, Solutions
 from ltsp_runner.checking import check_schedule
-from ltsp_runner.engines.indexing import BASIC_SETS, by_name
+from ltsp_runner.engines.indexing import BASIC_SETS
 from ltsp_runner.engines.interface import Level
 from ltsp_runner.engines.model_files import Model, Models
 from ltsp_runner.problem.errors import InputError, NoPlanError
@@ -38,7 +38,7 @@ def frame_of(plan: Plan, kind: str, name: str) -> pd.DataFrame:
 def _homes(models: Models, kind: str, name: str) -> list[Model]:
     """Return the models that declare the name."""
     declared = {
-        model: [n for n, one in by_name(model.source.text).items() if one.kind == kind]
+        model: [n for n, one in model.source.by_name.items() if one.kind == kind]
         for model in (models.tactical, models.sltsp)
     }
     if homes := [model for model, names in declared.items() if name in names]:

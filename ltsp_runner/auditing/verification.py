@@ -9,8 +9,6 @@ from ltsp_runner.auditing.lower_bounds import verify_bounds
 from ltsp_runner.auditing.solutions import Solutions
 from ltsp_runner.checking import Verdict
 from ltsp_runner.engines.changes import changes_in
-from ltsp_runner.engines.declarations import declared_names
-from ltsp_runner.engines.indexing import by_name
 from ltsp_runner.engines.model_files import Model, shipped_model
 from ltsp_runner.io.storing.folder import read_folder
 from ltsp_runner.problem.errors import ModelError
@@ -76,7 +74,7 @@ def _figures(plan: Plan, verdict: Verdict) -> Iterator[Finding]:
 
 def _rows(solutions: Solutions, model: Model, plan: Plan) -> Iterator[Finding]:
     """Hold the schedule to every row of one model."""
-    statements, name = by_name(model.source.text), model.source.name
+    statements, name = model.source.by_name, model.source.name
     slacks = {n: Slack(n) for n, one in statements.items() if one.kind == "constraint"}
     faults, excused = list[str](), 0
     for solution in solutions.of(model):
@@ -106,9 +104,9 @@ def _provenance(model: Model, plan: Plan) -> str:
     """Say how the model differs from the released ones, since a weakened one would prove little."""
     if not (plan.rule_files or any(name.endswith(".mod") for name in plan.solver_files)):
         return "The folder has no models, so these are this release's."
-    today = by_name(shipped_model(model.source.name).source.text)
+    today = shipped_model(model.source.name).source.by_name
     lacking = [n for n, one in today.items() if one.kind == "constraint"]
-    lacking = [n for n in lacking if n not in declared_names(model.source.text)]
+    lacking = [n for n in lacking if n not in model.source.names]
     edited = changes_in(model).names
     sentences = (
         f"Added or edited: {listed(edited, len(edited))}." if edited else "",

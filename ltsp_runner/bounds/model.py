@@ -10,7 +10,6 @@ from ltsp_runner.driver.ids import Ids
 from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.engines import dat
 from ltsp_runner.engines.changes import changes_in
-from ltsp_runner.engines.indexing import by_name
 from ltsp_runner.engines.interface import Column, Request, Source
 from ltsp_runner.engines.model_files import Model, shipped_model
 from ltsp_runner.engines.model_solver import ModelSolver
@@ -126,7 +125,7 @@ class BoundModel:
 
     def _own_rows(self) -> list[Program]:
         edited = self._tactical.model
-        changes, statements = changes_in(edited.model), by_name(edited.model.source.text)
+        changes, statements = changes_in(edited.model), edited.model.source.by_name
         others = {n for n, one in statements.items() if one.kind == "var"} - _SHARED_VARIABLES
         if not (names := [n for n in changes.constraints if not changes.uses([n]) & others]):
             return []

@@ -9,7 +9,7 @@ from ltsp_runner.driver.ids import Ids
 from ltsp_runner.driver.network import Arc, arc_in_words
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.dat import parse_entry
-from ltsp_runner.engines.indexing import by_name, entry_sets, indexing_of
+from ltsp_runner.engines.indexing import entry_sets, indexing_of
 from ltsp_runner.engines.interface import Column, Request, Values
 from ltsp_runner.engines.model_files import Model
 from ltsp_runner.problem.week import Week, clock
@@ -26,7 +26,7 @@ class Naming:
         self, model: Model, week: Week, day: Day | None = None, arcs: Sequence[Arc] = ()
     ) -> None:
         self.model, self._week, self._day, self._arcs = model, week, day, arcs
-        self._statements, self._ids = by_name(model.source.text), Ids.of(week)
+        self._statements, self._ids = model.source.by_name, Ids.of(week)
         self._bases = {crew.id: crew.vehicle.base for crew in day.crews} if day else {}
 
     def entry(self, entry: Column) -> str:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from ltsp_runner.engines.declarations import declared_names
 from ltsp_runner.engines.model_files import Models
 from ltsp_runner.problem.plan import Edit
 
@@ -47,7 +46,7 @@ def kept_limit(name: str, how: str) -> str:
 def deleted(models: Models) -> Iterator[Edit]:
     """Yield each of these constraints that has gone from a file which the models still have."""
     for model in (models.tactical, models.sltsp):
-        there = declared_names(model.source.text) | model.left_out()
+        there = model.source.names | model.left_out
         for name in (name for name in _CELLS[model.source.name] if name not in there):
             yield Edit(
                 name, model.source.name, False, False, "", (), eased=kept_limit(name, "deleted")

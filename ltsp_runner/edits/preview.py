@@ -16,7 +16,6 @@ from ltsp_runner.edits.tactical import with_week_edits
 from ltsp_runner.engines import highs
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.dat import parse_entry
-from ltsp_runner.engines.indexing import by_name
 from ltsp_runner.engines.interface import Source
 from ltsp_runner.engines.model_files import Models
 from ltsp_runner.engines.model_solver import ModelSolver
@@ -62,7 +61,7 @@ class Preview:
     def rows(self, name: str, day: int | None) -> Iterator[str]:
         """Yield a heading, and each row of a constraint under the user's own names."""
         weekly, daily = (
-            [one.name for one in by_name(model.source.text).values() if one.kind == "constraint"]
+            [one.name for one in model.source.by_name.values() if one.kind == "constraint"]
             for model in (self._models.tactical, self._models.sltsp)
         )
         if name not in (*weekly, *daily):

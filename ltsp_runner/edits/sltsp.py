@@ -20,7 +20,6 @@ from ltsp_runner.edits.matrix import Line, Matrix, with_terms
 from ltsp_runner.edits.places import Places, Point
 from ltsp_runner.engines import dat
 from ltsp_runner.engines.changes import changes_in
-from ltsp_runner.engines.declarations import appended
 from ltsp_runner.engines.interface import Source
 from ltsp_runner.engines.own_rules import SHIPPED_COST
 from ltsp_runner.engines.program import translate
@@ -165,7 +164,7 @@ class Probe:
         changes, solver = self._changes, self._daily.model
         model = changes.only(self._kept, self._as_variable)
         if "Trucks" in changes.variables:  # an arc that no row has gets no column, so no bounds
-            model = appended(model, Source(model.name, _EVERY_ARC))
+            model = model.appended(Source(model.name, _EVERY_ARC))
         text = day_data(day, arcs, DayTerms(self._daily.tight, nodes=False))
         data = Source("probe.dat", dat.without(text, self._as_variable.split()))
         try:

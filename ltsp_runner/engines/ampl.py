@@ -14,12 +14,9 @@ import amplpy
 
 from ltsp_runner.engines import dat, scripts
 from ltsp_runner.engines.declarations import (
-    declarations,
-    error_at,
     plain,
-    spliced,
+    statements,
     tokens,
-    without_comments,
 )
 from ltsp_runner.engines.interface import Column, Index, Request, Source
 from ltsp_runner.engines.program import Answer, Floats, Program
@@ -61,13 +58,17 @@ def _harmless(source: Source) -> str:
     AMPL may end a comment elsewhere, includes a file in mid-statement, and has commands such as
     `shell` that GLPK takes for the name of a constraint.
     """
-    bare = replace(source, text=without_comments(plain(source.text)))
-    for token in tokens(bare.text) if "include" in bare.text else ():
+    text, comments = plain(source.text), []
+    text = text[: next((one.start for one in statements(text) if one.kind == "end"), None)]
+    for token in tokens(text):
         if token.text == "include":
-            raise error_at(source, token.line, "AMPL would read a file here. Use another name.")
-    found = declarations(bare.text) if source.name.endswith(".mod") else ()
+            raise source.error(token.line, "AMPL would read a file here. Use another name.")
+        if token.kind == "comment":
+            comments.append((token.start, token.end, " "))
+    bare = Source(source.name, text).spliced(comments)
+    found = bare.declarations if source.name.endswith(".mod") else ()
     unmarked = (one for one in found if one.kind == "constraint" and one.words[0] == one.name)
-    return spliced(bare, ((one.start, one.start, "s.t. ") for one in unmarked)).text
+    return bare.spliced((one.start, one.start, "s.t. ") for one in unmarked).text
 
 
 class AmplSession:
@@ -177,7 +178,7 @@ class AmplSession:
 
     def _reported_bound(self) -> float | None:
         """Return the driver's lower bound, if any. There is none if presolve did all the work."""
-        objectives = [d.name for d in declarations(self._model.text) if d.kind == "objective"]
+        objectives = [d.name for d in self._model.declarations if d.kind == "objective"]
         bound = self._number(f"{objectives[0]}.bestbound") if objectives else math.nan
         return bound if abs(bound) < 1e20 else None
 
@@ -209,7 +210,7 @@ class AmplSession:
                 source = sources.get(Path(error.get_source_name()).name)
                 if source:
                     cause = error.get_message().strip().partition("\n")[0]
-                    return error_at(source, error.get_line_number(), f"{cause} (says AMPL)")
+                    return source.error(error.get_line_number(), f"{cause} (says AMPL)")
         summary = " ".join(said.split())[:300] or "it gave no reason"
         if re.search("licen[sc]e", said, re.IGNORECASE):
             return EngineError(

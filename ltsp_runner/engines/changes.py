@@ -5,12 +5,16 @@ those that were released. `python -m tools.fingerprints` adds today's to the lis
 """
 
 import hashlib
-import re
 from collections.abc import Collection, Iterable
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
 
-from ltsp_runner.engines.declarations import Declaration, declarations, spliced, symbols_given
+from ltsp_runner.engines.declarations import (
+    Declaration,
+    symbols_given,
+    tokens,
+)
+from ltsp_runner.engines.indexing import indexing_of
 from ltsp_runner.engines.interface import Source
 from ltsp_runner.engines.model_files import OPTIONAL, Model
 from ltsp_runner.engines.own_rules import COST_SETS
@@ -34,8 +38,11 @@ def was_shipped(name: str) -> bool:
 @lru_cache(maxsize=64)
 def has_own_statements(model: Source) -> bool:
     """Return whether this is one of the two editable models, and has an unreleased statement."""
-    found = (fingerprint(model.name, one) for one in declarations(model.text))
-    return model.name in COST_SETS and not _released().issuperset(found)
+    return model.name in COST_SETS and bool(_unreleased(model))
+
+
+def _unreleased(model: Source) -> list[Declaration]:
+    return [one for one in model.declarations if fingerprint(model.name, one) not in _released()]
 
 
 @cache
@@ -51,10 +58,9 @@ class Changes:
     """
 
     def __init__(self, model: Model) -> None:
-        self._source, self._free_names = model.source, model.free_names()
-        every = declarations(model.source.text)
-        self._statements = {one.name: one for one in every if one.name}
-        new = [one for one in every if fingerprint(model.source.name, one) not in _released()]
+        self._source, self._free_names = model.source, model.free_names
+        self._statements = model.source.by_name
+        new = _unreleased(model.source)
         self._own = {one.name for one in new}
         self._own.update(*(symbols_given(data.text) for data in model.own_data))
         self.has_edited_check = any(one.kind == "check" for one in new)
@@ -116,12 +122,8 @@ class Changes:
 
     def indexed_by(self, name: str) -> set[str]:
         """Return the names that a statement's indexing uses, directly or not."""
-        words, depth = self.words(name), 0
-        for end, word in enumerate(words):
-            depth += (word == "{") - (word == "}")
-            if not depth and word[0] not in "'\"":  # an alias in quotes may come first
-                return self._reached(words[:end])
-        return set()
+        braces = indexing_of(self._statements[name]).braces()
+        return self._reached(token.text for token in tokens(braces))
 
     def words(self, name: str) -> tuple[str, ...]:
         """Return the tokens of a statement that follow its name."""
@@ -133,15 +135,14 @@ class Changes:
 
         The parameter `as_variable` becomes a variable, so that its coefficients can be read.
         """
-        text, cuts = self._source.text, []
-        for one in declarations(text):
+        source, cuts = self._source, []
+        for one in source.declarations:
             if as_variable and one.name == as_variable:
-                indexing = re.search(r"\{.*?\}", one.text)
-                variable = f"var {one.name} {indexing[0] if indexing else ''};"
-                cuts.append((one.start, one.end, variable))
+                cuts.append((one.start, one.end, f"var {one.name} {indexing_of(one).braces()};"))
             elif one.name not in kept and one.kind not in (*_DATA_KINDS, "var"):
-                cuts.append((one.start, len(text) if one.kind in ("data", "end") else one.end, ""))
-        return spliced(self._source, cuts)
+                end = len(source.text) if one.kind in ("data", "end") else one.end
+                cuts.append((one.start, end, ""))
+        return source.spliced(cuts)
 
     def _edited(self, kind: str) -> tuple[str, ...]:
         names = (name for name, one in self._statements.items() if one.kind == kind)

@@ -15,7 +15,7 @@ def commented(text: str) -> list[Commented]:
     lines = text.split("\n")
     remarks = {t.line: t for t in tokens(text) if t.kind == "comment" and t.text[0] == "#"}
     return [
-        Commented(**vars(d), comment=_comment(lines, remarks, d.line, d.line + d.text.count("\n")))
+        Commented(**vars(d), comment=_comment(lines, remarks, d.line, d.last_line))
         for d in declarations(text)
     ]
 

@@ -7,7 +7,7 @@ is ever run, since a rule may come from someone else. For the rest, an error sho
 import re
 from collections.abc import Callable
 
-from ltsp_runner.engines.declarations import Declaration, declarations, error_at, spliced
+from ltsp_runner.engines.declarations import QUOTES, Declaration
 from ltsp_runner.engines.indexing import (
     Statements,
     Words,
@@ -19,7 +19,6 @@ from ltsp_runner.engines.indexing import (
 )
 from ltsp_runner.engines.interface import Source
 
-_QUOTES = "'\""
 _OUTPUT = ("solve", "display", "printf", "for", "table")
 _REMOVE = "Remove it."
 _OTHER_COMMANDS = {
@@ -57,15 +56,15 @@ _LINEAR_FORMS = {
 }
 
 
-def in_subset(source: Source, note: Callable[[str], None], model: str = "") -> Source:
-    """Return a model, or a rule that may use the sets of `model`, with only `drop` left to do."""
+def in_subset(source: Source, note: Callable[[str], None], *models: Source) -> Source:
+    """Return a model, or a rule that may use the sets of `models`, with only `drop` left to do."""
     changes, is_solved = [], False
-    for one in declarations(source.text):
+    for one in source.declarations:
         is_solved |= one.kind == "solve"
         text: str | None = None
         if one.kind == "table" and "IN" in one.words and not is_solved:
             cause = "a rule may not read other files. Put the data in the week, or in a .dat file."
-            raise error_at(source, one.line, cause)
+            raise source.error(one.line, cause)
         if one.kind in _OUTPUT or (is_solved and one.kind in ("set", "param", "check")):
             name, line = source.numbered().origins[one.line - 1]
             why = "is a command" if one.kind in _OUTPUT else "follows `solve`"
@@ -73,14 +72,14 @@ def in_subset(source: Source, note: Callable[[str], None], model: str = "") -> S
             text = ""
         elif one.words[0] in _OTHER_COMMANDS and len(split(one.words, ":")) == 1:
             cause = f"`{one.words[0]}` is a command, which the planner does not run."
-            raise error_at(source, one.line, f"{cause} {_OTHER_COMMANDS[one.words[0]]}")
+            raise source.error(one.line, f"{cause} {_OTHER_COMMANDS[one.words[0]]}")
         elif one.kind in ("set", "param", "var") and (at := _defining_sign(one.words)):
             text = " ".join((*one.words[:at], ":=", *one.words[at + 1 :]))
             if one.kind == "var":
-                text = _defined_variable(one, at, by_name(f"{model}\n{source.text}"))
+                text = _defined_variable(one, at, by_name(*models, source))
         if text is not None:
             changes.append((one.start, one.end, text))
-    return spliced(source, changes) if changes else source
+    return source.spliced(changes)
 
 
 def _defining_sign(words: Words) -> int:
@@ -103,25 +102,25 @@ def _defined_variable(one: Declaration, at: int, statements: Statements) -> str:
 
 def with_drops_done(model: Source) -> Source:
     """Return the model without the constraints, or the rows of them, that `drop` names."""
-    while drop := next((one for one in declarations(model.text) if one.kind == "drop"), None):
-        statements, outer = by_name(model.text), [at for at, _ in top_level(drop.words)]
+    while drop := next((one for one in model.declarations if one.kind == "drop"), None):
+        statements, outer = model.by_name, [at for at, _ in top_level(drop.words)]
         at = outer[3] if drop.words[1] == "{" and outer[3:] else 1
         dropped = statements.get(drop.words[at])
         if dropped is None or dropped.kind != "constraint" or dropped.start > drop.start:
-            raise error_at(model, drop.line, f"there is no constraint {drop.words[at]} to drop")
+            raise model.error(drop.line, f"there is no constraint {drop.words[at]} to drop")
         rest, subscripts = "", drop.words[at + 2 : -2]
         if subscripts:  # the constraint moves here, after the sets that pick its rows
             name, indexing = f"ltsp_dropped_{drop.start}", indexing_of(dropped)
             indexing, over = indexing.with_dummies(statements), " ".join(drop.words[1:at])
             if len(indexing.subscripts) != len(split(subscripts, ",")):
                 cause = f"{dropped.name} has {len(indexing.subscripts)} subscripts"
-                raise error_at(model, drop.line, cause)
+                raise model.error(drop.line, cause)
             kept = f"not ({as_tuple(indexing.subscripts)} in {name})"
             own = ("(", *indexing.condition, ") and") if indexing.condition else ()
             braces = indexing._replace(condition=(*own, kept)).braces()
             rest = f"set {name} := setof {over or '{1..1}'} ({' '.join(subscripts)}); "
             rest += " ".join((*indexing.head, braces, *indexing.body))
-        model = spliced(model, [(dropped.start, dropped.end, ""), (drop.start, drop.end, rest)])
+        model = model.spliced([(dropped.start, dropped.end, ""), (drop.start, drop.end, rest)])
     return model
 
 
@@ -129,9 +128,8 @@ def explained(source: Source, line: int, cause: str) -> str:
     """Return GLPK's cause of an error, or advice if it lacks data or some feature of AMPL."""
     if missing := re.fullmatch(r"no value for (\w+).*", cause):
         return f"{cause}. {_NO_DATA.format(missing[1])}"
-    found = declarations(source.text) if source.name.endswith(".mod") else ()
-    for one in (one for one in found if one.line <= line <= one.line + one.text.count("\n")):
-        seen = f"{cause} | {' '.join(word for word in one.words if word[0] not in _QUOTES)}"
+    for one in source.at_line(line):
+        seen = f"{cause} | {' '.join(word for word in one.words if word[0] not in QUOTES)}"
         for pattern, advice in _LINEAR_FORMS.items():
             if re.search(pattern, seen):
                 return f"this may be valid AMPL, but the planner cannot take {advice}."

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ltsp_runner.engines.declarations import Declaration, declarations
+from ltsp_runner.engines.declarations import Declaration
+from ltsp_runner.engines.interface import Source
 from ltsp_runner.problem.rule_data import PLACES
 
 Words = Sequence[str]
@@ -54,8 +55,9 @@ class Indexing(NamedTuple):
         return f"{{{', '.join(parts)}{condition}}}" if parts else ""
 
 
-def by_name(model: str) -> Statements:
-    return {one.name: one for one in declarations(model) if one.name}
+def by_name(*models: Source) -> Statements:
+    """Return the statements of several models. Of two with one name, the later one counts."""
+    return {name: one for model in models for name, one in model.by_name.items()}
 
 
 def as_tuple(names: Words) -> str:

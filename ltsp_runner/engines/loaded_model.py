@@ -11,7 +11,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ltsp_runner.engines import dat, highs
-from ltsp_runner.engines.declarations import appended, declarations
 from ltsp_runner.engines.growing import GrowingProgram
 from ltsp_runner.engines.interface import Column, Level, Outcome, Request, Source, Values
 from ltsp_runner.engines.program import (
@@ -259,9 +258,9 @@ def _mentioning(model: Source, missing: Sequence[Column]) -> Source:
     GLPK leaves out an entry that nothing refers to, just as if it were not declared.
     """
     rows = [f"\nminimize {_MENTION}_{n}: {dat.entry_text(e)};" for n, e in enumerate(missing)]
-    if not any(statement.kind == "objective" for statement in declarations(model.text)):
+    if not any(statement.kind == "objective" for statement in model.declarations):
         rows.insert(0, f"\nminimize {_MENTION}: 0;")
-    return appended(model, Source(model.name, "".join(rows)))
+    return model.appended(Source(model.name, "".join(rows)))
 
 
 def _conflict(program: Program, deadline: float) -> tuple[str, ...]:

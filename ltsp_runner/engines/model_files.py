@@ -17,15 +17,13 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from ltsp_runner.engines import releases
 from ltsp_runner.engines.declarations import (
-    declarations,
-    declared_names,
-    error_at,
     includes,
     plain,
     statements,
     symbols_given,
 )
 from ltsp_runner.engines.dialect import in_subset, with_drops_done
+from ltsp_runner.engines.indexing import by_name
 from ltsp_runner.engines.interface import Source
 from ltsp_runner.engines.own_rules import (
     FORMER_NAMES,
@@ -42,6 +40,7 @@ RULES = "--rule/"  # begins the name of a rule file in `Models.files`
 OPTIONAL = "optional/"
 _MOST_MEGABYTES = {".mod": 2, ".dat": 20}
 _NAMES = ("tactical.mod", "sltsp.mod")
+_DATA_ENDS = (".dat", ".dat.txt")
 _NEEDED_WHEN = re.compile(r"^# Needed (when .*)\.$", re.MULTILINE)  # in a rule file's heading
 _UPGRADE = "Run `ltsp models` on a new folder, and move your edits there."
 
@@ -53,63 +52,60 @@ class Model:
     source: Source
     own_data: tuple[Source, ...] = ()
 
-    def missing_rules(self) -> dict[str, str]:
-        """Return the text of each shipped rule file that this model does not hold, by name."""
-        return self._missing_rules
-
-    @cached_property
-    def _missing_rules(self) -> dict[str, str]:  # it is pickled too, which spares workers the work
-        declared, included = declared_names(self.source.text), dict(self.source.origins)
+    @cached_property  # it is pickled too, which spares workers the work
+    def missing_rules(self) -> dict[str, Source]:
+        """Each shipped rule file that this model does not hold, by name."""
+        included = dict(self.source.origins)
         return {
-            name: text
-            for name, text in _rule_files(shipped.MODELS, self.source.name).items()
-            if not releases.holds(declared, name, text, name in included)
+            name: rule
+            for name, rule in _rule_files(shipped.MODELS, self.source.name).items()
+            if not releases.holds(self.source, rule, name in included)
         }
 
+    @property
     def left_out(self) -> set[str]:
-        """Return the names that the missing rule files would declare."""
-        return set().union(*map(declared_names, self.missing_rules().values()))
+        """The names that the missing rule files would declare."""
+        return set(by_name(*self.missing_rules.values()))
 
     @cached_property
     def has_former_names(self) -> bool:
         """Whether this is a copy that states loaders' shifts twice, as the second release did."""
-        return "Started" in declared_names(self.source.text) - self.free_names()
+        return "Started" in self.source.names - self.free_names
 
+    @property
     def free_names(self) -> set[str]:
-        """Return the names that are left out, or that only missing rules or other releases use.
+        """The names that are left out, or that only missing rules or other releases use.
 
         If an older copy declares one of them, it is the modeller's own.
         """
-        missing, declared = self.missing_rules(), declared_names(self.source.text)
-        needed = (hooks for rule, hooks in releases.HOOKS.items() if rule not in missing)
+        declared = self.source.names
+        needed = (hooks for rule, hooks in releases.HOOKS.items() if rule not in self.missing_rules)
         groups = (
-            names for names in releases.NAME_GROUPS if len(names & declared) <= len(names) / 2
+            group for group in releases.NAME_GROUPS if len(group & declared) <= len(group) / 2
         )
-        return self.left_out().union(
-            set().union(*releases.HOOKS.values()).difference(*needed), *groups
-        )
+        return self.left_out.union(releases.ALL_HOOKS.difference(*needed), *groups)
 
     def require(self, symbols: Iterable[str], rules: Collection[str] = ()) -> None:
         """Raise a `ModelError` that names each of these symbols and rule files that it lacks.
 
         A symbol of a missing rule file is required only if that file is.
         """
-        model, declared = self.source.name, declared_names(self.source.text)
+        model, declared = self.source.name, self.source.names
         if unknown := set(rules).difference(_rule_files(shipped.MODELS, model)):
             raise ValueError(f"{model} has no rule file {', '.join(sorted(unknown))}")
-        missing, needed = self.missing_rules(), dict.fromkeys(symbols)
-        problems = [self._lack_of(name, text) for name, text in missing.items() if name in rules]
+        needed = dict.fromkeys(symbols)
+        problems = [self._lack_of(one) for name, one in self.missing_rules.items() if name in rules]
         problems += dict.fromkeys(
             f"{model} is older than a rule that is needed {when}. {_UPGRADE}"
             for symbol, when in releases.LATER_SYMBOLS.items()
             if symbol in needed and symbol not in declared
         )
-        optional = {*self.free_names(), *releases.LATER_SYMBOLS} if problems else self.left_out()
+        optional = {*self.free_names, *releases.LATER_SYMBOLS} if problems else self.left_out
         others = declared.difference(needed)
         advice = "Put it back under that name, or compare with what `ltsp models` writes today."
         problems += [
             f"{model}: the planner needs {symbol}, which is not declared. "
-            + _suggestion(symbol, others, "Was it renamed {}?", advice)
+            + _suggestion(symbol, others, advice, "Was it renamed {}?")
             for symbol in needed
             if symbol not in declared and symbol not in optional
         ]
@@ -117,14 +113,14 @@ class Model:
             _check_syntax(self.source)
             raise ModelError("\n".join(problems))
 
-    def _lack_of(self, rule: str, text: str) -> str:
-        model, when = self.source.name, next(iter(_NEEDED_WHEN.findall(text)), "for this week")
-        lack = f"{model} lacks the rule {rule}, which is needed {when}."
-        if not releases.HOOKS.get(rule, set()) <= declared_names(self.source.text):
+    def _lack_of(self, rule: Source) -> str:
+        model, when = self.source.name, next(iter(_NEEDED_WHEN.findall(rule.text)), "for this week")
+        lack = f"{model} lacks the rule {rule.name}, which is needed {when}."
+        if not releases.HOOKS.get(rule.name, set()) <= self.source.names:
             return f"{lack} It is too old to include that file. {_UPGRADE}"
         return (
             f"{lack} Run `ltsp models` on your models' folder to write that file,"
-            f" and add this line to {model}: include {rule};"
+            f" and add this line to {model}: include {rule.name};"
         )
 
 
@@ -157,41 +153,35 @@ def read_models(folder: str | Path | None, rules: Iterable[str | Path] = ()) -> 
     """
     files, notes = _Folder(shipped.MODELS if folder is None else Path(folder)), list[str]()
     try:
-        data_names = _data_names(files.path)
+        data_files = _data_beside_models(files.path)
         models = [in_todays_names(in_subset(files.expanded(name), notes.append)) for name in _NAMES]
-        lengths, rules_data = [len(model.text) for model in models], []
+        lengths, rules_data = [len(model.text) for model in models], list[Source]()
         own_names = OwnNames(set(FORMER_NAMES).union(*map(_added_names, models if rules else ())))
         for rule, data in (files.rule(Path(path)) for path in rules):
-            both = models[0].text + models[1].text
-            rule = in_todays_names(own_names.rule(in_subset(rule, notes.append, both)), both)
+            rule = in_todays_names(own_names.rule(in_subset(rule, notes.append, *models)), *models)
             # The whole is read again, since a comment that one file opens may end in the next.
             models = [in_subset(m, notes.append) for m in with_rule(models, rule)]
-            rules_data += [own_names.applied(data)] if data else []
+            rules_data += map(own_names.applied, data)
         # A rule may be kept in the models' folder, with its data.
-        data_names = [
-            name for name in data_names if (files.path / name).resolve() not in files.paths
-        ]
-        folder_data = (own_names.applied(files.read(name)) for name in data_names)
+        unread = [path.name for path in data_files if path.resolve() not in files.paths]
         copied, today = _rule_names(files.path, OPTIONAL), _Folder(shipped.MODELS)
-        optional = [  # an older copy gets today's
-            in_subset(
-                _whole_statements((files if name in copied else today).expanded(name)), notes.append
-            )
+        optional = tuple(  # an older copy gets today's
+            in_subset((files if name in copied else today).included(name), notes.append)
             for name in sorted({*copied, *_rule_names(shipped.MODELS, OPTIONAL)})
-        ]
-        readers = {data: _readers(data, models) for data in folder_data}
+        )
+        folder_data = [own_names.applied(files.read(name)) for name in unread]
     except OSError as error:
         raise ModelError(f"{error.filename}: cannot read it: {error.strerror}.") from None
-    for data in rules_data:
-        _require_declared(data, models)
+    for file in (*folder_data, *rules_data):
+        _require_declared(file, models)
     found = []
     for model, length in zip(models, lengths, strict=True):
-        own = [data for data in readers if model in readers[data]]
-        own += filter(None, (data_for(model, data) for data in rules_data))
+        own = [file for file in folder_data if _is_for(model, file)]
+        own += filter(None, (data_for(model, file) for file in rules_data))
         added = model.text[length:]
         own_data = with_cost_names(model, added, own) if added else tuple(own)
         found.append(Model(with_drops_done(model), own_data))
-    return Models(found[0], found[1], files.contents, (*notes, *own_names.notes), tuple(optional))
+    return Models(found[0], found[1], files.contents, (*notes, *own_names.notes), optional)
 
 
 def shipped_model(name: str) -> Model:
@@ -215,10 +205,8 @@ def write_models(folder: Path) -> dict[Path, bool]:
             for name, rule in _rule_files(shipped.MODELS, model).items():
                 path = shipped.MODELS / name
                 is_new = path.exists() and name != releases.CHECKS
-                if name in text or (
-                    is_new and not releases.holds(declared_names(text), name, rule)
-                ):
-                    contents[name] = path.read_bytes() if path.exists() else rule.encode()
+                if name in text or (is_new and not releases.holds(Source(model, text), rule)):
+                    contents[name] = path.read_bytes() if path.exists() else rule.text.encode()
         for name in _rule_names(shipped.MODELS, OPTIONAL):
             contents[name] = (shipped.MODELS / name).read_bytes()
         for name, content in contents.items():
@@ -236,17 +224,13 @@ def write_models(folder: Path) -> dict[Path, bool]:
 
 def _added_names(model: Source) -> set[str]:
     """Return the names that a model has from the rules which came after the first release."""
-    rules = _rule_files(shipped.MODELS, model.name)
-    later = (
-        declared_names(text) for name, text in rules.items() if name not in releases.FIRST_RULES
-    )
-    names = set(releases.LATER_SYMBOLS).union(
-        *releases.HOOKS.values(), *releases.NAME_GROUPS, *later
-    )
-    return names.intersection(declared_names(model.text)) - Model(model).free_names()
+    rules = _rule_files(shipped.MODELS, model.name).values()
+    later = by_name(*(rule for rule in rules if rule.name not in releases.FIRST_RULES))
+    names = releases.ALL_HOOKS.union(releases.LATER_SYMBOLS, *releases.NAME_GROUPS, later)
+    return (names & model.names) - Model(model).free_names
 
 
-def _data_names(folder: Path) -> list[str]:
+def _data_beside_models(folder: Path) -> list[Path]:
     """Return the `.dat` files in a folder, which must hold both models."""
     if folder.is_file():
         raise ModelError(f"{folder}: this is a file. Give the folder that holds both models.")
@@ -256,39 +240,40 @@ def _data_names(folder: Path) -> list[str]:
             f'`ltsp models "{folder}"` writes what is missing.'
         )
     # macOS leaves a "._" file of its own beside each one that it copies to a shared drive.
-    paths = [p for p in sorted(folder.iterdir()) if p.is_file() and p.name[:2] != "._"]
-    for path in paths:
-        if path.name.lower().endswith(".dat.txt"):
+    return _data_files(p for p in sorted(folder.iterdir()) if p.is_file() and p.name[:2] != "._")
+
+
+def _data_files(paths: Iterable[Path]) -> list[Path]:
+    """Return the `.dat` files among these. An editor may have put a hidden `.txt` after that."""
+    found = [path for path in paths if path.name.lower().endswith(_DATA_ENDS)]
+    for path in found:
+        if path.suffix.lower() == ".txt":
             raise ModelError(f"{path}: a data file's name must end in .dat. Remove the .txt.")
-    return [path.name for path in paths if path.suffix.lower() == ".dat"]
+    return found
 
 
 def _require_declared(data: Source, models: list[Source]) -> None:
-    given = symbols_given(data.text)
-    if not given:
-        for words in statements(data.text):
-            if words[0].text not in ("data", "end"):
-                raise error_at(data, words[0].line, "data must start with `param` or `set`")
-    known = set().union(*(declared_names(model.text) for model in models))
+    given, known = symbols_given(data.text), by_name(*models)
+    for one in () if given else statements(data.text):
+        if one.kind not in ("data", "end"):
+            raise data.error(one.line, "data must start with `param` or `set`")
     for symbol, line in given.items():
         if symbol not in known:
             _check_syntax(*models)
-            advice = _suggestion(symbol, known, "Did you mean {}?", "Declare it in one of them.")
-            raise error_at(data, line, f"neither model declares {symbol}. {advice}")
+            advice = _suggestion(symbol, known, "Declare it in one of them.")
+            raise data.error(line, f"neither model declares {symbol}. {advice}")
 
 
-def _readers(data: Source, models: list[Source]) -> list[Source]:
-    """Return the models that declare the symbols of a modeller's data file."""
-    _require_declared(data, models)
-    given = symbols_given(data.text)
-    declared = {model: declared_names(model.text) for model in models}
-    readers = [model for model in models if not declared[model].isdisjoint(given)]
-    for model in readers:
-        for symbol, line in given.items():
-            if symbol not in declared[model]:
-                cause = f"{model.name} reads this file but does not declare {symbol}."
-                raise error_at(data, line, f"{cause} Move it to a .dat file of its own.")
-    return readers
+def _is_for(model: Source, data: Source) -> bool:
+    """Return whether a model declares the symbols of a data file. It must have all or none."""
+    given, declared = symbols_given(data.text), model.names
+    if declared.isdisjoint(given):
+        return False
+    for symbol, line in given.items():
+        if symbol not in declared:
+            cause = f"{model.name} reads this file but does not declare {symbol}."
+            raise data.error(line, f"{cause} Move it to a .dat file of its own.")
+    return True
 
 
 def _check_syntax(*models: Source) -> None:
@@ -308,24 +293,18 @@ class _Folder:
         self.paths: set[Path] = set()
         self._bytes_read = dict.fromkeys(_MOST_MEGABYTES, 0)
 
-    def rule(self, path: Path) -> tuple[Source, Source | None]:
+    def rule(self, path: Path) -> tuple[Source, list[Source]]:
         """Read a modeller's rule file from any folder, and the data file beside it, if any."""
         if path.suffix.lower() != ".mod" or not path.is_file():
             there = (file.name for file in path.parent.glob("*.mod"))
-            advice = _suggestion(
-                path.name, there, "Did you mean {}?", "Give a file that ends in .mod."
-            )
+            advice = _suggestion(path.name, there, "Give a file that ends in .mod.")
             raise ModelError(f"--rule {path}: this is not a rule file. {advice}")
         if RULES + path.name in self.contents:
             raise ModelError(f"--rule {path}: two rule files are called {path.name}. Rename one.")
         own = _Folder(path.parent)
-        beside = {
-            file.name.lower(): file for file in path.parent.glob(f"{glob.escape(path.stem)}.*")
-        }
-        if wrong := beside.get(f"{path.stem}.dat.txt".lower()):
-            raise ModelError(f"{wrong}: a data file's name must end in .dat. Remove the .txt.")
-        data = beside.get(f"{path.stem}.dat".lower())
-        found = _whole_statements(own.expanded(path.name)), own.read(data.name) if data else None
+        beside = path.parent.glob(f"{glob.escape(path.stem)}.*")
+        data = _data_files(p for p in beside if p.name[len(path.stem) :].lower() in _DATA_ENDS)
+        found = own.included(path.name), [own.read(file.name) for file in data[-1:]]
         for name, content in own.contents.items():
             if self.contents.setdefault(RULES + name, content) != content:
                 raise ModelError(f"--rule {path}: another rule has a file {name} too. Rename one.")
@@ -348,7 +327,7 @@ class _Folder:
         except UnicodeDecodeError as error:
             line = content.count(b"\n", 0, error.start) + 1
             readable = Source(name, content.decode("utf-8", "replace"))
-            raise error_at(readable, line, "this is not UTF-8. Save the file as UTF-8.") from None
+            raise readable.error(line, "this is not UTF-8. Save the file as UTF-8.") from None
 
     def expanded(self, name: str, parents: tuple[str, ...] = ()) -> Source:
         """Read a model. Each `include` becomes a comment, followed by that file's text."""
@@ -359,13 +338,25 @@ class _Folder:
             parts.append(Source(name, own).numbered(line))
             line += own.count("\n")
             if problem := self._include_problem(written, chain):
-                raise error_at(source, line, problem)
+                raise source.error(line, problem)
             if (self.path / written).is_file():
-                parts.append(_whole_statements(self.expanded(str(PurePosixPath(written)), chain)))
+                parts.append(self.included(str(PurePosixPath(written)), chain))
             done, line = found.end(), line + found[0].count("\n")
         parts.append(Source(name, source.text[done:]).numbered(line))
         origins = tuple(origin for part in parts for origin in part.origins)
         return Source(name, "\n".join(part.text for part in parts), origins)
+
+    def included(self, name: str, parents: tuple[str, ...] = ()) -> Source:
+        """Read a part of a model up to its `end;`, which would end the whole model in GLPK."""
+        part = self.expanded(name, parents)
+        for last in part.declarations[-1:]:
+            if last.kind == "end":
+                return Source(name, part.text[: last.start], part.origins[: last.line])
+            if last.kind == "data":
+                raise part.error(last.line, "this file cannot hold data. Move it to a .dat file.")
+            if not last.text.endswith((";", "}")):
+                raise part.error(last.last_line, "the file ends without a semicolon")
+        return part
 
     def _include_problem(self, written: str, chain: tuple[str, ...]) -> str:
         """Return why the last file of the chain cannot include this one, or an empty string."""
@@ -384,41 +375,28 @@ class _Folder:
             return f'there is no {name}. `ltsp models "{self.path}"` writes what is missing.'
         there = (file.relative_to(self.path).as_posix() for file in self.path.rglob("*.mod*"))
         otherwise = "A path starts at that folder, and needs quotes if it has a space."
-        advice = _suggestion(name, there, "Did you mean {}?", otherwise)
+        advice = _suggestion(name, there, otherwise)
         return f"there is no {name} in {self.path}. {advice}"
 
 
-def _whole_statements(included: Source) -> Source:
-    """Return an included file up to its `end;`, which would end the whole model in GLPK."""
-    for last in declarations(included.text)[-1:]:
-        if last.kind == "end":
-            text = included.text[: last.start]
-            return Source(included.name, text, included.origins[: text.count("\n") + 1])
-        if last.kind == "data":
-            cause = "this file cannot hold data. Move it to a .dat file."
-            raise error_at(included, last.line, cause)
-        if not last.text.endswith((";", "}")):
-            line = last.line + last.text.count("\n")
-            raise error_at(included, line, "the file ends without a semicolon")
-    return included
-
-
 @cache
-def _rule_files(folder: Path, model: str) -> dict[str, str]:
-    """Return the text of each of a model's rules, by the name that some release includes it by."""
+def _rule_files(folder: Path, model: str) -> dict[str, Source]:
+    """Return each of a model's rules, by the name that some release includes it by."""
     names = _rule_names(folder, f"{model.removesuffix('.mod')}/")
     rules = {name: (folder / name).read_text("utf-8") for name in names}
     for section in releases.FORMER_FILE.finditer(rules.get(releases.CHECKS, "")):
         rules[f"sltsp/{section[1].lower().replace(' ', '_')}.mod"] = section[0]
         rules[releases.CHECKS] = rules[releases.CHECKS].replace(section[0], "")
-    return rules
+    return {name: Source(name, text) for name, text in rules.items()}
 
 
 def _rule_names(folder: Path, within: str) -> list[str]:
     return sorted(within + path.name for path in folder.glob(f"{within}[!.]*.mod"))
 
 
-def _suggestion(name: str, candidates: Iterable[str], question: str, otherwise: str) -> str:
+def _suggestion(
+    name: str, candidates: Iterable[str], otherwise: str, question: str = "Did you mean {}?"
+) -> str:
     """Fill the question with the candidate most like the name, or else return `otherwise`."""
     close = difflib.get_close_matches(name, sorted(candidates), n=1, cutoff=0.7)
     return question.format(close[0]) if close else otherwise

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 
 from ltsp_runner.engines import dat
 from ltsp_runner.engines.changes import changes_in
-from ltsp_runner.engines.declarations import declared_names
 from ltsp_runner.engines.interface import Request, Source, Values
 from ltsp_runner.engines.model_files import Model
 from ltsp_runner.engines.own_rules import FORMER_NAMES
@@ -49,7 +48,7 @@ class ModelSolver:
         self.model.require((*variables, *dat.symbols(data.text)), needs)
         source = self.model.source
         if not checks:
-            source = changes_in(self.model).only(declared_names(source.text))
+            source = changes_in(self.model).only(source.names)
         return load(self.solver, source, self.data_files(data))
 
     def files(
@@ -85,7 +84,7 @@ class ModelSolver:
             text += dat.set_of("WATCHED", changes.watched)
         if self.model.has_former_names:
             text += dat.repeated(text, {new: old for old, new in FORMER_NAMES.items()})
-        known = Source(data.name, dat.without(text, self.model.left_out()))
+        known = Source(data.name, dat.without(text, self.model.left_out))
         return known, *self.model.own_data
 
 

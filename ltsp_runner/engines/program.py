@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 
 from ltsp_runner.engines import dat
 from ltsp_runner.engines.changes import has_own_statements, was_shipped
-from ltsp_runner.engines.declarations import Declaration, declarations, error_at, plain
+from ltsp_runner.engines.declarations import Declaration, plain
 from ltsp_runner.engines.dialect import explained
 from ltsp_runner.engines.interface import Column, Index, Request, Source, Values
 from ltsp_runner.engines.system import temporary_folder
@@ -312,7 +312,7 @@ class _Translation:
             said = f"Generating {one.name}" if one.name else f"Checking (line {one.line})"
             return seconds.get(f"{said}...\n", 0.0)
 
-        return _beyond_limit(model, max(declarations(model.text), key=took))
+        return _beyond_limit(model, max(model.declarations, key=took))
 
 
 def _beyond_limit(model: Source, statement: Declaration) -> ModelError:
@@ -321,7 +321,7 @@ def _beyond_limit(model: Source, statement: Declaration) -> ModelError:
         f" {MOST_ROWS:,} rows, and all rules together to {MOST_MEGABYTES:,} MB."
         " Index it, and its sums and sets, over less."
     )
-    return TooLargeError(*error_at(model, statement.line, cause).args)
+    return TooLargeError(*model.error(statement.line, cause).args)
 
 
 def _escaped(text: str) -> bytes:
@@ -342,7 +342,7 @@ def _error(output: str, sources: Sequence[Source]) -> ModelError:
     if cause == "character \\ not allowed":
         cause = "an accent, backslash or other special character stands outside quotes"
     source, line = sources[int(match[1])], int(match[2])
-    return error_at(source, line, explained(source, line, cause))
+    return source.error(line, explained(source, line, cause))
 
 
 def _program(translator: Any, model: Source) -> Program:
@@ -362,7 +362,7 @@ def _program(translator: Any, model: Source) -> Program:
     row_constraint = [constraints.setdefault(name, len(constraints)) for name in names]
     for name, count in zip(constraints, Counter(row_constraint).values(), strict=True):
         if count > MOST_ROWS and not was_shipped(name):
-            raise _beyond_limit(model, next(s for s in declarations(model.text) if s.name == name))
+            raise _beyond_limit(model, next(s for s in model.declarations if s.name == name))
 
     def numbers(getter: Any, positions: Sequence[int]) -> Floats:
         found = np.array([getter(problem, k) for k in positions], dtype=np.float64)

@@ -2,7 +2,7 @@
 
 import re
 
-from ltsp_runner.engines.declarations import declared_names
+from ltsp_runner.engines.interface import Source
 from ltsp_runner.engines.own_rules import FORMER_NAMES
 
 # The start of a hash of the files' hashes, for the models of each release as they were shipped.
@@ -39,6 +39,7 @@ HOOKS = {  # the names that a later rule needs, which the first release's models
     "tactical/supply_days.mod": {"weighed", "Amount"},
     "tactical/tonnes.mod": {"weighed", "Amount"},
 }
+ALL_HOOKS = set[str]().union(*HOOKS.values())
 # Names that some releases have and others lack. A copy has a group if it declares most of it.
 NAME_GROUPS = (
     set(FORMER_NAMES),
@@ -52,8 +53,7 @@ LATER_SYMBOLS = dict.fromkeys(
 )
 
 
-def holds(declared: set[str], rule: str, text: str, included: bool = False) -> bool:
-    """Return whether a model with these names has a rule. It may share a few by chance."""
-    names = declared_names(text)
-    shared = len(names & declared)
-    return shared > (0 if included or rule in FIRST_RULES else len(names) / 2)
+def holds(model: Source, rule: Source, included: bool = False) -> bool:
+    """Return whether a model has a rule. It may share a few of its names by chance."""
+    shared = len(rule.names & model.names)
+    return shared > (0 if included or rule.name in FIRST_RULES else len(rule.names) / 2)

@@ -1,15 +1,13 @@
 """What the models take from a week: data that no file gives, and which optional rules are on."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.declarations import (
     Declaration,
-    declarations,
-    declared_names,
     symbols_given,
 )
 from ltsp_runner.engines.indexing import (
@@ -34,12 +32,18 @@ _BOUND = re.compile(r"([<>])=? (- )?([\d.]+(?:[eE][-+]?\d+)?) (?=[,;<>]|default|
 def wanted_data(models: Models) -> tuple[RuleData, ...]:
     """Return what the week may fill, in the order of the declarations, and with no values."""
     found: dict[str, RuleData] = {}
-    for one in (*_wanted_by(models.tactical), *_wanted_by(models.sltsp)):
-        first = found.setdefault(one.name, one)
-        found[one.name] = replace(first, models=first.models | one.models)
+    for model in (models.tactical, models.sltsp):
+        source, is_shipped = model.source, changes_in(model).is_shipped
+        inline = (source.text[one.end :] for one in source.declarations if one.kind == "data")
+        given = set[str]().union(*map(symbols_given, (*inline, *(d.text for d in model.own_data))))
+        names = [name for name in source.by_name if not (name in given or is_shipped(name))]
+        for one in _columns_of(source, names, source.by_name):
+            first = found.setdefault(one.name, one)
+            found[one.name] = replace(first, models=first.models | {source.name})
     declared = _statements_of(models)
     for rule in models.optional:
-        own = [one for one in _columns_of(rule, declared) if one.name not in declared]
+        names = [name for name in rule.by_name if name not in declared]
+        own = _columns_of(rule, names, {**declared, **rule.by_name})
         found |= {one.name: replace(one, is_optional=True) for one in own}
     return tuple(found.values())
 
@@ -51,7 +55,7 @@ def fitted(week: Week, models: Models) -> tuple[Week, Models]:
     """
     filled = {data.name for data in week.rule_data if data.is_optional and data.subscripts}
     for rule in models.optional if filled else ():
-        if names := filled & declared_names(rule.text):
+        if names := filled & rule.names:
             models = _with_optional(models, rule, names)
     wanted = wanted_data(replace(models, optional=())) if week.rule_data else ()
     homes = {one.name: one.models for one in wanted}
@@ -70,9 +74,9 @@ def fitted(week: Week, models: Models) -> tuple[Week, Models]:
 def _with_optional(models: Models, rule: Source, columns: Collection[str]) -> Models:
     """Return the models with the rule, or with a note on why they cannot take it."""
     declared, both = _statements_of(models), (models.tactical, models.sltsp)
-    words = {word for one in declarations(rule.text) for word in one.words}
+    words = {word for one in rule.declarations for word in one.words}
     lacking = words.intersection(_statements_of(read_models(None))).difference(declared)
-    lacking |= words & (models.tactical.free_names() | models.sltsp.free_names())
+    lacking |= words & (models.tactical.free_names | models.sltsp.free_names)
     if taken := lacking or declared.keys() & columns:
         why = "your models are too old for it" if lacking else f"your models declare {min(taken)}"
         return replace(models, notes=(*models.notes, f"{rule.name} is NOT USED, since {why}."))
@@ -85,47 +89,32 @@ def _with_optional(models: Models, rule: Source, columns: Collection[str]) -> Mo
 
 
 def _statements_of(models: Models) -> Statements:
-    return {**by_name(models.sltsp.source.text), **by_name(models.tactical.source.text)}
+    return by_name(models.sltsp.source, models.tactical.source)
 
 
-def _wanted_by(model: Model) -> Iterator[RuleData]:
-    text, is_shipped = model.source.text, changes_in(model).is_shipped
-    inline = (text[one.end :] for one in declarations(text) if one.kind == "data")
-    given = set[str]().union(*map(symbols_given, (*inline, *(d.text for d in model.own_data))))
-    names = [name for name in by_name(text) if not (name in given or is_shipped(name))]
-    for data in _columns_of(model.source, {}, names):
-        yield replace(data, models=frozenset({model.source.name}))
-
-
-def _columns_of(
-    source: Source, others: Statements, names: Collection[str] | None = None
-) -> Iterator[RuleData]:
-    """Yield the sets and parameters with no definition, which may be indexed over `others`."""
-    text, own = source.text, by_name(source.text)
-    statements = {**others, **own}
-    for name, one in own.items():
-        if one.kind not in ("set", "param") or (names is not None and name not in names):
+def _columns_of(source: Source, names: Iterable[str], statements: Statements) -> Iterator[RuleData]:
+    """Yield those of the named statements that are sets or parameters with no definition."""
+    for name in names:
+        if (one := statements[name]).kind not in ("set", "param"):
             continue
-        indexing = indexing_of(one)
+        indexing, is_set = indexing_of(one), one.kind == "set"
         words = [word for _, word in top_level(indexing.body)]
-        if ":=" in words or (one.kind == "set" and indexing.entries):
+        if ":=" in words or (is_set and indexing.entries):
             continue
-        entries = within(one) if one.kind == "set" else indexing.entries
+        entries = within(one) if is_set else indexing.entries
         kinds: list[Any] = [k for k in ("symbolic", "binary", "integer") if k in words]
         found = _BOUND.findall(" ".join(words))
         bounds = {sign: float(minus.strip() + number) for sign, minus, number in found}
         yield RuleData(
             name=name,
-            kind="set" if one.kind == "set" else next(iter(kinds), "number"),
+            kind="set" if is_set else next(iter(kinds), "number"),
             subscripts=(
-                member_sets(one, statements)
-                if one.kind == "set"
-                else entry_sets(entries, statements)
+                member_sets(one, statements) if is_set else entry_sets(entries, statements)
             ),
             domain=tuple(_domain(entries, statements)),
             member_of=words[words.index("in") + 1] if "in" in words else "",
             has_default="default" in words,
-            note=_comment(text, one),
+            note=_comment(source.text, one),
             least=bounds.get(">", RuleData.least),
             most=bounds.get("<", RuleData.most),
         )

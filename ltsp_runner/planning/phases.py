@@ -43,7 +43,7 @@ class Problem:
         options = options.settled()
         warnings = tuple(check_solver(str(options.solver), options.branching == "slee"))
         models = read_models(options.models, options.rules)
-        knows_no_amounts = "tactical/tonnes.mod" in models.tactical.missing_rules()
+        knows_no_amounts = "tactical/tonnes.mod" in models.tactical.missing_rules
         if week.in_whole_loads and knows_no_amounts and not replaces:
             week = replace(week.in_whole_loads, settings=week.settings, rule_data=week.rule_data)
             warnings = *warnings, _WHOLE

@@ -64,7 +64,7 @@ def test_a_rule_that_the_week_does_not_need_can_be_left_out(rule, tmp_path):
     name = rule.partition("/")[0]
     gone = {rule, *USED_BY.get(rule, ())}
     model = without_includes(tmp_path, name, gone)
-    assert model.model.missing_rules().keys() & set(RULES) == gone
+    assert model.model.missing_rules.keys() & set(RULES) == gone
     assert cost(model, data_for(name), VARIABLES[name]) == pytest.approx(COSTS[name])
 
 
@@ -75,8 +75,8 @@ def test_the_papers_model_runs_alone_and_its_files_hold_what_was_solved(name, tm
     with closing(model.load(data, VARIABLES[name])) as loaded:
         assert loaded.solve(Request(seconds=SECONDS)).objective == pytest.approx(COSTS[name])
         written = model.files(data, loaded, Request(seconds=1))[data.name]
-    assert model.model.left_out() & set(re.findall(r"\w+", data.text))
-    assert not model.model.left_out() & set(re.findall(r"\w+", re.sub("#.*", "", written)))
+    assert model.model.left_out & set(re.findall(r"\w+", data.text))
+    assert not model.model.left_out & set(re.findall(r"\w+", re.sub("#.*", "", written)))
 
 
 @pytest.mark.parametrize("rule", sorted(set(RULES) - NEVER_NEEDED))

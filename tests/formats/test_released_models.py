@@ -162,7 +162,7 @@ def test_an_edited_copy_keeps_its_own_meaning_of_names_that_came_later(tmp_path)
         with (folder / name).open("a") as model:
             model.write(text)
     models = read_models(folder)
-    assert {"tactical/tonnes.mod"} < models.tactical.missing_rules().keys()
+    assert {"tactical/tonnes.mod"} < models.tactical.missing_rules.keys()
     assert changes_in(models.tactical).own_variables >= {"Amount"}
     assert solved(read_week(HAULAGE / "shortcut"), folder)[0] == pytest.approx(160)
     with pytest.raises(ModelError, match=r"lacks the rule tactical/tonnes\.mod"):

@@ -16,7 +16,6 @@ from ltsp_runner.analysis.shortfall.amounts import total
 from ltsp_runner.analysis.shortfall.findings import by_order
 from ltsp_runner.analysis.shortfall.model import DEMAND_ROWS, FLEET_ROWS
 from ltsp_runner.analysis.shortfall.proofs import LIMITS
-from ltsp_runner.engines.declarations import declared_names
 from ltsp_runner.engines.model_files import read_models, write_models
 from ltsp_runner.problem.week import Fleet, Forest, Mill, Settings, Stock, Week
 
@@ -65,7 +64,7 @@ print(*{"numba", "highspy", "swiglpk", "ltsp_runner.search.reach"}.intersection(
 
 def test_every_limit_names_constraints_that_the_shipped_model_has():
     named = {name for limit in LIMITS for name in limit.rows or DEMAND_ROWS}
-    assert named - declared_names(read_models(None).tactical.source.text) == {FLEET_ROWS}
+    assert named - read_models(None).tactical.source.names == {FLEET_ROWS}
 
 
 def test_busy_trucks_are_reported_as_seen_and_not_as_proven(planned):

@@ -249,10 +249,10 @@ class AMPL:
 
 
 def _split(text):
-    for words in statements(text):
-        if words[-1].text != ";":
+    for one in statements(text):
+        if one.words[-1] != ";":
             raise _error("syntax error: no semicolon")
-        yield text[words[0].start : words[-1].start]
+        yield one.text[:-1]
 
 
 def _error(message):
