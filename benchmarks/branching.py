@@ -12,7 +12,7 @@ from ltsp_runner.driver.method import FIRST_STEP
 from ltsp_runner.driver.sltsp import Daily
 from ltsp_runner.driver.sltsp_data import Terms, day_data
 from ltsp_runner.driver.tactical import Tactical
-from ltsp_runner.engines.interface import Request, Source
+from ltsp_runner.engines.interface import Request
 from ltsp_runner.engines.model_files import Models, read_models
 from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.problem.instance import Instance
@@ -47,7 +47,7 @@ def measure_day(job: Job) -> tuple[Result, str]:
             slee=() if trial.planner == "paper-default" else network.loadings(),
             shifts=network.shifts(start) if trial.planner == "paper-shifts" else (),
         )
-    data = Source("day.dat", day_data(day, network.arcs, Terms(tight=False)))
+    data = day_data(day, network.arcs, Terms(tight=False))
     program = translate(models.sltsp.source, solver.data_files(data))
     model, variables = scip.build(program, request, program.vector(start.values))
     scip.favour_branching(model)  # for every rule, so that they differ in nothing else

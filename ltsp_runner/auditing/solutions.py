@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ltsp_runner.checking import Verdict
 from ltsp_runner.driver.rows import Naming
-from ltsp_runner.driver.schedules import day_rows, lost_in, terms_of, violated_on_day
+from ltsp_runner.driver.schedules import finished_days, lost_in
 from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.engines.interface import Column, Outcome
 from ltsp_runner.engines.loaded_model import LoadedModel
@@ -52,9 +52,8 @@ class Solutions:
             yield Solution(None, model, outcome, naming, partial(tactical.duals, lost), why)
 
     def _of_days(self, solver: ModelSolver) -> Iterator[Solution]:
-        for number, terms in terms_of(solver, self._instance, self._verdict).items():
-            given = solver, self._instance, number, self._verdict, *terms
-            with day_rows(*given) as rows:
+        for day in finished_days(solver, self._instance, self._verdict):
+            with day.translated() as rows:
                 naming, model = Naming(solver.model, self.week, rows.day, rows.arcs), rows.enforced
-                outcome, why = model.solve(rows.request), partial(violated_on_day, *given)
-                yield Solution(number, model, outcome, naming, model.duals, why)
+                outcome = model.solve(rows.request)
+                yield Solution(day.number, model, outcome, naming, model.duals, day.violated_rows)

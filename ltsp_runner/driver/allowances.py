@@ -33,7 +33,8 @@ class Work(NamedTuple):
     held: int = 0  # the last minutes before `back`, which an event added to the day's arcs
 
 
-Works = Mapping[Driver, Mapping[int, Work]]  # by day
+Days = Mapping[int, Work]  # those of one driver
+Works = Mapping[Driver, Days]
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ def ties_days(instance: Instance) -> bool:
 
 def works_of(instance: Instance, routes: Iterable[Route]) -> Works:
     works: dict[Driver, dict[int, Work]] = defaultdict(dict)
-    for route in routes if ties_days(instance) else ():
+    for route in routes:
         rows = list(activities(instance.week, route))
         drives = (row for row in rows if row.activity in ("empty", "loaded"))
         driven = sum(row.end - row.start - row.break_minutes for row in drives)
@@ -118,12 +119,13 @@ def allowances(
         vehicle = more.of(as_given)
         drivers = [(truck, n + 1) for truck in vehicle.trucks for n in range(vehicle.shifts)]
         for driver in drivers if vehicle.links_days else ():
-            for day, (back, out) in _neighbours(vehicle, driver, works).items():
+            own = works.get(driver, {})
+            for day, (back, out) in _neighbours(vehicle, driver, own).items():
                 times = back + more.rest - more.rest_before, out - more.rest + more.rest_after
                 days[day].neighbours[driver] = times
-            for day, minutes in _other_minutes(vehicle, driver, works).items():
+            for day, minutes in _other_minutes(vehicle, driver, own).items():
                 days[day].other_minutes[driver] = minutes
-            for day, minutes in _other_driving(vehicle, driver, works).items():
+            for day, minutes in _other_driving(vehicle, driver, own).items():
                 days[day].other_driving[driver] = minutes
         if vehicle.has_share:
             loads: Counter[int] = Counter()
@@ -143,14 +145,14 @@ def allowances(
     return days
 
 
-def _neighbours(vehicle: VehicleType, driver: Driver, of_all: Works) -> dict[int, tuple[int, int]]:
+def _neighbours(vehicle: VehicleType, driver: Driver, works: Days) -> dict[int, tuple[int, int]]:
     """Return, by day, when the driver's day before may end and the day after may start.
 
     Each rest is put midway between the two days that it parts. A free day gets what is left.
     """
     if (rest := vehicle.min_rest) is None:
         return {}
-    far, works = FAR + rest, of_all.get(driver, {})
+    far = FAR + rest
     # The free days come last, so that each takes only what the others have not claimed.
     claims = {day: Window(work.leaves, work.back) for day, work in works.items()}
     for day in (day for day, hours in vehicle.hours.items() if hours and day not in works):
@@ -168,36 +170,38 @@ def _neighbours(vehicle: VehicleType, driver: Driver, of_all: Works) -> dict[int
     }
 
 
-def _other_minutes(vehicle: VehicleType, driver: Driver, of_all: Works) -> dict[int, int]:
-    """Return, by day, the minutes of the driver's seven days that the other days may use."""
+def _other_minutes(vehicle: VehicleType, driver: Driver, works: Days) -> dict[int, int]:
+    """Return, by day, the minutes of the driver's seven days that the others may use."""
     if (limit := vehicle.max_week) is None:
         return {}
-    works = of_all.get(driver, {})
     days = {day: Window(work.leaves, work.back) for day, work in works.items()}
     totals = {day: vehicle.week_minutes(driver, day, days) for day in vehicle.hours}
     for day, total in totals.items():  # what an event adds beyond the limit is no day's to save
         if day not in works or total - works[day].held <= limit:
             totals[day] = min(total, limit)
-    parts = min(WEEK_DAYS, len(totals))
-    spare = {day: limit - max(totals.get(day + n, 0) for n in range(WEEK_DAYS)) for day in totals}
     own = {day: work.back - work.leaves - work.held for day, work in works.items()}
-    used = {day: own.get(day, 0) + spare[day] // parts for day in totals}
-    return {day: min(limit, max(0, limit - used[day])) for day in totals}  # tickets may pass it
+    return _left_to_others(limit, own, totals)
 
 
-def _other_driving(vehicle: VehicleType, driver: Driver, of_all: Works) -> dict[int, int]:
-    """Return, by day, the driving of the driver's seven days that the other days may use."""
+def _other_driving(vehicle: VehicleType, driver: Driver, works: Days) -> dict[int, int]:
+    """Return, by day, the driving of the driver's seven days that the others may use."""
     if (limit := vehicle.max_week_driving) is None:
         return {}
-    own = Counter({day: work.driven for day, work in of_all.get(driver, {}).items()})
-    totals = Counter(
-        {
-            day: vehicle.earlier_driving(driver, day) + sum(own[day - n] for n in range(WEEK_DAYS))
-            for day in vehicle.hours
-        }
-    )
+    own = Counter({day: work.driven for day, work in works.items()})
+    totals = {
+        day: vehicle.earlier_driving(driver, day) + sum(own[day - n] for n in range(WEEK_DAYS))
+        for day in vehicle.hours
+    }
+    return _left_to_others(limit, own, totals)
+
+
+def _left_to_others(
+    limit: int, own: Mapping[int, int], totals: Mapping[int, int]
+) -> dict[int, int]:
+    """Share out a limit on any seven days. `totals` has the seven days that end with each day."""
     parts, others = min(WEEK_DAYS, len(totals)), {}
-    for day in vehicle.hours:
-        spare = limit - max(totals[day + n] for n in range(WEEK_DAYS))
-        others[day] = min(limit, max(0, limit - own[day] - spare // parts))
+    for day in totals:
+        spare = limit - max(totals.get(day + n, 0) for n in range(WEEK_DAYS))
+        rest = limit - own.get(day, 0) - spare // parts
+        others[day] = min(limit, max(0, rest))  # tickets may pass the limit
     return others

@@ -10,6 +10,7 @@ from ltsp_runner.driver.ids import Ids
 from ltsp_runner.driver.network import Arc, Crew, Node, Scope, crew_arcs
 from ltsp_runner.problem.instance import Instance
 from ltsp_runner.problem.routes import Haul, Route
+from ltsp_runner.problem.week import Week
 from ltsp_runner.problem.windows import Windows, times_in, within
 
 
@@ -27,21 +28,24 @@ class Day:
     amounts: Counter[tuple[Haul, float | None]] = field(default_factory=Counter)  # if weighed
     allowance: Allowance = field(default_factory=Allowance)
 
+    @property
+    def week(self) -> Week:
+        return self.instance.week
+
     @cached_property
     def ids(self) -> Ids:
-        return Ids.of(self.instance.week)
+        return Ids.of(self.week)
 
     @cached_property
     def crews(self) -> tuple[Crew, ...]:
         """The crews that work today. Like trucks are one, unless a rule tells drivers apart."""
-        vehicles, week = self.instance.vehicles, self.instance.week
-        crews = []
+        vehicles, week, crews = self.instance.vehicles, self.week, []
+        held = {e.name for e in week.events if e.is_of_a_truck} | week.truck_hours.keys()
+        held |= {lock.truck for lock in week.locks if lock.truck}
         for vehicle in vehicles:
-            limits = vehicle.max_minutes, vehicle.max_driving, vehicle.breaks
-            alike = set(limits) == {None} and not vehicle.links_days
+            limits = {vehicle.max_minutes, vehicle.max_driving, vehicle.breaks}
+            alike = limits == {None} and not vehicle.links_days
             alike &= vehicle.shifts == 1 and not week.trucks_apart
-            held = {e.name for e in week.events if e.is_of_a_truck} | week.truck_hours.keys()
-            held |= {lock.truck for lock in week.locks if lock.truck}
             pooled = [truck for truck in vehicle.trucks if alike and truck not in held]
             if pooled:
                 alone = sum(other.name == vehicle.name for other in vehicles) == 1
@@ -66,9 +70,8 @@ class Day:
     def cargo(self) -> Mapping[str, str]:
         """Each product's cargo: `any`, unless a fleet bars it or a lock names it."""
         barred = {p for vehicle in self.instance.vehicles for p in vehicle.barred_products}
-        week = self.instance.week
-        named = barred | {lock.product for lock in week.locks}
-        return {p: f"only_{self.ids[p]}" if p in named else "any" for p in week.products}
+        named = barred | {lock.product for lock in self.week.locks}
+        return {p: f"only_{self.ids[p]}" if p in named else "any" for p in self.week.products}
 
     def barred_cargo(self, crew: Crew) -> set[str]:
         return {self.cargo[p] for p in crew.vehicle.barred_products if p in self.cargo}
@@ -134,7 +137,7 @@ class Day:
             scope.legs = None
             for forest, mill, _ in hauls:
                 times = times_in(self._starts(forest), apart)
-                drive = self.instance.rounded(self.instance.week.minutes(forest, mill) or 0)
+                drive = self.instance.rounded(self.week.minutes(forest, mill) or 0)
                 arrivals = (time + self.instance.service(forest) + drive for time in times)
                 scope.loadings[forest].update(times)
                 scope.unloadings[mill].update(t for t in arrivals if within(self._starts(mill), t))

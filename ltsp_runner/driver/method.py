@@ -20,7 +20,7 @@ _SLOW_ROOT_ARCS = 5000  # above which SCIP may not finish a day's root in its ti
 MOST_ARCS = 400_000  # in any network; a process that holds this many stays under 2 GB
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class DayPlan:
     """One day's routes, which are feasible in `sltsp.mod` unless `violated` names constraints."""
 
@@ -40,7 +40,7 @@ class DayPlan:
     def infeasible(cls, day: int, routes: Sequence[Route], names: tuple[str, ...]) -> "DayPlan":
         """Return routes that violate these constraints or, with none named, a variable's bounds."""
         names = names or ("the variables' bounds",)
-        return cls(day=day, routes=tuple(routes), objective=0, step_objective=0, violated=names)
+        return cls(day, tuple(routes), 0, 0, violated=names)
 
     def within(self, gap: float) -> bool:
         if self.bound is None:
@@ -110,8 +110,7 @@ def validate_day(daily: Daily, number: int, routes: Sequence[Route]) -> DayPlan:
     with daily.network(day, day.near(routes), routes, checked=True) as network:
         if (found := network.price(routes)) is None:
             return DayPlan.infeasible(number, routes, network.violated(routes))
-        cost = found.objective
-        plan = DayPlan(day=number, routes=tuple(routes), objective=cost, step_objective=cost)
+        plan = DayPlan(number, tuple(routes), found.objective, found.objective)
         return replace(plan.with_files(network), seconds=time.monotonic() - began)
 
 
@@ -126,30 +125,26 @@ def _idle_minutes(daily: Daily, plan: DayPlan) -> int:
     )
 
 
-def solve_day(daily: Daily, plan: DayPlan, deadline: float) -> DayPlan:
-    """Solve at the first step, until the gap is well under that which leads to the second."""
-    return solve_whole(daily, plan, deadline, max(daily.gap, _ENOUGH))
-
-
 def solve_at_half_step(daily: Daily, plan: DayPlan, deadline: float) -> DayPlan:
     """Solve at half the step, from the first step's plan."""
     half = daily.at_step(daily.instance.step // 2)
     if half.day(plan.day, plan.routes).whole_size() > MOST_ARCS:
         return plan
     deadline = min(deadline, time.monotonic() + max(_REFINING_SECONDS, plan.seconds))
-    return solve_whole(half, plan, deadline, max(daily.gap, _ENOUGH), refined=True)
+    return solve_day(half, plan, deadline, refined=True)
 
 
-def solve_whole(
-    daily: Daily, plan: DayPlan, deadline: float, gap: float, refined: bool = False
-) -> DayPlan:
-    """Solve the day's whole network from its plan. Only the first step's bound is kept."""
+def solve_day(daily: Daily, plan: DayPlan, deadline: float, refined: bool = False) -> DayPlan:
+    """Solve the day's whole network from its plan. Only the first step's bound is kept.
+
+    It stops at a gap well under that which leads to the second step.
+    """
     day = daily.day(plan.day, plan.routes)
     with daily.network(day, day.whole(), plan.routes) as network:
         start = network.price(plan.routes)
         if daily.model.solver == "scip" and len(network.arcs) > _SLOW_ROOT_ARCS and not refined:
             root = network.relax({}, (time.monotonic() + deadline) / 2).bound  # by interior point
             plan = plan.bounded_by(root and root - 1e-6 * abs(root))
-        found = network.solve(start, deadline, gap, daily.slee)
+        found = network.solve(start, deadline, max(daily.gap, _ENOUGH), daily.slee)
         bound = found.bound if found and not refined else None
         return plan.with_solution(found, refined=refined).bounded_by(bound).with_files(network)

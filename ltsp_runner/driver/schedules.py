@@ -22,7 +22,6 @@ from ltsp_runner.driver.sltsp import FIXED_SECONDS
 from ltsp_runner.driver.sltsp_data import Terms, day_data, rules_needed
 from ltsp_runner.driver.tactical_data import Lost
 from ltsp_runner.driver.tightenings import tightenings
-from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.interface import Index, Request, Source, Values
 from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.problem.instance import Instance
@@ -57,111 +56,88 @@ class DayRows(NamedTuple):
         return self.model.excusing(self.facts) if self.facts else self.model
 
 
-@contextmanager
-def day_rows(
-    solver: ModelSolver,
-    instance: Instance,
-    number: int,
-    verdict: Verdict,
-    allowance: Allowance,
-    happened: Happened,
-) -> Iterator[DayRows]:
-    """Translate one day of a schedule that the checker has passed."""
-    week = instance.week
-    working = (one for one in verdict.driver_shifts if one.day == number)
-    drivers = tuple(
-        one for one in working if instance.vehicle_of[one.truck].of_truck(one.truck).hours[number]
-    )
-    routes = routes_in(replace(verdict, driver_shifts=drivers))
-    day = Day(instance, number, hauls_of(routes), loads_of(routes), allowance)
-    loader_of, now = (
-        loader_numbers(verdict, first=0),
-        instance.week.minutes_past(number, happened.now),
-    )
-    arcs, past, stopped, facts = [], set(), set(), dict[Index, float]()
-    for driver in drivers:
-        for arc, row in _path(day, driver, loader_of):
-            arcs.append(arc)
-            if arc.starts < now and (row.day, row.truck, row.shift, row.start) in happened.rows:
-                past.add(len(arcs))
-            if week.is_fact(number, row.start):
-                facts[len(arcs),] = 1
-        if driver.stopped:
-            stopped.add(len(arcs))
-    terms = Terms(
-        now=now,
-        happened=frozenset(past),
-        stopped=frozenset(stopped),
-        checked=not facts,
-        from_schedule=True,
-    )
-    data = Source(f"day{number}_step1.dat", day_data(day, arcs, terms))
-    trucks: dict[tuple[str | int, ...], float] = {(n + 1,): 1 for n in range(len(arcs))}
-    request = Request(seconds=FIXED_SECONDS, fixed={"Trucks": trucks})
-    with closing(solver.load(data, ("Trucks",), rules_needed(day, terms), not facts)) as model:
-        yield DayRows(routes, day, arcs, data, model, request, {"Trucks": facts} if facts else {})
+class ScheduledDay(NamedTuple):
+    """One day of a schedule that the checker has passed, with what the other days leave it."""
+
+    solver: ModelSolver
+    instance: Instance
+    number: int
+    verdict: Verdict
+    allowance: Allowance
+    happened: Happened
+
+    @contextmanager
+    def translated(self) -> Iterator[DayRows]:
+        solver, instance, number, verdict, allowance, happened = self
+        week, now = instance.week, instance.week.minutes_past(number, happened.now)
+        working = (one for one in verdict.driver_shifts if one.day == number)
+        drivers = tuple(
+            one
+            for one in working
+            if instance.vehicle_of[one.truck].of_truck(one.truck).hours[number]
+        )
+        routes = routes_in(replace(verdict, driver_shifts=drivers))
+        day = Day(instance, number, hauls_of(routes), loads_of(routes), allowance)
+        loader_of = loader_numbers(verdict, first=0)
+        arcs, past, stopped, facts = [], set(), set(), dict[Index, float]()
+        for driver in drivers:
+            for arc, row in _path(day, driver, loader_of):
+                arcs.append(arc)
+                if arc.starts < now and (row.day, row.truck, row.shift, row.start) in happened.rows:
+                    past.add(len(arcs))
+                if week.is_fact(number, row.start):
+                    facts[len(arcs),] = 1
+            if driver.stopped:
+                stopped.add(len(arcs))
+        terms = Terms(
+            now=now, happened=past, stopped=stopped, checked=not facts, from_schedule=True
+        )
+        data = day_data(day, arcs, terms)
+        trucks: Values = {"Trucks": {(n + 1,): 1 for n in range(len(arcs))}}
+        request = Request(seconds=FIXED_SECONDS, fixed=trucks)
+        with closing(solver.load(data, ("Trucks",), rules_needed(day, terms), not facts)) as model:
+            yield DayRows(
+                routes, day, arcs, data, model, request, {"Trucks": facts} if facts else {}
+            )
+
+    def validate(self) -> DayPlan:
+        """Price the day, or name the constraints that it violates."""
+        solver, instance, number, verdict, *_ = self
+        with self.translated() as rows:
+            (routes, day, arcs, data, whole, request, facts), model = rows, rows.enforced
+            outcome, naming = model.solve(request), Naming(solver.model, instance.week, day, arcs)
+            if outcome.objective is None:
+                limits = naming.limits_to_move(model, request)
+                plan = DayPlan.infeasible(number, routes, model.conflict(request))
+                return replace(plan, violated_rows=limits)
+            if instance.week.is_fact(number, 0):  # the model lacks a truck that was to stay at home
+                routes = tuple(route for route in routes_in(verdict) if route.day == number)
+                cost = verdict.day_costs[number].total + verdict.truck_costs.get(number, 0.0)
+                limits = naming.limits_to_move(whole, request, facts)
+                return DayPlan(
+                    number, routes, cost, cost, violated_rows=limits, active=model.active
+                )
+            again = Request(seconds=FIXED_SECONDS)
+            files = solver.files(data, model, again, outcome.values, day.extent(arcs))
+            tight = model.tight(outcome.values, solver.changes.limits)
+        cost = outcome.objective + _held_loaders(day, verdict)
+        return DayPlan(number, routes, cost, cost, tight=tight, active=model.active, files=files)
+
+    def violated_rows(self) -> tuple[str, ...]:
+        """Say how far the day is beyond each of a modeller's limits."""
+        day = self.validate()
+        names = f"{self.instance.week.day_name(self.number)} violates {', '.join(day.violated)}"
+        return (day.violated_rows or (names,)) if day.violated else ()
 
 
-def validate_rows(
-    solver: ModelSolver,
-    instance: Instance,
-    number: int,
-    verdict: Verdict,
-    allowance: Allowance,
-    happened: Happened,
-) -> DayPlan:
-    """Price one day of a schedule that the checker has passed, or name the constraints violated."""
-    with day_rows(solver, instance, number, verdict, allowance, happened) as rows:
-        (routes, day, arcs, data, _, request, facts), model = rows, rows.enforced
-        outcome, naming = model.solve(request), Naming(solver.model, instance.week, day, arcs)
-        if outcome.objective is None:
-            limits = naming.limits_to_move(model, request)
-            plan = DayPlan.infeasible(number, routes, model.conflict(request))
-            return replace(plan, violated_rows=limits)
-        if instance.week.is_fact(number, 0):  # the model lacks a truck that was to stay at home
-            routes = tuple(route for route in routes_in(verdict) if route.day == number)
-            cost = verdict.day_costs[number].total + verdict.truck_costs.get(number, 0.0)
-            plan = DayPlan(day=number, routes=routes, objective=cost, step_objective=cost)
-            limits = naming.limits_to_move(rows.model, request, facts)
-            return replace(plan, violated_rows=limits, active=model.active)
-        again = Request(seconds=FIXED_SECONDS)
-        files = solver.files(data, model, again, outcome.values, day.extent(arcs))
-        tight = model.tight(outcome.values, changes_in(solver.model).limits)
-    cost = outcome.objective + _held_loaders(day, verdict)
-    plan = DayPlan(day=number, routes=routes, objective=cost, step_objective=cost)
-    return replace(plan, tight=tight, active=model.active, files=files)
-
-
-def terms_of(
-    solver: ModelSolver, instance: Instance, verdict: Verdict
-) -> dict[int, tuple[Allowance, Happened]]:
-    """For each day of a finished schedule: what its other days leave it, and what is past."""
-    week = instance.week
-    work = works_in(verdict), loads_in(verdict.driver_shifts)
+def finished_days(solver: ModelSolver, instance: Instance, verdict: Verdict) -> list[ScheduledDay]:
+    """Return the days of a finished schedule, in which all before the last event is past."""
+    week, work = instance.week, (works_in(verdict), loads_in(verdict.driver_shifts))
     allowed = allowances(instance, *work, edited=tightenings(instance, solver))
     rows = (row for driver in verdict.driver_shifts for row in driver.rows)
     begun = frozenset((row.day, row.truck, row.shift, row.start) for row in rows)
     happened = Happened(week.events[-1].starts, begun) if week.events else Happened()
-    return {number: (allowed[number], happened) for number in week.days}
-
-
-def violated_rows(solver: ModelSolver, instance: Instance, verdict: Verdict) -> Iterator[str]:
-    """Say how far a checked schedule is beyond each of a modeller's limits on its days."""
-    for number, terms in terms_of(solver, instance, verdict).items():
-        yield from violated_on_day(solver, instance, number, verdict, *terms)
-
-
-def violated_on_day(
-    solver: ModelSolver,
-    instance: Instance,
-    number: int,
-    verdict: Verdict,
-    allowance: Allowance,
-    happened: Happened,
-) -> tuple[str, ...]:
-    day = validate_rows(solver, instance, number, verdict, allowance, happened)
-    names = f"{instance.week.day_name(number)} violates {', '.join(day.violated)}"
-    return (day.violated_rows or (names,)) if day.violated else ()
+    return [ScheduledDay(solver, instance, n, verdict, allowed[n], happened) for n in week.days]
 
 
 def _held_loaders(day: Day, verdict: Verdict) -> float:
@@ -189,7 +165,7 @@ def lost_in(verdict: Verdict) -> tuple[Lost, ...]:
 
 def _with_shortcuts(day: Day, crew: Crew, rows: Sequence[Activity]) -> list[Activity]:
     """Return the rows with each empty drive as one, unless it takes a slower way than it could."""
-    week, found = day.instance.week, []
+    week, found = day.week, []
     for _, group in groupby(rows, lambda row: row.activity == "empty"):
         legs = list(group)
         ends = legs[0].origin, legs[-1].destination
@@ -213,7 +189,7 @@ def _path(
     day: Day, driver: DriverShift, loader_of: Mapping[Activity, int]
 ) -> Iterator[tuple[Arc, Activity]]:
     """The driver's arcs from source to sink, each with the row that it stands for."""
-    week, crew = day.instance.week, day.crew_of[driver.truck, driver.shift]
+    week, crew = day.week, day.crew_of[driver.truck, driver.shift]
     # As in planning, a shortcut is one arc. Its legs matter only where a road is closed, or the
     # truck stops at its yard between two of them, which leaves a gap that costs nothing.
     by_legs = any(event.kind == "closed_road" for event in week.events)

@@ -20,7 +20,6 @@ from ltsp_runner.driver.sltsp_data import (
     rules_needed,
 )
 from ltsp_runner.driver.tightenings import tightenings
-from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.interface import Column, Outcome, Request, Source, Values
 from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.problem.instance import Instance
@@ -46,8 +45,7 @@ class Network:
         self, model: ModelSolver, day: Day, arcs: Sequence[Arc], terms: Terms, gap: float = 0.0
     ) -> None:
         self.model, self.day, self.arcs, self._terms, self._gap = model, day, arcs, terms, gap
-        name = f"day{day.number}_step{day.instance.step}.dat"
-        self._data = Source(name, day_data(day, arcs, terms))
+        self._data = day_data(day, arcs, terms)
         self._loaded = model.load(self._data, _VARIABLES, rules_needed(day, terms))
         self._request = Request(seconds=FIXED_SECONDS, seed=model.seed)
         self._known: dict[frozenset[Route], Solution] = {}  # the plans that were priced or found
@@ -77,7 +75,7 @@ class Network:
 
     def least_change(self) -> str:
         """Say which of a modeller's limits must move for the network to have any solution."""
-        naming = Naming(self.model.model, self.day.instance.week, self.day, self.arcs)
+        naming = Naming(self.model.model, self.day.week, self.day, self.arcs)
         return least_change_in_words(
             naming.limits_to_move(self._loaded, Request(seconds=FIXED_SECONDS))
         )
@@ -141,16 +139,15 @@ class Network:
 
     def tight(self, routes: Iterable[Route]) -> tuple[str, ...]:
         """For such routes: the tight rows of a modeller's constraints."""
-        found, limits = self._known.get(frozenset(routes)), changes_in(self.model.model).limits
+        found, limits = self._known.get(frozenset(routes)), self.model.changes.limits
         return self._loaded.tight(found.values, limits) if found else ()
 
     def _at_least_cost(self, found: Solution | None) -> Solution | None:
         """A solve that stops short of the optimum may leave shifts longer than its flow needs."""
         if found is None:
             return None
-        fixed = {"Trucks": {key: round(n) for key, n in found.values.get("Trucks", {}).items()}}
-        outcome = self._loaded.solve(Request(seconds=FIXED_SECONDS, fixed=fixed))
-        priced = self._solution(outcome)
+        fixed = {"Trucks": found.values.get("Trucks", {})}
+        priced = self._solution(self._loaded.solve(Request(seconds=FIXED_SECONDS, fixed=fixed)))
         if priced and priced.objective < found.objective - 1e-6:
             found = priced._replace(bound=found.bound)
         self._known[frozenset(found.routes)] = found

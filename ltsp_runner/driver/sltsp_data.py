@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import pairwise, starmap
 from typing import NamedTuple
 
@@ -12,9 +12,10 @@ from ltsp_runner.driver.network import Arc
 from ltsp_runner.driver.rule_data import rule_data
 from ltsp_runner.driver.sltsp_rules import later_rules, own_rates
 from ltsp_runner.engines import dat
+from ltsp_runner.engines.interface import Source
 from ltsp_runner.problem.week import MIDNIGHT, Week
 
-Timetable = dict[int, list[int]]  # the arcs that start at each time
+Timetable = dict[int, list[int]]  # the arcs that start at each time, in time order
 
 
 class Terms(NamedTuple):
@@ -24,15 +25,15 @@ class Terms(NamedTuple):
     may_leave: bool = False  # any load may be left, at the shortfall's penalty
     by_loader: Mapping[str, int] | None = None  # where self-loading trucks share a forest
     now: int = 0  # in replanning, the time until which the day has happened
-    happened: frozenset[int] = frozenset()  # the arcs that trucks took before then
-    stopped: frozenset[int] = frozenset()  # the end arcs of trucks that could not go on
+    happened: Collection[int] = ()  # the arcs that trucks took before then
+    stopped: Collection[int] = ()  # the end arcs of trucks that could not go on
     nodes: bool = True  # False for loose arcs, on which only a modeller's edits are translated
     checked: bool = False  # the model checks the whole network, which slows its translation
     from_schedule: bool = False  # the arcs are the rows of a finished schedule
 
 
-def day_data(day: Day, arcs: Sequence[Arc], terms: Terms) -> str:
-    week = day.instance.week
+def day_data(day: Day, arcs: Sequence[Arc], terms: Terms) -> Source:
+    week = day.week
     head = [
         f"Data for sltsp.mod: {week.name}, {week.day_name(day.number)},"
         f" in steps of {day.instance.step} minutes.",
@@ -56,12 +57,13 @@ def day_data(day: Day, arcs: Sequence[Arc], terms: Terms) -> str:
         fleets[crew.vehicle.name].append(crew.id)
     own_rules = rule_data(week, "sltsp.mod", items, fleets)
     checks = data_for_checks(day, arcs, terms) if terms.checked else ""
-    return "".join([*map(dat.comment, head), *starmap(dat.statement, items), *own_rules, checks])
+    text = "".join([*map(dat.comment, head), *starmap(dat.statement, items), *own_rules, checks])
+    return Source(f"day{day.number}_step{day.instance.step}.dat", text)
 
 
 def data_for_checks(day: Day, arcs: Sequence[Arc], terms: Terms) -> str:
     """Return the statements that switch on the model's checks of the network."""
-    week, ids = day.instance.week, day.ids
+    week, ids = day.week, day.ids
     vehicles = {crew.id: crew.vehicle for crew in day.crews}
     names = {(a.crew, at): day.node_id(a.crew, at) for a in arcs for at in (a.tail, a.head) if at}
     roads = set[tuple[str, str]]()
@@ -90,7 +92,7 @@ def data_for_checks(day: Day, arcs: Sequence[Arc], terms: Terms) -> str:
 
 def rules_needed(day: Day, terms: Terms) -> list[str]:
     """Return the model's rule files that hold a constraint on this day."""
-    week, vehicles = day.instance.week, [crew.vehicle for crew in day.crews]
+    week, vehicles = day.week, [crew.vehicle for crew in day.crews]
     may_idle = terms.may_leave or not _one_by_one(week)
     rules = {
         "loader_shifts": terms.tight or may_idle,
@@ -113,12 +115,18 @@ def rules_needed(day: Day, terms: Terms) -> list[str]:
 
 
 def loader_timetables(arcs: Sequence[Arc]) -> dict[tuple[str, int], Timetable]:
-    """Return the loading arcs of each forest and loader, in time order."""
-    tables: dict[tuple[str, int], Timetable] = defaultdict(lambda: defaultdict(list))
+    """Return the loading arcs of each forest and loader."""
+    tables = _timetables(arcs, "loading").items()
+    return dict(sorted(((site, n), table) for (site, n), table in tables if n is not None))
+
+
+def _timetables(arcs: Sequence[Arc], kind: str) -> dict[tuple[str, int | None], Timetable]:
+    """Return the arcs of one kind, by their site and loader."""
+    tables: dict[tuple[str, int | None], Timetable] = defaultdict(lambda: defaultdict(list))
     for number, arc in enumerate(arcs, 1):
-        if arc.tail and arc.loader is not None:
+        if arc.tail and arc.kind == kind:
             tables[arc.tail.site, arc.loader][arc.starts].append(number)
-    return {loader: dict(sorted(table.items())) for loader, table in sorted(tables.items())}
+    return {loader: dict(sorted(table.items())) for loader, table in tables.items()}
 
 
 def loader_id(day: Day, forest: str, loader: int) -> str:
@@ -134,7 +142,7 @@ def _one_by_one(week: Week) -> bool:
 
 
 def _settings(day: Day, terms: Terms) -> dict[str, float]:
-    week, settings = day.instance.week, day.instance.week.settings
+    week, settings = day.week, day.week.settings
     lunch_from, lunch_to = week.lunch_hours()
     return {
         "day": day.number,
@@ -153,7 +161,7 @@ def _settings(day: Day, terms: Terms) -> dict[str, float]:
 
 
 def _sites(day: Day, terms: Terms) -> Iterator[dat.Item]:
-    week, ids = day.instance.week, day.ids
+    week, ids = day.week, day.ids
     yield "FORESTS", [ids[forest.name] for forest in week.forests]
     yield "MILLS: mill_loaders", {ids[mill.name]: mill.loaders for mill in week.mills}
     windows = {ids[name]: week.open_hours(site, day.number) for name, site in week.sites.items()}
@@ -163,7 +171,7 @@ def _sites(day: Day, terms: Terms) -> Iterator[dat.Item]:
 
 
 def _crews(day: Day) -> Iterator[dat.Item]:
-    week, crews = day.instance.week, day.crews
+    week, crews = day.week, day.crews
     yield "BASES: trucks", {crew.id: len(crew.trucks) for crew in crews}
     fleets = Ids([*(one.name for one in week.fleets), *(one.paid_to for one in week.fleets)])
     yield (
@@ -238,7 +246,7 @@ def _loaders(day: Day, arcs: Sequence[Arc], terms: Terms) -> Iterator[dat.Item]:
     for (forest, loader), timetable in loader_timetables(arcs).items():
         station, name = day.instance.stations[forest], loader_id(day, forest, loader)
         has_all = station.loaders == 1 and not (terms.may_leave or forest in self_served)
-        has_all &= not day.instance.week.is_fact(day.number, 0)  # ticketed loadings may overlap
+        has_all &= not day.week.is_fact(day.number, 0)  # ticketed loadings may overlap
         times, busy, held = list(timetable), station.service_minutes, day.instance.service(forest)
         loaders[name], least[name] = (day.ids[forest], busy, len(times)), sent[forest] * has_all
         for slot, time in enumerate(times, 1):
@@ -254,13 +262,9 @@ def _loaders(day: Day, arcs: Sequence[Arc], terms: Terms) -> Iterator[dat.Item]:
 
 
 def _mill_slots(day: Day, arcs: Sequence[Arc]) -> Iterator[dat.Item]:
-    timetables: dict[str, Timetable] = defaultdict(lambda: defaultdict(list))
-    for number, arc in enumerate(arcs, 1):
-        if arc.tail and arc.kind == "unloading":
-            timetables[arc.tail.site][arc.starts].append(number)
     near = {}
-    for mill, timetable in timetables.items():
-        times, service = sorted(timetable), day.instance.service(mill)
+    for (mill, _), timetable in _timetables(arcs, "unloading").items():
+        times, service = list(timetable), day.instance.service(mill)
         for time in times:
             near[day.ids[mill], time] = _starting_within(timetable, times, time, service)
     yield "MILL_SLOTS", list(near)
@@ -279,8 +283,8 @@ def _replanning(day: Day, terms: Terms) -> Iterator[dat.Item]:
         yield "STOPPED_ARCS", sorted(terms.stopped)
     closures, breakdowns = set(), set()
     late: dict[str, tuple[int, int]] = {}  # of a crew's several, the last to begin
-    for event in day.instance.week.events:
-        during, over = event.on(day.number), day.instance.week.day_over
+    for event in day.week.events:
+        during, over = event.on(day.number), day.week.day_over
         times = max(during.start, 0), min(during.stop, over)
         if during.stop <= 0 or during.start > over:  # one at the very end stops the day's last row
             continue

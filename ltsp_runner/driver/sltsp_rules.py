@@ -16,7 +16,7 @@ ByCrew = Mapping[Crew, Sequence[tuple[int, Arc]]]  # each crew's arcs, with thei
 
 def later_rules(day: Day, arcs: Sequence[Arc], may_leave: bool, nodes: bool) -> list[dat.Item]:
     """Return the data of those rules that the day has. `Terms` explains the two flags."""
-    week, own = day.instance.week, defaultdict(list)
+    week, own = day.week, defaultdict(list)
     for number, arc in enumerate(arcs, 1):
         own[arc.crew].append((number, arc))
     by_crew = {crew: own[crew.id] for crew in day.crews}
@@ -93,7 +93,7 @@ def _breaks(day: Day, by_crew: ByCrew, nodes: bool) -> Iterator[dat.Item]:
 
 
 def _payloads(day: Day) -> Iterator[dat.Item]:
-    week, ids = day.instance.week, day.ids
+    week, ids = day.week, day.ids
     yield "SIZED_BASES: payload", {crew.id: crew.vehicle.payload for crew in day.crews}
     yield "min_fill", week.settings.min_fill
     amounts = {
@@ -106,7 +106,7 @@ def _payloads(day: Day) -> Iterator[dat.Item]:
 
 def own_rates(day: Day) -> dict[Crew, tuple[float, ...]]:
     """Return the costs of driving, of waiting and of a truck's day, where they are not usual."""
-    week = day.instance.week
+    week = day.week
     usual = week.settings.driving_cost, week.settings.waiting_cost, 0
     rates = {c: (*week.rates(week.trucks[c.trucks[0]]), c.vehicle.fixed_cost) for c in day.crews}
     return {crew: own for crew, own in rates.items() if own != usual}
@@ -164,7 +164,7 @@ def _locks(day: Day, arcs: Sequence[Arc]) -> Iterator[dat.Item]:
 
 
 def _calendars(day: Day, arcs: Sequence[Arc]) -> Iterator[dat.Item]:
-    week, gaps, services = day.instance.week, {}, {}
+    week, gaps, services = day.week, {}, {}
     for name, site in week.sites.items():
         if len(hours := week.open_hours(site, day.number)) > 1:
             gaps[name] = [(before[1], after[0]) for before, after in pairwise(hours)]
@@ -180,7 +180,7 @@ def _calendars(day: Day, arcs: Sequence[Arc]) -> Iterator[dat.Item]:
 
 
 def _shortcuts(day: Day, by_crew: ByCrew) -> Iterator[dat.Item]:
-    week, taking = day.instance.week, defaultdict(list)
+    week, taking = day.week, defaultdict(list)
     for crew, arcs in by_crew.items():
         drives = defaultdict(list)
         for number, arc in arcs:

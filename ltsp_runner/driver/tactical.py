@@ -21,9 +21,7 @@ from ltsp_runner.driver.tactical_data import (
     tactical_data,
 )
 from ltsp_runner.engines import dat
-from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.interface import Column, Index, Outcome, Request, Source, Values
-from ltsp_runner.engines.model_files import shipped_model
 from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.problem.errors import NoPlanError
 from ltsp_runner.problem.instance import Instance
@@ -99,14 +97,12 @@ class Tactical:
         among them, unless the model rules that out.
         """
         deadline = time.monotonic() + seconds
-        caps = {haul_index(self._ids, haul): loads for haul, loads in (most or {}).items()}
-        name = "tactical_backhauls" if backhauls else "tactical"
-        locked = {
-            haul_index(self._ids, h): n for h, n in self.locked.items() if h in self.reach.hauls
-        }
-        limits = dat.indexed_param("most_loads", caps)
-        limits += dat.statement("LOCKED_HAULS: locked_loads", locked) if locked else ""
-        with self._load(name, backhauls, limits) as (model, _):
+        locked = {haul: loads for haul, loads in self.locked.items() if haul in self.reach.hauls}
+        limits = dat.indexed_param("most_loads", self._indexed(most or {}))
+        limits += (
+            dat.statement("LOCKED_HAULS: locked_loads", self._indexed(locked)) if locked else ""
+        )
+        with self._load((), backhauls, limits) as (model, _):
             many = _MANY_WEIGHED_HAULS if self.instance.week.weighed else _MANY_HAULS
             rounding = roughly or len(self.reach.hauls) > many
             start = self._rounded(model, seconds) if rounding else None
@@ -141,7 +137,7 @@ class Tactical:
     def _no_plan(self, model: "LoadedModel", request: Request) -> NoPlanError:
         """Return the error for a model that the solver has proved infeasible."""
         names = ", ".join(model.conflict(request))
-        limits = Naming(self.model.model, self.instance.week).limits_to_move(model, request)
+        limits = self._naming.limits_to_move(model, request)
         conflict = f" These constraints are in conflict: {names}." * bool(names)
         return NoPlanError(
             f"{self.model.name} leaves no plan.{conflict}{least_change_in_words(limits)}"
@@ -152,16 +148,15 @@ class Tactical:
     ) -> Judgement:
         """Hold these routes' loads to the model."""
         request = self._fixing(routes, seconds)
-        with self._load("tactical", False, self._lost_data(lost)) as (model, data):
+        with self._load(lost) as (model, data):
             if not (outcome := (enforced := self._enforced(model)).solve(request)).solved:
                 return Judgement(_conflict(enforced, request))
             if self._facts:
-                naming = Naming(self.model.model, self.instance.week)
-                excused = naming.limits_to_move(model, request, self._facts)
+                excused = self._naming.limits_to_move(model, request, self._facts)
                 return Judgement((), active=model.active, excused=excused)
             again = Request(seconds=seconds, gap=_GAP)
             files = self.model.files(data, model, again, outcome.values, _SCRIPT_NOTE)
-        if not changes_in(self.model.model).objective:
+        if not self.model.changes.objective:
             return Judgement((), 0.0, files, model.active)
         edited, plain = (one._cheapest(routes, lost).objective for one in (self, self.unedited))
         return Judgement((), (edited or 0.0) - (plain or 0.0), files, model.active)
@@ -170,14 +165,12 @@ class Tactical:
         self, routes: Sequence[Route], seconds: float, lost: Sequence[Lost] = ()
     ) -> tuple[str, ...]:
         """The constraints that these routes' loads violate: none, if the loads are feasible."""
-        request = self._fixing(routes, seconds)
-        with self._load("tactical", False, self._lost_data(lost)) as (whole, _):
-            model = self._enforced(whole)
+        with self._holding_to(routes, seconds, lost) as (model, request):
             return () if model.solve(request).solved else _conflict(model, request)
 
     def charged(self, routes: Sequence[Route], lost: Sequence[Lost]) -> dict[str, list[str]]:
         """For each constraint that sets a cost: the entries of its own variables that are not 0."""
-        changes, naming = changes_in(self.model.model), Naming(self.model.model, self.instance.week)
+        changes, naming = self.model.changes, self._naming
         costs = [name for name in changes.constraints if "Added_Cost" in changes.words(name)]
         values = self._cheapest(routes, lost).values if costs else {}
         return {
@@ -191,40 +184,35 @@ class Tactical:
 
     def _cheapest(self, routes: Sequence[Route], lost: Sequence[Lost]) -> Outcome:
         """The best values of the other variables, beside these routes' loads."""
-        with self._load("tactical", False, self._lost_data(lost)) as (model, _):
-            request = replace(self._fixing(routes, _RELAXING_SECONDS), gap=0.0)
-            return self._enforced(model).solve(request)
+        with self._holding_to(routes, _RELAXING_SECONDS, lost) as (model, request):
+            return model.solve(replace(request, gap=0.0))
 
     def violated_rows(self, routes: Sequence[Route], lost: Sequence[Lost]) -> tuple[str, ...]:
         """Say how far these routes' loads are beyond each of a modeller's limits."""
-        if not (names := self.violated(routes, _CONFLICT_SECONDS, lost)):
-            return ()
-        with self._load("tactical", False, self._lost_data(lost)) as (model, _):
-            request = self._fixing(routes, _CONFLICT_SECONDS)
-            naming = Naming(self.model.model, self.instance.week)
-            limits = naming.limits_to_move(self._enforced(model), request)
-        return limits or (f"the week's loads violate {', '.join(names)}",)
+        with self._holding_to(routes, _CONFLICT_SECONDS, lost) as (model, request):
+            if model.solve(request).solved:
+                return ()
+            limits = self._naming.limits_to_move(model, request)
+            return limits or (f"the week's loads violate {', '.join(_conflict(model, request))}",)
 
     def tight(self, routes: Sequence[Route], lost: Sequence[Lost] = ()) -> tuple[str, ...]:
         """The rows of a modeller's constraints that are tight for these routes' loads."""
         with self.holding(routes, lost) as (model, outcome):
-            return model.tight(outcome.values, changes_in(self.model.model).limits)
+            return model.tight(outcome.values, self.model.changes.limits)
 
     @contextmanager
     def holding(
         self, routes: Sequence[Route], lost: Sequence[Lost]
     ) -> Iterator[tuple["LoadedModel", Outcome]]:
         """Give the model, and its solution for these routes' loads if they have one."""
-        request = self._fixing(routes, _CONFLICT_SECONDS)
-        works = dict.fromkeys(request.fixed["By_Loader"], 1.0)  # the model may leave it at 1
-        with self._load("tactical", False, self._lost_data(lost)) as (whole, _):
-            model = self._enforced(whole)
+        with self._holding_to(routes, _CONFLICT_SECONDS, lost) as (model, request):
+            works = dict.fromkeys(request.fixed["By_Loader"], 1.0)  # the model may leave it at 1
             outcome = model.solve(replace(request, fixed={**request.fixed, "Works": works}))
             yield model, outcome if outcome.solved else model.solve(request)
 
     def duals(self, lost: Sequence[Lost]) -> dict[Column, float]:
         """The duals of the linear relaxation, with empty driving counted."""
-        with self._load("tactical_backhauls", True, self._lost_data(lost)) as (model, _):
+        with self._load(lost, backhauls=True) as (model, _):
             return model.duals()
 
     def day_bounds(self, routes: Sequence[Route], seconds: float) -> dict[int, float]:
@@ -232,7 +220,7 @@ class Tactical:
         week = self.instance.week
         fixed = {"Loads": self._indexed(hauls_of(routes))}
         request = Request(seconds=seconds, relax=True, fixed=fixed)
-        with self._load("tactical_floor", backhauls=True) as (model, _):
+        with self._load((), backhauls=True) as (model, _):
             outcome = model.solve(request)
         minutes: Counter[int] = Counter()
         for haul, loads in hauls_of(routes).items():
@@ -278,9 +266,7 @@ class Tactical:
     def unedited(self) -> "Tactical":
         """The same week in the shipped model."""
         instance = replace(self.instance, week=replace(self.instance.week, rule_data=()))
-        return Tactical(
-            instance, self.reach, replace(self.model, model=shipped_model(self.model.name))
-        )
+        return Tactical(instance, self.reach, self.model.unedited)
 
     @property
     def _driving_cost(self) -> float:
@@ -291,17 +277,27 @@ class Tactical:
     def _ids(self) -> Ids:
         return Ids.of(self.instance.week)
 
+    @property
+    def _naming(self) -> Naming:
+        return Naming(self.model.model, self.instance.week)
+
     @contextmanager
     def _load(
-        self, name: str, backhauls: bool, extra: str = ""
+        self, lost: Sequence[Lost], backhauls: bool = False, extra: str = ""
     ) -> Iterator[tuple["LoadedModel", Source]]:
-        needs = rules_needed(self.instance.week, backhauls)
+        week, name = self.instance.week, "tactical_backhauls" if backhauls else "tactical"
+        extra += lost_data(self._ids, [one for one in lost if one[:2] in week.supply])
         data = Source(f"{name}.dat", self.data(name, backhauls).text + extra)
-        with closing(self.model.load(data, _VARIABLES, needs)) as model:
+        with closing(self.model.load(data, _VARIABLES, rules_needed(week, backhauls))) as model:
             yield model, data
 
-    def _lost_data(self, lost: Sequence[Lost]) -> str:
-        return lost_data(self._ids, [one for one in lost if one[:2] in self.instance.week.supply])
+    @contextmanager
+    def _holding_to(
+        self, routes: Sequence[Route], seconds: float, lost: Sequence[Lost]
+    ) -> Iterator[tuple["LoadedModel", Request]]:
+        """Give the rows that are enforced, and the request that fixes these routes' loads."""
+        with self._load(lost) as (model, _):
+            yield self._enforced(model), self._fixing(routes, seconds)
 
     def _fixing(self, routes: Sequence[Route], seconds: float) -> Request:
         fixed: dict[str, Mapping[Index, float]] = {
@@ -342,7 +338,7 @@ class Tactical:
         A modeller's own integer variables are chosen first, since they would make it too weak.
         """
         first = Request(seconds=seconds * _OWN_SHARE, gap=_ROUGH_GAP, seed=self.model.seed)
-        names = sorted(changes_in(self.model.model).own_variables)
+        names = sorted(self.model.changes.own_variables)
         own = model.whole_values(names, ("Loads", "By_Loader"), first)
         seconds *= 1 - _OWN_SHARE * bool(own)
         weighed, longer = self.instance.week.weighed, max(seconds, _RELAXING_SECONDS)

@@ -12,8 +12,6 @@ from ltsp_runner.driver.network import Arc, Crew, Node
 from ltsp_runner.driver.sltsp_data import Terms, day_data
 from ltsp_runner.driver.sltsp_rules import share_name
 from ltsp_runner.engines import dat
-from ltsp_runner.engines.changes import changes_in
-from ltsp_runner.engines.interface import Source
 from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.problem.instance import Instance
 
@@ -22,30 +20,23 @@ TYING = ("Rest_Before", "Rest_After", "Week_Hours", "Fleet_Most")  # as the fiel
 
 def tightenings(instance: Instance, solver: ModelSolver) -> Tightenings:
     """For each fleet, the most by which an edit is stricter for any of its drivers and days."""
-    changes = changes_in(solver.model)
+    changes = solver.changes
     edited = [name for name in TYING if name in changes.constraints and changes.is_shipped(name)]
     if not (edited and instance.week.mills):
         return {}
-    found: dict[int, list[int]] = {}
+    most: Counter[tuple[int, str]] = Counter()
     for number in instance.week.days:
-        day = Day(instance, number, Counter())
-        for (row, name), amount in _excesses(day, solver, edited).items():
-            amounts = found.setdefault(row, [0] * len(TYING))
-            amounts[TYING.index(name)] = max(amounts[TYING.index(name)], amount)
-    return {row: Tightening(*amounts) for row, amounts in found.items()}
+        most |= _excesses(Day(instance, number, Counter()), solver, edited)
+    return {row: Tightening(*(most[row, name] for name in TYING)) for row, _ in most}
 
 
 def _excesses(day: Day, solver: ModelSolver, edited: list[str]) -> Counter[tuple[int, str]]:
     """By fleet and constraint: how much less slack than as shipped a day of one load leaves."""
     import numpy as np
 
-    from ltsp_runner.engines.program import translate
-
     arcs = [arc for crew in day.crews for arc in _one_load(day, crew)]
-    data = Source("probe.dat", day_data(day, arcs, Terms(nodes=False)))
-    program = translate(changes_in(solver.model).only(edited), solver.data_files(data))
-    activity = program.activity(np.ones(len(program.cost)))
-    slacks = np.minimum(program.row_upper - activity, activity - program.row_lower)
+    program = solver.translate(day_data(day, arcs, Terms(nodes=False)), edited)
+    slacks = program.slacks(np.ones(len(program.cost)))
     slack_of = dict(zip(map(dat.parse_entry, program.row_names), slacks.tolist(), strict=True))
     excesses: Counter[tuple[int, str]] = Counter()
     for crew in day.crews:
@@ -67,7 +58,7 @@ def _excesses(day: Day, solver: ModelSolver, edited: list[str]) -> Counter[tuple
 def _one_load(day: Day, crew: Crew) -> list[Arc]:
     """The arcs that these constraints count, for a driver who is out all day."""
     leaves, back = crew.vehicle.span(day.number)
-    there = Node(day.instance.week.mills[0].name, leaves, False, True)
+    there = Node(day.week.mills[0].name, leaves, False, True)
     start = Arc("start", crew.id, None, there, leaves, leaves, 0)
     end = Arc("end", crew.id, there, None, leaves, back, 0)
     return [start, start._replace(kind="unloading", tail=there), end]

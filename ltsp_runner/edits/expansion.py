@@ -10,11 +10,10 @@ from ltsp_runner.driver.sltsp import Daily
 from ltsp_runner.driver.sltsp_data import Terms, day_data
 from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.edits.matrix import Matrix, with_terms
-from ltsp_runner.engines.changes import Changes, changes_in
+from ltsp_runner.engines.changes import Changes
 from ltsp_runner.engines.interface import Column, Source
-from ltsp_runner.engines.model_files import shipped_model
 from ltsp_runner.engines.model_solver import ModelSolver
-from ltsp_runner.engines.program import TOLERANCE, Program, translate
+from ltsp_runner.engines.program import TOLERANCE, Program
 from ltsp_runner.problem.routes import Route
 
 _QUOTED = re.compile(r"""['"](\w[\w.]*)['"]""")
@@ -34,13 +33,13 @@ class Expansion:
 
     def add(self, solver: ModelSolver, data: Source, as_shipped: Source) -> None:
         """Translate the edits on this data, which the shipped model takes as `as_shipped`."""
-        changes, files = changes_in(solver.model), solver.data_files(data)
-        program = translate(changes.only(changes.names), files)
+        changes, files = solver.changes, solver.data_files(data)
+        program = solver.translate(data, changes.names)
         self.rows.update(name.partition("[")[0] for name in program.row_names)
         self.with_terms |= with_terms(program)
         self.names.update(*(_QUOTED.findall(file.text) for file in files))
         if changed := set(filter(changes.is_shipped, changes.limits)):
-            shipped = translate(changes_in(shipped_model(solver.name)).only(changed), [as_shipped])
+            shipped = solver.unedited.translate(as_shipped, changed)
             before, after = _sides(shipped, changed), _sides(program, changed)
             self.eased |= {key[0] for key in before if _is_eased(before[key], after.get(key))}
 
@@ -71,17 +70,17 @@ def expansions(
 ) -> tuple[Expansion, Expansion]:
     """Expand the edits of `tactical.mod`, and those of `sltsp.mod` on the routes' own arcs."""
     week, days = (
-        Expansion(names=set(_QUOTED.findall(shipped_model(one.name).source.text)))
+        Expansion(names=set(_QUOTED.findall(one.unedited.model.source.text)))
         for one in (tactical.model, daily.model)
     )
     data, routes = tactical.data("tactical"), [route for route in routes if route.trips]
-    if changes_in(tactical.model.model).names:
+    if tactical.model.changes.names:
         week.add(tactical.model, data, tactical.as_shipped(data))
     days.names.update(_QUOTED.findall(data.text))
     daily = daily if daily.instance.week.events else daily.beside(routes)
-    for number in daily.instance.week.days if changes_in(daily.model.model).names else ():
+    for number in daily.instance.week.days if daily.model.changes.names else ():
         day = daily.day(number, todays := [route for route in routes if route.day == number])
-        data = Source("day.dat", day_data(day, day.near(todays), Terms(daily.tight)))
+        data = day_data(day, day.near(todays), Terms(daily.tight))
         days.add(daily.model, data, tactical.as_shipped(data))
         days.bases.update(crew.id for crew in day.crews)
     return week, days

@@ -5,9 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
-from ltsp_runner.engines.interface import Column
+from ltsp_runner.engines.interface import Column, Index
 from ltsp_runner.engines.program import TOLERANCE, Program
 from ltsp_runner.problem.edits import Row, Variable
 
@@ -56,11 +54,7 @@ class Matrix:
         bounded: Collection[str],
     ) -> None:
         self._program, self._known, self._own = program, known, own
-        self.columns: dict[int, Column] = {
-            number: (name, index)
-            for name, entries in program.columns.items()
-            for index, number in entries.items()
-        }
+        self.columns = program.entries
         costs = {number: cost for number, cost in enumerate(program.cost.tolist()) if cost}
         self.objective = Line("", "", costs, -math.inf, math.inf)
         others = (n for n, (name, _) in self.columns.items() if name in bounded and name not in own)
@@ -107,11 +101,10 @@ class Matrix:
         """Return a column's name and its bounds, as the search has them."""
         (name, index), program = self.columns[number], self._program
         bounds = float(program.lower[number]), float(program.upper[number])
-        return Row(name, subscripts(index), weekly), Variable(
-            *bounds, bool(program.integer[number])
-        )
+        row = Row(name, ",".join(map(str, index)), weekly)
+        return row, Variable(*bounds, bool(program.integer[number]))
 
-    def number(self, name: str, index: tuple[str | int, ...]) -> int:
+    def number(self, name: str, index: Index) -> int:
         """Return an entry's column. An entry that is in no row gets a new number."""
         number = self._program.columns.get(name, {}).get(index, len(self.columns))
         self.columns[number] = name, index
@@ -160,28 +153,21 @@ class Matrix:
                     self._lines_with[other][line] = None
 
     def _bounds(self, number: int) -> Line | None:
-        (name, index), program = self.columns[number], self._program
-        least, most = float(program.lower[number]), float(program.upper[number])
+        row, (least, most, *_) = self.variable(number)
         is_free = (least, most) == (-math.inf, math.inf)
-        return None if is_free else Line(name, subscripts(index), {number: 1.0}, least, most)
+        return None if is_free else Line(row.name, row.subscripts, {number: 1.0}, least, most)
 
 
 def with_terms(program: Program) -> set[str]:
     """Return the constraints that have a term in some row, other than the cost that they set."""
-    counted = ~program.columns_of(["Added_Cost"])[program.entry_columns]
-    constraints = np.repeat(program.row_constraint, np.diff(program.row_starts))[counted]
-    return {program.constraints[number] for number in set(constraints.tolist())}
-
-
-def subscripts(index: tuple[str | int, ...]) -> str:
-    return ",".join(map(str, index))
+    rows = program.rows_with(~program.columns_of(["Added_Cost"]))
+    return {program.constraints[number] for number in set(program.row_constraint[rows].tolist())}
 
 
 def _lines(program: Program) -> Iterator[Line]:
-    starts, columns = program.row_starts.tolist(), program.entry_columns.tolist()
-    values, bounds = program.entry_values.tolist(), (program.row_lower, program.row_upper)
-    rows = zip(program.row_names, starts, starts[1:], *(b.tolist() for b in bounds), strict=False)
-    for full_name, start, end, least, most in rows:
+    bounds = program.row_lower.tolist(), program.row_upper.tolist()
+    for full_name, terms, least, most in zip(
+        program.row_names, program.rows(), *bounds, strict=True
+    ):
         name, _, index = full_name.partition("[")
-        terms = dict(zip(columns[start:end], values[start:end], strict=True))
         yield Line(name, index[:-1], terms, least, most)

@@ -70,10 +70,10 @@ class Places:
         return arc._replace(crew=crew, starts=time, ends=time + arc.ends - arc.starts)
 
     def of_route(self, route: Route) -> Iterator[Point]:
-        loaders = iter([trip.loader for trip in route.trips])
-        rows = list(activities(self._week, route))
+        loaders = (None if trip.loader is None else trip.loader + 1 for trip in route.trips)
+        rows = activities(self._week, route)
         return self.of_rows(
-            [replace(r, loader=_from_1(next(loaders))) if r.activity == "load" else r for r in rows]
+            [replace(r, loader=next(loaders)) if r.activity == "load" else r for r in rows]
         )
 
     def of_verdict(self, verdict: Verdict) -> Iterator[Point]:
@@ -114,7 +114,3 @@ class Places:
             for arc in (*arcs, *waits.values())
         }
         return dict(sorted(found.items(), key=lambda item: (_ORDER.index(item[0].kind), item[0])))
-
-
-def _from_1(loader: int | None) -> int | None:
-    return None if loader is None else loader + 1

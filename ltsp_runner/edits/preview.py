@@ -3,6 +3,7 @@
 Nothing is solved. A day's network needs loads, which are those of a quick plan without the edits.
 """
 
+import math
 from collections.abc import Iterator
 
 from ltsp_runner.driver.rows import Naming
@@ -14,9 +15,7 @@ from ltsp_runner.edits.expansion import expansions
 from ltsp_runner.edits.survey import Survey
 from ltsp_runner.edits.tactical import with_week_edits
 from ltsp_runner.engines import highs
-from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.dat import parse_entry
-from ltsp_runner.engines.interface import Source
 from ltsp_runner.engines.model_files import Models
 from ltsp_runner.engines.model_solver import ModelSolver
 from ltsp_runner.engines.program import Program, translate
@@ -52,9 +51,9 @@ class Preview:
         """Return the account that a run gives, less where its plan is tight."""
         edits, hauls = Edits(), self._tactical.reach.hauls
         expanded = expansions(self._tactical, self._daily, self._routes)
-        if changes_in(self._models.sltsp).names:
+        if self._daily.model.changes.names:
             edits = Survey(self._daily, hauls).explore(*_PROBING_SECONDS).edits
-        if changes_in(self._models.tactical).names:
+        if self._tactical.model.changes.names:
             edits = with_week_edits(edits, self._tactical, self._opening)
         return account(self._models, edits, expanded)
 
@@ -69,27 +68,17 @@ class Preview:
             raise InputError(f"--expand {name}: neither model has that constraint.{hint}")
         heading, program, naming = self._translated(self._day(day) if name in daily else None, name)
         yield f"{name} has {counted(len(program.row_names), 'row')} in {heading}."
-        columns = {
-            number: naming.entry((variable, index))
-            for variable, entries in program.columns.items()
-            for index, number in entries.items()
-        }
-        for row, full_name in enumerate(program.row_names):
-            own = slice(*program.row_starts[row : row + 2])
-            terms = sorted(zip(program.entry_columns[own], program.entry_values[own], strict=True))
-            least, most = program.row_lower[row] + 0.0, program.row_upper[row] + 0.0
-            yield f"{naming.entry(parse_entry(full_name))}:"
-            yield from (f"    {value:+.10g} {columns[number]}" for number, value in terms)
+        columns = {number: naming.entry(entry) for number, entry in program.entries.items()}
+        bounds = program.row_lower + 0.0, program.row_upper + 0.0  # with no negative zeros
+        for row, terms, least, most in zip(program.row_names, program.rows(), *bounds, strict=True):
+            yield f"{naming.entry(parse_entry(row))}:"
+            yield from (f"    {terms[number]:+.10g} {columns[number]}" for number in sorted(terms))
             sides = {"=": most} if least == most else {">=": least, "<=": most}
-            yield from (
-                f"    {sign} {n:.10g}" for sign, n in sides.items() if abs(n) < float("inf")
-            )
+            yield from (f"    {sign} {n:.10g}" for sign, n in sides.items() if math.isfinite(n))
 
     def mip(self, suffix: str, day: int | None) -> tuple[str, bytes]:
         """Return what the MIP is, and its LP or MPS file. Edits of days alone give a day's."""
-        is_daily = (
-            changes_in(self._models.sltsp).names and not changes_in(self._models.tactical).names
-        )
+        is_daily = self._daily.model.changes.names and not self._tactical.model.changes.names
         heading, program, _ = self._translated(self._day(day) if day or is_daily else None)
         return heading, highs.file_of(program, suffix)
 
@@ -111,7 +100,7 @@ class Preview:
             arcs = day.whole() if is_whole else day.near(routes)
             part = "the whole network for" if is_whole else "only the arcs of"
             heading = f"{solver.name} for {week.day_name(number)}, on {part} a quick plan's loads"
-            data = Source("day.dat", day_data(day, arcs, Terms()))
+            data = day_data(day, arcs, Terms())
             naming = Naming(solver.model, week, day, arcs)
-        model = changes_in(solver.model).only([only]) if only else solver.model.source
+        model = solver.changes.only([only]) if only else solver.model.source
         return heading, translate(model, solver.data_files(data)), naming

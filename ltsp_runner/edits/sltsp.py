@@ -19,8 +19,7 @@ from ltsp_runner.driver.tightenings import TYING
 from ltsp_runner.edits.matrix import Line, Matrix, with_terms
 from ltsp_runner.edits.places import Places, Point
 from ltsp_runner.engines import dat
-from ltsp_runner.engines.changes import changes_in
-from ltsp_runner.engines.interface import Source
+from ltsp_runner.engines.interface import Index, Source
 from ltsp_runner.engines.own_rules import SHIPPED_COST
 from ltsp_runner.engines.program import translate
 from ltsp_runner.problem.edits import (
@@ -79,7 +78,7 @@ class Probe:
     def __init__(self, daily: Daily, places: Places, slot_rules: Collection[str] = ()) -> None:
         """Given `slot_rules`, it reads only those, on networks that must have the same slots."""
         self._daily, self._places = daily, places
-        self._changes = changes = changes_in(daily.model.model)
+        self._changes = changes = daily.model.changes
         self.unfollowed = {name for name in changes.names if _OF_NETWORK & changes.uses([name])}
         of_plan, renumbered = (set(filter(changes.is_shipped, s)) for s in (_OF_PLAN, _RENUMBERED))
         self.unfollowed |= {n for n in changes.constraints if of_plan & changes.uses([n])}
@@ -165,8 +164,8 @@ class Probe:
         model = changes.only(self._kept, self._as_variable)
         if "Trucks" in changes.variables:  # an arc that no row has gets no column, so no bounds
             model = model.appended(Source(model.name, _EVERY_ARC))
-        text = day_data(day, arcs, DayTerms(self._daily.tight, nodes=False))
-        data = Source("probe.dat", dat.without(text, self._as_variable.split()))
+        data = day_data(day, arcs, DayTerms(self._daily.tight, nodes=False))
+        data = replace(data, text=dat.without(data.text, self._as_variable.split()))
         try:
             program = translate(model, solver.data_files(data))
         except TooLargeError as error:
@@ -282,9 +281,8 @@ class Probe:
         self, matrix: Matrix, line: Line, variables: Collection[str], arcs: Sequence[Arc]
     ) -> list[int] | None:
         """Return the columns that a row holds at zero, or None if it does anything else."""
-        if len(line.terms) == 1 and (column := matrix.columns[min(line.terms)])[0] in _SHIFTS:
-            is_longer = _lengthens_shift(matrix, line)
-            return None if is_longer else self._off_shift(matrix, line, column[1], arcs)
+        if len(line.terms) == 1 and set(_SHIFTS).issuperset(variables):
+            return self._off_shift(matrix, line, arcs)
         if line.name in self._mixed or any(name not in _COUNTS for name in variables):
             return None
         held = line.held_at_zero()
@@ -293,12 +291,16 @@ class Probe:
         is_zero = min((most for _, most in line.from_above()), default=1) == 0
         return held if is_zero and held and len(held) == len(line.terms) else None
 
-    def _off_shift(
-        self, matrix: Matrix, line: Line, loader: tuple[str | int, ...], arcs: Sequence[Arc]
-    ) -> list[int]:
-        """Return the loadings that a bound on a shift's start or end rules out."""
-        ((number, value),), name = line.terms.items(), self._loader(loader)
-        at_end = matrix.columns[number][0] == "Shift_End"
+    def _off_shift(self, matrix: Matrix, line: Line, arcs: Sequence[Arc]) -> list[int] | None:
+        """Return the loadings that a bound on a shift's start or end rules out.
+
+        Returns None if it asks for a shift that starts sooner or ends later.
+        """
+        ((number, value),) = line.terms.items()
+        variable, loader = matrix.columns[number]
+        at_end, name = variable == "Shift_End", self._loader(loader)
+        if any(at_end == (terms[number] < 0) for terms, _ in line.from_above()):
+            return None
         return [
             matrix.number("Trucks", (n,))
             for n, arc in enumerate(arcs, 1)
@@ -351,7 +353,7 @@ class Probe:
         least = {forest: max(0.0, min(rates, default=0)) for forest, rates in idle.items()}
         return Rates(max(0.0, median(driving or [0])), waiting, least)
 
-    def _loader(self, index: tuple[str | int, ...]) -> tuple[str, int]:
+    def _loader(self, index: Index) -> tuple[str, int]:
         forest, _, number = str(index[0]).partition(".")
         return self._places.day.ids.name(forest), int(number or 1) - 1
 
@@ -397,16 +399,6 @@ def _levels(
         )
         levels.append((arc, number, *((-math.inf, room) if factor > 0 else (-room, math.inf))))
     return levels
-
-
-def _lengthens_shift(matrix: Matrix, line: Line) -> bool:
-    """Return whether the row asks for a shift that starts sooner or ends later."""
-    return any(
-        (matrix.columns[number][0] == "Shift_End") == (value < 0)
-        for terms, _ in line.from_above()
-        for number, value in terms.items()
-        if matrix.columns[number][0] in _SHIFTS
-    )
 
 
 def _in_order(effect: dict[Row, float]) -> Effect:

@@ -19,7 +19,6 @@ from ltsp_runner.driver.sltsp import Daily
 from ltsp_runner.edits.ownership import with_owners
 from ltsp_runner.edits.places import Places, Point
 from ltsp_runner.edits.sltsp import Effect, Misread, Probe, SlotRules
-from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.problem.edits import (
     ANY_CREW,
     ANY_DAY,
@@ -35,6 +34,7 @@ from ltsp_runner.problem.edits import (
 )
 from ltsp_runner.problem.errors import ModelError, TooLargeError
 from ltsp_runner.problem.routes import Haul
+from ltsp_runner.problem.schedule import grouped
 
 Member = TypeVar("Member")
 Sample = tuple[int, Effect]  # a time, and an arc's effect then
@@ -120,7 +120,7 @@ class Survey:
             except TooLargeError:
                 raise
             except ModelError:  # if a real network gives it too, the run will show it
-                self._probe.unfollowed.update(changes_in(self._daily.model.model).names)
+                self._probe.unfollowed.update(self._daily.model.changes.names)
             except _OutOfTime:
                 pass
             break
@@ -197,11 +197,8 @@ class Survey:
                     yield from (Point(place, day, crew, edge) for edge in (first, last))
 
     def _measure(self, points: Iterable[Point]) -> None:
-        by_day = defaultdict(list)
-        for point in dict.fromkeys(points):
-            if point.time not in self._samples.get(point[:3], ()):
-                by_day[point.day].append(point)
-        for day, todays in by_day.items():
+        new = (p for p in dict.fromkeys(points) if p.time not in self._samples.get(p[:3], ()))
+        for day, todays in grouped(new, lambda point: point.day).items():
             parts = -(-len(todays) // _ARCS)
             for part in (todays[number::parts] for number in range(parts)):
                 if time.monotonic() > self._deadline:
@@ -233,13 +230,12 @@ class Survey:
     def _is_predicted(self, point: Point) -> bool:
         tariffs = self._tariffs.get(point.place)
         tariff = tariffs.of(point.day, point.crew) if tariffs else ()
-        return _predicts(tariff, point.time, self._effect(point))
+        effect, terms = self._effect(point), piece_at(tariff, point.time).terms
+        return _is_near(_at(terms, point.time), effect) if tariff else not effect
 
     def _spread(self, witnesses: Iterable[Point]) -> Iterator[Point]:
         """Yield the witnesses at other places of their kind, where an edit often does the same."""
-        by_kind = defaultdict(list)
-        for point in witnesses:
-            by_kind[point.place.kind].append(point)
+        by_kind = grouped(witnesses, lambda point: point.place.kind)
         for place in self.places.crews:
             (first, last), crews = self.places.span(place), self._crews(place)
             if len(self._witnesses.get(place, ())) < _WITNESSES:
@@ -313,7 +309,7 @@ def _slot_tariffs(
     step, touched = places.day.instance.step, [p for p in places.crews if p.kind in rules.kinds]
     minutes = _FINE if rules.longest <= _SHORT_WINDOW * _COARSE else _COARSE
     apart = -(-minutes // step) * step
-    for together in [touched] if rules.across_sites else _by_site(touched):
+    for together in grouped(touched, lambda place: rules.across_sites or place.origin).values():
         points = [
             Point(place, day, ANY_CREW, time)
             for place in together
@@ -333,11 +329,6 @@ def _slot_tariffs(
                 yield place, tuple(pieces)
 
 
-def _by_site(places: Sequence[Place]) -> list[list[Place]]:
-    sites = dict.fromkeys(place.origin for place in places)
-    return [[place for place in places if place.origin == site] for site in sites]
-
-
 def _times_to_try(samples: Mapping[int, Effect]) -> Iterator[int]:
     """Yield the middle of each interval in which the effect jumps or bends."""
     for left, right, straight in _intervals(samples):
@@ -353,7 +344,7 @@ def _tariff_of(samples: Mapping[int, Effect], first: int, last: int) -> Tariff:
     for left, right, straight in _intervals({**samples, **ends}):
         terms = _line(left, right if straight else (right[0], left[1]))
         piece = Piece(left[0], right[0] - 1, terms)
-        if pieces and all(_is_near(_at(pieces[-1], t), _at(piece, t)) for t in piece[:2]):
+        if pieces and all(_is_near(_at(pieces[-1].terms, t), _at(terms, t)) for t in piece[:2]):
             pieces[-1] = pieces[-1]._replace(last=piece.last)
         else:
             pieces.append(piece)
@@ -371,25 +362,14 @@ def _overlaid(one: Tariff, other: Tariff) -> Tariff:
     )
 
 
-def _predicts(tariff: Tariff, time: int, effect: Effect) -> bool:
-    return _is_near(_at(piece_at(tariff, time), time), effect) if tariff else not effect
-
-
 def _intervals(samples: Mapping[int, Effect]) -> Iterator[tuple[Sample, Sample, bool]]:
     """Yield neighbouring samples, and whether they are equal or in line with a third."""
     known = sorted(samples.items())
     for at, (left, right) in enumerate(pairwise(known)):
         beside = known[max(0, at - 1) : at] + known[at + 2 : at + 3]
         others = (other for other in beside if other[1] not in (left[1], right[1]))
-        yield (
-            left,
-            right,
-            left[1] == right[1]
-            or any(
-                _is_near(_at(Piece(0, 0, _line(left, right)), time), effect)
-                for time, effect in others
-            ),
-        )
+        in_line = (_is_near(_at(_line(left, right), time), effect) for time, effect in others)
+        yield left, right, left[1] == right[1] or any(in_line)
 
 
 def _line(one: Sample, other: Sample) -> Terms:
@@ -398,8 +378,8 @@ def _line(one: Sample, other: Sample) -> Terms:
     return tuple(Term(r, before.get(r, 0.0) - slopes[r] * start, slopes[r]) for r in sorted(slopes))
 
 
-def _at(piece: Piece, time: int) -> Effect:
-    return tuple((row, amount + slope * time) for row, amount, slope in piece.terms)
+def _at(terms: Terms, time: int) -> Effect:
+    return tuple((row, amount + slope * time) for row, amount, slope in terms)
 
 
 def _is_near(one: Effect, other: Effect) -> bool:

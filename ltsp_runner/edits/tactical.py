@@ -10,11 +10,10 @@ from ltsp_runner.driver.ids import Ids
 from ltsp_runner.driver.tactical import Tactical
 from ltsp_runner.edits.matrix import Line, Matrix
 from ltsp_runner.edits.ownership import with_owners
-from ltsp_runner.engines.changes import Changes, changes_in
-from ltsp_runner.engines.interface import Column, Index, Source, Values
-from ltsp_runner.engines.model_files import shipped_model
+from ltsp_runner.engines.changes import Changes
+from ltsp_runner.engines.interface import Column, Index, Values
 from ltsp_runner.engines.own_rules import SHIPPED_COST
-from ltsp_runner.engines.program import Floats, Program, translate
+from ltsp_runner.engines.program import Floats, Program
 from ltsp_runner.problem.edits import BANNED, PRICE, Edits, Limit, Row, Rows, Term, Terms
 from ltsp_runner.problem.week import DECIMALS
 
@@ -22,6 +21,7 @@ _COUNTS = ("Loads", "Amount", "By_Loader")
 _KNOWN = (*_COUNTS, "Works")
 _DEFINITIONS = ("Daily_Demand", "Weekly_Demand")  # of stocks and shortfall, in terms of loads
 _SHIPPED_COSTS = "Shipped_Week_Costs"  # the search counts these by itself, at the shipped rates
+_OBJECTIVE = ("Week_Cost", _SHIPPED_COSTS)
 _MANY = 1e4  # more loads than a forest sends in a day
 
 
@@ -35,11 +35,9 @@ def with_week_edits(
 
     `chosen` is a solution of the model, for variables that the search cannot work out alone.
     """
-    changes, week = changes_in(tactical.model.model), tactical.instance.week
-    ids = Ids.of(week)
-    model = changes.only({*changes.names, *_DEFINITIONS})
-    data = tactical.data("tactical")
-    program = translate(model, tactical.model.data_files(data))
+    changes, week = tactical.model.changes, tactical.instance.week
+    ids, data = Ids.of(week), tactical.data("tactical")
+    program = tactical.model.translate(data, {*changes.names, *_DEFINITIONS})
     # Where there is stock, shortfall is no linear function of the loads. It is taken as 0.
     stocked = {ids.within(key) for key, stock in week.stock.items() if stock.capacity}
     shorts = program.columns.get("Short", {})
@@ -49,8 +47,8 @@ def with_week_edits(
     constants |= {("Stock", (*key, 0)): 0 for key in stocked}
     constants |= {("Stock", (*key, 0)): n for key, n in ids.within(opening_stock).items()}
     if changes.objective:
-        shipped = _shipped_costs(program, tactical.as_shipped(data), changes)
-        program = replace(program, cost=program.cost - shipped)
+        shipped = tactical.model.unedited.translate(tactical.as_shipped(data), _OBJECTIVE)
+        program = replace(program, cost=program.cost - _shipped_costs(program, shipped, changes))
 
     unfollowed = {
         name for name in changes.constraints if assumed and "Short" in changes.words(name)
@@ -163,10 +161,8 @@ def _always_holds(matrix: Matrix, line: Line) -> bool:
     )
 
 
-def _shipped_costs(program: Program, data: Source, changes: Changes) -> Floats:
+def _shipped_costs(program: Program, shipped: Program, changes: Changes) -> Floats:
     """Return what the shipped objective charges for each column. The search counts that anyway."""
-    model = changes_in(shipped_model("tactical.mod")).only({"Week_Cost", _SHIPPED_COSTS})
-    shipped = translate(model, [data])
     if SHIPPED_COST[1] not in program.columns.get(SHIPPED_COST[0], {}):
         # An older copy has the terms of that one row in its objective.
         shipped.cost[shipped.entry_columns] -= shipped.entry_values

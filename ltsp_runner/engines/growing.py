@@ -46,13 +46,10 @@ class GrowingProgram:
 
     def extend(self, program: Program) -> None:
         """Add the rows of another translation of the model, and the columns that are new."""
-        places, first, new = np.zeros(len(program.cost), np.int32), self.width, list[int]()
-        for name, entries in program.columns.items():
-            for index, column in entries.items():
-                if (name, index) not in self.columns:
-                    self.columns[name, index] = first + len(new)
-                    new.append(column)
-                places[column] = self.columns[name, index]
+        entries = program.entries
+        new = [column for column, entry in entries.items() if entry not in self.columns]
+        self.columns |= {entries[column]: place for place, column in enumerate(new, self.width)}
+        places = np.array([self.columns[entry] for entry in entries.values()], np.int32)
         none = np.zeros(0, np.int32)
         bounds = program.lower[new], program.upper[new]
         self._highs.addCols(len(new), program.cost[new], *bounds, 0, none, none, np.zeros(0))

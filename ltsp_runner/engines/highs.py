@@ -44,37 +44,26 @@ def solve(program: Program, request: Request, start: Floats | None) -> Answer:
 
     The penalties of a week with priorities add up to that.
     """
-    scales = program.column_scales()
-    answer = _solve(program.in_units(scales), request, None if start is None else start / scales)
-    return answer if answer.x is None else replace(answer, x=answer.x * scales)
-
-
-def _solve(program: Program, request: Request, start: Floats | None) -> Answer:
-    deadline = time.monotonic() + request.seconds
-    options: dict[str, Any] = {}
-    if is_large(program):
-        if program.integer.any():
-            options = {"mip_lp_solver": "ipm"}
-        else:
-            options = {
-                "solver": "ipm",
-                "run_crossover": "off" if request.relax and not request.vertex else "on",
-            }
-    for attempt in (options, {}) if options else ({},):
-        highs = _build(program, request, start, deadline, attempt)
-        if (so_far := _run(highs, deadline)) is not None:
-            return so_far
-        if highs.getModelStatus() not in (_Status.kUnknown, _Status.kSolveError):
+    deadline, scales = time.monotonic() + request.seconds, program.column_scales()
+    program, start = program.in_units(scales), None if start is None else start / scales
+    crossover = "off" if request.relax and not request.vertex else "on"
+    by_interior_point = {"solver": "ipm", "run_crossover": crossover}
+    if program.integer.any():
+        by_interior_point = {"mip_lp_solver": "ipm"}
+    for options in (by_interior_point, {}) if is_large(program) else ({},):
+        highs = _build(program, request, start, deadline, options)
+        answer = _run(highs, deadline)
+        if answer or highs.getModelStatus() not in (_Status.kUnknown, _Status.kSolveError):
             break  # or interior point was imprecise, and simplex has a turn
-    return _answer(highs, program)
+    answer = answer or _answer(highs, program)
+    return answer if answer.x is None else replace(answer, x=answer.x * scales)
 
 
 def file_of(program: Program, suffix: str) -> bytes:
     """Return the program as an `.lp` or `.mps` file, with the model's names."""
     highs, name = _build(program, Request(seconds=0.0), None, 0.0, {}), f"model{suffix}"
-    for variable, entries in program.columns.items():
-        for index, column in entries.items():
-            highs.passColName(column, _plain_name(dat.entry_text((variable, index))))
+    for column, entry in program.entries.items():
+        highs.passColName(column, _plain_name(dat.entry_text(entry)))
     for row, row_name in enumerate(program.row_names):
         highs.passRowName(row, _plain_name(row_name))
     with temporary_folder({}) as folder, contextlib.chdir(folder):  # its path may have accents

@@ -5,8 +5,9 @@ Fixed values, warm starts and each solver's solution are all validated against G
 
 import math
 import time
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -19,7 +20,6 @@ from ltsp_runner.engines.program import (
     Floats,
     Program,
     Solver,
-    solution_text,
     translate,
 )
 from ltsp_runner.problem.errors import ModelError
@@ -81,10 +81,7 @@ class LoadedModel:
         The rows of the constraints in `but` keep theirs.
         """
         program = self._program
-        kept = [k for k, name in enumerate(program.constraints) if name in but]
-        rows = program.rows_with(program.vector(facts) != 0) & ~np.isin(
-            program.row_constraint, kept
-        )
+        rows = program.rows_with(program.vector(facts) != 0) & ~program.rows_of(but)
         return replace(
             self, _program=program.without_cost().without_rows(rows), _solver=highs.solve
         )
@@ -101,12 +98,7 @@ class LoadedModel:
         easier = replace(program, integer=program.integer & ~program.columns_of(relaxed))
         if not wanted.any() or (x := highs.solve(easier, request, None).x) is None:
             return {}
-        entries = (
-            (name, *entry) for name in names for entry in program.columns.get(name, {}).items()
-        )
-        return {
-            (name, index): round(x[number]) for name, index, number in entries if wanted[number]
-        }
+        return {entry: round(x[j]) for j, entry in program.entries.items() if wanted[j]}
 
     def conflict(self, request: Request) -> tuple[str, ...]:
         """Name a few constraints that are infeasible together, if that can be proved."""
@@ -123,9 +115,7 @@ class LoadedModel:
         """
         if (program := self._as_requested(request)) is None or program.empty_columns().any():
             return {}
-        wanted = [k for k, name in enumerate(program.constraints) if name in names]
-        rows = np.flatnonzero(np.isin(program.row_constraint, wanted))
-        within = Request(seconds=request.seconds)
+        rows, within = np.flatnonzero(program.rows_of(names)), Request(seconds=request.seconds)
         if not rows.size or (x := highs.solve(program.elastic(rows), within, None).x) is None:
             return {}
         over, under = x[len(program.cost) :].reshape(-1, 2).T
@@ -140,31 +130,23 @@ class LoadedModel:
         if not names:
             return ()
         program, x = self._program, self._program.vector(values)
-        wanted = [k for k, name in enumerate(program.constraints) if name in names]
-        rows = program.tight_rows(x) & np.isin(program.row_constraint, wanted)
+        rows = program.tight_rows(x) & program.rows_of(names)
         at_bound = (x != 0) & (np.minimum(x - program.lower, program.upper - x) < TOLERANCE)
-        entries = (
-            dat.entry_text((name, index))
-            for name in names
-            for index, column in program.columns.get(name, {}).items()
-            if at_bound[column]
-        )
-        return *(program.row_names[row] for row in np.flatnonzero(rows).tolist()), *entries
+        entries = compress(program.entries.values(), at_bound & program.columns_of(names))
+        return *compress(program.row_names, rows), *map(dat.entry_text, entries)
 
     def rows(self, values: Values) -> Iterator[tuple[Column, Level]]:
         """Yield each row, with what its terms come to at these values."""
         program = self._program
         arrays = program.activity(program.vector(values)), program.row_lower, program.row_upper
-        levels = map(Level, *(array.tolist() for array in arrays))
-        return zip(map(dat.parse_entry, program.row_names), levels, strict=True)
+        return _levels(map(dat.parse_entry, program.row_names), *arrays)
 
     def entries(self, values: Values) -> Iterator[tuple[Column, Level]]:
         """Yield each variable's entries, with these values."""
         program = self._program
-        arrays = program.vector(values), program.lower, program.upper
-        levels = list(map(Level, *(array.tolist() for array in arrays)))
-        for name, columns in program.columns.items():
-            yield from (((name, index), levels[column]) for index, column in columns.items())
+        return _levels(
+            program.entries.values(), program.vector(values), program.lower, program.upper
+        )
 
     def duals(self) -> dict[Column, float]:
         """Return each row's dual in the linear relaxation, or none if that has no optimum."""
@@ -174,7 +156,14 @@ class LoadedModel:
 
     def glpk_solution(self, values: Values) -> str:
         """Write a solution as the text of a file that `glpsol --use` starts from."""
-        return solution_text(self._program, self._program.vector(values))
+        program, x = self._program, self._program.vector(values)
+        objective, rows = program.objective(x), program.activity(x).tolist()
+        for position in program.free_rows:
+            rows.insert(position, objective - program.constant)
+        lines = [f"s mip {len(rows)} {len(x)} f {objective:.15g}"]
+        lines += [f"i {i} {value:.15g}" for i, value in enumerate(rows, 1)]
+        lines += [f"j {j} {value:.15g}" for j, value in enumerate(x.tolist(), 1)]
+        return "\n".join([*lines, "e o f\n"])
 
     def close(self) -> None:
         if self._on_close:
@@ -211,14 +200,8 @@ class LoadedModel:
     def _answer(
         self, program: Program, request: Request, start: Floats | None, deadline: float
     ) -> Answer:
-        if (program.lower >= program.upper).all():  # nothing to choose, as in an empty model
-            if program.is_feasible(program.lower):
-                return Answer("ended", program.lower, program.objective(program.lower))
-            return Answer("infeasible")
-
-        if time.monotonic() >= deadline:
-            return Answer("ended")
-        answer = self._solver(program, replace(request, seconds=deadline - time.monotonic()), start)
+        request = replace(request, seconds=deadline - time.monotonic())
+        answer = _ask(self._solver, program, request, start)
         if answer.status == "infeasible or unbounded":
             rest = Request(seconds=deadline - time.monotonic())
             any_solution = highs.solve(program.without_cost(), rest, None)
@@ -244,6 +227,19 @@ class LoadedModel:
         rest = program.with_fixed(program.integer, x).relaxed()
         repaired = highs.solve(rest, Request(seconds=_REPAIR_SECONDS), None).x
         return None if repaired is None else _snapped(program, repaired)
+
+
+def _ask(solver: Solver, program: Program, request: Request, start: Floats | None) -> Answer:
+    """Return the solver's answer, unless there is nothing to choose or no time."""
+    if (program.lower >= program.upper).all():
+        if program.is_feasible(program.lower):
+            return Answer("ended", program.lower, program.objective(program.lower))
+        return Answer("infeasible")
+    return solver(program, request, start) if request.seconds > 0 else Answer("ended")
+
+
+def _levels(names: Iterable[Column], *arrays: Floats) -> Iterator[tuple[Column, Level]]:
+    return zip(names, map(Level, *(array.tolist() for array in arrays)), strict=True)
 
 
 def _snapped(program: Program, x: Floats) -> Floats:
@@ -273,32 +269,29 @@ def _conflict(program: Program, deadline: float) -> tuple[str, ...]:
     empty = program.empty_columns()
     if empty.any():
         return tuple(name for name in program.columns if empty[program.columns_of([name])].any())
-    program = program.without_cost()
-    kept = list(range(len(program.constraints)))
+    program, kept = program.without_cost(), program.constraints
     # The linear relaxation is far quicker, where it is infeasible too.
     if _infeasible(program.relaxed(), kept, (deadline - time.monotonic()) / 3):
         kept = _deletion_filter(program.relaxed(), kept, deadline)
     elif not _infeasible(program, kept, deadline - time.monotonic()):
         return ()
-    kept = _deletion_filter(program, kept, deadline)
-    return tuple(program.constraints[k] for k in reversed(kept))
+    return tuple(reversed(_deletion_filter(program, kept, deadline)))
 
 
-def _deletion_filter(program: Program, suspects: Sequence[int], deadline: float) -> list[int]:
-    kept = list(suspects)
+def _deletion_filter(program: Program, suspects: Sequence[str], deadline: float) -> Sequence[str]:
+    kept = suspects
     for done, suspect in enumerate(suspects):
         share = (deadline - time.monotonic()) / min(len(suspects) - done, 4)
-        rest = [k for k in kept if k != suspect]
+        rest = [name for name in kept if name != suspect]
         if _infeasible(program, rest, share):
             kept = rest
     return kept
 
 
-def _infeasible(program: Program, constraints: Sequence[int], seconds: float) -> bool:
+def _infeasible(program: Program, constraints: Sequence[str], seconds: float) -> bool:
     if seconds <= 0 or not constraints:
         return False
-    part = program.without_rows(~np.isin(program.row_constraint, constraints))
-    if (part.lower >= part.upper).all():
-        return not part.is_feasible(part.lower)
-    answer = highs.solve(part, Request(seconds=seconds, relax=True), None)
-    return answer.status in ("infeasible", "infeasible or unbounded")
+    part = program.without_rows(~program.rows_of(constraints))
+    return (
+        "infeasible" in _ask(highs.solve, part, Request(seconds=seconds, relax=True), None).status
+    )

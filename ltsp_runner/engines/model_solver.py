@@ -8,15 +8,16 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from ltsp_runner.engines import dat
-from ltsp_runner.engines.changes import changes_in
+from ltsp_runner.engines.changes import Changes, changes_in
 from ltsp_runner.engines.interface import Request, Source, Values
-from ltsp_runner.engines.model_files import Model
+from ltsp_runner.engines.model_files import Model, shipped_model
 from ltsp_runner.engines.own_rules import FORMER_NAMES
 from ltsp_runner.engines.scripts import DRIVERS, run_script
 from ltsp_runner.problem.errors import EngineError
 
 if TYPE_CHECKING:
     from ltsp_runner.engines.loaded_model import LoadedModel
+    from ltsp_runner.engines.program import Program
 
 _SOLVERS = ("highs", "scip", *(f"ampl:{driver}" for driver in DRIVERS))
 _WITH_SLEE = ("scip", *(f"ampl:{name}" for name, driver in DRIVERS.items() if driver.priorities))
@@ -33,6 +34,20 @@ class ModelSolver:
     def name(self) -> str:
         return self.model.source.name
 
+    @property
+    def changes(self) -> Changes:
+        return changes_in(self.model)
+
+    @property
+    def unedited(self) -> "ModelSolver":
+        return replace(self, model=shipped_model(self.name))
+
+    def translate(self, data: Source, kept: Collection[str]) -> "Program":
+        """Translate the model with only these of its constraints and its objective."""
+        from ltsp_runner.engines.program import translate
+
+        return translate(self.changes.only(kept), self.data_files(data))
+
     def load(
         self,
         data: Source,
@@ -48,7 +63,7 @@ class ModelSolver:
         self.model.require((*variables, *dat.symbols(data.text)), needs)
         source = self.model.source
         if not checks:
-            source = changes_in(self.model).only(source.names)
+            source = self.changes.only(source.names)
         return load(self.solver, source, self.data_files(data))
 
     def files(
@@ -79,7 +94,7 @@ class ModelSolver:
 
     def data_files(self, data: Source) -> tuple[Source, ...]:
         """Return the data less that for missing rules, and then the modeller's own files."""
-        changes, text = changes_in(self.model), data.text
+        changes, text = self.changes, data.text
         if changes.watched and changes.is_shipped("WATCHED"):
             text += dat.set_of("WATCHED", changes.watched)
         if self.model.has_former_names:

@@ -7,7 +7,7 @@ import re
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, wait
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -62,6 +62,17 @@ class Program:
     row_names: Sequence[str] = ()  # with their subscripts
     free_rows: Sequence[int] = ()  # where GLPK has rows with no bounds, such as the objective
 
+    @property
+    def entries(self) -> dict[int, Column]:
+        """The variable and the subscripts of each column, in the columns' order."""
+        return {j: (name, index) for name, own in self.columns.items() for index, j in own.items()}
+
+    def rows(self) -> Iterator[dict[int, float]]:
+        """Yield each row's coefficients, by column."""
+        columns, values = self.entry_columns.tolist(), self.entry_values.tolist()
+        for start, end in pairwise(self.row_starts.tolist()):
+            yield dict(zip(columns[start:end], values[start:end], strict=True))
+
     def objective(self, x: Floats) -> float:
         return float((self.cost * x).sum()) + self.constant
 
@@ -74,21 +85,24 @@ class Program:
     def _row_sums(self, terms: Floats) -> Floats:
         return np.bincount(self._entry_rows(), terms, len(self.row_lower)).astype(np.float64)
 
-    def violated_rows(self, x: Floats) -> Flags:
+    def _sizes(self, x: Floats) -> Floats:
+        return self._row_sums(np.abs(self.entry_values * x[self.entry_columns]))
+
+    def slacks(self, x: Floats) -> Floats:
+        """Return how far each row is from its nearer bound. A violated row's is negative."""
         activity = self.activity(x)
-        size = self._row_sums(np.abs(self.entry_values * x[self.entry_columns]))
-        slack = 2 * TOLERANCE + 1e-9 * size
-        return (activity < self.row_lower - slack) | (activity > self.row_upper + slack)
+        return np.minimum(self.row_upper - activity, activity - self.row_lower)
+
+    def violated_rows(self, x: Floats) -> Flags:
+        return self.slacks(x) < -2 * TOLERANCE - 1e-9 * self._sizes(x)
 
     def tight_rows(self, x: Floats) -> Flags:
         """Mark the rows that are in use, and have no room for their smallest integer term."""
-        activity, sizes = self.activity(x), np.abs(self.entry_values)
-        slack = np.minimum(self.row_upper - activity, activity - self.row_lower)
-        rows, step = self._entry_rows(), np.full(len(slack), np.inf)
-        np.minimum.at(step, rows, np.where(self.integer[self.entry_columns], sizes, 0.0))
-        in_use = self._row_sums(sizes * np.abs(x[self.entry_columns])) > TOLERANCE
-        tight: Flags = in_use & (slack < np.maximum(step - TOLERANCE, TOLERANCE))
-        return tight
+        step = np.full(len(self.row_lower), np.inf)
+        steps = np.abs(self.entry_values) * self.integer[self.entry_columns]
+        np.minimum.at(step, self._entry_rows(), steps)
+        is_full: Flags = self.slacks(x) < np.maximum(step - TOLERANCE, TOLERANCE)
+        return (self._sizes(x) > TOLERANCE) & is_full
 
     def is_feasible(self, x: Floats) -> bool:
         within = (x >= self.lower - TOLERANCE) & (x <= self.upper + TOLERANCE)
@@ -141,6 +155,10 @@ class Program:
             entry_columns=np.insert(self.entry_columns, ends, np.arange(width, width + count)),
             entry_values=np.insert(self.entry_values, ends, np.tile([-1.0, 1.0], len(rows))),
         )
+
+    def rows_of(self, constraints: Collection[str]) -> Flags:
+        chosen = [name in constraints for name in self.constraints]
+        return np.array(chosen, bool)[self.row_constraint]
 
     def rows_with(self, columns: Flags) -> Flags:
         """Return whether each row has a term in any of these columns."""
@@ -213,7 +231,7 @@ Solver = Callable[[Program, Request, Floats | None], Answer]
 
 def translate(model: Source, data: Sequence[Source]) -> Program:
     """Return the model and its data as a matrix, or raise a `ModelError` with file and line."""
-    program = _Translation([model, *data], generate=True).result()
+    program = _run_glpk([model, *data], generate=True)
     assert program
     return program
 
@@ -226,93 +244,70 @@ def cached_translation(model: Source, *data: Source) -> Program:
 
 def check_syntax(model: Source) -> None:
     """Raise the `ModelError` that reading the model gives, if any. It needs no data."""
-    _Translation([model], generate=False).result()
+    _run_glpk([model], generate=False)
 
 
-def solution_text(program: Program, x: Floats) -> str:
-    """Write an integer solution in GLPK's file format, which lists rows and columns in order."""
-    objective, rows = program.objective(x), program.activity(x).tolist()
-    for position in program.free_rows:
-        rows.insert(position, objective - program.constant)
-    lines = [f"s mip {len(rows)} {len(x)} f {objective:.15g}"]
-    lines += [f"i {i} {value:.15g}" for i, value in enumerate(rows, 1)]
-    lines += [f"j {j} {value:.15g}" for j, value in enumerate(x.tolist(), 1)]
-    return "\n".join([*lines, "e o f\n"])
-
-
-class _Translation:
-    """One use of GLPK: it reads a model and its data files, and may generate the matrix.
+def _run_glpk(sources: Sequence[Source], generate: bool) -> Program | None:
+    """Have GLPK read a model and its data files, and perhaps generate the matrix.
 
     At its memory limit GLPK prints a last line, and then aborts the process. So it works in a
     thread of its own, which never returns from printing that line.
     """
+    model, outcome = sources[0], Future[Program | None]()
+    files = {f"source{number}": _escaped(one.text) for number, one in enumerate(sources)}
+    printed: list[tuple[str, float]] = []  # each line, with its time
 
-    def __init__(self, sources: Sequence[Source], generate: bool) -> None:
-        self._sources, self._generate = sources, generate
-        self._names = [f"source{number}" for number in range(len(sources))]
-        self._printed: list[tuple[str, float]] = []  # each line, with its time
-        self._outcome: Future[Program | None] = Future()
+    def fail(error: Exception) -> None:
+        glpk.glp_free_env()  # all of GLPK's memory and open files, its limit and its hook
+        outcome.set_exception(error)
 
-    def result(self) -> Program | None:
-        """Run GLPK. That changes the process's folder and locale, so threads take turns."""
-        texts = (_escaped(plain(source.text) + "\n") for source in self._sources)
-        files = dict(zip(self._names, texts, strict=True))
-        # On Windows GLPK cannot open a path with an accent, such as a user's temporary folder.
-        with _ONE_AT_A_TIME, temporary_folder(files) as folder, contextlib.chdir(folder):
-            numeric = locale.setlocale(locale.LC_NUMERIC)
-            locale.setlocale(locale.LC_NUMERIC, "C")
-            threading.Thread(target=self._work, daemon=True).start()
-            try:
-                return self._outcome.result()
-            finally:
-                wait([self._outcome])  # after Ctrl-C too, since GLPK cannot be interrupted
-                locale.setlocale(locale.LC_NUMERIC, numeric)
-
-    def _work(self) -> None:
-        hook = self._on_print  # GLPK keeps no reference of its own
-        glpk.glp_term_hook(hook)
-        try:
-            if has_own_statements(self._sources[0]):
-                data_bytes = sum(len(source.text) for source in self._sources[1:2])
-                glpk.glp_mem_limit(MOST_MEGABYTES + data_bytes * _BYTES_FOR_A_BYTE // 10**6)
-            self._end(self._generated())
-        except Exception as error:
-            self._end(error)
-
-    def _generated(self) -> Program | None:
-        translator, (model, *data) = glpk.glp_mpl_alloc_wksp(), self._names
-        # A step taken after one that failed would abort the process.
-        if (
-            glpk.glp_mpl_read_model(translator, model, 0)
-            or any(glpk.glp_mpl_read_data(translator, name) for name in data)
-            or (self._generate and glpk.glp_mpl_generate(translator, None))
-        ):
-            raise _error("".join(text for text, _ in self._printed), self._sources)
-        return _program(translator, self._sources[0]) if self._generate else None
-
-    def _on_print(self, text: str) -> None:
-        self._printed.append((text, time.monotonic()))
+    def on_print(text: str) -> None:
+        printed.append((text, time.monotonic()))
         if text.startswith(_OUT_OF_MEMORY):
-            self._end(self._too_large())
+            fail(_beyond_limit(model, _slowest(model, printed)))
             threading.Event().wait()
 
-    def _end(self, outcome: Program | Exception | None) -> None:
-        glpk.glp_free_env()  # all of GLPK's memory and open files, its limit and its hook
-        if isinstance(outcome, Exception):
-            self._outcome.set_exception(outcome)
-        else:
-            self._outcome.set_result(outcome)
+    def work() -> None:
+        glpk.glp_term_hook(on_print)
+        try:
+            if has_own_statements(model):
+                data_bytes = sum(len(source.text) for source in sources[1:2])
+                glpk.glp_mem_limit(MOST_MEGABYTES + data_bytes * _BYTES_FOR_A_BYTE // 10**6)
+            translator, (model_file, *data_files) = glpk.glp_mpl_alloc_wksp(), files
+            # A step taken after one that failed would abort the process.
+            if (
+                glpk.glp_mpl_read_model(translator, model_file, 0)
+                or any(glpk.glp_mpl_read_data(translator, name) for name in data_files)
+                or (generate and glpk.glp_mpl_generate(translator, None))
+            ):
+                raise _error("".join(text for text, _ in printed), sources)
+            program = _program(translator, model) if generate else None
+            glpk.glp_free_env()
+            outcome.set_result(program)
+        except Exception as error:
+            fail(error)
 
-    def _too_large(self) -> ModelError:
-        """Return an error that names the statement which took longest to expand."""
-        seconds = {text: end - start for (text, start), (_, end) in pairwise(self._printed)}
-        model = self._sources[0]
+    # On Windows GLPK cannot open a path with an accent, such as a user's temporary folder.
+    with _ONE_AT_A_TIME, temporary_folder(files) as folder, contextlib.chdir(folder):
+        numeric = locale.setlocale(locale.LC_NUMERIC)
+        locale.setlocale(locale.LC_NUMERIC, "C")
+        threading.Thread(target=work, daemon=True).start()
+        try:
+            return outcome.result()
+        finally:
+            wait([outcome])  # after Ctrl-C too, since GLPK cannot be interrupted
+            locale.setlocale(locale.LC_NUMERIC, numeric)
 
-        def took(one: Declaration) -> float:
-            said = f"Generating {one.name}" if one.name else f"Checking (line {one.line})"
-            return seconds.get(f"{said}...\n", 0.0)
 
-        return _beyond_limit(model, max(model.declarations, key=took))
+def _slowest(model: Source, printed: Sequence[tuple[str, float]]) -> Declaration:
+    """Return the statement that took longest to expand, by the times of GLPK's lines."""
+    seconds = {text: end - start for (text, start), (_, end) in pairwise(printed)}
+
+    def took(one: Declaration) -> float:
+        said = f"Generating {one.name}" if one.name else f"Checking (line {one.line})"
+        return seconds.get(f"{said}...\n", 0.0)
+
+    return max(model.declarations, key=took)
 
 
 def _beyond_limit(model: Source, statement: Declaration) -> ModelError:
@@ -326,7 +321,7 @@ def _beyond_limit(model: Source, statement: Declaration) -> ModelError:
 
 def _escaped(text: str) -> bytes:
     """Encode as ASCII. GLPK's messages can cut a character in half, which swiglpk fails on."""
-    return text.replace("\\", "\\\\").encode("ascii", "backslashreplace")
+    return f"{plain(text)}\n".replace("\\", "\\\\").encode("ascii", "backslashreplace")
 
 
 def _unescaped(text: str) -> str:
@@ -356,13 +351,11 @@ def _program(translator: Any, model: Source) -> Program:
     columns = range(1, glpk.glp_get_num_cols(problem) + 1)
     every_row = range(1, glpk.glp_get_num_rows(problem) + 1)
     rows = [i for i in every_row if glpk.glp_get_row_type(problem, i) != glpk.GLP_FR]
-    constraints: dict[str, int] = {}
     row_names = [glpk.glp_get_row_name(problem, i) for i in rows]
-    names = (name.partition("[")[0] for name in row_names)
-    row_constraint = [constraints.setdefault(name, len(constraints)) for name in names]
-    for name, count in zip(constraints, Counter(row_constraint).values(), strict=True):
+    counts = Counter(name.partition("[")[0] for name in row_names)  # each one's rows are together
+    for name, count in counts.items():
         if count > MOST_ROWS and not was_shipped(name):
-            raise _beyond_limit(model, next(s for s in model.declarations if s.name == name))
+            raise _beyond_limit(model, model.by_name[name])
 
     def numbers(getter: Any, positions: Sequence[int]) -> Floats:
         found = np.array([getter(problem, k) for k in positions], dtype=np.float64)
@@ -390,8 +383,8 @@ def _program(translator: Any, model: Source) -> Program:
         entry_columns=np.frombuffer(entry_columns, dtype=np.int32) - np.int32(1),
         entry_values=np.frombuffer(entry_values, dtype=np.float64),
         columns=_columns([glpk.glp_get_col_name(problem, j) for j in columns], model),
-        constraints=tuple(constraints),
-        row_constraint=np.array(row_constraint, dtype=np.int32),
+        constraints=tuple(counts),
+        row_constraint=np.arange(len(counts), dtype=np.int32).repeat([*counts.values()]),
         row_names=row_names,
         free_rows=[i - 1 for i in sorted(set(every_row).difference(rows))],
     )

@@ -1,6 +1,5 @@
 """SCIP, the embedded solver that takes a branching rule."""
 
-import itertools
 import math
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -64,9 +63,14 @@ def build(program: Program, request: Request, start: Floats | None) -> tuple[Any
         model.addSol(solution)
     if request.shifts:
         favour_branching(model)
+
+    def free_integers(entries: Sequence[Column]) -> list[int]:
+        found = (program.columns.get(name, {}).get(index, -1) for name, index in entries)
+        return [j for j in found if j in variables and program.integer[j]]
+
     if request.slee:
-        forests = [_free_columns(program, times, variables) for times in request.slee]
-        rule = _Slee(forests, _free_columns(program, request.shifts, variables), variables)
+        forests = [list(map(free_integers, times)) for times in request.slee]
+        rule = _Slee(forests, list(map(free_integers, request.shifts)), variables)
         model.includeBranchrule(rule, "slee", "start late, end early", _FIRST, -1, 1.0)
     return model, variables
 
@@ -102,23 +106,10 @@ def _rows(variables: Mapping[int, Any], program: Program, fixed: Floats) -> Iter
     shift = program.activity(fixed)
     lower, upper = _finite(program.row_lower - shift), _finite(program.row_upper - shift)
     violated = program.violated_rows(fixed)
-    columns, values = program.entry_columns.tolist(), program.entry_values.tolist()
-    for i, (first, last) in enumerate(itertools.pairwise(program.row_starts.tolist())):
-        row = {terms[columns[k]]: values[k] for k in range(first, last) if columns[k] in terms}
+    for i, coefficients in enumerate(program.rows()):
+        row = {terms[j]: value for j, value in coefficients.items() if j in terms}
         if row or violated[i]:
             yield ExprCons(Expr(row), lower[i], upper[i])
-
-
-def _free_columns(
-    program: Program, groups: Sequence[Sequence[Column]], variables: Mapping[int, Any]
-) -> list[list[int]]:
-    """Return the columns of each group's entries, where they are integers that are not fixed."""
-
-    def positions(entries: Sequence[Column]) -> list[int]:
-        found = (program.columns.get(name, {}).get(index, -1) for name, index in entries)
-        return [j for j in found if j in variables and program.integer[j]]
-
-    return [positions(entries) for entries in groups]
 
 
 class _Slee(pyscipopt.Branchrule):  # type: ignore[misc]

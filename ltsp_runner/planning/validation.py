@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ltsp_runner.checking.locks import loads_in
 from ltsp_runner.driver.allowances import allowances, works_in
 from ltsp_runner.driver.method import DayPlan, validate_day
-from ltsp_runner.driver.schedules import lost_in, validate_rows
+from ltsp_runner.driver.schedules import ScheduledDay, lost_in
 from ltsp_runner.driver.sltsp import FIXED_SECONDS
 from ltsp_runner.driver.tactical import Judgement
 from ltsp_runner.planning.candidate import Candidate
@@ -76,7 +76,7 @@ class Validator:
             for day in week.days:
                 keys[day] = day, tuple(one for one in verdict.driver_shifts if one.day == day)
                 given = instance, day, verdict, allowed[day], happened
-                calls[day] = partial(validate_rows, phases.daily.model, *given)
+                calls[day] = ScheduledDay(phases.daily.model, *given).validate
         answers: dict[int | None, Any] = {
             day: self._known[key] for day, key in keys.items() if key in self._known
         }

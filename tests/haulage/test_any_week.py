@@ -137,7 +137,7 @@ def test_a_week_that_uses_no_such_rule_gives_the_models_no_data_for_one():
     week = replace(week, settings=replace(week.settings, shortcuts=False))
     _, daily = phases(week, 20)
     day = daily.day(1, ())
-    data = day_data(day, day.whole(), Terms())
+    data = day_data(day, day.whole(), Terms()).text
     assert "BASES" in data
     assert not re.search("(DRIVING|RESTING|WEEKLY|SIZED)_BASES|OWN_RATES|SHARE_FLEETS|GAPS", data)
     assert set(rules_needed(week, backhauls=False)) <= {"tactical/undated_orders.mod"}

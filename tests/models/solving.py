@@ -86,7 +86,7 @@ def best_routes(day, terms=TIGHT, without=None):
 
 
 def data_of(day, terms=TIGHT):
-    return Source("day.dat", day_data(day, day.whole(), terms))
+    return day_data(day, day.whole(), terms)
 
 
 def least_cost(day, terms=TIGHT, without=None, relax=False):

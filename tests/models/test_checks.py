@@ -10,7 +10,7 @@ from weeks import at, roads, small_week
 from ltsp_runner.checking import check_schedule
 from ltsp_runner.driver.allowances import Allowance
 from ltsp_runner.driver.method import validate_day
-from ltsp_runner.driver.schedules import Happened, validate_rows
+from ltsp_runner.driver.schedules import Happened, ScheduledDay
 from ltsp_runner.driver.sltsp import Daily
 from ltsp_runner.driver.sltsp_data import Terms, day_data
 from ltsp_runner.engines.interface import Source
@@ -173,7 +173,7 @@ def test_a_check_refuses_data_that_breaks_its_rule(sound_data, words, pattern, r
 @pytest.mark.parametrize(("words", "pattern", "replacement"), BAD_NETWORKS)
 def test_a_check_finds_a_fault_in_the_network(words, pattern, replacement):
     day = day_of(TWO_TRUCKS)
-    sound = day_data(day, day.near(ROUTES), TIGHT)
+    sound = day_data(day, day.near(ROUTES), TIGHT).text
     assert_trips(words, re.sub(pattern, replacement, sound, count=1))
 
 
@@ -184,7 +184,7 @@ def daily():
 def test_validating_routes_or_a_schedule_runs_the_checks(monkeypatch):
     verdict = check_schedule(TWO_TRUCKS, schedule_of(TWO_TRUCKS, ROUTES))
     rows = model("sltsp"), Instance.of(TWO_TRUCKS, 1), 1, verdict, Allowance(), Happened()
-    ways = (lambda: validate_day(daily(), 1, ROUTES)), (lambda: validate_rows(*rows))
+    ways = (lambda: validate_day(daily(), 1, ROUTES)), ScheduledDay(*rows).validate
     assert [way().objective for way in ways] == pytest.approx([verdict.cost.total] * 2)
     # A driver that wrote every A_bf^T and A_bm^T empty would let a loader serve all trucks at once.
     monkeypatch.setattr("ltsp_runner.driver.sltsp_data._starting_within", lambda *_: [])
@@ -209,5 +209,6 @@ def test_a_slower_way_in_a_schedule_is_checked_road_by_road():
     )
     week = replace(week, settings=replace(week.settings, lunch_minutes=0))
     verdict = check_schedule(week, rows)
-    plan = validate_rows(model("sltsp"), Instance.of(week, 1), 1, verdict, Allowance(), Happened())
+    day = ScheduledDay(model("sltsp"), Instance.of(week, 1), 1, verdict, Allowance(), Happened())
+    plan = day.validate()
     assert (verdict.violations, plan.objective) == ((), pytest.approx((80 + 60 + 260) * 70 / 60))

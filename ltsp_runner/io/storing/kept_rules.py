@@ -102,7 +102,7 @@ def violations_of(week: Week, verdict: Verdict, modelling: Modelling) -> list[st
     """Return a line for each row of a modeller's constraints that a checked schedule violates."""
     if not (verdict.ok and (modelling.flags or week.rule_data)):
         return []
-    from ltsp_runner.driver.schedules import lost_in, violated_rows
+    from ltsp_runner.driver.schedules import finished_days, lost_in
     from ltsp_runner.driver.tactical import Tactical
     from ltsp_runner.engines.model_solver import ModelSolver
 
@@ -113,5 +113,6 @@ def violations_of(week: Week, verdict: Verdict, modelling: Modelling) -> list[st
         tactical = Tactical(instance, outer_reach(instance), solver)
         lines += tactical.violated_rows(routes_in(verdict), lost_in(verdict))
     if changes_in(models.sltsp).limits:
-        lines += violated_rows(ModelSolver(models.sltsp, "highs", 0), instance, verdict)
+        for day in finished_days(ModelSolver(models.sltsp, "highs", 0), instance, verdict):
+            lines += day.violated_rows()
     return lines
