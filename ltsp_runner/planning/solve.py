@@ -123,7 +123,7 @@ def _planned(heuristic: Heuristic, start: Sequence[Activity] | None, budget: Bud
 
         return replan_week(heuristic, problem.replaces, tuple(start or ()), budget)
     if problem.options.holds_to_start:
-        from ltsp_runner.planning.near_start import around_start
+        from ltsp_runner.planning.replanning.around import around_start
 
         method = around_start
     if problem.robust:

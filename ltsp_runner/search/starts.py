@@ -4,13 +4,25 @@ As with `tasks`, importing this loads neither the search nor numpy.
 """
 
 import math
+from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from ltsp_runner.checking import check_schedule
 from ltsp_runner.checking.locks import unkept
-from ltsp_runner.problem.instance import Instance
-from ltsp_runner.problem.routes import Reach, Route, delivered_by, hauls_of
+from ltsp_runner.problem.instance import Instance, exact_step
+from ltsp_runner.problem.routes import (
+    Haul,
+    Reach,
+    Route,
+    delivered_by,
+    hauls_of,
+    routes_in,
+    schedule_of,
+)
 from ltsp_runner.problem.schedule import Load
+from ltsp_runner.problem.week import DECIMALS
+from ltsp_runner.search.ledger import Ledger
 from ltsp_runner.search.orders import Order
 from ltsp_runner.search.parameters import Effort, SearchParameters
 from ltsp_runner.search.tasks import reach, short_days, without_short_days
@@ -44,22 +56,48 @@ def trim(
     orders: Sequence[Order],
     routes: Sequence[Route],
     reach: Reach,
-    first: Collection[str] = (),
+    first: Collection[Route] = (),
+    squeezes: bool = False,
 ) -> list[Route]:
-    """The routes less the loads that have no wood, order or truck. Trucks in `first` go first."""
-    from ltsp_runner.search.refitting import within_quantities
+    """Return the routes less each load that has no wood, order or truck. Times are ignored.
 
-    return within_quantities(instance, orders, routes, reach, lambda route: route.truck in first)
+    Those in `first` have the first claim. With `squeezes`, every load gets its truck's least
+    amount before any load gets more.
+    """
+    from ltsp_runner.search.kernel.state import MOST_STOPS
+
+    ledger, taken = Ledger(instance.week, orders), []
+    loads: Counter[object] = Counter()  # by vehicle type, and by forest and day
+    for route in sorted(routes, key=lambda route: (route not in first, route.day, route.shift)):
+        vehicle = instance.vehicle_of[route.truck]
+        row, is_served = instance.vehicles.index(vehicle), not vehicle.self_loading
+        for trip in route.trips[: MOST_STOPS // 2] if 1 <= route.shift <= vehicle.shifts else ():
+            haul, forest_day = Haul(*trip[:3], route.day), (trip.forest, route.day)
+            if row not in reach.hauls.get(haul, ()) or loads[vehicle] == vehicle.max_loads:
+                continue
+            wanted = min(trip.amount or vehicle.payload, vehicle.payload)
+            amount = min(vehicle.least_load if squeezes else wanted, ledger.room(haul))
+            is_full = is_served and loads[forest_day] >= instance.stations[trip.forest].max_loads
+            if vehicle.can_carry(amount) and not is_full:
+                loads.update({vehicle: 1, forest_day: is_served})
+                ledger.add(haul, amount)
+                loader = (trip.loader or 0) if is_served else None
+                taken.append((route, trip._replace(loader=loader), haul, amount, wanted))
+    kept = defaultdict(list)
+    for route, trip, haul, amount, wanted in taken:
+        ledger.add(haul, more := max(0, min(wanted - amount, ledger.room(haul))))
+        filled = round(amount + more, DECIMALS) if instance.week.weighed else None
+        kept[route].append(trip._replace(amount=filled))
+    return [replace(route, trips=tuple(trips)) for route, trips in kept.items()]
 
 
 def _by_timing(
     instance: Instance, trimmed: Sequence[Route], given: Sequence[Route]
 ) -> tuple[list[Route], list[Route]]:
     """Part the routes into those that are feasible at the times `given`, and the others."""
-    from ltsp_runner.search.refitting import still_feasible
 
     loads = {route.driver: len(route.trips) for route in given}
-    timed = still_feasible(instance, [r for r in trimmed if len(r.trips) == loads.get(r.driver)])
+    timed = _still_feasible(instance, [r for r in trimmed if len(r.trips) == loads.get(r.driver)])
     drivers = {route.driver for route in timed}
     return timed, [route for route in trimmed if route.driver not in drivers]
 
@@ -73,12 +111,8 @@ def time_loads(
     squeaky wheel optimisation (Joslin and Clements 1999).
     """
     from ltsp_runner.search.anneal import Search
-    from ltsp_runner.search.refitting import within_quantities
 
-    edited, routes = set(untimed), [*untimed, *timed]
-    allowed = within_quantities(
-        instance, orders, routes, reach(instance), edited.__contains__, True
-    )
+    allowed = trim(instance, orders, [*untimed, *timed], reach(instance), set(untimed), True)
     (timed, untimed), best = _by_timing(instance, allowed, timed), tuple[Route, ...]()
     for seed in range(_TIMINGS):
         found = Search(
@@ -104,8 +138,7 @@ def keep_locks(
     """
     from ltsp_runner.search.anneal import Search
 
-    week, found, locks = instance.week, list[list[Load]](), instance.week.locks
-    misses = 0
+    week, locks, found, misses = instance.week, instance.week.locks, [], 0
     trimmed = trim(instance, order_lists[0], start, reach(instance)) if start else []
     for seed in range(max(3, _LOCKING_LOADS // max(_LOCKING_LOADS // 40, week.loads_ordered))):
         timed, untimed = _by_timing(instance, [] if seed else trimmed, start)
@@ -128,3 +161,23 @@ def keep_locks(
         if (misses := misses + bool(thin)) == _LEAST_HOURS_TRIES:
             break
     return min(found, key=lambda loads: len(unkept(week.locks, loads)))
+
+
+def _still_feasible(instance: Instance, routes: Sequence[Route]) -> list[Route]:
+    """Return the routes that lie on the instance's steps and together pass the checker."""
+    week = replace(instance.week, locks=())
+    if instance.margins or exact_step(week) % instance.step:
+        return []  # the checker knows neither margins nor rounded times
+
+    def is_on_steps(route: Route) -> bool:
+        services = (time for trip in route.trips for time in (trip.loads_at, trip.unloads_at))
+        return not math.gcd(*services, route.lunch_at or 0, route.homeward_at) % instance.step
+
+    while True:
+        # Where a drive has grown longer, the schedule has later times than its route.
+        verdict = check_schedule(week, schedule_of(week, routes))
+        broken = {(v.day, v.truck) for v in verdict.violations if v.rule != "loader_hours"}
+        kept = [r for r in routes_in(verdict) if r.driver[:2] not in broken and is_on_steps(r)]
+        if len(kept) == len(routes):
+            return kept
+        routes = kept

@@ -3,8 +3,8 @@
 import pytest
 from weeks import small_week
 
+from ltsp_runner.analysis.shortfall.after_events import reasons
 from ltsp_runner.checking import check_schedule
-from ltsp_runner.planning.replanning.notes import reasons
 from ltsp_runner.problem.instance import Instance
 from ltsp_runner.problem.routes import Route, Trip, schedule_of
 from ltsp_runner.problem.schedule import Shortfall

@@ -4,28 +4,32 @@ The search starts from the adjusted plan, and changes only the days that are sti
 """
 
 import heapq
-from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import replace
+from operator import attrgetter
 
 from ltsp_runner.checking import check_schedule
+from ltsp_runner.planning.replanning.past import Rows
+from ltsp_runner.problem.routes import Haul
 from ltsp_runner.problem.schedule import Activity, grouped
 from ltsp_runner.problem.week import DECIMALS, Week
+from ltsp_runner.search.ledger import Ledger
 from ltsp_runner.search.orders import orders_after
 
 
-def slid(week: Week, schedule: Sequence[Activity], now: int) -> tuple[Activity, ...]:
+def slid(week: Week, schedule: Rows, now: int) -> Rows:
     """Return the schedule with today's rows put off until their trucks and loaders are free.
 
     No row starts sooner than it was to, and a loader serves trucks as they come.
     """
     day = week.day_at(now)
     cut, work = week.minutes_past(day, now), [row for row in schedule if row.activity != "wait"]
-    trucks = grouped(sorted((r for r in work if r.day == day), key=_times), lambda row: row.truck)
+    trucks = grouped(
+        sorted((r for r in work if r.day == day), key=attrgetter("start", "end")),
+        lambda row: row.truck,
+    )
     held = {e.name: e.on(day).stop for e in week.events if (e.kind, e.starts) == ("late", now)}
-    free_at: dict[str, list[int]] = {n: [0] * site.loaders for n, site in week.sites.items()}
-    queue = [(rows[0].start, truck, 0) for truck, rows in trucks.items()]
-    heapq.heapify(queue)
+    free_at = {n: [0] * site.loaders for n, site in week.sites.items()}
+    queue = sorted((rows[0].start, truck, 0) for truck, rows in trucks.items())
     while queue:
         ready, truck, at = heapq.heappop(queue)
         rows, row = trucks[truck], trucks[truck][at]
@@ -39,63 +43,45 @@ def slid(week: Week, schedule: Sequence[Activity], now: int) -> tuple[Activity, 
             loader = row.loader - 1 if row.loader else loaders.index(min(loaders))
             start = max(start, loaders[loader]) if row.start >= cut else start
             loaders[loader] = max(loaders[loader], start + row.end - row.start)
-        rows[at] = _at(row, start)
+        rows[at] = _moved(row, start - row.start)
         for leg in range(at - 1, -1, -1) if is_served else ():
             if rows[leg].activity != "empty" or rows[leg].start < cut:
                 break
             # A truck waits before it drives to a forest, and not when it is there.
-            rows[leg] = _at(rows[leg], rows[leg].start + rows[leg + 1].start - rows[leg].end)
+            rows[leg] = _moved(rows[leg], rows[leg + 1].start - rows[leg].end)
         if at + 1 < len(rows):
             heapq.heappush(queue, (max(rows[at].end, rows[at + 1].start), truck, at + 1))
     others = (row for row in schedule if row.day != day)
     return *others, *(row for rows in trucks.values() for row in rows)
 
 
-def _times(row: Activity) -> tuple[int, int]:
-    return row.start, row.end
+def _moved(row: Activity, minutes: int) -> Activity:
+    return replace(row, start=row.start + minutes, end=row.end + minutes)
 
 
-def _at(row: Activity, start: int) -> Activity:
-    return replace(row, start=start, end=start + row.end - row.start)
-
-
-def with_amounts(week: Week, schedule: Sequence[Activity], now: int) -> tuple[Activity, ...]:
+def with_amounts(week: Week, schedule: Rows, now: int) -> Rows:
     """Return the schedule with each load that has no ticket fitted to its pile and its order."""
     verdict = check_schedule(week, schedule)
-    orders = {(order.mill, order.product): order for order in orders_after(week, verdict)}
-    delivered: dict[tuple[str, str], list[float]] = defaultdict(lambda: [0] * len(week.days))
-    taken: dict[tuple[str, str], float] = defaultdict(float)
-    amounts = {haul: 0.0 for driver in verdict.driver_shifts for haul in driver.hauls}
-
-    def add(on: Activity, off: Activity, amount: float) -> None:
-        amounts[on, off] = round(amounts[on, off] + amount, DECIMALS)
-        delivered[off.origin, off.product][off.day - 1] += amount
-        taken[on.origin, on.product] += amount
-
-    def room(on: Activity, off: Activity) -> float:
-        order, pile = orders.get((off.origin, off.product)), (on.origin, on.product)
-        space = order.space(delivered[off.origin, off.product], off.day) if order else 0
-        return min(space, week.supply_by(*pile, on.day) - taken[pile])
-
-    free = []
-    for on, off in sorted(amounts, key=lambda haul: (haul[1].day, haul[1].start)):
-        least = (week.trucks[on.truck].payload or 0) * week.settings.min_fill
-        is_over = off.end <= week.minutes_past(off.day, now)
-        if is_over or room(on, off) < least:  # such a load is left to the search
-            add(on, off, on.amount or 0)
-        else:
-            add(on, off, min(on.amount or 0, room(on, off)))
-            free += [(on, off)] * (on.start >= week.minutes_past(on.day, now))
-    for on, off in free:
-        order, had = orders[off.origin, off.product], delivered[off.origin, off.product]
-        more = min((week.trucks[on.truck].payload or 0) - amounts[on, off], room(on, off))
-        if (more := min(more, order.short(had))) > 0 and order.wants(had, off.day, more):
-            add(on, off, more)
-    return tuple(
-        replace(row, amount=next(own, row.amount)) if row.amount else row
-        for driver in verdict.driver_shifts
-        for row in driver.rows
-        for own in [
-            (amounts[on, off] for on, off in driver.hauls if on.start <= row.start < off.end)
-        ]
-    )
+    ledger, amounts, free = Ledger(week, orders_after(week, verdict)), {}, []
+    loads = (haul for driver in verdict.driver_shifts for haul in driver.hauls)
+    for on, off in sorted(loads, key=lambda haul: (haul[1].day, haul[1].start)):
+        haul, cut = Haul(on.origin, off.origin, on.product, on.day), week.minutes_past(on.day, now)
+        payload, room = week.trucks[on.truck].payload or 0, ledger.room(haul)
+        amounts[on] = on.amount or 0
+        if (
+            off.end > cut and room >= payload * week.settings.min_fill
+        ):  # or it is left to the search
+            amounts[on] = min(amounts[on], room)
+            free += [(on, haul, payload)] * (on.start >= cut)
+        ledger.add(haul, amounts[on])
+    for on, haul, payload in free:
+        short = order.short(ledger.daily[order]) if (order := ledger.order(haul)) else 0
+        more = min(payload - amounts[on], ledger.room(haul), short)
+        if more > 0 and ledger.wants(haul, more):
+            amounts[on] = round(amounts[on] + more, DECIMALS)
+            ledger.add(haul, more)
+    rows, amount = [], None
+    for row in (row for driver in verdict.driver_shifts for row in driver.rows):
+        amount = amounts.get(row, row.amount) if row.activity == "load" else amount
+        rows.append(replace(row, amount=amount) if row.amount else row)
+    return tuple(rows)

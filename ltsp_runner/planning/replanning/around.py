@@ -1,7 +1,11 @@
-"""Searching around the part of a schedule that must stay: its past, and routes that are kept."""
+"""Searching around the part of a schedule that must stay: its past, and routes that are kept.
+
+`--near` and `--keep` are such a search of the start, with nothing past.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 from ltsp_runner.checking import Verdict, check_schedule
 from ltsp_runner.edits.steering import steered
@@ -9,20 +13,25 @@ from ltsp_runner.io.reading.names import Names
 from ltsp_runner.planning.budget import Budget, Share
 from ltsp_runner.planning.candidate import Candidate
 from ltsp_runner.planning.following import LESSONS, Follower
-from ltsp_runner.planning.heuristic import Heuristic
-from ltsp_runner.planning.replanning.past import Duty, Rows, delivered_in, duties_at
+from ltsp_runner.planning.heuristic import Heuristic, Outcome
+from ltsp_runner.planning.replanning.past import Duty, Rows, duties_at
 from ltsp_runner.planning.replanning.rest import Rest, RestOfWeek
 from ltsp_runner.planning.validation import Validator
 from ltsp_runner.problem.errors import InputError, NoPlanError
 from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.routes import schedule_of
 from ltsp_runner.problem.verdict import opening_stocks
 from ltsp_runner.problem.week import Week
 from ltsp_runner.problem.wording import quoted
+from ltsp_runner.reports.issuing import RunSheet, differing, sheet_hashes
+from ltsp_runner.search import starts
+from ltsp_runner.search.ledger import Ledger
 from ltsp_runner.search.orders import orders_after
-from ltsp_runner.search.parameters import SearchParameters
+from ltsp_runner.search.parameters import Effort, SearchParameters
 
 # The search's parameters, given the instance, the drivers' days, their verdict and the seconds.
 Pace = Callable[[Instance, Sequence[Duty], Verdict, float], SearchParameters]
+_ITERATIONS_A_PAIR = 2  # of loads, unless the user has given a time limit or a count
 
 
 def kept_trucks(week: Week, names: Sequence[str]) -> frozenset[str]:
@@ -40,7 +49,7 @@ def kept_trucks(week: Week, names: Sequence[str]) -> frozenset[str]:
     return frozenset(truck for truck, own in owners.items() if found.intersection(own))
 
 
-def not_kept(week: Week, day: int, truck: str, why: str) -> str:
+def _not_kept(week: Week, day: int, truck: str, why: str) -> str:
     return f"WARNING: {truck} cannot keep its route on {week.day_name(day)}: {why}."
 
 
@@ -66,16 +75,15 @@ class Around:
         if week.events:
             now, instance = week.events[-1].starts, instance.after_events()
         follower = heuristic if isinstance(heuristic, Follower) else None
-        kept = frozenset(self._kept_days(week, now))
+        kept, orders = frozenset(self._kept_days(week, now)), orders_after(week, self.before)
         for lesson in range(LESSONS, -1, -1):
             edited = steered(instance, heuristic.edits)
             places = follower.places if follower else None
             duties = duties_at(edited, self.before, upset, now, places, kept)
             seconds = budget.left * (1 - Share.UNFOLLOWED_DAYS if follower else 1)
             parameters = replace(self.pace(edited, duties, upset, seconds), threads=run.jobs)
-            past = delivered_in(week, (row for duty in duties for row in duty.fixed))
-            orders = orders_after(week, self.before)
-            room = [order.with_room_for(past[order.mill, order.product]) for order in orders]
+            past = Ledger(week, orders, (row for duty in duties for row in duty.fixed))
+            room = [order.with_room_for(past.daily[order]) for order in orders]
             reach = heuristic.phases.tactical.reach
             task = RestOfWeek(edited, now, duties, room, reach, places, parameters, self.is_near)
             job = run.start("the rest of the week", task.anneal, seconds, searches=True)
@@ -84,9 +92,9 @@ class Around:
             if not (lesson and follower and follower.learns_from(rest.candidate.verdict, budget)):
                 break
         assert rest
-        for day, truck, _ in (duty.driver[:3] for duty in duties if not duty.frozen):
+        for day, truck, _ in (duty.key for duty in duties if not duty.frozen):
             if (day, truck) in kept and week.minutes_past(day, now) < week.day_over:
-                run.note(not_kept(week, day, truck, "a rule forbids it"))
+                run.note(_not_kept(week, day, truck, "a rule forbids it"))
         return task, rest
 
     def _kept_days(self, week: Week, now: int) -> Iterator[tuple[int, str]]:
@@ -103,9 +111,9 @@ class Around:
             for found in check_schedule(replace(week, locks=()), rows).violations[::-1]
             if found.time >= week.minutes_past(found.day, now) and found.rule != "loader_hours"
         }
-        for day, truck in ((day, truck) for day in week.days for truck in sorted(trucks)):
+        for day, truck in product(week.days, sorted(trucks)):
             if why := broken.get((day, truck)):
-                self.heuristic.run.note(not_kept(week, day, truck, why))
+                self.heuristic.run.note(_not_kept(week, day, truck, why))
             else:
                 yield day, truck
 
@@ -129,3 +137,55 @@ class Around:
                 f" was written. Its routes violated: {', '.join(validation.violated)}."
             )
         return validation.applied(rest.candidate), rest
+
+
+def around_start(heuristic: Heuristic, start: Candidate | None, budget: Budget) -> Outcome:
+    """The method of `solve` for `--near` and `--keep`."""
+    assert start
+    week, options = heuristic.week, budget.options
+
+    def pace(
+        instance: Instance, duties: Sequence[Duty], upset: Verdict, seconds: float
+    ) -> SearchParameters:
+        usual = heuristic.parameters(Effort(seconds, options.iterations or 0))
+        most = 200 + _ITERATIONS_A_PAIR * week.loads_ordered**2
+        if options.near:
+            lacking = sum(miss.loads for miss in upset.shortfall) + len(upset.violations)
+            replanning = SearchParameters.for_replanning(
+                instance, week.loads_ordered, lacking, 0, 0
+            )
+            usual = replace(usual, random_ties=False, small_moves=replanning.small_moves)
+            most = int(replanning.iterations)
+        is_limited = options.iterations or (options.has_time_limit and not options.near)
+        usual = replace(usual, first_softness=1.0)  # it would misprice the routes that stay
+        return usual if is_limited else replace(usual, iterations=most)
+
+    schedule = start.schedule if start.days else _usable(heuristic, start)
+    around = Around(heuristic, schedule, check_schedule(week, schedule), pace, options.near)
+    around.read_edits(budget)
+    heuristic.run.protect()
+    heuristic.begin("Searching around the start")
+    own = budget.for_search(is_short=False)
+    best, _ = around.validated(*around.search(week, own), own)
+    best = heuristic.bounds.finish(best, budget.for_proofs(bool(best.short)))
+    sheets = [sheet_hashes(week, one.verdict) for one in (start, best)]
+    drivers = {name for own in sheets for name in own if not RunSheet.parse(name).is_loader}
+    changed = drivers.intersection(differing(*sheets))
+    note = f"{len(changed)} of {len(drivers)} drivers' days differ from the start's."
+    return Outcome(heuristic.accepted(best), heuristic, (note,))
+
+
+def _usable(heuristic: Heuristic, start: Candidate) -> Rows:
+    """Return an infeasible start less the loads that have no wood, order or truck."""
+    week, run = heuristic.week, heuristic.run
+    trucks = kept_trucks(week, heuristic.problem.options.keep)
+    kept = [route for route in start.routes if route.truck in trucks]
+    given = heuristic.instance, orders_after(week, start.verdict), start.routes
+    routes = run.search("the start", starts.trim, *given, heuristic.phases.tactical.reach, kept)
+    if routes is None:
+        raise run.no_plan()
+    for route in (route for route in kept if route not in routes):
+        own = (one for one in start.verdict.violations if (one.day, one.truck) == route.driver[:2])
+        why = next((one.message for one in own), "this week has no room for one of its loads")
+        run.note(_not_kept(week, route.day, route.truck, why))
+    return schedule_of(week, routes)

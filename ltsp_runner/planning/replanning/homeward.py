@@ -3,12 +3,19 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from ltsp_runner.checking.routes import held_minutes
-from ltsp_runner.planning.replanning.past import Duty, Rows, clocks_after, driver_from, driving_in
+from ltsp_runner.planning.replanning.past import (
+    Duty,
+    Rows,
+    clocks_after,
+    driver_from,
+    driving_in,
+    wait_at,
+)
 from ltsp_runner.problem.instance import WEEK_DAYS, Instance
 from ltsp_runner.problem.routes import Route, activities
-from ltsp_runner.problem.week import Week
 from ltsp_runner.problem.windows import NEVER, Window, clipped
 from ltsp_runner.search.anneal import Search
 from ltsp_runner.search.drivers import Driver, Past
@@ -28,8 +35,7 @@ def with_ways_home(instance: Instance, duties: Sequence[Duty], past: Past) -> Pa
     for duty, driver in zip(duties, past.drivers, strict=True):
         if driver.start and driver.may_give_up and driver.vehicle.links_days:
             over = {other: () for other in duties if other.frozen and not other.planned}
-            rows = _straight_home(instance, duty, over)
-            rows = rows or home_by_a_mill(instance, duty, over)
+            rows = _straight_home(instance, duty, over) or home_by_a_mill(instance, duty, over)
             stranded_until = duty.done[-1].end + held_minutes(instance.week, duty.done)
             home = rows[-1].end if rows else stranded_until
             driver = driver._replace(past=(duty.done[0].start, home))
@@ -45,26 +51,18 @@ def home_by_a_mill(instance: Instance, duty: Duty, futures: Mapping[Duty, Rows])
     travel, (place, free_at, _, cargo, amount, *_) = Travel(instance, [driver]), driver.start
     ways = travel.ways(driver.day, driver.vehicle.barred_forests, True, bool(cargo))
     here, base = travel.places[place], travel.places[driver.vehicle.base]
-    via_mill = {
-        m.name: ways.minutes[here, n] + ways.minutes[n, base]
-        for m in week.mills
-        for n in [travel.places[m.name]]
-    }
+    via = ways.minutes[here] + ways.minutes[:, base]
+    via_mill = {mill.name: via[travel.places[mill.name]] for mill in week.mills}
     mills = (m for m in via_mill if via_mill[m] < NEVER and ways.windows.get((place, m)) != ())
     for mill in sorted(mills, key=via_mill.__getitem__)[:_LUNCH_STOPS]:
         road_opens = (window.first for window in ways.windows.get((place, mill), ()))
         leaves = max(driver.hours[0].first, next(road_opens, 0))
-        row = replace(duty.done[-1], activity="wait", origin=place, product=cargo, loader=None)
-        row = replace(row, start=free_at, end=leaves, amount=None, ticket="", pauses=())
-        rows: Rows = (row,) if row.start < row.end else ()
-        for end in ways.places(place, mill)[1:]:
-            origin, start = row.destination, row.end
-            row = replace(
-                row, activity="loaded" if cargo else "empty", origin=origin, destination=end
-            )
-            row = replace(
-                row, start=start, end=start + (week.minutes(origin, end) or 0), amount=amount
-            )
+        row = wait_at(replace(duty.done[-1], origin=place, product=cargo), free_at, leaves)
+        rows: Rows = (row,) if free_at < leaves else ()
+        row = replace(row, activity="loaded" if cargo else "empty", amount=amount)
+        for origin, end in pairwise(ways.places(place, mill)):
+            arrives = row.end + (week.minutes(origin, end) or 0)
+            row = replace(row, origin=origin, destination=end, start=row.end, end=arrives)
             rows += (row,)
         clocks, breaks = clocks_after(week, duty.done + rows, 0), driver.vehicle.breaks
         if breaks and (clocks[0] > breaks.after_driving or clocks[1] > breaks.after_work):
@@ -77,45 +75,25 @@ def home_by_a_mill(instance: Instance, duty: Duty, futures: Mapping[Duty, Rows])
 
 def _straight_home(instance: Instance, duty: Duty, futures: Mapping[Duty, Rows]) -> Rows:
     """Return the rows of the way home, with any lunch first, within what the other days leave."""
-    driver = driver_from(instance, duty)
-    back_by, most = _back_by(duty, futures), _driving_left(instance.week, duty, futures)
-    most = min(most, NEVER if driver.vehicle.max_driving is None else driver.vehicle.max_driving)
-    vehicle = replace(driver.vehicle, min_rest=None, max_week=None, max_week_driving=None)
-    alone = Driver(
-        *driver[:3],
-        vehicle=replace(vehicle, max_driving=most),
-        hours=clipped(driver.hours, last=back_by),
-        start=driver.start,
-        may_give_up=True,
+    week, driver, vehicle = instance.week, driver_from(instance, duty), duty.driver.vehicle
+    day, who, spans, driven = driver.day, driver[1:3], {}, Counter[int]()
+    for other, future in futures.items():
+        if other.key[1:] == who and (rows := other.done + future):
+            spans[other.driver.day] = Window(rows[0].start, rows[-1].end + other.held_minutes)
+            driven[other.driver.day] = driving_in(week, rows)
+    driven[day], free = driving_in(week, duty.done), vehicle.available(who, day, spans)
+    most = NEVER if driver.vehicle.max_driving is None else driver.vehicle.max_driving
+    if vehicle.max_week_driving is not None:
+        for end in range(day, day + WEEK_DAYS):
+            in_week = vehicle.earlier_driving(who, end) + sum(
+                driven[end - n] for n in range(WEEK_DAYS)
+            )
+            most = min(most, vehicle.max_week_driving - in_week)
+    alone = replace(
+        driver.vehicle, max_driving=most, min_rest=None, max_week=None, max_week_driving=None
     )
-    empty, past = Route(*driver[:3], (), None, 0, driver.start), Past([alone], (), {}, 1.0)
+    hours = clipped(driver.hours, last=min(free.last, duty.done[0].start + free.minutes))
+    past = Past([Driver(*duty.key, alone, hours, driver.start, may_give_up=True)], (), {}, 1.0)
+    empty = Route(*duty.key, (), None, 0, driver.start)
     (route,) = Search(instance, (), [empty], SearchParameters(random_ties=False), past=past).current
-    return tuple(activities(instance.week, route)) if route.homeward_at < NEVER else ()
-
-
-def _back_by(duty: Duty, futures: Mapping[Duty, Rows]) -> int:
-    """The last time to be home that leaves the driver's rest, and the hours in a week, enough."""
-    days = {
-        other.driver.day: Window(rows[0].start, rows[-1].end + other.held_minutes)
-        for other, future in futures.items()
-        if other.driver[1:3] == duty.driver[1:3] and (rows := other.done + future)
-    }
-    free = duty.driver.vehicle.available(duty.driver[1:3], duty.driver.day, days)
-    return min(free.last, duty.done[0].start + free.minutes)
-
-
-def _driving_left(week: Week, duty: Duty, futures: Mapping[Duty, Rows]) -> int:
-    """The minutes that the driver may still drive that day, within the limit on seven days."""
-    day, who, vehicle = duty.driver.day, duty.driver[1:3], duty.driver.vehicle
-    if vehicle.max_week_driving is None:
-        return NEVER
-    own = {
-        other.driver.day: other.done + rows
-        for other, rows in futures.items()
-        if other.driver[1:3] == who
-    }
-    driven = Counter({n: driving_in(week, rows) for n, rows in (own | {day: duty.done}).items()})
-    return vehicle.max_week_driving - max(
-        vehicle.earlier_driving(who, end) + sum(driven[end - n] for n in range(WEEK_DAYS))
-        for end in range(day, day + WEEK_DAYS)
-    )
+    return tuple(activities(week, route)) if route.homeward_at < NEVER else ()

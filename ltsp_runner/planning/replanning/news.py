@@ -18,12 +18,12 @@ from ltsp_runner.planning.replanning.adjusting import slid, with_amounts
 from ltsp_runner.planning.replanning.past import Rows
 from ltsp_runner.planning.replanning.record import Record, tickets_in
 from ltsp_runner.problem.errors import InputError
-from ltsp_runner.problem.schedule import Activity
 from ltsp_runner.problem.week import DECIMALS, MIDNIGHT, Event, Week
 from ltsp_runner.problem.wording import listed, quoted, unit_symbol
 
 Order = tuple[str, str, int | None]  # mill, product, day
 
+_DELAY = Number(1, MIDNIGHT, whole=True, unit="minutes")
 _SLIDING_MINUTES = 20  # a truck that is later than this gives up its places in the queues
 _LATER_LUNCH = 120  # minutes by which it may be put off for a truck that tickets show to be late
 
@@ -58,7 +58,7 @@ def week_after(week: Week, schedule: Rows, news: News) -> tuple[Week, Rows, int]
         except ValueError as error:
             problems.append(f"--{flag} {quoted(text)}: {error}")
 
-    now, ends, events, delays = -1, week.ends, list[Event](), []
+    now, ends, events, delays = -1, week.ends, list[Event](), dict[str, int]()
     with reading("at", news.at):
         now = _moment_of_news(EventReader(week), news.at)
     for text in news.hired:
@@ -77,12 +77,13 @@ def week_after(week: Week, schedule: Rows, news: News) -> tuple[Week, Rows, int]
                 raise ValueError("it goes with --broken, --closed or --closed-road.")
     for text in news.late if now >= 0 else ():
         with reading("late", text):
-            truck, minutes = _lateness(reader, text)
-            if any((event.kind, event.name) == ("late", truck) for event in events):
+            name, typed = _sides(text, "TRUCK=MINUTES, such as Depot-1=45")
+            minutes, truck = int(_DELAY.parse(typed)), reader.trucks.find(name)
+            if truck in delays:
                 raise ValueError("that truck is given twice.")
             event, schedule = _delayed(week, schedule, truck, minutes, now)
             events.append(event)
-            delays.append(minutes)
+            delays[truck] = minutes
     for text in news.broken:
         with reading("broken", text):
             events.append(Event("broken", reader.trucks.find(text), now, ends))
@@ -124,7 +125,7 @@ def week_after(week: Week, schedule: Rows, news: News) -> tuple[Week, Rows, int]
     # What an event that lies ahead did to the old plan is worked out anew.
     known = (e for e in week.events if e.starts <= now or e.kind not in ("stranded", "late_lunch"))
     after = replace(after, events=(*known, *dict.fromkeys(events)))
-    if news.tickets or (delays and max(delays) <= _SLIDING_MINUTES):
+    if news.tickets or (delays and max(delays.values()) <= _SLIDING_MINUTES):
         schedule = slid(after, schedule, now)
     if week.weighed and (news.tickets or news.supplies):
         schedule = with_amounts(after, schedule, now)
@@ -150,13 +151,19 @@ def _with_one_more(week: Week, name: str) -> Week:
     return replace(week, fleets=(*week.fleets, hired))
 
 
-def _pile(reader: EventReader, text: str) -> tuple[tuple[str, str], float]:
-    form = f'"FOREST, PRODUCT = {reader.week.unit.upper()}"'
+def _sides(text: str, form: str) -> tuple[str, str]:
+    """Return what stands before and after the last equals sign."""
     names, equals, typed = text.rpartition("=")
     if not equals:
         raise ValueError(f"write it as {form}.")
+    return names, typed.strip()
+
+
+def _pile(reader: EventReader, text: str) -> tuple[tuple[str, str], float]:
+    form = f'"FOREST, PRODUCT = {reader.week.unit.upper()}"'
+    names, typed = _sides(text, form)
     forest, product = _parts(names, form, reader.forests.find, reader.products.find)
-    return (forest, product), _size(reader.week, typed.strip())
+    return (forest, product), _size(reader.week, typed)
 
 
 def _with_pile(week: Week, schedule: Rows, pile: tuple[str, str], size: float, now: int) -> Week:
@@ -190,25 +197,16 @@ def _moment_of_end(reader: EventReader, text: str, now: int) -> int:
     return ends
 
 
-def _lateness(reader: EventReader, text: str) -> tuple[str, int]:
-    truck, equals, typed = text.rpartition("=")
-    if not equals:
-        raise ValueError("write it as TRUCK=MINUTES, such as Depot-1=45.")
-    minutes = Number(1, MIDNIGHT, whole=True, unit="minutes").parse(typed.strip())
-    return reader.trucks.find(truck), int(minutes)
-
-
 def _form(week: Week) -> str:
-    size = week.unit.upper()
-    return f'"MILL, PRODUCT, DAY = {size}", with no day for an order for the whole week'
+    return (
+        f'"MILL, PRODUCT, DAY = {week.unit.upper()}", with no day for an order for the whole week'
+    )
 
 
 def _order(reader: EventReader, text: str, now: int) -> tuple[Order, float]:
     week, form = reader.week, _form(reader.week)
-    names, equals, typed = text.rpartition("=")
-    if not equals:
-        raise ValueError(f"write it as {form}.")
-    size, finders = _size(week, typed.strip()), (reader.mills.find, reader.products.find)
+    names, typed = _sides(text, form)
+    size, finders = _size(week, typed), (reader.mills.find, reader.products.find)
     try:
         mill, product = _parts(names, form, *finders)
         return (mill, product, None), size
@@ -286,7 +284,9 @@ def _delayed(week: Week, schedule: Rows, truck: str, minutes: int, now: int) -> 
     event = Event("late", truck, now, midnight + min(until, 2 * MIDNIGHT))
     if not onward:
         later = tuple(replace(row, end=until) if row is first else row for row in schedule)
-        if _is_within_hours(week, later, first):
+        so_far = [r for r in later if r.truck == truck and (r.day, r.shift) <= (day, first.shift)]
+        broken = {violation.rule for violation in check_schedule(week, so_far).violations}
+        if broken.isdisjoint(("fleet_hours", "driver_hours", "week_hours")):
             return event, later
     return event, schedule
 
@@ -308,12 +308,3 @@ def lunches_put_off(week: Week, schedule: Rows, now: int) -> list[Event]:
             until = min(closes + delays[truck], week.end_of(day))
             events.append(Event("late_lunch", truck, now, until))
     return events
-
-
-def _is_within_hours(week: Week, schedule: Rows, last: Activity) -> bool:
-    """Whether the driver of that row keeps the limits on hours until the end of its day."""
-    past = [
-        r for r in schedule if (r.day, r.shift) <= (last.day, last.shift) and r.truck == last.truck
-    ]
-    broken = {violation.rule for violation in check_schedule(week, past).violations}
-    return broken.isdisjoint(("fleet_hours", "driver_hours", "week_hours"))

@@ -8,18 +8,18 @@ from itertools import pairwise
 
 from ltsp_runner.checking import Verdict
 from ltsp_runner.checking.breaks import stretches
-from ltsp_runner.checking.quantities import TOLERANCE
 from ltsp_runner.checking.time_windows import DRIVES, needed_minutes
 from ltsp_runner.edits.places import Places
 from ltsp_runner.problem.edits import BANNED, Term, piece_at
-from ltsp_runner.problem.instance import Instance, VehicleType
-from ltsp_runner.problem.routes import Route, Start, Trip, whole_drives
+from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.routes import Haul, Route, Start, Trip, whole_drives
 from ltsp_runner.problem.schedule import Activity, Load, split_drives
-from ltsp_runner.problem.verdict import loader_numbers
+from ltsp_runner.problem.verdict import DriverShift, loader_numbers
 from ltsp_runner.problem.week import Week
 from ltsp_runner.problem.windows import NEVER, Window, clipped
 from ltsp_runner.search.drivers import Driver, Past, Planned, drivers_of
 from ltsp_runner.search.kernel.state import MOST_STOPS
+from ltsp_runner.search.ledger import Ledger
 from ltsp_runner.search.orders import Order
 
 Rows = tuple[Activity, ...]
@@ -42,6 +42,16 @@ class Duty:
     clocks: tuple[int, int] = (0, 0)  # driven and worked since the last pause, when it can go on
     held_minutes: int = 0  # for which an event keeps the driver out after the last row
 
+    @property
+    def key(self) -> tuple[int, str, int]:
+        """The day, the truck and the shift."""
+        return self.driver[:3]
+
+    @property
+    def aboard(self) -> str:
+        """The product that the truck carries when it can go on, if any."""
+        return self.start.product if self.start else ""
+
     @cached_property
     def fixed(self) -> Rows:
         """The rows that cannot change."""
@@ -57,11 +67,10 @@ class Duty:
         if not self.done:
             return None
         last = next((row for row in self.done[::-1] if row.activity in ("load", "unload")), None)
-        start = Start(self.done[-1].destination, max(self.cut, self.done[-1].end))
-        start = start._replace(driven=self.clocks[0], worked=self.clocks[1])
+        place, time = self.done[-1].destination, max(self.cut, self.done[-1].end)
         if last and last.activity == "load":
-            return start._replace(forest=last.origin, product=last.product, amount=last.amount)
-        return start
+            return Start(place, time, last.origin, last.product, last.amount, *self.clocks)
+        return Start(place, time, "", "", None, *self.clocks)
 
     def trips(self, rows: Rows) -> tuple[Trip, ...]:
         """The loads that these rows deliver, if they follow what is done."""
@@ -83,7 +92,12 @@ class Duty:
         """What is planned."""
         lunch_at = next((row.start for row in self.planned if row.activity == "lunch"), None)
         homeward_at = whole_drives(self.planned)[-1].start if self.planned else 0
-        return Route(*self.driver[:3], self.trips(self.planned), lunch_at, homeward_at, self.start)
+        return Route(*self.key, self.trips(self.planned), lunch_at, homeward_at, self.start)
+
+
+def by_driver(verdict: Verdict) -> dict[tuple[int, str, int], DriverShift]:
+    """Return the drivers' days by day, truck and shift."""
+    return {(one.day, one.truck, one.shift): one for one in verdict.driver_shifts}
 
 
 def duties_at(
@@ -103,42 +117,35 @@ def duties_at(
     def bans(rows: Rows, whole: bool) -> int:
         return sum(term.row.subscripts == BANNED for term in _terms(instance, places, rows, whole))
 
-    loader_of = loader_numbers(old)
-    rows_of = {(one.day, one.truck, one.shift): one.rows for one in old.driver_shifts}
+    week, loader_of = instance.week, loader_numbers(old)
+    before, after = by_driver(old), by_driver(upset)
     ruled_out = {(v.day, v.truck, v.time) for v in upset.violations if v.rule not in _OF_QUANTITIES}
-    reordered = {
-        (event.name, event.product) for event in instance.week.events if event.starts == now
-    }
-    held = {(one.day, one.truck, one.shift): one.held_minutes for one in upset.driver_shifts}
-    duties: list[Duty] = []
+    reordered = {(event.name, event.product) for event in week.events if event.starts == now}
+    duties = []
     upset_earlier = set()  # drivers whose later days may have to yield to their rest
     for driver in drivers_of(instance):
-        cut = instance.week.minutes_past(driver.day, now)
-        rows = list(_without_gaps(rows_of.get(driver[:3], ()), loader_of, cut))
+        key, cut = driver[:3], week.minutes_past(driver.day, now)
+        rows = tuple(_without_gaps(before[key].rows, loader_of, cut)) if key in before else ()
         done = tuple(row for row in rows if row.start < cut)
-        planned = tuple(rows[len(done) :])
+        planned = rows[len(done) :]
         hit = any(
             (day, truck) == driver[:2] and planned[0].start <= time <= planned[-1].end
             for day, truck, time in (ruled_out if planned else ())
         )
         hit |= bool(planned) and planned[-1].destination != driver.vehicle.base
         # The search cannot hold a service that an edit by hand has made longer, or so many loads.
-        edited = any(
-            r.loader and r.end - r.start > needed_minutes(instance.week, r) for r in planned
-        )
+        edited = any(r.loader and r.end - r.start > needed_minutes(week, r) for r in planned)
         edited |= sum(row.activity == "unload" for row in planned) > MOST_STOPS // 2
         edited &= not (hit or any((row.origin, row.product) in reordered for row in planned))
         edited &= driver[1:3] not in upset_earlier
         if hit and driver.vehicle.links_days:
             upset_earlier.add(driver[1:3])
-        frozen = cut == instance.week.day_over or bool(done and not planned) or edited
+        frozen = cut == week.day_over or bool(done and not planned) or edited
         frozen |= driver[:2] in kept
-        if planned and bans(done + planned, True) > bans(done, False):
+        if planned and bans(rows, True) > bans(done, False):
             hit, frozen = True, False
-        clocks = clocks_after(instance.week, done, cut)
-        duties.append(
-            Duty(driver, cut, done, planned, hit, frozen, clocks, held.get(driver[:3], 0))
-        )
+        clocks, held = clocks_after(week, done, cut), after[key].held_minutes if key in after else 0
+        duties.append(Duty(driver, cut, done, planned, hit, frozen, clocks, held))
     return duties
 
 
@@ -174,11 +181,10 @@ def _without_gaps(rows: Rows, loader_of: Mapping[Activity, int], cut: int) -> It
     """A stay at the yard becomes a wait, and a wait is split at the moment of the event."""
 
     def waits(row: Activity, start: int, end: int) -> Iterator[Activity]:
-        for a, b in ((start, cut), (cut, end)) if start < cut < end else ((start, end),):
-            stay = replace(row, activity="wait", destination=row.origin, loader=None, amount=None)
-            yield replace(stay, start=a, end=b, ticket="", pauses=())
+        times = (start, cut, end) if start < cut < end else (start, end)
+        return (wait_at(row, *span) for span in pairwise(times))
 
-    time = rows[0].start if rows else 0
+    time = rows[0].start
     for row in rows:
         if time < row.start:
             yield from waits(replace(row, product=""), time, row.start)
@@ -189,20 +195,27 @@ def _without_gaps(rows: Rows, loader_of: Mapping[Activity, int], cut: int) -> It
         time = row.end
 
 
+def wait_at(row: Activity, start: int, end: int) -> Activity:
+    """Return a wait of that row's driver, with its cargo, at the place where it begins."""
+    stay = replace(row, activity="wait", destination=row.origin, loader=None, amount=None)
+    return replace(stay, start=start, end=end, ticket="", pauses=())
+
+
 def search_start(
     instance: Instance, duties: Sequence[Duty], orders: Sequence[Order], places: Places | None
 ) -> tuple[Past, list[Route]]:
     """What the search works around, and the routes that it starts from, in their order of claim."""
     services = [row for duty in duties for row in duty.fixed if row.activity in ("load", "unload")]
     open_duties = [duty for duty in duties if not duty.frozen]
-    kept, unpromised = _within_quantities(instance.week, open_duties, services, orders)
-    upset = {
-        duty.driver[:3] for duty, trips in kept.items() if duty.hit or trips != duty.route.trips
-    }
-    shifts = {duty.driver[:3]: duty for duty in duties}
-    drivers = []
+    ledger = Ledger(instance.week, orders, services)
+    kept, unpromised = _within_quantities(open_duties, orders, ledger)
+    upset = {duty.key for duty, trips in kept.items() if duty.hit or trips != duty.route.trips}
+    shifts = {duty.key: duty for duty in duties}
+    drivers, terms = [], defaultdict[int, list[Term]](list)
     for duty in duties:
-        day, truck, shift = key = duty.driver[:3]
+        day, truck, shift = duty.key
+        fixed = _terms(instance, places, duty.fixed, whole=duty.frozen)
+        terms[day] += (term for term in fixed if term.row.subscripts != BANNED)
         driver = driver_from(instance, duty, shifts.get((day, truck, 3 - shift)))
         trips = duty.route.trips
         possible = not duty.hit and all(
@@ -213,7 +226,7 @@ def search_start(
             driver._replace(
                 planned=_planned(duty) if possible and not duty.frozen else None,
                 bound_for=trips[0].mill if trips else "",
-                may_give_up=key in upset or not trips,
+                may_give_up=duty.key in upset or not trips,
             )
         )
 
@@ -222,7 +235,7 @@ def search_start(
 
         A driver who must rest yields the days after one that was upset.
         """
-        day, truck, shift = duty.driver[:3]
+        day, truck, shift = duty.key
         days = range(1, day + 1) if duty.driver.vehicle.links_days else [day]
         touched = any((d, truck, own) in upset for d in days for own in (shift, 1))
         return touched, not duty.start, duty.start.time if duty.start else shift
@@ -232,10 +245,6 @@ def search_start(
         for duty in sorted(open_duties, key=claim)
     ]
     change_cost = max([1.0, *(_CHANGE_HOURS * 60 * one.driving_cost for one in instance.vehicles)])
-    terms: dict[int, list[Term]] = defaultdict(list)
-    for duty in duties:
-        fixed = _terms(instance, places, duty.fixed, whole=duty.frozen)
-        terms[duty.driver.day] += (term for term in fixed if term.row.subscripts != BANNED)
     loads = [
         Load(on.truck, on.day, on.origin, off.origin, on.product, off.end)
         for on, off in pairwise(services)
@@ -256,49 +265,37 @@ def driver_from(instance: Instance, duty: Duty, partner: Duty | None = None) -> 
         driver = driver._replace(past=past, driven=driving_in(instance.week, duty.fixed))
     if duty.frozen:
         return driver._replace(hours=())
-    vehicle, usual = driver.vehicle, driver.vehicle.of_truck(driver.truck).hours[driver.day]
-    windows = instance.truck_windows.get(driver.day, {}).get(driver.truck, usual)
+    week, (day, truck, shift, vehicle, usual, *_) = instance.week, driver
+    windows = instance.truck_windows.get(day, {}).get(truck, usual)
     if rows := duty.done or duty.planned * (not duty.hit):  # a day stays within one window
         left_in = (one for one in usual if rows[0].start < one.last)
         windows = clipped(windows, *next(left_in, (NEVER, NEVER)))
     windows = clipped(windows, start.time if start else duty.cut)
     first, last = max(windows, key=lambda one: one.last - one.first, default=(NEVER, NEVER))
+    lunch_opens, lunch_ends = week.lunch_hours_on(truck, day)
     if start:
         has_lunched = any(row.activity == "lunch" for row in duty.done)
-        latest = instance.week.lunch_hours_on(driver.truck, driver.day)[1] - vehicle.lunch.minutes
-        has_lunched |= instance.week.is_fact(driver.day, latest)
-        vehicle = vehicle.under_way(driver.day, duty.done[0].start, has_lunched, driver.driven)
-    vehicle = _with_late_lunch(instance.week, driver, vehicle)
+        has_lunched |= week.is_fact(day, lunch_ends - vehicle.lunch.minutes)
+        vehicle = vehicle.under_way(day, duty.done[0].start, has_lunched, driver.driven)
+    own = [e for e in week.events if e.kind in ("late", "late_lunch") and e.name == truck]
+    if own and vehicle.lunch.starts:  # a late driver starts no lunch while held up
+        held_until = max([0, *(event.on(day).stop for event in own if event.kind == "late")])
+        starts = clipped([Window(lunch_opens, lunch_ends - vehicle.lunch.minutes)], held_until)
+        vehicle = replace(vehicle, lunch=replace(vehicle.lunch, starts=starts))
     if partner and partner.fixed:
         vehicle = replace(vehicle, fixed_cost=0.0)
-        if driver.shift == 2:
+        if shift == 2:
             first = max(first, partner.fixed_until)
         else:
             last = min(last, partner.fixed[0].start)
-    return driver._replace(
-        vehicle=vehicle, hours=clipped(vehicle.hours[driver.day], first, last), start=start
-    )
-
-
-def _with_late_lunch(week: Week, driver: Driver, vehicle: VehicleType) -> VehicleType:
-    """A late driver starts no lunch while held up, and may have been allowed to take it later."""
-    own = [e for e in week.events if e.kind in ("late", "late_lunch") and e.name == driver.truck]
-    if not (own and vehicle.lunch.starts):
-        return vehicle
-    late = [0, *(event.on(driver.day).stop for event in own if event.kind == "late")]
-    opens, closes = week.lunch_hours_on(driver.truck, driver.day)
-    starts = clipped([Window(opens, closes - vehicle.lunch.minutes)], max(late))
-    return replace(vehicle, lunch=replace(vehicle.lunch, starts=starts))
+    hours = clipped(vehicle.hours[day], first, last)
+    return driver._replace(vehicle=vehicle, hours=hours, start=start)
 
 
 def _planned(duty: Duty) -> Planned:
     rows, vehicle = duty.planned, duty.driver.vehicle
-    rates = {
-        "empty": vehicle.driving_cost,
-        "loaded": vehicle.driving_cost,
-        "wait": vehicle.waiting_cost,
-        "break": vehicle.waiting_cost,
-    }
+    rates = dict.fromkeys(DRIVES, vehicle.driving_cost)
+    rates["wait"] = rates["break"] = vehicle.waiting_cost
     fixed = vehicle.fixed_cost if rows and not duty.done and vehicle.shifts == 1 else 0.0
     costs = (  # as the search prices them
         rates.get(row.activity, 0) * (row.end - row.start) for row in split_drives(rows)
@@ -312,48 +309,34 @@ def _planned(duty: Duty) -> Planned:
     )
 
 
-def delivered_in(week: Week, rows: Iterable[Activity]) -> dict[tuple[str, str], list[float]]:
-    """Return what these rows unload on each day, by mill and product."""
-    delivered: dict[tuple[str, str], list[float]] = defaultdict(lambda: [0] * len(week.days))
-    for row in (row for row in rows if row.activity == "unload"):
-        delivered[row.origin, row.product][row.day - 1] += row.amount or 1
-    return delivered
-
-
 def _within_quantities(
-    week: Week, duties: Sequence[Duty], services: Sequence[Activity], orders: Sequence[Order]
+    duties: Sequence[Duty], orders: Sequence[Order], ledger: Ledger
 ) -> tuple[dict[Duty, tuple[Trip, ...]], dict[tuple[str, str], float]]:
     """Each duty's trips less those that no longer have wood or an order, and what orders lacked.
 
     Loads that are aboard keep their place, and then the earliest.
     """
-    by_name = {(order.mill, order.product): order for order in orders}
-    delivered, taken = delivered_in(week, services), defaultdict[tuple[str, str], float](float)
-    for row in (row for row in services if row.activity == "load"):
-        taken[row.origin, row.product] += row.amount or 1
     coming = [
-        (not (number == 0 and duty.start and duty.start.product), duty.driver.day, trip, duty)
+        (bool(number or not duty.aboard), duty.driver.day, trip, duty)
         for duty in duties
         for number, trip in enumerate(duty.route.trips)
     ]
-    surplus, promised = set(), defaultdict[tuple[str, str], float](float)
+    surplus, stuck, promised = set(), set(), defaultdict[object, float](float)
     for to_load, day, trip, duty in sorted(coming, key=lambda c: (*c[:2], c[2].unloads_at)):
-        order, pile, amount = by_name.get(trip[1:3]), (trip.forest, trip.product), trip.amount or 1
-        has_room = order and order.space(delivered[trip[1:3]], day) >= amount - TOLERANCE
-        has_wood = not to_load or taken[pile] + amount <= week.supply_by(*pile, day) + TOLERANCE
-        if has_room and has_wood:
-            delivered[trip[1:3]][day - 1] += amount
-            taken[pile] += amount * to_load
-        else:
+        haul, amount = Haul(trip.forest if to_load else "", *trip[1:3], day), trip.amount or 1
+        has_space = ledger.space(haul) >= amount
+        if has_space and (not to_load or ledger.wood(haul) >= amount):
+            ledger.add(haul, amount)
+        elif to_load:
             surplus.add((duty, trip))
-            promised[trip[1:3]] += amount * bool(has_room)
-    kept = {}
-    for duty in duties:
-        trips = duty.route.trips
-        # A truck that cannot deliver its load can fetch no other.
-        stuck = trips and duty.start and duty.start.product and (duty, trips[0]) in surplus
-        kept[duty] = () if stuck else tuple(trip for trip in trips if (duty, trip) not in surplus)
+            promised[ledger.order(haul)] += amount * has_space
+        else:  # a truck that cannot deliver its load can fetch no other
+            stuck.add(duty)
+    kept = {
+        duty: tuple(t for t in duty.route.trips if duty not in stuck and (duty, t) not in surplus)
+        for duty in duties
+    }
     return kept, {
-        name: max(0, order.unmet(delivered[name]) - promised[name])
-        for name, order in by_name.items()
+        (order.mill, order.product): max(0, order.unmet(ledger.daily[order]) - promised[order])
+        for order in orders
     }

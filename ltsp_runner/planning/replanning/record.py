@@ -11,7 +11,7 @@ from difflib import SequenceMatcher
 
 from ltsp_runner.checking import Verdict
 from ltsp_runner.io.reading.tickets import Ticket
-from ltsp_runner.planning.replanning.past import clocks_after
+from ltsp_runner.planning.replanning.past import by_driver, clocks_after, wait_at
 from ltsp_runner.problem.routes import Route, Start, Trip, activities, routes_in
 from ltsp_runner.problem.schedule import Activity, grouped
 from ltsp_runner.problem.verdict import DriverShift
@@ -41,7 +41,7 @@ class Record:
     def __init__(self, week: Week, plan: Verdict, tickets: Sequence[Ticket], now: int) -> None:
         self._week, self._now = week, now
         self._differences: dict[str, list[str]] = defaultdict(list)
-        drivers = {(one.day, one.truck, one.shift): one for one in plan.driver_shifts}
+        drivers = by_driver(plan)
         routes = dict(zip(drivers, routes_in(plan), strict=True))
 
         def driver_of(ticket: Ticket) -> tuple[int, str, int]:
@@ -85,8 +85,7 @@ class Record:
             self._note(_MISSING, route, route.trips[number])
         start = None
         if rows:
-            driven, worked = clocks_after(week, rows, 0)
-            start = Start(rows[-1].origin, rows[-1].end, driven=driven, worked=worked)
+            start = Start(rows[-1].origin, rows[-1].end, "", "", None, *clocks_after(week, rows, 0))
         if planned and planned.stopped and done == len(route.trips):
             return rows + _after_last_unloading(planned, rows[-1].end if rows else 0)
         rest = replace(route, trips=route.trips[done:], lunch_at=lunch_at, start=start)
@@ -143,9 +142,7 @@ def _nominal(
     fleet = week.trucks[route.truck]
     amount = (ticket.amount or (trip.amount if trip else fleet.payload)) if week.weighed else None
     load = Trip(ticket.forest, ticket.mill, ticket.product, None, 0, 0, amount)
-    alone = Route(
-        route.day, route.truck, route.shift, (load,), None, 0, Start(place or fleet.base, 0)
-    )
+    alone = Route(*route.driver, (load,), None, 0, Start(place or fleet.base, 0))
     rows = list(activities(week, alone))
     while rows[-1].activity != "unload":
         rows.pop()
@@ -154,8 +151,8 @@ def _nominal(
 
 def _with_lunch(week: Week, rows: Sequence[Activity], at: int) -> list[Activity]:
     minutes, row = week.settings.lunch_minutes, rows[at]
-    lunch = replace(row, activity="lunch", destination=row.origin, amount=None, ticket="")
-    return [*rows[:at], replace(lunch, end=row.start + minutes), *_moved(rows[at:], minutes)]
+    lunch = replace(wait_at(row, row.start, row.start + minutes), activity="lunch")
+    return [*rows[:at], lunch, *_moved(rows[at:], minutes)]
 
 
 def _between(rows: Sequence[Activity], start: int, end: int) -> list[Activity]:

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from ltsp_runner.analysis.shortfall.after_events import reasons
 from ltsp_runner.analysis.shortfall.findings import unpromised
-from ltsp_runner.checking import check_schedule
+from ltsp_runner.checking import Verdict, check_schedule
 from ltsp_runner.checking.quantities import count_loads
 from ltsp_runner.planning.budget import Budget
 from ltsp_runner.planning.heuristic import Heuristic, Outcome
@@ -14,7 +15,7 @@ from ltsp_runner.planning.options import Options
 from ltsp_runner.planning.phases import Problem
 from ltsp_runner.planning.replanning.around import Around, kept_trucks
 from ltsp_runner.planning.replanning.news import News, lunches_put_off, week_after
-from ltsp_runner.planning.replanning.notes import changes, reasons
+from ltsp_runner.planning.replanning.notes import changes
 from ltsp_runner.planning.replanning.past import Duty, Rows
 from ltsp_runner.planning.run import Listener
 from ltsp_runner.planning.solve import solve
@@ -22,7 +23,6 @@ from ltsp_runner.problem.errors import InputError
 from ltsp_runner.problem.instance import Instance
 from ltsp_runner.problem.plan import Plan
 from ltsp_runner.problem.schedule import joined_drives
-from ltsp_runner.problem.verdict import Verdict
 from ltsp_runner.problem.week import MIDNIGHT, Event, Week
 from ltsp_runner.search.parameters import SearchParameters
 
@@ -101,8 +101,7 @@ def replan_week(heuristic: Heuristic, old: Plan, schedule: Rows, budget: Budget)
 
 
 def _news(week: Week, old: Plan) -> list[Event]:
-    known = Counter(old.week.events)
-    return list(Counter(week.events) - known)
+    return list(Counter(week.events) - Counter(old.week.events))
 
 
 def _pace(

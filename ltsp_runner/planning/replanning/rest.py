@@ -53,7 +53,7 @@ class RestOfWeek:
     reach: Reach
     places: Places | None  # of the network, if `sltsp.mod` was edited
     parameters: SearchParameters
-    is_near: bool = True  # a driver's day is changed only for good reason
+    is_near: bool  # a driver's day is changed only for good reason
 
     def anneal(self) -> Rest:
         past, routes = self._start()
@@ -64,8 +64,8 @@ class RestOfWeek:
         """Insert the upset loads one by one, each where the models find the week feasible."""
         deadline, validator = time.monotonic() + seconds, Validator(phases)
         past, routes = self._start()
-        hit = {duty.driver[:3] for duty in self.duties if duty.hit}
-        routes = [replace(r, trips=()) if (r.day, r.truck, r.shift) in hit else r for r in routes]
+        hit = {duty.key for duty in self.duties if duty.hit}
+        routes = [replace(r, trips=()) if r.driver in hit else r for r in routes]
 
         def is_feasible(found: Sequence[Route]) -> bool:
             validation = validator.validate(self._rest(found, past).candidate)
@@ -95,7 +95,7 @@ class RestOfWeek:
                 "The checker finds the replanned week infeasible, so none was written."
                 f"\n{verdict.violations[0]}\nThis is a bug: please report it."
             )
-        done = frozenset((r.day, r.truck, r.shift, r.start) for duty in futures for r in duty.done)
+        done = frozenset((*duty.key, row.start) for duty in futures for row in duty.done)
         happened = Happened(self.now, done)
         return Rest(Candidate(week, routes_in(verdict), schedule, verdict, happened), futures, past)
 
@@ -104,22 +104,21 @@ def _futures(
     instance: Instance, duties: Sequence[Duty], routes: Sequence[Route]
 ) -> dict[Duty, Rows]:
     """The rows that each driver has still to do."""
-    route_of, futures, stuck = {(r.day, r.truck, r.shift): r for r in routes}, {}, []
+    route_of, futures, stuck = {r.driver: r for r in routes}, dict[Duty, Rows](), []
     for duty in duties:
-        route = route_of.get(duty.driver[:3])
+        futures[duty], route = (), route_of.get(duty.key)
         if duty.frozen or route is duty.route:
             futures[duty] = duty.planned
         elif route and route.homeward_at == NEVER:
-            futures[duty] = ()
             stuck.append(duty)
-        else:
-            futures[duty] = tuple(activities(instance.week, route)) if route else ()
+        elif route:
+            futures[duty] = tuple(activities(instance.week, route))
     for duty in stuck:
         futures[duty] = home_by_a_mill(instance, duty, futures)
     return futures
 
 
-def _with_stranded(week: Week, futures: Mapping[Duty, Sequence[Activity]], now: int) -> Week:
+def _with_stranded(week: Week, futures: Mapping[Duty, Rows], now: int) -> Week:
     """The week, with an event for each truck that has no feasible way to end its day."""
     events = []
     for duty in (duty for duty, rows in futures.items() if duty.done and duty.planned and not rows):
