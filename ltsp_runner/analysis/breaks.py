@@ -1,7 +1,6 @@
 """Drivers' breaks in a replay: those that the plan has, and those that delays call for."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,46 +16,6 @@ Numbers = NDArray[np.intp]
 _NOISE = 1e-6  # minutes
 
 
-@dataclass(frozen=True)
-class BreakRules:
-    """What holds for each of a day's rows."""
-
-    driver: Numbers
-    is_work: NDArray[np.bool_]  # a drive or a service, and so no part of a pause
-    is_drive: NDArray[np.bool_]
-    pause: Minutes  # the length of one
-    after_driving: Minutes
-    after_work: Minutes
-    # By row and turn: how far into its drive each planned break comes, and its length.
-    planned_at: Minutes
-    planned: Minutes
-
-    @classmethod
-    def of(cls, week: Week, drivers: Sequence[DriverShift]) -> "BreakRules | None":
-        """Return the rules for these drivers' rows, or None if none of them has to pause."""
-        if not any(week.limits(week.trucks[driver.truck]).has_breaks for driver in drivers):
-            return None
-        rows = [row for driver in drivers for row in driver.rows]
-        planned = np.zeros((len(rows), 1 + max(len(row.pauses) for row in rows)))
-        planned_at = np.full_like(planned, np.inf)
-        for number, row in enumerate(rows):
-            for turn, (start, end) in enumerate(row.pauses):
-                planned_at[number, turn] = start - planned[number].sum()
-                planned[number, turn] = end - start
-        pause, after_driving, after_work = np.array([_limits(week, row) for row in rows]).T
-        work = *DRIVES, "load", "unload"
-        return cls(
-            driver=np.array([n for n, driver in enumerate(drivers) for _ in driver.rows]),
-            is_work=np.array([row.activity in work and row.start < row.end for row in rows]),
-            is_drive=np.array([row.activity in DRIVES for row in rows]),
-            pause=pause,
-            after_driving=after_driving,
-            after_work=after_work,
-            planned_at=planned_at,
-            planned=planned,
-        )
-
-
 def _limits(week: Week, row: Activity) -> tuple[float, ...]:
     """Return a pause's minutes, and the most driving and work between two. The past has no most."""
     limits = week.limits(week.trucks[row.truck])
@@ -70,17 +29,32 @@ def _limits(week: Week, row: Activity) -> tuple[float, ...]:
 class BreakClocks:
     """Each driver's time since the last pause. A call is about one row in each of some runs."""
 
-    def __init__(self, rules: BreakRules, runs: int) -> None:
-        self._rules, shape = rules, (runs, rules.driver[-1] + 1)
-        self._since, self._driven = np.zeros(shape), np.zeros(shape)
-        self._stopped = np.full(shape, -np.inf)  # when the last drive or service ended
+    def __init__(self, week: Week, drivers: Sequence[DriverShift], runs: int) -> None:
+        rows, work = [row for driver in drivers for row in driver.rows], (*DRIVES, "load", "unload")
+        # By row. Work is a drive or a service, and so no part of a pause.
+        self._driver = np.array([n for n, driver in enumerate(drivers) for _ in driver.rows])
+        self._is_work = np.array([row.activity in work and row.start < row.end for row in rows])
+        self._is_drive = np.array([row.activity in DRIVES for row in rows])
+        self._pause, self._after_driving, self._after_work = np.array(
+            [_limits(week, row) for row in rows]
+        ).T
+        # By row and turn: each planned break's length, and how far into its drive it comes.
+        self._planned = np.zeros((len(rows), 1 + max(len(row.pauses) for row in rows)))
+        self._planned_at = np.full_like(self._planned, np.inf)
+        for number, row in enumerate(rows):
+            for turn, (start, end) in enumerate(row.pauses):
+                self._planned_at[number, turn] = start - self._planned[number].sum()
+                self._planned[number, turn] = end - start
+        # By run and driver.
+        self._since, self._driven = np.zeros((2, runs, len(drivers)))
+        self._stopped = np.full_like(self._since, -np.inf)  # when the last drive or service ended
 
     def rests_until(self, run: Numbers, row: Numbers, begins: Minutes, ends: Minutes) -> Minutes:
         """Return when the pause ends that a service needs first. Any other row needs none."""
-        rules, driver = self._rules, self._rules.driver[row]
-        until = self._stopped[run, driver] + rules.pause[row]
-        is_over = ends - self._since[run, driver] > rules.after_work[row] + _NOISE
-        is_due = is_over & rules.is_work[row] & ~rules.is_drive[row] & (until > begins + _NOISE)
+        driver = self._driver[row]
+        until = self._stopped[run, driver] + self._pause[row]
+        is_over = ends - self._since[run, driver] > self._after_work[row] + _NOISE
+        is_due = is_over & self._is_work[row] & ~self._is_drive[row] & (until > begins + _NOISE)
         return np.where(is_due, until, -np.inf)
 
     def work(
@@ -90,19 +64,19 @@ class BreakClocks:
 
         A driver who reaches a limit takes the drive's next planned break early, or a new one.
         """
-        rules, driver = self._rules, self._rules.driver[row]
-        is_work, is_drive, pause = rules.is_work[row], rules.is_drive[row], rules.pause[row]
+        driver = self._driver[row]
+        is_work, is_drive, pause = self._is_work[row], self._is_drive[row], self._pause[row]
         is_rested = is_work & (begins - self._stopped[run, driver] > pause - _NOISE)
         since = np.where(is_rested, begins, self._since[run, driver])
         driven = np.where(is_rested, 0.0, self._driven[run, driver])
         done, paused, turn = np.zeros_like(begins), np.zeros_like(begins), np.zeros_like(row)
         while True:
             # Like `done`, these times count from the row's start, without its breaks.
-            tired = done + rules.after_driving[row] - driven
+            tired = done + self._after_driving[row] - driven
             tired = np.where(tired < driving - _NOISE, tired, np.inf)
-            limit = np.minimum(tired, since + rules.after_work[row] - begins - paused)
+            limit = np.minimum(tired, since + self._after_work[row] - begins - paused)
             limit = np.where(is_drive & is_work & (limit < minutes - _NOISE), limit, np.inf)
-            planned_at, length = rules.planned_at[row, turn], rules.planned[row, turn]
+            planned_at, length = self._planned_at[row, turn], self._planned[row, turn]
             stop = np.maximum(done, np.minimum(np.minimum(limit, planned_at), minutes))
             driven += is_drive * (np.minimum(stop, driving) - np.minimum(done, driving))
             length = np.maximum(length, pause * (limit <= stop))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from operator import sub
 
 from ltsp_runner.problem.errors import InputError
 from ltsp_runner.problem.instance import WEEK_DAYS, Instance, Limit, Owner
@@ -40,7 +41,7 @@ class Variation:
             raise InputError(*problems)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Deadline:
     """When a loading or unloading must be over, or a driver be home."""
 
@@ -49,12 +50,9 @@ class Deadline:
     position: int  # among the driver's rows
     due: float  # the site's last closing, or the driver's last time to be home and then rested
     slack: int  # the minutes that the plan leaves: in the row's own window, or under any limit
-    # The driver's limits, in minutes.
-    longest: float = math.inf
-    most_driving: float = math.inf
-    longest_week: float = math.inf
-    most_week_driving: float = math.inf
-    earlier_days: tuple[int, ...] = ()  # whose hours count towards those two
+    # The driver's most minutes out and of driving in the day, and then both in seven days.
+    most: tuple[float, ...] = (math.inf,)
+    earlier_days: tuple[int, ...] = ()  # whose hours count towards the last two
 
     @property
     def limit(self) -> Limit:
@@ -75,7 +73,7 @@ def deadlines(
             if instance.stations[row.origin].closing_after(row.day, row.start):
                 windows = windows_left(instance, row)
                 due, slack = windows[-1].last, windows[0].last - row.end
-                yield Deadline(owner=owner, driver=driver, position=position, due=due, slack=slack)
+                yield Deadline(owner, driver, position, due, slack)
     if driver.rows[-1].destination == driver.base:  # a truck that breaks down never comes home
         own = [one for one in shifts if one.truck == driver.truck and one.shift == driver.shift]
         yield _homecoming(instance, driver, own)
@@ -108,24 +106,13 @@ def _homecoming(instance: Instance, driver: DriverShift, days: list[DriverShift]
     in_a_week -= vehicle.week_minutes(who, driver.day)
     before = week.worked_before(*who)
     week_driving -= sum(one.driven for one in before if driver.day - one.day < WEEK_DAYS)
-    slack = min(
-        due - driver.end,
-        longest - driver.minutes,
-        driving - driver.driving_minutes,
-        in_a_week - driver.minutes - sum(one.minutes for one in earlier),
-        week_driving - driver.driving_minutes - sum(one.driving_minutes for one in earlier),
-    )
+    most, seven = (longest, driving, in_a_week, week_driving), (driver, *earlier)
+    used = driver.minutes, driver.driving_minutes
+    used_in_week = sum(one.minutes for one in seven), sum(one.driving_minutes for one in seven)
+    slack = int(min(due - driver.end, *map(sub, most, used + used_in_week)))
+    days_counted = tuple(one.day for one in earlier)
     return Deadline(
-        owner=("driver", fleet.name),
-        driver=driver,
-        position=len(driver.rows) - 1,
-        due=due,
-        slack=int(slack),
-        longest=longest,
-        most_driving=driving,
-        longest_week=in_a_week,
-        most_week_driving=week_driving,
-        earlier_days=tuple(one.day for one in earlier),
+        ("driver", fleet.name), driver, len(driver.rows) - 1, due, slack, most, days_counted
     )
 
 

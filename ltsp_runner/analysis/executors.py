@@ -10,41 +10,33 @@ from concurrent.futures import Executor, Future
 from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, TypeVar
 
 from ltsp_runner.engines.model_files import RULES, read_models
 from ltsp_runner.planning.options import Options
-from ltsp_runner.planning.workers import WorkerLost, Workers, as_completed
+from ltsp_runner.planning.worker import WorkerLost
+from ltsp_runner.planning.workers import Workers, as_completed
 from ltsp_runner.problem.errors import EngineError, InputError, NoPlanError
 from ltsp_runner.search.cache import COMPILE_SECONDS
 
-Arguments = ParamSpec("Arguments")
 Key = TypeVar("Key")
 Result = TypeVar("Result")
 
 PATIENCE_SECONDS = 10.0  # for a scheduler to answer, and then for its first worker
 
 
-class LocalExecutor(Executor):
+class LocalExecutor(Workers, Executor):
     """Fresh processes, which need no fork and do not import the caller's script again.
 
-    A call that takes longer than `seconds` is stopped. So are all at shutdown, which never waits.
+    A call that takes longer than `seconds` is stopped. So are all when the `with` block ends.
     """
 
     def __init__(self, count: int, seconds: float) -> None:
-        self._workers, self._seconds = Workers(count), seconds
+        super().__init__(count)
+        self._seconds = seconds
 
-    def submit(
-        self,
-        function: Callable[Arguments, Result],
-        /,
-        *arguments: Arguments.args,
-        **keywords: Arguments.kwargs,
-    ) -> "Future[Result]":
-        return self._workers.submit_for(self._seconds, partial(function, *arguments, **keywords))
-
-    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        self._workers.__exit__()
+    def submit(self, call: Callable[..., Result], /, *given: Any, **named: Any) -> "Future[Result]":
+        return self.submit_for(self._seconds, partial(call, *given, **named))
 
 
 @contextmanager

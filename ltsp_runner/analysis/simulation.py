@@ -12,7 +12,7 @@ from typing import get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from ltsp_runner.analysis.breaks import BreakClocks, BreakRules, Minutes, Numbers
+from ltsp_runner.analysis.breaks import BreakClocks, Minutes, Numbers
 from ltsp_runner.analysis.delays import Deadline, Variation, deadlines, windows_left
 from ltsp_runner.checking import Verdict, check_schedule
 from ltsp_runner.checking.time_windows import DRIVES, needed_minutes
@@ -21,7 +21,7 @@ from ltsp_runner.problem.instance import Instance, Limit
 from ltsp_runner.problem.schedule import Activity, Cost
 from ltsp_runner.problem.week import Forest, Week
 
-# By truck, shift and day: the minutes out and the minutes of driving, in each run.
+# By truck, shift and day: for each run, the minutes out and the minutes of driving.
 Worked = dict[tuple[str, int, int], Minutes]
 
 _NO_QUEUE = 0
@@ -108,7 +108,8 @@ class Timetable:
 
     def __init__(self, instance: Instance, verdict: Verdict, day: int) -> None:
         week, shifts = instance.week, verdict.driver_shifts
-        self.day, self.drivers = day, [driver for driver in shifts if driver.day == day]
+        self.week, self.day = week, day
+        self.drivers = [driver for driver in shifts if driver.day == day]
         self.deadlines = [list(deadlines(instance, driver, shifts)) for driver in self.drivers]
         self.rows = rows = [row for driver in self.drivers for row in driver.rows]
         previous = [row for driver in self.drivers for row in (None, *driver.rows[:-1])]
@@ -123,7 +124,9 @@ class Timetable:
         breaks = np.array([row.break_minutes for row in rows])
         self.minutes += breaks * self.of_kind("break")
         self.road_breaks = breaks * self.of_kind(*DRIVES)
-        self.rules = BreakRules.of(week, self.drivers)
+        self.has_breaks = any(
+            week.limits(week.trucks[one.truck]).has_breaks for one in self.drivers
+        )
         starts, ends = np.array([(row.start, row.end) for row in rows], dtype=float).T
         resumes = [before is None or before.end < row.start for before, row in pairs]
         self.not_before = np.where(resumes, starts, 0.0)
@@ -206,7 +209,7 @@ class Replay:
         self.start, self.end = np.empty_like(work), np.empty_like(work)
         runs, rows = work.shape
         self.unpaid = np.zeros((runs, rows))  # breaks on the road, and those that delays call for
-        clocks = table.rules and BreakClocks(table.rules, runs)
+        clocks = table.has_breaks and BreakClocks(table.week, table.drivers, runs)
         # After its last row a truck is never ready again.
         next_not_before = np.roll(table.not_before, -1)
         next_not_before[table.truck_starts - 1] = np.inf
@@ -271,18 +274,11 @@ class Replay:
         for number, driver in enumerate(table.drivers):
             first = table.driver_starts[number]
             out = self.end[:, first + len(driver.rows) - 1] - self.start[:, first]
-            worked[driver.truck, driver.shift, driver.day] = today = np.stack(
-                [out, driven[:, number]]
-            )
+            today = np.stack([out, driven[:, number]], axis=1)
+            worked[driver.truck, driver.shift, driver.day] = today
             for deadline in table.deadlines[number]:
                 row = first + deadline.position
                 earlier = (worked[driver.truck, driver.shift, day] for day in deadline.earlier_days)
-                week_out, week_driven = sum(earlier, today)
-                overruns = (
-                    self.end[:, row] - deadline.due,
-                    out - deadline.longest,
-                    driven[:, number] - deadline.most_driving,
-                    week_out - deadline.longest_week,
-                    week_driven - deadline.most_week_driving,
-                )
-                yield deadline, np.max(overruns, axis=0), unheld.end[:, row] - deadline.row.end
+                overruns = np.hstack([today, sum(earlier, today)]) - deadline.most
+                late = np.maximum(self.end[:, row] - deadline.due, overruns.max(axis=1))
+                yield deadline, late, unheld.end[:, row] - deadline.row.end

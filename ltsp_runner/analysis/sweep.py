@@ -1,8 +1,6 @@
 """A week solved once for each value of its fleet's size, a setting or a column of `fleets`."""
 
-import csv
 import hashlib
-import io
 import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,18 +9,18 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass, fields, replace
 from decimal import Decimal
 from pathlib import Path
-from typing import get_args
 
 from ltsp_runner.analysis.executors import as_finished, most_seconds
 from ltsp_runner.engines.system import temporary_folder, versions
-from ltsp_runner.io.csv_text import csv_text
+from ltsp_runner.io.csv_text import csv_text, records_text
 from ltsp_runner.io.reading import parse_assignments
 from ltsp_runner.io.reading.names import Names, did_you_mean
 from ltsp_runner.io.reading.schema import LAYOUTS, SETTINGS, column_named
 from ltsp_runner.io.reading.weeks import read_written_week
 from ltsp_runner.io.storing.edited_files import digest
+from ltsp_runner.io.storing.plan_json import typed
 from ltsp_runner.io.storing.swapping import staged
-from ltsp_runner.io.storing.week_tables import week_tables
+from ltsp_runner.io.storing.week_tables import week_records, week_tables
 from ltsp_runner.planning.options import Options
 from ltsp_runner.problem.errors import InputError, NoPlanError
 from ltsp_runner.problem.plan import gap_is_known
@@ -38,7 +36,6 @@ _TIMES = re.compile(rf"({_TIME})\.\.({_TIME})(?:/([0-9]{{1,4}}))?")
 _EXAMPLES = "such as trucks=14..20, lunch_minutes=0..60/15 or lunch_for=all,midday"
 
 _EVERY_FLEET, _EMPTY = "fleets", "none"
-_FLEETS_FILE = "fleets.csv"
 _ABOUT_THE_TABLE = re.compile(r" (If the column is only for people|The same in row).*")
 _COLUMNS = [c for c in LAYOUTS["fleets"] if c not in ("base", "fleet", "latitude", "longitude")]
 
@@ -171,9 +168,7 @@ def parse_variation(text: str) -> tuple[str, list[str]]:
         if name.lower() == TRUCKS:
             name, values = TRUCKS, [_fleet_size(value) for value in values]
         else:
-            [name] = (
-                [column] if (column := _fleet_column(name)) else parse_assignments([f"{name}="])
-            )
+            name = _fleet_column(name) or next(iter(parse_assignments([f"{name}="])))
         _check_count(len(set(values)))
     except ValueError as error:
         ending = "" if str(error).endswith((".", "?")) else "."
@@ -243,18 +238,17 @@ def with_fleet_column(week: Week, name: str, value: str) -> Week:
             f"{flag}: this week is planned in whole loads. Vary the setting payload, "
             "or give a fleet its payload in the table fleets."
         )
+    names = [one.name for one in week.fleets]
+    is_for_all = fleet.lower() == _EVERY_FLEET and fleet not in names
     try:
-        chosen = _rows_of(week, fleet)
+        chosen = names if is_for_all else [Names("fleet", names, "in the table fleets").find(fleet)]
     except ValueError as error:
         raise InputError(f"{flag}: {error}") from None
-    rows = list(csv.DictReader(io.StringIO(tables[_FLEETS_FILE], newline="")))
-    for number in chosen:
-        rows[number][column] = "" if value.lower() == _EMPTY else value
-    text = io.StringIO(newline="")
-    writer = csv.DictWriter(text, list(rows[chosen[0]]))
-    writer.writeheader()
-    writer.writerows(rows)
-    tables[_FLEETS_FILE] = text.getvalue()
+    rows = week_records(week)["fleets"]
+    for own, row in zip(names, rows, strict=True):
+        if own in chosen:
+            row[column] = "" if value.lower() == _EMPTY else value
+    tables["fleets.csv"] = records_text({key: None for row in rows for key in row}, rows)
     with temporary_folder({file: table.encode() for file, table in tables.items()}) as folder:
         try:
             varied = read_written_week(folder, week.rule_data)
@@ -265,14 +259,6 @@ def with_fleet_column(week: Week, name: str, value: str) -> Week:
     if varied.unit != week.unit:
         raise InputError(f"{flag}: a week that is planned in {week.unit} needs a payload.")
     return replace(week, fleets=varied.fleets, in_whole_loads=None)
-
-
-def _rows_of(week: Week, fleet: str) -> list[int]:
-    names = [one.name for one in week.fleets]
-    if fleet.lower() == _EVERY_FLEET and fleet not in names:
-        return list(range(len(names)))
-    found = Names("fleet", names, "in the table fleets").find(fleet)
-    return [number for number, name in enumerate(names) if name == found]
 
 
 class SweepFolder:
@@ -314,9 +300,8 @@ class SweepFolder:
             if record["format"] != _FORMAT:
                 raise ValueError
             self._made = list(record["made"])
-            self.known = {key: SweepResult(**row) for key, row in record["solved"].items()}
-            if not all(map(_is_sound, self.known.values())):
-                raise ValueError
+            for key, row in record["solved"].items():  # an older row lacks the newer columns
+                self.known[key] = typed(asdict(SweepResult(**row)), SweepResult, key)
         except (ValueError, LookupError, TypeError, AttributeError):
             raise InputError(
                 f"{self.path / RECORD} is damaged, or was not made by this release's sweep, "
@@ -357,12 +342,6 @@ class SweepFolder:
                 f"The sweep cannot be written to {self.path}: {cause}. If another program has one "
                 f"of its files open, close it and run the same command again. Or change --out."
             ) from None
-
-
-def _is_sound(result: SweepResult) -> bool:
-    figures = asdict(result) | {"gap": result.gap or 0}
-    is_unit = figures.pop("unit") in get_args(Unit)
-    return is_unit and all(type(number) in (int, float) for number in figures.values())
 
 
 def _table(name: str, outcomes: Mapping[str, Outcome]) -> str:

@@ -4,11 +4,9 @@ The cutting planes are the model's "Revisits". They are subtour elimination cons
 cuts find those that are violated.
 """
 
-import math
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 
 from ltsp_runner.bounds.model import BoundModel, Cut
 from ltsp_runner.engines.growing import GrowingProgram, Optimum
@@ -18,28 +16,23 @@ _BASES = ""  # stands for all the bases, as one place
 _LEAST_FLOW, _VIOLATION = 1e-6, 0.01  # trucks
 
 
-@dataclass
-class Budget:
-    """Until when, and how many more times, the relaxation may be solved."""
-
-    deadline: float
-    rounds: float = math.inf
-
-    @property
-    def seconds(self) -> float:
-        return self.deadline - time.monotonic()
-
-    @property
-    def spent(self) -> bool:
-        return self.rounds <= 0 or self.seconds <= 0
-
-
 class Relaxation:
-    """The model as a linear program, which takes up the model's new rows whenever it is used."""
+    """The model as a linear program, which takes up the model's new rows whenever it is used.
 
-    def __init__(self, model: BoundModel, budget: Budget, translating_seconds: float = 0) -> None:
-        self.model, self.budget, self._translating_seconds = model, budget, translating_seconds
+    It may be solved so many more `rounds`, until the deadline.
+    """
+
+    def __init__(
+        self, model: BoundModel, deadline: float, rounds: float, translating_seconds: float = 0
+    ) -> None:
+        self.model, self._deadline, self._rounds = model, deadline, rounds
+        self._translating_seconds = translating_seconds
         self._program, self._parts = GrowingProgram(model.parts[0]), 1
+
+    def restart(self) -> None:
+        """Take out all the rows that were added."""
+        self.model.restart()
+        self._program, self._parts = GrowingProgram(self.model.parts[0]), 1
 
     @property
     def program(self) -> GrowingProgram:
@@ -51,14 +44,18 @@ class Relaxation:
     @property
     def may_grow(self) -> bool:
         """Whether there is time for more rows. Translating them cannot be stopped halfway."""
-        return not self.budget.spent and self.budget.seconds > 2 * self._translating_seconds
+        return self._seconds > 2 * self._translating_seconds
+
+    @property
+    def _seconds(self) -> float:
+        return self._deadline - time.monotonic() if self._rounds > 0 else 0
 
     def solve(self) -> Optimum | None:
-        """Solve the program as one round of the budget. Returns None if the budget ends first."""
-        if self.budget.spent:
+        """Solve the program as one round. Returns None if the rounds or the time end first."""
+        if (seconds := self._seconds) <= 0:
             return None
-        self.budget.rounds -= 1
-        return self.program.solve(self.budget.seconds)
+        self._rounds -= 1
+        return self.program.solve(seconds)
 
 
 def cut_subtours(relaxation: Relaxation, optimum: Optimum) -> Optimum:
@@ -99,8 +96,7 @@ def minimum_cut(arriving: Mapping[str, Mapping[str, float]], site: str) -> tuple
 
     `arriving` has the trucks by end and origin. The method is Edmonds and Karp's, run backwards.
     """
-    room: dict[str, dict[str, float]] = defaultdict(dict)
-    room |= {end: dict(origins) for end, origins in arriving.items()}
+    room = defaultdict(dict, {end: dict(origins) for end, origins in arriving.items()})
     total = 0.0
     while True:
         onward, queue = {site: site}, [site]

@@ -74,15 +74,15 @@ def bound_week(
     from ltsp_runner.bounds.limits import dearest_limits
     from ltsp_runner.bounds.model import BoundModel
     from ltsp_runner.bounds.network import groups_of
-    from ltsp_runner.bounds.relaxation import Budget, Relaxation, cut_subtours
+    from ltsp_runner.bounds.relaxation import Relaxation, cut_subtours
 
     began, enough = time.monotonic(), cost * (1 - _CLOSE_ENOUGH)
     known = known if known and known.is_for(short, short_of) else None
     if known and (rounds == 0 or known.total >= enough):
         return known
     model = BoundModel(tactical.instance.week, tactical.model, short, short_of)
-    budget = Budget(began + seconds, (math.inf if rounds is None else rounds) - 1)
-    relaxation = Relaxation(model, budget, translating := time.monotonic() - began)
+    more_rounds = math.inf if rounds is None else rounds - 1
+    relaxation = Relaxation(model, began + seconds, more_rounds, time.monotonic() - began)
     if (optimum := relaxation.program.solve(_FLOOR_SECONDS)) is None:
         return known
     if known is None:
@@ -95,9 +95,8 @@ def bound_week(
     known = known.raised(*certify(model, cut_subtours(relaxation, optimum).duals))
     if known.total >= enough or not relaxation.may_grow:
         return known
-    model.restart()  # without the cutting planes, which add little to routes and slow every round
+    relaxation.restart()  # the cutting planes add little to routes, and slow every round
     groups = groups_of(model.instance, model.reach)
-    relaxation = Relaxation(model, budget, translating)
     if groups and (optimum := relaxation.solve()):
         _, duals = generate_columns(relaxation, groups, optimum, enough)
         known = known.raised(*certify(model, duals))

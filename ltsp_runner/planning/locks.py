@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from ltsp_runner.checking import check_schedule
 from ltsp_runner.checking.locks import locks_on, with_locks_kept
-from ltsp_runner.planning.given_start import usable_routes
 from ltsp_runner.planning.phases import Problem
 from ltsp_runner.planning.run import Run
 from ltsp_runner.problem.instance import Instance
@@ -25,7 +24,7 @@ def with_feasible_locks(run: Run, problem: Problem, start: Sequence[Activity]) -
     week, instance = problem.week, Instance.of(problem.week)
     possible = replace(week, locks=tuple(one for one in week.locks if not obstacle(instance, one)))
     orders = [orders_after(week, check_schedule(week, start))] if start else []
-    given = Instance.of(possible), [*orders, *_order_lists(week)], usable_routes(week, start)
+    given = Instance.of(possible), [*orders, *_order_lists(week)], starts.usable_routes(week, start)
     loads = run.search("the locks", starts.keep_locks, *given)
     if loads is None:
         return problem

@@ -2,13 +2,13 @@
 
 import random
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from ltsp_runner.driver.day import Day
 from ltsp_runner.driver.method import DayPlan
 from ltsp_runner.driver.network import Arc, Crew
-from ltsp_runner.driver.sltsp import Daily, Solution
+from ltsp_runner.driver.sltsp import Daily
 from ltsp_runner.problem.errors import NoPlanError
 from ltsp_runner.problem.routes import Haul, Route, hauls_of
 
@@ -55,7 +55,7 @@ def _nearest_crews(
     """For each of the hauls, the nearest crews with a truck at home, or else the nearest."""
     minutes = day.instance.week.empty_minutes
     out = Counter(day.crew_of[route.truck, route.shift] for route in routes)
-    spare: dict[Crew, set[tuple[str, str, str]]] = {}
+    spare = defaultdict(set)
     for forest, mill, product, _ in hauls:
         ranks = {}
         for crew in day.crews:
@@ -63,7 +63,7 @@ def _nearest_crews(
             distance = sum(9999 if drive is None else drive for drive in drives)
             ranks[crew] = out[crew] == len(crew.trucks), distance
         for crew in sorted(ranks, key=ranks.__getitem__)[:_SPARE_CREWS]:
-            spare.setdefault(crew, set()).add((forest, mill, day.cargo[product]))
+            spare[crew].add((forest, mill, day.cargo[product]))
     return spare
 
 
@@ -72,18 +72,15 @@ def repair_day(daily: Daily, plan: DayPlan, seconds: float) -> tuple[Route, ...]
 
     Raises NoPlanError if no feasible routes are found, not even for no loads.
     """
-    routes, day, deadline = (
-        plan.routes,
-        daily.day(plan.day, plan.routes),
-        time.monotonic() + seconds,
-    )
+    routes, deadline = plan.routes, time.monotonic() + seconds
+    day, name = daily.day(plan.day, routes), daily.instance.week.day_name(plan.day)
     with daily.network(day, day.near(routes), routes, may_leave=True) as network:
         best = network.solve(None, max(deadline, time.monotonic() + _KEEPING_SECONDS), gap=0.01)
-    draw, tries, apart = random.Random(daily.model.seed), 0, day.instance.rounded(_SPACING)
-    while best is None or (hauls_of(best.routes) != day.hauls and time.monotonic() < deadline):
-        if (tries := tries + 1) > _REPAIRS:
+    draw, apart = random.Random(daily.model.seed), day.instance.rounded(_SPACING)
+    for tries in range(1, _REPAIRS + 1):
+        if best and (hauls_of(best.routes) == day.hauls or time.monotonic() >= deadline):
             break
-        kept = best.routes if best else tuple(routes)
+        kept = best.routes if best else routes
         whole = is_small(day) and (best is None or tries > 4 or len(routes) < 5)
         if whole:
             arcs: list[Arc] = day.whole()
@@ -99,30 +96,17 @@ def repair_day(daily: Daily, plan: DayPlan, seconds: float) -> tuple[Route, ...]
             until = (
                 now + (deadline - now) / (1 if whole else 2) + (0 if best else _ANY_PLAN_SECONDS)
             )
-            found: Solution | None = network.solve(best and network.price(kept), until, 0.01)
-            if found is None and best is None:
-                if whole and (names := network.violated(None)):
-                    raise NoPlanError(
-                        f"{daily.model.name} leaves no plan for {_name(daily, plan)} with its"
-                        f" loads. These constraints are in conflict: {', '.join(names)}."
-                        + network.least_change()
-                    )
-                raise _not_found(daily, plan)
-        best = found or best
-        if whole:
+            best = network.solve(best and network.price(kept), until, 0.01) or best
+            if whole and not best and (names := network.violated(None)):
+                raise NoPlanError(
+                    f"{daily.model.name} leaves no plan for {name} with its loads. These"
+                    f" constraints are in conflict: {', '.join(names)}.{network.least_change()}"
+                )
+        if whole or not best:
             break
-    assert best is not None
-    if set(best.routes) == set(routes):
-        raise _not_found(daily, plan)
+    if not best or set(best.routes) == set(routes):
+        raise NoPlanError(
+            f"The search found no plan for {name} that {daily.model.name} allows, though there"
+            f" may be one. Its routes violated: {', '.join(plan.violated)}."
+        )
     return best.routes
-
-
-def _name(daily: Daily, plan: DayPlan) -> str:
-    return daily.instance.week.day_name(plan.day)
-
-
-def _not_found(daily: Daily, plan: DayPlan) -> NoPlanError:
-    return NoPlanError(
-        f"The search found no plan for {_name(daily, plan)} that {daily.model.name} allows, though"
-        f" there may be one. Its routes violated: {', '.join(plan.violated)}."
-    )

@@ -11,11 +11,10 @@ from typing import Any, Generic, TypeVar
 
 from ltsp_runner.planning.budget import Budget
 from ltsp_runner.planning.candidate import Candidate
-from ltsp_runner.planning.worker import SOLVER_MODULES, STOPS, preload
+from ltsp_runner.planning.worker import SOLVER_MODULES, STOPS, WorkerLost, preload
 from ltsp_runner.planning.workers import (
     Overdue,
     Unresponsive,
-    WorkerLost,
     Workers,
     as_completed,
 )

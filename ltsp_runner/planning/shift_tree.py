@@ -7,20 +7,18 @@ so this tree asks it for linear programs only, and splits a shift's start or end
 
 import heapq
 import itertools
+import math
 import time
 from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
 
 from ltsp_runner.driver.sltsp import Network, Solution
 from ltsp_runner.engines.interface import Column, Outcome
 from ltsp_runner.engines.slee import split_shift
 
 Mark = tuple[str, str]  # "Begun" or "Done", and a loader
-Curves = Mapping[Mark, NDArray[np.float64]]  # how far each mark has been passed, by slot from 0
+Curves = Mapping[Mark, list[float]]  # how far each mark has been passed, by slot from 0
 
 _PRECISION = 1e-6  # of an interior point's objective
 
@@ -37,7 +35,7 @@ class ShiftTree:
         self._network, self._deadline = network, deadline
         self._numbers = itertools.count()
         self._open: list[_Node] = []
-        self._leaf_bound = np.inf
+        self._leaf_bound = math.inf
         root = network.relax({}, deadline)
         if root.bound is not None:
             self._open.append(_Node(root.bound, -1, {}, _curves(root)))
@@ -45,7 +43,7 @@ class ShiftTree:
     @property
     def bound(self) -> float | None:
         lowest = min([self._leaf_bound, *(node.bound for node in self._open[:1])])
-        return lowest - _PRECISION * abs(lowest) if np.isfinite(lowest) else None
+        return lowest - _PRECISION * abs(lowest) if math.isfinite(lowest) else None
 
     def next_shifts(self, enough: float) -> Curves | None:
         """Branch until the most promising node has whole shifts, and return them.
@@ -54,7 +52,7 @@ class ShiftTree:
         """
         while self._open and self._open[0].bound < enough and time.monotonic() < self._deadline:
             node = heapq.heappop(self._open)
-            split = split_shift([curve.tolist() for curve in node.curves.values()])
+            split = split_shift(list(node.curves.values()))
             if split is None:
                 self._leaf_bound = min(self._leaf_bound, node.bound)
                 return node.curves
@@ -66,7 +64,7 @@ class ShiftTree:
         """The best plan whose shifts start and end within a slot of these."""
         held: dict[Column, float] = {}
         for (variable, loader), curve in curves.items():
-            slot = int(np.argmax(curve > 0.5))
+            slot = next((slot for slot, passed in enumerate(curve) if passed > 0.5), 0)
             if slot > 2:
                 held[variable, (loader, slot - 2)] = 0
             if curve[slot] > 0.5 and slot + 1 < len(curve):
@@ -91,6 +89,6 @@ def _curves(relaxed: Outcome) -> Curves:
         for (loader, slot), value in relaxed.values.get(variable, {}).items():
             points[variable, str(loader)][int(slot)] = min(value, 1.0)
     return {
-        mark: np.array([values.get(slot, 0.0) for slot in range(max(values) + 1)])
+        mark: [values.get(slot, 0.0) for slot in range(max(values) + 1)]
         for mark, values in points.items()
     }

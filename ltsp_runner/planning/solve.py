@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from ltsp_runner.checking.locks import loads_in, with_locks_kept
-from ltsp_runner.driver.method import FIRST_STEP
+from ltsp_runner.driver.method import FIRST_STEP, DayPlan
 from ltsp_runner.engines.changes import changes_in
 from ltsp_runner.engines.comments import commented
 from ltsp_runner.engines.model_files import Models
@@ -16,9 +16,13 @@ from ltsp_runner.io.storing.kept_rules import files_to_keep, shipped_files
 from ltsp_runner.io.storing.week_tables import schedule_text
 from ltsp_runner.planning.budget import LEAST_SECONDS, Budget
 from ltsp_runner.planning.candidate import Candidate
-from ltsp_runner.planning.given_start import judge_start, settled_with_start
+from ltsp_runner.planning.given_start import (
+    judge_start,
+    settled_with_start,
+    timed_list,
+    with_listed_locks,
+)
 from ltsp_runner.planning.heuristic import Heuristic, Method, Outcome
-from ltsp_runner.planning.listed_start import timed_list, with_listed_locks
 from ltsp_runner.planning.locks import warnings_of_locks, with_feasible_locks
 from ltsp_runner.planning.lower_bounds import LowerBounds
 from ltsp_runner.planning.options import Options
@@ -29,7 +33,6 @@ from ltsp_runner.planning.run import Listener, Run
 from ltsp_runner.planning.week_search import search_week
 from ltsp_runner.problem.errors import InputError
 from ltsp_runner.problem.plan import DayResult, Edit, Plan, unbounded_days
-from ltsp_runner.problem.routes import hauls_of
 from ltsp_runner.problem.schedule import Activity, Shortfall, split_drives
 from ltsp_runner.problem.valid_bounds import no_bound, validated
 from ltsp_runner.problem.week import Week
@@ -185,7 +188,9 @@ def _plan(
         run.note(UNREPEATABLE["time"])
     elif options.iterations and heuristic.edits:
         run.note(UNREPEATABLE["edits"])
-    days = tuple(_day_result(heuristic, best, day, is_changed) for day in best.days)
+    days = unbounded_days(best.verdict)
+    if not problem.replaces:
+        days = tuple(_bounded(heuristic, day, best.days[day.day], is_changed) for day in days)
     files = {**shipped_files(problem.models), **best.judgement.files}
     files |= bound.all_files if bound else {}
     if start is not None and not problem.replaces:
@@ -196,7 +201,7 @@ def _plan(
         week=best.week,
         schedule=tuple(split_drives(best.schedule)),
         status="interrupted" if budget.is_interrupted else "short" if shortfall else "complete",
-        days=unbounded_days(best.verdict) if problem.replaces else days,
+        days=days,
         shortfall=shortfall,
         forest_cost=best.verdict.forest_cost,
         truck_cost=best.verdict.truck_cost,
@@ -237,22 +242,13 @@ def _active(models: Models, best: Candidate) -> dict[str, dict[str, str]]:
     }
 
 
-def _day_result(heuristic: Heuristic, best: Candidate, number: int, is_changed: bool) -> DayResult:
-    """Sum up one day. Its loaded driving is a lower bound too, under the shipped objective."""
-    day, cost = best.days[number], best.verdict.day_costs[number]
+def _bounded(heuristic: Heuristic, result: DayResult, day: DayPlan, is_changed: bool) -> DayResult:
+    """Add what the MIP knows of a day. Its loaded driving bounds the shipped objective."""
+    cost, name = day.step_objective, heuristic.week.day_name(day.day)
     if is_changed:
-        bound = no_bound(day.step_objective) if day.bound is None else day.bound
+        bound = no_bound(cost) if day.bound is None else day.bound
     else:
-        name = best.week.day_name(number)
-        loaded = validated(cost.loaded, day.step_objective, name, heuristic.run.note)
+        loaded = validated(result.cost.loaded, cost, name, heuristic.run.note)
         bound = max(day.bound or 0.0, loaded or 0.0)
-    return DayResult(
-        day=number,
-        cost=cost,
-        loads=hauls_of(day.routes).total(),
-        trucks=len({route.truck for route in day.routes}),
-        step_minutes=heuristic.phases.instance.step,
-        step_cost=day.step_objective,
-        bound=bound,
-        seconds=day.seconds,
-    )
+    step = heuristic.phases.instance.step
+    return replace(result, step_minutes=step, step_cost=cost, bound=bound, seconds=day.seconds)

@@ -1,7 +1,7 @@
 """Validating a candidate in both models, and repairing one that is infeasible."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -18,8 +18,11 @@ from ltsp_runner.planning.phases import Phases
 from ltsp_runner.planning.run import Run
 from ltsp_runner.problem.errors import NoPlanError
 from ltsp_runner.problem.instance import Instance
-from ltsp_runner.problem.routes import Haul, Route, hauls_of
+from ltsp_runner.problem.routes import Route, hauls_of
 from ltsp_runner.search.tasks import without_short_days
+
+_Key = tuple[int, Hashable]  # a day, and how it is driven
+_Calls = dict[_Key, Callable[[], Any]]
 
 _TRIES = 8  # at validating a candidate and its repairs
 
@@ -54,47 +57,49 @@ class Validator:
 
     def __init__(self, phases: Phases, run: Run | None = None) -> None:
         self._phases, self._run = phases, run
-        self._known: dict[Hashable, DayPlan] = {}
+        self._known: dict[_Key, Any] = {}
 
     def validate(self, candidate: Candidate) -> Validation | None:
         """Return the verdict, or None if a worker was lost or had no time to give it."""
-        week, verdict, phases = candidate.week, candidate.verdict, self._phases
-        keys: dict[int, Hashable] = {}
-        calls: dict[int | None, Callable[[], Any]] = {}
-        if (happened := candidate.happened) is None:
-            daily = phases.daily.beside(candidate.routes)
-            calls[None] = partial(phases.tactical.judge, candidate.routes, FIXED_SECONDS)
-            for day in week.days:
-                routes = [route for route in candidate.routes if route.day == day]
-                keys[day] = day, frozenset(routes)
-                calls[day] = partial(validate_day, daily, day, routes)
-        else:
-            instance, lost = Instance.of(week, 1), lost_in(verdict)
-            work = works_in(verdict), loads_in(verdict.driver_shifts)
-            allowed = allowances(instance, *work, edited=phases.daily.edited)
-            calls[None] = partial(phases.exact.judge, candidate.routes, FIXED_SECONDS, lost)
-            for day in week.days:
-                keys[day] = day, tuple(one for one in verdict.driver_shifts if one.day == day)
-                given = instance, day, verdict, allowed[day], happened
-                calls[day] = ScheduledDay(phases.daily.model, *given).validate
-        answers: dict[int | None, Any] = {
-            day: self._known[key] for day, key in keys.items() if key in self._known
-        }
+        calls, answers = self._calls(candidate), dict(self._known)
         for _ in range(2):  # a lost worker is replaced once
-            answers |= self._ask({day: call for day, call in calls.items() if day not in answers})
-        if len(answers) < len(calls):
+            answers |= self._ask({key: call for key, call in calls.items() if key not in answers})
+        if calls.keys() - answers.keys():
             return None
-        self._known |= {key: answers[day] for day, key in keys.items() if not answers[day].violated}
-        return Validation([answers[day] for day in week.days], answers[None])
+        self._known |= {key: answers[key] for key in calls if key[0] and not answers[key].violated}
+        of_loads, *days = (answers[key] for key in calls)
+        return Validation(days, of_loads)
 
-    def _ask(self, calls: Mapping[int | None, Callable[[], Any]]) -> dict[int | None, Any]:
-        """Make the call for each day, and under None that for the week's loads."""
+    def _calls(self, candidate: Candidate) -> _Calls:
+        """Return the question about the week's loads, as day 0, and then that about each day."""
+        week, routes, verdict = candidate.week, candidate.routes, candidate.verdict
+        calls: _Calls = {}
+        if candidate.happened is None:
+            daily = self._phases.daily.beside(routes)
+            calls[0, ()] = partial(self._phases.tactical.judge, routes, FIXED_SECONDS)
+            for day in week.days:
+                own = [route for route in routes if route.day == day]
+                calls[day, frozenset(own)] = partial(validate_day, daily, day, own)
+            return calls
+        instance, daily = Instance.of(week, 1), self._phases.daily
+        work = works_in(verdict), loads_in(verdict.driver_shifts)
+        allowed = allowances(instance, *work, edited=daily.edited)
+        calls[0, ()] = partial(self._phases.exact.judge, routes, FIXED_SECONDS, lost_in(verdict))
+        for day in week.days:
+            drivers = tuple(one for one in verdict.driver_shifts if one.day == day)
+            rows = ScheduledDay(
+                daily.model, instance, day, verdict, allowed[day], candidate.happened
+            )
+            calls[day, drivers] = rows.validate
+        return calls
+
+    def _ask(self, calls: _Calls) -> dict[_Key, Any]:
         if (run := self._run) is None:
-            return {day: call() for day, call in calls.items()}
+            return {key: call() for key, call in calls.items()}
         name = self._phases.instance.week.day_name
         jobs = {
-            day: run.start(name(day) if day else "the tactical model", call)
-            for day, call in calls.items()
+            key: run.start(name(key[0]) if key[0] else "the tactical model", call)
+            for key, call in calls.items()
         }
         return dict(run.results(jobs))
 
@@ -150,7 +155,7 @@ def _without_excess_loads(run: Run, phases: Phases, routes: Sequence[Route]) -> 
     hauls, tactical = hauls_of(routes), phases.tactical
     most = {haul: hauls[haul] for haul in tactical.reach.hauls}
     choice = run.compute("the tactical model", tactical.choose, FIXED_SECONDS, False, most)
-    excess: Counter[Haul] = hauls - choice.hauls if choice else Counter()
+    excess = hauls - choice.hauls if choice else Counter()
     kept = []
     for route in sorted(routes, key=lambda route: len(route.trips)):
         if excess & hauls_of([route]):

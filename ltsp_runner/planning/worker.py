@@ -28,6 +28,10 @@ _requests: "queue.SimpleQueue[Any]" = queue.SimpleQueue()  # calls, and replies 
 _answers: BinaryIO | None = None
 
 
+class WorkerLost(Exception):
+    """A call got no answer. The message says why, as in "the worker ..."."""
+
+
 def collect_less() -> None:
     """Run the garbage collector less often. It would slow down every large import."""
     gc.set_threshold(100_000)
@@ -52,9 +56,8 @@ def serve(modules: str) -> None:
     """Import the modules, and then answer calls for ever."""
     global _answers
     collect_less()
-    for name in ("SIGINT", "SIGBREAK"):  # the parent decides what Ctrl-C and Ctrl-Break mean
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), signal.SIG_IGN)
+    for stop in set(STOPS) - {signal.SIGTERM}:  # the parent decides what Ctrl-C and Ctrl-Break mean
+        signal.signal(stop, signal.SIG_IGN)
     # Both pipes move to private descriptors. Solvers print to descriptor 1. And on Windows, numpy's
     # DLL never finishes loading while a thread is reading descriptor 0 (numpy issue 24290).
     requests, _answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
@@ -70,20 +73,18 @@ def serve(modules: str) -> None:
 
 
 def _answer(call: bytes) -> bytes:
-    """Make a pickled call. Gives a pickled pair: the kind of outcome, and its value."""
-    answer: tuple[str, Any]
+    """Make a pickled call. Return its pickled result, or the error for the parent to raise."""
     try:
-        function, arguments = pickle.loads(call)
-        return pickle.dumps(("value", function(*arguments)))
+        return pickle.dumps(pickle.loads(call)())
     except LtspError as error:
-        answer = "error", error
+        return pickle.dumps(error)
     except MemoryError:
-        answer = "lost", "ran out of memory"
+        return pickle.dumps(WorkerLost("ran out of memory"))
     except ImportError as error:
-        answer = "error", unloadable(error)
+        return pickle.dumps(unloadable(error))
     except Exception:
-        answer = "bug", traceback.format_exc()
-    return pickle.dumps(answer)
+        bug = f"A worker failed. Please report this bug.\n{traceback.format_exc()}"
+        return pickle.dumps(RuntimeError(bug))
 
 
 def _listen(requests: BinaryIO) -> None:

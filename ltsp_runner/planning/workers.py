@@ -14,11 +14,12 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from typing import Any, TypeVar, cast
+from functools import partial
+from typing import Self, TypeVar, cast
 
 import psutil
 
-from ltsp_runner.planning.worker import GREETING, SEARCH_MODULES, SOLVER_MODULES
+from ltsp_runner.planning.worker import GREETING, SEARCH_MODULES, SOLVER_MODULES, WorkerLost
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
@@ -30,10 +31,6 @@ _START = (
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 _EXIT_SECONDS = 5.0  # for a killed process to go
 POLL_SECONDS = 0.05  # a stop, and on Windows Ctrl-C, is only noticed between waits
-
-
-class WorkerLost(Exception):
-    """A call got no answer. The message says why, as in "the worker ..."."""
 
 
 class Overdue(WorkerLost):
@@ -79,7 +76,7 @@ class Workers:
             self._started.append(_spares[-1].pop())
             self._idle.put(self._started[0])
 
-    def __enter__(self) -> "Workers":
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *error: object) -> None:
@@ -111,9 +108,11 @@ class Workers:
             if stop():
                 raise Overdue("had no time left")
             worker = self._worker()
-            answer = worker.ask(pickle.dumps((function, arguments)), seconds, stop, hurry)
+            answer = worker.ask(pickle.dumps(partial(function, *arguments)), seconds, stop, hurry)
             self._idle.put(worker)
-            return cast(Result, _unwrapped(*pickle.loads(answer)))
+            if isinstance(outcome := pickle.loads(answer), Exception):
+                raise outcome
+            return cast(Result, outcome)
 
         return self._threads.submit(call)
 
@@ -218,13 +217,3 @@ def as_completed(
             heard = time.monotonic()
         if not done and time.monotonic() - heard > patience:
             raise TimeoutError
-
-
-def _unwrapped(kind: str, value: Any) -> Any:
-    if kind == "error":
-        raise value
-    if kind == "lost":
-        raise WorkerLost(value)
-    if kind == "bug":
-        raise RuntimeError(f"A worker failed. Please report this bug.\n{value}")
-    return value

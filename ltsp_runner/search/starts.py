@@ -7,6 +7,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from ltsp_runner.checking import check_schedule
 from ltsp_runner.checking.locks import unkept
@@ -20,8 +21,8 @@ from ltsp_runner.problem.routes import (
     routes_in,
     schedule_of,
 )
-from ltsp_runner.problem.schedule import Load
-from ltsp_runner.problem.week import DECIMALS
+from ltsp_runner.problem.schedule import Activity, Load
+from ltsp_runner.problem.week import DECIMALS, Week
 from ltsp_runner.search.ledger import Ledger
 from ltsp_runner.search.orders import Order
 from ltsp_runner.search.parameters import Effort, SearchParameters
@@ -30,6 +31,25 @@ from ltsp_runner.search.tasks import reach, short_days, without_short_days
 _LEAST_HOURS_EFFORT = Effort(math.inf, 200)  # to find loads that join a locked one at its forest
 _TIMINGS, _LEAST_HOURS_TRIES = 20, 6
 _LOCKING_LOADS = 2000  # the week's loads times the tries at its locks, of which there are 3 to 40
+
+
+def usable_routes(week: Week, schedule: Sequence[Activity]) -> tuple[Route, ...]:
+    """Take each loading that an unloading follows as a trip, whatever else the schedule breaks."""
+    # A row that names what this week lacks costs only its own load, and not the driver's day.
+    known = (row for row in schedule if {row.origin, row.destination} <= set(week.places))
+    based = [replace(r, base=week.trucks[r.truck].base) for r in known if r.truck in week.trucks]
+    verdict, drivers = check_schedule(week, based), []
+    for driver in verdict.driver_shifts:
+        services = [row for row in driver.rows if row.activity in ("load", "unload")]
+        hauls = [
+            pair
+            for pair in pairwise(services)
+            if (pair[0].activity, pair[1].activity) == ("load", "unload")
+        ]
+        strays = set(services).difference(*hauls)
+        if hauls:
+            drivers.append(replace(driver, rows=tuple(r for r in driver.rows if r not in strays)))
+    return routes_in(replace(verdict, driver_shifts=tuple(drivers)))
 
 
 def refit(

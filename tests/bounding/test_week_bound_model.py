@@ -13,7 +13,7 @@ from weeks import at, small_week
 from ltsp_runner.bounds import columns, pricing
 from ltsp_runner.bounds.model import REVISITS, BoundModel, model
 from ltsp_runner.bounds.network import groups_data, groups_of
-from ltsp_runner.bounds.relaxation import Budget, Relaxation
+from ltsp_runner.bounds.relaxation import Relaxation
 from ltsp_runner.engines import dat, model_solver
 from ltsp_runner.engines.comments import commented
 from ltsp_runner.engines.interface import Request, Source
@@ -82,7 +82,7 @@ def test_the_model_with_the_columns_as_its_data_has_the_same_optimum(monkeypatch
     hours = {"forest": {"max_hours": 2}, "mill": {"closes": at("13:00")}}
     exact = tactical(small_week(loads=6, trucks=2, **hours), step=None)
     translated = BoundModel(exact.instance.week, exact.model, 0, ())
-    relaxation = Relaxation(translated, Budget(math.inf, rounds=200))
+    relaxation = Relaxation(translated, math.inf, rounds=200)
     groups, floor = groups_of(translated.instance, translated.reach), relaxation.solve()
     bound, _ = columns.generate_columns(relaxation, groups, floor, math.inf)
     assert bound > floor.objective + 10

@@ -17,7 +17,7 @@ from ltsp_runner.analysis.delays import Variation
 from ltsp_runner.analysis.simulation import simulate
 from ltsp_runner.io.storing.template import write_template
 from ltsp_runner.planning import robust, solve
-from ltsp_runner.planning.margins import fitted_margins, sized_margins
+from ltsp_runner.planning.robust import fitted_margins, sized_margins
 from ltsp_runner.problem.instance import Instance
 from ltsp_runner.problem.week import Fleet, Opening
 from ltsp_runner.search.parameters import Effort

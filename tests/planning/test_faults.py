@@ -20,7 +20,8 @@ from ltsp_runner import Options, check_schedule, plan_week, read_case
 from ltsp_runner.io.reading import read_week
 from ltsp_runner.planning import budget, validation, week_search
 from ltsp_runner.planning.heuristic import Heuristic
-from ltsp_runner.planning.workers import Overdue, Unresponsive, WorkerLost, Workers
+from ltsp_runner.planning.worker import WorkerLost
+from ltsp_runner.planning.workers import Overdue, Unresponsive, Workers
 from ltsp_runner.problem.errors import EngineError, InputError, NoPlanError
 from ltsp_runner.search import tasks
 

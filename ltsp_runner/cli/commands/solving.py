@@ -15,8 +15,8 @@ from ltsp_runner.cli import flags, screens
 from ltsp_runner.cli.flags import SolveFlags, WeekFlags, option
 from ltsp_runner.planning.budget import Budget
 from ltsp_runner.planning.options import Options
-from ltsp_runner.planning.worker import STOPS, collect_less
-from ltsp_runner.planning.workers import WorkerLost, Workers, has_spare_process, reusing_processes
+from ltsp_runner.planning.worker import STOPS, WorkerLost, collect_less
+from ltsp_runner.planning.workers import Workers, has_spare_process, reusing_processes
 from ltsp_runner.problem.errors import InputError
 from ltsp_runner.problem.plan import Plan
 from ltsp_runner.problem.week import Week
