@@ -14,7 +14,6 @@ import numpy as np
 from ltsp_runner.bounds.model import BoundModel, Cut
 from ltsp_runner.bounds.network import groups_at, longest_step
 from ltsp_runner.bounds.pricing import add_routes, searches_in
-from ltsp_runner.engines.interface import Column
 from ltsp_runner.engines.program import Floats
 from ltsp_runner.problem.week import MIDNIGHT
 
@@ -68,28 +67,15 @@ def _row_names(model: BoundModel) -> Iterator[str]:
 
 
 def _bound(model: BoundModel, named: Mapping[str, float]) -> float:
-    duals = np.array([named.get(name, 0.0) for name in _row_names(model)])
-    lower = np.concatenate([part.row_lower for part in model.parts])
-    upper = np.concatenate([part.row_upper for part in model.parts])
-    limits = np.where(duals > 0, lower, upper)
-    duals[np.isinf(limits)] = 0.0  # one with the wrong sign proves nothing
     with localcontext(Context(MAX_PREC, traps=[Inexact])):  # every float is a decimal number
-        pairs = zip(duals.tolist(), limits.tolist(), strict=True)
-        terms = (
-            Decimal(model.parts[0].constant),
-            *(Decimal(dual) * Decimal(limit) for dual, limit in pairs if dual),
-            *_least_of_columns(model, duals),
-            *_least_of_routes(model, duals),
-        )
-        exact = max(sum(terms, Decimal()), Decimal())  # no cost is negative
+        exact = max(sum(_terms(model, named), Decimal()), Decimal())  # no cost is negative
         return float(exact) if Decimal(float(exact)) <= exact else math.nextafter(float(exact), 0)
 
 
-def _least_of_columns(model: BoundModel, duals: Floats) -> Iterator[Decimal]:
-    """Yield, for each variable's entry, its reduced cost times the best value within its bounds."""
-    reduced: dict[Column, Decimal] = {}
-    bounds: dict[Column, tuple[float, float]] = {}
-    most, first_row = _most(model), 0
+def _terms(model: BoundModel, named: Mapping[str, float]) -> Iterator[Decimal]:
+    """Yield what each row adds to the bound, and the least that each column can."""
+    yield Decimal(model.parts[0].constant)
+    most, duals, reduced, bounds = _most(model), [], {}, {}
     for part in model.parts:
         entries = {
             j: (name, index) for name, own in part.columns.items() for index, j in own.items()
@@ -98,14 +84,22 @@ def _least_of_columns(model: BoundModel, duals: Floats) -> Iterator[Decimal]:
             if entry not in reduced:
                 reduced[entry] = Decimal(part.cost[j])
                 bounds[entry] = max(part.lower[j], -most), min(part.upper[j], most)
-        own_duals = duals[first_row : first_row + len(part.row_names)]
-        for row in np.flatnonzero(own_duals):
-            dual, span = Decimal(own_duals[row]), slice(*part.row_starts[row : row + 2])
-            columns, values = part.entry_columns[span].tolist(), part.entry_values[span].tolist()
-            for j, value in zip(columns, values, strict=True):
-                reduced[entries[j]] -= dual * Decimal(value)
-        first_row += len(part.row_names)
-    return (cost * Decimal(bounds[entry][cost < 0]) for entry, cost in reduced.items())
+        for row, name in enumerate(part.row_names):
+            dual = named.get(name, 0.0)
+            limit = part.row_lower[row] if dual > 0 else part.row_upper[row]
+            duals.append(0.0 if math.isinf(limit) else dual)  # the wrong sign proves nothing
+            if duals[-1]:
+                yield Decimal(dual) * Decimal(limit)
+                span, price = slice(*part.row_starts[row : row + 2]), Decimal(dual)
+                for j, value in zip(
+                    part.entry_columns[span].tolist(), part.entry_values[span].tolist(), strict=True
+                ):
+                    reduced[entries[j]] -= price * Decimal(value)
+    yield from (cost * Decimal(bounds[entry][cost < 0]) for entry, cost in reduced.items())
+    groups = groups_at(model.instance, model.reach, model.step) if model.step else ()
+    for search in searches_in(model, groups):  # for each fleet's routes and each forest's shifts
+        for count, least, rounding in search.least_costs(np.append(duals, 0.0)):
+            yield count * min(Decimal(), Decimal(least) - Decimal(rounding))
 
 
 def _most(model: BoundModel) -> float:
@@ -121,12 +115,3 @@ def _most(model: BoundModel) -> float:
     rates = (max(vehicle.driving_cost, vehicle.waiting_cost) for vehicle in instance.vehicles)
     stocks = (stock.capacity for stock in week.stock.values())
     return max(minutes * max(1, week.full_load, instance.loader_cost, *rates), model.short, *stocks)
-
-
-def _least_of_routes(model: BoundModel, duals: Floats) -> Iterator[Decimal]:
-    """Yield the most that each fleet's routes and each forest's shifts could take off the bound."""
-    if not model.step:
-        return
-    for search in searches_in(model, groups_at(model.instance, model.reach, model.step)):
-        for count, least, rounding in search.least_costs(np.append(duals, 0.0)):
-            yield count * min(Decimal(), Decimal(least) - Decimal(rounding))

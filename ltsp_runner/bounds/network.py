@@ -8,6 +8,7 @@ shifts are as long as the schedule's. So their average is a solution, at no grea
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -25,6 +26,12 @@ from ltsp_runner.problem.windows import Window
 Positions = NDArray[np.intp]
 Carriers = dict[tuple[str, str], set[int]]  # by forest and mill: the rows of the fleets that haul
 
+_NEXT = {  # the kinds of stop that may follow each kind
+    "load": ("unload", "lunch loaded"),
+    "unload": ("load", "lunch empty"),
+    "lunch loaded": ("unload",),
+    "lunch empty": ("load",),
+}
 _FINEST_STEP = 5  # minutes. A finer one takes longer, and adds next to nothing
 _MOST_WORK = 150_000  # legs times fleets times slots, above which a round takes too long
 
@@ -89,7 +96,8 @@ def groups_at(instance: Instance, reach: Reach, step: int) -> list[Group]:
         for haul, rows in reach.hauls.items():
             if haul.day in days:
                 carriers[haul.forest, haul.mill].update(rows)
-        groups += [Group(instance, days, carriers, step)] if carriers else []
+        if carriers:
+            groups.append(Group(instance, days, carriers, step))
     return groups
 
 
@@ -110,7 +118,7 @@ def _steps(instance: Instance) -> list[int]:
 
 def groups_data(groups: Sequence[Group], ids: Ids) -> str:
     """Return the groups as data for `week_bound.mod`."""
-    forests = [(group, forest) for group in groups for forest in group.forests]
+    forests = ((group.day, ids[forest]) for group in groups for forest in group.forests)
     periods = (
         (group.day, ids[site], period)
         for group in groups
@@ -121,7 +129,7 @@ def groups_data(groups: Sequence[Group], ids: Ids) -> str:
     return (
         dat.set_of("GROUPS", (group.day for group in groups))
         + dat.indexed_sets("GROUP_DAYS", {group.day: group.days for group in groups})
-        + dat.set_of("SHIFT_FORESTS", ((group.day, ids[forest]) for group, forest in forests))
+        + dat.set_of("SHIFT_FORESTS", forests)
         + dat.set_of("PERIODS", periods)
         + dat.indexed_param("period_minutes", minutes)
     )
@@ -139,15 +147,6 @@ class Stop(NamedTuple):
         return self.kind in ("load", "unload")
 
 
-class Arc(NamedTuple):
-    head: int
-    tail: int
-    parks: bool  # the truck goes by way of its base, where waiting is free
-    minutes: int  # with the service or lunch at the tail
-    row: int
-    costs: Floats  # by fleet
-
-
 class Network:
     """A group's space-time network for all its fleets at once, as arrays.
 
@@ -162,28 +161,28 @@ class Network:
         self._week = instance.week
         self.vehicles = vehicles = [instance.vehicles[row] for row in group.fleets]
         self.drivers = np.array([len(v.trucks) * v.shifts * len(group.days) for v in vehicles])
-        self._rates = np.array([vehicle.driving_cost for vehicle in vehicles])
-        self._dearer = self._rates - instance.least_driving_cost
+        rates = np.array([vehicle.driving_cost for vehicle in vehicles])
+        self._dearer = rates - instance.least_driving_cost
         # The cost of waiting for one slot. A truck could drive about, if that were cheaper.
         # A driver who has breaks could be on one, which is unpaid.
         pausing = [self._week.limits(self._week.fleets[row]).has_breaks for row in group.fleets]
         waiting = np.where(pausing, 0.0, [vehicle.waiting_cost for vehicle in vehicles])
-        self.waiting = group.step * np.minimum(self._rates, waiting)
+        self.waiting = group.step * np.minimum(rates, waiting)
         self._lunch = max(vehicle.lunch.minutes for vehicle in vehicles)
         self.stops = list(self._stops())
-        self._numbers = {stop: number for number, stop in enumerate(self.stops)}
 
-        arcs = sorted(self._arcs(), key=lambda arc: arc.head)
+        # An arc's minutes include the service or lunch at its tail. A truck that parks goes by way
+        # of its base, where waiting is free.
         self.head, self.tail, self.parks, minutes, self.rows, self.costs = map(
-            np.array, zip(*arcs, strict=True)
+            np.array, zip(*self._arcs(), strict=True)
         )
         self.slots = minutes // group.step
         self.free_slots = int((minutes % group.step).any())  # of waiting, which may be rounding
 
         shape = len(group.times), len(self.stops), len(vehicles)
         self.open = np.zeros(shape, np.bool_)
-        self.starts, self.ends = np.full(shape, np.inf), np.full(shape, np.inf)
-        self.start_rows, self.end_rows = np.full(shape[1:], NO_ROW), np.full(shape[1:], NO_ROW)
+        self.starts, self.ends = np.full((2, *shape), np.inf)
+        self.start_rows, self.end_rows = np.full((2, *shape[1:]), NO_ROW)
         self.period_rows = np.full(shape[:2], NO_ROW)
         self.service_slots = np.zeros(len(self.stops), np.intp)
         self.needs_loader = np.zeros(shape[1:], np.bool_)
@@ -210,47 +209,33 @@ class Network:
         station = self.group.instance.stations[stop.site]
         return station.service_minutes if stop.is_service else self._lunch
 
-    def _arcs(self) -> Iterator[Arc]:
-        group, week, ids, row = self.group, self._week, self._model.ids, self._model.row
-        for (forest, mill), carriers in group.carriers.items():
-            ends = [
-                (Stop("load", forest, part), Stop("unload", mill, part)) for part in (False, True)
-            ]
-            ends.append((Stop("load", forest, False), Stop("lunch loaded", mill)))
-            hauls = row("Route_Loads", group.day, ids[forest], ids[mill])
-            allowed = np.array([fleet in carriers for fleet in group.fleets])
-            yield from self._drives(ends, week.roads[forest, mill].minutes, hauls, allowed)
-        for mill in group.mills:
-            for forest in group.forests:
-                if (minutes := week.empty_minutes(mill, forest)) is None:
-                    continue
-                ends = [(Stop("unload", mill, p), Stop("load", forest, p)) for p in (False, True)]
-                ends.append((Stop("lunch empty", mill), Stop("load", forest, True)))
-                deadheads = row("Route_Deadheads", group.day, ids[mill], ids[forest])
-                yield from self._drives(ends, minutes, deadheads, np.ones(len(group.fleets), bool))
-            if self._lunch:
-                free = np.zeros(len(group.fleets))
-                yield self._arc(
-                    Stop("lunch loaded", mill), Stop("unload", mill), False, 0, NO_ROW, free
-                )
-                before = Stop("unload", mill, False)
-                yield self._arc(before, Stop("lunch empty", mill), False, 0, NO_ROW, free)
+    def _arcs(self) -> Iterator[tuple[int, int, bool, int, int, Floats]]:
+        """Yield the arcs in the order of their heads, as `__init__` names their parts."""
+        group, ids = self.group, self._model.ids
+        for (head, after), (tail, before) in product(enumerate(self.stops), repeat=2):
+            if (drive := self._drive(before, after)) is None:
+                continue
+            leg, minutes = (before.site, after.site), self._minutes(before) + drive
+            name = "Route_Loads" if before.kind == "load" else "Route_Deadheads"
+            row = self._model.row(name, group.day, ids[before.site], ids[after.site])
+            allowed = [fleet in group.carriers.get(leg, group.fleets) for fleet in group.fleets]
+            straight = np.where(allowed, self._dearer * drive, np.inf)
+            yield head, tail, False, minutes, row, straight
+            if before.site != after.site:
+                parking = [self._parking_cost(vehicle, *leg, drive) for vehicle in self.vehicles]
+                yield head, tail, True, minutes, row, straight + parking
 
-    def _drives(
-        self, ends: list[tuple[Stop, Stop]], minutes: int, row: int, allowed: Flags
-    ) -> Iterator[Arc]:
-        """Yield one drive's arcs: straight there, and by way of the base."""
-        origin, end = (stop.site for stop in ends[0])
-        straight = np.where(allowed, self._dearer * minutes, np.inf)
-        parking = straight + [self._parking_cost(v, origin, end, minutes) for v in self.vehicles]
-        for tail, head in ends:
-            if tail in self._numbers and head in self._numbers:
-                yield self._arc(tail, head, False, minutes, row, straight)
-                yield self._arc(tail, head, True, minutes, row, parking)
-
-    def _arc(self, tail: Stop, head: Stop, parks: bool, drive: int, row: int, costs: Floats) -> Arc:
-        minutes = self._minutes(tail) + drive
-        return Arc(self._numbers[head], self._numbers[tail], parks, minutes, row, costs)
+    def _drive(self, before: Stop, after: Stop) -> int | None:
+        """Return the minutes between two stops, or None if the one cannot follow the other."""
+        keeps_lunch = before.break_taken == (after.break_taken and after.is_service)
+        if after.kind not in _NEXT[before.kind] or not keeps_lunch:
+            return None
+        leg = before.site, after.site
+        if before.kind == "load":
+            return self._week.minutes(*leg) if leg in self.group.carriers else None
+        if after.kind == "load":
+            return self._week.empty_minutes(*leg)
+        return 0 if before.site == after.site else None
 
     def _parking_cost(self, vehicle: VehicleType, origin: str, end: str, straight: int) -> float:
         """Return the cost of a detour to the base. One that is also a site has no free waiting."""

@@ -9,7 +9,6 @@ from ltsp_runner.analysis.shortfall.findings import (
     Finding,
     Findings,
     by_order,
-    come_first,
     part_of,
     sentences,
     unpromised,
@@ -57,7 +56,7 @@ def reasons(
     for key, short in new.items():
         if short:
             why = _OVER if _is_over(week, key[2]) else obstacles.why(key)
-            findings.add(Finding("event", why), [key], short)
+            findings.add(Finding("event", why), {key: short})
     return tuple(
         replace(miss, remedy="", changes=()) if _is_over(week, miss.day) else miss
         for miss in (*kept, *findings.entries())
@@ -111,7 +110,7 @@ class _Obstacles:
         else:
             said = [self._no_wood(product, max(days or open_days), least)]
         rivals = (rival for rival in week.priorities if rows or rival[1] == product)
-        return sentences([*said, come_first(week, self.findings, order, rivals)])
+        return sentences([*said, self.findings.come_first(order, rivals)])
 
     def _no_wood(self, product: str, last_day: int, least: float) -> str:
         week = self.instance.week

@@ -11,7 +11,6 @@ from ltsp_runner.analysis.shortfall.findings import (
     Finding,
     Findings,
     OutOfTimeError,
-    come_first,
     names,
     sentences,
     unpromised,
@@ -69,14 +68,14 @@ def explain(
             violated = violated or _violated(tactical, fuller, deadline)
     in_the_run = _in_the_run(tactical, violated, interrupted)
     why = f"The week's own rules leave room for it. {in_the_run.why}"
-    findings.add_parts(replace(in_the_run, why=why), room)
+    findings.add(replace(in_the_run, why=why), room)
     with suppress(OutOfTimeError):
         _held_back(findings, trials)
     _busy(findings, trials, use, "" if in_the_run.cause == "time_limit" else in_the_run.why)
     for order, short in dict(findings.open).items():
-        first = come_first(instance.week, findings, order, instance.week.priorities)
+        first = findings.come_first(order, instance.week.priorities)
         why = sentences(["Nothing in the week was found to rule it out.", in_the_run.why, first])
-        findings.add(replace(in_the_run, why=why), [order], short)
+        findings.add(replace(in_the_run, why=why), {order: short})
     if edited:
         return tuple(map(unpromised, findings.entries()))
     with suppress(OutOfTimeError):
@@ -94,7 +93,7 @@ def _held_back(findings: Findings, trials: Trials) -> None:
         if gains and (change := smallest(figures, trials.gaining(gains), {})):
             seen = "In a trial with that eased, this plan's trucks took more of it."
             why = sentences([*(figure.fact for figure in change), seen, _NO_PROOF])
-            findings.add_parts(Finding(_HELD_BACK[[*change][-1].kind], why, change), gains)
+            findings.add(Finding(_HELD_BACK[[*change][-1].kind], why, change), gains)
 
 
 def _busy(findings: Findings, trials: Trials, use: TruckUse, aside: str) -> None:
@@ -107,7 +106,7 @@ def _busy(findings: Findings, trials: Trials, use: TruckUse, aside: str) -> None
     with suppress(OutOfTimeError):
         wanted = short if trials.scope(short).figures(FLEET_LIMITS) else busy
         busy = dict(trials.plan({one: one.most for one in use.more_trucks(wanted)}, wanted)[1])
-    findings.add_parts(Finding("trucks_busy", sentences([_BUSY, _NO_PROOF, aside])), busy)
+    findings.add(Finding("trucks_busy", sentences([_BUSY, _NO_PROOF, aside])), busy)
     wanting = [
         finding
         for finding in findings.parts

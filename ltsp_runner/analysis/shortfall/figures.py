@@ -370,7 +370,9 @@ class Scope:
             dated = tuple((d, total((each, min(1, less(extra, n))))) for n, d in enumerate(days))
             parts = (f"{quantity(week, n)} on {week.day_name(day)}" for day, n in dated if n)
             yield _figure(
-                *(week, "daily_share", Cell("demand", order, week.unit, dated)),
+                week,
+                "daily_share",
+                Cell("demand", order, week.unit, dated),
                 product=order[1],
                 share=quantity(week, week.daily_share(*order[:2])),
                 parts=listed(parts, len(days)),
@@ -438,12 +440,11 @@ class Scope:
         ends = zip(("lunch_from", "lunch_to"), lunch, _widest(week, *lunch), strict=True)
         for column, now, limit in ends if rules.lunch_minutes else ():
             given = getattr(rules if getattr(fleet, column) is None else fleet, column)
+            at = cell(column, given) if own else Cell("settings", (), column, given)
             yield _figure(
-                *(
-                    week,
-                    column,
-                    cell(column, given) if own else Cell("settings", (), column, given),
-                ),
+                week,
+                column,
+                at,
                 limit + given - now,
                 who=f"A driver of fleet {fleet.name}" if own else "The driver",
                 minutes=rules.lunch_minutes,

@@ -35,34 +35,38 @@ class Findings:
         self.open = dict(self.short)  # what has no cause yet
         self.parts: dict[Finding, dict[Demand, float]] = {}
 
-    def add(self, finding: Finding, orders: Iterable[Demand], short: float) -> None:
-        """Give the finding to that much of these orders, the first first, as far as it is open."""
-        for order in list(orders):
+    def add(self, finding: Finding, parts: Mapping[Demand, float]) -> None:
+        """Give the finding to so much of each order, as far as that is open."""
+        for order, short in list(parts.items()):
             if part := min(short, self.open.get(order, 0)):
-                self.parts.setdefault(finding, {})[order], short = part, less(short, part)
+                self.parts.setdefault(finding, {})[order] = part
                 self.open[order] = less(self.open[order], part)
                 if not self.open[order]:
                     del self.open[order]
-
-    def add_parts(self, finding: Finding, parts: Mapping[Demand, float]) -> None:
-        for order, part in list(parts.items()):
-            self.add(finding, [order], part)
 
     def explained(self, orders: Iterable[Demand]) -> float:
         return total(self.short.get(order, 0) - self.open.get(order, 0) for order in orders)
 
     def of(self, findings: Iterable[Finding]) -> dict[Demand, float]:
         """Return how much of each order these findings explain together."""
-        parts: dict[Demand, float] = {}
-        for order, part in (item for one in findings for item in self.parts[one].items()):
-            parts[order] = total((parts.get(order, 0), part))
-        return parts
+        return _added_up(item for one in findings for item in self.parts[one].items())
 
     def revise(self, finding: Finding, **fields: Any) -> Finding:
         """Put a finding with these fields in the place of that one, and return it."""
         revised = replace(finding, **fields)
         self.parts = {revised if one is finding else one: self.parts[one] for one in self.parts}
         return revised
+
+    def come_first(self, order: Demand, rivals: Iterable[Demand]) -> str:
+        """Return a sentence that names the rivals which come before the order and got some wood."""
+        week = self._week
+        first = [
+            f"{rival[1]} for {rival[0]}" + f" {when(week, rival[2:])}" * (rival[:2] == order[:2])
+            for rival in rivals
+            if rank(week, rival) < rank(week, order)
+            and week.demand.get(rival, 0) > self.short.get(rival, 0)
+        ]
+        return f"Higher priorities come first: {names(first, 'order')}." if first else ""
 
     def entries(self) -> tuple[Shortfall, ...]:
         """Return an entry for each order and finding, in the order of the plan's shortfall."""
@@ -88,13 +92,14 @@ class Findings:
             sentences(figure.remedy(notches) for figure, notches in change.items())
             for change in (finding.change, finding.alternative)
         )
+        either = f"{first[:-1]}, or {other[0].lower()}{other[1:]}" if other else first
         entry = replace(
             entry,
-            remedy=f"{first[:-1]}, or {other[0].lower()}{other[1:]}" if other else first,
+            remedy=finding.advice or either,
             changes=applied(week, finding.change)[1],
             alternative=applied(week, finding.alternative)[1],
         )
-        return _promising(replace(entry, remedy=finding.advice or entry.remedy), finding.promised)
+        return _promising(entry, finding.promised)
 
 
 def _doing_without(week: Week, entry: Shortfall) -> Shortfall:
@@ -134,22 +139,14 @@ def part_of(week: Week, entry: Shortfall, short: float) -> Shortfall:
 
 
 def by_order(shortfall: Iterable[Shortfall]) -> dict[Demand, float]:
-    short: dict[Demand, float] = {}
-    for entry in shortfall:
-        order = entry.mill, entry.product, entry.day
-        short[order] = total((short.get(order, 0), entry.quantity))
-    return short
+    return _added_up(((one.mill, one.product, one.day), one.quantity) for one in shortfall)
 
 
-def come_first(week: Week, findings: Findings, order: Demand, rivals: Iterable[Demand]) -> str:
-    """Return a sentence that names the rivals which come before the order and got some wood."""
-    first = [
-        f"{rival[1]} for {rival[0]}" + f" {when(week, rival[2:])}" * (rival[:2] == order[:2])
-        for rival in rivals
-        if rank(week, rival) < rank(week, order)
-        and week.demand.get(rival, 0) > findings.short.get(rival, 0)
-    ]
-    return f"Higher priorities come first: {names(first, 'order')}." if first else ""
+def _added_up(parts: Iterable[tuple[Demand, float]]) -> dict[Demand, float]:
+    sums: dict[Demand, float] = {}
+    for order, part in parts:
+        sums[order] = total((sums.get(order, 0), part))
+    return sums
 
 
 def sentences(parts: Iterable[str]) -> str:

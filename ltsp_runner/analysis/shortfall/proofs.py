@@ -12,7 +12,6 @@ from ltsp_runner.analysis.shortfall.findings import (
     Finding,
     Findings,
     OutOfTimeError,
-    come_first,
     names,
     sentences,
     when,
@@ -192,7 +191,7 @@ def _without_hauls(week: Week, reach: Reach, findings: Findings) -> Iterator[Pro
             finding = Finding(
                 HAULS.cause, f"No truck can bring it {'in time' if order[2] else 'on any day'}."
             )
-            findings.add(finding, [order], short)
+            findings.add(finding, {order: short})
             rivals = [(*order[:2], day) for day in days] if order[2] else [order]
             yield Proof(finding, HAULS, rivals)
 
@@ -207,7 +206,9 @@ def _beyond_supply(week: Week, findings: Findings) -> Iterator[Proof]:
         if more := less(due, has + findings.explained(rivals)):
             why = f"The week has {quantity(week, has)} of {product}, and its orders are for"
             finding = Finding(SUPPLY.cause, f"{why} {quantity(week, due)}.")
-            findings.add(finding, sorted(rivals, key=lambda order: -rank(week, order)), more)
+            for order in sorted(rivals, key=lambda order: -rank(week, order)):
+                findings.add(finding, {order: (part := min(more, findings.open.get(order, 0)))})
+                more = less(more, part)
             yield Proof(finding, SUPPLY, rivals)
 
 
@@ -281,15 +282,15 @@ def _of_priority(
         for key, parts in groups.items():
             rivals = [order for order in orders_of(week) if limit.shared_by(order) == key]
             binding = [row for row in bound.binding if set(row.subscripts).issuperset(key)]
-            first = come_first(week, findings, next(iter(parts)), rivals) * (cause == "priority")
+            first = findings.come_first(next(iter(parts)), rivals) * (cause == "priority")
             finding = Finding(cause, sentences([*_evidence(week, limit, binding), first]))
-            findings.add_parts(finding, parts)
+            findings.add(finding, parts)
             # Roads and hours can add to a supply only where some of it is out of reach.
             sources = {source for source, n in week.supply.items() if n and source[1:] == key}
-            if limit is SUPPLY and sources <= {row.subscripts[:2] for row in binding}:
-                yield Proof(finding, limit._replace(kinds=("ready", "supply")), rivals)
-            else:
-                yield Proof(finding, limit, rivals)
+            is_used_up = limit is SUPPLY and sources <= {row.subscripts[:2] for row in binding}
+            yield Proof(
+                finding, limit._replace(kinds=("ready", "supply")) if is_used_up else limit, rivals
+            )
 
 
 def _evidence(week: Week, limit: Limit, binding: Sequence[Row]) -> Iterator[str]:

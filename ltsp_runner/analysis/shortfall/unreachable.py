@@ -3,11 +3,11 @@
 It leaves out lunch and queues, so an order that passes may still be short.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ltsp_runner.problem.instance import Instance, VehicleType
+from ltsp_runner.problem.schedule import grouped
 from ltsp_runner.problem.ways import QuickestWays
 from ltsp_runner.problem.week import Week
 from ltsp_runner.problem.windows import NEVER, Window, clipped
@@ -21,20 +21,16 @@ class Obstacle(NamedTuple):
 
 def unreachable_orders(week: Week) -> Iterator[str]:
     """Yield a sentence for each mill and product that no truck can serve, on some days or any."""
-    due: dict[tuple[str, str], list[int | None]] = defaultdict(list)
-    for (mill, product, day), amount in week.demand.items():
-        if amount:
-            due[mill, product].append(day)
+    due = grouped(filter(week.demand.get, week.demand), lambda order: order[:2])
     trips = LoneTrips(Instance.of(week, 1))
-    for (mill, product), days in due.items():
+    for (mill, product), orders in due.items():
         order = f"No truck can bring {quoted(product)} to {quoted(mill)}"
         if why := trips.obstacle(mill, product, week.days).why:
             yield f"{order}: {why}."
         elif (mill, product) not in week.stock:
-            whys = {day: trips.obstacle(mill, product, [day]).why for day in days if day}
-            for why in filter(None, dict.fromkeys(whys.values())):
-                when = listed(week.day_name(day) for day in whys if whys[day] == why)
-                yield f"{order} on {when}: {why}."
+            whys = {day: trips.obstacle(mill, product, [day]).why for *_, day in orders if day}
+            for why, days in grouped(filter(whys.get, whys), whys.__getitem__).items():
+                yield f"{order} on {listed(map(week.day_name, days))}: {why}."
 
 
 class LoneTrips:
@@ -66,19 +62,14 @@ class LoneTrips:
             return Obstacle("the mill is not open in the working day", "mill_closed")
         if all(vehicle.hours[day] == () for vehicle, _ in trips for day in days):
             return Obstacle("the trucks that may load it do not work then", "days_off")
-        ready = ((v, f, d) for d in days for v, f in trips if week.supply_by(f, product, d) > 0)
-        if (first := next(ready, None)) is None:
+        if not any(week.supply_by(forest, product, max(days)) for _, forest in trips):
             return Obstacle("the wood is not ready", "ready")
-        if self._fits(*first, mill) or any(self._fits(*trip, mill) for trip in ready):
+        ready = ((v, f, d) for d in days for v, f in trips if week.supply_by(f, product, d))
+        if any(self._fits(v, f, mill, d, window) for v, f, d in ready for window in v.hours[d]):
             return Obstacle("")
         return Obstacle("no trip fits the hours of the forests, the mill and the drivers")
 
-    def _fits(self, vehicle: VehicleType, forest: str, day: int, mill: str) -> bool:
-        return any(self._fits_in(one, vehicle, forest, day, mill) for one in vehicle.hours[day])
-
-    def _fits_in(
-        self, window: Window, vehicle: VehicleType, forest: str, day: int, mill: str
-    ) -> bool:
+    def _fits(self, vehicle: VehicleType, forest: str, mill: str, day: int, window: Window) -> bool:
         instance, (time, back_by) = self._instance, window
         out, home = (
             self._ways.minutes(*leg) or 0 for leg in ((vehicle.base, forest), (mill, vehicle.base))
