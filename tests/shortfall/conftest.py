@@ -70,7 +70,7 @@ class Planned:
 @pytest.fixture
 def no_trials(monkeypatch):
     """The model is asked as often as it takes, but there is no time to plan a week again."""
-    monkeypatch.setattr("ltsp_runner.analysis.shortfall.remedies._SECONDS_A_LOAD", 1e9)
+    monkeypatch.setattr("ltsp_runner.analysis.shortfall.explaining._SECONDS_A_LOAD", 1e9)
 
 
 @pytest.fixture
@@ -80,7 +80,7 @@ def no_what_ifs(monkeypatch):
     def out_of_time(*_):
         raise OutOfTimeError
 
-    monkeypatch.setattr("ltsp_runner.analysis.shortfall.remedies.relaxed", out_of_time)
+    monkeypatch.setattr("ltsp_runner.analysis.shortfall.explaining.relaxed", out_of_time)
 
 
 @pytest.fixture(scope="session")
