@@ -35,8 +35,11 @@ def install(extras: str) -> None:
     stamp = ENVIRONMENT / f"installed-{wanted[:16]}"
     if stamp.exists():
         return
-    print(f"Installing into {ENVIRONMENT}. This happens once.", file=sys.stderr)
     is_new = not ENVIRONMENT.exists()
+    if is_new:
+        print(f"Installing into {ENVIRONMENT}. This happens once.", file=sys.stderr)
+    else:
+        print(f"Adding what this command needs to {ENVIRONMENT}.", file=sys.stderr)
     try:
         if not shutil.which("pip", path=str(SCRIPTS)):
             create_environment()

@@ -22,7 +22,7 @@ def install(tmp_path, monkeypatch):
     packages = root / ".venv" / "Lib" / "site-packages"
     monkeypatch.setattr(start.venv, "create", lambda *_, **__: packages.mkdir(parents=True))
 
-    def install(complaint=""):
+    def install(complaint="", extras=""):
         commands = []
 
         def pip(command, **_):
@@ -31,7 +31,7 @@ def install(tmp_path, monkeypatch):
             return subprocess.CompletedProcess(command, int(bool(complaint)), stderr=complaint)
 
         monkeypatch.setattr(start.subprocess, "run", pip)
-        start.install("")
+        start.install(extras)
         return commands
 
     return install
@@ -41,6 +41,15 @@ def test_it_installs_once_and_from_wheels_only(install):
     (command,) = install()
     assert "--only-binary=:all:" in command
     assert install() == []
+
+
+def test_only_the_first_installation_says_that_it_happens_once(install, monkeypatch, capsys):
+    install()
+    monkeypatch.setattr(start, "create_environment", lambda: None)
+    install(extras="[test]")
+    first, second = capsys.readouterr().err.splitlines()
+    assert first.endswith("This happens once.")
+    assert second.startswith("Adding what this command needs")
 
 
 def test_the_link_to_the_checkout_reads_the_same_in_every_code_page(install):
