@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ltsp_runner.checking.time_windows import DRIVES, needed_minutes
+from ltsp_runner.checking.time_windows import DRIVES, SERVICES, needed_minutes
 from ltsp_runner.problem.schedule import Activity, split_drives
-from ltsp_runner.problem.verdict import DriverShift, Violation
+from ltsp_runner.problem.verdict import DriverShift, Fault
 from ltsp_runner.problem.week import Week, clock
 from ltsp_runner.problem.wording import duration
 
@@ -27,7 +27,7 @@ def stretches(week: Week, rows: Sequence[Activity], pause_minutes: float) -> Ite
     for whole in rows:
         to_drive = needed_minutes(week, whole) if whole.activity in DRIVES else 0
         for row in split_drives([whole]):
-            if row.activity not in (*DRIVES, "load", "unload") or row.start == row.end:
+            if row.activity not in DRIVES + SERVICES or row.start == row.end:
                 continue
             if row.start - free_at >= pause_minutes:
                 since, driven = row.start, 0
@@ -36,20 +36,24 @@ def stretches(week: Week, rows: Sequence[Activity], pause_minutes: float) -> Ite
             yield Stretch(row, since, driven)
 
 
-def break_violations(week: Week, driver: DriverShift) -> Iterator[Violation]:
+def break_faults(week: Week, driver: DriverShift) -> Iterator[Fault]:
     """Yield the first row after each pause that passes a limit, and any break that has no rule."""
     limits = week.limits(week.trucks[driver.truck])
-    minutes, reported = limits.break_minutes if limits.has_breaks else None, set()
-    for row in () if minutes else (row for row in driver.rows if row.break_minutes):
-        yield Violation.at(row, "break", "the driver takes a break, but the fleet has no such rule")
-    for row, since, driven in stretches(week, driver.rows, minutes) if minutes else ():
+    if not (limits.has_breaks and (minutes := limits.break_minutes)):
+        for row in driver.rows:
+            if row.break_minutes:
+                yield row, "break", "the driver takes a break, but the fleet has no such rule"
+        return
+    reported = None  # the start of the last stretch that had a fault
+    for row, since, driven in stretches(week, driver.rows, minutes):
         clocks = {
             "driven": (driven if row.activity in DRIVES else 0, limits.break_after_hours),
             "worked": (row.end - since, limits.break_after_work_hours),
         }
         for verb, (spent, hours) in clocks.items():
-            if hours is not None and spent > round(hours * 60, 6) and since not in reported:
+            if hours is not None and spent > round(hours * 60, 6) and since != reported:
                 fact = f"the driver has {verb} for {duration(spent)} by {clock(row.end)}"
                 rule = f"a pause of {minutes:g} minutes is due after {hours:g} hours"
-                yield Violation.at(row, "break", f"{fact}, but {rule}")
-                reported |= set() if week.is_fact(row.day, row.start) else {since}
+                yield row, "break", f"{fact}, but {rule}"
+                if not week.is_fact(row.day, row.start):
+                    reported = since

@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import get_args
 
-from ltsp_runner.checking.breaks import break_violations
-from ltsp_runner.checking.drivers_hours import driver_weeks, hours_violations, hours_warnings
+from ltsp_runner.checking.breaks import break_faults
+from ltsp_runner.checking.drivers_hours import driver_weeks, hours_faults, hours_warnings
 from ltsp_runner.checking.locks import lock_violations
-from ltsp_runner.checking.quantities import check_shares, count_loads
-from ltsp_runner.checking.routes import driver_shifts, route_violations
-from ltsp_runner.checking.time_windows import assign_loaders, time_violations
+from ltsp_runner.checking.quantities import Count, check_shares
+from ltsp_runner.checking.routes import driver_shifts, route_faults
+from ltsp_runner.checking.time_windows import assign_loaders, time_faults
 from ltsp_runner.problem.schedule import Activity, Cost, Kind, grouped, joined_drives
-from ltsp_runner.problem.verdict import DriverShift, LoaderShift, Verdict, Violation
+from ltsp_runner.problem.verdict import DriverShift, Fault, LoaderShift, Verdict, Violation
 from ltsp_runner.problem.week import Week
 
 _KINDS = get_args(Kind)
@@ -35,19 +35,17 @@ def check_schedule(week: Week, schedule: Sequence[Activity]) -> Verdict:
     The rows may come in any order. Unmet demand breaks no rule, and what tickets record gets
     only a warning.
     """
-    violations = [
-        Violation.at(row, "names", problem)
-        for row in schedule
-        if (problem := _unknown_name(week, row))
+    faults: list[Fault] = [
+        (row, "names", problem) for row in schedule if (problem := _unknown_name(week, row))
     ]
     # Half of a truck's day would break rules that the whole of it keeps.
-    unreadable = {(violation.day, violation.truck) for violation in violations}
+    unreadable = {(row.day, row.truck) for row, _, _ in faults}
     rows = joined_drives(row for row in schedule if (row.day, row.truck) not in unreadable)
 
     drivers = tuple(driver_shifts(week, rows))
     for driver in drivers:
-        violations += route_violations(week, driver)
-        violations += break_violations(week, driver)
+        faults += route_faults(week, driver)
+        faults += break_faults(week, driver)
 
     forests = {forest.name: forest for forest in week.forests}
     sites = {"load": set(forests), "unload": {mill.name for mill in week.mills}}
@@ -55,14 +53,15 @@ def check_schedule(week: Week, schedule: Sequence[Activity]) -> Verdict:
         (row for one in drivers for row in one.rows if row.origin in sites.get(row.activity, ())),
         key=lambda row: (row.day, row.start),
     )
-    violations += time_violations(week, drivers, services)
+    faults += time_faults(week, drivers, services)
     weeks = driver_weeks(week, drivers)
     for one in weeks:
-        violations += hours_violations(week, one)
+        faults += hours_faults(week, one)
     over_shares, under_shares = check_shares(week, services)
     loaders, at_loaders = assign_loaders(week, services)
-    count = count_loads(week, services)
-    violations += over_shares + at_loaders + count.violations
+    count = Count(week, services)
+    faults += over_shares + at_loaders + count.faults
+    violations = [Violation(rule, row.day, row.truck, row.start, how) for row, rule, how in faults]
     violations += lock_violations(week, drivers)
     violations.sort(key=lambda found: (found.day, found.time))
     facts = _of_tickets(week, drivers, violations) if week.ticketed_until else {}

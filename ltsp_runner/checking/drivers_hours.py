@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from ltsp_runner.checking.time_windows import lacks_lunch
 from ltsp_runner.problem.schedule import grouped
-from ltsp_runner.problem.verdict import DriverShift, Violation
+from ltsp_runner.problem.verdict import DriverShift, Fault
 from ltsp_runner.problem.week import MIDNIGHT, EarlierWork, Week, clock
 from ltsp_runner.problem.wording import PRESET_NAMES, counted, duration, listed
 
@@ -21,8 +21,8 @@ class DriverWeek:
         self.days, self.truck, self.shift = days, days[0].truck, days[0].shift
         self.limits = week.limits(week.trucks[self.truck])
         self.name = self.truck if self.shift == 1 else f"the second driver of {self.truck}"
-        worked: list[EarlierWork | DriverShift] = [*week.worked_before(self.truck, self.shift)]
-        worked += days
+        earlier = week.worked_before(self.truck, self.shift)
+        worked: list[EarlierWork | DriverShift] = [*earlier, *days]
         # The minutes of each rest, with the day's work that ends it.
         self.rests = [
             ((after.day - before.day) * MIDNIGHT + after.start - before.end, after)
@@ -31,19 +31,17 @@ class DriverWeek:
         ]
         # For each day's work: the minutes out in the seven days up to it, their first day, and it.
         self.weeks = []
-        out = [(day.day, day.minutes) for day in worked]
+        self.driven = []  # and the minutes of driving in those days
+        totals = [
+            (d.day, d.minutes, d.driven if isinstance(d, EarlierWork) else d.driving_minutes)
+            for d in worked
+        ]
         for last in days:
-            span = [(day, minutes) for day, minutes in out if 0 <= last.day - day < DAYS_IN_A_ROW]
-            self.weeks.append((sum(minutes for _, minutes in span), span[0][0], last))
-        # For each day's work: the minutes of driving in the seven days up to it.
-        driven = [
-            (d.day, d.driven if isinstance(d, EarlierWork) else d.driving_minutes) for d in worked
-        ]
-        self.driven = [
-            sum(minutes for day, minutes in driven if 0 <= last.day - day < DAYS_IN_A_ROW)
-            for last in days
-        ]
-        self.longest_week = max(minutes for minutes, _, _ in self.weeks)
+            span = (one for one in totals if 0 <= last.day - one[0] < DAYS_IN_A_ROW)
+            numbers, out, driven = zip(*span, strict=True)
+            self.weeks.append((sum(out), numbers[0], last))
+            self.driven.append(sum(driven))
+        self.longest_week: int = max(minutes for minutes, _, _ in self.weeks)
 
 
 def driver_weeks(week: Week, shifts: Iterable[DriverShift]) -> list[DriverWeek]:
@@ -52,7 +50,7 @@ def driver_weeks(week: Week, shifts: Iterable[DriverShift]) -> list[DriverWeek]:
     return [DriverWeek(week, days) for days in by_driver.values()]
 
 
-def hours_violations(week: Week, driver: DriverWeek) -> Iterator[Violation]:
+def hours_faults(week: Week, driver: DriverWeek) -> Iterator[Fault]:
     """Yield the driver's days and weeks that are too long, and rests that are too short.
 
     No plan can shorten the time for which an event holds a driver after the last row. So that time
@@ -62,18 +60,18 @@ def hours_violations(week: Week, driver: DriverWeek) -> Iterator[Violation]:
     for day in driver.days:
         if over := _over(day.minutes - day.held_minutes, out):
             message = f"the driver is out for {day.minutes} minutes, {over}"
-            yield Violation.at(day.rows[-1], "driver_hours", message)
+            yield day.rows[-1], "driver_hours", message
         if over := _over(day.driving_minutes, driving):
             message = f"the driver drives for {day.driving_minutes} minutes, {over}"
-            yield Violation.at(day.rows[-1], "driving_hours", message)
+            yield day.rows[-1], "driving_hours", message
     for rested, day in driver.rests:
         if rest is not None and rested < round(rest * 60, 6):
             fact = f"the driver leaves after a rest of {duration(max(0, rested))}"
-            yield Violation.at(day.rows[0], "rest", f"{fact}, under the {rest:g} hours needed")
+            yield day.rows[0], "rest", f"{fact}, under the {rest:g} hours needed"
     for driven, day in zip(driver.driven, driver.days, strict=True):
         if over := _over(driven, driver.limits.max_week_driving_hours):
             message = f"the driver drives for {duration(driven)} in seven days, {over}"
-            yield Violation.at(day.rows[-1], "week_driving", message)
+            yield day.rows[-1], "week_driving", message
             if not week.is_fact(day.day, day.rows[-1].start):
                 break
     for worked, first, day in driver.weeks:
@@ -81,7 +79,7 @@ def hours_violations(week: Week, driver: DriverWeek) -> Iterator[Violation]:
             span = f"from {week.day_name(max(1, first))} to {week.day_name(day.day)}"
             span += ", with the days before the week" * (first < 1)
             message = f"the driver is out for {duration(worked)} {span}, {over}"
-            yield Violation.at(day.rows[-1], "week_hours", message)
+            yield day.rows[-1], "week_hours", message
             if not week.is_fact(day.day, day.rows[-1].start):
                 break
 

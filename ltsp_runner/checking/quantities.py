@@ -2,41 +2,34 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
 from itertools import islice
 
 from ltsp_runner.problem.schedule import Activity, Shortfall, grouped
-from ltsp_runner.problem.verdict import Rule, Violation
+from ltsp_runner.problem.verdict import Fault, Rule
 from ltsp_runner.problem.week import DECIMALS, Fleet, Stock, Week
 from ltsp_runner.problem.wording import counted, figure, quantity
 
 TOLERANCE = 1e-6  # within which two amounts are equal
 
 
-@dataclass
 class Count:
-    """The findings from counting the loads. Each field is that of `Verdict` with its name."""
+    """The loadings and unloadings, which are in time order, counted against supply and orders."""
 
-    violations: list[Violation] = field(default_factory=list)
-    shortfall: list[Shortfall] = field(default_factory=list)
-    stock_levels: dict[tuple[str, str, int], float] = field(default_factory=dict)
-
-
-def count_loads(week: Week, services: Iterable[Activity]) -> Count:
-    """Count the loadings and unloadings, which are in time order, against supply and orders."""
-    count = Count()
-    delivered: dict[tuple[str, str], list[Activity]]
-    delivered = {key[:2]: [] for key in week.demand} | {key: [] for key in week.stock}
-    by_site = grouped(services, lambda row: (row.activity, row.origin, row.product))
-    for (activity, site, product), rows in by_site.items():
-        if activity == "load":
-            count.violations += _supply(week, site, product, rows)
-        else:
-            delivered[site, product] = rows
-    for (mill, product), rows in delivered.items():
-        counter = _undated if (mill, product, None) in week.demand else _dated
-        counter(week, mill, product, rows, count)
-    return count
+    def __init__(self, week: Week, services: Iterable[Activity]) -> None:
+        self.faults: list[Fault] = []
+        self.shortfall: list[Shortfall] = []
+        self.stock_levels: dict[tuple[str, str, int], float] = {}
+        delivered: dict[tuple[str, str], list[Activity]]
+        delivered = {key[:2]: [] for key in week.demand} | {key: [] for key in week.stock}
+        by_site = grouped(services, lambda row: (row.activity, row.origin, row.product))
+        for (activity, site, product), rows in by_site.items():
+            if activity == "load":
+                self.faults += _supply(week, site, product, rows)
+            else:
+                delivered[site, product] = rows
+        for (mill, product), rows in delivered.items():
+            counter = _undated if (mill, product, None) in week.demand else _dated
+            self.faults += counter(week, mill, product, rows, self)
 
 
 def carried(week: Week, rows: Iterable[Activity]) -> float:
@@ -49,7 +42,8 @@ def _first_over(week: Week, rows: Iterable[Activity], limit: float) -> Activity 
     total, over = 0.0, []
     for row in rows:
         total += (row.amount or 0.0) if week.weighed else 1
-        over += [row] * (round(total, DECIMALS) > limit + TOLERANCE)
+        if round(total, DECIMALS) > limit + TOLERANCE:
+            over.append(row)
     return _to_blame(week, over)
 
 
@@ -78,37 +72,38 @@ def _short(week: Week, mill: str, product: str, day: int | None, lack: float) ->
     return [Shortfall(mill, product, day, week.loads_in(lack), amount=amount)]
 
 
-def _supply(week: Week, forest: str, product: str, rows: Sequence[Activity]) -> Iterator[Violation]:
+def _supply(week: Week, forest: str, product: str, rows: Sequence[Activity]) -> Iterator[Fault]:
     supply = week.supply.get((forest, product), 0)
     if extra := _first_over(week, rows, supply):
         has = f"{forest} has {_of(week, supply, product)}"
-        yield Violation.at(extra, "supply", f"{has}, but the week takes {_total(week, rows)}")
+        yield extra, "supply", f"{has}, but the week takes {_total(week, rows)}"
     for day in dict.fromkeys(row.day for row in rows) if week.late_supply else ():
         ready, so_far = week.supply_by(forest, product, day), [r for r in rows if r.day <= day]
         if ready < supply - TOLERANCE and (extra := _first_over(week, so_far, ready)):
             has = f"{forest} has {_of(week, ready, product)} ready by {week.day_name(day)}"
-            message = f"{has}, but trucks have taken {_total(week, so_far)} by then"
-            yield Violation.at(extra, "not_ready", message)
+            yield extra, "not_ready", f"{has}, but trucks have taken {_total(week, so_far)} by then"
             if not week.is_fact(extra.day, extra.start):
                 return
 
 
-def _undated(week: Week, mill: str, product: str, rows: list[Activity], count: Count) -> None:
+def _undated(
+    week: Week, mill: str, product: str, rows: list[Activity], count: Count
+) -> Iterator[Fault]:
     ordered, share = week.demand[mill, product, None], week.daily_share(mill, product)
     if extra := _first_over(week, rows, ordered):
         orders = f"{mill} orders {_of(week, ordered, product)} for the week"
-        message = f"{orders}, but gets {_total(week, rows)}"
-        count.violations.append(Violation.at(extra, "demand", message))
+        yield extra, "demand", f"{orders}, but gets {_total(week, rows)}"
     count.shortfall += _short(week, mill, product, None, ordered - carried(week, rows))
     rule: Rule = "max_per_day" if (mill, product) in week.max_per_day else "daily_share"
     for today in grouped(rows, lambda row: row.day).values():
         if extra := _first_over(week, today, share):
             takes = f"{mill} takes at most {_of(week, share, product)} a day"
-            message = f"{takes}, but gets {_total(week, today)}"
-            count.violations.append(Violation.at(extra, rule, message))
+            yield extra, rule, f"{takes}, but gets {_total(week, today)}"
 
 
-def _dated(week: Week, mill: str, product: str, rows: list[Activity], count: Count) -> None:
+def _dated(
+    week: Week, mill: str, product: str, rows: list[Activity], count: Count
+) -> Iterator[Fault]:
     stocked = (mill, product) in week.stock
     stock = week.stock.get((mill, product), Stock(0))
     arrivals = grouped(rows, lambda row: row.day)
@@ -117,11 +112,9 @@ def _dated(week: Week, mill: str, product: str, rows: list[Activity], count: Cou
     if stocked and week.settings.cyclic_stock:
         level = reserve = stock.minimum
         if extra := _first_over(week, rows, used := sum(needs.values())):
-            message = (
-                f"{mill} uses {_of(week, used, product)} in the week and gets "
-                f"{_total(week, rows)}, so its stock cannot end where it began"
-            )
-            count.violations.append(Violation.at(extra, "stock", message))
+            uses = f"{mill} uses {_of(week, used, product)} in the week"
+            fact = f"{uses} and gets {_total(week, rows)}"
+            yield extra, "stock", f"{fact}, so its stock cannot end where it began"
         else:
             # A week that opens on its reserve ends on the lowest level that repeats itself.
             for day in week.days:
@@ -134,11 +127,10 @@ def _dated(week: Week, mill: str, product: str, rows: list[Activity], count: Cou
         if extra := _first_over(week, today, room):
             if stocked:
                 holds = f"{mill} can stock {_of(week, stock.capacity, product)}"
-                message = f"{holds}, but would hold {_again(week, level)}"
+                yield extra, "stock", f"{holds}, but would hold {_again(week, level)}"
             else:
                 orders = f"{mill} orders {_of(week, needs[day], product)} that day"
-                message = f"{orders}, but gets {_total(week, today)}"
-            count.violations.append(Violation.at(extra, "stock" if stocked else "demand", message))
+                yield extra, "demand", f"{orders}, but gets {_total(week, today)}"
         unmet, level = max(0, reserve - level), max(level, reserve)
         level = level if week.ticketed_until else min(level, stock.capacity)  # a surplus is there
         before, deepest = deepest, max(deepest, stock.minimum - level)
@@ -161,12 +153,12 @@ def hauliers(week: Week) -> Iterator[tuple[Fleet, str, frozenset[str]]]:
         yield fleet, name, frozenset(trucks)
 
 
-def check_shares(week: Week, services: Sequence[Activity]) -> tuple[list[Violation], list[str]]:
-    """Return a violation for each fleet over `max_loads`, and a warning for each under `min_loads`.
+def check_shares(week: Week, services: Sequence[Activity]) -> tuple[list[Fault], list[str]]:
+    """Return a fault for each fleet over `max_loads`, and a warning for each under `min_loads`.
 
     The loadings and unloadings are in time order.
     """
-    violations, warnings = [], []
+    faults, warnings = list[Fault](), []
     for fleet, name, trucks in hauliers(week):
         least, most = fleet.min_loads, fleet.max_loads
         if not least and most is None:
@@ -174,9 +166,8 @@ def check_shares(week: Week, services: Sequence[Activity]) -> tuple[list[Violati
         rows = [row for row in services if row.activity == "unload" and row.truck in trucks]
         if most is not None and (extra := _to_blame(week, rows[most:])):
             may = f"fleet {name} may haul {counted(most, 'load')} in the week"
-            message = f"{may}, but hauls {len(rows)}"
-            violations.append(Violation.at(extra, "max_loads", message))
+            faults.append((extra, "max_loads", f"{may}, but hauls {len(rows)}"))
         if len(rows) < least:
             hauls = f"Fleet {name} hauls {counted(len(rows), 'load')}"
             warnings.append(f"{hauls}, under its min_loads of {least:,}.")
-    return violations, warnings
+    return faults, warnings

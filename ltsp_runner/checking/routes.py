@@ -9,7 +9,7 @@ from operator import attrgetter
 from ltsp_runner.checking.quantities import TOLERANCE
 from ltsp_runner.checking.time_windows import DRIVES, needed_minutes
 from ltsp_runner.problem.schedule import Activity, grouped
-from ltsp_runner.problem.verdict import DriverShift, Violation
+from ltsp_runner.problem.verdict import DriverShift, Fault
 from ltsp_runner.problem.week import DECIMALS, MIDNIGHT, Forest, Mill, Week, clock
 from ltsp_runner.problem.wording import listed, quantity
 
@@ -28,7 +28,7 @@ def driver_shifts(week: Week, rows: Iterable[Activity]) -> Iterator[DriverShift]
         ]
         if not route:
             continue
-        spent: dict[str, int] = defaultdict(int)
+        spent = defaultdict[str, int](int)
         for row in route:
             spent[row.activity] += needed_minutes(week, row)
             spent["break"] += row.break_minutes
@@ -73,22 +73,22 @@ def _with_waits(route: Sequence[Activity]) -> Iterator[Activity]:
         cargo = {"load": row.product, "unload": ""}.get(row.activity, cargo)
 
 
-def route_violations(week: Week, driver: DriverShift) -> Iterator[Violation]:
+def route_faults(week: Week, driver: DriverShift) -> Iterator[Fault]:
     """Yield where a shift's rows do not join up, or break a rule of its roads or its cargo."""
     base, first, last = driver.base, driver.rows[0], driver.rows[-1]
     if first.origin != base:
-        yield Violation.at(first, "home", f"starts at {first.origin}, not at its base, {base}")
+        yield first, "home", f"starts at {first.origin}, not at its base, {base}"
     if last.destination != base and not driver.stopped:
-        yield Violation.at(last, "home", f"ends at {last.destination}, not at its base, {base}")
+        yield last, "home", f"ends at {last.destination}, not at its base, {base}"
     for before, row in pairwise(driver.rows):
         if row.start < before.end:
             busy = f'the "{before.activity}" row before it lasts until {clock(before.end)}'
-            yield Violation.at(row, "overlap", f'"{row.activity}" starts while {busy}')
+            yield row, "overlap", f'"{row.activity}" starts while {busy}'
         if row.origin != before.destination:
             starts = f'"{row.activity}" starts at {row.origin}'
-            yield Violation.at(row, "route", f"{starts}, but the truck is at {before.destination}")
+            yield row, "route", f"{starts}, but the truck is at {before.destination}"
     for row in driver.rows:
-        yield from _row_violations(week, row)
+        yield from _row_faults(week, row)
     yield from _bans(week, driver)
     yield from _products(week, driver)
     if week.weighed:
@@ -97,41 +97,40 @@ def route_violations(week: Week, driver: DriverShift) -> Iterator[Violation]:
         yield from _detours(week, driver)
 
 
-def _row_violations(week: Week, row: Activity) -> Iterator[Violation]:
+def _row_faults(week: Week, row: Activity) -> Iterator[Fault]:
     what, site = f'"{row.activity}"', week.sites.get(row.origin)
     if row.activity in DRIVES:
         what = f"the drive from {row.origin} to {row.destination}"
         if week.minutes(row.origin, row.destination) is None:
-            yield Violation.at(row, "road", f"no road leads from {row.origin} to {row.destination}")
+            yield row, "road", f"no road leads from {row.origin} to {row.destination}"
     elif row.origin != row.destination and row.activity == "break":
         message = "a break on the road must lie between two parts of that drive, with no gap"
-        yield Violation.at(row, "route", message)
+        yield row, "route", message
     elif row.origin != row.destination:
         ends = f"{row.origin} and {row.destination}"
-        yield Violation.at(row, "route", f"{what} happens in one place, but the row names {ends}")
+        yield row, "route", f"{what} happens in one place, but the row names {ends}"
     if row.activity == "load" and not isinstance(site, Forest):
-        yield Violation.at(row, "place", f"loads at {row.origin}, which is not a forest")
+        yield row, "place", f"loads at {row.origin}, which is not a forest"
     if row.activity == "unload" and not isinstance(site, Mill):
-        yield Violation.at(row, "place", f"unloads at {row.origin}, which is not a mill")
+        yield row, "place", f"unloads at {row.origin}, which is not a mill"
     given, needed = row.end - row.start, needed_minutes(week, row)
     given -= row.break_minutes * bool(row.pauses)
     if given < 0:
-        yield Violation.at(row, "duration", f"{what} ends at {clock(row.end)}, before it starts")
+        yield row, "duration", f"{what} ends at {clock(row.end)}, before it starts"
     elif given < needed:
-        yield Violation.at(row, "duration", f"{what} takes {needed} minutes, but is given {given}")
+        yield row, "duration", f"{what} takes {needed} minutes, but is given {given}"
 
 
-def _bans(week: Week, driver: DriverShift) -> Iterator[Violation]:
+def _bans(week: Week, driver: DriverShift) -> Iterator[Fault]:
     fleet = week.trucks[driver.truck]
     for row in driver.rows:
         # A fleet may be based at a forest that it is barred from: it only may not load there.
         at_base = row.destination == fleet.base
         enters = row.activity == "load" if at_base else row.origin != row.destination
         if enters and row.destination in fleet.barred_forests:
-            message = f"fleet {fleet.name} is barred from {row.destination}"
-            yield Violation.at(row, "barred", message)
+            yield row, "barred", f"fleet {fleet.name} is barred from {row.destination}"
         if row.activity == "load" and row.product in fleet.barred_products:
-            yield Violation.at(row, "barred", f"fleet {fleet.name} may not carry {row.product}")
+            yield row, "barred", f"fleet {fleet.name} may not carry {row.product}"
 
 
 def _is_stopped(week: Week, last: Activity) -> bool:
@@ -168,7 +167,7 @@ def held_minutes(week: Week, route: Sequence[Activity]) -> int:
     return max(0, min(free_at, route[0].start + MIDNIGHT, 2 * MIDNIGHT) - last.end)
 
 
-def _detours(week: Week, driver: DriverShift) -> Iterator[Violation]:
+def _detours(week: Week, driver: DriverShift) -> Iterator[Fault]:
     """Yield each drive in several legs that has no direct road, or is quicker than that road.
 
     Lower bounds count on the direct road for a haul, and for a deadhead where shortcuts are off.
@@ -187,19 +186,18 @@ def _detours(week: Week, driver: DriverShift) -> Iterator[Violation]:
         way = f"from {origin} to {end} by way of {listed(leg.origin for leg in legs[1:])}"
         fact = "no road joins them" if direct is None else f"their road takes {direct}"
         why = "a loaded truck takes no shortcut" if kind == "loaded" else "shortcuts is no"
-        message = f"drives {way} in {taken} minutes, but {fact} and {why}"
-        yield Violation.at(legs[0], "detour", message)
+        yield legs[0], "detour", f"drives {way} in {taken} minutes, but {fact} and {why}"
 
 
-def _products(week: Week, driver: DriverShift) -> Iterator[Violation]:
+def _products(week: Week, driver: DriverShift) -> Iterator[Fault]:
     """Yield each row that disagrees with the product that was loaded."""
     cargo = ""
     for row in driver.rows:
         if row.activity == "load":
             if cargo:
-                yield Violation.at(row, "cargo", f"loads while it still carries {cargo}")
+                yield row, "cargo", f"loads while it still carries {cargo}"
             elif not row.product:
-                yield Violation.at(row, "cargo", "loads, but the row names no product")
+                yield row, "cargo", "loads, but the row names no product"
             cargo = row.product
             continue
         if row.activity == "empty":
@@ -211,11 +209,11 @@ def _products(week: Week, driver: DriverShift) -> Iterator[Violation]:
         if not agrees:
             said = f'"{row.activity}" with {row.product or "no product"}'
             state = f"carries {cargo}" if cargo else "is empty"
-            yield Violation.at(row, "cargo", f"the row says {said}, but the truck {state}")
+            yield row, "cargo", f"the row says {said}, but the truck {state}"
         if row.activity == "unload":
             cargo = ""
     if cargo and not _may_keep_load(week, driver):
-        yield Violation.at(driver.rows[-1], "cargo", f"ends its shift with {cargo} on board")
+        yield driver.rows[-1], "cargo", f"ends its shift with {cargo} on board"
 
 
 def _may_keep_load(week: Week, driver: DriverShift) -> bool:
@@ -229,25 +227,25 @@ def _may_keep_load(week: Week, driver: DriverShift) -> bool:
     )
 
 
-def _amounts(week: Week, driver: DriverShift) -> Iterator[Violation]:
+def _amounts(week: Week, driver: DriverShift) -> Iterator[Fault]:
     """Yield each load that does not fit the truck, and each row that disagrees with its amount."""
     payload, aboard = week.trucks[driver.truck].payload or 0, None
     least = max(payload * week.settings.min_fill, 10**-DECIMALS)
     for row in (row for row in driver.rows if row.activity in ("load", "loaded", "unload")):
         if row.amount is None:
             message = f'the week is planned in {week.unit}, but the "{row.activity}" row'
-            yield Violation.at(row, "amount", f"{message} has no amount")
+            yield row, "amount", f"{message} has no amount"
         elif row.activity != "load":
             if aboard is not None and not abs(row.amount - aboard) <= TOLERANCE:
                 said = f'"{row.activity}" with {quantity(week, row.amount)}'
                 message = f"the row says {said}, but the truck carries {quantity(week, aboard)}"
-                yield Violation.at(row, "amount", message)
+                yield row, "amount", message
         elif not row.amount <= payload + TOLERANCE:
             over = f"over the truck's payload of {quantity(week, payload)}"
-            yield Violation.at(row, "payload", f"loads {quantity(week, row.amount)}, {over}")
+            yield row, "payload", f"loads {quantity(week, row.amount)}, {over}"
         elif row.amount < least - TOLERANCE:
             asked = f"that min_fill asks of its payload of {quantity(week, payload)}"
             under = f"under the {quantity(week, least)} {asked}"
-            yield Violation.at(row, "min_fill", f"loads {quantity(week, row.amount)}, {under}")
+            yield row, "min_fill", f"loads {quantity(week, row.amount)}, {under}"
         if row.activity != "loaded":
             aboard = row.amount if row.activity == "load" else None

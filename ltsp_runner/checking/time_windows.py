@@ -1,15 +1,16 @@
 """The rules of the clock: time windows, lunch, closures, breakdowns and the use of loaders."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import groupby, pairwise, product
 
 from ltsp_runner.problem.schedule import Activity, grouped
-from ltsp_runner.problem.verdict import DriverShift, LoaderShift, Violation
+from ltsp_runner.problem.verdict import DriverShift, Fault, LoaderShift
 from ltsp_runner.problem.week import Forest, Mill, Site, Week, clock
 from ltsp_runner.problem.wording import listed
 
-DRIVES = ("empty", "loaded")
+DRIVES, SERVICES = ("empty", "loaded"), ("load", "unload")
 
 
 def needed_minutes(week: Week, row: Activity) -> int:
@@ -17,14 +18,14 @@ def needed_minutes(week: Week, row: Activity) -> int:
     if row.activity in DRIVES:
         minutes = week.minutes(row.origin, row.destination)
         return row.end - row.start if minutes is None else minutes
-    if row.activity in ("load", "unload") and row.origin in week.sites:
+    if row.activity in SERVICES and row.origin in week.sites:
         return week.service_minutes(week.sites[row.origin])
     return week.settings.lunch_minutes if row.activity == "lunch" else 0
 
 
-def time_violations(
+def time_faults(
     week: Week, drivers: Sequence[DriverShift], services: Iterable[Activity]
-) -> Iterator[Violation]:
+) -> Iterator[Fault]:
     """Yield the drivers' work, and the loadings and unloadings, that is at a forbidden time.
 
     `drivers` are in the order of days, trucks and shifts.
@@ -36,41 +37,41 @@ def time_violations(
     for first, second in pairwise(drivers):
         if (first.day, first.truck) == (second.day, second.truck) and second.start < first.end:
             message = f"the second driver leaves before the first is back, at {clock(first.end)}"
-            yield Violation.at(second.rows[0], "shift", message)
+            yield second.rows[0], "shift", message
     open_hours = cache(lambda site, day: week.open_hours(week.sites[site], day))
     for row in services:
         if not (windows := open_hours(row.origin, row.day)):
-            yield Violation.at(row, "site_closed", f"{row.origin} is closed that day")
+            yield row, "site_closed", f"{row.origin} is closed that day"
         elif not any(opens <= row.start and row.end <= closes for opens, closes in windows):
             hours = listed(f"from {clock(opens)} to {clock(closes)}" for opens, closes in windows)
             message = f"{row.activity}s until {clock(row.end)}, but {row.origin} is open {hours}"
-            yield Violation.at(row, "site_hours", message)
+            yield row, "site_hours", message
 
 
-def _hours(week: Week, driver: DriverShift) -> Iterator[Violation]:
+def _hours(week: Week, driver: DriverShift) -> Iterator[Fault]:
     fleet, first, last = week.trucks[driver.truck], driver.rows[0], driver.rows[-1]
     earliest, latest = week.hours(fleet)
     if driver.day in fleet.days_off:
-        yield Violation.at(first, "day_off", f"fleet {fleet.name} has the day off")
+        yield first, "day_off", f"fleet {fleet.name} has the day off"
     if not 1 <= driver.shift <= fleet.shifts:
         message = f"this is shift {driver.shift}, but fleet {fleet.name} works {fleet.shifts} a day"
-        yield Violation.at(first, "shift", message)
+        yield first, "shift", message
     if driver.start < earliest:
-        yield Violation.at(first, "fleet_hours", f"leaves before {clock(earliest)}")
-    if driver.end - driver.held_minutes > latest:
+        yield first, "fleet_hours", f"leaves before {clock(earliest)}"
+    if (back := driver.end - driver.held_minutes) > latest:
         message = f"is back at {clock(driver.end)}, but must be back by {clock(latest)}"
-        yield Violation.at(last, "fleet_hours", message)
+        yield last, "fleet_hours", message
     windows = week.hours_away(fleet, driver.day, driver.truck)
-    leaves, back = max(earliest, driver.start), min(latest, driver.end - driver.held_minutes)
+    leaves, back = max(earliest, driver.start), min(latest, back)
     if windows != ((earliest, latest),) and not any(a <= leaves and back <= b for a, b in windows):
         hours = " or ".join(f"from {clock(a)} to {clock(b)}" for a, b in windows)
         allowed = f"may be out only {hours}" if hours else "must stay at its base"
         message = f"is out from {clock(driver.start)} to {clock(driver.end)}, but {allowed}"
         is_late = any(a <= leaves < b for a, b in windows)
-        yield Violation.at(last if is_late else first, "fleet_hours", message)
+        yield last if is_late else first, "fleet_hours", message
 
 
-def _lunch(week: Week, driver: DriverShift) -> Iterator[Violation]:
+def _lunch(week: Week, driver: DriverShift) -> Iterator[Fault]:
     rules = week.settings
     if not rules.lunch_minutes:
         return
@@ -81,17 +82,17 @@ def _lunch(week: Week, driver: DriverShift) -> Iterator[Violation]:
         message = f"the driver has no lunch: {rules.lunch_minutes} minutes at a mill, {window}"
         last_chance = min(closes - rules.lunch_minutes, driver.rows[-1].start)
         time = max(opens, last_chance) if week.is_fact(driver.day, opens) else opens
-        yield Violation("lunch", driver.day, driver.truck, time, message)
+        yield replace(driver.rows[0], start=time), "lunch", message
     for row in lunches[1:]:
-        yield Violation.at(row, "lunch", "the driver has had lunch already")
+        yield row, "lunch", "the driver has had lunch already"
     for row in lunches:
         if not isinstance(week.sites.get(row.origin), Mill):
-            yield Violation.at(row, "lunch", f"lunch is at {row.origin}, which is not a mill")
+            yield row, "lunch", f"lunch is at {row.origin}, which is not a mill"
         elif driver.day not in week.upset_days and not _unloads_on_that_visit(driver, row):
             message = f"lunch is at {row.origin}, but the truck does not unload on that visit"
-            yield Violation.at(row, "lunch", message)
+            yield row, "lunch", message
         if row.start < opens or row.end > closes:
-            yield Violation.at(row, "lunch", f"lunch must start and end {window}")
+            yield row, "lunch", f"lunch must start and end {window}"
 
 
 def lacks_lunch(week: Week, driver: DriverShift) -> bool:
@@ -108,30 +109,27 @@ def _unloads_on_that_visit(driver: DriverShift, lunch: Activity) -> bool:
     return any(row.activity == "unload" and lunch in rows for rows in visits for row in rows)
 
 
-def _events(week: Week, driver: DriverShift) -> Iterator[Violation]:
+def _events(week: Week, driver: DriverShift) -> Iterator[Fault]:
     """Work that had begun when an event came is finished. No other begins while it lasts."""
     for event in week.events:
-        during = event.on(driver.day)
+        during, until = event.on(driver.day), f"until {week.moment_name(event.ends)}"
+        allowed = ("wait", "break") if event.kind == "late" else ("wait", "break", "lunch")
         for row in (row for row in driver.rows if row.start in during):
-            until = f"until {week.moment_name(event.ends)}"
             ends = {row.origin, row.destination}
-            allowed = ("wait", "break") if event.kind == "late" else ("wait", "break", "lunch")
             if event.holds_up(row.truck) and row.activity not in allowed:
-                yield Violation.at(row, "breakdown", f"the truck is {event.kind} {until}")
-            elif event.kind == "closed":
-                if row.activity in ("load", "unload") and row.origin == event.name:
-                    yield Violation.at(row, "closure", f"{event.name} is closed {until}")
+                yield row, "breakdown", f"the truck is {event.kind} {until}"
+            elif event.kind == "closed" and row.activity in SERVICES and row.origin == event.name:
+                yield row, "closure", f"{event.name} is closed {until}"
             elif event.kind == "closed_road" and event.ends_of_road == ends:
                 road = f"the road between {event.name} and {event.to}"
-                yield Violation.at(row, "closure", f"{road} is closed {until}")
+                yield row, "closure", f"{road} is closed {until}"
 
 
 def assign_loaders(
     week: Week, services: Iterable[Activity]
-) -> tuple[list[LoaderShift], list[Violation]]:
+) -> tuple[list[LoaderShift], list[Fault]]:
     """Return each loader's shifts and the broken rules, from the services in time order."""
-    shifts: list[LoaderShift] = []
-    violations: list[Violation] = []
+    shifts, faults = list[LoaderShift](), list[Fault]()
     served = grouped(
         (r for r in services if r.activity == "unload" or not week.trucks[r.truck].self_loading),
         lambda row: (row.day, row.origin),
@@ -140,10 +138,10 @@ def assign_loaders(
         if not (rows := served[day, site.name]):
             continue
         minutes = week.service_minutes(site)
-        by_loader, clashes = _share_out(week, site, rows)
-        violations += clashes
+        by_loader: dict[int, list[Activity]] = {n: [] for n in range(1, site.loaders + 1)}
+        faults += _share_out(week, site, rows, by_loader)
         if isinstance(site, Forest):
-            violations += _loading_hours(site, rows, minutes, day in week.upset_days)
+            faults += _loading_hours(site, rows[-1], len(rows) * minutes, day in week.upset_days)
         shifts += (
             LoaderShift(
                 day=day,
@@ -155,21 +153,16 @@ def assign_loaders(
             for loader, work in by_loader.items()
             if work
         )
-    return shifts, violations
+    return shifts, faults
 
 
 def _share_out(
-    week: Week, site: Site, rows: Sequence[Activity]
-) -> tuple[dict[int, list[Activity]], list[Violation]]:
-    """Give each row the loader that it names, or else the lowest-numbered one that is free."""
-    work: dict[int, list[Activity]] = {loader: [] for loader in range(1, site.loaders + 1)}
-    violations = []
-    for row in sorted(
-        rows, key=lambda row: (not week.is_fact(row.day, row.start), row.loader is None)
-    ):
-        if row.loader is not None and row.loader not in work:
-            message = f"{site.name} has no loader {row.loader}: it has {site.loaders}"
-            violations.append(Violation.at(row, "loaders", message))
+    week: Week, site: Site, rows: Sequence[Activity], work: dict[int, list[Activity]]
+) -> Iterator[Fault]:
+    """Add each row to the work of the loader that it names, or else of the first that is free."""
+    for row in sorted(rows, key=lambda r: (not week.is_fact(r.day, r.start), r.loader is None)):
+        if row.loader not in (None, *work):
+            yield row, "loaders", f"{site.name} has no loader {row.loader}: it has {site.loaders}"
             continue
         busy = []
         for loader in work if row.loader is None else [row.loader]:
@@ -180,21 +173,16 @@ def _share_out(
             who = "the loader" if site.loaders == 1 else f"loader {loader}"
             busy.append(f"{who} serves {clash.truck} until {clock(clash.end)}")
         else:
-            violations.append(Violation.at(row, "loaders", f"at {site.name}, {' and '.join(busy)}"))
+            yield row, "loaders", f"at {site.name}, {' and '.join(busy)}"
             if week.is_fact(row.day, row.start):
                 work[row.loader or 1].append(row)
-    return work, violations
 
 
-def _loading_hours(
-    forest: Forest, rows: Sequence[Activity], minutes: int, upset: bool
-) -> Iterator[Violation]:
-    total = len(rows) * minutes
+def _loading_hours(forest: Forest, last: Activity, total: int, upset: bool) -> Iterator[Fault]:
     fact = f"{forest.name} loads for {total} minutes that day"
     if total < round(forest.min_hours * 60, 6) and not upset:
-        message = f"{fact}, under its least of {forest.min_hours:g} hours"
-        yield Violation.at(rows[-1], "loader_hours", message)
+        yield last, "loader_hours", f"{fact}, under its least of {forest.min_hours:g} hours"
     if forest.max_hours is not None:
         most = forest.max_hours * forest.loaders
         if total > round(most * 60, 6):
-            yield Violation.at(rows[-1], "loader_hours", f"{fact}, over its most of {most:g} hours")
+            yield last, "loader_hours", f"{fact}, over its most of {most:g} hours"

@@ -49,6 +49,9 @@ Rule = Literal[
 ]
 
 
+Fault = tuple[Activity, Rule, str]  # a check's finding: the row, the rule that it breaks, and how
+
+
 @dataclass(frozen=True)
 class Violation:
     """A broken rule, with the row at which it shows."""
@@ -58,10 +61,6 @@ class Violation:
     truck: str
     time: int  # minutes after the midnight that begins its day
     message: str
-
-    @classmethod
-    def at(cls, row: Activity, rule: Rule, message: str) -> "Violation":
-        return cls(rule, row.day, row.truck, row.start, message)
 
     def __str__(self) -> str:
         return f"day {self.day}, {self.truck}, {clock(self.time)}: {self.message} [{self.rule}]"

@@ -9,7 +9,7 @@ from models.solving import SECONDS, tactical
 from weeks import small_week
 
 from ltsp_runner import Options, plan_week
-from ltsp_runner.checking.quantities import count_loads
+from ltsp_runner.checking.quantities import Count
 from ltsp_runner.problem.instance import Instance
 from ltsp_runner.problem.schedule import Activity
 from ltsp_runner.problem.week import Stock
@@ -73,7 +73,7 @@ def counted(week, loads):
         for day, today in enumerate(loads, 1)
         for _ in range(today)
     ]
-    return count_loads(week, rows)
+    return Count(week, rows)
 
 
 def any_guarded_week(seed):
@@ -96,7 +96,7 @@ def every_count(week):
     supply = round(week.supply[SOURCE] / week.full_load)
     days = (range(1 if day in week.mills[0].closed_days else supply + 1) for day in week.days)
     counts = {loads: counted(week, loads) for loads in product(*days) if sum(loads) <= supply}
-    return {loads: count.shortfall for loads, count in counts.items() if not count.violations}
+    return {loads: count.shortfall for loads, count in counts.items() if not count.faults}
 
 
 @pytest.mark.parametrize("seed", range(24))

@@ -8,7 +8,7 @@ from functools import partial
 from ltsp_runner.analysis.shortfall.after_events import reasons
 from ltsp_runner.analysis.shortfall.findings import unpromised
 from ltsp_runner.checking import Verdict, check_schedule
-from ltsp_runner.checking.quantities import count_loads
+from ltsp_runner.checking.quantities import Count
 from ltsp_runner.planning.budget import Budget
 from ltsp_runner.planning.heuristic import Heuristic, Outcome
 from ltsp_runner.planning.options import Options
@@ -49,15 +49,12 @@ def _refuse_a_wrong_past(old: Plan, week: Week, now: int) -> None:
     unloadings = sorted(
         (row for row in begun if row.activity == "unload"), key=lambda row: (row.day, row.start)
     )
-    violations = count_loads(week, unloadings).violations
-    if too_many := [one for one in violations if not week.is_fact(one.day, one.time)]:
-        raise InputError(
-            *(
-                f"--order asks for less than has been delivered: on {week.day_name(one.day)},"
-                f" {one.message}."
-                for one in too_many
-            )
-        )
+    if too_many := [
+        f"--order asks for less than has been delivered: on {week.day_name(row.day)}, {message}."
+        for row, _, message in Count(week, unloadings).faults
+        if not week.is_fact(row.day, row.start)
+    ]:
+        raise InputError(*too_many)
     for broken in check_schedule(replace(old.week, locks=()), old.schedule).violations:
         if (broken.day - 1) * MIDNIGHT + broken.time < now:
             raise InputError(f"The old plan breaks a rule before --at, so edit it first: {broken}")
