@@ -11,12 +11,12 @@ from typing import Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from ltsp_runner.cli.commands import comparing, files, solving, validating, verifying
+from ltsp_runner.cli.commands import checking, comparing, files, solving
 from ltsp_runner.cli.flags import GROUPS
 from ltsp_runner.problem.errors import LtspError, unloadable
 
 _COMMANDS: dict[str, Callable[..., None]] = {
-    "check": files.check,
+    "check": checking.check,
     "compare": comparing.compare,
     "models": files.models,
     "next": files.following,
@@ -27,8 +27,8 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "simulate": files.simulate,
     "sweep": solving.sweep,
     "template": files.template,
-    "validate": validating.validate,
-    "verify": verifying.verify,
+    "validate": checking.validate,
+    "verify": checking.verify,
     "versions": files.versions,
 }
 
@@ -93,7 +93,6 @@ def build_app() -> typer.Typer:
         no_args_is_help=True,
         pretty_exceptions_enable=False,
     )
-    app.callback()(lambda: None)
     for name, command in _COMMANDS.items():
         app.command(name, cls=_Command)(_for_typer(command))
     return app

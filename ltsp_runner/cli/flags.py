@@ -1,6 +1,6 @@
 """The arguments and flags that several commands share."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -21,11 +21,12 @@ def option(metavar: str, text: str, panel: str | None = None) -> object:
     return typer.Option(metavar=metavar, help=text, rich_help_panel=panel)
 
 
-_solving, _modelling = partial(option, panel="Solving"), partial(option, panel="For modellers")
+_solving, for_modellers = partial(option, panel="Solving"), partial(option, panel="For modellers")
+Repeated = list[str] | None  # the values of a flag that may be given several times
 WEEK = typer.Argument(help="A workbook, a folder of CSV tables or an LTRSP file.")
 PlanFolder = Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a saved plan.")]
 Assignments = Annotated[
-    list[str] | None,
+    Repeated,
     typer.Option("--set", metavar="NAME=VALUE", help="Override a setting. May be repeated."),
 ]
 TimeLimit = Annotated[float, _solving("SECONDS", "The wall clock for the whole run.")]
@@ -33,31 +34,35 @@ Jobs = Annotated[int | None, _solving("N", "Cores to use. Without it: all, up to
 Seed = Annotated[int, _solving("N", "Seeds the heuristic and the solver.")]
 Solver = Annotated[
     str | None,
-    _modelling(
+    for_modellers(
         "NAME", "highs, scip or ampl:DRIVER. Without it: highs, or scip for --method paper."
     ),
 ]
-Models = Annotated[Path | None, _modelling("DIR", "Run edited copies; see `ltsp models`.")]
-Rules = Annotated[
-    list[Path] | None,
-    typer.Option(
-        "--rule",
-        metavar="FILE.mod",
-        help="Add your own constraints or costs, with FILE.dat. May be repeated.",
-        rich_help_panel="For modellers",
-    ),
-]
 
 
-def modelling(models: Path | None, rules: list[Path] | None, *plans: Path | None) -> "Modelling":
-    """Return the two flags, with what is kept in any of these plans, and say what that adds."""
-    from ltsp_runner.io.storing.kept_rules import Modelling
+@dataclass(frozen=True)
+class ModelFlags:
+    """A modeller's edited models and rules."""
 
-    given = Modelling(models, tuple(rules or ()))
-    whole = given.with_kept(*plans)
-    if kept := [str(path) for flag, path in whole.flags if (flag, path) not in given.flags]:
-        typer.echo(f"Using what is kept with the plan: {', '.join(kept)}.")
-    return whole
+    models: Annotated[
+        Path | None, for_modellers("DIR", "Run edited copies; see `ltsp models`.")
+    ] = None
+    rule: Annotated[
+        list[Path] | None,
+        for_modellers(
+            "FILE.mod", "Add your own constraints or costs, with FILE.dat. May be repeated."
+        ),
+    ] = None
+
+    def with_kept(self, *plans: Path | None) -> "Modelling":
+        """Return these, with what is kept in any of the plans, and say what that adds."""
+        from ltsp_runner.io.storing.kept_rules import Modelling
+
+        given = Modelling(self.models, tuple(self.rule or ()))
+        whole = given.with_kept(*plans)
+        if kept := [str(path) for flag, path in whole.flags if (flag, path) not in given.flags]:
+            typer.echo(f"Using what is kept with the plan: {', '.join(kept)}.")
+        return whole
 
 
 @dataclass(frozen=True)
@@ -118,18 +123,16 @@ class SolveFlags:
     jobs: Jobs = None
     seed: Seed = Options.seed
     method: Annotated[
-        str, _modelling("search|paper", "Our heuristic, or the method as published.")
+        str, for_modellers("search|paper", "Our heuristic, or the method as published.")
     ] = Options.method
     solver: Solver = None
     branching: Annotated[
-        str | None, _modelling("default|slee", "The paper's method takes slee, others default.")
+        str | None, for_modellers("default|slee", "The paper's method takes slee, others default.")
     ] = None
-    models: Models = None
-    rules: Rules = None
 
     def options(self) -> Options:
-        given = {name: value for name, value in vars(self).items() if value is not None}
-        return replace(Options(**given), rules=tuple(self.rules or ()))
+        return Options(**{name: value for name, value in vars(self).items() if value is not None})
 
 
-GROUPS = (WeekFlags, SolveFlags)  # a command with a parameter of such a type has all its flags
+# A command with a parameter of such a type has all its flags.
+GROUPS = (WeekFlags, SolveFlags, ModelFlags)

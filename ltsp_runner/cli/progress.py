@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from contextlib import ExitStack
 
 import typer
 from rich.console import Console
@@ -29,26 +30,18 @@ def announce_compiling(progress: Progress) -> None:
         typer.echo(compiling_notice())
 
 
-class ProgressScreen:
+class ProgressScreen(ExitStack):
     """A table that redraws itself on a terminal, and a line for each change anywhere else."""
 
     def __init__(self, week: Week, options: Options, began: float) -> None:
+        super().__init__()
         self._week, self._options, self._began = week, options, began
         self._shown = Progress(0.0, "Starting", (), 0)
         self._stage_began, self._uncounted = began, 0.0  # seconds spent compiling
-        console = Console()
-        self._live = None
-        if console.is_terminal and not console.is_dumb_terminal:
-            self._live = Live(console=console, get_renderable=self._table, transient=True)
-
-    def __enter__(self) -> "ProgressScreen":
-        if self._live:
-            self._live.start()
-        return self
-
-    def __exit__(self, *error: object) -> None:
-        if self._live:
-            self._live.stop()
+        self._console = console = Console()
+        self._is_live = console.is_terminal and not console.is_dumb_terminal
+        if self._is_live:
+            self.enter_context(Live(console=console, get_renderable=self._table, transient=True))
 
     def show(self, progress: Progress) -> None:
         before, self._shown = self._shown, progress
@@ -56,11 +49,9 @@ class ProgressScreen:
             if before.stage == COMPILING:
                 self._uncounted += time.monotonic() - self._stage_began
             self._stage_began = time.monotonic()
-            if progress.stage == COMPILING and self._live:
-                self._live.console.print(Text(compiling_notice()))
-            elif progress.stage == COMPILING:
-                typer.echo(compiling_notice())
-        if self._live is None:
+            if progress.stage == COMPILING:
+                self._console.out(compiling_notice(), highlight=False)
+        if not self._is_live:
             for line in self._changes(before, progress):
                 typer.echo(f"{time.monotonic() - self._began:6.1f} s  {line}")
 

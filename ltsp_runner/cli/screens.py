@@ -1,6 +1,5 @@
 """What the commands print: their tables, and the sentences around them."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import astuple
 from itertools import zip_longest
@@ -17,7 +16,7 @@ from ltsp_runner.problem.plan import Edit, Plan, gap_is_known
 from ltsp_runner.problem.schedule import Cost, Shortfall, grouped
 from ltsp_runner.problem.week import Week, clock
 from ltsp_runner.problem.wording import counted, figure, money, quantity, unit_symbol
-from ltsp_runner.reports import EDITED, HANDOUTS, REPORTS
+from ltsp_runner.reports import EDITED, HANDOUTS, PAGE, WORKBOOK
 from ltsp_runner.reports.figures import Figures, Work, summed
 from ltsp_runner.reports.summary import (
     amounts,
@@ -26,7 +25,6 @@ from ltsp_runner.reports.summary import (
     efficiency,
     headline,
     hours_applied,
-    pay_metrics,
     rounding_in_words,
     short_by,
     shown,
@@ -75,15 +73,14 @@ def _cost_table(week: Week, *costs: tuple[str, Cost]) -> str:
     return table((f"cost in {week.settings.currency}", *_COST_PARTS, "total"), *rows)
 
 
-def _indented(lines: Iterable[object]) -> Iterator[str]:
+def indented(lines: Iterable[object]) -> Iterator[str]:
     return (f"  {line}" for line in lines)
 
 
-def _hauled(plan: Plan) -> str:
-    """Return what the plan delivers: `12 loads`, or `420 t in 12 loads`."""
-    loads, weighed = counted(sum(day.loads for day in plan.days), "load"), plan.week.weighed
-    totals = amounts(plan.week, plan.schedule) if weighed else None
-    return f"{quantity(plan.week, totals.delivered)} in {loads}" if totals else loads
+def _hauled(work: Work) -> str:
+    """Return what is delivered: `12 loads`, or `420 t in 12 loads`."""
+    amount = f"{quantity(work.week, work.delivered)} in " * work.week.weighed
+    return amount + counted(work.loads, "load")
 
 
 def print_warnings(warnings: Sequence[str]) -> None:
@@ -93,14 +90,13 @@ def print_warnings(warnings: Sequence[str]) -> None:
         typer.echo(f" {sentence}")
 
 
-def print_next_week(plan: Plan, week: Week, path: Path) -> None:
-    """Print what `ltsp next` carried over, and the shortfall, which it did not."""
-    say(f"Wrote {path}, from {week.name}.", *_indented(week.assumptions))
+def print_not_carried_over(plan: Plan) -> None:
+    """Print the shortfall, which `ltsp next` does not add to the new orders."""
     if plan.shortfall:
         short = short_by(plan.week, plan.shortfall)
         say(f"The plan was {short} short. That is in notes-shortfall, and NOT in the new orders:")
     for miss in plan.shortfall:
-        say(f"  {_order(plan.week, miss)}: {quantity(week, miss.quantity)}")
+        say(f"  {_order(plan.week, miss)}: {quantity(plan.week, miss.quantity)}")
 
 
 def _order(week: Week, miss: Shortfall) -> str:
@@ -109,18 +105,22 @@ def _order(week: Week, miss: Shortfall) -> str:
 
 def print_edits(edits: Sequence[Edit], most_tight: int | None = None) -> None:
     if edits:
-        say("", "Edits to the models:", *_indented(edits_in_words(edits, most_tight)))
+        say("", "Edits to the models:", *indented(edits_in_words(edits, most_tight)))
 
 
-def print_intro(week: Week) -> None:
-    """Print the start of `ltsp run`: the week's size, and what was assumed in reading it."""
+def size_of(week: Week) -> str:
     sizes = (
         quantity(week, summed(week.demand.values())) + " over " + counted(len(week.days), "day"),
         counted(len(week.forests), "forest"),
         counted(len(week.mills), "mill"),
         counted(len(week.trucks), "truck") + " at " + counted(len(week.bases), "base"),
     )
-    say(f"Planning {week.name}: {', '.join(sizes)}.", *_indented(week.assumptions))
+    return ", ".join(sizes)
+
+
+def print_intro(heading: str, week: Week) -> None:
+    """Print the start of a command that solves, with what was assumed in reading the week."""
+    say(heading, *indented(week.assumptions))
     print_warnings(week.warnings)
 
 
@@ -162,8 +162,8 @@ def _beside_the_total(figures: Figures) -> Iterator[str]:
     week, verdict = figures.week, figures.verdict
     for whose, cost in _daily_costs(verdict):
         yield f"{whose} daily costs come to {money(week, cost)} more."
-    for pay in pay_metrics(figures):
-        yield f"The hauliers' pay, which stands beside the total, is {money(week, pay.value)}."
+    if figures.owed is not None:
+        yield f"The hauliers' pay, which stands beside the total, is {money(week, figures.owed)}."
     if totals := amounts(week, figures.unloadings):
         metrics = efficiency(figures, totals)
         said = (f"{it.label}: {shown(week, it.value, it.form)}." for it in metrics)
@@ -191,10 +191,10 @@ def print_replanned(old: Plan, plan: Plan, out: Path, seconds: float) -> None:
     """Print the end of `ltsp replan`: what changed, and the new totals beside the old."""
     (event, *changes), week, figures = plan.notes, plan.week, Figures(plan)
     totals = (
-        f"The week now delivers {_hauled(plan)} for {money(week, plan.cost.total)}."
-        f" The old plan had {_hauled(old)} for {money(week, old.cost.total)}."
+        f"The week now delivers {_hauled(figures)} for {money(week, plan.cost.total)}."
+        f" The old plan had {_hauled(Figures(old))} for {money(week, old.cost.total)}."
     )
-    say(event, *_indented(changes), "", totals, *_beside_the_total(figures), *_shortfall(plan))
+    say(event, *indented(changes), "", totals, *_beside_the_total(figures), *_shortfall(plan))
     _print_ending(figures, out, seconds)
 
 
@@ -221,22 +221,24 @@ def _shortfall(plan: Plan) -> Iterator[str]:
 
     week = plan.week
     yield f"Shortfall: {short_by(week, plan.shortfall)}." if plan.shortfall else headline(week, ())
-    sharing: dict[object, list[Shortfall]] = defaultdict(list)
-    for short in plan.shortfall[:_SHORTFALLS_SHOWN]:
-        its_own = short.remedy in ("", order_fewer(plan.week, short.quantity))
-        sharing[short if its_own else (short.remedy, short.changes)].append(short)
+
+    def shared_remedy(short: Shortfall) -> object:
+        is_its_own = short.remedy in ("", order_fewer(week, short.quantity))
+        return short if is_its_own else (short.remedy, short.changes)
+
+    sharing = grouped(plan.shortfall[:_SHORTFALLS_SHOWN], shared_remedy)
     for first, *others in sharing.values():
         if others:
             yield from (f"  {short.reason}" for short in (first, *others))
             yield f"    For these {1 + len(others)} together: {first.remedy}"
         else:
             yield f"  {first.reason} {first.remedy}".rstrip()
-    if len(plan.shortfall) > _SHORTFALLS_SHOWN:
-        yield f"  The report lists the other {len(plan.shortfall) - _SHORTFALLS_SHOWN}."
+    if more := len(plan.shortfall[_SHORTFALLS_SHOWN:]):
+        yield f"  The report lists the other {more}."
     yield from rounding_in_words(week)
 
 
-def print_verdict(week: Week, verdict: Verdict, broken: Sequence[str]) -> None:
+def print_verdict(week: Week, verdict: Verdict, broken: Sequence[object]) -> None:
     """Print what `ltsp check` found: costs by day, unmet demand, warnings and broken rules."""
     say(*(f"Assumed: {sentence}" for sentence in week.assumptions))
     days = ((week.day_name(day), cost) for day, cost in verdict.day_costs.items())
@@ -251,11 +253,11 @@ def print_verdict(week: Week, verdict: Verdict, broken: Sequence[str]) -> None:
         size = quantity(week, miss.quantity) if week.weighed else miss.loads
         say(f"  {_order(week, miss)}: {size}")
     say(*rounding_in_words(week), *_warnings(verdict))
-    say(f"Broken rules: {len(broken)}" if broken else "No rule is broken.", *_indented(broken))
+    say(f"Broken rules: {len(broken)}" if broken else "No rule is broken.", *indented(broken))
     print_warnings(week.warnings)
 
 
-def print_reported(plan: Plan, folder: Path) -> None:
+def print_reported(plan: Plan, folder: Path, kept: Path | None) -> None:
     """Print what `ltsp report` wrote, with the new price of a plan that was edited."""
     week, figures = plan.week, Figures(plan)
     say(*broken_rules(figures))
@@ -267,7 +269,8 @@ def print_reported(plan: Plan, folder: Path) -> None:
         say(f"The plan was edited, and breaks no rule. Total cost: {total}. {short}.")
         say(*_beside_the_total(figures), *_warnings(figures.verdict))
         say("plan.json still describes the run's own plan.")
-    say(*(f"Wrote {folder / name}" for name in (*REPORTS, HANDOUTS)), *_changed_sheets(plan))
+    say(*(f"Wrote {folder / name}" for name in (WORKBOOK, PAGE, HANDOUTS)), *_changed_sheets(plan))
+    print_kept(kept)
 
 
 def print_kept(kept: Path | None) -> None:
@@ -319,22 +322,6 @@ def _risk_row(week: Week, risk: "Risk") -> Sequence[object]:
         trip = f"{forest} to {row.origin}"
     figures = clock(row.end), deadline.slack, f"{risk.chance:.1%}", risk.minutes_late
     return week.day_name(row.day), truck, trip, *figures
-
-
-def print_sweep_intro(week: Week, name: str, values: int, kept: int) -> None:
-    """Print the start of `ltsp sweep`. `kept` values have a result from an earlier sweep."""
-    say(f"Sweeping {week.name} over {counted(values, 'value')} of {name}.")
-    say(*_indented(week.assumptions))
-    print_warnings(week.warnings)
-    if kept:
-        say(f"Solved before, and kept: {kept}.")
-
-
-def print_outcome(week: Week, label: str, outcome: "Outcome") -> None:
-    """Print the line for a value of a sweep that has just finished."""
-    if not isinstance(outcome, str):
-        outcome = f"{money(week, outcome.cost)}, {outcome.short_text} short"
-    say(f"  {label}: {outcome}")
 
 
 def print_sweep_table(name: str, outcomes: Mapping[str, "Outcome"]) -> None:

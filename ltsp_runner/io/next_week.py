@@ -5,15 +5,15 @@ from dataclasses import replace
 from datetime import timedelta
 from typing import NamedTuple, TypeVar
 
-from ltsp_runner.checking import Verdict, check_schedule
+from ltsp_runner.checking import Verdict
 from ltsp_runner.checking.quantities import carried
 from ltsp_runner.io.storing.week_tables import Record
 from ltsp_runner.problem.instance import WEEK_DAYS
 from ltsp_runner.problem.plan import Plan
 from ltsp_runner.problem.rule_data import RuleData
-from ltsp_runner.problem.schedule import grouped
-from ltsp_runner.problem.week import DECIMALS, EarlierWork, Fleet, Opening, Site, Stock, Week
+from ltsp_runner.problem.week import DECIMALS, EarlierWork, Fleet, Opening, Site, Week
 from ltsp_runner.problem.wording import counted, day_date, listed, quantity
+from ltsp_runner.reports.figures import Figures
 
 _Site = TypeVar("_Site", bound=Site)
 _NEWS = ("order", "supply", "hired", "tickets")  # the events that hold nothing up
@@ -31,15 +31,16 @@ def days_to_next(week: Week) -> int:
 
 def next_week(plan: Plan) -> NextWeek:
     """Return the week after the plan's, from the same weekday and with the same orders."""
-    old, verdict = plan.week, check_schedule(plan.week, plan.schedule)
+    figures = Figures(plan)
+    old, verdict, loadings = plan.week, figures.verdict, figures.loadings
     days_on = days_to_next(old)
     hired = [event.name for event in old.events if event.kind == "hired"]
     own_fleets = [f for f in old.fleets if not any(old.trucks.get(name) is f for name in hired)]
-    rows = (row for driver in verdict.driver_shifts for row in driver.rows)
-    loadings = grouped((r for r in rows if r.activity == "load"), lambda r: (r.origin, r.product))
-    closing = {
-        key[:2]: held for key, held in verdict.stock_levels.items() if key[2] == old.days[-1]
-    }
+    stocks = {}
+    for key, stock in old.stock.items():
+        held = verdict.stock_levels.get((*key, old.days[-1]), stock.initial)
+        # Tickets may have filled a yard beyond its capacity, which then grows to what it holds.
+        stocks[key] = replace(stock, initial=held, capacity=max(stock.capacity, held))
     dates = [date for day in old.days if (date := day_date(old, day))]
     left = {k: round(had - carried(old, loadings[k]), DECIMALS) for k, had in old.supply.items()}
     supply = {key: max(0, amount) for key, amount in left.items()}
@@ -61,7 +62,7 @@ def next_week(plan: Plan) -> NextWeek:
         supply=supply,
         late_supply={key: part for key, part in lots.items() if key[2] in old.days[1:]},
         supply_after={key: part for key, part in lots.items() if key[2] > old.days[-1]},
-        stock={key: _opening(one, closing.get(key, one.initial)) for key, one in old.stock.items()},
+        stock=stocks,
         day_labels=tuple(str(date + timedelta(days_on)) for date in dates) or old.day_labels,
         events=(),
         locks=(),
@@ -80,7 +81,7 @@ def next_week(plan: Plan) -> NextWeek:
         for miss in verdict.shortfall
     ]
     overdrawn = [f"{key[1]} at {key[0]} by {quantity(old, -n)}" for key, n in left.items() if n < 0]
-    notes = _notes(old, week, verdict, overdrawn)
+    notes = _notes(old, week, verdict, overdrawn, hired)
     return NextWeek(replace(week, assumptions=notes), shortfall)
 
 
@@ -106,11 +107,6 @@ def _site(site: _Site, old: Week, days_on: int) -> _Site:
     return replace(
         site, closed_days=days, closed_dates=dates, openings=openings, dated_openings=to_come
     )
-
-
-def _opening(stock: Stock, held: float) -> Stock:
-    """Tickets may have filled a yard beyond its capacity, which then grows to what it holds."""
-    return replace(stock, initial=held, capacity=max(stock.capacity, held))
 
 
 def _fleet(fleet: Fleet, old: Week, days_on: int) -> Fleet:
@@ -142,7 +138,9 @@ def _earlier_work(verdict: Verdict, days_on: int) -> tuple[EarlierWork, ...]:
     )
 
 
-def _notes(old: Week, week: Week, verdict: Verdict, overdrawn: list[str]) -> tuple[str, ...]:
+def _notes(
+    old: Week, week: Week, verdict: Verdict, overdrawn: list[str], hired: list[str]
+) -> tuple[str, ...]:
     days_on = days_to_next(old)
     drivers = {(work.truck, work.shift) for work in week.earlier_work}
     left, ordered = (quantity(week, sum(one.values())) for one in (week.supply, week.demand))
@@ -151,10 +149,12 @@ def _notes(old: Week, week: Week, verdict: Verdict, overdrawn: list[str]) -> tup
         for name, site in {**week.sites, **week.truck_hours}.items()
         if site.closed_days or any(row.day for row in site.openings)
     ] + [fleet.name for fleet in week.fleets if fleet.days_off]
-    dated_data = (data for data in old.rule_data if data.unit == "day")
-    due = [d.name for d in dated_data if any(0 < int(day) <= days_on for day in d.values.values())]
+    due = [
+        data.name
+        for data in old.rule_data
+        if data.unit == "day" and any(0 < int(day) <= days_on for day in data.values.values())
+    ]
     lasting = [e.name for e in old.events if e.ends >= old.ends and e.kind not in _NEWS]
-    hired = [event.name for event in old.events if event.kind == "hired"]
     overfull = [
         f"{product} at {mill} from {quantity(week, stock.capacity)}"
         for (mill, product), stock in old.stock.items()

@@ -346,11 +346,8 @@ def _lots(week: Week, days_on: int) -> dict[_Key, float]:
     """Return the wood by the day on which it is first ready, in a week so many days later."""
     lots: dict[tuple[str, str, int | None], float] = defaultdict(float)
     first = {(*pile, 1): week.supply_by(*pile, 1) for pile in week.supply}
-    for (forest, product, day), amount in {
-        **first,
-        **week.late_supply,
-        **week.supply_after,
-    }.items():
+    ready = {**first, **week.late_supply, **week.supply_after}
+    for (forest, product, day), amount in ready.items():
         key = forest, product, max(1, day - days_on)
         lots[key] = round(lots[key] + amount, DECIMALS)
     return _keyed(lots)

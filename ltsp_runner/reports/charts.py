@@ -3,9 +3,8 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from itertools import chain, pairwise
-from typing import Literal
+from typing import NamedTuple
 
 from ltsp_runner.problem.geography import Point, decoded
 from ltsp_runner.problem.week import Forest, Week
@@ -61,16 +60,14 @@ def gaps(spans: Sequence[tuple[int, int]], since: int, until: int) -> list[tuple
     return [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
 
 
-@dataclass(frozen=True)
-class Node:
+class Node(NamedTuple):
     name: str
     quantity: float
     shape: str  # an SVG path
     label: tuple[float, float, str] | None  # x, y and anchor; None where there is no room
 
 
-@dataclass(frozen=True)
-class Link:
+class Link(NamedTuple):
     forest: str
     mill: str
     quantity: float
@@ -78,9 +75,8 @@ class Link:
     width: float
 
 
-@dataclass(frozen=True)
-class Drawing:
-    kind: Literal["map", "diagram"]
+class Drawing(NamedTuple):
+    kind: str  # "map" or "diagram"
     height: float
     nodes: list[Node]
     links: list[Link]
@@ -103,8 +99,8 @@ def draw_flows(week: Week, flows: Flows) -> Drawing | None:
 
 
 def _map(week: Week, flows: Flows, totals: Totals, places: Mapping[str, Point]) -> Drawing:
-    roads = {ends: week.roads.get(ends) for ends in flows}
-    ways = {ends: list(decoded(road.path)) for ends, road in roads.items() if road and road.path}
+    roads = week.roads.items()
+    ways = {ends: list(decoded(road.path)) for ends, road in roads if road.path and ends in flows}
     squeeze = math.cos(math.radians(sum(north for north, _ in places.values()) / len(places)))
     norths, easts = zip(*chain(places.values(), *ways.values()), strict=True)
     across, down = (max(easts) - min(easts)) * squeeze, max(norths) - min(norths)
@@ -143,17 +139,12 @@ def _free_label(name: str, x: float, y: float, taken: list[Box]) -> tuple[float,
     width = len(name) * _LETTER
     beside = [(dx, dy) for dy in (4, -6, 14) for dx in (10, -10)]
     for dx, dy in (*beside, (0, -11), (0, 19)):
-        anchor, left = {10: ("start", 0.0), -10: ("end", -width), 0: ("middle", -width / 2)}[dx]
-        box = (x + dx + left, y + dy - 10, x + dx + left + width, y + dy + 2)
-        if (
-            box[0] >= 0
-            and box[2] <= WIDTH
-            and not any(
-                box[0] < other[2] and other[0] < box[2] and box[1] < other[3] and other[1] < box[3]
-                for other in taken
-            )
-        ):
-            taken.append(box)
+        anchor, offset = {10: ("start", 0.0), -10: ("end", -width), 0: ("middle", -width / 2)}[dx]
+        left, top = x + dx + offset, y + dy - 10
+        right, bottom = left + width, top + 12
+        covers = any(left < c and a < right and top < d and b < bottom for a, b, c, d in taken)
+        if left >= 0 and right <= WIDTH and not covers:
+            taken.append((left, top, right, bottom))
             return x + dx, y + dy, anchor
     return None
 

@@ -13,8 +13,8 @@ from ltsp_runner.problem.schedule import Activity, grouped, split_drives
 from ltsp_runner.problem.verdict import DriverShift, LoaderShift
 from ltsp_runner.problem.week import DECIMALS, MIDNIGHT, Week
 from ltsp_runner.problem.wording import ACTIVITIES, ROAD_BREAK
-from ltsp_runner.reports.issuing import RunSheet, shifts_by_sheet
-from ltsp_runner.reports.pay import PayLine, pay_lines
+from ltsp_runner.reports.issuing import RunSheet, sheet_hashes, shifts_by_sheet
+from ltsp_runner.reports.pay import PayLine, pay_lines, totals
 
 LONG_DAY_HOURS = 14  # a driver who is out for longer gets a warning; it is no rule of the week
 
@@ -35,13 +35,8 @@ def rows_with_km(week: Week, rows: Iterable[Activity]) -> Iterator[tuple[Activit
     for row in rows:
         km, moving = km_of(week, row), row.end - row.start - row.break_minutes
         for part in split_drives([row]):
-            if part.activity == "break":
-                yield part, None
-            else:
-                yield (
-                    part,
-                    km * (part.end - part.start) / moving if km and row.pauses and moving else km,
-                )
+            share = (part.end - part.start) / moving if row.pauses and moving else 1
+            yield part, None if part.activity == "break" else km and km * share
 
 
 def activity_name(row: Activity) -> str:
@@ -65,6 +60,7 @@ class Work:
         self.truck_days = len({(driver.day, driver.truck) for driver in drivers})
         self.driving_minutes = sum(driver.driving_minutes for driver in drivers)
         self.waiting_minutes = sum(driver.waiting_minutes for driver in drivers)
+        self.break_minutes = sum(row.break_minutes for row in self.rows)
 
         rates, km = week.settings, defaultdict[str, float](float)
         for row in self.rows:
@@ -81,8 +77,7 @@ class Flow(NamedTuple):
     forest: str
     mill: str
     product: str
-    loads: list[int]  # for each day of the week
-    quantities: list[float]  # the same in the week's unit
+    unloadings: list[Activity]
 
 
 class StockDay(NamedTuple):
@@ -114,12 +109,14 @@ class Figures(Work):
         self.days = {day: Work(week, by_day[day]) for day in week.days}
         self.long_days = dict.fromkeys(d for d in self.drivers if d.minutes > LONG_DAY_HOURS * 60)
         self.has_km = any(km_of(week, row) is not None for row in self.rows)
-        self.has_breaks = any(row.break_minutes for row in self.rows)
+        self.has_shifts = any(fleet.shifts > 1 for fleet in week.fleets)
         self.has_night = any(row.end > MIDNIGHT for row in self.rows)
         # For a loading, the mill that the load is for. For an unloading, the forest it came from.
         self.other_end = {a: b.origin for haul in self.hauls for a, b in (haul, haul[::-1])}
         # Sites are listed in the week's own order, in which F2 comes before F10.
         self.rank = {name: number for number, name in enumerate(week.sites)}
+        self.truck_rank = {name: number for number, name in enumerate(week.trucks)}
+        self.forests = {forest.name for forest in week.forests}
         self.revised = {RunSheet.parse(name): time for name, time in plan.revised.items()}
 
     @cached_property
@@ -130,8 +127,24 @@ class Figures(Work):
         return {sheet: shifts.get(sheet) for sheet in sorted(sheets, key=lambda one: one[:2])}
 
     @cached_property
+    def sheet_hashes(self) -> dict[str, str]:
+        return sheet_hashes(self.week, self.verdict)
+
+    @cached_property
     def pay(self) -> list[PayLine]:
         return pay_lines(self.week, self.drivers)
+
+    @property
+    def owed(self) -> float | None:
+        """All the hauliers' pay, if the week names a haulier or has a contract."""
+        is_asked_for = any(fleet.haulier or fleet.has_contract for fleet in self.week.fleets)
+        return totals(self.pay).pay if is_asked_for else None
+
+    @cached_property
+    def loadings(self) -> dict[tuple[str, str], list[Activity]]:
+        """By forest and product, with any load that was never delivered."""
+        rows = (row for row in self.rows if row.activity == "load")
+        return grouped(rows, lambda row: (row.origin, row.product))
 
     @cached_property
     def statements(self) -> dict[str, list[PayLine]]:
@@ -139,15 +152,11 @@ class Figures(Work):
         lines = grouped(self.pay, lambda line: line.haulier)
         return {fleet.paid_to: lines[fleet.paid_to] for fleet in self.week.trucks.values()}
 
+    @cached_property
     def flows(self) -> list[Flow]:
-        """Return the delivered loads by forest, mill and product, sorted in that order."""
-        flows = []
-        hauled = grouped(
-            self.unloadings, lambda row: (self.other_end[row], row.origin, row.product)
-        )
-        for key, rows in hauled.items():
-            days = [[row for row in rows if row.day == day] for day in self.week.days]
-            flows.append(Flow(*key, [*map(len, days)], [carried(self.week, one) for one in days]))
+        """The delivered loads by forest, mill and product, sorted in that order."""
+        hauls = grouped(self.unloadings, lambda row: (self.other_end[row], row.origin, row.product))
+        flows = (Flow(*key, rows) for key, rows in hauls.items())
         return sorted(flows, key=lambda it: (self.rank[it.forest], self.rank[it.mill], it.product))
 
     def stocks(self) -> Iterator[StockDay]:

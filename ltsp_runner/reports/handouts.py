@@ -10,7 +10,7 @@ from ltsp_runner.problem.schedule import grouped
 from ltsp_runner.reports import HANDOUTS, tables
 from ltsp_runner.reports.figures import Figures
 from ltsp_runner.reports.issuing import RunSheet
-from ltsp_runner.reports.page import sheet_values, template_of
+from ltsp_runner.reports.page import plans_template
 from ltsp_runner.reports.pay import lacks_km, terms
 
 _LONGEST = 60  # bytes of a name, which leaves room for the folders in Windows' 260 letters
@@ -19,26 +19,24 @@ _RESERVED = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)  # devices
 
 def render_handouts(figures: Figures) -> dict[str, bytes]:
     """Return each file's content by its path in the plan's folder."""
-    week, values = figures.week, sheet_values(figures)
-    template, pages = template_of("handout.html", week), {}
+    week, template, pages = figures.week, plans_template("handout.html", figures), {}
     weeks = _drivers_weeks(figures)
     for haulier, name in file_names(weeks).items():
         lines = figures.statements.get(haulier, [])
         trucks = (truck for truck, fleet in week.trucks.items() if fleet.paid_to == haulier)
         pages[f"{HANDOUTS}/hauliers/{name}.html"] = template.render(
-            values,
             title=haulier,
             sheets=[sheet for days in weeks[haulier] for sheet in days],
             weeks=weeks[haulier],
             lines=lines,
-            statement=tables.statement(figures, lines, in_workbook=False).columns,
+            statement=tables.statement(figures, lines).columns,
             terms=grouped(trucks, lambda truck: terms(week, week.trucks[truck])),
             lacks_km=any(lacks_km(week, line) for line in lines),
         )
     sheets = grouped(figures.sheets, lambda sheet: (sheet.is_loader, sheet.name))
     for mill, name in file_names(mill.name for mill in week.mills).items():
         pages[f"{HANDOUTS}/mills/{name}.html"] = template.render(
-            values, title=mill, sheets=sheets[True, mill]
+            title=mill, sheets=sheets[True, mill]
         )
     return {path: page.encode() for path, page in pages.items()}
 

@@ -31,6 +31,12 @@ class RunSheet(NamedTuple):
         return f"{self.day} {'L' * self.is_loader}{self.number} {self.name}"
 
     @classmethod
+    def of(cls, shift: DriverShift | LoaderShift) -> "RunSheet":
+        if isinstance(shift, LoaderShift):
+            return cls(shift.day, True, shift.site, shift.loader)
+        return cls(shift.day, False, shift.truck, shift.shift)
+
+    @classmethod
     def parse(cls, text: str) -> "RunSheet":
         day, number, name = text.split(" ", 2)
         return cls(int(day), number.startswith("L"), name, int(number.removeprefix("L")))
@@ -42,10 +48,7 @@ def issue_time() -> str:
 
 
 def shifts_by_sheet(verdict: Verdict) -> dict[RunSheet, DriverShift | LoaderShift]:
-    return {
-        **{RunSheet(one.day, False, one.truck, one.shift): one for one in verdict.driver_shifts},
-        **{RunSheet(one.day, True, one.site, one.loader): one for one in verdict.loader_shifts},
-    }
+    return {RunSheet.of(shift): shift for shift in verdict.driver_shifts + verdict.loader_shifts}
 
 
 def sheet_hashes(week: Week, verdict: Verdict, since: int | None = None) -> dict[str, str]:

@@ -11,7 +11,7 @@ from ltsp_runner.checking.quantities import carried
 from ltsp_runner.problem import wording
 from ltsp_runner.problem.schedule import Activity, grouped, split_drives
 from ltsp_runner.problem.week import MIDNIGHT, Week
-from ltsp_runner.reports import EDITED, REPLANNED, charts, tables
+from ltsp_runner.reports import charts, tables
 from ltsp_runner.reports.figures import LONG_DAY_HOURS, Figures, activity_name, rows_with_km
 from ltsp_runner.reports.issuing import RunSheet, driver_name
 from ltsp_runner.reports.pay import totals
@@ -20,51 +20,47 @@ from ltsp_runner.reports.summary import Summary, shown
 
 def render_page(figures: Figures) -> str:
     """Return the text of `report.html`."""
-    plan, week = figures.plan, figures.week
+    week = figures.week
     between = grouped(figures.unloadings, lambda row: (figures.other_end[row], row.origin))
     flows = {ends: carried(week, rows) for ends, rows in between.items()}
-    return template_of("report.html", week).render(
-        sheet_values(figures),
+    return plans_template("report.html", figures).render(
         summary=Summary(figures),
-        edited=plan.method == EDITED,
-        replanned=plan.method == REPLANNED,
+        tables=tables,
         # A short token for each truck and site, so that no user's text ends up in a selector.
-        truck_key={name: f"t{number}" for number, name in enumerate(week.trucks)},
+        truck_key={name: f"t{number}" for name, number in figures.truck_rank.items()},
         site_key={name: f"s{number}" for name, number in figures.rank.items()},
         letters=_name_letters(week),
-        piles=tables.forests(figures).columns,
-        hauliers=tables.pay(figures).columns,
-        fleets=tables.fleet_rows(figures).columns,
-        drivers_hours=tables.drivers_hours(figures).columns,
         has_map_data=any(road.map_minutes is not None for road in week.roads.values()),
         drawing=charts.draw_flows(week, flows),
     )
 
 
-def sheet_values(figures: Figures) -> dict[str, object]:
-    """Return what the macros of `sheets.html` need."""
+def plans_template(name: str, figures: Figures) -> Template:
+    """Return a template for one of a plan's pages, with what the macros of `sheets.html` need."""
     week = figures.week
 
     def by_time(sheets: Iterable[RunSheet]) -> list[tuple[str, list[RunSheet]]]:
         return sorted(grouped(sheets, figures.revised.__getitem__).items(), reverse=True)
 
-    return {
-        "plan": figures.plan,
-        "figures": figures,
-        "activities": wording.ACTIVITIES,
-        "long_day_hours": LONG_DAY_HOURS,
-        "midnight": MIDNIGHT,
-        "forests": {forest.name for forest in week.forests},
-        "calendars": any(site.openings for site in week.sites.values()),
-        "open_hours": partial(_open_hours, week),
-        "closing": partial(_closing, week),
-        "passing": _passing(figures),
-        "driver_name": partial(driver_name, week),
-        "by_time": by_time,
-    }
+    return template_of(
+        name,
+        week,
+        plan=figures.plan,
+        figures=figures,
+        activities=wording.ACTIVITIES,
+        long_day_hours=LONG_DAY_HOURS,
+        midnight=MIDNIGHT,
+        forests=figures.forests,
+        calendars=any(site.openings for site in week.sites.values()),
+        open_hours=partial(_open_hours, week),
+        closing=partial(_closing, week),
+        passing=_passing(figures),
+        driver_name=partial(driver_name, week),
+        by_time=by_time,
+    )
 
 
-def template_of(name: str, week: Week) -> Template:
+def template_of(name: str, week: Week, **values: object) -> Template:
     """Return a template, which escapes every text that it is filled with."""
     templates = Environment(
         loader=PackageLoader(__package__),
@@ -93,7 +89,7 @@ def template_of(name: str, week: Week) -> Template:
         "day_heading": partial(wording.day_heading, week),
     }
     templates.tests["instruction"] = _is_instruction
-    return templates.get_template(name, globals={"week": week, "charts": charts})
+    return templates.get_template(name, globals={"week": week, "charts": charts, **values})
 
 
 def _is_instruction(row: Activity) -> bool:

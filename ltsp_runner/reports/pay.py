@@ -1,7 +1,8 @@
 """What hauliers are paid, load by load: by their contract, or else by the hour."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from ltsp_runner.checking.time_windows import DRIVES, needed_minutes
@@ -50,19 +51,14 @@ def pay_lines(week: Week, drivers: Iterable[DriverShift]) -> list[PayLine]:
     """Return the lines for these drivers' days, in their order."""
     lines: list[PayLine] = []
     for driver in drivers:
-        for rows in _trips(driver):
-            line = _line(week, rows)
+        # A trip ends with its unloading. The last one also has the rest of the day.
+        ends = [n for n, row in enumerate(driver.rows, 1) if row.activity == "unload"][:-1]
+        for first, end in pairwise([0, *ends, None]):
+            line = _line(week, driver.rows[first:end])
             if not lines or (lines[-1].day, lines[-1].truck) != (line.day, line.truck):
                 line = line._replace(truck_day=week.trucks[line.truck].cost_per_day)
             lines.append(line._replace(pay=round(line.pay + line.truck_day + 1e-9, 2)))
     return lines
-
-
-def _trips(driver: DriverShift) -> Iterator[Sequence[Activity]]:
-    """Yield the rows up to each unloading's end. The last load also has the rest of the day."""
-    ends = [n for n, row in enumerate(driver.rows, 1) if row.activity == "unload"][:-1]
-    for first, end in zip([0, *ends], [*ends, len(driver.rows)], strict=True):
-        yield driver.rows[first:end]
 
 
 def _line(week: Week, rows: Sequence[Activity]) -> PayLine:

@@ -32,9 +32,10 @@ COST_PARTS = {
     "loader_idle": "Loaders idle",
 }
 
+_LIMITS_SHOWN = 6  # phrases on drivers' hours
+
 # How a value is shown. A rate is money to the cent. An amount is in tonnes or m3, and a quantity
 # in the week's unit. Minutes are a length of time, and a time is by the clock.
-_LIMITS_SHOWN = 6  # phrases on drivers' hours
 Form = Literal[
     "plain",
     "figure",
@@ -86,7 +87,6 @@ class Summary:
         self.is_met = not (plan.shortfall or rounding)
         misread = (f"Warning: {sentence}" for sentence in plan.week.warnings)
         self.alerts = (*broken_rules(figures), *misread, *rounding, *_alerts(plan))
-        self.warnings = figures.verdict.warnings
         self.advice = list(advice(plan.week, figures.verdict))
         self.long_days = ""
         if long := len(figures.long_days):
@@ -98,7 +98,7 @@ class Summary:
             for key, label in COST_PARTS.items()
         ]
         beside = (
-            *pay_metrics(figures),
+            Metric("pay", "Hauliers' pay", figures.owed or 0, "money"),
             Metric("forest_cost", "Forests' daily costs", plan.forest_cost, "money"),
             Metric("truck_cost", "Trucks' daily costs", figures.verdict.truck_cost, "money"),
             Metric("shortfall_penalty", "Penalty for shortfall", plan.shortfall_penalty, "money"),
@@ -112,7 +112,7 @@ class Summary:
         if plan.schedule and plan.week_gap is not None:
             self.week_gap = Metric("week_gap", "Week's gap", plan.week_gap, "share")
         self.quality = _quality(plan, has_bound)
-        self.limits = _limits(plan)
+        self.limits = list(_limits(plan))
         self.edits = edits_in_words(plan.edits, most=12)
         self.assumptions = [*plan.week.assumptions, hours_applied(plan.week), *_rates(figures)]
 
@@ -124,16 +124,8 @@ def hours_applied(week: Week) -> str:
     return f"Drivers' hours: {'; '.join(said[:_LIMITS_SHOWN])}{more}."
 
 
-def pay_metrics(figures: Figures) -> Iterator[Metric]:
-    """Yield the hauliers' pay, if the week names a haulier or has a contract."""
-    if any(fleet.haulier or fleet.has_contract for fleet in figures.week.fleets):
-        yield Metric("pay", "Hauliers' pay", summed(line.pay for line in figures.pay), "money")
-
-
 def _work(figures: Figures) -> Iterator[Metric]:
-    loaded = sum(driver.loaded_minutes for driver in figures.drivers) / (
-        figures.driving_minutes or 1
-    )
+    loaded = sum(one.loaded_minutes for one in figures.drivers) / (figures.driving_minutes or 1)
     yield Metric("loads", "Loads", figures.loads, "count")
     yield Metric("trucks", f"Trucks used, of {len(figures.week.trucks)}", figures.trucks, "count")
     yield Metric("loaded_share", "Driving time loaded", loaded, "share")
@@ -227,17 +219,16 @@ def broken_rules(figures: Figures) -> list[str]:
     return [f"This plan breaks a rule, so replan it: {one}" for one in figures.verdict.violations]
 
 
-def _alerts(plan: Plan) -> tuple[str, ...]:
+def _alerts(plan: Plan) -> Iterator[str]:
     if plan.method == EDITED:
-        return (
+        yield (
             "This plan was edited by hand after the run. It is feasible, and is priced anew. "
-            "plan.json still describes the run's own plan.",
+            "plan.json still describes the run's own plan."
         )
-    if plan.method == REPLANNED:
-        return tuple(f"{note} The notes on the run list the changes." for note in plan.notes[:1])
-    if plan.status == "interrupted":
-        return ("The run was interrupted. This is the best feasible plan that it had found.",)
-    return ()
+    elif plan.method == REPLANNED and plan.notes:
+        yield f"{plan.notes[0]} The notes on the run list the changes."
+    elif plan.status == "interrupted":
+        yield "The run was interrupted. This is the best feasible plan that it had found."
 
 
 def _quality(plan: Plan, has_bound: bool) -> tuple[str, ...]:
@@ -276,20 +267,17 @@ def week_bound_in_words(plan: Plan) -> list[str]:
     return [said + " Daily costs are not counted." * bool(plan.forest_cost or plan.truck_cost)]
 
 
-def _limits(plan: Plan) -> list[str]:
-    """Return a sentence for each limit that is worth most, and one on how far to trust them."""
-    if not plan.limits:
-        return []
-    savings = (
-        f"{limit.change} would save about {money(plan.week, float(f'{limit.saving:.2g}'))}."
-        for limit in plan.limits
-    )
-    return [
-        *savings,
-        "These are estimates of the driving saved in a week, at the same deliveries and before"
-        " what the change itself costs. They come from the lower bound's linear relaxation, which"
-        " sees no queues, and they do not add up. Plan again with a change before you pay for it.",
-    ]
+def _limits(plan: Plan) -> Iterator[str]:
+    """Yield a sentence for each limit that is worth most, and one on how far to trust them."""
+    for limit in plan.limits:
+        yield f"{limit.change} would save about {money(plan.week, float(f'{limit.saving:.2g}'))}."
+    if plan.limits:
+        yield (
+            "These are estimates of the driving saved in a week, at the same deliveries and before"
+            " what the change itself costs. They come from the lower bound's linear relaxation,"
+            " which sees no queues, and they do not add up. Plan again with a change before you"
+            " pay for it."
+        )
 
 
 def _gap_text(gap: float) -> str:

@@ -1,15 +1,15 @@
 """A plan's tables, column by column. The workbook has them all, and the page has some of them."""
 
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from operator import attrgetter
 from typing import Any, NamedTuple
 
 from ltsp_runner.checking.drivers_hours import DAYS_IN_A_ROW, driver_weeks
+from ltsp_runner.checking.locks import loads_in, locks_on
 from ltsp_runner.checking.quantities import carried, hauliers
-from ltsp_runner.problem.schedule import Activity, grouped
 from ltsp_runner.problem.verdict import loader_numbers
-from ltsp_runner.problem.week import Fleet, Forest
+from ltsp_runner.problem.week import Fleet
 from ltsp_runner.problem.wording import day_date, day_heading, unit_symbol
 from ltsp_runner.reports.figures import (
     LONG_DAY_HOURS,
@@ -37,6 +37,10 @@ class Table:
         self.figures, self.week, self.rows = figures, figures.week, list(rows)
         self.columns: list[Column] = []
 
+    def cells(self) -> Iterable[Sequence[Any]]:
+        """Return the values row by row."""
+        return zip(*(column.values for column in self.columns), strict=True)
+
     def add(self, heading: str, values: Iterable[Any], form: Form = "plain") -> None:
         """Add a column. Tonnes or m3 are named in its heading, and whole loads have no amounts."""
         if form in ("amount", "quantity") and self.week.weighed:
@@ -61,18 +65,15 @@ class Table:
     def add_day(self) -> None:
         week = self.week
         self.add_fields(day="Day")
-        if week.day_labels:
-            labels = {day: day_date(week, day) or week.day_name(day) for day in week.days}
-            values = (labels.get(row.day) for row in self.rows)
-            if day_date(week, 1):
-                self.add("Date", values, "date")
-            else:
-                self.add("Weekday", values)
+        if day_date(week, 1):
+            self.add("Date", (row.day and day_date(week, row.day) for row in self.rows), "date")
+        elif week.day_labels:
+            self.add("Weekday", (row.day and week.day_name(row.day) for row in self.rows))
 
     def add_driver(self) -> None:
         self.add_day()
         self.add_fields(truck="Truck")
-        if any(fleet.shifts > 1 for fleet in self.week.fleets):
+        if self.figures.has_shifts:
             self.add_fields(shift="Shift")
 
     def add_loads(self, work: Sequence[Work]) -> None:
@@ -87,27 +88,45 @@ class Table:
 
 
 def days(figures: Figures) -> Table:
-    table = Table(figures, figures.plan.days)
-    work = [figures.days[day.day] for day in table.rows]
+    table, work = Table(figures, figures.plan.days), list(figures.days.values())
     table.add_day()
     table.add_loads(work)
     table.add_fields(trucks="Trucks")
     table.add_fields("money", [day.cost for day in table.rows], **COST_PARTS, total="Total cost")
     if figures.verdict.truck_cost:
-        costs = figures.verdict.truck_costs
-        table.add("Trucks' daily costs", (costs[day.day] for day in table.rows), "money")
+        table.add("Trucks' daily costs", figures.verdict.truck_costs.values(), "money")
     table.add_distances(work)
     return table
 
 
-def flows_by_day(figures: Figures, field: str, unit: str = "") -> Table:
-    """Return each flow's `loads` or `quantities` by day, with the unit after each day's heading."""
-    table = Table(figures, figures.flows())
+def flows_by_day(figures: Figures, in_amounts: bool) -> Table:
+    """Return each flow's loads, or its tonnes or m3, on each day."""
+    table, week = Table(figures, figures.flows), figures.week
+    unit = f" ({unit_symbol(week.unit)})" * in_amounts
     table.add_fields(forest="Forest", mill="Mill", product="Product")
-    by_day = [getattr(flow, field) for flow in table.rows]
-    for day in figures.week.days:
-        table.add(day_heading(figures.week, day) + unit, (row[day - 1] for row in by_day))
-    table.add("Week" + unit, map(summed, by_day))
+    for day in (*week.days, None):
+        hauled = ([row for row in flow.unloadings if day in (row.day, None)] for flow in table.rows)
+        heading = (day_heading(week, day) if day else "Week") + unit
+        table.add(heading, (carried(week, rows) if in_amounts else len(rows) for rows in hauled))
+    return table
+
+
+def list_of_loads(figures: Figures) -> Table:
+    """Return the list that a dispatcher can edit and give to `--start`, truck by truck.
+
+    Loads that keep an earlier list's locks are locked again.
+    """
+    loads = loads_in(figures.drivers)
+    locked = {number for number, lock in locks_on(figures.week.locks, loads).items() if lock.turn}
+    order = sorted(range(len(loads)), key=lambda number: figures.truck_rank[loads[number].truck])
+    table = Table(figures, (loads[number] for number in order))
+    loadings = [figures.hauls[number][0] for number in order]
+    table.add_fields(truck="truck", day="day", forest="forest", mill="mill", product="product")
+    if figures.week.weighed:
+        table.add_fields(of=loadings, amount="amount")
+    if figures.has_shifts:
+        table.add_fields(of=loadings, shift="shift")
+    table.add("locked", ("yes" if number in locked else None for number in order))
     return table
 
 
@@ -115,32 +134,35 @@ def drivers(figures: Figures) -> Table:
     table = Table(figures, figures.drivers)
     work = [Work(figures.week, [driver]) for driver in table.rows]
     table.add_driver()
-    sheets = [RunSheet(one.day, False, one.truck, one.shift) for one in table.rows]
-    table.add("Driver", (driver_name(figures.week, sheet) or None for sheet in sheets))
+    table.add("Driver", (driver_name(figures.week, RunSheet.of(one)) or None for one in table.rows))
     table.drop_empty("Driver")
     table.add_fields(base="Base")
     table.add_fields("time", start="Leaves", end="Back", minutes="Time out")
-    long = ("yes" * (driver in figures.long_days) for driver in table.rows)
-    table.add(f"Over {LONG_DAY_HOURS} hours", long)
+    table.add(
+        f"Over {LONG_DAY_HOURS} hours", ("yes" * (d in figures.long_days) for d in table.rows)
+    )
     table.add_loads(work)
-    table.add_fields("time", loaded_minutes="Driving loaded", empty_minutes="Driving empty")
-    table.add_fields("time", waiting_minutes="Waiting")
-    if figures.has_breaks:
-        breaks = (sum(row.break_minutes for row in driver.rows) for driver in table.rows)
-        table.add("Breaks", breaks, "time")
+    table.add_fields(
+        "time",
+        loaded_minutes="Driving loaded",
+        empty_minutes="Driving empty",
+        waiting_minutes="Waiting",
+    )
+    if figures.break_minutes:
+        table.add_fields("time", work, break_minutes="Breaks")
     table.add_distances(work)
     return table
 
 
 def schedules(figures: Figures) -> Table:
-    week, shown = figures.week, list(rows_with_km(figures.week, figures.rows))
+    shown = list(rows_with_km(figures.week, figures.rows))
     table = Table(figures, (row for row, _ in shown))
     table.add_driver()
     table.add_fields("time", start="Start", end="End")
     table.add("Activity", map(activity_name, table.rows))
     table.add_fields(origin="From", destination="To", product="Product")
     table.add_fields("amount", amount="Amount")
-    if any(site.loaders > 1 for site in week.sites.values()):
+    if any(site.loaders > 1 for site in figures.week.sites.values()):
         table.add_fields(loader="Loader")
     if figures.has_km:
         table.add("km", (km for _, km in shown), "count")
@@ -148,8 +170,8 @@ def schedules(figures: Figures) -> Table:
 
 
 def loader_shifts(figures: Figures) -> Table:
-    sites, rate = figures.week.sites, figures.week.settings.loader_cost
-    table = Table(figures, (one for one in figures.loaders if isinstance(sites[one.site], Forest)))
+    table = Table(figures, (one for one in figures.loaders if one.site in figures.forests))
+    rate = figures.week.settings.loader_cost
     table.add_day()
     table.add_fields(site="Forest", loader="Loader")
     table.add_fields("time", start="Starts", end="Ends")
@@ -161,11 +183,8 @@ def loader_shifts(figures: Figures) -> Table:
 
 def services(figures: Figures, at_mills: bool) -> Table:
     """Return the unloadings at mills, or else the loadings in forests, by day, site and time."""
-
-    def order(row: Activity) -> tuple[int, int, int]:
-        return row.day, figures.rank[row.origin], row.start
-
-    table = Table(figures, sorted((haul[at_mills] for haul in figures.hauls), key=order))
+    table = Table(figures, (haul[at_mills] for haul in figures.hauls))
+    table.rows.sort(key=lambda row: (row.day, figures.rank[row.origin], row.start))
     site, work, other_end = (
         ("Mill", "Unloading", "From") if at_mills else ("Forest", "Loading", "For")
     )
@@ -187,16 +206,16 @@ def forests(figures: Figures) -> Table:
     """Return what each pile had and what is left of it, beside any rule's data for it."""
     week = figures.week
     piles = sorted(week.supply, key=lambda pile: (figures.rank[pile[0]], pile[1]))
-    loadings = (row for row in figures.rows if row.activity == "load")
-    table, taken = Table(figures, piles), grouped(loadings, lambda row: (row.origin, row.product))
+    table, taken = Table(figures, piles), figures.loadings
     hauled = {pile: carried(week, taken[pile]) for pile in piles}
     table.add("Forest", (forest for forest, _ in piles))
     table.add("Product", (product for _, product in piles))
     table.add("Supply", map(week.supply.get, piles), "quantity")
     table.add("Hauled", hauled.values(), "quantity")
     table.add("Left", (summed([week.supply[pile], -hauled[pile]]) for pile in piles), "quantity")
-    last = (max((row.day for row in taken[pile]), default=None) for pile in piles)
-    table.add("Last loaded on day", last)
+    table.add(
+        "Last loaded on day", (taken[pile][-1].day if taken[pile] else None for pile in piles)
+    )
     for data in week.rule_data:
         if data.homes == ("supply",) and data.values:
             table.add(data.name, map(data.values.get, piles))
@@ -207,10 +226,18 @@ def stocks(figures: Figures) -> Table:
     table = Table(figures, figures.stocks())
     table.add_fields(mill="Mill", product="Product")
     table.add_day()
-    table.add_fields("quantity", opening="Opening stock", delivered="Delivered", demand="Demand")
-    table.add_fields("quantity", short="Short", closing="Closing stock", capacity="Capacity")
-    table.add_fields("quantity", minimum="Minimum stock", week_demand="Order for the week")
-    table.add_fields("quantity", max_per_day="Most in a day")
+    table.add_fields(
+        "quantity",
+        opening="Opening stock",
+        delivered="Delivered",
+        demand="Demand",
+        short="Short",
+        closing="Closing stock",
+        capacity="Capacity",
+        minimum="Minimum stock",
+        week_demand="Order for the week",
+        max_per_day="Most in a day",
+    )
     table.add_fields(priority="Priority")
     table.drop_empty("Minimum stock", "Order for the week", "Most in a day", "Priority")
     return table
@@ -232,7 +259,7 @@ class FleetWork(Work):
 
     def __init__(self, figures: Figures, fleet: Fleet, name: str, trucks: frozenset[str]) -> None:
         super().__init__(figures.week, [one for one in figures.drivers if one.truck in trucks])
-        self.fleet, self.name, self.share = fleet, name, self.loads / (figures.loads or 1)
+        self.name, self.share = name, self.loads / (figures.loads or 1)
         self.driving_rate, self.waiting_rate = figures.week.rates(fleet)
         self.truck_cost = self.truck_days * fleet.cost_per_day
         self.owed = totals([line for line in figures.pay if line.truck in trucks]).pay
@@ -272,21 +299,21 @@ def pay(figures: Figures) -> Table:
     """Return each haulier's loads and pay, and the part of them that tickets record."""
     table, whole = Table(figures, figures.statements), figures.statements.values()
     table.add("Haulier", table.rows)
-    parts = {"": list(whole)}
+    parts = {"": list(map(totals, whole))}
     if figures.week.ticketed_until:
-        parts[", by tickets"] = [[line for line in lines if line.ticket] for lines in whole]
-    for part, statements in parts.items():
-        sums = list(map(totals, statements))
-        table.add(f"Loads{part}", (one.loads for one in sums), "count")
-        table.add(f"Hauled{part}", (one.amount for one in sums), "amount")
-        table.add(f"Owed{part}", (one.pay for one in sums), "rate")
+        parts[", by tickets"] = [totals([line for line in own if line.ticket]) for own in whole]
+    for part, sums in parts.items():
+        table.add_fields("count", sums, loads=f"Loads{part}")
+        table.add_fields("amount", sums, amount=f"Hauled{part}")
+        table.add_fields("rate", sums, pay=f"Owed{part}")
     return table
 
 
-def statement(figures: Figures, lines: Sequence[PayLine], in_workbook: bool) -> Table:
-    """Return a row for each line of pay, with the columns that these lines have a use for."""
-    table = Table(figures, lines)
-    if in_workbook:
+def statement(figures: Figures, own: Sequence[PayLine] | None = None) -> Table:
+    """Return a row for each line of pay: of all hauliers, or one's `own` lines for its handout."""
+    table = Table(figures, chain(*figures.statements.values()) if own is None else own)
+    lines = table.rows
+    if own is None:
         table.add_fields(haulier="Haulier")
         table.add_driver()
     else:
@@ -298,7 +325,7 @@ def statement(figures: Figures, lines: Sequence[PayLine], in_workbook: bool) -> 
     table.add_fields("amount", amount="Amount")
     if any(line.paid_amount not in (None, line.amount) for line in lines):
         table.add_fields("amount", paid_amount="Paid as")
-    table.add("km", (line.km for line in lines), "figure")
+    table.add_fields("figure", km="km")
     table.add_fields("minutes", driving_minutes="Driving", standing_minutes="Standing")
     table.add("Truck day", (line.truck_day or None for line in lines), "rate")
     table.add_fields("rate", pay="Pay")
@@ -309,8 +336,8 @@ def statement(figures: Figures, lines: Sequence[PayLine], in_workbook: bool) -> 
 def drivers_hours(figures: Figures) -> Table:
     """Return each working driver's worst of each kind of hours, beside any limit on it."""
     week = figures.week
-    rank = {truck: number for number, truck in enumerate(week.trucks)}
-    rows = sorted(driver_weeks(week, figures.drivers), key=lambda one: (rank[one.truck], one.shift))
+    rows = driver_weeks(week, figures.drivers)
+    rows.sort(key=lambda one: (figures.truck_rank[one.truck], one.shift))
     table = Table(figures, rows)
 
     def add(heading: str, minutes: Iterable[int | None], limit_heading: str, limit: str) -> None:

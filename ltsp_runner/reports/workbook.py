@@ -1,18 +1,25 @@
-"""`plan.xlsx`: which sheets it has, and how each is laid out."""
+"""`plan.xlsx`, in which text stays text and each sheet prints well.
 
+XlsxWriter writes it in a fraction of openpyxl's time, and a run has to wait for its 50,000 cells.
+"""
+
+import io
+import re
+from functools import cache
+from itertools import count
 from textwrap import wrap
 from typing import Any
 
+from xlsxwriter import Workbook
+
 from ltsp_runner.problem.schedule import list_heading
 from ltsp_runner.problem.week import MIDNIGHT, Week
-from ltsp_runner.problem.wording import counted, money_prefix, unit_symbol
+from ltsp_runner.problem.wording import counted, money_prefix
 from ltsp_runner.reports import tables
 from ltsp_runner.reports.figures import Figures
-from ltsp_runner.reports.loads import list_columns, listed_loads
 from ltsp_runner.reports.summary import Form, Metric, Summary
-from ltsp_runner.reports.xlsx import Cell, Sheet, Style, workbook_bytes
 
-_FORMATS: dict[Form, str] = {
+_FORMATS = {
     "count": "#,##0",
     "amount": "#,##0.0##",
     "share": "0.0%",
@@ -21,23 +28,24 @@ _FORMATS: dict[Form, str] = {
     "date": "yyyy-mm-dd",
 }
 _NIGHT = '[<=1][hh]:mm;hh:mm" +1"'  # the cell holds 25:30, so that sums and sorting are right
-_HEADER = Style(bold=True, is_header=True)
+_HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A4D"}
+_WRAPPED = {"text_wrap": True, "valign": "top"}
 _WIDEST = 60  # letters, beyond which a column's text wraps
 _SUMMARY_WIDTHS = 34, 18, 48
+_MOST_LETTERS, _MOST_HEIGHT = 32_767, 409  # Excel's limits for a cell, and for a row in points
+_PADDING = 5 / 7  # letters, which XlsxWriter adds to a column's width
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def render_workbook(figures: Figures) -> bytes:
     """Return the content of `plan.xlsx`."""
-    week = figures.week
-    unit = f" ({unit_symbol(week.unit)})"
-    lines = [line for own in figures.statements.values() for line in own]
+    content, loads = io.BytesIO(), tables.list_of_loads(figures)
+    loads.add(list_heading(loads.cells()), [None] * len(loads.rows))
     titled = {
         "Days": tables.days(figures),
-        "Loads by day": tables.flows_by_day(figures, "loads"),
-        "Amounts by day": tables.flows_by_day(figures, "quantities", unit)
-        if week.weighed
-        else None,
-        "Loads": _list_of_loads(figures),
+        "Loads by day": tables.flows_by_day(figures, in_amounts=False),
+        "Amounts by day": figures.week.weighed and tables.flows_by_day(figures, in_amounts=True),
+        "Loads": loads,
         "Drivers": tables.drivers(figures),
         "Drivers' schedules": tables.schedules(figures),
         "Loader shifts": tables.loader_shifts(figures),
@@ -49,19 +57,43 @@ def render_workbook(figures: Figures) -> bytes:
         "Hauliers": tables.fleet_rows(figures),
         "Drivers' hours": tables.drivers_hours(figures),
         "Pay": tables.pay(figures),
-        "Statements": tables.statement(figures, lines, in_workbook=True),
+        "Statements": tables.statement(figures),
     }
-    sheets = (_table_sheet(title, table) for title, table in titled.items() if table)
-    return workbook_bytes([_summary_sheet(figures), *sheets], page_header=week.name)
+    with Workbook(content, {"in_memory": True}) as book:
+        _write_summary(_Sheet(book, "Summary", figures.week), figures)
+        for title, table in titled.items():
+            if table:
+                _write_table(_Sheet(book, title, figures.week), table)
+    return content.getvalue()
 
 
-def _list_of_loads(figures: Figures) -> tables.Table:
-    loads = listed_loads(figures.week, figures.verdict)
-    table, columns = tables.Table(figures, loads), list_columns(figures.week, loads)
-    columns[list_heading(zip(*columns.values(), strict=True))] = [None] * len(loads)
-    for heading, cells in columns.items():
-        table.add(heading, cells)
-    return table
+class _Sheet:
+    """A worksheet whose first row is frozen. Rows and columns are numbered from 0."""
+
+    def __init__(self, book: Workbook, title: str, week: Week) -> None:
+        self.page = page = book.add_worksheet(title)
+        self._format = cache(lambda **style: book.add_format(style))
+        page.freeze_panes(1, 0)
+        page.fit_to_pages(1, 0)
+        page.set_margins(0.5, 0.5, 0.8, 0.8)
+        page.set_header("&L&A&R" + _NOT_XML.sub("", week.name)[:80].replace("&", "&&"))
+        page.set_footer("&CPage &P of &N")
+
+    def write(self, row: int, column: int, value: object, **style: object) -> None:
+        """Write a number, a date or a text. A text stays one even if someone edits its cell."""
+        if isinstance(value, str):
+            look = self._format(quote_prefix=value.startswith(tuple("=+-@#")), **style)
+            self.page.write_string(row, column, _NOT_XML.sub("\ufffd", value)[:_MOST_LETTERS], look)
+        else:
+            self.page.write(row, column, value, self._format(**style))
+
+    def set_widths(self, *widths: float) -> None:
+        for column, letters in enumerate(widths):
+            self.page.set_column(column, column, letters - _PADDING)
+
+    def set_height(self, row: int, lines: int, font_size: int = 11) -> None:
+        """Make room for the lines, since not every program makes a row fit its text."""
+        self.page.set_row(row, min(lines * (font_size + 4) + 2, _MOST_HEIGHT))
 
 
 def _number_format(week: Week, form: Form) -> str:
@@ -70,39 +102,45 @@ def _number_format(week: Week, form: Form) -> str:
     return _FORMATS.get(form, "General")
 
 
-def _table_sheet(title: str, table: tables.Table) -> Sheet:
-    columns, widths, lines = [], [], dict[int, int]()
-    for heading, values, form in table.columns:
+def _write_table(sheet: _Sheet, table: tables.Table) -> None:
+    page, widths, lines = sheet.page, [], dict[int, int]()
+    for column, (heading, values, form) in enumerate(table.columns):
         code = _number_format(table.week, form)
         if form in ("time", "minutes"):  # Excel counts in days
             values = [None if minutes is None else minutes / MIDNIGHT for minutes in values]
         if form == "time" and (latest := max(values, default=0)) >= 1:
             code = _NIGHT if latest > 1 else "[hh]:mm"  # or 24:00 shows as 00:00
         widths.append(width := _width(heading, set(values), code))
+        # Money and distances line up on their last digit. Times and counts are short.
+        side = "right" if "#" in code else "center"
+        style: dict[str, object] = {"num_format": code, "align": side}
         if any(isinstance(value, str) for value in values):
-            side, style = "left", Style(wraps=width == _WIDEST)
-        else:  # Money and distances line up on their last digit. Times and counts are short.
-            style = Style(code, side := "right" if "#" in code else "center")
-        cells: list[Cell | None] = [(heading, _HEADER._replace(side=side, wraps=True, at_top=True))]
-        columns.append(
-            cells + [None if value in (None, "") else (value, style) for value in values]
-        )
-        for row, text in enumerate(values if style.wraps else (), 2):
-            lines[row] = max(lines.get(row, 1), len(wrap(text or "", _WIDEST)))
-    # The filters' buttons get a line of their own. Not every program makes a row fit its text.
-    heights = {1: 46} | {row: 15 * count + 2 for row, count in lines.items()}
-    return Sheet(title, widths, True, list(zip(*columns, strict=True)), heights)
+            side, style = "left", {"text_wrap": width == _WIDEST}
+        sheet.write(0, column, heading, align=side, **_HEADER, **_WRAPPED)
+        for row, value in enumerate(values, 1):
+            if value not in (None, ""):
+                sheet.write(row, column, value, **style)
+            if style.get("text_wrap"):
+                lines[row] = max(lines.get(row, 1), len(wrap(str(value), _WIDEST)))
+                sheet.set_height(row, lines[row])
+    sheet.set_widths(*widths)
+    page.set_row(0, 46)  # the filters' buttons get a line of their own
+    page.autofilter(0, 0, len(table.rows), len(widths) - 1)
+    page.repeat_rows(0)
+    page.hide_gridlines(0)
+    if sum(widths) > 95:
+        page.set_landscape()
 
 
 def _width(heading: str, values: set[Any], code: str) -> float:
     """Return a width that fits the longest value in that format, and the heading on two lines."""
 
     def length(value: Any) -> int:
-        if isinstance(value, float) and "mm" in code:
+        if not isinstance(value, float):
+            return len(str(value or "")) + 3 * ("#" in code)
+        if "mm" in code:
             return len("00:00 +1" if value > 1 else "00:00")
-        if isinstance(value, float):
-            return len(f"{value:,.2f}") + 3 * ("\\" in code)
-        return len(str(value or "")) + 3 * ("#" in code)
+        return len(f"{value:,.2f}") + 3 * ("\\" in code)
 
     words = heading.split()
     halves = ((" ".join(words[:n]), " ".join(words[n:])) for n in range(len(words)))
@@ -110,31 +148,33 @@ def _width(heading: str, values: set[Any], code: str) -> float:
     return min(max(least, 1.1 * max(map(length, values), default=0)) + 2, _WIDEST)
 
 
-def _summary_sheet(figures: Figures) -> Sheet:
-    plan, summary = figures.plan, Summary(figures)
-    sheet = Sheet("Summary", _SUMMARY_WIDTHS, is_table=False)
+def _write_summary(sheet: _Sheet, figures: Figures) -> None:
+    plan, summary, rows = figures.plan, Summary(figures), count()
+    sheet.set_widths(*_SUMMARY_WIDTHS)
+    sheet.page.hide_gridlines(2)
 
     def say(*sentences: str, size: int = 11, bold: bool = False) -> None:
-        style = Style(side="left", wraps=True, at_top=True, size=size, bold=bold)
         for sentence in filter(None, sentences):
-            sheet.rows.append([(sentence, style)])
-            sheet.merged.append(len(sheet.rows))
-            # A merged cell does not grow to fit its text. Widths are in letters of 11 points.
-            lines = 1 + len(sentence) * size // (11 * sum(_SUMMARY_WIDTHS))
-            sheet.heights[len(sheet.rows)] = lines * (size + 4) + 2
+            sheet.page.merge_range(row := next(rows), 0, row, 2, "")
+            sheet.write(row, 0, sentence, align="left", font_size=size, bold=bold, **_WRAPPED)
+            # Widths are in letters of 11 points.
+            sheet.set_height(row, 1 + len(sentence) * size // (11 * sum(_SUMMARY_WIDTHS)), size)
 
     def section(title: str, *metrics: Metric | None) -> None:
-        sheet.rows += [], [(text, _HEADER) for text in (title, None, None)]
+        _blank, row = next(rows), next(rows)
+        for column, text in enumerate((title, None, None)):
+            sheet.write(row, column, text, **_HEADER)
         for metric in filter(None, metrics):
-            style = Style(bold=metric is summary.total)
-            number = style._replace(number_format=_number_format(plan.week, metric.form))
-            sheet.rows.append([(metric.label, style), (metric.value, number)])
+            row, bold = next(rows), metric is summary.total
+            code = _number_format(plan.week, metric.form)
+            sheet.write(row, 0, metric.label, bold=bold)
+            sheet.write(row, 1, metric.value, bold=bold, num_format=code)
 
     say(f"Truck plan: {plan.week.name}", size=16, bold=True)
     say(summary.headline + " See the sheet Shortfall." * bool(plan.shortfall), bold=True)
     say(*summary.alerts, summary.long_days and f"{summary.long_days} See the sheet Drivers.")
-    if summary.warnings:
-        say(f"This plan has {counted(len(summary.warnings), 'warning')}. See below.")
+    if warnings := figures.verdict.warnings:
+        say(f"This plan has {counted(len(warnings), 'warning')}. See below.")
     if figures.has_night:
         say("Times marked +1 are after midnight. A night belongs to the day on which it starts.")
     section("Cost", *summary.parts, summary.total)
@@ -144,7 +184,7 @@ def _summary_sheet(figures: Figures) -> Sheet:
     section("How good is it?", summary.week_gap, summary.gap)
     say(*summary.quality)
     for title, sentences in {
-        "Warnings": summary.warnings,
+        "Warnings": warnings,
         "What people may object to": summary.advice,
         "What limits this plan": summary.limits,
         "Edits to the models": summary.edits,
@@ -154,4 +194,3 @@ def _summary_sheet(figures: Figures) -> Sheet:
         if sentences:
             section(title)
             say(*sentences)
-    return sheet

@@ -165,8 +165,8 @@ def test_libreoffice_shows_money_shares_and_the_night_as_they_are_formatted(tmp_
 
 def test_writing_the_reports_loads_no_table_library():
     code = (
-        "import pickle, sys; from ltsp_runner.reports import render_reports;"
-        "render_reports(pickle.load(sys.stdin.buffer)); print(*sys.modules)"
+        "import pickle, sys; from ltsp_runner.reports import Figures, render_reports;"
+        "render_reports(Figures(pickle.load(sys.stdin.buffer))); print(*sys.modules)"
     )
     plan = pickle.dumps(busy_plan())
     done = subprocess.run([sys.executable, "-c", code], input=plan, capture_output=True, check=True)

@@ -8,6 +8,7 @@ from ltsp_runner.cli.screens import print_summary
 from ltsp_runner.problem.plan import DayResult, Plan
 from ltsp_runner.problem.schedule import Cost, Shortfall
 from ltsp_runner.reports import render_reports
+from ltsp_runner.reports.figures import Figures
 
 
 def plan_with(*said):
@@ -37,7 +38,7 @@ def test_two_orders_that_each_need_cutting_are_each_told_so(capsys):
 
 def test_the_page_names_each_short_order_once():
     reason = "River Mill is 1 load of spruce short on day 1. Its <bay> is full."
-    page = render_reports(plan_with((reason, "Add a bay."), ("The edit caused it.", "")))
+    page = render_reports(Figures(plan_with((reason, "Add a bay."), ("The edit caused it.", ""))))
     text = " ".join(page["report.html"].decode("utf-8").split())
     assert (
         "<li><b>River Mill is 1 load of spruce short</b> on day 1. Its &lt;bay&gt; is full. Add a"

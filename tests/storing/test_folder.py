@@ -17,8 +17,8 @@ from ltsp_runner.problem.week import Rounding
 
 @pytest.fixture(autouse=True)
 def quick_reports(monkeypatch):
-    def render(plan):
-        return dict.fromkeys(("plan.xlsx", "report.html"), str(plan.cost.total).encode())
+    def render(figures, _):
+        return dict.fromkeys(("plan.xlsx", "report.html"), str(figures.plan.cost.total).encode())
 
     monkeypatch.setattr(folder, "render_reports", render)
 

@@ -11,11 +11,12 @@ import typer
 import ltsp_runner
 from ltsp_runner.checking import check_schedule
 from ltsp_runner.cli import screens
+from ltsp_runner.cli.screens import say
 from ltsp_runner.problem.errors import InputError
-from ltsp_runner.problem.plan import Plan
 from ltsp_runner.problem.schedule import grouped
 from ltsp_runner.problem.week import MIDNIGHT, Event, Week
 from ltsp_runner.problem.wording import listed, money, unit_symbol
+from ltsp_runner.reports.figures import Figures
 from ltsp_runner.reports.pay import PayLine, Totals, lacks_km, pay_lines, totals
 
 _EITHER = typer.Argument(help="A plan's folder, or a file of tickets.")
@@ -34,23 +35,22 @@ def compare(a: Annotated[Path, _EITHER], b: Annotated[Path, _EITHER]) -> None:
     if missing := [path for path in (a, b) if not path.exists()]:
         raise InputError(f"{missing[0]}: there is no such file or folder.")
     if a.is_dir() and b.is_dir():
-        first, second = (_whole(ltsp_runner.load_plan(folder), folder) for folder in (a, b))
+        first, second = _whole(a), _whole(b)
     elif a.is_dir():
         first, second = _plan_and_tickets(a, b)
     elif b.is_dir():
         second, first = _plan_and_tickets(b, a)
     else:
         raise InputError(f"{a} and {b} are both files. At least one must be a plan's folder.")
-    screens.say(f"A is {first.title}.", f"B is {second.title}.")
-    screens.say("", screens.table(*_rows(first, second)))
+    say(f"A is {first.title}.", f"B is {second.title}.", "", screens.table(*_rows(first, second)))
     for name, side in (("A", first), ("B", second)):
         screens.print_warnings([*side.warnings, *_unpriced(name, side)])
 
 
-def _whole(plan: Plan, folder: Path) -> _Side:
-    lines = pay_lines(plan.week, check_schedule(plan.week, plan.schedule).driver_shifts)
+def _whole(folder: Path) -> _Side:
+    plan = ltsp_runner.load_plan(folder)
     title = f"the plan in {folder}, whose total cost is {money(plan.week, plan.cost.total)}"
-    return _Side(plan.week, lines, title)
+    return _Side(plan.week, Figures(plan).pay, title)
 
 
 def _plan_and_tickets(folder: Path, path: Path) -> tuple[_Side, _Side]:
@@ -58,20 +58,20 @@ def _plan_and_tickets(folder: Path, path: Path) -> tuple[_Side, _Side]:
     from ltsp_runner.io.reading.tickets import read_tickets
     from ltsp_runner.planning.replanning.record import Record
 
-    plan = ltsp_runner.load_plan(folder)
-    week, verdict = plan.week, check_schedule(plan.week, plan.schedule)
+    figures = Figures(ltsp_runner.load_plan(folder))
+    week = figures.week
     tickets, warnings = read_tickets(path, week)
     if not tickets:
         raise InputError(f"{path}: it has no tickets, so there is nothing to compare.")
     first_day, until = tickets[0].day, tickets[-1].moment
     planned = [
         line
-        for line in pay_lines(week, verdict.driver_shifts)
+        for line in figures.pay
         if line.day >= first_day and (line.day - 1) * MIDNIGHT + line.time <= until
     ]
     # Pay by the hour needs the rows between the tickets, as a replan lays them out.
     after = replace(week, events=(*week.events, Event("tickets", path.name, until, week.ends)))
-    recorded = check_schedule(after, Record(week, verdict, tickets, until).schedule)
+    recorded = check_schedule(after, Record(week, figures.verdict, tickets, until).schedule)
     weighed = [line for line in pay_lines(after, recorded.driver_shifts) if line.ticket]
     if silent := {line.mill for line in planned} - {"", *(ticket.mill for ticket in tickets)}:
         warnings += (f"{path} has no ticket of {listed(sorted(silent))}. Is a list missing?",)

@@ -1,8 +1,7 @@
-"""The commands that solve nothing: they read, check or write a week, a plan or the models."""
+"""The commands that solve nothing: they read or write a week, a plan or the models."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Annotated
@@ -12,40 +11,11 @@ import typer
 import ltsp_runner
 from ltsp_runner.analysis.delays import Variation
 from ltsp_runner.cli import screens
-from ltsp_runner.cli.flags import (
-    WEEK,
-    Assignments,
-    Models,
-    PlanFolder,
-    Rules,
-    WeekFlags,
-    modelling,
-    option,
-)
+from ltsp_runner.cli.flags import WEEK, Assignments, ModelFlags, PlanFolder, WeekFlags, option
+from ltsp_runner.cli.screens import say
 from ltsp_runner.problem.errors import InputError
 
 _NEW = "A new .xlsx workbook, or a folder for CSV tables."
-
-
-def check(
-    week: Annotated[Path, WEEK],
-    schedule: Annotated[Path, typer.Argument(help="A CSV file, a workbook or a plan's folder.")],
-    assignments: Assignments = None,
-    models: Models = None,
-    rules: Rules = None,
-) -> None:
-    """Check that a schedule is feasible for a week, and price it. Exits with 1 if it is not."""
-    from ltsp_runner.io.storing.kept_rules import violations_of
-
-    own = modelling(models, rules, week, schedule)
-    understood = WeekFlags(week, assignments=assignments).read(own)
-    verdict = ltsp_runner.check_schedule(
-        understood, ltsp_runner.read_schedule(schedule, understood)
-    )
-    broken = [*map(str, verdict.violations), *violations_of(understood, verdict, own)]
-    screens.print_verdict(understood, verdict, broken)
-    if broken:
-        raise typer.Exit(1)
 
 
 def report(folder: PlanFolder) -> None:
@@ -53,9 +23,7 @@ def report(folder: PlanFolder) -> None:
     from ltsp_runner.io.storing.folder import load_plan, save_reports
 
     plan = load_plan(folder)
-    kept = save_reports(plan, folder)
-    screens.print_reported(plan, folder)
-    screens.print_kept(kept)
+    screens.print_reported(plan, folder, save_reports(plan, folder))
 
 
 def simulate(
@@ -90,14 +58,14 @@ def template(
         ),
     ] = None,
     bases: Annotated[int | None, option("1|3", "With a case: 1 or 3 bases.")] = None,
-    models: Models = None,
-    rules: Rules = None,
+    *,
+    model_flags: ModelFlags,
 ) -> None:
     """Write a filled-in week that runs as it is, to edit into your own."""
     from ltsp_runner.io.reading.weeks import example_week
     from ltsp_runner.io.storing.template import write_template
 
-    week, own = None, modelling(models, rules, Path(source) if source else None)
+    week, own = None, model_flags.with_kept(Path(source) if source else None)
     case = re.fullmatch(r"(?:case)? ?(\d{1,3})", source or "", re.IGNORECASE)
     if case and not Path(case[0]).exists():
         week = WeekFlags(case=int(case[1]), bases=bases).read(own)
@@ -106,24 +74,25 @@ def template(
     elif source is not None:
         week = WeekFlags(Path(source)).read(own)
     write_template(path, week or example_week(*own))
-    screens.say(f"Wrote {path}, from {week.name if week else 'a synthetic example'}.")
+    say(f"Wrote {path}, from {week.name if week else 'a synthetic example'}.")
     if week and week.events:
-        screens.say("Its events are left out. For the week after a plan, use ltsp next.")
+        say("Its events are left out. For the week after a plan, use ltsp next.")
     screens.print_warnings(week.warnings if week else ())
-    _say_next("Edit it, then:", path, own.flags)
+    _say_next(path, own.flags)
 
 
 def following(folder: PlanFolder, path: Annotated[Path, typer.Argument(help=_NEW)]) -> None:
     """Write the week after a plan, with its closing stocks, the wood left and drivers' hours."""
     from ltsp_runner.io.next_week import days_to_next, next_week
     from ltsp_runner.io.own_week import write_next_week
-    from ltsp_runner.io.storing.kept_rules import Modelling
+    from ltsp_runner.io.storing.kept_rules import kept_in
 
-    plan, own = ltsp_runner.load_plan(folder), Modelling().with_kept(folder)
+    plan, own = ltsp_runner.load_plan(folder), kept_in(folder)
     week, shortfall = next_week(plan)
     said = write_next_week(path, week, days_to_next(plan.week), shortfall, own)
-    screens.print_next_week(plan, replace(week, assumptions=(*week.assumptions, *said)), path)
-    _say_next("Edit it, then:", path, own.flags)
+    say(f"Wrote {path}, from {week.name}.", *screens.indented((*week.assumptions, *said)))
+    screens.print_not_carried_over(plan)
+    _say_next(path, own.flags)
 
 
 def roads(
@@ -133,8 +102,8 @@ def roads(
     ],
     out: Annotated[Path, option("WEEK", _NEW)],
     assignments: Assignments = None,
-    models: Models = None,
-    rules: Rules = None,
+    *,
+    model_flags: ModelFlags,
 ) -> None:
     """Write a week again, with travel times from a map. Those that you typed are kept."""
     from ltsp_runner.io.own_week import write_with_travel
@@ -144,23 +113,23 @@ def roads(
     from ltsp_runner.io.storing.template import refuse_taken
 
     graph.require_libraries()
-    own = modelling(models, rules, week)
+    own = model_flags.with_kept(week)
     given = read_week_to_map(week, parse_assignments(assignments or []), *own)
     travel.require_positions(given)
     refuse_taken(out)
-    tiles = graph.graph_of(map_file, travel.profile_of(given), screens.say)
-    mapped = travel.with_map_roads(given, router.Router(tiles), screens.say)
+    tiles = graph.graph_of(map_file, travel.profile_of(given), say)
+    mapped = travel.with_map_roads(given, router.Router(tiles), say)
     losses = write_with_travel(week, out, mapped.week)
-    screens.say("", f"Wrote {out}. Its times are from data © OpenStreetMap contributors.")
-    screens.say(*(f"  {note}" for note in (*mapped.notes, *losses)))
+    say("", f"Wrote {out}. Its times are from data © OpenStreetMap contributors.")
+    say(*screens.indented((*mapped.notes, *losses)))
     screens.print_warnings((*given.warnings, *graph.warnings_of(tiles), *mapped.warnings))
-    _say_next("Next:", out, own.flags)
+    _say_next(out, own.flags, "Next:")
 
 
-def _say_next(lead: str, path: Path, flags: Sequence[tuple[str, Path]] = ()) -> None:
-    words = map(str, (path, *chain.from_iterable(flags)))
+def _say_next(path: Path, flags: Sequence[tuple[str, Path]], lead: str = "Edit it, then:") -> None:
+    words = map(str, chain([path], *flags))
     shown = " ".join(f'"{word}"' if " " in word else word for word in words)
-    screens.say(lead, f"  ltsp validate {shown}", f"  ltsp run {shown}")
+    say(lead, f"  ltsp validate {shown}", f"  ltsp run {shown}")
 
 
 def models(
@@ -171,9 +140,9 @@ def models(
 
     for path, as_shipped in write_models(folder).items():
         kept = "differs from the shipped model and was kept. Delete it to get a fresh copy."
-        typer.echo(f"{path} {'is the shipped model.' if as_shipped else kept}")
-    typer.echo(f'Plan with them by adding --models "{folder}" to ltsp-run.')
-    typer.echo("To use them in AMPL itself, start it in that folder, where include looks.")
+        say(f"{path} {'is the shipped model.' if as_shipped else kept}")
+    say(f'Plan with them by adding --models "{folder}" to ltsp-run.')
+    say("To use them in AMPL itself, start it in that folder, where include looks.")
 
 
 def versions() -> None:
@@ -189,6 +158,4 @@ def versions() -> None:
     shipped = read_models(None)
     for source in (shipped.tactical.source, shipped.sltsp.source):  # with the files they include
         facts[source.name] = f"sha256 {hashlib.sha256(source.text.encode()).hexdigest()}"
-    width = max(map(len, facts))
-    for name, fact in facts.items():
-        typer.echo(f"{name:<{width}}  {fact}")
+    say(*map(str.rstrip, screens.table(*facts.items(), text_columns=2).splitlines()))

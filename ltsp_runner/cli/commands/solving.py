@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ltsp_runner.cli import flags, screens
-from ltsp_runner.cli.flags import SolveFlags, WeekFlags, option
+from ltsp_runner.cli.flags import ModelFlags, Repeated, SolveFlags, WeekFlags, option
+from ltsp_runner.cli.screens import say
 from ltsp_runner.planning.budget import Budget
 from ltsp_runner.planning.options import Options
 from ltsp_runner.planning.worker import STOPS, WorkerLost, collect_less
@@ -20,14 +21,13 @@ from ltsp_runner.planning.workers import Workers, has_spare_process, reusing_pro
 from ltsp_runner.problem.errors import InputError
 from ltsp_runner.problem.plan import Plan
 from ltsp_runner.problem.week import Week
+from ltsp_runner.problem.wording import counted, money
 
 if TYPE_CHECKING:
     from ltsp_runner.io.storing.kept_rules import Modelling
 
 _PAGE_SECONDS = 300.0  # after which the process that renders the page has surely hung
-_Keep = Annotated[
-    list[str] | None, option("NAME", "This truck, fleet or haulier keeps its routes.")
-]
+_Keep = Annotated[Repeated, option("NAME", "This truck, fleet or haulier keeps its routes.")]
 _event = partial(option, panel="What has happened")
 
 
@@ -59,24 +59,25 @@ def _with_processes() -> Iterator[None]:
 
 def _save(plan: Plan, out: Path, options: Options) -> Path | None:
     """Save the plan, with its page rendered on a second core if the run has left a process."""
-    from ltsp_runner.io.storing.folder import save_plan, write_plan
-    from ltsp_runner.reports import page_bytes, render_reports
+    from ltsp_runner.io.storing.folder import write_plan
+    from ltsp_runner.reports import page_bytes
 
     if options.settled().jobs == 1 or not has_spare_process():
-        return save_plan(plan, out)
+        return write_plan(plan, out)
     with Workers(1) as worker:
         rendering = worker.submit_for(_PAGE_SECONDS, page_bytes, plan)
 
         def page() -> bytes | None:
             return None if isinstance(rendering.exception(), WorkerLost) else rendering.result()
 
-        return write_plan(plan, out, partial(render_reports, page=page))
+        return write_plan(plan, out, page)
 
 
 @_with_processes()
 def run(
     source: WeekFlags,
     solve_flags: SolveFlags,
+    model_flags: ModelFlags,
     out: Annotated[Path, option("DIR", "Where the plan goes.")] = Path("out"),
     strict: Annotated[
         bool, typer.Option("--strict", help="Exit with 3 if demand is left unmet.")
@@ -101,7 +102,8 @@ def run(
     if repeat is not None:
         from ltsp_runner.planning.repeating import EarlierRun
 
-        if (source, solve_flags) != (WeekFlags(), SolveFlags()) or robust or start or near or keep:
+        has_flags = any(group != type(group)() for group in (source, solve_flags, model_flags))
+        if has_flags or robust or start or near or keep:
             raise InputError(
                 "--repeat takes the week and every option from the plan, and only --out and"
                 f" --strict go with it. To change something, plan {repeat / 'input'} instead."
@@ -119,20 +121,20 @@ def run(
         from ltsp_runner.planning.phases import Problem
         from ltsp_runner.planning.solve import solve
 
-        own = flags.modelling(solve_flags.models, solve_flags.rules, source.week, start)
+        own = model_flags.with_kept(source.week, start)
         week, options = source.read(own), replace(options, **own._asdict())
         rows = None if start is None else read_start(edited_list(start) or start, week)
         # Rules that the folder keeps are read first, and then written there again.
         outside = (path for _, path in own.flags if not path.is_relative_to(out / "input"))
-        check_writable(out, [path for path in (source.week, *outside) if path])
-        screens.print_intro(week)
+        check_writable(out, [source.week, *outside])
+        screens.print_intro(f"Planning {week.name}: {screens.size_of(week)}.", week)
         with ProgressScreen(week, options, began) as screen:
             plan = solve(Problem.of(week, options, robust=robust), rows, budget, screen.show)
     plan = following_issue(plan, start) if start else plan
     kept = _save(plan, out, options)
     screens.print_summary(plan, out, time.monotonic() - began)
     screens.print_kept(kept)
-    screens.say(*earlier.compared_with(plan) if earlier else ())
+    say(*earlier.compared_with(plan) if earlier else ())
     if plan.status == "interrupted":
         raise typer.Exit(130)
     if strict and plan.shortfall:
@@ -147,25 +149,25 @@ def replan(
         Path | None, _event("FILE", "The weighbridge's list of what was delivered before --at.")
     ] = None,
     late: Annotated[
-        list[str] | None, _event("TRUCK=MINUTES", "A truck is running so much behind its plan.")
+        Repeated, _event("TRUCK=MINUTES", "A truck is running so much behind its plan.")
     ] = None,
-    broken: Annotated[list[str] | None, _event("TRUCK", "A truck has broken down.")] = None,
-    closed: Annotated[list[str] | None, _event("SITE", "A forest or mill is closed.")] = None,
+    broken: Annotated[Repeated, _event("TRUCK", "A truck has broken down.")] = None,
+    closed: Annotated[Repeated, _event("SITE", "A forest or mill is closed.")] = None,
     closed_road: Annotated[
-        list[str] | None, _event('"PLACE, PLACE"', "A road is closed, both ways.")
+        Repeated, _event('"PLACE, PLACE"', "A road is closed, both ways.")
     ] = None,
     order: Annotated[
-        list[str] | None,
+        Repeated,
         _event(
             '"MILL, PRODUCT, DAY = QUANTITY"',
             "An order's new size, in the week's unit. Give no day if it is for the whole week.",
         ),
     ] = None,
     supply: Annotated[
-        list[str] | None, _event('"FOREST, PRODUCT = QUANTITY"', "What is left of a pile now.")
+        Repeated, _event('"FOREST, PRODUCT = QUANTITY"', "What is left of a pile now.")
     ] = None,
     add_truck: Annotated[
-        list[str] | None, _event("FLEET", "One more truck like that fleet's, from now on.")
+        Repeated, _event("FLEET", "One more truck like that fleet's, from now on.")
     ] = None,
     until: Annotated[
         str | None, _event('"DAY TIME"', "When breakdowns and closures end, if this week.")
@@ -176,13 +178,14 @@ def replan(
     jobs: flags.Jobs = None,
     seed: flags.Seed = Options.seed,
     solver: flags.Solver = None,
-    models: flags.Models = None,
-    rules: flags.Rules = None,
+    *,
+    model_flags: ModelFlags,
 ) -> None:
     """Plan the rest of a week again after an event. Each kind of event may be repeated."""
     began = time.monotonic()
-    options = Options(time_limit=time_limit, jobs=jobs, seed=seed, solver=solver)
-    options = replace(options, keep=tuple(keep or ()))
+    options = Options(
+        time_limit=time_limit, jobs=jobs, seed=seed, solver=solver, keep=tuple(keep or ())
+    )
     budget = Budget.of(options)
     with _interruptible("Interrupted. Nothing was written, and the old plan stands."):
         from ltsp_runner.cli.progress import announce_compiling
@@ -192,12 +195,12 @@ def replan(
         from ltsp_runner.planning.replanning.replanner import replan
 
         old, whole = load_plan(folder), folder.resolve()
-        options = replace(options, **flags.modelling(models, rules, folder)._asdict())
+        options = replace(options, **model_flags.with_kept(folder)._asdict())
         named = folder if folder.name == whole.name else whole  # "." has no name to add to
         out = out or named.with_name(f"{whole.name}-replan")
         if out.resolve().is_relative_to(whole):
             raise InputError(f"The old plan stays as it is, so --out must be outside {folder}.")
-        check_writable(out, [path for path in (folder, tickets, models, *(rules or ())) if path])
+        check_writable(out, [folder, tickets, model_flags.models, *(model_flags.rule or ())])
         news = News(
             at=at,
             until=until,
@@ -227,6 +230,7 @@ def sweep(
     ],
     source: WeekFlags,
     solve: SolveFlags,
+    model_flags: ModelFlags,
     out: Annotated[Path, option("DIR", "Where the results go.")] = Path("sweep"),
     scheduler: Annotated[str | None, option("ADDRESS", "Solve on this Dask cluster.")] = None,
 ) -> None:
@@ -256,16 +260,14 @@ def sweep(
         from ltsp_runner.search.compiling import is_compiled
 
         settled = options.settled()
-        screens.say(*check_solver(str(settled.solver), settled.branching == "slee"))
+        say(*check_solver(str(settled.solver), settled.branching == "slee"))
         if source.week and source.week.is_dir() and source.week.resolve() == out.resolve():
             raise InputError(
                 f"{out} holds the week's own tables. Choose another folder with --out."
             )
-        own = flags.modelling(solve.models, solve.rules, source.week)
+        own = model_flags.with_kept(source.week)
         files, rules = model_files(*own)
-        study = Sweep(
-            *_varied_weeks(source, own, vary), replace(options, models=None, rules=rules), files
-        )
+        study = Sweep(*_varied_weeks(source, own, vary), replace(options, rules=rules), files)
         name, week, keys = study.name, next(iter(study.weeks.values())), study.keys()
         with open_executor(
             scheduler, most_seconds(options.most_seconds), room_for(options)
@@ -273,21 +275,25 @@ def sweep(
             folder = SweepFolder(out)
             outcomes = {value: folder.known.get(keys[value], "Not solved yet.") for value in keys}
             waiting = [value for value in keys if keys[value] not in folder.known]
-            screens.print_sweep_intro(week, name, len(keys), kept=len(keys) - len(waiting))
+            values = counted(len(keys), "value")
+            screens.print_intro(f"Sweeping {week.name} over {values} of {name}.", week)
+            if kept := len(keys) - len(waiting):
+                say(f"Solved before, and kept: {kept}.")
             if waiting and scheduler is None and not is_compiled():
-                typer.echo(compiling_notice())
+                say(compiling_notice())
             try:
                 for value, outcome in study.solve(waiting, pool):
                     outcomes[value] = outcome
                     if not isinstance(outcome, str):
                         folder.remember(keys[value], outcome)
-                    screens.print_outcome(week, f"{name}={value}", outcome)
+                        outcome = f"{money(week, outcome.cost)}, {outcome.short_text} short"
+                    say(f"  {name}={value}: {outcome}")
             finally:
                 folder.publish(week, name, outcomes)
     screens.print_sweep_table(name, outcomes)
     if name == TRUCKS:
-        typer.echo(smallest_fleet(outcomes))
-    typer.echo(f"The table is in {out / TABLE}, and the chart in {out / CHART}.")
+        say(smallest_fleet(outcomes))
+    say(f"The table is in {out / TABLE}, and the chart in {out / CHART}.")
     if len(solved(outcomes)) < len(outcomes):
         raise typer.Exit(1)
 

@@ -8,7 +8,7 @@ from zipfile import BadZipFile, ZipFile
 
 from ltsp_runner.io.storing.issued_json import ISSUED
 from ltsp_runner.io.storing.swapping import free_path
-from ltsp_runner.reports import REPORTS
+from ltsp_runner.reports import PAGE, WORKBOOK
 
 LOADS_FILE = "loads.csv"
 
@@ -29,7 +29,7 @@ def fingerprint(name: str, content: bytes) -> bytes:
 def edits_to_keep(folder: Path) -> dict[str, bytes]:
     """Return the folder's workbook and list under free names, if they may hold someone's edits."""
     kept = {}
-    for path in (folder / REPORTS[0], folder / LOADS_FILE):
+    for path in (folder / WORKBOOK, folder / LOADS_FILE):
         # If a program holds the file, it cannot be replaced either.
         with suppress(OSError):
             if _is_edited(path):
@@ -40,12 +40,11 @@ def edits_to_keep(folder: Path) -> dict[str, bytes]:
 
 def _is_edited(path: Path) -> bool:
     with suppress(OSError):
-        page = path.with_name(REPORTS[1]).read_bytes()
-        return fingerprint(path.name, path.read_bytes()) not in page
+        return fingerprint(path.name, path.read_bytes()) not in path.with_name(PAGE).read_bytes()
     return path.is_file()
 
 
 def edited_list(folder: Path) -> Path | None:
     """Return a plan's `loads.csv`, if it was edited after it was written."""
-    is_ours = (folder / ISSUED).is_file() and (folder / REPORTS[1]).is_file()
+    is_ours = (folder / ISSUED).is_file() and (folder / PAGE).is_file()
     return folder / LOADS_FILE if is_ours and _is_edited(folder / LOADS_FILE) else None

@@ -3,7 +3,7 @@
 The files of an earlier run are replaced all together or not at all, and nobody's own work ever is.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -22,19 +22,20 @@ from ltsp_runner.io.storing.issued_json import (
     issue_text,
     read_issue,
 )
-from ltsp_runner.io.storing.kept_rules import Modelling, violations_of
+from ltsp_runner.io.storing.kept_rules import kept_in, violations_of
 from ltsp_runner.io.storing.plan_json import PlanRecord, plan_text, read_record
 from ltsp_runner.io.storing.swapping import keep_beside, refuse_half_swapped, staged, swap
 from ltsp_runner.io.storing.week_tables import schedule_text, week_tables
 from ltsp_runner.problem.errors import InputError, NoPlanError, unreadable
 from ltsp_runner.problem.plan import Plan, unbounded_days
 from ltsp_runner.problem.wording import listed, quantity
-from ltsp_runner.reports import EDITED, HANDOUTS, REPORTS, render_reports
-from ltsp_runner.reports.issuing import RunSheet, sheet_hashes
-from ltsp_runner.reports.loads import list_columns, listed_loads
+from ltsp_runner.reports import EDITED, HANDOUTS, PAGE, WORKBOOK, PageFromElsewhere, render_reports
+from ltsp_runner.reports.figures import Figures
+from ltsp_runner.reports.issuing import RunSheet
+from ltsp_runner.reports.tables import list_of_loads
 
 _RECORD, _SCHEDULE = "plan.json", "schedule.csv"
-_WRITTEN_AGAIN = (ISSUED, LOADS_FILE, *REPORTS)  # by `ltsp report`
+_WRITTEN_AGAIN = (ISSUED, LOADS_FILE, WORKBOOK, PAGE)  # by `ltsp report`
 _TABLES = tuple(f"input/{table}.csv" for table in LAYOUTS)
 _AT_THE_TOP = (_RECORD, _SCHEDULE, *_WRITTEN_AGAIN)
 _SUBFOLDERS = ("input", "dat", HANDOUTS)
@@ -58,23 +59,20 @@ _KEPT_AFTER_EDITS = (
 _AFTER_EVENTS = ("rest", "week_hours", "shift")  # rules that a driver who is held up can break
 
 
-def check_writable(out: Path, inputs: Sequence[Path]) -> None:
+def check_writable(out: Path, inputs: Iterable[Path | None]) -> None:
     """Raise InputError now, before the solve, if a plan could not be saved there. Makes nothing."""
     try:
         whole = out.resolve()
         existing = next(path for path in (whole, *whole.parents) if path.exists())
         if not existing.is_dir():
             raise InputError(f"{existing} is a file, and a plan needs a folder. Change --out.")
-        _refuse_own_input(out, inputs)
+        _refuse_own_input(out, filter(None, inputs))
         refuse_half_swapped(out)
         _replaceable(out)
         with staged(existing, {str(whole.relative_to(existing) / "trial"): b"trial"}):
             pass
     except (OSError, StopIteration) as error:
         raise InputError(f"{out} cannot be written: {_cause(error)}. Change --out.") from None
-
-
-Renderer = Callable[[Plan], dict[str, bytes]]
 
 
 def save_plan(plan: Plan, out: str | Path) -> Path | None:
@@ -84,16 +82,16 @@ def save_plan(plan: Plan, out: str | Path) -> Path | None:
     the first such name is returned.
     Raises InputError if it could not be. The message says where the new plan is instead.
     """
-    return write_plan(plan, Path(out), render_reports)
+    return write_plan(plan, Path(out))
 
 
-def write_plan(plan: Plan, folder: Path, render: Renderer) -> Path | None:
-    """Do what `save_plan` does, with the reports that `render` gives."""
+def write_plan(plan: Plan, folder: Path, page: PageFromElsewhere | None = None) -> Path | None:
+    """Do what `save_plan` does, with a page that another process may render meanwhile."""
     if plan.replaces:  # another replan that is there may have been handed out
         plan = following_issue(plan, folder)
     try:
         edited = edits_to_keep(folder)
-        files = {**edited, **_files(plan, render)}
+        files = edited | _files(plan, page)
         folder.mkdir(parents=True, exist_ok=True)
         with staged(folder, files) as stage:
             try:
@@ -122,14 +120,10 @@ def load_plan(folder: str | Path) -> Plan:
     is_edited = bool(inputs) or _SCHEDULE in changed
     # The second release counted no hours after a driver's last row. Such a plan still opens.
     excused = _AFTER_EVENTS if plan.week.events and not is_edited else ()
-    broken = violations_of(plan.week, verdict, Modelling().with_kept(folder)) if is_edited else []
+    broken = violations_of(plan.week, verdict, kept_in(folder)) if is_edited else []
     if broken or any(violation.rule not in excused for violation in verdict.violations):
-        lines = [
-            f"{folder / _SCHEDULE} breaks these rules:",
-            *map(str, verdict.violations),
-            *broken,
-        ]
-        raise NoPlanError("\n".join(lines))
+        lines = "\n".join(map(str, (*verdict.violations, *broken)))
+        raise NoPlanError(f"{folder / _SCHEDULE} breaks these rules:\n{lines}")
     plan = as_last_issued(
         plan, verdict, folder, record.sheet_hashes if _SCHEDULE in changed else None
     )
@@ -151,26 +145,19 @@ def read_folder(folder: Path) -> Stored:
     if not (folder / _RECORD).is_file():
         raise InputError(f"{folder} holds no plan: there is no {folder / _RECORD}.")
     record = read_record(folder / _RECORD)
-    kept = Modelling().with_kept(folder)
-    week = replace(read_week(folder / "input", models=kept.models, rules=kept.rules), **record.week)
+    kept = kept_in(folder)
+    week = replace(read_week(folder / "input", **kept._asdict()), **record.week)
     schedule = read_schedule(folder / _SCHEDULE, week)
     verdict = check_schedule(week, schedule)
-    try:
-        present = [name for name in record.files if (folder / name).is_file()]
-        solver_files = {
-            name.removeprefix("dat/"): (folder / name).read_text("utf-8", errors="replace")
-            for name in present
-            if name.startswith("dat/")
-        }
-        rule_files = {
-            name.removeprefix("input/"): (folder / name).read_bytes()
-            for name in present
-            if name.startswith("input/") and name.count("/") > 1
-        }
-    except OSError as error:
-        raise unreadable(error.filename, error) from None
-    changed = _changed(folder, dict.fromkeys((*record.files, *_TABLES)), record.files)
-    changed += (name for name in record.files if name not in (*present, *changed))
+    present = _contents(folder, (*record.files, *_TABLES))
+    changed = _changed(present, record.files) + [n for n in record.files if n not in present]
+    solver_files, rule_files = {}, {}
+    for path, content in present.items():
+        subfolder, _, name = path.partition("/")
+        if subfolder == "dat":
+            solver_files[name] = content.decode(errors="replace").replace("\r\n", "\n")
+        elif "/" in name:
+            rule_files[name] = content
     if "input/demand.csv" in changed:
         week = replace(week, rounding=None)  # it told of other orders
     if "input/travel.csv" in changed:
@@ -184,8 +171,7 @@ def read_folder(folder: Path) -> Stored:
 
 def save_reports(plan: Plan, folder: Path) -> Path | None:
     """Replace the reports and the handouts: all, or none. Returns a file that was kept."""
-    verdict = check_schedule(plan.week, plan.schedule)
-    reports = _reports(plan, verdict, render_reports, sheet_hashes(plan.week, verdict))
+    reports = _reports(Figures(plan))
     old = [*_WRITTEN_AGAIN, *_handouts_in(folder, reports)]
     if blocked := [name for name in old if (folder / name).is_dir()]:
         raise InputError(f"{folder / blocked[0]} is a folder. Move it, to make room for a report.")
@@ -198,7 +184,7 @@ def save_reports(plan: Plan, folder: Path) -> Path | None:
     return next((folder / name for name in edited), None)
 
 
-def _files(plan: Plan, render: Renderer) -> Mapping[str, bytes]:
+def _files(plan: Plan, page: PageFromElsewhere | None) -> dict[str, bytes]:
     """Return the folder's files, with `plan.json` last so that it vouches for all the rest."""
     texts = {
         _SCHEDULE: schedule_text(plan.week, plan.schedule),
@@ -209,11 +195,11 @@ def _files(plan: Plan, render: Renderer) -> Mapping[str, bytes]:
     files |= {f"input/{name}": content for name, content in plan.rule_files.items()}
     files |= {f"input/{KEPT}": zipped(plan.week.original)} if plan.week.original else {}
     hashes = {name: digest(content) for name, content in files.items()}
-    verdict = check_schedule(plan.week, plan.schedule)
-    sheets = sheet_hashes(plan.week, verdict)
+    figures = Figures(plan)
+    sheets = figures.sheet_hashes
     drivers = {name: one for name, one in sheets.items() if not RunSheet.parse(name).is_loader}
     record = plan_text(plan, hashes, _rows_hash(texts[_SCHEDULE]), drivers)
-    return {**files, **_reports(plan, verdict, render, sheets), _RECORD: record.encode()}
+    return files | _reports(figures, page) | {_RECORD: record.encode()}
 
 
 def _rows_hash(schedule: str) -> str:
@@ -254,17 +240,17 @@ def _cause(error: Exception) -> str:
     return str(getattr(error, "strerror", None) or "there is no such drive").rstrip(".")
 
 
-def _changed(folder: Path, names: Iterable[str], hashes: Mapping[str, str]) -> list[str]:
-    """Return those of the files that are there, but not as the run wrote them."""
+def _contents(folder: Path, names: Iterable[str]) -> dict[str, bytes]:
+    """Return those of the files that are there."""
     try:
-        return [
-            name
-            for name in names
-            if (path := folder / name).exists()
-            and (path.is_dir() or digest(path.read_bytes()) != hashes.get(name))
-        ]
+        return {name: (folder / name).read_bytes() for name in names if (folder / name).is_file()}
     except OSError as error:
         raise unreadable(error.filename, error) from None
+
+
+def _changed(contents: Mapping[str, bytes], hashes: Mapping[str, str]) -> list[str]:
+    """Return the files that are not as the run wrote them."""
+    return [name for name, content in contents.items() if digest(content) != hashes.get(name)]
 
 
 def _replaceable(folder: Path, new: Sequence[str] = ()) -> list[str]:
@@ -273,11 +259,10 @@ def _replaceable(folder: Path, new: Sequence[str] = ()) -> list[str]:
         hashes = read_record(folder / _RECORD).files if (folder / _RECORD).exists() else None
     except InputError as error:
         raise InputError(f"{error} A run will not overwrite it. {_WAY_OUT}.") from None
-    ours = [] if hashes is None else [_RECORD, *_WRITTEN_AGAIN, *hashes]
-    ours += _handouts_in(folder, new) if ours else ()
+    ours = [] if hashes is None else [_RECORD, *_WRITTEN_AGAIN, *hashes, *_handouts_in(folder, new)]
     foreign = [
         name
-        for name in dict.fromkeys((*_AT_THE_TOP, *_TABLES, *new))
+        for name in dict.fromkeys((*_AT_THE_TOP, *_TABLES, *new, *ours))
         if (path := folder / name).is_dir() or (name not in ours and path.exists())
     ]
     for name in _SUBFOLDERS:
@@ -289,7 +274,7 @@ def _replaceable(folder: Path, new: Sequence[str] = ()) -> list[str]:
             f"{folder} holds {listed(foreign)}, which no run made, and a plan needs "
             f"{'that name' if len(foreign) == 1 else 'those names'}. {_WAY_OUT}."
         )
-    if hashes and (edited := _changed(folder, hashes, hashes)):
+    if hashes and (edited := _changed(_contents(folder, hashes), hashes)):
         raise InputError(
             f"In {folder}, {listed(edited)} changed after the last run, and a new plan would "
             f"overwrite the changes. {_WAY_OUT}, or delete what you no longer need."
@@ -303,16 +288,14 @@ def _handouts_in(folder: Path, new: Iterable[str]) -> list[str]:
     return [*dict.fromkeys((*(issue.files if issue else ()), *own))]
 
 
-def _reports(
-    plan: Plan, verdict: Verdict, render: Renderer, sheets: Mapping[str, str]
-) -> dict[str, bytes]:
+def _reports(figures: Figures, page: PageFromElsewhere | None = None) -> dict[str, bytes]:
     """Return the files that `ltsp report` writes. The page has the others' fingerprints."""
-    loads = listed_loads(plan.week, verdict)
-    columns = list_columns(plan.week, loads)
-    reports, (workbook, page) = render(plan), REPORTS
-    reports[LOADS_FILE] = csv_text(list(columns), zip(*columns.values(), strict=True)).encode()
-    reports[page] += b"".join(fingerprint(name, reports[name]) for name in (LOADS_FILE, workbook))
-    return reports | {ISSUED: issue_text(plan, sheets, reports).encode()}
+    reports, loads = render_reports(figures, page), list_of_loads(figures)
+    headings = [column.heading for column in loads.columns]
+    reports[LOADS_FILE] = csv_text(headings, loads.cells()).encode()
+    for name in (LOADS_FILE, WORKBOOK):
+        reports[PAGE] += fingerprint(name, reports[name])
+    return reports | {ISSUED: issue_text(figures.plan, figures.sheet_hashes, reports).encode()}
 
 
 def _refuse_own_input(folder: Path, inputs: Iterable[Path]) -> None:

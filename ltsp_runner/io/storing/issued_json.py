@@ -11,13 +11,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from ltsp_runner.checking import Verdict, check_schedule
+from ltsp_runner.checking import Verdict
 from ltsp_runner.io.storing.plan_json import typed
 from ltsp_runner.problem.errors import InputError, unreadable
 from ltsp_runner.problem.plan import Plan
 from ltsp_runner.problem.week import Week
 from ltsp_runner.problem.wording import day_date
 from ltsp_runner.reports import HANDOUTS
+from ltsp_runner.reports.figures import Figures
 from ltsp_runner.reports.issuing import (
     UNDATED,
     RunSheet,
@@ -111,6 +112,5 @@ def following_issue(plan: Plan, place: Path) -> Plan:
     first = issue.replaces or issue.issued or UNDATED
     if not (first == plan.replaces if plan.replaces else issue.week == _key(plan.week)):
         return plan
-    now = sheet_hashes(plan.week, check_schedule(plan.week, plan.schedule))
-    changed = dict.fromkeys(differing(issue.sheet_hashes, now), plan.issued)
+    changed = dict.fromkeys(differing(issue.sheet_hashes, Figures(plan).sheet_hashes), plan.issued)
     return with_changes(plan, first, issue.revised, changed)

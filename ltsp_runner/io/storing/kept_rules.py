@@ -35,7 +35,7 @@ class Modelling(NamedTuple):
         Models that were given, or a rule of the same name, take the place of the kept ones.
         """
         models, rules = self.models, {rule.name: rule for rule in self.rules}
-        for kept in map(_kept_in, filter(None, paths)):
+        for kept in map(kept_in, filter(None, paths)):
             models, rules = models or kept.models, {rule.name: rule for rule in kept.rules} | rules
         kept_only = [rule for rule in rules.values() if rule not in self.rules]
         return Modelling(models, (*kept_only, *self.rules))
@@ -46,7 +46,8 @@ class Modelling(NamedTuple):
         return [*models, *(("--rule", rule) for rule in self.rules)]
 
 
-def _kept_in(path: Path) -> Modelling:
+def kept_in(path: Path) -> Modelling:
+    """Return what is kept with the plan that this path is, or is part of."""
     folder = path.parent if path.name in _IN_A_PLAN and not (path / "plan.json").is_file() else path
     rules, models = folder / "input" / _RULES, folder / "input" / _MODELS
     if not ((folder / "plan.json").is_file() and (rules.is_dir() or models.is_dir())):

@@ -87,7 +87,10 @@ def refuse_taken(path: Path) -> None:
             f"{path}: a week is written as a workbook that ends in .xlsx, or a folder."
         )
     try:
-        taken = _tables_in(path) if path.is_dir() and path.suffix.lower() != ".xlsx" else [path]
+        taken = [path]
+        if path.is_dir() and path.suffix.lower() != ".xlsx":  # other files may stay in a folder
+            files = sorted(path.iterdir())
+            taken = [file for file in files if meaning(file.name.split(".")[0], LAYOUTS, "tables")]
         if taken and path.exists():
             raise InputError(f"{taken[0]}: it exists, and is left as it is. Give a new name.")
     except OSError as error:
@@ -136,13 +139,6 @@ def csv_table(layout: Layout, records: Sequence[Record]) -> bytes:
     return records_text(layout, records).encode("utf-8-sig")  # Excel needs the mark to show accents
 
 
-def _tables_in(path: Path) -> list[Path]:
-    """Return the folder's files that would be read as tables of a week."""
-    return sorted(
-        file for file in path.iterdir() if meaning(file.name.split(".")[0], LAYOUTS, "tables")
-    )
-
-
 def write_new(week: Path, files: Mapping[Path, bytes]) -> None:
     """Write all of a week's files, or none. Raises InputError if one exists or cannot be made."""
     written = []
@@ -164,10 +160,9 @@ def _workbook(tables: Mapping[str, Sequence[Record]], layouts: Mapping[str, Layo
     book = Workbook()
     book.remove(book.worksheets[0])
     book.properties.creator = "ltsp"
-    sheets = [book.create_sheet(table) for table in tables]
     _write_lists(book.create_sheet(_LISTS))
-    for sheet in sheets:
-        write_sheet(sheet, layouts[sheet.title], tables[sheet.title])
+    for name, records in tables.items():
+        write_sheet(book.create_sheet(name, -1), layouts[name], records)
     return saved(book)
 
 
@@ -182,7 +177,10 @@ def write_sheet(sheet: Worksheet, layout: Layout, records: Sequence[Record]) -> 
     sheet.freeze_panes = "B2"
     for index, (name, column) in enumerate(layout.items(), start=1):
         letter, style = get_column_letter(index), _FORMATS.get(column.kind, "General")
-        _write_header(sheet[f"{letter}1"], name, column)
+        header, is_needed = sheet.cell(1, index, name), column.required or column.usual
+        header.font = Font(bold=True, color="FFFFFF" if is_needed else "000000")
+        header.fill = PatternFill("solid", fgColor="24523B" if is_needed else "DDE8E0")
+        header.comment = Comment(column.note, "ltsp", *COMMENT_SIZE)
         longest = max((len(str(record.get(name) or "")) for record in records), default=0)
         sheet.column_dimensions[letter].width = min(max(longest, len(name), 8) + 4, 90)
         sheet.column_dimensions[letter].number_format = style
@@ -197,14 +195,6 @@ def write_sheet(sheet: Worksheet, layout: Layout, records: Sequence[Record]) -> 
             if name == "value":
                 cell.alignment = Alignment(horizontal="left")
                 _add_drop_down(sheet, cell.coordinate, name, setting or column)
-
-
-def _write_header(cell: Cell, name: str, column: Column) -> None:
-    is_needed = column.required or column.usual
-    cell.value = name
-    cell.font = Font(bold=True, color="FFFFFF" if is_needed else "000000")
-    cell.fill = PatternFill("solid", fgColor="24523B" if is_needed else "DDE8E0")
-    cell.comment = Comment(column.note, "ltsp", *COMMENT_SIZE)
 
 
 def write_cell(cell: Cell, value: object, column: Column) -> None:

@@ -149,12 +149,11 @@ def _add_rule_data(tables: dict[str, list[Record]], data: RuleData) -> None:
         if table == data.table or data.subscripts == (PLACES,)
         for row in tables[table]
     ]
+    covered = set()
     if data.homes == ("travel",):
         rows = [(row, key if key in cells else key[::-1]) for row, key in rows]
         both_ways = {key[::-1]: cells[key] for _, key in rows if key in cells}
         covered = {key for key, cell in both_ways.items() if cells.get(key) == cell}
-    else:
-        covered = set()
     if cells and cells.keys() <= {*covered, *(key for _, key in rows)}:
         for row, key in rows:
             row.setdefault(data.name, cells.get(key))
