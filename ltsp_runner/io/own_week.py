@@ -223,8 +223,8 @@ class _Draft:
         typed = read_settings(table.rows, {}, Problems()).values
         typed.setdefault("winding_factor", WINDING_FACTOR)
         after |= {name: value for name, value in self._hidden.items() if typed.get(name) != value}
-        first_day = self._given.texts.get("first_day")
-        if not first_day or (repeating_days(first_day) and day_date(self._typed, 1)):
+        first_day = self._given.typed.get("first_day")
+        if not first_day or (repeating_days(first_day.text) and day_date(self._typed, 1)):
             before["first_day"] = after.get("first_day")  # the orders' own dates give it
         for name in (name for name in before | after if before.get(name) != after.get(name)):
             numbers = [row.number for row in table.rows if meaning(row.text("setting"), [name])]

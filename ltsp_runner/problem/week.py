@@ -16,6 +16,7 @@ from typing import Literal, NamedTuple
 from ltsp_runner.problem.geography import Point
 from ltsp_runner.problem.hours_rules import HOURS_RULES, HoursLimits
 from ltsp_runner.problem.rule_data import RuleData
+from ltsp_runner.problem.schedule import grouped
 from ltsp_runner.problem.ways import QuickestWays
 from ltsp_runner.problem.windows import joined
 
@@ -566,14 +567,12 @@ class Week:
 
     def worked_before(self, truck: str, shift: int) -> tuple[EarlierWork, ...]:
         """One driver's days before the week, in order."""
-        return self._earlier_by_driver.get((truck, shift), ())
+        return tuple(self._earlier_by_driver.get((truck, shift), ()))
 
     @cached_property
-    def _earlier_by_driver(self) -> Mapping[tuple[str, int], tuple[EarlierWork, ...]]:
-        days: dict[tuple[str, int], tuple[EarlierWork, ...]] = {}
-        for work in sorted(self.earlier_work, key=lambda work: work.day):
-            days[work.truck, work.shift] = *days.get((work.truck, work.shift), ()), work
-        return days
+    def _earlier_by_driver(self) -> Mapping[tuple[str, int], list[EarlierWork]]:
+        in_order = sorted(self.earlier_work, key=lambda work: work.day)
+        return grouped(in_order, lambda work: (work.truck, work.shift))
 
     def rates(self, fleet: Fleet) -> tuple[float, float]:
         """What an hour of the fleet's driving costs, and an hour of its waiting."""

@@ -63,6 +63,11 @@ class Calendar:
     order: str = ""  # "dmy" or "mdy", once the week's dates have shown it
 
     @property
+    def start_date(self) -> dt.date | None:
+        """The date of day 1, if the week has dates."""
+        return self.first if isinstance(self.first, dt.date) else None
+
+    @property
     def labels(self) -> tuple[str, ...]:
         first = self.first
         if isinstance(first, Weekday):
@@ -71,7 +76,7 @@ class Calendar:
 
     def as_dates(self, days: Iterable[int]) -> Iterator[str]:
         """Yield the days' dates, if the week has dates. A long run of them is one range."""
-        if isinstance(first := self.first, dt.date):
+        if first := self.start_date:
             for _, run in groupby(enumerate(sorted(days)), lambda pair: pair[1] - pair[0]):
                 names = [str(first + dt.timedelta(day - 1)) for _, day in run]
                 yield from [f"{names[0]} to {names[-1]}"] if names[_LISTED_DATES:] else names
@@ -131,9 +136,9 @@ class Calendar:
         if not self.is_known:
             raise AlreadyListedError
         readings = [one for one in readings if not self.order or one.order in ("", self.order)]
-        if not isinstance(self.first, dt.date):
+        if not self.start_date:
             return self._by_weekdays(text, readings)
-        return _by_dates(self, self.first, text, tuple(readings))
+        return _by_dates(self, self.start_date, text, tuple(readings))
 
     def distance(self, period: range) -> int:
         """Return how far from the week the days lie, or 0 if any of them is in the week."""
@@ -143,7 +148,7 @@ class Calendar:
         periods = self.periods(item, readings)
         if not periods:
             days.unplaced.append(quoted(item))
-        elif not isinstance(self.first, dt.date):
+        elif not self.start_date:
             days.repeating.update(*periods)
         else:
             days.dated.update(periods[0])
@@ -155,17 +160,16 @@ class Calendar:
         """Whether `du 11 au 13` is of day numbers, since the week has no such days of the month."""
         if any(one.first.month or one.last.month for one in readings):
             return False
-        is_dated = isinstance(self.first, dt.date)
-        return not is_dated or self.distance(self.periods(text, readings)[0]) > 0
+        return not self.start_date or self.distance(self.periods(text, readings)[0]) > 0
 
     def _are_weekdays_of(
         self, names: Sequence[str], date: str, readings: Sequence[DateRange]
     ) -> bool:
         """Whether the names are only a date's weekdays, as in `Monday, 11 January`."""
-        if not (readings and isinstance(self.first, dt.date)):
+        if not (readings and self.start_date):
             return False
         days = self.periods(date, readings)[0]
-        weekday = (self.first.weekday() + days[0] - 1) % 7
+        weekday = (self.start_date.weekday() + days[0] - 1) % 7
         return len(names) == len(days) and any(one.index == weekday for one in weekdays(names[0]))
 
     def _repeating(self, text: str) -> list[int]:
@@ -269,18 +273,20 @@ def read_calendar(tables: Tables, given: GivenSettings) -> Calendar:
         return Calendar(first, days or Settings.days, is_known=first is not None)
     columns = demand.day_columns
     texts = columns or list(dict.fromkeys(row.text("day") for row in demand.rows))[:1000]
-    is_known, settled = first is not None or "first_day" not in given.places, first
+    ordered = list(filter(demand.has_amounts, columns)) or texts
+    is_known, settled = first is not None or "first_day" not in given.typed, first
     try:
-        if "first_day" not in given.places:
+        if "first_day" not in given.typed:
             first = _first_day(texts, order, in_order=bool(columns))
-        elif isinstance(first, Weekday):
-            first = _dated(first, list(filter(demand.has_amounts, columns)) or texts, order)
+        elif isinstance(first, Weekday) and (dated := list(filter(dates, ordered))):
+            earliest = first_date(dated, order)  # day 1 is the last such weekday up to it
+            first = earliest - dt.timedelta((earliest.weekday() - first.index) % 7)
     except ValueError as error:
         place = demand.head.place() if columns else Place(demand.source, column="day")
         problems.add(str(error), place)
         is_known = False
     calendar = Calendar(first, limits.DAYS, is_known, _languages(texts), order=order)
-    if is_known and not isinstance(first, dt.date):
+    if is_known and not calendar.start_date:
         calendar = _with_landmark(calendar, texts)
     elif is_known and not order:
         calendar = _with_nearest_order(calendar, texts, cells, problems)
@@ -294,7 +300,8 @@ def _day_cells(tables: Tables, given: GivenSettings) -> dict[str, Place]:
     """Return each text that names days, with its first place. Those of demand come first."""
     cells = {}
     if "first_day" in given.values:
-        cells[given.texts["first_day"]] = given.places["first_day"]
+        text, place, _ = given.typed["first_day"]
+        cells[text] = place
     for table in (tables["demand"], *tables.values()):
         for header in table.day_columns:
             cells.setdefault(header, table.head.place(header))
@@ -306,9 +313,8 @@ def _day_cells(tables: Tables, given: GivenSettings) -> dict[str, Place]:
 
 def _first_day(texts: Sequence[str], order: str, in_order: bool) -> FirstDay | None:
     """Return day 1 of demand's days. `in_order` says that they are columns, left to right."""
-    dated = [text for text in texts if dates(text)]
-    named = [text for text in texts if weekdays(text)]
-    numbered = [text for text in texts if DAY_NUMBER.fullmatch(text)]
+    dated, named = list(filter(dates, texts)), list(filter(weekdays, texts))
+    numbered = list(filter(DAY_NUMBER.fullmatch, texts))
     if numbered and (others := [*dated, *named, *filter(part_dates, texts)]):
         raise ValueError(
             f"the days are numbers, as {quoted(numbered[0])}, and also names or dates, as "
@@ -325,14 +331,6 @@ def _first_day(texts: Sequence[str], order: str, in_order: bool) -> FirstDay | N
             f'{quoted(named[0])} could start the week or end it. Set "first_day" to say which.'
         )
     return min(days, key=lambda day: day.index)
-
-
-def _dated(first: Weekday, texts: Sequence[str], order: str) -> FirstDay:
-    """Return the last such weekday on or before the texts' earliest date, if they have any."""
-    if not (dated := [text for text in texts if dates(text)]):
-        return first
-    earliest = first_date(dated, order)
-    return earliest - dt.timedelta((earliest.weekday() - first.index) % 7)
 
 
 def _numbers(calendar: Calendar, texts: Iterable[str]) -> list[int]:

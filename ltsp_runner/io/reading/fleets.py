@@ -1,4 +1,4 @@
-"""A week's trucks and drivers: the tables `fleets` and `earlier_work`, and `--trucks`."""
+"""A week's trucks and drivers: the table `fleets`, and `--trucks`."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
@@ -17,12 +17,11 @@ from ltsp_runner.io.reading.sites import (
     check_position,
     days_without_work,
     declaring_rows,
-    window_end,
 )
 from ltsp_runner.io.reading.tables import Row, Table
 from ltsp_runner.problem.errors import InputError
 from ltsp_runner.problem.hours_rules import HOURS_RULES, HoursLimits
-from ltsp_runner.problem.week import DECIMALS, MIDNIGHT, EarlierWork, Fleet, Settings, Week, clock
+from ltsp_runner.problem.week import DECIMALS, MIDNIGHT, Fleet, Settings, Week, clock
 from ltsp_runner.problem.wording import counted, listed, quoted
 
 # `with_trucks` shares trucks by each of these in turn, and then among the rows that are left.
@@ -43,12 +42,11 @@ def read_fleet_rows(table: Table) -> None:
         if meaning(table.header[n], ("haulier",)) and "haulier" not in table.named:
             table.header[n] = "haulier"
     own = next((n for n, text in enumerate(table.header) if meaning(text, ("truck",))), None)
-    below = (line for number, line in table.sheet.lines.items() if number > table.top)
     if (
         own is None
         or "trucks" in table.named
         # A column "truck" that has only numbers may count the trucks.
-        or all(text.isdecimal() for line in below for text in line[own : own + 1] if text)
+        or all(text.isdecimal() for text in table.texts_at(own) if text)
     ):
         table.read_rows()
         return
@@ -69,14 +67,13 @@ def read_fleets(table: Table, names: Directory, units: Units) -> Iterator[tuple[
         values = row.fields(
             base=names.places.add,
             fleet=fleet_names.add,
-            days_off=str,
             barred_forests=names.forests.find_all,
             barred_products=names.products.find_all,
         )
         values["days_off"], values["dates_off"] = days_without_work(row, "days_off", names)
         base = values.get("base")
         if "starts" in values and "ends" in values:
-            values["ends"] = window_end(row, "ends", values["starts"], values["ends"])
+            values["ends"] = row.window_end("ends", values["starts"], values["ends"])
         _set_lunch(row, values, names.settings)
         check_position(row, values, base, names)
         _check_limits(row, values)
@@ -180,7 +177,7 @@ def _set_lunch(row: Row, values: dict[str, Any], settings: Settings) -> None:
         return
     first = values.get("lunch_from", settings.lunch_from)
     if "lunch_to" in values:
-        values["lunch_to"] = window_end(row, "lunch_to", first, values["lunch_to"])
+        values["lunch_to"] = row.window_end("lunch_to", first, values["lunch_to"])
     elif row.has("lunch_to"):
         return  # a faulty cell, which is listed
     last, minutes = values.get("lunch_to", settings.lunch_to), settings.lunch_minutes
@@ -212,45 +209,13 @@ def _payload(row: Row, values: dict[str, Any], units: Units) -> float | None:
                 f"Fleets with no payload carry the setting's {payload:g}: {{}}.",
                 quoted(values["name"]),
             )
-        elif "payload" not in units.given.places:
+        elif "payload" not in units.given.typed:
             row.complain(
                 "payload",
                 "another fleet has a payload, so this one needs one. Fill it in, or give the "
                 'setting "payload".',
             )
     return payload and round(payload, DECIMALS)
-
-
-def read_earlier_work(table: Table, week: Week) -> tuple[EarlierWork, ...]:
-    """Return drivers' days before the week. Those of unknown drivers only get a warning."""
-    trucks, found = Names("truck", week.trucks), []
-    for row in table.rows:
-        values = row.fields()
-        if not values.keys() >= {"truck", "days_before", "start", "end"}:
-            continue  # a faulty cell, which is listed
-        values["end"] = window_end(row, "end", values["start"], values["end"])
-        truck, shift = values["truck"], values.get("shift", 1)
-        if truck not in trucks or shift > week.trucks[trucks.find(truck)].shifts:
-            row.warn(
-                "Earlier work is not counted, since no fleet has the driver: {}. Correct the "
-                "truck, or delete its rows.",
-                truck + ", second driver" * (shift > 1),
-            )
-            continue
-        values["truck"] = trucks.find(truck)
-        work = EarlierWork(**values)
-        if first := row.repeats(work.truck, shift, work.day):
-            row.complain("days_before", f"row {first} has the same driver and day. Keep one.")
-        if work.driven > work.minutes:
-            fault = f"{work.driven} is more than the {work.minutes} minutes from start to end."
-            row.complain("driving_minutes", fault)
-        if (
-            not row.has("driving_minutes")
-            and week.limits(week.trucks[work.truck]).max_week_driving_hours
-        ):
-            row.assume("Earlier work with no driving_minutes counts as all driving: {}.")
-        found.append(work)
-    return tuple(found)
 
 
 def with_trucks(week: Week, trucks: int) -> Week:

@@ -58,7 +58,7 @@ def check_contract(row: Row, fleet: Fleet, units: Units) -> None:
     else:
         if units.unit != "tonnes":
             unit = units.unit.removesuffix("s")
-            row.table.problems.assume(f"per_tonne and per_tonne_km are paid for each {unit}.")
+            row.assume(f"per_tonne and per_tonne_km are paid for each {unit}.")
         if fleet.min_paid_load > (fleet.payload or 1):
             sentence = "Every load is paid as min_paid_load, which is over the payload: {}."
             row.warn(sentence, quoted(fleet.name))

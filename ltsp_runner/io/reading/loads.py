@@ -1,11 +1,12 @@
 """A list of loads, one to a row and with no times, as a plan writes it or a dispatcher types it."""
 
 from collections.abc import Sequence
+from itertools import starmap
 from typing import NamedTuple
 
 from ltsp_runner.io.reading.cells import Number, parse_yes_no
 from ltsp_runner.io.reading.events import EventReader
-from ltsp_runner.io.reading.schema import PAYLOAD, Column, Layout
+from ltsp_runner.io.reading.schema import PAYLOAD, SHIFT, Column, Layout
 from ltsp_runner.io.reading.tables import Table
 from ltsp_runner.problem.errors import InputError
 from ltsp_runner.problem.schedule import Activity, Listed
@@ -16,7 +17,7 @@ _AMOUNT = Column(Number(10**-DECIMALS, PAYLOAD.most))
 LOADS: Layout = {
     **dict.fromkeys(("truck", "day", "forest", "mill", "product"), Column(str, required=True)),
     **dict.fromkeys(("amount", "tonnes", "m3"), _AMOUNT),
-    "shift": Column(Number(1, 2, whole=True)),
+    "shift": Column(SHIFT),
     "locked": Column(parse_yes_no),
 }
 
@@ -38,9 +39,8 @@ def read_loads(table: Table, week: Week) -> list[Listed]:
         )
     reader, loads = EventReader(week), []
     for row in table.rows:
-        truck, day = row.read("truck", reader.trucks.find), row.read("day", reader.day)
-        finders = reader.forests, reader.mills, reader.products
-        forest, mill, product = (row.read(names.kind, names.find) for names in finders)
+        truck, forest, mill, product = starmap(row.read, reader.of_loads.items())
+        day = row.read("day", reader.day)
         if (shift := row.read("shift") or 1) > 1 and truck and week.trucks[truck].shifts == 1:
             row.complain("shift", f"{quoted(truck)} has no second driver. Empty the cell.")
         amount = (row.read(week.unit) or row.read("amount")) if week.weighed else None

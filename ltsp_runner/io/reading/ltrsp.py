@@ -15,7 +15,7 @@ from ltsp_runner.io.reading.days import Calendar
 from ltsp_runner.io.reading.names import Names, plain
 from ltsp_runner.io.reading.orders import nearest_loads, rounding_note
 from ltsp_runner.io.reading.problems import Problems
-from ltsp_runner.io.reading.schema import LAYOUTS, PAYLOAD
+from ltsp_runner.io.reading.schema import DRIVE_KM, DRIVE_MINUTES, PAYLOAD
 from ltsp_runner.io.reading.settings import GivenSettings
 from ltsp_runner.io.reading.sheets import file_text
 from ltsp_runner.io.reading.travel import Roads, both_ways
@@ -24,7 +24,6 @@ from ltsp_runner.problem.week import DECIMALS, MIDNIGHT, Fleet, Forest, Mill, Ro
 from ltsp_runner.problem.wording import counted, figure, listed, quoted
 
 _UNITS = {"time_unit": "minutes", "distance_unit": "km", "volume_unit": "GMT"}
-_MINUTES, _KM = (LAYOUTS["travel"][column].kind for column in ("minutes", "km"))
 _LEGS = (("forest", "mill"), ("mill", "forest"), ("homebase", "forest"), ("mill", "homebase"))
 _NOT_IN_THE_FILE = (
     "Demand has no days, and mills are open from their first slot to their last. "
@@ -48,7 +47,10 @@ class _Node:
         if not isinstance(self.value, dict):
             self.fail("an LTRSP file has an object here.")
         dot = self.where and f"{self.where}."
-        return {key: self._part(one, dot + quoted(key)[1:-1]) for key, one in self.value.items()}
+        return {
+            key: replace(self, value=one, where=dot + quoted(key)[1:-1])
+            for key, one in self.value.items()
+        }
 
     def __getitem__(self, key: str) -> "_Node":
         members = self.members()
@@ -61,7 +63,9 @@ class _Node:
             self.fail("an LTRSP file has a list here, with something in it.")
         if count is not None and len(self.value) != count:
             self.fail(f"the list has {counted(len(self.value), 'item')}, and needs {count}.")
-        return [self._part(one, f"{self.where}[{n}]") for n, one in enumerate(self.value)]
+        return [
+            replace(self, value=one, where=f"{self.where}[{n}]") for n, one in enumerate(self.value)
+        ]
 
     def read(self, kind: Kind) -> Any:
         if not isinstance(self.value, str | int | float) or not str(self.value).strip():
@@ -71,9 +75,6 @@ class _Node:
             return cell_value(text, kind, None, self.problems)
         except ValueError as error:
             self.fail(str(error))
-
-    def _part(self, value: Any, where: str) -> "_Node":
-        return _Node(value, self.file, self.problems, where)
 
 
 def read_ltrsp(path: Path, given: GivenSettings) -> Week:
@@ -109,20 +110,14 @@ def read_ltrsp(path: Path, given: GivenSettings) -> Week:
     payload = given.values.get("payload")
     sizes = Counter(fleet.payload for fleet in week.trucks.values() if fleet.payload)
     whole = _in_whole_loads(week, payload, sizes, self_loading)
-    notes = _capacities_note(sizes, self_loading), _NOT_IN_THE_FILE
+    trucks = listed(f"{n} of {figure(size)} tonnes" for size, n in sorted(sizes.items())[::-1])
+    rest = f" The {self_loading} self-loading are planned like the rest." if self_loading else ""
+    notes = f"Each truck carries up to its own capacity: {trucks}.{rest}", _NOT_IN_THE_FILE
     week = whole if payload else replace(week, in_whole_loads=whole, assumptions=notes)
     for sentence in week.assumptions:
         given.problems.assume(sentence)
     given.unused("speed", "winding_factor", "decimal_mark")
     return week
-
-
-def _capacities_note(sizes: Counter[float], self_loading: int) -> str:
-    trucks = listed(
-        f"{sizes[size]} of {figure(size)} tonnes" for size in sorted(sizes, reverse=True)
-    )
-    rest = f" The {self_loading} self-loading are planned like the rest." if self_loading else ""
-    return f"Each truck carries up to its own capacity: {trucks}.{rest}"
 
 
 def _in_whole_loads(
@@ -261,5 +256,5 @@ def _roads(root: _Node, places: dict[str, Names]) -> Roads:
         for origin, time_row, km_row in zip(origins, times, distances, strict=True):
             cells = (row.items(len(destinations)) for row in (time_row, km_row))
             for destination, minutes, km in zip(destinations, *cells, strict=True):
-                roads[origin, destination] = Road(minutes.read(_MINUTES), km.read(_KM))
+                roads[origin, destination] = Road(minutes.read(DRIVE_MINUTES), km.read(DRIVE_KM))
     return both_ways(roads)

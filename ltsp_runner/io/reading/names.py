@@ -190,9 +190,13 @@ class Names:
         """Add the name if it is new, and return it as it was first spelt."""
         return self._by_key.setdefault(name_key(text), parse_name(text))
 
+    def get(self, text: str) -> str | None:
+        """Return the name as first spelt, if it is known."""
+        return self._by_key.get(name_key(text))
+
     def find(self, text: str) -> str:
         """Return the name as first spelt. Raises ValueError, with a suggestion, if unknown."""
-        name = self._by_key.get(name_key(text))
+        name = self.get(text)
         if name is not None or not self.complete:
             return name or parse_name(text)
         if text not in self._hints:

@@ -15,15 +15,16 @@ from typing import Any, NamedTuple
 from ltsp_runner.io.reading import limits
 from ltsp_runner.io.reading.cells import Merged
 from ltsp_runner.io.reading.dates import date_ranges, is_day, is_one_day, repeating_days
-from ltsp_runner.io.reading.names import Names
+from ltsp_runner.io.reading.names import Names, has_total
 from ltsp_runner.io.reading.problems import AlreadyListedError
-from ltsp_runner.io.reading.schema import AMOUNTS, NAME, column_named, required_columns
+from ltsp_runner.io.reading.schema import AMOUNTS, NAME, required_columns
 from ltsp_runner.io.reading.settings import GivenSettings
 from ltsp_runner.io.reading.sites import Directory
-from ltsp_runner.io.reading.tables import Row, Table, Tables, is_across, look_alike
+from ltsp_runner.io.reading.tables import Row, Table, Tables, look_alike
 from ltsp_runner.problem.errors import InputError
+from ltsp_runner.problem.schedule import grouped
 from ltsp_runner.problem.week import DECIMALS, Rounding, Stock, Unit
-from ltsp_runner.problem.wording import counted, listed, quoted
+from ltsp_runner.problem.wording import counted, figure, listed, quoted
 
 _DayParser = Callable[[str], int]
 _Pair = tuple[str, str]  # site, product
@@ -58,7 +59,7 @@ class Units:
         if (unit != "loads") == self.weighed:
             return amount
         if self.payload is None:
-            if "payload" not in self.given.places and self._fleets.columns:
+            if "payload" not in self.given.typed and self._fleets.columns:
                 self.given.problems.add(f"{row.table.source}: {self._no_payload(row, unit)}")
             return 0
         self._converted.add(what)
@@ -130,14 +131,10 @@ def rounding_note(what: str, loads: Sequence[tuple[float, int]], payload: float,
     before, after = sum(exact for exact, _ in loads), sum(whole for _, whole in loads)
     lost = sum(exact > 0 and not whole for exact, whole in loads)
     return (
-        f"{what.capitalize()} of {_figure(before * payload)} {unit} rounds to "
-        f"{counted(after, 'load')} of {payload:g} ({_figure(after * payload)} {unit})"
+        f"{what.capitalize()} of {figure(round(before * payload, 1))} {unit} rounds to "
+        f"{counted(after, 'load')} of {payload:g} ({figure(round(after * payload, 1))} {unit})"
         + (f"; {counted(lost, 'amount')} under half a load became 0." if lost else ".")
     )
-
-
-def _figure(value: float) -> str:
-    return f"{value:,.1f}".removesuffix(".0")
 
 
 class _Entry(NamedTuple):
@@ -157,9 +154,7 @@ def read_entry_rows(table: Table) -> None:
     days = list(filter(is_day, table.header))
     if has_amounts := not named.isdisjoint(AMOUNTS):
         days = [text for text in days if site == "mill" and is_one_day(text)]
-    across = [
-        text for text in table.header if is_across(text) and not column_named(text, table.layout)
-    ]
+    across = [text for text in table.header if table.is_unknown(text) and not has_total(text)]
     by_product = (
         site in named
         and not (has_amounts or "product" in named or 2 * len(days) >= len(across))
@@ -370,10 +365,8 @@ def _daily_limit(entry: _Entry, units: Units) -> float | None:
 
 
 def _round_demand(demand: dict[_Key, float], stock: Mapping[_Pair, Stock], units: Units) -> None:
-    keys_of: dict[_Pair, list[_Key]] = defaultdict(list)
-    for key in sorted(demand, key=lambda key: key[2] or 0):
-        keys_of[key[:2]].append(key)
-    for pair, keys in keys_of.items():
+    by_day = sorted(demand, key=lambda key: key[2] or 0)
+    for pair, keys in grouped(by_day, lambda key: key[:2]).items():
         yard = stock.get(pair) if keys[0][2] else None
         exact = [demand[key] for key in keys]
         amounts = units.rounded("demand", exact, yard.capacity - yard.minimum if yard else 0)

@@ -1,23 +1,18 @@
 """Filling a rule's sets and parameters from the week's settings, columns and tables."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import filterfalse
 from typing import Literal
 
-from ltsp_runner.io.reading.cells import (
-    Kind,
-    Number,
-    cell_value,
-    is_number,
-    parse_time,
-    parse_yes_no,
-)
+from ltsp_runner.io.reading.cells import Kind, Number, is_number, parse_time, parse_yes_no
 from ltsp_runner.io.reading.dates import is_day
 from ltsp_runner.io.reading.days import Calendar
-from ltsp_runner.io.reading.names import Names, is_notes, meaning
-from ltsp_runner.io.reading.schema import LAYOUTS, NAME, Column, Layout, column_named
+from ltsp_runner.io.reading.events import EventReader
+from ltsp_runner.io.reading.names import Names, meaning
+from ltsp_runner.io.reading.schema import LAYOUTS, NAME, Column, Layout
 from ltsp_runner.io.reading.settings import GivenSettings
 from ltsp_runner.io.reading.tables import Row, Table, Tables
 from ltsp_runner.problem.rule_data import PLACES, Cell, Key, RuleData
@@ -48,15 +43,12 @@ def column_of(data: RuleData) -> Column:
     )
 
 
-def layouts_with(wanted: Sequence[RuleData]) -> dict[str, Layout]:
+def layouts_with(wanted: Sequence[RuleData]) -> Mapping[str, Layout]:
     """Return the week's tables with the rules' columns, and a table that each may have instead."""
-    layouts = dict(LAYOUTS)
+    layouts = {table: dict(layout) for table, layout in LAYOUTS.items()}
     for data in (data for data in wanted if data.subscripts):
         for table in data.homes:
-            layouts[table] = {
-                **layouts[table],
-                data.name: layouts[table].get(data.name, column_of(data)),
-            }
+            layouts[table].setdefault(data.name, column_of(data))
         if not (data.is_optional or meaning(data.name, LAYOUTS, "tables")):
             keys = dict.fromkeys(key_columns(data, ""), Column(NAME, "For a rule.", required=True))
             value = {} if data.kind == "set" else {VALUE: replace(column_of(data), usual=True)}
@@ -66,18 +58,13 @@ def layouts_with(wanted: Sequence[RuleData]) -> dict[str, Layout]:
 
 def read_own_rows(table: Table) -> None:
     """Read a rule's own table. Headers that are not the usual ones stand for those in turn."""
-    unnamed = (column for column in table.layout if column not in table.named)
-    for position, column in zip(_free_headers(table), list(unnamed), strict=False):
-        table.header[position] = column
-    table.read_rows()
-
-
-def _free_headers(table: Table) -> Iterator[int]:
+    unnamed = [column for column in table.layout if column not in table.named]
     for position, text in enumerate(table.header):
         if is_number(text):  # a row of data, which must not pass for the header
-            return
-        if text and not (column_named(text, table.layout) or is_notes(text)):
-            yield position
+            break
+        if unnamed and table.is_unknown(text):
+            table.header[position] = unnamed.pop(0)
+    table.read_rows()
 
 
 class RuleReader:
@@ -86,13 +73,15 @@ class RuleReader:
     def __init__(
         self, week: Week, tables: Tables, given: GivenSettings, calendar: Calendar
     ) -> None:
-        self._week, self._tables, self._given, self._calendar = week, tables, given, calendar
+        self._week, self._given, self._calendar = week, given, calendar
+        self._tables = {name: table for name, table in tables.items() if table.columns}
+        known = EventReader(week)
         self._names = {
-            "FORESTS": Names("forest", (forest.name for forest in week.forests)),
-            "MILLS": Names("mill", (mill.name for mill in week.mills)),
-            PLACES: Names("site", week.sites),
-            "PRODUCTS": Names("product", week.products),
-            "BASES": Names("fleet", (fleet.name for fleet in week.fleets)),
+            "FORESTS": known.forests,
+            "MILLS": known.mills,
+            PLACES: known.sites,
+            "PRODUCTS": known.products,
+            "BASES": known.fleets,
         }
         self._any_name = Names("name", (*week.places, *week.products))
 
@@ -111,8 +100,9 @@ class RuleReader:
     def _filled(self, data: RuleData, own_sets: Collection[str]) -> RuleData:
         if not data.subscripts:
             return self._setting(data)
-        places = {t: data.name for t in data.homes if self._has(t, data.name)}
-        if data.name not in LAYOUTS and self._has(data.name):
+        homes = (table for table in data.homes if table in self._tables)
+        places = {table: data.name for table in homes if data.name in self._tables[table].columns}
+        if data.name not in LAYOUTS and data.name in self._tables:
             places[data.name] = VALUE
         if not places and data.name == "km" and data.homes == ("travel",):
             roads = {
@@ -124,10 +114,6 @@ class RuleReader:
             values = {key[::-1]: value for key, value in values.items()} | values
             values = {key: value for key, value in values.items() if self._fits(data, key)}
         return replace(data, values=values, table=next(iter(places), ""))
-
-    def _has(self, table: str, column: str = "") -> bool:
-        columns = self._tables[table].columns if table in self._tables else {}
-        return column in columns if column else bool(columns)
 
     def _cells(
         self, data: RuleData, places: Mapping[str, str], own_sets: Collection[str]
@@ -159,15 +145,10 @@ class RuleReader:
             return (self._names["BASES"].find(row.text("fleet" if row.has("fleet") else "base")),)
         columns = key_columns(data, table)
         if table == "travel":  # its reader has passed over any row whose places have gone
-            ends = row.texts(columns)
-            return (
-                tuple(map(self._any_name.find, ends))
-                if all(e in self._any_name for e in ends)
-                else None
-            )
-        if table in LAYOUTS and not all(map(row.has, columns)):
+            origin, destination = map(self._any_name.get, row.texts(columns))
+            return (origin, destination) if origin and destination else None
+        if table in LAYOUTS and (missing := next(filterfalse(row.has, columns), None)):
             if row.has(data.name):
-                missing = next(column for column in columns if not row.has(column))
                 row.complain(data.name, f"the rule needs a {missing} for this value, in this row.")
             return None
         key = tuple(
@@ -181,18 +162,11 @@ class RuleReader:
         return all(str(name) in self._names[of] for of, name in pairs if of in self._names)
 
     def _setting(self, data: RuleData) -> RuleData:
-        given, kind = self._given, partial(self._value, data)
-        text, place, mark = given.typed.get(data.name, ("", None, None))
-        try:
-            if text:
-                mark = given.values.get("decimal_mark", mark)
-                value = cell_value(text, partial(kind, mark), mark, given.problems)
-                return replace(data, values={(): value}, table="settings")
-        except ValueError as error:
-            given.problems.add(
-                f"{data.name}: {error}" if place and place.row else str(error), place
-            )
-        return data
+        given, name = self._given, data.name
+        if name not in given.typed or not given.typed[name].text:
+            return data
+        value = given.read(name, Column(partial(self._value, data, given.mark_of(name))))
+        return replace(data, values={(): value}, table="settings")
 
     def _value(self, data: RuleData, mark: str | None, text: str) -> Cell:
         """Return a cell's value. Where its unit allows, a day is a number and a time is minutes."""

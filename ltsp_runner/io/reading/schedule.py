@@ -11,13 +11,7 @@ from ltsp_runner.io.reading.events import EventReader
 from ltsp_runner.io.reading.loads import LOADS, LoadList, read_loads
 from ltsp_runner.io.reading.names import Names, is_notes, name_key
 from ltsp_runner.io.reading.problems import Problems
-from ltsp_runner.io.reading.schema import (
-    END_TIME,
-    SCHEDULE,
-    TIME,
-    Layout,
-    required_columns,
-)
+from ltsp_runner.io.reading.schema import END_TIME, SCHEDULE, TIME, Layout, required_columns
 from ltsp_runner.io.reading.sheets import Sheet, csv_sheet
 from ltsp_runner.io.reading.tables import Table
 from ltsp_runner.io.reading.workbooks import WORKBOOK_SUFFIXES, open_workbook
@@ -113,13 +107,13 @@ def _kinds(week: Week, is_lenient: bool) -> dict[str, Kind]:
     """Return the parsers of the columns that hold this week's names and days, or else any."""
     days = {label.casefold(): day for day, label in enumerate(week.day_labels, 1)}
     day_number = Number(1, limits.DAYS if is_lenient else week.settings.days, whole=True)
-    known = EventReader(week)
-    for names in (known.trucks, known.bases, known.places, known.products):
+    known, bases = EventReader(week), Names("base", week.bases)
+    for names in (known.trucks, bases, known.places, known.products):
         names.complete = not is_lenient
     return {
         "day": lambda text: days.get(text.casefold()) or int(day_number.parse(text)),
         "truck": known.trucks.find,
-        "base": known.bases.find,
+        "base": bases.find,
         "activity": lambda text: _IN_REPORTS.get(name_key(text)) or _ACTIVITIES.find(text),
         "origin": known.places.find,
         "destination": known.places.find,

@@ -55,6 +55,8 @@ SERVICE_MINUTES = Number(least=1, most=MIDNIGHT, unit="minutes")
 LOADS = Number(most=1_000_000, whole=True)
 VOLUME = Number(most=100_000_000)
 AMOUNTS: Mapping[Unit, Number] = {"loads": LOADS, "tonnes": VOLUME, "m3": VOLUME}
+SHIFT = Number(1, 2, whole=True)
+DRIVE_MINUTES, DRIVE_KM = Number(most=100_000, unit="minutes"), Number(most=100_000, unit="km")
 _UNIT = OneOf(tuple(AMOUNTS))
 PAYLOAD = Number(1, 500)
 _WEIGHT, _HEIGHT = Number(1, 100), Number(1, 10)  # the ranges that Valhalla takes
@@ -154,6 +156,7 @@ _PRODUCT = Column(
 )
 _OTHER_UNITS = {"tonnes": Column(VOLUME), "m3": Column(VOLUME), "unit": Column(_UNIT)}
 _STRETCH = Number(0.5, 24, unit="hours")
+_WEEK_HOURS = Number(most=7 * 24, unit="hours")
 _PRESET = "Empty: as the setting hours_rules says."
 _OR_TONNES = "For tonnes or m3, write that as this header and give the fleets a payload."
 
@@ -236,17 +239,17 @@ LAYOUTS: Mapping[str, Layout] = {
         "max_hours": Column(HOURS, f"The longest that a driver is out in a day. {_PRESET}"),
         "max_driving_hours": Column(HOURS, f"For each driver and day. {_PRESET}", since=2),
         "min_rest_hours": Column(
-            Number(most=7 * 24, unit="hours"),
+            _WEEK_HOURS,
             f"From a driver's return until that driver next leaves. {_PRESET}",
             since=2,
         ),
         "max_week_hours": Column(
-            Number(most=7 * 24, unit="hours"),
+            _WEEK_HOURS,
             f"A driver's hours away from the base, in any seven days. {_PRESET}",
             since=2,
         ),
         "max_week_driving_hours": Column(
-            Number(most=7 * 24, unit="hours"), f"A driver's, in any seven days. {_PRESET}", since=3
+            _WEEK_HOURS, f"A driver's, in any seven days. {_PRESET}", since=3
         ),
         "break_after_hours": Column(
             _STRETCH, f"The most driving between two pauses. {_PRESET}", since=3
@@ -262,7 +265,7 @@ LAYOUTS: Mapping[str, Layout] = {
         "lunch_from": Column(TIME, "For a night crew. Empty: as in settings.", since=2),
         "lunch_to": Column(END_TIME, "For a night crew. Empty: as in settings.", since=2),
         "shifts": Column(
-            Number(1, 2, whole=True),
+            SHIFT,
             "2 if a second driver may take the truck once the first is back. Empty: 1.",
         ),
         "self_loading": Column(
@@ -350,16 +353,16 @@ LAYOUTS: Mapping[str, Layout] = {
             NAME, "One row serves both directions, unless the way back has its own.", required=True
         ),
         "minutes": Column(
-            Number(most=100_000, unit="minutes"),
+            DRIVE_MINUTES,
             "The driving time. Empty: worked out from km and the setting speed.",
             usual=True,
         ),
         "km": Column(
-            Number(most=100_000, unit="km"),
+            DRIVE_KM,
             "Optional. With it, reports show distance, fuel and CO2.",
         ),
         "map_minutes": Column(
-            Number(most=100_000, unit="minutes"),
+            DRIVE_MINUTES,
             "What ltsp roads found. Where minutes differs from it, minutes is yours and is kept.",
             since=2,
         ),
@@ -392,7 +395,7 @@ LAYOUTS: Mapping[str, Layout] = {
             required=True,
             since=2,
         ),
-        "shift": Column(Number(1, 2, whole=True), "2 for the second driver. Empty: 1."),
+        "shift": Column(SHIFT, "2 for the second driver. Empty: 1."),
         "days_before": Column(
             Number(1, 99, whole=True), "1 for the day before day 1.", required=True
         ),

@@ -3,30 +3,55 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from ltsp_runner.io.reading.cells import Stored, cell_value, end_after, time_of_day
 from ltsp_runner.io.reading.names import did_you_mean, is_notes, meaning, tidy
 from ltsp_runner.io.reading.problems import Place, Problems
-from ltsp_runner.io.reading.schema import END_TIME, SETTINGS, TIME
+from ltsp_runner.io.reading.schema import END_TIME, SETTINGS, TIME, Column
 from ltsp_runner.io.reading.tables import Row
 from ltsp_runner.problem.errors import InputError
+from ltsp_runner.problem.rule_data import RuleData
 from ltsp_runner.problem.week import MIDNIGHT, Estimate, Settings, clock
 from ltsp_runner.problem.wording import quoted
 
 
-class GivenSettings:
-    """The settings that were given, and where. One that could not be read has no value."""
+class Typed(NamedTuple):
+    """A setting as it was typed."""
 
-    def __init__(self, problems: Problems, least_format: int) -> None:
+    text: str
+    place: Place
+    decimal_mark: str | None
+
+
+class GivenSettings:
+    """The settings that were given, the rules' own among them. A faulty one has no value."""
+
+    def __init__(self, typed: Mapping[str, Typed], problems: Problems, least_format: int) -> None:
+        self.typed = {name: one for name, one in typed.items() if one.text or name == "currency"}
         self.problems = problems
         self.least_format = least_format  # the first that has all the settings in the table
-        self.values: dict[str, Any] = {}
-        self.places: dict[str, Place] = {}
-        self.texts: dict[str, str] = {}  # as they were typed
-        # The text, the place and the decimal mark of each, and of those that only a rule has.
-        self.typed: dict[str, tuple[str, Place, str | None]] = {}
         self.estimate: Estimate | None = None  # once roads have been estimated with them
+        self.values: dict[str, Any] = {}
+        for name, column in SETTINGS.items():
+            if name in self.typed and (value := self.read(name, column)) is not None:
+                self.values[name] = value
+
+    def mark_of(self, name: str) -> str | None:
+        """Return the decimal mark with which a given setting is read, if that is known."""
+        return self.values.get("decimal_mark") or self.typed[name].decimal_mark
+
+    def read(self, name: str, column: Column) -> Any:
+        """Return a given setting's value, or record its fault and return None."""
+        (text, place, _), problems = self.typed[name], self.problems
+        try:
+            return cell_value(text, column.kind, self.mark_of(name), problems)
+        except ValueError as error:
+            if place.row and column.since > 1 and not problems.is_stored:
+                problems.warn(f"The setting {name} is NOT USED. {place}: {error}")
+            else:
+                problems.add(f"{name}: {error}" if place.row else str(error), place)
+        return None
 
     def with_defaults(self, days: int) -> Settings:
         """Return the week's settings, with a problem for each pair that does not agree."""
@@ -63,9 +88,9 @@ class GivenSettings:
 
     def _complain(self, message: str, *names: str) -> None:
         """Record a fault at the first of these settings that was given."""
-        given = [name for name in names if name in self.places]
+        given = [name for name in names if name in self.typed]
         if all(name in self.values for name in given):  # else the fault is already listed
-            self.problems.add(message, self.places[given[0]])
+            self.problems.add(message, self.typed[given[0]].place)
 
 
 def parse_assignments(pairs: Sequence[str]) -> dict[str, str]:
@@ -85,47 +110,33 @@ def read_settings(
     rows: Iterable[Row],
     overrides: Mapping[str, object],
     problems: Problems,
-    of_rules: Collection[str] = (),
+    wanted: Sequence[RuleData] = (),
 ) -> GivenSettings:
     """Return the settings in the rows, with the overrides in place of those that they name."""
-    given: dict[str, tuple[str, Place, str | None]] = {}
-    known = partial(_setting, names=(*SETTINGS, *of_rules))
+    names = [*SETTINGS, *(data.name for data in wanted if not data.subscripts)]
+    typed: dict[str, Typed] = {}
     for row in rows:
-        typed = row.text("setting")
-        if is_notes(typed) and typed not in of_rules:
+        label = row.text("setting")
+        if is_notes(label) and label not in names:
             continue
-        if problems.is_stored and typed and not meaning(typed, (*SETTINGS, *of_rules)):
-            row.warn("Settings that no rule declares are NOT USED: {}.", quoted(typed))
-        elif name := row.read("setting", known):
-            own = row.text("value"), row.place("value"), row.table.mark_of("value")
-            text, place, _ = given.setdefault(name, own)
-            if text != own[0]:
+        if problems.is_stored and label and not meaning(label, names):
+            row.warn("Settings that no rule declares are NOT USED: {}.", quoted(label))
+        elif name := row.read("setting", partial(_setting, names=names)):
+            own = Typed(row.text("value"), row.place("value"), row.table.mark_of("value"))
+            text, place, _ = typed.setdefault(name, own)
+            if text != own.text:
                 row.complain("setting", f"{name} has another value in row {place.row}. Keep one.")
-    formats = (SETTINGS[name].since if name in SETTINGS else 3 for name in given)
-    settings = GivenSettings(problems, max(formats, default=1))
-    settings.typed = given
-    for typed, value in overrides.items():
-        place = Place(f"--set {typed}")
+    since = max((SETTINGS[name].since if name in SETTINGS else 3 for name in typed), default=1)
+    for label, value in overrides.items():
+        place = Place(f"--set {label}")
         try:
-            name = known(typed)
-            given[name] = _as_text(name, value), place, "."
-            if not given[name][0] and name != "currency":
+            name = _setting(label, names)
+            typed[name] = Typed(_as_text(name, value), place, ".")
+            if not typed[name].text and name != "currency":
                 raise ValueError("the value is missing.")
         except ValueError as error:
             problems.add(str(error), place)
-    for name in filter(given.__contains__, SETTINGS):
-        text, place, mark = given[name]
-        if text or name == "currency":
-            settings.places[name], settings.texts[name] = place, text
-            try:
-                mark = settings.values.get("decimal_mark", mark)
-                settings.values[name] = cell_value(text, SETTINGS[name].kind, mark, problems)
-            except ValueError as error:
-                if place.row and SETTINGS[name].since > 1 and not problems.is_stored:
-                    problems.warn(f"The setting {name} is NOT USED. {place}: {error}")
-                else:
-                    problems.add(f"{name}: {error}" if place.row else str(error), place)
-    return settings
+    return GivenSettings(typed, problems, since)
 
 
 def _setting(text: str, names: Collection[str]) -> str:

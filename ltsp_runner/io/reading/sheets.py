@@ -44,6 +44,11 @@ class Sheet:
     lines: dict[int, list[str]]  # rows that hold something, by their number in a spreadsheet
     delimiter: str | None = None  # None in a workbook
 
+    @property
+    def first_lines(self) -> dict[int, list[str]]:
+        """The rows among which the header is looked for."""
+        return dict(islice(self.lines.items(), limits.HEADER_ROWS))
+
 
 def check_size(source: str, rows: int, cells: int) -> None:
     for count, limit, what in ((rows, limits.ROWS, "rows"), (cells, limits.CELLS, "cells")):

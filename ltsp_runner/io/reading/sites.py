@@ -7,18 +7,17 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from ltsp_runner.io.reading import limits
-from ltsp_runner.io.reading.cells import between, end_after, time_of_day
+from ltsp_runner.io.reading.cells import between, time_of_day
 from ltsp_runner.io.reading.days import Calendar, Days
 from ltsp_runner.io.reading.names import Names
 from ltsp_runner.io.reading.schema import TIME
 from ltsp_runner.io.reading.settings import GivenSettings
-from ltsp_runner.io.reading.tables import Row, Table, Tables
+from ltsp_runner.io.reading.tables import Row, Table
 from ltsp_runner.problem.geography import Point
 from ltsp_runner.problem.week import (
     MIDNIGHT,
     Fleet,
     Forest,
-    Mill,
     Opening,
     Settings,
     Site,
@@ -50,39 +49,32 @@ class Directory:
         self.positions: dict[str, Point] = {}
 
 
-def read_sites(tables: Tables, names: Directory) -> Iterator[Site]:
-    """Yield the forests and then the mills, and add them to `names`."""
-    for site_class, own in ((Forest, names.forests), (Mill, names.mills)):
-        rows = declaring_rows(tables[f"{own.kind}s"], own.kind, names)
-        own.complete = bool(rows)
-        for row in rows:
-            if values := _site(row, own, names):
-                site = site_class(**values)
-                if isinstance(site, Forest):
-                    _check_loading_hours(row, site)
-                yield site
-
-
-def _site(row: Row, own: Names, names: Directory) -> dict[str, Any] | None:
-    """Return the site's fields, unless its name is faulty or taken."""
-    values = row.fields(closed_days=str)
-    values["closed_days"], values["closed_dates"] = days_without_work(row, "closed_days", names)
-    name = values.get("name")
-    if name is not None and name in names.places:
-        first = names.rows[names.places.find(name)]
-        if name in own:
-            message = f"{quoted(name)} is also in row {first.number}. Keep one row for it."
-        else:
-            message = f"{quoted(name)} is also a forest ({first.place()}). Rename one of them."
-        row.complain(own.kind, message)
-        own.add(name)
-        name = None
-    values["opens"], values["closes"] = _opening_hours(row, names.settings)
-    check_position(row, values, name, names)
-    if name is None:
-        return None
-    names.rows[names.places.add(own.add(name))] = row
-    return values
+def read_sites(
+    table: Table, site_class: type[_Site], own: Names, names: Directory
+) -> Iterator[_Site]:
+    """Yield the forests or the mills, and add them to `own` and to the week's places."""
+    own.complete = bool(declaring_rows(table, own.kind, names))
+    for row in table.rows:
+        values = row.fields()
+        values["closed_days"], values["closed_dates"] = days_without_work(row, "closed_days", names)
+        name = values.get("name")
+        if name and (taken := names.places.get(name)):
+            first = names.rows[taken]
+            if name in own:
+                message = f"{quoted(name)} is also in row {first.number}. Keep one row for it."
+            else:
+                message = f"{quoted(name)} is also a forest ({first.place()}). Rename one of them."
+            row.complain(own.kind, message)
+            own.add(name)
+            name = None
+        values["opens"], values["closes"] = _opening_hours(row, names.settings)
+        check_position(row, values, name, names)
+        if name is not None:
+            names.rows[names.places.add(own.add(name))] = row
+            site = site_class(**values)
+            if isinstance(site, Forest):
+                _check_loading_hours(row, site)
+            yield site
 
 
 def _check_loading_hours(row: Row, forest: Forest) -> None:
@@ -179,15 +171,6 @@ def declaring_rows(table: Table, column: str, names: Directory) -> list[Row]:
     return table.rows
 
 
-def window_end(row: Row, column: str, start: int, end: int) -> int:
-    """Return the end of a time window, counted on from its start. It may last 24 hours."""
-    try:
-        return end_after(start, end)
-    except ValueError as error:
-        row.complain(column, str(error))
-        return end
-
-
 def _read_days(row: Row, column: str, calendar: Calendar) -> Days:
     """Return the cell's list of days. Those outside the week are noted as assumptions."""
     days: Days = row.read(column, calendar.day_list) or Days()
@@ -197,7 +180,7 @@ def _read_days(row: Row, column: str, calendar: Calendar) -> Days:
         row.table.problems.assume(
             f"Days outside this week have no effect on it: {listed(idle, limits.DAYS)} in {row}."
         )
-    if isinstance(first := calendar.first, dt.date):
+    if first := calendar.start_date:
         of_month = {(first + dt.timedelta(n)).day for n in range(calendar.days)}
         for day in sorted(day for day in days.repeating & of_month if day > calendar.days):
             row.warn(
@@ -241,7 +224,7 @@ def _opening_hours(row: Row, settings: Settings) -> tuple[int, int]:
         row.complain(
             "opens", f"{clock(opens)} is after the working day. Write {clock(opens % MIDNIGHT)}."
         )
-    end = window_end(row, "closes", opens, closes or MIDNIGHT)
+    end = row.window_end("closes", opens, closes or MIDNIGHT)
     if closes and closes < end and settings.day_ends <= MIDNIGHT:  # it may be 5:00 for 17:00
         row.assume("Hours that end the next day: {}.", f"{between(opens, end)} in {row}")
     return opens, end

@@ -120,23 +120,27 @@ class Source:
                     'its name with "note".'
                 )
 
-    def without_misfits(self, read: Callable[["Source"], Week]) -> Week | None:
-        """After a reading that failed, return the week without the spares that do not fit, if any.
+    def week(self, read: Callable[["Source"], Week]) -> Week:
+        """Return the week that `read` finds: if it must be, without the spares that do not fit.
 
         A rule that the week's own format has is left out only if none of its cells fit, since one
         bad cell among good ones is a slip.
         """
-        faulty = [
-            spare
-            for spare in self.spares
-            if (faults := self.problems.count(spare.source, spare.column))
-            and (spare.since > self.least_format or faults >= spare.filled)
-        ]
-        later = [one for one in self.spares if one.since > self.least_format or one in faulty]
-        for spares in filter(None, (faulty, later) if faulty != later else (faulty,)):
-            with suppress(InputError):
-                return self._with_all_that_fit(read, spares)
-        return None
+        try:
+            return read(self)
+        except InputError:
+            faulty = [
+                spare
+                for spare in self.spares
+                if (faults := self.problems.count(spare.source, spare.column))
+                and (spare.since > self.least_format or faults >= spare.filled)
+            ]
+            later = [one for one in self.spares if one.since > self.least_format or one in faulty]
+            for spares in (faulty, later) if faulty != later else (faulty,):
+                if spares and not self.problems.is_stored:
+                    with suppress(InputError):
+                        return self._with_all_that_fit(read, spares)
+            raise
 
     def _with_all_that_fit(self, read: Callable[["Source"], Week], spares: list[Spare]) -> Week:
         left_out, warnings = set(spares), []
@@ -162,8 +166,7 @@ class Source:
         table = Table(sheet, layout, problems)
         # An English week may have something else under an optional table's foreign name.
         is_foreign = name in self._translated and self._translated.issubset(OPTIONAL_TABLES)
-        others = (t for t in table.header if t and not (is_notes(t) or column_named(t, layout)))
-        has_others = any(others)
+        has_others = any(map(table.is_unknown, table.header))
         if name == "locks" and not has_others:  # it is not for people, so a fault is a slip
             self.spares = [spare for spare in self.spares if spare.name != own]
         if name in OPTIONAL_TABLES and not sheet.lines:
@@ -290,15 +293,14 @@ def _spare_columns(name: str, table: Table) -> Iterator[Spare]:
             and not layout[column].required
             and (since := max(since, layout[column].since)) > 1
         ):
-            lines = (line for number, line in table.sheet.lines.items() if number > table.top)
-            filled = sum(line[index] not in BLANKS for line in lines if index < len(line))
+            filled = sum(cell not in BLANKS for cell in table.texts_at(index))
             title = f"The column {quoted(text)} in {table.source}"
             yield Spare(name, index, since, title, table.source, column, filled)
 
 
 def _table_like_rows(sheet: Sheet, tables: Collection[str]) -> str | None:
     """Return the table whose header is most like one of the first rows, if it is one of these."""
-    lines = list(sheet.lines.values())[: limits.HEADER_ROWS]
+    lines = sheet.first_lines.values()
     if "settings" in tables and any(map(_is_setting, lines)):
         return "settings"
     is_matrix = any(line[2:] and meaning(line[0], ("minutes", "km")) for line in lines)

@@ -11,8 +11,15 @@ from dataclasses import dataclass, field, replace
 from itertools import accumulate, islice, pairwise
 from typing import Any
 
-from ltsp_runner.io.reading import limits
-from ltsp_runner.io.reading.cells import Kind, Merged, Number, Unreadable, cell_value, decimal_marks
+from ltsp_runner.io.reading.cells import (
+    Kind,
+    Merged,
+    Number,
+    Unreadable,
+    cell_value,
+    decimal_marks,
+    end_after,
+)
 from ltsp_runner.io.reading.dates import is_day
 from ltsp_runner.io.reading.names import (
     closest,
@@ -93,6 +100,15 @@ class Table:
     @property
     def day_columns(self) -> list[str]:
         return self.across if "product" in self.columns else []
+
+    def is_unknown(self, header: str) -> bool:
+        """Whether the header names no column of the layout, and is not that of notes."""
+        return bool(header) and not (is_notes(header) or column_named(header, self.layout))
+
+    def texts_at(self, position: int) -> list[str]:
+        """Return the sheet's cells under one header, even before the rows are read."""
+        lines = self.sheet.lines.items()
+        return [line[position] for row, line in lines if row > self.top and position < len(line)]
 
     def has_amounts(self, column: str) -> bool:
         return any(row.has(column) and row.text(column) != "0" for row in self.rows)
@@ -186,8 +202,8 @@ class Table:
                 raise InputError(f"{self.head.place(letter(index))}: {text}")
             if isinstance(text, Merged) and index and header[index - 1] == text:
                 continue
-            column = named.get(index, text if is_wide and is_across(text) else None)
-            if column is None:
+            is_across = is_wide and not (is_notes(text) or has_total(text))  # a day or a product
+            if not (column := named.get(index, text if is_across else "")):
                 if not is_notes(text):
                     others[index] = text
             elif positions.setdefault(column, index) != index:
@@ -288,6 +304,14 @@ class Row:
             self.complain(column, "the cell is empty. Fill it in, or delete the row.")
         return None
 
+    def window_end(self, column: str, start: int, end: int) -> int:
+        """Return the end of a time window, counted on from its start. It may last 24 hours."""
+        try:
+            return end_after(start, end)
+        except ValueError as error:
+            self.complain(column, str(error))
+            return end
+
     def fields(self, **kinds: Kind) -> dict[str, Any]:
         """Return the values of all the columns that have one, by the names of their fields.
 
@@ -303,9 +327,7 @@ class Row:
 def _header_row(sheet: Sheet, layout: Layout) -> int:
     """Return the number of the row that names most columns. What stands above it is a title."""
     required = required_columns(layout)
-    lines = {
-        number: sheet.lines[number][:100] for number in islice(sheet.lines, limits.HEADER_ROWS)
-    }
+    lines = {number: line[:100] for number, line in sheet.first_lines.items()}
     named = {number: columns_named(line, layout) for number, line in lines.items()}
     is_misspelt = not any(named.values())
 
@@ -360,11 +382,6 @@ def look_alike(header: str, columns: Collection[str]) -> str | None:
         if key in beginnings or sorted(key) == sorted(plain(header)):
             return column
     return closest(header, columns, cutoff=0.78)
-
-
-def is_across(header: str) -> bool:
-    """Whether a wide table's header could be a day or a product."""
-    return bool(header) and not is_notes(header) and not has_total(header)
 
 
 def leave_out_totals(tables: Tables) -> None:

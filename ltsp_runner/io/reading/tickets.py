@@ -1,6 +1,7 @@
 """The weighbridge's list of what was really unloaded, as it is saved."""
 
 import re
+from itertools import starmap
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,8 +21,9 @@ _FAR_OVER = 3  # times the largest payload: such a figure is in another unit, or
 _SECONDS, _DATE = re.compile(r"(?<=\d:\d\d):\d\d(\.\d+)?"), re.compile(r"\d[-/.]\d+[-/.]\d")
 TICKETS: Layout = {
     "ticket": Column(NAME),
-    **dict.fromkeys(("truck", "day", "time"), Column(str, required=True)),
-    **dict.fromkeys(("forest", "mill", "product"), Column(str, required=True)),
+    **dict.fromkeys(
+        ("truck", "day", "time", "forest", "mill", "product"), Column(str, required=True)
+    ),
     **dict.fromkeys(_AMOUNTS, Column(_WEIGHT)),
 }
 
@@ -73,8 +75,7 @@ def read_tickets(path: Path, week: Week) -> tuple[list[Ticket], tuple[str, ...]]
 
 def _ticket(row: Row, reader: EventReader, column: str | None) -> Ticket | None:
     week, when = reader.week, _when(row, reader)
-    finders = reader.trucks, reader.forests, reader.mills, reader.products
-    names = [row.read(names.kind, names.find) for names in finders]
+    truck, forest, mill, product = names = list(starmap(row.read, reader.of_loads.items()))
     amount = column and row.read(column, required=True)
     amount = amount and round(amount / (1000 if column == "kg" else 1), DECIMALS)
     if amount and amount > _FAR_OVER * week.full_load:
@@ -82,7 +83,6 @@ def _ticket(row: Row, reader: EventReader, column: str | None) -> Ticket | None:
         row.complain(column, f"no truck carries {quantity(week, amount)}: the most is {most}.")
     if when is None or None in names:
         return None
-    truck, forest, mill, product = names
     number = row.read("ticket") or f"row {row.number}"
     return Ticket(*when, truck, forest, mill, product, amount or None, number, str(row))
 

@@ -7,9 +7,9 @@ from itertools import islice, product
 from pathlib import Path
 
 from ltsp_runner.io.reading import limits
-from ltsp_runner.io.reading.cells import Merged, Number, Unreadable
+from ltsp_runner.io.reading.cells import Merged, Unreadable
 from ltsp_runner.io.reading.names import Names, in_any_language, is_notes, meaning, name_key, plain
-from ltsp_runner.io.reading.schema import columns_named
+from ltsp_runner.io.reading.schema import DRIVE_MINUTES, columns_named
 from ltsp_runner.io.reading.settings import GivenSettings
 from ltsp_runner.io.reading.sheets import Sheet
 from ltsp_runner.io.reading.sites import Directory
@@ -31,17 +31,16 @@ Roads = dict[tuple[str, str], Road]
 WINDING_FACTOR = 1.3
 _FASTEST = 200  # km/h, the most that the setting speed may be
 _FEW_MINUTES = 10  # if no road takes longer and some have fractions, these may be hours
-_MINUTES = Number(unit="minutes")
 _MOVED_KM = 0.05
 _UNITS = {"minutes": "in_minutes", "km": "in_km", "other": "in_other_units"}
 
 
 def read_travel_rows(table: Table) -> None:
     """Read a list of roads. A matrix gets no rows until the week's places are known."""
-    lines = islice(table.sheet.lines.values(), limits.HEADER_ROWS)
+    lines = table.sheet.first_lines.values()
     if any(len(columns_named(line, table.layout)) > 1 for line in lines):
         table.read_rows()
-        if "minutes" not in table.columns and "km" not in table.columns:
+        if table.named.isdisjoint(("minutes", "km")):
             raise InputError(f'{table.source}: it needs a column "minutes" or "km".')
 
 
@@ -68,7 +67,7 @@ def read_roads(
         "Fill it in, or give every place its latitude and longitude. Then run `ltsp roads`, or "
         'give the setting "speed" in km/h.'
     )
-    if "speed" not in given.places:
+    if "speed" not in given.typed:
         if not table.columns:
             raise InputError(f"{path}: the {where} is missing or empty. {advice}")
         given.problems.warn(f"The {where} has no roads, so no truck can move. {advice}")
@@ -171,7 +170,7 @@ def _road(row: Row, given: GivenSettings) -> Road | None:
         return None
     if not row.has("km"):
         row.complain("minutes", "the cell is empty. Fill it in, or delete the row if no road.")
-    elif "speed" not in given.places:
+    elif "speed" not in given.typed:
         row.complain(None, 'a distance with no minutes needs the setting "speed", in km/h.')
     elif km is not None and (speed := given.values.get("speed")):
         given.problems.assume(f"Distances with no minutes are driven at {speed:g} km/h.")
@@ -216,7 +215,7 @@ def _check_speeds(table: Table, roads: Mapping[Row, Road]) -> None:
     if fast:
         row = fast[0]
         km = roads[row].km or 0
-        typed = _MINUTES.parse(row.text("minutes"), table.mark_of("minutes"))
+        typed = DRIVE_MINUTES.parse(row.text("minutes"), table.mark_of("minutes"))
         speed = f"{60 * km / typed:,.0f} km/h" if typed else "an endless speed"
         fact = f"{km:g} km in {typed:g} minutes is {speed}, which no truck drives. {advice}"
         if problems.is_stored:
@@ -235,9 +234,9 @@ def _minutes_at(speed: float, km: float) -> int:
 
 def _corner(sheet: Sheet, places: Names) -> tuple[int, int]:
     """Return the row of a matrix's destinations and the column of its origins."""
-    lines = list(islice(sheet.lines.items(), limits.HEADER_ROWS))
-    for position, (top, header) in enumerate(lines):
-        below = [line for _, line in lines[position + 1 :]]
+    lines = sheet.first_lines
+    for top, header in lines.items():
+        below = [line for number, line in lines.items() if number > top]
         firsts = (next((i for i, t in enumerate(line) if t in places), None) for line in below)
         side = min((index for index in firsts if index is not None), default=None)
         if side is None or any(text in places for text in header[: side + 1]):
@@ -265,7 +264,7 @@ def _matrix_unit(table: Table, side: int, given: GivenSettings) -> str:
             return units[0]
         if units:
             break
-    if units or "speed" in given.places:
+    if units or "speed" in given.typed:
         raise InputError(f'{place}: write "minutes" or "km" in this corner, as the matrix holds.')
     given.problems.assume("The travel matrix is read as minutes.")
     labels = ("origin", "destination", "forest", "mill", "site", "minutes")

@@ -2,21 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
+from typing import Any
 
 from ltsp_runner.io.reading import limits
 from ltsp_runner.io.reading.days import calendar_of, read_calendar
-from ltsp_runner.io.reading.events import read_events
-from ltsp_runner.io.reading.fleets import (
-    check_hours,
-    note_looser_limits,
-    read_earlier_work,
-    read_fleets,
-    with_trucks,
-)
+from ltsp_runner.io.reading.events import EventReader, read_earlier_work, read_event, read_lock
+from ltsp_runner.io.reading.fleets import check_hours, note_looser_limits, read_fleets, with_trucks
 from ltsp_runner.io.reading.hauliers import warn_of_missing_km
-from ltsp_runner.io.reading.locks import read_locks
 from ltsp_runner.io.reading.ltrsp import read_ltrsp
 from ltsp_runner.io.reading.names import closest, plain
 from ltsp_runner.io.reading.orders import Units, read_orders
@@ -35,6 +28,9 @@ from ltsp_runner.problem.errors import InputError, unreadable
 from ltsp_runner.problem.rule_data import RuleData
 from ltsp_runner.problem.week import Forest, Mill, Settings, Week
 from ltsp_runner.problem.wording import listed, quoted
+
+# The tables that are read against the rest of the week. Each gives its field of that name.
+_ROW_READERS = {"earlier_work": read_earlier_work, "locks": read_lock, "events": read_event}
 
 
 def read_week(
@@ -123,27 +119,17 @@ def _read(
     is_stored = whole_path.name == "input" and (whole_path.parent / "plan.json").is_file()
     problems = Problems(is_stored)
     if path.suffix.lower() == ".json" and not is_folder:
-        given = read_settings((), overrides, problems, _scalars(wanted))
+        given = read_settings((), overrides, problems, wanted)
         week = read_ltrsp(path, given)
         data = RuleReader(week, {}, given, calendar_of(week)).read(wanted)
         week = _checked(replace(week, rule_data=data), path, problems)
     else:
         source = Source(path, problems, wanted)
-        read = partial(_read_tables, overrides=overrides, only_timed=only_timed)
-        try:
-            week = read(source)
-        except InputError:
-            if is_stored or not (fitting := source.without_misfits(read)):
-                raise
-            week = fitting
+        week = source.week(lambda source: _read_tables(source, overrides, only_timed))
     name = (whole_path.name if is_folder else path.stem) or week.name
     whole = week.in_whole_loads and replace(week.in_whole_loads, name=name)
     original = kept_files(path) if is_stored else original_files(path)
     return replace(week, name=name, in_whole_loads=whole, original=original)
-
-
-def _scalars(wanted: Sequence[RuleData]) -> list[str]:
-    return [data.name for data in wanted if not data.subscripts]
 
 
 def _check_path(path: Path) -> bool:
@@ -170,9 +156,10 @@ def _read_tables(source: Source, overrides: Mapping[str, object], only_timed: bo
     tables, given = open_tables(source, overrides)
     calendar = read_calendar(tables, given)
     names = Directory(given, calendar, source.where)
-    sites = list(read_sites(tables, names))
-    if len(sites) > limits.SITES:  # before the work that grows with their square
-        _check_count(path, len(sites), limits.SITES, "forests and mills", problems)
+    forests = tuple(read_sites(tables["forests"], Forest, names.forests, names))
+    mills = tuple(read_sites(tables["mills"], Mill, names.mills, names))
+    if len(names.places) > limits.SITES:  # before the work that grows with their square
+        _check_count(path, len(names.places), limits.SITES, "forests and mills", problems)
         problems.raise_any()
     units = Units(given, tables["fleets"])
     orders = read_orders(tables, names, units)
@@ -186,8 +173,8 @@ def _read_tables(source: Source, overrides: Mapping[str, object], only_timed: bo
     source.warn_of_unused(tables)
     week = Week(
         settings=names.settings,
-        forests=tuple(site for site in sites if isinstance(site, Forest)),
-        mills=tuple(site for site in sites if isinstance(site, Mill)),
+        forests=forests,
+        mills=mills,
         fleets=tuple(fleets.values()),
         roads=roads,
         day_labels=calendar.labels,
@@ -203,10 +190,12 @@ def _read_tables(source: Source, overrides: Mapping[str, object], only_timed: bo
             check_hours(row, fleet, week)
         warn_of_missing_km(fleets, week)
     if not problems:
-        week = replace(week, earlier_work=read_earlier_work(tables["earlier_work"], week))
-    if not problems:
-        week = replace(week, locks=read_locks(tables["locks"], week, calendar.order))
-        week = replace(week, events=read_events(tables["events"], week, calendar.order))
+        reader = EventReader(week, calendar.order)
+        found: dict[str, Any] = {
+            name: tuple(one for row in tables[name].rows if (one := read(row, reader)))
+            for name, read in _ROW_READERS.items()
+        }
+        week = replace(week, **found)
     if not problems:
         data = RuleReader(week, tables, given, calendar).read(source.wanted)
         week = replace(week, rule_data=data)
@@ -218,7 +207,7 @@ def open_tables(source: Source, overrides: Mapping[str, object]) -> tuple[Tables
     encoding = read_settings((), overrides, Problems()).values.get("encoding")
     own = source.table("settings", encoding)
     leave_out_totals({"settings": own})
-    given = read_settings(own.rows, overrides, source.problems, _scalars(source.wanted))
+    given = read_settings(own.rows, overrides, source.problems, source.wanted)
     source.least_format = max(source.least_format, given.least_format)
     encoding = given.values.get("encoding")
     tables = {name: source.table(name, encoding) for name in source.layouts if name != "settings"}
@@ -288,11 +277,16 @@ def _note_what_has_no_effect(week: Week, problems: Problems) -> None:
             meant = closest(product, supplied, cutoff=0.75)
             hint = f" (did you mean {quoted(meant)}?)" if meant else ""
             problems.assume("No forest supplies {}.", quoted(product) + hint)
-    for product in dict.fromkeys(product for _, product in (*week.supply, *week.stock)):
+    held = dict.fromkeys(product for _, product in (*week.supply, *week.stock))
+    for product in held:
         if product not in ordered and (meant := closest(product, ordered, cutoff=0.75)):
             item = f"{quoted(product)} (did you mean {quoted(meant)}?)"
             problems.assume("No mill orders {}.", item)
-    _note_look_alikes(week, problems)
+    spellings: dict[str, str] = {}  # those that differ only in marks or accents share a key
+    for product in held:
+        if (first := spellings.setdefault(plain(product) or product, product)) != product:
+            item = f"{quoted(first)} from {quoted(product)}"
+            problems.assume("Products with nearly one name are kept apart: {}.", item)
     dated = {(mill, product) for mill, product, day in week.demand if day is not None}
     for (mill, product), stock in week.stock.items():
         if (mill, product) not in dated:
@@ -304,14 +298,3 @@ def _note_what_has_no_effect(week: Week, problems: Problems) -> None:
     for name in (*week.sites, *week.bases):
         if name not in reached:
             problems.assume("No road leads to {}.", quoted(name))
-
-
-def _note_look_alikes(week: Week, problems: Problems) -> None:
-    """Name the products in supply or stock that differ from another only in marks or accents."""
-    spellings: dict[str, str] = {}
-    for _, product in (*week.supply, *week.stock):
-        if (first := spellings.setdefault(plain(product) or product, product)) != product:
-            problems.assume(
-                "Products with nearly one name are kept apart: {}.",
-                f"{quoted(first)} from {quoted(product)}",
-            )
