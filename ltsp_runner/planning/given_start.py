@@ -86,11 +86,10 @@ def _against(week: Week, start: GivenStart, found: Verdict) -> Iterator[str]:
     was, now = (round(sum(miss.quantity for miss in v.shortfall), DECIMALS) for v in (given, found))
     daily = any(v.forest_cost or v.truck_cost for v in (given, found))
     if start.broken:
-        rules = "; ".join(start.broken[:_RULES_SAID]) + "; and more" * (
-            len(start.broken) > _RULES_SAID
-        )
+        more = "; and more" if len(start.broken) > _RULES_SAID else ""
+        rules = "; ".join(start.broken[:_RULES_SAID])
         count = counted(len(start.broken), "rule")
-        yield f"The start breaks {count} of this week, and was repaired: {rules}."
+        yield f"The start breaks {count} of this week, and was repaired: {rules}{more}."
     cost = f"{money(week, before)}{' with its daily costs' * daily}"
     share = f" ({abs(before - after) / before:.1%})" if before else ""
     change = f"{money(week, abs(before - after))}{share}"

@@ -10,7 +10,7 @@ from ltsp_runner.analysis.shortfall.amounts import Demand, delivery_days, least_
 from ltsp_runner.problem.instance import WEEK_DAYS, Instance, exact_step
 from ltsp_runner.problem.routes import Reach
 from ltsp_runner.problem.schedule import Cell
-from ltsp_runner.problem.week import MIDNIGHT, Mill, Site, Week, clock
+from ltsp_runner.problem.week import MIDNIGHT, Forest, Mill, Site, Week, clock
 from ltsp_runner.problem.windows import NEVER
 from ltsp_runner.problem.wording import counted, listed, quantity
 
@@ -232,42 +232,56 @@ class Figure:
         return sentence.format_map(words)
 
 
-def _figure(week: Week, kind: str, cell: Cell, limit: float = 0, **words: object) -> Figure:
-    """Return the figure of that kind for a cell, with the name of the cell's row in its words."""
-    name: Any = next(iter(cell.row), "")
-    if cell.table == "fleets":
-        row, name = name, week.fleets[name - 1].name
-        alike = [number for number, fleet in enumerate(week.fleets, 1) if fleet.name == name]
-        name += f" (row {alike.index(row) + 1} of that name)" if len(alike) > 1 else ""
-    whose = f" for fleet {name}" if name else ""
-    return Figure(
-        kind, cell, KINDS[kind].cause, limit, {"name": name, "whose": whose, **words}, week
-    )
+@dataclass(frozen=True)
+class _Row:
+    """One row of a week's table, whose cells are figures."""
+
+    week: Week
+    table: str
+    key: tuple[Any, ...]  # as a `Cell` has it
+    record: object = None  # which has the row's columns as its fields
+
+    def figure(
+        self, kind: str, column: str, limit: float = 0, now: object = None, **words: object
+    ) -> Figure:
+        """Return the figure in that column. Its value is `now`, or else the record's."""
+        name: Any = next(iter(self.key), "")
+        if self.table == "fleets":
+            row, name = name, self.week.fleets[name - 1].name
+            alike = [n for n, fleet in enumerate(self.week.fleets, 1) if fleet.name == name]
+            name += f" (row {alike.index(row) + 1} of that name)" if len(alike) > 1 else ""
+        words |= {"name": name, "whose": f" for fleet {name}" if name else ""}
+        value = getattr(self.record, column, None) if now is None else now
+        cell = Cell(self.table, self.key, column, value)
+        return Figure(kind, cell, KINDS[kind].cause, limit, words, self.week)
+
+
+def _settings(week: Week) -> _Row:
+    return _Row(week, "settings", (), week.settings)
 
 
 def min_fill(instance: Instance) -> Figure:
     week = instance.week
-    cell = Cell("settings", (), "min_fill", week.settings.min_fill)
-    limit = 0.01 if week.weighed else cell.value
-    return _figure(week, "min_fill", cell, limit, least=quantity(week, least_load(instance)))
+    limit, least = 0.01 if week.weighed else week.settings.min_fill, least_load(instance)
+    return _settings(week).figure("min_fill", "min_fill", limit, least=quantity(week, least))
 
 
-def fleet_limits(week: Week, row: int) -> Iterator[Figure]:
+def fleet_limits(week: Week, number: int) -> Iterator[Figure]:
     """Yield a fleet's `max_loads`, and the limits on hours that it or the preset gives."""
-    fleet = week.fleets[row]
+    fleet = week.fleets[number]
+    row, limits = _Row(week, "fleets", (number + 1,), fleet), week.limits(fleet)
     if fleet.max_loads is not None:
-        cell = Cell("fleets", (row + 1,), "max_loads", fleet.max_loads)
-        yield _figure(week, "max_loads", cell, NEVER, loads=counted(fleet.max_loads, "load"))
-    limits = week.limits(fleet)
+        yield row.figure("max_loads", "max_loads", NEVER, loads=counted(fleet.max_loads, "load"))
     for column, limit in _FREE_HOURS.items():
-        cell = Cell("fleets", (row + 1,), column, hours := getattr(limits, column))
         words = {"who": f"The drivers of fleet {fleet.name}", "minutes": limits.break_minutes}
         if getattr(fleet, column) is not None:
-            yield _figure(week, column, cell, limit, **words)
-        elif hours is not None:
+            yield row.figure(column, column, limit, **words)
+        elif (hours := getattr(limits, column)) is not None:
             kind = "preset_hours" if column == "max_hours" else column
             words["who"] = f"Under hours_rules={week.settings.hours_rules}, drivers"
-            preset = _figure(week, kind, cell, limit, **words, proviso=" if the law allows it")
+            preset = row.figure(
+                kind, column, limit, hours, **words, proviso=" if the law allows it"
+            )
             yield replace(preset, cause="hours_rules")
 
 
@@ -315,18 +329,16 @@ class Scope:
     def _step(self) -> Iterator[Figure]:
         step, exact = self._instance.step, exact_step(self._week)
         if exact % step:
-            yield _figure(self._week, "step", Cell("options", (), "step", exact), step=step)
+            yield _Row(self._week, "options", ()).figure("step", "step", now=exact, step=step)
 
     def _settings(self) -> Iterator[Figure]:
-        week = self._week
-        if not week.settings.shortcuts:
-            yield _figure(week, "shortcuts", Cell("settings", (), "shortcuts", True))
+        rules, row = self._week.settings, _settings(self._week)
+        if not rules.shortcuts:
+            yield row.figure("shortcuts", "shortcuts", now=True)
         yield min_fill(self._instance)
-        day = week.settings.day_starts, week.settings.day_ends
-        for column, now, limit in zip(
-            ("day_starts", "day_ends"), day, _widest(week, *day), strict=True
-        ):
-            yield _figure(week, column, Cell("settings", (), column, now), limit)
+        first, last = _widest(self._week, rules.day_starts, rules.day_ends)
+        yield row.figure("day_starts", "day_starts", first)
+        yield row.figure("day_ends", "day_ends", last)
 
     def _supply(self) -> Iterator[Figure]:
         week = self._week
@@ -335,70 +347,59 @@ class Scope:
                 has = week.supply.get((forest, product), 0)
                 dated = week.supply_by(forest, product, 1) < has
                 on = f", with the extra ready on {week.day_name(1)}" if dated else ""
-                cell = Cell("supply", (forest, product, 1), week.unit, has)
                 note = "" if has else f"No forest has any {product}."
-                most = has + self._plenty
-                yield _figure(week, "supply", cell, most, product=product, on=on, note=note)
+                row, most = _Row(week, "supply", (forest, product, 1)), has + self._plenty
+                yield row.figure("supply", week.unit, most, has, product=product, on=on, note=note)
                 for day in self._days if dated else ():
                     ready = week.supply_by(forest, product, day)
-                    cell = Cell("supply", (forest, product, day), week.unit, ready)
                     name, rest = week.day_name(day), quantity(week, has - ready)
-                    yield _figure(week, "ready", cell, has, product=product, day=name, rest=rest)
+                    yield _Row(week, "supply", (forest, product, day)).figure(
+                        "ready", week.unit, has, ready, product=product, day=name, rest=rest
+                    )
 
     def _orders(self) -> Iterator[Figure]:
         week = self._week
         for pair in self._pairs:
             order, product = (*pair, None), pair[1]
-            if pair in week.stock:
-                room, held = week.stock[pair].capacity, week.stock[pair].minimum
-                cell = Cell("stock", pair, "capacity", room)
-                yield _figure(week, "capacity", cell, room + self._plenty, product=product)
-                yield _figure(
-                    week, "minimum", Cell("stock", pair, "minimum", held), product=product
+            if stock := week.stock.get(pair):
+                row = _Row(week, "stock", pair, stock)
+                yield row.figure(
+                    "capacity", "capacity", stock.capacity + self._plenty, product=product
                 )
-            if pair in week.max_per_day:
-                cell = Cell("demand", order, "max_per_day", week.max_per_day[pair])
-                yield _figure(week, "max_per_day", cell, self._plenty, product=product)
-            elif order in week.demand:
-                yield from self._by_day(order)
+                yield row.figure("minimum", "minimum", product=product)
+            row = _Row(week, "demand", order)
+            if (most := week.max_per_day.get(pair)) is not None:
+                yield row.figure("max_per_day", "max_per_day", self._plenty, most, product=product)
+            elif order in week.demand and (dated := self._by_day(order)):
+                each = (f"{quantity(week, n)} on {week.day_name(day)}" for day, n in dated if n)
+                share, parts = quantity(week, week.daily_share(*pair)), listed(each, len(dated))
+                yield row.figure(
+                    "daily_share", week.unit, now=dated, product=product, share=share, parts=parts
+                )
 
-    def _by_day(self, order: Demand) -> Iterator[Figure]:
-        """Yield the figure that spreads an undated order over the days when it can be hauled."""
-        week = self._week
-        if days := sorted({haul.day for haul in self._reach.hauls if haul[1:3] == order[:2]}):
-            each, extra = divmod(week.demand[order], len(days))
-            dated = tuple((d, total((each, min(1, less(extra, n))))) for n, d in enumerate(days))
-            parts = (f"{quantity(week, n)} on {week.day_name(day)}" for day, n in dated if n)
-            yield _figure(
-                week,
-                "daily_share",
-                Cell("demand", order, week.unit, dated),
-                product=order[1],
-                share=quantity(week, week.daily_share(*order[:2])),
-                parts=listed(parts, len(days)),
-            )
+    def _by_day(self, order: Demand) -> tuple[tuple[int, float], ...]:
+        """Spread an undated order over the days when it can be hauled."""
+        days = sorted({haul.day for haul in self._reach.hauls if haul[1:3] == order[:2]})
+        each, extra = divmod(self._week.demand[order], len(days) or 1)
+        return tuple((day, total((each, min(1, less(extra, n))))) for n, day in enumerate(days))
 
     def _site(self, site: Site) -> Iterator[Figure]:
-        week, noun = self._week, "mill" if isinstance(site, Mill) else "forest"
-
-        def cell(column: str, value: object) -> Cell:
-            return Cell(f"{noun}s", (site.name,), column, value)
-
+        noun = "mill" if isinstance(site, Mill) else "forest"
+        row = _Row(self._week, f"{noun}s", (site.name,), site)
         for day in (day for day in self._days if day in site.closed_days):
-            yield _figure(week, f"{noun}_closed", cell("closed_days", day))
-        loaders = cell("loaders", site.loaders)
-        yield _figure(week, f"{noun}_loaders", loaders, site.loaders + _MORE_LOADERS)
-        yield _figure(week, "least_hours", cell("min_hours", getattr(site, "min_hours", 0)))
-        if (most := getattr(site, "max_hours", None)) is not None:
-            yield _figure(week, "most_hours", cell("max_hours", most), 24)
+            yield row.figure(f"{noun}_closed", "closed_days", now=day)
+        yield row.figure(f"{noun}_loaders", "loaders", site.loaders + _MORE_LOADERS)
+        if isinstance(site, Forest):
+            yield row.figure("least_hours", "min_hours")
+            if site.max_hours is not None:
+                yield row.figure("most_hours", "max_hours", 24)
         yield from self._openings(site, noun)
-        dated = {row.day for row in site.openings}
+        dated = {opening.day for opening in site.openings}
         if None not in dated and not dated.issuperset(self._days):
             on = " on days with no hours of their own" if dated else ""
-            first, last = _widest(week, site.opens, site.closes)
-            for column, limit in (("opens", first), ("closes", last)):
-                now = cell(column, getattr(site, column))
-                yield _figure(week, f"{noun}_{column}", now, limit, on=on)
+            first, last = _widest(self._week, site.opens, site.closes)
+            yield row.figure(f"{noun}_opens", "opens", first, on=on)
+            yield row.figure(f"{noun}_closes", "closes", last, on=on)
 
     def _openings(self, site: Site, noun: str) -> Iterator[Figure]:
         """Yield the rows of the table `hours` in force: a day's own, or else those with no day."""
@@ -409,43 +410,40 @@ class Scope:
             first, last = _widest(week, min(alike).opens, max(alike).closes)
             first = max([first, *(other.closes for other in alike if other < row)])
             last = min([last, *(other.opens for other in alike if other > row)])
+            own = _Row(week, "hours", (site.name, number), row)
+            on = f" on {week.day_name(row.day)}" if row.day else ""
             for column, limit in (("opens", first), ("closes", last)) * (row.day in in_force):
-                now = Cell("hours", (site.name, number), column, getattr(row, column))
-                on = f" on {week.day_name(row.day)}" if row.day else ""
-                which = f", in place of {clock(now.value % MIDNIGHT)} in the hours table"
-                yield _figure(week, f"{noun}_{column}", now, limit, on=on, row=which)
+                which = f", in place of {clock(getattr(row, column) % MIDNIGHT)} in the hours table"
+                yield own.figure(f"{noun}_{column}", column, limit, on=on, row=which)
 
-    def _fleet(self, row: int) -> Iterator[Figure]:
-        week, fleet, rules = self._week, self._week.fleets[row], self._week.settings
-
-        def cell(column: str, value: object) -> Cell:
-            return Cell("fleets", (row + 1,), column, value)
-
-        most = fleet.trucks + min(self._loads, _MORE_TRUCKS)
+    def _fleet(self, number: int) -> Iterator[Figure]:
+        week, fleet, rules = self._week, self._week.fleets[number], self._week.settings
+        row = _Row(week, "fleets", (number + 1,), fleet)
         note = "" if fleet.trucks else f"Fleet {fleet.name} has no trucks."
-        yield _figure(week, "trucks", cell("trucks", fleet.trucks), most, note=note)
-        yield from fleet_limits(week, row)
+        yield row.figure(
+            "trucks", "trucks", fleet.trucks + min(self._loads, _MORE_TRUCKS), note=note
+        )
+        yield from fleet_limits(week, number)
         for day in (day for day in self._days if day in fleet.days_off):
-            yield _figure(week, "days_off", cell("days_off", day))
+            yield row.figure("days_off", "days_off", now=day)
         for forest in sorted(fleet.barred_forests, key=lambda f: (f not in self._forests, f)):
             deed = "load at" if forest in self._forests else "pass through"
-            yield _figure(week, "barred", cell("barred_forests", forest), deed=deed)
+            yield row.figure("barred", "barred_forests", now=forest, deed=deed)
         for product in (product for product in self._sources if product in fleet.barred_products):
-            yield _figure(week, "barred", cell("barred_products", product), deed="carry")
+            yield row.figure("barred", "barred_products", now=product, deed="carry")
         widest = _widest(week, rules.day_starts, rules.day_ends)
         for column, now, limit in zip(("starts", "ends"), week.hours(fleet), widest, strict=True):
             if (given := getattr(fleet, column)) is not None and (now - given) % MIDNIGHT == 0:
-                yield _figure(week, column, cell(column, given), limit + given - now)
+                yield row.figure(column, column, limit + given - now)
         lunch, own = week.lunch_hours(fleet), (fleet.lunch_from, fleet.lunch_to) != (None, None)
         ends = zip(("lunch_from", "lunch_to"), lunch, _widest(week, *lunch), strict=True)
         for column, now, limit in ends if rules.lunch_minutes else ():
             given = getattr(rules if getattr(fleet, column) is None else fleet, column)
-            at = cell(column, given) if own else Cell("settings", (), column, given)
-            yield _figure(
-                week,
+            yield (row if own else _settings(week)).figure(
                 column,
-                at,
+                column,
                 limit + given - now,
+                given,
                 who=f"A driver of fleet {fleet.name}" if own else "The driver",
                 minutes=rules.lunch_minutes,
                 hours=f"between {clock(lunch[0] % MIDNIGHT)} and {clock(lunch[1] % MIDNIGHT)}",
@@ -460,14 +458,17 @@ class Scope:
                 has_way = week.empty_minutes(*leg) is not None
                 if not has_way or (leg == (forest, mill) and leg not in week.roads):
                     note = " A loaded haul needs a road of its own." if has_way else ""
-                    cell = Cell("travel", leg, "minutes", None)
-                    yield _figure(week, "road", cell, ends=leg[1], note=note)
+                    yield _Row(week, "travel", leg).figure(
+                        "road", "minutes", ends=leg[1], note=note
+                    )
             for kind, places in (
                 ("near_forest", (forest, mill, base)),
                 ("near_base", (base, mill)),
             ):
-                cell = Cell("travel", places, "minutes", max([0, *drives(week, places).values()]))
-                yield _figure(week, kind, cell, 1, ends=listed(dict.fromkeys(places[1:])))
+                longest, ends = max([0, *drives(week, places).values()]), dict.fromkeys(places[1:])
+                yield _Row(week, "travel", places).figure(
+                    kind, "minutes", 1, longest, ends=listed(ends)
+                )
 
     def _far(self, origin: str, places: Iterable[str]) -> int:
         drive = self._week.empty_minutes if origin in self._week.bases else self._week.minutes
