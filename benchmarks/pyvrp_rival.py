@@ -28,16 +28,18 @@ def plans(week: Week, deadline: float, cores: int, seed: int) -> Iterator[Sequen
             yield list(_routes(week, tours))
 
 
-def _settings() -> pyvrp.SolveParams:
+def _settings(loads: int) -> pyvrp.SolveParams:
     """Return the best settings that were found for runs of 30 s, on days outside the suite.
 
-    Many loads share a forest or a mill, so the usual 50 neighbours are too much alike. The usual
-    history and penalties suit far longer runs, and far larger costs than minutes.
+    Many loads share a forest or a mill, so any short list of neighbours is too much alike. The
+    usual history suits far more iterations than a large day gets, and the usual penalties suit far
+    larger costs than minutes.
     """
+    history = max(5, 8000 // loads)
     return pyvrp.SolveParams(
-        ils=pyvrp.IteratedLocalSearchParams(history_length=20, exhaustive_on_best=False),
+        ils=pyvrp.IteratedLocalSearchParams(history_length=history, exhaustive_on_best=False),
         penalty=pyvrp.PenaltyParams(max_penalty=10),
-        neighbourhood=NeighbourhoodParams(num_neighbours=150),
+        neighbourhood=NeighbourhoodParams(num_neighbours=loads),
         perturbation=PerturbationParams(max_perturbations=8),
     )
 
@@ -46,7 +48,8 @@ def _solve(week: Week, deadline: float, seed: int) -> list[Tour]:
     def is_over(best_cost: int) -> bool:
         return time.monotonic() >= deadline
 
-    best = pyvrp.solve(problem(week), is_over, seed, collect_stats=False, params=_settings()).best
+    settings = _settings(week.loads_ordered)
+    best = pyvrp.solve(problem(week), is_over, seed, collect_stats=False, params=settings).best
     return [
         (route.vehicle_type(), [stop.idx for stop in route if stop.is_client()])
         for route in best.routes()

@@ -25,7 +25,6 @@ class Shape:
     width_minutes: int  # of the square that holds the sites
     seed: int
     tick_minutes: int = 20  # travel times are multiples of this
-    mill_hours: bool = False  # each mill opens from 05:00 to 08:00, and closes from 17:00 to 21:00
 
 
 def synthetic_week(shape: Shape, bases: int) -> Week:
@@ -64,18 +63,10 @@ def synthetic_week(shape: Shape, bases: int) -> Week:
         east, north = (part * shape.width_minutes * _KM_A_MINUTE / 1.3 for part in spots[site])
         return {"latitude": round(47.5 + north / 111, 3), "longitude": round(-75 + east / 74, 3)}
 
-    def hours() -> dict[str, Any]:
-        if not shape.mill_hours:
-            return {}
-        return {
-            "opens": 300 + 30 * int(draw.random() * 7),
-            "closes": 1020 + 30 * int(draw.random() * 9),
-        }
-
     return Week(
         settings=Settings(days=_DAYS, lunch_for="all", cyclic_stock=True),
         forests=tuple(Forest(name=f, min_hours=2, max_hours=10, **located(f)) for f in forests),
-        mills=tuple(Mill(name=mill, **located(mill), **hours()) for mill in mills),
+        mills=tuple(Mill(name=mill, **located(mill)) for mill in mills),
         fleets=tuple(
             Fleet(name=depot, base=depot, trucks=trucks, **located(depot))
             for depot, trucks in zip(depots, _split(draw, shape.trucks, bases, 0), strict=True)
