@@ -7,7 +7,7 @@ from itertools import pairwise
 from ltsp_runner.problem.schedule import grouped
 from ltsp_runner.problem.verdict import DriverShift, Verdict
 from ltsp_runner.problem.week import Week
-from ltsp_runner.problem.wording import counted, day_title, wall_clock
+from ltsp_runner.problem.wording import counted, wall_clock
 
 _UNEVEN_LOADS = 6  # between two trucks, of which one also has over twice the other's
 _FEW_LOADS = 2  # in a loader's day
@@ -85,7 +85,7 @@ def _jumping_starts(week: Week, verdict: Verdict) -> Iterator[str]:
         yield (
             f"Starts move by {_JUMP_HOURS} hours or more overnight for "
             f"{counted(len({day.truck for day, _ in jumps}), 'driver')}: {one.truck} leaves at "
-            f"{wall_clock(one.start)} on {day_title(week, one.day)}, and then at "
+            f"{wall_clock(one.start)} on {week.day_name(one.day)}, and then at "
             f"{wall_clock(other.start)}. Add --rule rules/steady-starts.mod, "
             "from a clone of the project."
         )

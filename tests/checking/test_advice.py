@@ -70,7 +70,7 @@ def test_a_start_that_moves_by_four_hours_unless_it_was_asked_for_or_is_past(
     loading, changes, is_said
 ):
     sentence = (
-        "Starts move by 4 hours or more overnight for 1 driver: Depot-1 leaves at 08:20 on Day 1, "
+        "Starts move by 4 hours or more overnight for 1 driver: Depot-1 leaves at 08:20 on day 1, "
         "and then at 04:20. Add --rule rules/steady-starts.mod, from a clone of the project."
     )
     assert said([("Depot-1", loading)], [("Depot-1", "05:00")], **changes) == [sentence] * is_said
