@@ -41,7 +41,7 @@ class Places:
         if not all(week.hours_away(f, day, t) for t, f in week.trucks.items() for day in week.days):
             hours = {name: replace(own, openings=()) for name, own in week.truck_hours.items()}
             self._week = replace(week, truck_hours=hours)  # so that no day lacks a crew
-        every_haul = Counter({haul._replace(day=1) for haul in hauls})
+        every_haul = Counter(sorted({haul._replace(day=1) for haul in hauls}))
         self.day = Day(Instance.of(self._week, instance.step), 1, every_haul)
         self.crews: dict[Place, list[str]] = {}
         # A shortcut passes no forest that its fleet is barred from, so a drive's length may vary.

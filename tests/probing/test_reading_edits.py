@@ -1,12 +1,13 @@
 """What probing reads from a rule, on weeks that can be worked out on paper."""
 
 import shutil
+from dataclasses import replace
 
 import pytest
 from probing.steering import probed, rule_file
 from weeks import at, small_week
 
-from ltsp_runner.edits.places import Point
+from ltsp_runner.edits.places import Places, Point
 from ltsp_runner.edits.steering import steered, step_for
 from ltsp_runner.engines import program
 from ltsp_runner.engines.changes import changes_in
@@ -14,6 +15,8 @@ from ltsp_runner.engines.model_files import read_models
 from ltsp_runner.problem import shipped
 from ltsp_runner.problem.edits import PRICE, Place, Row, Term
 from ltsp_runner.problem.errors import ModelError
+from ltsp_runner.problem.instance import Instance
+from ltsp_runner.problem.routes import Haul
 from ltsp_runner.problem.week import Fleet
 
 PINE, RIVER = "Pine Hill", "River Mill"
@@ -22,6 +25,12 @@ LOADING, HAUL = Place("loading", PINE, PINE, loader=0), Place("loaded", PINE, RI
 
 def banned(edits, place, day=1, crew=""):
     return [piece[:2] for piece in edits.tariff(day, crew, place) if piece.bans]
+
+
+def test_the_order_of_hauls_does_not_depend_on_the_hash_seed():
+    hauls = [Haul(PINE, RIVER, product, 1) for product in "abcdefgh"]
+    week = replace(small_week(), supply={(PINE, haul.product): 1 for haul in hauls})
+    assert list(Places(Instance.of(week), reversed(hauls)).day.hauls) == hauls
 
 
 @pytest.mark.parametrize("folder", [None, shipped.MODELS.parent / "tests/formats/format1/models"])
