@@ -59,6 +59,19 @@ def test_the_shipped_example_is_the_template(tmp_path):
     assert "synthetic" in str(kept[0])
 
 
+def test_the_examples_get_no_notice_about_an_upgrade():
+    company = shipped.DATA.parent / "examples" / "company" / "week.xlsx"
+    for path in (shipped.DATA / "example.xlsx", shipped.DATA / "example", company):
+        assert "Read as rules" not in str(read_week(path).assumptions)
+
+
+def test_a_template_that_uses_the_newest_columns_gets_no_such_notice(tmp_path):
+    ltsp(
+        "template", tmp_path / "week", "--from", shipped.DATA.parent / "examples/company/week.xlsx"
+    )
+    assert "Read as rules" not in str(read_week(tmp_path / "week").assumptions)
+
+
 def test_every_header_has_a_note_and_names_have_drop_downs():
     book = openpyxl.load_workbook(shipped.DATA / "example.xlsx")
     for name in USUAL_TABLES:
