@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import lru_cache
 
 # Apostrophes before the sign count too, so that taking one off always gives the text back.
 _FORMULA = re.compile(r"'*\s*[-=+@\t\r\uff0b\uff0d\uff1d\uff20]")
@@ -32,7 +33,12 @@ def unescape(text: str) -> str:
 def _field(value: object) -> str:
     if value is None:
         return ""
-    if isinstance(value, int | float):
+    if isinstance(value, (int, float)):
         return str(value).removesuffix(".0")
-    text = escape(str(value))
+    return _text_field(str(value))
+
+
+@lru_cache(maxsize=4096)  # a schedule repeats a few names and times
+def _text_field(text: str) -> str:
+    text = escape(text)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

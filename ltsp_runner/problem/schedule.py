@@ -38,7 +38,7 @@ class Activity:
         """The part of the row that is a break, and so unpaid."""
         if self.activity == "break":
             return self.end - self.start
-        return sum(end - start for start, end in self.pauses)
+        return sum(end - start for start, end in self.pauses) if self.pauses else 0
 
 
 def split_drives(rows: Iterable[Activity]) -> Iterator[Activity]:

@@ -18,10 +18,11 @@ def render_reports(figures: Figures, page: PageFromElsewhere | None = None) -> d
     """Return each report's file name and content, for a feasible plan."""
     # Imported here, so that what only reads a plan does not wait for the libraries.
     from ltsp_runner.reports.handouts import render_handouts
+    from ltsp_runner.reports.page import render_page
     from ltsp_runner.reports.workbook import render_workbook
 
     files = render_handouts(figures) | {WORKBOOK: render_workbook(figures)}
-    return files | {PAGE: (page and page()) or page_bytes(figures.plan)}
+    return files | {PAGE: (page and page()) or render_page(figures).encode()}
 
 
 def page_bytes(plan: Plan) -> bytes:

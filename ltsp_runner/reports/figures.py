@@ -33,9 +33,13 @@ def km_of(week: Week, row: Activity) -> float | None:
 def rows_with_km(week: Week, rows: Iterable[Activity]) -> Iterator[tuple[Activity, float | None]]:
     """Yield the rows as people see them. The parts of a drive share its km by their minutes."""
     for row in rows:
-        km, moving = km_of(week, row), row.end - row.start - row.break_minutes
+        km = km_of(week, row)
+        if not row.pauses:
+            yield row, None if row.activity == "break" else km
+            continue
+        moving = row.end - row.start - row.break_minutes
         for part in split_drives([row]):
-            share = (part.end - part.start) / moving if row.pauses and moving else 1
+            share = (part.end - part.start) / moving if moving else 1
             yield part, None if part.activity == "break" else km and km * share
 
 
@@ -118,6 +122,7 @@ class Figures(Work):
         self.truck_rank = {name: number for number, name in enumerate(week.trucks)}
         self.forests = {forest.name for forest in week.forests}
         self.revised = {RunSheet.parse(name): time for name, time in plan.revised.items()}
+        self.sheet_html: dict[RunSheet, str] = {}  # rendered once, for the page and the handouts
 
     @cached_property
     def sheets(self) -> dict[RunSheet, DriverShift | LoaderShift | None]:

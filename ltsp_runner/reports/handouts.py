@@ -34,9 +34,10 @@ def render_handouts(figures: Figures) -> dict[str, bytes]:
             lacks_km=any(lacks_km(week, line) for line in lines),
         )
     sheets = grouped(figures.sheets, lambda sheet: (sheet.is_loader, sheet.name))
+    unloadings = grouped(figures.unloadings, lambda row: row.origin)
     for mill, name in file_names(mill.name for mill in week.mills).items():
         pages[f"{HANDOUTS}/mills/{name}.html"] = template.render(
-            title=mill, sheets=sheets[True, mill]
+            title=mill, sheets=sheets[True, mill], unloadings=unloadings[mill]
         )
     return {path: page.encode() for path, page in pages.items()}
 

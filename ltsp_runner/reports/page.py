@@ -6,10 +6,13 @@ from itertools import pairwise
 from operator import attrgetter
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from jinja2.filters import FILTERS
 
 from ltsp_runner.checking.quantities import carried
 from ltsp_runner.problem import wording
-from ltsp_runner.problem.schedule import Activity, grouped, split_drives
+from ltsp_runner.problem.plan import gap_is_known
+from ltsp_runner.problem.schedule import Activity, grouped
+from ltsp_runner.problem.verdict import DriverShift
 from ltsp_runner.problem.week import MIDNIGHT, Week
 from ltsp_runner.reports import charts, tables
 from ltsp_runner.reports.figures import LONG_DAY_HOURS, Figures, activity_name, rows_with_km
@@ -26,6 +29,7 @@ def render_page(figures: Figures) -> str:
     return plans_template("report.html", figures).render(
         summary=Summary(figures),
         tables=tables,
+        gap_is_known=gap_is_known,
         # A short token for each truck and site, so that no user's text ends up in a selector.
         truck_key={name: f"t{number}" for name, number in figures.truck_rank.items()},
         site_key={name: f"s{number}" for name, number in figures.rank.items()},
@@ -54,14 +58,17 @@ def plans_template(name: str, figures: Figures) -> Template:
         calendars=any(site.openings for site in week.sites.values()),
         open_hours=partial(_open_hours, week),
         closing=partial(_closing, week),
-        passing=_passing(figures),
+        instructions=partial(_instructions, week),
         driver_name=partial(driver_name, week),
         by_time=by_time,
     )
 
 
 def template_of(name: str, week: Week, **values: object) -> Template:
-    """Return a template, which escapes every text that it is filled with."""
+    """Return a template, which escapes every text that it is filled with.
+
+    Loops over the schedule's rows switch that off for speed, and escape each name with `|e`.
+    """
     templates = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -75,6 +82,7 @@ def template_of(name: str, week: Week, **values: object) -> Template:
         "clock": cache(wording.wall_clock),
         "counted": wording.counted,
         "duration": cache(wording.duration),
+        "e": cache(lambda text: str(FILTERS["e"](text))),
         "figure": wording.figure,
         "quantity": cache(partial(wording.quantity, week)),
         "with_km": partial(rows_with_km, week),
@@ -84,19 +92,26 @@ def template_of(name: str, week: Week, **values: object) -> Template:
         "number": "{:,.0f}".format,
         "percent": "{:.1%}".format,
         "money": partial(wording.money, week),
-        "shown": partial(shown, week),
+        "shown": cache(partial(shown, week)),
         "day_title": partial(wording.day_title, week),
         "day_heading": partial(wording.day_heading, week),
     }
-    templates.tests["instruction"] = _is_instruction
     return templates.get_template(name, globals={"week": week, "charts": charts, **values})
 
 
-def _is_instruction(row: Activity) -> bool:
-    """Whether a driver's page lists the row: it takes time, moves the truck or moves a load."""
-    return (
-        row.start < row.end or row.origin != row.destination or row.activity in ("load", "unload")
-    )
+def _instructions(week: Week, driver: DriverShift) -> list[tuple[Activity, float | None, bool]]:
+    """Return the rows that take time, move the truck or move a load, for a driver's page.
+
+    Each has its km, and whether it ends where an empty truck only passes through.
+    """
+    rows = [
+        (r, km)
+        for r, km in rows_with_km(week, driver.rows)
+        if r.start < r.end or r.origin != r.destination or r.activity in ("load", "unload")
+    ]
+    legs = pairwise(row for row, _ in rows)
+    passing = [a.activity == b.activity == "empty" and a.end == b.start for a, b in legs]
+    return [(*row, passes) for row, passes in zip(rows, [*passing, False], strict=False)]
 
 
 def _open_hours(week: Week, site: str, day: int) -> list[tuple[int, int]]:
@@ -111,16 +126,6 @@ def _closing(week: Week, unloading: Activity) -> int | None:
     windows = week.open_hours(week.sites[unloading.origin], unloading.day)
     closes = next(closes for _, closes in windows if closes >= unloading.end)
     return None if closes >= week.day_over and closes % MIDNIGHT == 0 else closes
-
-
-def _passing(figures: Figures) -> set[Activity]:
-    """Return the legs of shortcuts that end where the empty truck only passes through."""
-    return {
-        leg
-        for driver in figures.drivers
-        for leg, onward in pairwise(r for r in split_drives(driver.rows) if _is_instruction(r))
-        if leg.activity == onward.activity == "empty" and leg.end == onward.start
-    }
 
 
 def _name_letters(week: Week) -> tuple[int, int]:

@@ -1,16 +1,18 @@
 """`plan.xlsx`, in which text stays text and each sheet prints well.
 
-XlsxWriter writes it in a fraction of openpyxl's time, and a run has to wait for its 50,000 cells.
+A run has to wait for it, so XlsxWriter writes it, and each column's distinct values only once.
 """
 
 import io
 import re
+from collections import Counter
 from functools import cache
 from itertools import count
 from textwrap import wrap
 from typing import Any
 
 from xlsxwriter import Workbook
+from xlsxwriter.worksheet import Worksheet
 
 from ltsp_runner.problem.schedule import list_heading
 from ltsp_runner.problem.week import MIDNIGHT, Week
@@ -67,11 +69,33 @@ def render_workbook(figures: Figures) -> bytes:
     return content.getvalue()
 
 
+class _Worksheet(Worksheet):  # type: ignore[misc]
+    """A worksheet that may have, under its first row, columns of cells that are XML already."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.body: list[list[str]] = []
+
+    def take_xml(self, row: int, column: int) -> str:
+        """Remove a cell and return its XML, with `{0}` in place of the row's number."""
+        self.fh = xml = io.StringIO()
+        self._write_cell(row, column, self.table[row].pop(column))
+        return xml.getvalue().replace(f'{row + 1}"', '{0}"', 1)
+
+    def _write_rows(self) -> None:
+        if self.body:
+            self.dim_rowmax = 0
+        super()._write_rows()
+        for row, cells in enumerate(zip(*self.body, strict=True), 1):
+            self._write_row(row, None, self.row_info.get(row))
+            self.fh.write("".join(cells).replace("{0}", str(row + 1)) + "</row>")
+
+
 class _Sheet:
     """A worksheet whose first row is frozen. Rows and columns are numbered from 0."""
 
     def __init__(self, book: Workbook, title: str, week: Week) -> None:
-        self.page = page = book.add_worksheet(title)
+        self.page = page = book.add_worksheet(title, _Worksheet)
         self._format = cache(lambda **style: book.add_format(style))
         page.freeze_panes(1, 0)
         page.fit_to_pages(1, 0)
@@ -86,6 +110,17 @@ class _Sheet:
             self.page.write_string(row, column, _NOT_XML.sub("\ufffd", value)[:_MOST_LETTERS], look)
         else:
             self.page.write(row, column, value, self._format(**style))
+
+    def add_column(self, values: list[Any], **style: object) -> None:
+        """Write the next column's values under the first row. None and "" leave a cell empty."""
+        page, cells = self.page, dict[object, str]()
+        last, column = len(values), len(page.body)
+        for value, times in Counter(values).items():
+            if value not in (None, ""):
+                self.write(last, column, value, **style)
+                cells[value] = page.take_xml(last, column)
+                page.str_table.count += (times - 1) * isinstance(value, str)
+        page.body.append([cells.get(value, "") for value in values])
 
     def set_widths(self, *widths: float) -> None:
         for column, letters in enumerate(widths):
@@ -110,17 +145,16 @@ def _write_table(sheet: _Sheet, table: tables.Table) -> None:
             values = [None if minutes is None else minutes / MIDNIGHT for minutes in values]
         if form == "time" and (latest := max(values, default=0)) >= 1:
             code = _NIGHT if latest > 1 else "[hh]:mm"  # or 24:00 shows as 00:00
-        widths.append(width := _width(heading, set(values), code))
+        widths.append(width := _width(heading, distinct := set(values), code))
         # Money and distances line up on their last digit. Times and counts are short.
         side = "right" if "#" in code else "center"
         style: dict[str, object] = {"num_format": code, "align": side}
-        if any(isinstance(value, str) for value in values):
+        if any(isinstance(value, str) for value in distinct):
             side, style = "left", {"text_wrap": width == _WIDEST}
         sheet.write(0, column, heading, align=side, **_HEADER, **_WRAPPED)
-        for row, value in enumerate(values, 1):
-            if value not in (None, ""):
-                sheet.write(row, column, value, **style)
-            if style.get("text_wrap"):
+        sheet.add_column(values, **style)
+        if style.get("text_wrap"):
+            for row, value in enumerate(values, 1):
                 lines[row] = max(lines.get(row, 1), len(wrap(str(value), _WIDEST)))
                 sheet.set_height(row, lines[row])
     sheet.set_widths(*widths)

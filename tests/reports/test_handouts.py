@@ -81,7 +81,9 @@ def test_a_drivers_week_has_every_day():
 
 def test_names_stay_text():
     name = "</title><script>{{ 1 }}&"
-    files = handouts(busy_plan(base=name, forest=f"f{name}", mill=f"m{name}", product=f"p{name}"))
+    plan = busy_plan(base=name, forest=f"f{name}", mill=f"m{name}", product=f"p{name}")
+    rows = (replace(row, ticket=name * (row.activity == "unload")) for row in plan.schedule)
+    files = handouts(replace(plan, schedule=tuple(rows)))
     assert list(files) == ["hauliers/title-script-1.html", "mills/m-title-script-1.html"]
     for text in files.values():
         assert "<script" not in text
