@@ -168,6 +168,8 @@ class Plan:
 
 
 def gap_is_known(plan: Plan, day: DayResult | None = None) -> bool:
-    """False if the objective was edited and has no lower bound, for that day or for some day."""
-    days = [day] if day else plan.days
-    return not plan.objective_changed or all(one.gap < 1 for one in days if one.loads)
+    """False if that day, or some day, has no lower bound but its loaded driving, or none at all."""
+    days = [one for one in ([day] if day else plan.days) if one.loads]
+    if plan.objective_changed:
+        return all(one.gap < 1 for one in days)
+    return all(one.bound > min(one.cost.loaded + 0.005, one.step_cost - 0.005) for one in days)

@@ -76,6 +76,14 @@ def test_a_run_ends_with_the_weeks_gap_and_then_the_days(capsys):
     assert [line.split("%")[0] for line in gaps] == ["Week's gap 25.0", "Days' gap 10.0"]
 
 
+def test_loaded_driving_alone_is_no_bound_that_gives_a_days_gap(capsys):
+    plan = one_load_plan()
+    plan = replace(plan, days=tuple(replace(day, bound=day.cost.loaded) for day in plan.days))
+    SCREENS["run"](plan)
+    assert "%" not in capsys.readouterr().out
+    assert Summary(Figures(plan)).gap is None
+
+
 def test_validate_reads_a_week_as_a_run_would():
     arguments = ["validate", str(EXAMPLES / "one-load"), "--trucks", "7"]
     assert "Trucks    7" in CliRunner().invoke(build_app(), arguments).output
