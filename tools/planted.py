@@ -15,7 +15,6 @@ from ltsp_runner.problem.routes import Route, Trip, schedule_of
 from ltsp_runner.problem.schedule import Activity
 from ltsp_runner.problem.week import Fleet, Forest, Mill, Road, Settings, Week
 
-_PRODUCTS = ("spruce", "fir", "pine")
 _PAYLOADS = (40.0, 35.0)  # of the fleets in turn, in a week in tonnes
 _LUNCH_FROM = 11 * 60 + 30  # a driver eats after the first unloading that ends later
 
@@ -30,10 +29,12 @@ class PlantedShape:
     seed: int = 0
     bases: int = 1
     loaders: int = 1  # at each site
+    products: int = 3  # which the forests have in turn
     lunch_minutes: int = 0
     tonnes: bool = False
     max_hours: int | None = None  # of a driver's day
     choices: int = 4  # hauls drawn at random, of which a truck takes the one that wastes least
+    short_hauls: bool = False  # driving loaded counts as waste too
 
 
 class Planted(NamedTuple):
@@ -113,7 +114,7 @@ class _Day:
             self.draw.shuffle(hauls)
             after = (self._after(driver, forest, mill.name) for forest, mill in hauls)
             if choices := [one for one in after if one][: self.shape.choices]:
-                driver = min(choices, key=lambda one: one.trips[-1].unloads_at - self._haul(one))
+                driver = min(choices, key=self._waste)
                 self._take_turns(driver.trips[-1])
                 heapq.heappush(drivers, driver)
             elif driver.trips:
@@ -122,8 +123,10 @@ class _Day:
                 )
         return routes
 
-    def _haul(self, driver: _Driver) -> int:
-        return self.week.roads[driver.trips[-1][:2]].minutes
+    def _waste(self, driver: _Driver) -> int:
+        trip = driver.trips[-1]
+        haul = self.week.roads[trip.forest, trip.mill].minutes
+        return trip.unloads_at - (0 if self.shape.short_hauls else haul)
 
     def _take_turns(self, trip: Trip) -> None:
         settings, bays = self.week.settings, self.free_at[trip.mill]
@@ -133,7 +136,7 @@ class _Day:
     def _after(self, driver: _Driver, number: int, mill: str) -> _Driver | None:
         """Return the driver after a load from that forest, unless it would break a rule."""
         week, settings, fleet = self.week, self.week.settings, self.week.trucks[driver.truck]
-        forest, product = week.forests[number].name, _PRODUCTS[number % len(_PRODUCTS)]
+        forest, product = week.forests[number].name, f"Grade {number % self.shape.products + 1}"
         loaders = self.free_at[forest]
         loads_at = max(min(loaders), driver.free_at + week.roads[driver.place, forest].minutes)
         arrives_at = loads_at + settings.load_minutes + week.roads[forest, mill].minutes
