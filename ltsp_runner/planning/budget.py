@@ -39,7 +39,7 @@ class Checks:
     """How many times as long as the checker a step takes."""
 
     VALIDATING = 8  # until that has been measured itself
-    REPORTS = 25
+    REPORTS = 14
     FIRST_ROUND = 20
     LEAST_ROUND = 40  # the shortest round that is worth its validation
     WEEK_BOUND = 600  # after which the bound hardly rises

@@ -38,11 +38,11 @@ def test_the_reserves_follow_what_was_measured():
     assert budget.validating == pytest.approx(0.48)
     with budget.paused(), budget.measuring("validating"):
         clock.seconds += 2
-    # Half a second to end in, 1.5 for the reports, half a second for reasons and 3 for bounds.
-    assert budget.before_closing(is_short=False).left == pytest.approx(98)
-    assert budget.before_closing(is_short=True, bounding=True).left == pytest.approx(94.5)
+    # Half a second to end in, 0.84 for the reports, half a second for reasons and 3 for bounds.
+    assert budget.before_closing(is_short=False).left == pytest.approx(98.66)
+    assert budget.before_closing(is_short=True, bounding=True).left == pytest.approx(95.16)
     budget.record("reaching", 0.5)  # so the relaxation behind the days' bounds takes about 3 s
-    assert budget.before_closing(is_short=True, bounding=True).left == pytest.approx(91.5)
+    assert budget.before_closing(is_short=True, bounding=True).left == pytest.approx(92.16)
 
 
 def test_a_short_run_gives_the_search_its_share_first():
