@@ -105,7 +105,7 @@ class Tactical:
         with self._load((), backhauls, limits) as (model, _):
             many = _MANY_WEIGHED_HAULS if self.instance.week.weighed else _MANY_HAULS
             rounding = roughly or len(self.reach.hauls) > many
-            start = self._rounded(model, seconds) if rounding else None
+            start = self._rounded(model, seconds, roughly) if rounding else None
             seconds = max(0.0 if start else seconds / 2, deadline - time.monotonic())
             values = start.values if start else None
             gap = _ROUGH_GAP if roughly else _GAP
@@ -125,7 +125,7 @@ class Tactical:
             }
             for name in ("Loads", "Amount" if weighed else "Loads")
         )
-        hauls = +Counter({haul: round(count) for haul, count in loads.items()})
+        hauls = +Counter({haul: math.ceil(count - 0.01) for haul, count in loads.items()})
         opening = {
             (name_of(m), name_of(p)): round(held, DECIMALS) if weighed else math.floor(held + 0.5)
             for (m, p, day), held in outcome.values.get("Stock", {}).items()
@@ -331,11 +331,12 @@ class Tactical:
         """Return the model less the rows that tickets stand in, which the checker alone holds."""
         return model.excusing(self._facts) if self._facts else model
 
-    def _rounded(self, model: "LoadedModel", seconds: float) -> Outcome | None:
+    def _rounded(self, model: "LoadedModel", seconds: float, roughly: bool) -> Outcome | None:
         """Loads on the hauls that the relaxation uses, for a solver that would take too long.
 
         With amounts, only the loads that it leaves fractional are free, as in RENS (Berthold 2014).
         A modeller's own integer variables are chosen first, since they would make it too weak.
+        If the rounding fails, the relaxation's own amounts will do `roughly`.
         """
         first = Request(seconds=seconds * _OWN_SHARE, gap=_ROUGH_GAP, seed=self.model.seed)
         names = sorted(self.model.changes.own_variables)
@@ -358,6 +359,9 @@ class Tactical:
         outcome = model.solve(
             Request(seconds=seconds, gap=_ROUGH_GAP, held=held | own, seed=self.model.seed)
         )
+        if roughly and weighed and outcome.status != "optimal" and not self.model.changes.names:
+            is_near = outcome.solved and (outcome.objective or 0) < 2 * (relaxed.objective or 0)
+            return outcome if is_near else relaxed
         return outcome if outcome.solved else None
 
 
