@@ -246,7 +246,9 @@ class Follower(Heuristic):
         routes = best.routes if best else ()
         if self.pinned and hauls_of(routes) - allocation.choice.hauls:
             routes = ()
-        found = self.anneal(self._orders(allocation), routes, self.parameters(effort), budget)
+        found = self.anneal(
+            self._orders(allocation), routes, self.parameters(effort, allocation), budget
+        )
         candidate = self.candidate(found.routes, budget)
         if self.missed or not best or set(found.routes) != set(best.routes):
             # The search keeps a start unless it does better, or takes the start for infeasible.

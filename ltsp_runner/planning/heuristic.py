@@ -57,6 +57,13 @@ class Allocation:
         late = "The tactical model had too little time to choose loads, so the search chose them."
         return () if self.choice.is_solved else (late,)
 
+    def left_out(self, week: Week) -> float:
+        """Return the full loads that are ordered, and that the model could not deliver."""
+        if self.pinned or not self.choice.is_solved:
+            return 0.0
+        ordered = sum(order.due[-1] for order in self.orders(week) if order.due[-1] > 0)
+        return max(0.0, ordered - sum(self.choice.quantities.values())) / week.full_load
+
     def orders(self, week: Week) -> tuple[Order, ...]:
         if self.pinned:
             return pinned_orders(week, self.choice.quantities)
@@ -202,10 +209,11 @@ class Heuristic:
         work = partial(tasks.search, self.instance, orders, routes, parameters, must_hurry)
         return self.run.start("the week's search", work, parameters.seconds, searches=True)
 
-    def parameters(self, effort: Effort) -> SearchParameters:
+    def parameters(self, effort: Effort, allocation: Allocation | None = None) -> SearchParameters:
         seed, threads = self.problem.options.seed, self.run.jobs
         usual = SearchParameters.for_week(self.week, effort, seed, threads)
-        return replace(usual, seconds=effort.seconds)
+        left_out = allocation.left_out(self.week) if allocation else 0.0
+        return replace(usual, seconds=effort.seconds, unavoidable=left_out)
 
     def anneal(
         self,
@@ -226,7 +234,7 @@ class Heuristic:
         free_stocks = not self.week.priorities  # which make it matter on which day a load is short
         if free_stocks and start.routes:
             orders = orders_after(self.week, start.verdict)
-        parameters = replace(self.parameters(effort), free_stocks=free_stocks)
+        parameters = replace(self.parameters(effort, allocation), free_stocks=free_stocks)
         job = self.start_annealing(orders, start.routes, parameters)
 
         def wait() -> Round:

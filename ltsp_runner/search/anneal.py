@@ -20,11 +20,12 @@ from ltsp_runner.search.kernel import loop
 from ltsp_runner.search.kernel.state import MOST_PLACES, RUIN_RECREATE, SearchState
 from ltsp_runner.search.locking import Locking
 from ltsp_runner.search.orders import Order
+from ltsp_runner.search.pacing import Pacing
 from ltsp_runner.search.parameters import MOVES, MoveStatistics, SearchParameters
 from ltsp_runner.search.penalties import Penalties
+from ltsp_runner.search.stocks import CyclicStocks
 from ltsp_runner.search.threads import deal_days, divided, most_threads
 
-_HURRIED_SHARE, _HURRIED_SECONDS = 0.15, 1.5  # of the search so far, and at most
 _RETIMINGS = 3
 
 
@@ -141,6 +142,11 @@ class Search:
         self._review()
         return self
 
+    def without_short_days(self) -> tuple[Route, ...]:
+        """Return the routes less the loads of forests' days that are under their least hours."""
+        loop.shed_routes(self._state, True)
+        return self.current
+
     def fill_checking(
         self, feasible: Callable[[Sequence[Route]], bool], tries: int, deadline: float
     ) -> None:
@@ -168,38 +174,61 @@ class Search:
 
     def anneal(self, hurry: Event | None = None) -> "Search":
         """Anneal until the parameters' limit, or end soon after `hurry` is set."""
-        parameters, pacing, code = (
-            self._parameters,
-            _Pacing(self._parameters, hurry),
-            self._encoding,
-        )
+        parameters, code = self._parameters, self._encoding
         if not (code.orders and code.sources and code.drivers):
             return self
         cyclic = parameters.free_stocks and code.instance.week.settings.cyclic_stock
-        stocks = _CyclicStocks(code) if cyclic else None
-        done, pace = 0, parameters.batch_iterations if parameters.repeatable else 4
+        stocks, pacing = CyclicStocks(code) if cyclic else None, Pacing(parameters, hurry)
         with ThreadPoolExecutor(self.threads) as threads:
+            spent = 0.0 if parameters.debug else self._deliver(threads, pacing)
             while not (parameters.until_complete and self._complete):
-                now = time.monotonic()
-                if (progress := pacing.progress(done)) >= 1:
+                if (progress := pacing.progress()) >= 1:
                     break
-                temperature = self._temperature(progress)
-                pace = max(1, int(min(pace, parameters.iterations / 100)))
-                softness = parameters.softness(progress)
+                progress = (progress - spent) / (1 - spent)
+                temperature, softness = self._temperature(progress), parameters.softness(progress)
                 with self._penalties.gathering(progress), _softened(self._state, softness):
                     if parameters.debug:
-                        done += self._checked_iteration(temperature)
+                        done = self._checked_iteration(temperature)
                     else:
                         repairing = self._penalties.must_repair(progress, self._random)
-                        done += self._batch(threads, temperature, pace, repairing)
+                        done = self._batch(threads, temperature, pacing.batch, repairing)
                 if stocks:
                     stocks.redraw(self._state.orders, self._random)
                 self._review(progress)
-                if not parameters.repeatable:
-                    speed_up = parameters.batch_seconds / max(time.monotonic() - now, 1e-6)
-                    pace = round(pace * min(2.0, speed_up))
+                pacing.count(done)
             self._finish(threads)
         return self
+
+    def _deliver(self, threads: ThreadPoolExecutor, pacing: Pacing) -> float:
+        """Seek the loads that are short, for as long as that pays. Return the effort's share spent.
+
+        Deliveries come before cost, so this comes before the cooling. A dispatch pays no heed to
+        cost, and is tried only after a batch in which the other moves delivered no more.
+        """
+        parameters, temperature = self._parameters, self._temperature(0.0)
+        least, gained_at, dispatches = self._shortfall(), 0.0, 0
+        while least > parameters.unavoidable + 0.5:
+            ends = min(gained_at + parameters.dispatch_patience, parameters.dispatch_share)
+            if pacing.progress() >= ends:
+                break
+            moves = temperature, pacing.batch, -dispatches, 1 + parameters.small_moves
+            pacing.count(self._in_threads(threads, moves))
+            self._review()
+            if (short := self._shortfall()) < least:
+                least, gained_at, dispatches = short, pacing.progress(), 0
+            else:
+                dispatches = parameters.dispatches
+        return min(pacing.progress(), parameters.dispatch_share)
+
+    def _shortfall(self) -> float:
+        """Return the full loads that the orders lack, as far as the forests still have them."""
+        orders, spare = self._state.orders, self._state.supplies["spare"][:, -1]
+        behind = (orders["due"] - orders["loads"].cumsum(axis=1)).max(axis=1, initial=0)
+        products = self._state.stops["product"]
+        count, of_orders = products.max() + 1, products[len(spare) :][: len(orders)]
+        to_be_had = np.bincount(products[: len(spare)], spare, count)
+        lacking = np.minimum(np.bincount(of_orders, behind, count), to_be_had)
+        return float(lacking.sum() / self._state.parameters["full_load"])
 
     def _temperature(self, progress: float) -> float:
         parameters = self._parameters
@@ -240,9 +269,14 @@ class Search:
 
         In repairing, the time goes to ruin and recreate, which alone can drop a load.
         """
-        shares = deal_days(self._days, self._working_days, self.threads, self._random)
-        ruins, halt = self._parameters.repair_ruins if repairing else 1, np.zeros(1, bool)
+        ruins = self._parameters.repair_ruins if repairing else 1
         moves = temperature, iterations * ruins, 0, 1 + self._parameters.small_moves // ruins**2
+        return -(-self._in_threads(threads, moves) // ruins)
+
+    def _in_threads(self, threads: ThreadPoolExecutor, moves: tuple[float, int, int, int]) -> int:
+        """Have each thread make these moves on its own days, and return the ruins made."""
+        shares = deal_days(self._days, self._working_days, self.threads, self._random)
+        halt = np.zeros(1, bool)
 
         def work(view: SearchState) -> int:
             """The first thread to finish halts the others, unless the result must be repeatable."""
@@ -252,7 +286,7 @@ class Search:
         with divided(self._state, shares, self._random) as views:
             for view, days in zip(views, shares, strict=True):
                 self._assign(view.scratch, days)
-            return -(-sum(threads.map(work, views)) // ruins)
+            return sum(threads.map(work, views))
 
     def _assign(self, scratch: Any, days: Any) -> None:
         """Give a thread those of these days on which someone can work, and its random numbers."""
@@ -292,11 +326,11 @@ class Search:
     def _checked_iteration(self, temperature: float) -> int:
         """Make one iteration, and check each move's change in cost against the full cost."""
         cost = self._full_cost()
-        for number in range(1 + self._parameters.small_moves):
+        for number in range(-self._parameters.dispatches, 1 + self._parameters.small_moves):
             halt = np.zeros(1, dtype=bool)
             change = loop.iterate(self._state, temperature, 1, number, number + 1, halt)
             cost += change
-            full = self._full_cost() if change or not number else loop.total_cost(self._state)
+            full = self._full_cost() if change or number < 1 else loop.total_cost(self._state)
             if abs(full - cost) > 1e-3:
                 raise AssertionError(
                     f"Move {number} gave {change} as its change, but is {full - cost} out."
@@ -330,62 +364,3 @@ def _softened(state: SearchState, share: float) -> Iterator[None]:
     for rate, full_rate in zip(rates, full_rates, strict=True):
         rate[...] = full_rate
     state.routes["waiting"] *= 1 / share
-
-
-class _Pacing:
-    """Measures how far an annealing has come, by the clock or by its iterations.
-
-    Once `hurry` is set, the rest of the cooling is done in a moment.
-    """
-
-    def __init__(self, parameters: SearchParameters, hurry: Event | None) -> None:
-        self._parameters, self._hurry, self._began = parameters, hurry, time.monotonic()
-        self._hurried: tuple[float, float] | None = None  # the seconds and the progress then
-
-    def progress(self, iterations: int) -> float:
-        """Return a share from 0 to 1, at which the search ends."""
-        parameters, seconds = self._parameters, time.monotonic() - self._began
-        spent, progress = (
-            seconds / max(parameters.seconds, 1e-9),
-            iterations / parameters.iterations,
-        )
-        if spent >= 1 or not parameters.repeatable:
-            progress = max(spent, progress)
-        if self._hurry and self._hurry.is_set():
-            since, reached = self._hurried = self._hurried or (seconds, progress)
-            moment = min(since * _HURRIED_SHARE, _HURRIED_SECONDS)
-            progress = max(
-                progress, reached + (1 - reached) * (seconds - since) / max(moment, 1e-9)
-            )
-        return min(progress, 1.0)
-
-
-class _CyclicStocks:
-    """The opening stocks of a week that repeats itself, where they are the planner's to choose.
-
-    The kernel holds each opening stock fixed, so they are drawn anew between batches.
-    """
-
-    def __init__(self, code: Encoding) -> None:
-        week = code.instance.week
-        keys = {
-            row: key
-            for row, order in enumerate(code.orders)
-            if (key := (order.mill, order.product)) in week.stock
-            and not (order.forest or order.undated)
-        }
-        needs = [[week.demand.get((*key, day), 0) for day in week.days] for key in keys.values()]
-        used = [[code.whole(need) for need in row] for row in needs]
-        stocks = [week.stock[key] for key in keys.values()]
-        self._rows, self._used = list(keys), np.array(used, int).reshape(-1, code.days).cumsum(1)
-        self._space = np.array([code.whole(one.capacity - one.minimum) for one in stocks], int)
-
-    def redraw(self, orders: Any, random: np.random.Generator) -> None:
-        """Open each stock at any level that suits its deliveries, counted from its minimum."""
-        rows, used = self._rows, self._used
-        ahead = orders["loads"][rows].cumsum(axis=1) - used
-        least = np.clip(ahead[:, -1] - np.minimum(0, ahead.min(axis=1)), 0, self._space)
-        most = np.maximum(least, self._space - np.maximum(0, ahead.max(axis=1)))
-        due = (used - random.integers(least, most + 1)[:, None])[:, :-1]
-        orders["due"][rows, :-1], orders["room"][rows, :-1] = due, due + self._space[:, None]
-        orders["most"][rows] = used[:, -1:]

@@ -17,6 +17,7 @@ from ltsp_runner.search.kernel.state import FAR, INFEASIBLE, SERVICE_AT, SearchS
 from ltsp_runner.search.lists import Lists
 from ltsp_runner.search.parameters import SearchParameters
 from ltsp_runner.search.tariffs import TariffWriter
+from ltsp_runner.search.threads import in_seven_days
 
 
 def empty_state(
@@ -28,7 +29,7 @@ def empty_state(
     sites["last"] = instance.week.day_over  # the last site is wherever a loaded truck is
     for number, station in enumerate(instance.stations.values()):
         for day, starts in station.starts.items():
-            sites[day - 1, number] = *lists.hull(starts), 0, 0
+            sites[day - 1, number] = *lists.hull(starts), 0, 0, 0
     shortest = min(map(instance.service, instance.stations), default=MIDNIGHT)
     stops, routes = _stops(code, lists), _empty_routes(code)
     legs = _legs(code, lists, stops, parameters)
@@ -62,7 +63,9 @@ def empty_state(
         bookings=bookings,
         routes=routes,
         planned=routes.copy() if code.past else routes[:0].copy(),
-        drafts=np.zeros(2 + layout.MOST_CHANGED, layout.ROUTE),
+        drafts=np.zeros(2 + layout.MOST_CHANGED + len(routes) // code.days, layout.ROUTE),
+        spent=_spent(code),
+        quotas=np.zeros((len(code.sources), len(code.orders)), np.int16),
         labels=np.zeros(labels, layout.LABEL),
         loads=np.zeros(layout.MOST_LOADS * instance.week.weighed, layout.LOAD),
         locks=np.zeros(1 + len(instance.week.locks), layout.LOCK),
@@ -106,6 +109,7 @@ def _parameters(code: Encoding, parameters: SearchParameters, lists: Lists, coun
         "share_cost": instance.share_cost,
         "sources": len(code.sources),
         "orders": len(code.orders),
+        "products": len(instance.week.products),
         "routes_a_day": len(code.drivers) // code.days,
         "minute_cost": minute,
         "loader_cost": instance.loader_cost,
@@ -305,14 +309,24 @@ def _empty_routes(code: Encoding) -> Any:
         vehicle, who = driver.vehicle, driver[1:3]
         if earlier := vehicle.earlier_work.get(who):
             rows["not_before"][number] = max(0, vehicle.available(who, driver.day).first)
-            rows["earlier_minutes"][number] = vehicle.week_minutes(who, driver.day)
-            rows["earlier_driving"][number] = vehicle.earlier_driving(who, driver.day)
-        rows["known_driving"][number] = driver.driven
         idle = not code.past or (driver.planned and driver.planned.back < 0)
         if idle and vehicle.shifts == 1 and not (code.past and vehicle.links_days):
             kind = driver.day, code.stands_for[number], earlier
             rows["twin"][number], spare[kind] = spare.get(kind, -1), number
     return rows
+
+
+def _spent(code: Encoding) -> Any:
+    """Return what each driver's earlier work, and driving that is past, take of any seven days."""
+    spent = np.zeros((len(code.drivers), 2), np.int32)
+    for minutes, driver in zip(spent, code.drivers, strict=True):
+        vehicle, who, day = driver.vehicle, driver[1:3], driver.day
+        if vehicle.earlier_work.get(who):
+            minutes[:] = vehicle.week_minutes(who, day), vehicle.earlier_driving(who, day)
+    driven = np.array([driver.driven for driver in code.drivers], np.int32)
+    if driven.any():
+        spent[:, layout.DRIVING] += in_seven_days(driven.reshape(code.days, -1)).ravel()
+    return spent
 
 
 def _enter_past(code: Encoding, state: SearchState, past: Past) -> None:

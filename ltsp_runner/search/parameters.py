@@ -9,10 +9,19 @@ from typing import NamedTuple
 from ltsp_runner.problem.instance import Instance
 from ltsp_runner.problem.week import Week
 
-MOVES = ("ruin_recreate", "exchange", "change_forest", "swap_stops", "rotate", "change_loader")
+MOVES = (
+    "ruin_recreate",
+    "exchange",
+    "change_forest",
+    "swap_stops",
+    "rotate",
+    "change_loader",
+    "dispatch",
+)
 _HEAT = 2.5  # the first temperature, for each minute between neighbouring forests
-_COOLEST, _HOTTEST, _FOR_WAITING = 12.0, 90.0, 70.0  # first temperatures
+_COOLEST, _HOTTEST, _FOR_WAITING = 12.0, 90.0, 90.0  # first temperatures
 _NEIGHBOURS = 5
+_FREELY_JOINING = 100  # loads, up to which the whole of `one_way_rate` applies
 _MANY_AHEAD = 300  # loads to replan, from which threads do better together than apart
 _FEW_LOADS = 20  # for which one thread is quicker than several
 
@@ -44,7 +53,7 @@ class SearchParameters:
     apart: bool = False  # each thread makes a search of its own, and the best is kept
     repeatable: bool = False  # the clock steers nothing, though it may still end the search
     batch_iterations: int = 16  # for each thread in that case, in place of `batch_seconds`
-    batch_seconds: float = 0.025  # threads take different days for this long at a time
+    batch_seconds: float = 0.045  # threads take different days for this long at a time
     debug: bool = False  # assert each move's change in cost against the full cost; very slow
 
     # Temperatures are in minutes of driving, so they suit any currency. They fall geometrically.
@@ -60,9 +69,9 @@ class SearchParameters:
     same_day_rate: float = 0.65  # an exchange seeks its second route on the first one's day
     same_site_rate: float = 0.5  # and among those at one of its loaders at about its time
     one_way_rate: float = 0.12  # it takes nothing in return
-    screening_minutes: float = 25.0  # of driving, added at random in ranking the exchanges
+    screening_minutes: float = 15.0  # of driving, added at random in ranking the exchanges
     detour_minutes: float = 10.0  # beyond the threshold, which less waiting may pay for
-    hope_rate: float = 0.08  # a longer detour is timed all the same
+    hope_rate: float = 0.03  # a longer detour is timed all the same
     hope_minutes: float = 40.0  # of loaders' idle time: the most that it is expected to save
     change_forest_rate: float = 0.6  # these three and `change_loader` share the single routes
     swap_stops_rate: float = 0.15
@@ -78,9 +87,29 @@ class SearchParameters:
     whole_route_rate: float = 0.15  # a related load takes its whole route with it
     string_rate: float = 0.35  # or a string of its neighbours; the rest go alone
     unmet_tries: int = 2  # unmet orders that a recreate also tries
-    places: int = 12  # in used routes, that are timed for a load; a third as many in unused ones
-    wide_rate: float = 0.02  # a recreate times as many places as there is room for
+    places: int = 9  # in used routes, that are timed for a load; a third as many in unused ones
+    most_routes: int = 56  # of each day, in which those are sought, beside the ruined ones
+    most_sources: int = 6  # the nearest that have wood to spare
+    most_orders: int = 24  # that a recreate looks at for unmet ones
+    wide_rate: float = 0.02  # a recreate looks everywhere, and times all that there is room for
     noise_minutes: float = 30.0  # of loaders' idle time, added at random in ranking the places
+
+    # Before the cooling, while loads are short, iterations begin by dispatching days again.
+    unavoidable: float = 0.0  # full loads that are short in any plan, as far as is known
+    dispatches: int = 10
+    dispatch_share: float = 0.75  # the most of the effort that this may take
+    dispatch_patience: float = 0.3  # and the most in which it may deliver no more
+    dispatch_heat: float = 20.0  # times the temperature, so that it drifts among days as full
+    whole_day_rate: float = 0.15  # a dispatch starts the day afresh
+    full_day_rate: float = 0.3  # it may take a day to which no short order could be delivered
+    # Each dispatch draws its weights from 0 up to these: the minutes that a load is worth if
+    urgency_minutes: float = 80.0  # one of its sites has no time to spare,
+    pace_minutes: float = 200.0  # its order has had none of its loads yet,
+    source_pace_minutes: float = 50.0  # its source has sent none of them yet,
+    loyalty_minutes: float = 100.0  # the day had it before,
+    favour_minutes: float = 30.0  # or its order was short.
+    dispatch_noise_minutes: float = 20.0
+    plain_rate: float = 0.4  # a weight is 0
 
     # These apply only in a weighed week.
     weighed_heat: float = 0.6  # of both temperatures: a hot search splits loads, and few rejoin
@@ -146,6 +175,9 @@ class SearchParameters:
 
         The first temperature follows what a change of forest costs. Waiting and idle loaders need
         more heat than that where forests lie close, so there they start at a part of their price.
+
+        One-way exchanges join routes, and a long route is hard to fit between other trucks' turns.
+        A large week has too few moves for each load to split them again, so it makes fewer.
         """
         loads = week.loads_ordered
         # A ruin takes longer in a larger week. In a weighed one, it alone can do with fewer loads.
@@ -159,6 +191,7 @@ class SearchParameters:
             threads=threads if loads >= _FEW_LOADS else 1,
             first_temperature=temperature,
             first_softness=min(1.0, temperature / _FOR_WAITING),
+            one_way_rate=cls.one_way_rate * _FREELY_JOINING / max(loads, _FREELY_JOINING),
             small_moves=min(small_moves, 100 + 4 * loads**2),
         )
 
@@ -178,6 +211,8 @@ class SearchParameters:
             apart=ahead < _MANY_AHEAD,
             random_ties=False,
             small_moves=200,
+            dispatches=0,
+            dispatch_share=0.0,
             least_hours_rate=0.0,
             min_loads_penalty=service * instance.loader_cost / instance.shortfall_cost,
         )

@@ -77,12 +77,14 @@ class _LoneTrucks:
                 ways.minutes(site, vehicle.base),
             )
 
+        service = {name: week.service_minutes(site) for name, site in week.sites.items()}
+        longest = vehicle.minutes_out(day)
+
         def fits(forest: str, mill: str) -> bool:
             drives = out[forest], week.minutes(forest, mill), home[mill]
             driving, most = sum(filter(None, drives)), vehicle.max_driving
-            serving = sum(week.service_minutes(week.sites[site]) for site in (forest, mill))
-            length = vehicle.with_breaks(driving, serving)
-            is_short = length <= vehicle.minutes_out(day) and (most is None or driving <= most)
+            length = vehicle.with_breaks(driving, service[forest] + service[mill])
+            is_short = length <= longest and (most is None or driving <= most)
             return None not in drives and is_short
 
         return [road for road in roads if fits(*road)]

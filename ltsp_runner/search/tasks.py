@@ -44,6 +44,8 @@ def construct(
         )
         search = Search(instance, orders, routes, parameters).fill()
         routes = search.current if search.within_limits else search.anneal().best
+    if not instance.edits and short_days(instance, routes):  # so that fewer routes are dropped
+        routes = search.without_short_days()
     return without_short_days(instance, routes)
 
 

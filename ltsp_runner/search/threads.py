@@ -14,10 +14,11 @@ import numpy as np
 from ltsp_runner.problem.instance import WEEK_DAYS
 from ltsp_runner.problem.week import MIDNIGHT
 from ltsp_runner.problem.windows import NEVER
-from ltsp_runner.search.kernel.state import SearchState
+from ltsp_runner.search.kernel.state import DRIVING, ON_DUTY, SearchState
 
-_OWN = ("scratch", "stops", "orders", "supplies", "drafts", "labels", "loads", "counters")
-_HOURS = ("not_before", "not_after", "known_minutes", "held_back")  # the routes' divided fields
+_OWN = ("scratch", "drafts", "quotas", "labels", "loads")  # each thread has a copy of these,
+_DIVIDED = ("stops", "orders", "supplies", "counters", "spent")  # and of these its own part
+_HOURS = ("not_before", "not_after", "known_minutes")  # the routes' divided fields
 _AMPLE = 20  # usual terms: a week's limit with this much slack is divided evenly
 
 
@@ -25,18 +26,13 @@ def most_threads(state: SearchState, working_days: int) -> int:
     """Return how many threads can search at once.
 
     Each needs its own days, and some need two so that loads can move. Only one can search if a
-    driver's rest spans a whole day, or if the limit on a week's hours holds in several spans. So
-    too if a week's driving is limited, or a variable of a modeller's follows from several days and
+    driver's rest spans a whole day, or if a variable of a modeller's follows from several days and
     does more than price one row.
     """
-    vehicles, days = state.stops[state.stops["links_days"]], len(state.sites)
-    working = vehicles[vehicles["longest"] > 0]
+    working = state.stops[state.stops["links_days"] & (state.stops["longest"] > 0)]
     long_rests = (working["min_rest"] + working["last"] - working["first"] > 2 * MIDNIGHT).any()
-    rolling = days > WEEK_DAYS or state.routes["earlier_minutes"].any()
-    long_weeks = rolling and (vehicles["max_week"] < NEVER).any()
-    long_weeks |= (working["max_week_driving"] < NEVER).any()
     most = max(1, min(working_days - 1, -(-2 * working_days // 3)))
-    return 1 if long_rests or long_weeks or _has_tying_variable(state) else most
+    return 1 if long_rests or _has_tying_variable(state) else most
 
 
 def _has_tying_variable(state: SearchState) -> bool:
@@ -57,7 +53,9 @@ def divided(
     state: SearchState, shares: Sequence[Any], random: np.random.Generator
 ) -> Iterator[list[SearchState]]:
     """Give a state for each thread, and join them afterwards. `shares` has each thread's days."""
-    views = [replace(state, **{n: _copy(getattr(state, n)) for n in _OWN}) for _ in shares]
+    views = [
+        replace(state, **{n: _copy(getattr(state, n)) for n in _OWN + _DIVIDED}) for _ in shares
+    ]
     undivided = {name: state.routes[name].copy() for name in _HOURS}
     for view, days in zip(views, shares, strict=True):
         view.scratch["statistics"], view.scratch["owns"] = 0, False
@@ -69,7 +67,7 @@ def divided(
     if len(views) > 1 and state.stops["links_days"].any():
         thread = np.argmax([view.scratch["owns"][: len(state.sites)] for view in views], axis=0)
         _divide_rests(state, thread, random)
-        _divide_weeks(state, thread, random)
+        _divide_weeks(state, views, thread, random)
     if state.parameters["counting"]:
         _divide_limits(views, shares, random)
 
@@ -156,19 +154,37 @@ def _divide_rests(state: SearchState, thread: Any, random: np.random.Generator) 
         np.maximum(not_before, begins + rest - MIDNIGHT, out=not_before, where=rest > 0)
 
 
-def _divide_weeks(state: SearchState, thread: Any, random: np.random.Generator) -> None:
-    """Divide each driver's spare minutes. Threads take in turn what their days could hold."""
+def _divide_weeks(
+    state: SearchState, views: Sequence[SearchState], thread: Any, random: np.random.Generator
+) -> None:
+    """Divide each driver's spare minutes in any seven days.
+
+    Threads take in turn what their days could hold.
+    """
     routes = state.routes.reshape(len(state.sites), -1)
-    vehicles, works = state.stops[routes["vehicle"]], _works(routes)
+    vehicles, works = routes["vehicle"], _works(routes)
+    longest = state.stops["longest"][vehicles]
     to_come = np.where(works, routes["back"] - routes["leaves"], 0)
     under_way = np.where(works, routes["back"] - routes["left_at"], routes["known_minutes"])
-    minutes = np.where(routes["left_at"] < 0, to_come, under_way)
-    limit = vehicles["max_week"].min(axis=0, where=vehicles["longest"] > 0, initial=NEVER)
-    left = spare = limit - minutes.sum(axis=0)
-    for days in (thread == number for number in random.permutation(np.unique(thread))):
-        taken = np.minimum(left, np.maximum(0, vehicles["longest"] - to_come)[days].sum(axis=0))
-        routes["held_back"][days], left = spare - taken, left - taken
-    routes["known_minutes"] = minutes
+    routes["known_minutes"] = np.where(routes["left_at"] < 0, to_come, under_way)
+    driven = routes["driven"] * works
+    for kind, name, minutes, room in (
+        (ON_DUTY, "max_week", routes["known_minutes"], longest - to_come),
+        (DRIVING, "max_week_driving", driven, longest - driven),
+    ):
+        limit = state.stops[name][vehicles].min(axis=0, where=longest > 0, initial=NEVER)
+        left = limit - state.spent[:, kind].reshape(routes.shape) - in_seven_days(minutes)
+        for number in random.permutation(len(views)) if (limit < NEVER).any() else ():
+            owns = (thread == number)[:, None]
+            taken = np.minimum(left, in_seven_days(np.maximum(0, room) * owns))
+            views[number].spent[:, kind] = (limit - taken - in_seven_days(minutes * owns)).ravel()
+            left -= taken
+
+
+def in_seven_days(daily: Any) -> Any:
+    """Return, for each day, the sum of its row and of the six before it."""
+    total = daily.cumsum(axis=0)
+    return np.concatenate([total[:WEEK_DAYS], total[WEEK_DAYS:] - total[:-WEEK_DAYS]])
 
 
 def _works(routes: Any) -> Any:

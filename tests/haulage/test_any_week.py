@@ -66,7 +66,7 @@ def test_in_debug_mode_each_moves_change_is_that_of_the_full_cost(seed):
     parameters = replace(rounds(10, seed), small_moves=80, debug=True, rebalance_rate=1.0)
     search = Search(Instance.of(week), open_orders(week, {}), (), parameters).fill().anneal()
     assert hauls_of(search.best).total() >= 3
-    assert sum(move.tried for move in search.statistics.values()) == 10 * 81
+    assert sum(move.tried for move in search.statistics.values()) == 10 * (10 + 81)
 
 
 def lacking_first(seed):

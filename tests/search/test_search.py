@@ -125,23 +125,26 @@ def test_in_debug_mode_each_moves_change_is_that_of_the_full_cost(seed):
     parameters = SearchParameters(iterations=12, small_moves=160, debug=True, seed=seed)
     search = Search(Instance.of(week, (1, 20)[seed % 2]), open_orders(week, {}), (), parameters)
     statistics = search.fill().anneal().statistics
-    assert sum(move.tried for move in statistics.values()) == 12 * 161
-    assert statistics["ruin_recreate"].tried == 12
+    assert sum(move.tried for move in statistics.values()) == 12 * (10 + 161)
+    assert (statistics["dispatch"].tried, statistics["ruin_recreate"].tried) == (12 * 10, 12)
     assert 0 < sum(move.accepted for move in statistics.values()) < 12 * 161
 
 
 def test_debug_mode_catches_a_wrong_change(monkeypatch):
     iterate = loop.iterate
     monkeypatch.setattr(loop, "iterate", lambda *given: iterate(*given) + 0.01)
-    week, parameters = small_week(), SearchParameters(iterations=1, debug=True)
+    week, parameters = small_week(), SearchParameters(iterations=1, debug=True, dispatches=0)
     with pytest.raises(AssertionError, match="Move 0"):
         Search(Instance.of(week), open_orders(week, {}), (), parameters).anneal()
 
 
 def test_every_kind_of_move_is_tried_and_accepted():
     week = read_case(1)
-    search = Search(Instance.of(week), open_orders(week, {}), (), rounds(200, threads=2))
-    statistics = search.fill().anneal().statistics
+    # With no first plan, loads are short for a while, and so days are dispatched too.
+    parameters = rounds(200, threads=2)
+    statistics = (
+        Search(Instance.of(week), open_orders(week, {}), (), parameters).anneal().statistics
+    )
     assert list(statistics) == list(MOVES)
     assert all(move.tried > move.accepted >= move.improving for move in statistics.values())
     assert all(move.accepted for move in statistics.values())

@@ -13,7 +13,8 @@ from ltsp_runner.search.kernel.costs import (
     spare_on,
 )
 from ltsp_runner.search.kernel.counters import cost_of_amount
-from ltsp_runner.search.kernel.state import MOST_CHANGED, Record, SearchState, remember
+from ltsp_runner.search.kernel.sampling import list_routes
+from ltsp_runner.search.kernel.state import Record, SearchState, remember
 
 
 def new_amount(
@@ -114,7 +115,8 @@ def _gather(state: SearchState, product: int) -> int:
     for number in range(parameters.sources + parameters.orders):
         stops[number].newest = -1
     for day in scratch.days[: scratch.day_count]:
-        for number in range(day * parameters.routes_a_day, (day + 1) * parameters.routes_a_day):
+        list_routes(state, day, False)
+        for number in scratch.candidates[: scratch.candidate_count]:
             route = state.routes[number]
             for at in range(0, 0 if route.kept else route.count, 2):
                 source, order = stops[route.stop[at]], stops[route.stop[at + 1]]
@@ -183,7 +185,7 @@ def _send(state: SearchState, last: int, grows: bool, amount: int) -> float:
         if growing and load.parent >= 0 and loads[load.parent].day != load.day:
             amount = min(amount, _space_today(state, load))
         number, growing, length = load.parent, not growing, length + 1
-    if state.scratch.changed_count + length > MOST_CHANGED:
+    if 2 + state.scratch.changed_count + length > len(state.drafts):
         return 0.0
     for sign in (1, -1):  # the second pass takes it back
         number, growing, change = last, grows, 0.0

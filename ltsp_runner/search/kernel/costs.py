@@ -7,7 +7,13 @@ fleets' shares, and a penalty is paid where they violate one of those.
 import math
 
 from ltsp_runner.search.kernel.counters import count_haul, count_route, count_shifts
-from ltsp_runner.search.kernel.state import Record, SearchState, copy_route, loader_at
+from ltsp_runner.search.kernel.state import (
+    Record,
+    SearchState,
+    copy_route,
+    first_ending_after,
+    loader_at,
+)
 
 
 def uses_loader(state: SearchState, route: Record, at: int) -> bool:
@@ -73,17 +79,15 @@ def _book(state: SearchState, route: Record, sign: int) -> float:
         line = state.bookings[route.day, loader_at(state, route, at)]
         if at % 2 == 0:
             change -= idle_minutes(line, stop.true_service) * stop.idle_cost
-        place = line[0].start
+        count = line[0].start
+        place = first_ending_after(line, count, time)
         if sign > 0:
-            while place > 0 and line[place].start > time:
-                line[place + 1] = line[place]
-                place -= 1
-            booking = line[place + 1]
+            for later in range(count, place - 1, -1):
+                line[later + 1] = line[later]
+            booking = line[place]
             booking.start, booking.end, booking.route = time, time + stop.service, route.id
         else:
-            while line[place].start != time:
-                place -= 1
-            for later in range(place, line[0].start):
+            for later in range(place, count):
                 line[later] = line[later + 1]
         line[0].start += sign
         if at % 2 == 0:
@@ -162,6 +166,13 @@ def forest_cost(parameters: Record, source: Record, loads: int) -> float:
     penalty += max(0, loads - source.max_loads) * parameters.infeasible_penalty
     fixed = source.cost_per_day + parameters.gathering * math.sqrt(loads)
     return float(fixed + penalty * parameters.shortfall_cost)
+
+
+def loading_cost(state: SearchState, source: int, day: int) -> float:
+    """Return what one more load at its loaders adds to the cost of a forest's day."""
+    parameters, forest = state.parameters, state.stops[source]
+    loads = state.sites[day, forest.site].loads
+    return forest_cost(parameters, forest, loads + 1) - forest_cost(parameters, forest, loads)
 
 
 def share_cost(parameters: Record, fleet: Record, loads: int) -> float:

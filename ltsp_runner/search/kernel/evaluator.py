@@ -152,7 +152,7 @@ def _as_planned(state: SearchState, route: Record) -> bool:
                 return False
     if state.stops[route.vehicle].links_days and not is_rested(state, planned):
         return False
-    if drives_too_long_in_week(state, route):
+    if drives_too_long_in_week(state, route, route.driven):
         return False
     if route.partner < 0 or planned.back < 0 or state.routes[route.partner].back < 0:
         return True
@@ -168,7 +168,7 @@ def _time(state: SearchState, route: Record, budget: float) -> float:
     vehicle = state.stops[route.vehicle]
     if route.driving >= INFEASIBLE or too_long(vehicle, route):
         return INFEASIBLE
-    if vehicle.links_days and drives_too_long_in_week(state, route):
+    if vehicle.links_days and drives_too_long_in_week(state, route, route.driven):
         return INFEASIBLE
     first, last, longest = hours_left(state, route)
     best, at = INFEASIBLE, vehicle.windows
@@ -232,6 +232,9 @@ def _prepare(state: SearchState, route: Record, latest: int) -> float:
         if latest < site.first:
             return INFEASIBLE
         scratch.earliest[at], scratch.latest[at], place = site.first, latest, route.stop[at]
+    for at in range(scratch.held):
+        scratch.earliest[at] = route.time[at]
+        scratch.latest[at] = min(scratch.latest[at], route.time[at])
     for at in range(0, route.count, 2):
         scratch.first_visit[at] = scratch.last_visit[at] = True
         for before in range(0, at, 2):
@@ -455,7 +458,7 @@ def _write_cheapest(state: SearchState, route: Record, low: int) -> float:
     for number in range(low, scratch.label_count):
         label = labels[number]
         # Ties that fall at random let the search move on plateaus.
-        chance = uniform(scratch) if state.parameters.random_ties else 0.0
+        chance = uniform(scratch) if state.parameters.random_ties and not scratch.soonest else 0.0
         late = label.slope < -TINY or (label.slope < TINY and chance > 0.5)
         time = label.late if late else label.early
         cost = label.cost + label.slope * (time - label.early)

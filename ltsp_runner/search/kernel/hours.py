@@ -3,7 +3,7 @@
 from ltsp_runner.problem.instance import WEEK_DAYS
 from ltsp_runner.problem.week import MIDNIGHT
 from ltsp_runner.problem.windows import NEVER
-from ltsp_runner.search.kernel.state import Record, SearchState
+from ltsp_runner.search.kernel.state import DRIVING, ON_DUTY, Record, SearchState
 
 
 def hours_left(state: SearchState, route: Record) -> tuple[int, int, int]:
@@ -33,30 +33,39 @@ def is_rested(state: SearchState, route: Record) -> bool:
     return bool(route.back < 0 or within)
 
 
-def drives_too_long_in_week(state: SearchState, route: Record) -> bool:
-    """Return whether a measured route takes some seven days over the driver's limit on driving."""
-    most, apart = state.stops[route.vehicle].max_week_driving, state.parameters.routes_a_day
-    for end in range(
-        route.day, min(len(state.sites), route.day + WEEK_DAYS) if most < NEVER else 0
-    ):
-        driven = route.driven + state.routes[route.id + (end - route.day) * apart].earlier_driving
-        for day in range(max(0, end - WEEK_DAYS + 1), end + 1):
-            other = state.routes[route.id + (day - route.day) * apart]
-            driven += other.known_driving
-            driven += other.driven if day != route.day and 0 <= other.back < NEVER else 0
-        if route.driven and driven > most:
-            return True
-    return False
+def drives_too_long_in_week(state: SearchState, route: Record, driven: int) -> bool:
+    """Return whether so many minutes in a route take some seven days over the limit on driving."""
+    most = state.stops[route.vehicle].max_week_driving
+    return bool(most < NEVER and driven and driven > most - _busiest(state, route, DRIVING))
+
+
+def _busiest(state: SearchState, route: Record, kind: int) -> int:
+    """Return the most minutes that any seven days with the route's have without it."""
+    apart, minutes, busiest = state.parameters.routes_a_day, 0, 0
+    first = max(0, route.day - WEEK_DAYS + 1)
+    for day in range(first, min(len(state.sites), route.day + WEEK_DAYS)):
+        minutes += _own_minutes(state, route, day, kind)
+        if day - WEEK_DAYS >= first:
+            minutes -= _own_minutes(state, route, day - WEEK_DAYS, kind)
+        if day >= route.day:
+            busiest = max(
+                busiest, minutes + state.spent[route.id + (day - route.day) * apart, kind]
+            )
+    return busiest
+
+
+def _own_minutes(state: SearchState, route: Record, day: int, kind: int) -> int:
+    """Return the minutes of the route's driver on another of this thread's days."""
+    if day == route.day or not state.scratch.owns[day]:
+        return 0
+    other = state.routes[route.id + (day - route.day) * state.parameters.routes_a_day]
+    if 0 <= other.back < NEVER:
+        return int(other.driven if kind == DRIVING else other.back - _leaves(other))
+    return int(other.known_minutes if other.left_at >= 0 and kind == ON_DUTY else 0)
 
 
 def _leaves(route: Record) -> int:
     return int(route.leaves if route.left_at < 0 else route.left_at)
-
-
-def _minutes(route: Record) -> int:
-    if 0 <= route.back < NEVER:
-        return int(route.back - _leaves(route))
-    return int(route.known_minutes if route.left_at >= 0 else 0)
 
 
 def _beside_other_days(state: SearchState, route: Record) -> tuple[int, int, int]:
@@ -74,14 +83,4 @@ def _beside_other_days(state: SearchState, route: Record) -> tuple[int, int, int
                 last = min(last, _leaves(other) - vehicle.min_rest + (day - route.day) * MIDNIGHT)
     if vehicle.max_week >= NEVER:
         return first, last, NEVER
-    busiest = 0
-    for end in range(route.day, min(days, route.day + WEEK_DAYS)):  # of seven days in a row
-        minutes = state.routes[route.id + (end - route.day) * apart].earlier_minutes
-        if not minutes and end < min(days, WEEK_DAYS) - 1:
-            continue  # the next seven days hold all that these do
-        for day in range(max(0, end - WEEK_DAYS + 1), end + 1):
-            other = state.routes[route.id + (day - route.day) * apart]
-            if day != route.day:
-                minutes += _minutes(other) if state.scratch.owns[day] else other.known_minutes
-        busiest = max(busiest, minutes)
-    return first, last, vehicle.max_week - own.held_back - busiest
+    return first, last, vehicle.max_week - _busiest(state, route, ON_DUTY)

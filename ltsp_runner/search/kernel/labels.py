@@ -12,7 +12,7 @@ and the `onward` minutes until the truck is ready again. Waiting costs `rate` be
 
 from ltsp_runner.problem.windows import NEVER
 from ltsp_runner.search.kernel.clocks import is_as_rested, run_clocks
-from ltsp_runner.search.kernel.state import MOST_SLOTS, Record, SearchState
+from ltsp_runner.search.kernel.state import MOST_SLOTS, Record, SearchState, first_ending_after
 
 LUNCH, HOME = -1, -2  # in place of a stop's position
 START_LABELS = 2  # they come first: one for a day with lunch to come, and one for a day without
@@ -31,7 +31,7 @@ def find_slots(
 ) -> None:
     """List the spans from `time` to `latest` that lie in the windows and between the bookings."""
     scratch, windows = state.scratch, state.windows
-    count, booking, step = 0, 1, scratch.step
+    count, booking, step = 0, first_ending_after(line, booked, time), scratch.step
     while time <= latest and count < MOST_SLOTS:
         while booking <= booked and line[booking].end <= time:
             booking += 1

@@ -16,14 +16,18 @@ from ltsp_runner.search.kernel.costs import (
     undo,
 )
 from ltsp_runner.search.kernel.counters import count_haul, count_route, count_shift
+from ltsp_runner.search.kernel.dispatch import redispatch
 from ltsp_runner.search.kernel.evaluator import evaluate, measure, waiting_cost
 from ltsp_runner.search.kernel.exchange import exchange, vary_route
+from ltsp_runner.search.kernel.insertion import insert
 from ltsp_runner.search.kernel.rows import count_terms, excess, move_rest, settle, unsettle
-from ltsp_runner.search.kernel.ruin import insert, ruin_and_recreate, shed
+from ltsp_runner.search.kernel.ruin import ruin_and_recreate, shed
 from ltsp_runner.search.kernel.state import (
     CHANGE_FOREST,
+    DISPATCH,
     EXCHANGE,
     INFEASIBLE,
+    MOST_PLACES,
     RUIN_RECREATE,
     Flags,
     SearchState,
@@ -57,7 +61,7 @@ def leave_route(state: SearchState, number: int) -> None:
 
 @entry_point
 def shed_routes(state: SearchState, keeps_hours: bool) -> None:
-    """Empty routes that violate a limit at its top penalty, for as long as that helps."""
+    """Remove loads that violate a limit at its top penalty, for as long as that helps."""
     has_shed = True
     while has_shed:
         has_shed = False
@@ -67,14 +71,23 @@ def shed_routes(state: SearchState, keeps_hours: bool) -> None:
 
 @entry_point
 def insert_load(state: SearchState, row: int, places: int, noise: float) -> bool:
-    """Add one load for that order, or fill its loads up, if that lowers the cost."""
+    """Add one load for that order, or fill its loads up, if that lowers the cost.
+
+    In a large week, a narrow try comes before one that looks everywhere.
+    """
     state.scratch.changed_count, order = 0, state.parameters.sources + row
     may_fill_up = state.parameters.weighed and not state.scratch.lock
     if may_fill_up and balance(state, state.stops[order].product) < 0:
         return True
-    if insert(state, order, -1e-6, places, noise) < 0:
-        return True
-    undo(state)
+    is_large = state.parameters.routes_a_day > 2 * state.parameters.most_routes
+    for narrow in range(int(is_large and places == MOST_PLACES and not state.scratch.lock), -1, -1):
+        state.scratch.narrow = narrow
+        change = insert(state, order, -1e-6, state.parameters.places if narrow else places, noise)
+        state.scratch.narrow = False
+        if change < 0:
+            return True
+        undo(state)
+        state.scratch.changed_count = 0
     return False
 
 
@@ -161,13 +174,16 @@ def iterate(
 ) -> float:
     """Make moves [first:last] of so many iterations, or until another thread has made its own.
 
-    Move 0 is the ruin and recreate. Returns the change in cost.
+    Move 0 is the ruin and recreate, and those before it are dispatches. Returns the change in cost.
     """
     parameters, scratch, done, total = state.parameters, state.scratch, 0, 0.0
     while done < iterations and not halt[0]:
         for number in range(first, last):
             threshold = -temperature * math.log(uniform(scratch))
-            if number == 0:
+            scratch.narrow = number > 0 or (number == 0 and uniform(scratch) > parameters.wide_rate)
+            if number < 0:
+                move, change = DISPATCH, redispatch(state, threshold * parameters.dispatch_heat)
+            elif number == 0:
                 move, change = RUIN_RECREATE, ruin_and_recreate(state, threshold)
             elif number % parameters.single_route_every:
                 move, change = EXCHANGE, exchange(state, threshold)
@@ -183,5 +199,5 @@ def iterate(
                 scratch.statistics[move, 2] += change < -1e-6
                 scratch.statistics[move, 3] -= min(change, 0.0)
         done += 1
-    halt[0] = True
+    halt[0], scratch.narrow = True, False
     return total

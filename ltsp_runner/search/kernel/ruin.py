@@ -1,40 +1,26 @@
-"""Ruin and recreate: remove some related loads, and insert each where it costs least.
+"""Ruin and recreate: remove some related loads, and insert each where it costs least."""
 
-To insert a load, places are shortlisted by the driving that they add, and each of those is timed.
-"""
-
-from ltsp_runner.search.kernel.amounts import balance, new_amount
+from ltsp_runner.search.kernel.amounts import balance
 from ltsp_runner.search.kernel.costs import (
     book,
-    forest_cost,
-    idle_cost,
-    need_and_space,
     order_cost,
-    share_change,
-    spare_on,
     tally,
     undo,
 )
-from ltsp_runner.search.kernel.counters import cost_of_amount, cost_of_drives, cost_of_load
 from ltsp_runner.search.kernel.evaluator import evaluate, measure
+from ltsp_runner.search.kernel.insertion import insert
 from ltsp_runner.search.kernel.state import (
-    FAR,
     INFEASIBLE,
     MOST_PLACES,
-    MOST_STOPS,
     Record,
     SearchState,
     any_day,
     any_route,
     any_route_on,
     below,
-    copy_route,
     copy_stop,
-    fits_lock,
-    has_free_twin,
     loader_at,
     remember,
-    stop_at,
     uniform,
 )
 
@@ -112,16 +98,18 @@ def _culprit(state: SearchState, otherwise: Record) -> Record:
 
 
 def shed(state: SearchState, route: Record, keeps_hours: bool) -> bool:
-    """Remove a route's loads if it violates a limit or, with `keeps_hours`, is on a short day."""
-    is_short = False
-    for at in range(0, route.count * keeps_hours, 2):
+    """Remove a route's loads if it violates a limit or, with `keeps_hours`, one of a short day."""
+    start, end, count = 0, 0, route.count
+    for at in range(0, count * keeps_hours, 2):
         forest = state.stops[route.stop[at]]
-        is_short |= 0 < state.sites[route.day, forest.site].loads < forest.min_loads
-    if not (is_short or (route.count and _relief(state, route) > state.parameters.shortfall_cost)):
-        return False
-    state.scratch.changed_count = state.scratch.pending_count = 0
-    _remove(state, route, 0, route.count)
-    return bool(route.count == 0)
+        if 0 < state.sites[route.day, forest.site].loads < forest.min_loads:
+            start, end = at, at + 2
+    if count and _relief(state, route) > state.parameters.shortfall_cost:
+        start, end = 0, count
+    if end:
+        state.scratch.changed_count = state.scratch.pending_count = 0
+        _remove(state, route, start, end)
+    return bool(route.count < count)
 
 
 def _ruin(state: SearchState, seed: Record, at: int) -> float:
@@ -202,7 +190,7 @@ def ruin_and_recreate(state: SearchState, threshold: float) -> float:
         change = _ruin(state, seed, at)
     most = min(scratch.pending_count + parameters.unmet_tries, len(scratch.pending))
     first = below(scratch, parameters.orders)
-    for later in range(parameters.orders):
+    for later in range(min(parameters.orders, parameters.most_orders)):
         order = parameters.sources + (first + later) % parameters.orders
         if scratch.pending_count == most:
             break
@@ -222,7 +210,7 @@ def _recreate(state: SearchState, change: float, threshold: float) -> float:
     In a weighed week the amounts are then balanced, and an order that is short gets a second try.
     """
     parameters, scratch, count = state.parameters, state.scratch, state.scratch.pending_count
-    places = MOST_PLACES if uniform(scratch) < parameters.wide_rate else parameters.places
+    places = parameters.places if scratch.narrow else MOST_PLACES
     noise = parameters.noise_minutes * parameters.loader_cost
     most_gain = parameters.shortfall_cost * parameters.top_weight  # from one load
     if parameters.change_cost:
@@ -250,139 +238,4 @@ def _recreate(state: SearchState, change: float, threshold: float) -> float:
             break
         change += insert(state, order, min(0.0, budget), places, noise)
     scratch.any_size = False
-    return change
-
-
-def _gain(state: SearchState, order: int, day: int, amount: int) -> float:
-    """Return the change in an order's penalty, if it gets so much more that day."""
-    today, before = state.orders[order - state.parameters.sources, day], order_cost(state, order)
-    today.loads += amount
-    after = order_cost(state, order)
-    today.loads -= amount
-    return after - before
-
-
-def _rank_place(
-    scratch: Record, count: int, most: int, rank: float, price: float, code: int
-) -> int:
-    """Keep a place among the `most` that rank best, and return how many there now are."""
-    at = min(count, most - 1)
-    while at > 0 and scratch.place_rank[at - 1] > rank:
-        scratch.place[at] = scratch.place[at - 1]
-        scratch.place_rank[at] = scratch.place_rank[at - 1]
-        scratch.place_price[at] = scratch.place_price[at - 1]
-        at -= 1
-    scratch.place_rank[at], scratch.place_price[at], scratch.place[at] = rank, price, code
-    return min(count + 1, most)
-
-
-def _twin_will_do(state: SearchState, route: Record, source: int) -> bool:
-    lock = state.scratch.lock
-    return not lock or fits_lock(state, lock, state.routes[route.twin], source)
-
-
-def _shortlist(state: SearchState, order: int, most: int, unused: bool, noise: float) -> int:
-    """List the places for a load that add least driving, in used routes or in unused ones."""
-    parameters, scratch, routes, stops = state.parameters, state.scratch, state.routes, state.stops
-    count = 0
-    for day in scratch.days[: scratch.day_count]:
-        need, space = need_and_space(state, order, day)
-        brings = max(0, min(need, space, int(parameters.full_load))) if parameters.weighed else 1
-        gain = full_gain = _gain(state, order, day, brings)
-        first_route = day * parameters.routes_a_day
-        for source in range(parameters.sources if gain <= 0 else 0):
-            forest = stops[source]
-            if forest.product != stops[order].product or spare_on(state, source, day) <= 0:
-                continue
-            if state.legs[routes[first_route].table, source, order].minutes >= FAR:
-                continue
-            loads = state.sites[day, forest.site].loads
-            by_loader = forest_cost(parameters, forest, loads + 1)
-            by_loader -= forest_cost(parameters, forest, loads)
-            table, terms, sized_for, on_amount = -1, 0.0, -1, 0.0
-            for number in range(first_route, first_route + parameters.routes_a_day):
-                route = routes[number]
-                if (route.count == 0) != unused or route.count == MOST_STOPS:
-                    continue
-                if scratch.lock and not fits_lock(state, scratch.lock, route, source):
-                    continue
-                if unused and has_free_twin(state, route) and _twin_will_do(state, route, source):
-                    continue
-                vehicle, legs = stops[route.vehicle], state.legs[route.table]
-                if parameters.weighed and route.vehicle != sized_for:
-                    sized_for = route.vehicle
-                    more = new_amount(state, route, source, order, need, space)[1]
-                    on_amount = cost_of_amount(state, day, source, order, more)
-                    if more != brings:
-                        brings, gain = more, _gain(state, order, day, more)
-                price = full_gain if scratch.any_size and gain < 0 else gain
-                price += 0.0 if vehicle.self_loading else by_loader
-                if parameters.shares and gain < 0:
-                    price += share_change(state, route, 1)
-                is_needed, price = price < 0, price + on_amount
-                if not (is_needed or (parameters.rewards and brings)):
-                    continue
-                if not legs[route.vehicle, source].allowed:
-                    continue
-                haul = legs[source, order]
-                if parameters.counting and route.table != table:
-                    table, terms = route.table, cost_of_load(state, route, source, order)
-                if price + haul.cost + terms > scratch.penalty * is_needed:
-                    continue
-                spare = vehicle.longest - route.length - haul.minutes
-                spare -= forest.service + stops[order].service
-                least = price + terms + haul.cost + parameters.change_cost * route.kept
-                for at in range(0, route.count + 1, 2):
-                    before, after = stop_at(route, at - 1), stop_at(route, at)
-                    to, fro, old = legs[before, source], legs[order, after], legs[before, after]
-                    rank = least + to.cost + fro.cost - old.cost
-                    if to.minutes + fro.minutes - old.minutes <= spare and (
-                        count < most or rank - scratch.penalty < scratch.place_rank[most - 1]
-                    ):
-                        rank += noise * uniform(scratch)
-                        if parameters.counting and to.windows | fro.windows | old.windows:
-                            rank += cost_of_drives(state, day, to.windows, fro.windows, old.windows)
-                        if count < most or rank < scratch.place_rank[most - 1]:
-                            code = (number * parameters.sources + source) * MOST_STOPS + at
-                            count = _rank_place(scratch, count, most, rank, price, code)
-    return count
-
-
-def insert(state: SearchState, order: int, budget: float, places: int, noise: float) -> float:
-    """Add a load for an order in the cheapest of the places tried, if that is within the budget."""
-    parameters, scratch, stops = state.parameters, state.scratch, state.stops
-    draft, best, best_change, best_at = state.drafts[0], state.drafts[1], budget, -1
-    for unused in (True, False):
-        for number in range(_shortlist(state, order, places // (1 + 2 * unused), unused, noise)):
-            code, at = divmod(scratch.place[number], MOST_STOPS)
-            route, source = state.routes[code // parameters.sources], code % parameters.sources
-            copy_route(route, draft)
-            for place in range(at, route.count):
-                copy_stop(route, place, draft, place + 2)
-            draft.stop[at], draft.loader[at] = source, below(scratch, stops[source].loaders)
-            draft.stop[at + 1], draft.loader[at + 1] = order, below(scratch, stops[order].loaders)
-            need, space = need_and_space(state, order, route.day)
-            draft.amount[at] = new_amount(state, route, source, order, need, space)[0]
-            draft.amount[at + 1] = scratch.lock
-            draft.count += 2
-            measure(state, draft)
-            price = scratch.place_price[number]
-            hope = route.driving + route.waiting + parameters.change_cost
-            hope += idle_cost(state, draft)
-            if price + draft.driving - hope - route.prices - scratch.penalty > best_change:
-                continue
-            price += book(state, route, -1)
-            cost = evaluate(state, draft, best_change - price)
-            book(state, route, 1)
-            if cost < INFEASIBLE:
-                best_change, best_at = price + cost - 1e-6, at
-                copy_route(draft, best)
-    if best_at < 0 or not remember(state, state.routes[best.id]):
-        return 0.0
-    route = state.routes[best.id]
-    change = book(state, route, -1)
-    copy_route(best, route)
-    change += book(state, route, 1) + tally(state, route, best_at, best_at + 2, 1)
-    if parameters.weighed and route.amount[best_at] == stops[route.vehicle].least_load:
-        change += balance(state, stops[order].product)
     return change

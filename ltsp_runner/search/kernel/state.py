@@ -21,13 +21,17 @@ Pairs = Annotated[Any, np.dtype("i8"), 2]
 MOST_STOPS = 96  # in one route
 MOST_LABELS = 1024  # while timing one route
 MOST_SLOTS = 800  # in one loader's day
-MOST_CHANGED = 60  # routes in one ruin and recreate
+MOST_CHANGED = 60  # routes in one move, beside those of one day
 MOST_LOADS = 2048  # of one product, whose amounts are balanced together
 MOST_PLACES = 64  # tried for one load
+MOST_CANDIDATES = 4096  # sources, or routes of one day, that a move looks at
 INFEASIBLE = 1e12  # as a cost
 FAR = 1 << 14  # the minutes of a leg that does not exist
+ON_DUTY, DRIVING = range(2)  # the minutes that are limited in a week
 LUNCH_AT, WAITING_AT, SERVICE_AT = range(3)  # columns after the legs'; the last for each loader
-RUIN_RECREATE, EXCHANGE, CHANGE_FOREST, SWAP_STOPS, ROTATE, CHANGE_LOADER = range(len(MOVES))
+RUIN_RECREATE, EXCHANGE, CHANGE_FOREST, SWAP_STOPS, ROTATE, CHANGE_LOADER, DISPATCH = range(
+    len(MOVES)
+)
 
 
 def _record(**fields: object) -> np.dtype[np.void]:
@@ -90,6 +94,9 @@ STOP = _record(
     unpromised="i8",  # the part of an order that the old plan left short too
     newest="i4",  # the last in this stop's chain: of labels in exploring reach, else of loads
     arrivals="i4",  # and that of the chain of all ways to reach this forest
+    to_haul="i4",  # in dispatching: the loads that the day had, and has not got back yet
+    needs="i8",  # likewise: how much more an order should get that day
+    at_cut="i8",  # an order's `needs`, or a source's `to_haul`, as the dispatch began
     # The rest is for vehicles.
     first="i4",
     last="i4",
@@ -128,6 +135,7 @@ SITE_DAY = _record(
     last="i4",
     windows="i4",
     loads="i4",  # its loaders'
+    to_serve="i4",  # in dispatching: the minutes that the loads still to haul will take there
     past="i4",  # at site 0, in replanning: the terms of what cannot change that day
 )
 # `give` is what the loads could shed, and each still hold its truck's least load.
@@ -171,10 +179,7 @@ ROUTE = _record(
     not_after="i4",
     left_at="i4",  # for a driver who is under way, else -1
     known_minutes="i4",  # away from the base that day
-    held_back="i4",  # of the week's minutes, for other threads
-    earlier_minutes="i4",  # worked before the week, in the seven days that end with this one
-    earlier_driving="i4",  # likewise
-    known_driving="i4",  # that day, in the part that cannot change
+    free_at="i4",  # in dispatching: when it can take another load, or NEVER
     break_count="i4",  # `breaks` means nothing if this is 0
     driving="f8",
     waiting="f8",
@@ -216,6 +221,7 @@ PARAMETERS = _record(
     **{one.name: "i8" if one.type is int else "f8" for one in fields(SearchParameters)},
     sources="i4",
     orders="i4",
+    products="i4",
     routes_a_day="i4",
     minute_cost="f8",  # of driving: the unit of temperatures
     loader_cost="f8",
@@ -282,6 +288,22 @@ SCRATCH = _record(
     last_visit=("u1", MOST_STOPS),
     route_legs=(ROUTE_LEG, (2, MOST_STOPS + 1)),
     cuts=(CUT, (MOST_STOPS + 1) * (MOST_STOPS // 2 + 1)),
+    # Dispatching.
+    held="i4",  # so many of the route's first stops keep their times
+    soonest="?",  # of the cheapest timings, the evaluator takes the earliest
+    thrift="f8",  # the share of loaded driving that counts as waste
+    urgency="f8",  # for these six weights, see `SearchParameters`
+    pace="f8",
+    source_pace="f8",
+    loyalty="f8",
+    favour="f8",
+    noise="f8",
+    # Sampling.
+    narrow="?",  # the move looks at a sample of the routes, and at the cheapest sources
+    candidate_count="i4",
+    candidates=("i4", MOST_CANDIDATES),  # routes
+    sources=("i4", MOST_CANDIDATES),
+    source_ranks=("f4", MOST_CANDIDATES),
     # Ruin and recreate.
     changed_count="i4",
     pending_count="i4",
@@ -313,7 +335,11 @@ class SearchState:
     bookings: Annotated[Any, BOOKING, 3]  # by day, loader and position
     routes: Annotated[Any, ROUTE, 1]  # by day, then by driver
     planned: Annotated[Any, ROUTE, 1]  # the same as the old plan has them; empty unless replanning
-    drafts: Annotated[Any, ROUTE, 1]  # two routes being tried, then those that a ruin has changed
+    drafts: Annotated[Any, ROUTE, 1]  # two routes being tried, then those that a move has changed
+    # By route, and ON_DUTY or DRIVING: the driver's minutes, in the seven days up to the route's,
+    # that are not this thread's to use. They were worked earlier, or are other threads'.
+    spent: Annotated[Any, np.dtype("i4"), 2]
+    quotas: Annotated[Any, np.dtype("i2"), 2]  # by source and order: `to_haul` for each pair
     labels: Annotated[Any, LABEL, 1]
     loads: Annotated[Any, LOAD, 1]  # empty unless the week is weighed
     locks: Annotated[Any, LOCK, 1]  # from position 1
@@ -356,6 +382,16 @@ def stop_at(route: Record, at: int) -> int:
 def loader_at(state: SearchState, route: Record, at: int) -> int:
     """Return the loader that serves the route's stop at that position, among all loaders."""
     return int(state.stops[route.stop[at]].first_loader + route.loader[at])
+
+
+def first_ending_after(line: Record, booked: int, time: int) -> int:
+    """Return the position of the first of a loader's bookings that ends later than that time."""
+    low = 1
+    while booked > 0:
+        half = (booked + 1) >> 1
+        low += half * (line[low + half - 1].end <= time)
+        booked -= half
+    return low
 
 
 def copy_route(source: Record, target: Record) -> None:
@@ -402,13 +438,25 @@ def fits_lock(state: SearchState, number: int, route: Record, source: int) -> bo
     return bool(has_day and (lock.site < 0 or lock.site == state.stops[source].site))
 
 
+def rank_place(scratch: Record, count: int, most: int, rank: float, price: float, code: int) -> int:
+    """Keep a place among the `most` that rank best, and return how many there now are."""
+    at = min(count, most - 1)
+    while at > 0 and scratch.place_rank[at - 1] > rank:
+        scratch.place[at] = scratch.place[at - 1]
+        scratch.place_rank[at] = scratch.place_rank[at - 1]
+        scratch.place_price[at] = scratch.place_price[at - 1]
+        at -= 1
+    scratch.place_rank[at], scratch.place_price[at], scratch.place[at] = rank, price, code
+    return min(count + 1, most)
+
+
 def remember(state: SearchState, route: Record) -> bool:
     """Keep a copy of a route that is about to change, if there is room for one."""
     scratch, drafts = state.scratch, state.drafts
     for number in range(scratch.changed_count):
         if drafts[2 + number].id == route.id:
             return True
-    if scratch.changed_count == MOST_CHANGED:
+    if 2 + scratch.changed_count == len(drafts):
         return False
     copy_route(route, drafts[2 + scratch.changed_count])
     scratch.changed_count += 1
