@@ -132,13 +132,20 @@ class Search:
         }
 
     def fill(self) -> "Search":
-        """Insert a load of each unmet order in turn, by priority, until none fits."""
+        """Insert a load of each unmet order in turn, by priority, until none fits.
+
+        A full day's places can crowd the others' off the shortlist, so each day is then tried alone.
+        """
+        state, week = self._state, np.arange(self._days)
         rows = list(range(len(self._encoding.orders))) if self._encoding.drivers else []
-        weights = self._state.orders["weight"].max(axis=1)
+        weights = state.orders["weight"].max(axis=1)
         for weight in sorted(set(weights), reverse=True):
-            turn = [row for row in rows if weights[row] == weight]
-            while turn := [r for r in turn if loop.insert_load(self._state, r, MOST_PLACES, 0.0)]:
-                pass
+            for days in (week, *self._working_days[:, None]):
+                self._assign(state.scratch, days)
+                turn = [row for row in rows if weights[row] == weight]
+                while turn := [r for r in turn if loop.insert_load(state, r, MOST_PLACES, 0.0)]:
+                    pass
+        self._assign(state.scratch, week)
         self._review()
         return self
 
@@ -203,21 +210,21 @@ class Search:
         """Seek the loads that are short, for as long as that pays. Return the effort's share spent.
 
         Deliveries come before cost, so this comes before the cooling. A dispatch pays no heed to
-        cost, and is tried only after a batch in which the other moves delivered no more.
+        cost, and is tried only after a batch at whose pace the rest would come too late.
         """
         parameters, temperature = self._parameters, self._temperature(0.0)
         least, gained_at, dispatches = self._shortfall(), 0.0, 0
         while least > parameters.unavoidable + 0.5:
             ends = min(gained_at + parameters.dispatch_patience, parameters.dispatch_share)
-            if pacing.progress() >= ends:
+            if (began := pacing.progress()) >= ends:
                 break
             moves = temperature, pacing.batch, -dispatches, 1 + parameters.small_moves
             pacing.count(self._in_threads(threads, moves))
             self._review()
-            if (short := self._shortfall()) < least:
-                least, gained_at, dispatches = short, pacing.progress(), 0
-            else:
-                dispatches = parameters.dispatches
+            now, gain = pacing.progress(), max(0.0, least - self._shortfall())
+            least, gained_at = least - gain, now if gain else gained_at
+            in_time = (least - parameters.unavoidable) * (now - began) < gain * parameters.in_time
+            dispatches = 0 if in_time else parameters.dispatches
         return min(pacing.progress(), parameters.dispatch_share)
 
     def _shortfall(self) -> float:

@@ -99,6 +99,7 @@ class SearchParameters:
     dispatches: int = 10
     dispatch_share: float = 0.75  # the most of the effort that this may take
     dispatch_patience: float = 0.3  # and the most in which it may deliver no more
+    in_time: float = 0.1  # none is made while the other moves would need less than this share
     dispatch_heat: float = 20.0  # times the temperature, so that it drifts among days as full
     whole_day_rate: float = 0.15  # a dispatch starts the day afresh
     full_day_rate: float = 0.3  # it may take a day to which no short order could be delivered
