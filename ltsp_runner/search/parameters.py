@@ -103,6 +103,7 @@ class SearchParameters:
     dispatch_heat: float = 20.0  # times the temperature, so that it drifts among days as full
     whole_day_rate: float = 0.15  # a dispatch starts the day afresh
     full_day_rate: float = 0.3  # it may take a day to which no short order could be delivered
+    non_delay_rate: float = 0.3  # each load takes the first free turns, and not the cheapest
     # Each dispatch draws its weights from 0 up to these: the minutes that a load is worth if
     urgency_minutes: float = 80.0  # one of its sites has no time to spare,
     pace_minutes: float = 200.0  # its order has had none of its loads yet,

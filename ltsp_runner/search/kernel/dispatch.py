@@ -130,18 +130,19 @@ def _add_load(state: SearchState, route: Record) -> float:
     stops, draft, before, at = state.stops, state.drafts[0], state.drafts[1], route.count
     for number in range(shortlist(state, route) if at < MOST_STOPS else 0):
         source, order = divmod(state.scratch.place[number], len(stops))
-        legs, forest = state.legs[route.table], stops[source]
+        legs, forest, mill = state.legs[route.table], stops[source], stops[order]
         copy_route(route, draft)
         arrival = route.free_at + legs[stop_at(route, at - 1), source].minutes
-        loads_at, draft.loader[at] = first_turn(state, route.day, forest, arrival)
-        arrival = loads_at + forest.service + legs[source, order].minutes
-        draft.loader[at + 1] = first_turn(state, route.day, stops[order], arrival)[1]
+        draft.time[at], draft.loader[at] = first_turn(state, route.day, forest, arrival)
+        arrival = draft.time[at] + forest.service + legs[source, order].minutes
+        draft.time[at + 1], draft.loader[at + 1] = first_turn(state, route.day, mill, arrival)
         need, space = need_and_space(state, order, route.day)
         draft.amount[at] = new_amount(state, route, source, order, need, space)[0]
         draft.amount[at + 1] = 0
         draft.stop[at], draft.stop[at + 1], draft.count = source, order, at + 2
         change = book(state, route, -1)
-        if _time_held(state, draft, at):
+        is_timed = state.scratch.non_delay and _time_held(state, draft, at + 2)
+        if is_timed or _time_held(state, draft, at):
             copy_route(route, before)
             copy_route(draft, route)
             change += book(state, route, 1) + tally(state, route, at, at + 2, 1)

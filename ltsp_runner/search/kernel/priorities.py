@@ -60,6 +60,7 @@ def draw_rule(state: SearchState, day: int) -> None:
     scratch.loyalty = _weight(state, parameters.loyalty_minutes)
     scratch.favour = _weight(state, parameters.favour_minutes)
     scratch.noise = _weight(state, parameters.dispatch_noise_minutes) + 0.1  # which breaks ties
+    scratch.non_delay = uniform(scratch) < parameters.non_delay_rate
     scratch.thrift = min(1.0, max(0.0, 3 * uniform(scratch) - 1))
 
 

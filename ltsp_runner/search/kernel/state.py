@@ -291,6 +291,7 @@ SCRATCH = _record(
     # Dispatching.
     held="i4",  # so many of the route's first stops keep their times
     soonest="?",  # of the cheapest timings, the evaluator takes the earliest
+    non_delay="?",  # a load takes the first free turns if it can
     thrift="f8",  # the share of loaded driving that counts as waste
     urgency="f8",  # for these six weights, see `SearchParameters`
     pace="f8",
