@@ -134,7 +134,7 @@ class Search:
     def fill(self) -> "Search":
         """Insert a load of each unmet order in turn, by priority, until none fits.
 
-        A full day's places can crowd the others' off the shortlist, so each day is then tried alone.
+        A full day's places can crowd the shortlist, so each day is then tried alone.
         """
         state, week = self._state, np.arange(self._days)
         rows = list(range(len(self._encoding.orders))) if self._encoding.drivers else []

@@ -16,12 +16,15 @@ from ltsp_runner.analysis.shortfall.model import ShortfallModel
 from ltsp_runner.driver.method import validate_day
 from ltsp_runner.driver.sltsp_data import Terms, day_data
 from ltsp_runner.driver.tactical_data import rules_needed
+from ltsp_runner.engines.interface import Outcome
+from ltsp_runner.engines.loaded_model import LoadedModel
 from ltsp_runner.planning.heuristic import Allocation
 from ltsp_runner.problem.instance import Instance
 from ltsp_runner.problem.routes import hauls_of
 from ltsp_runner.search.anneal import Search
 from ltsp_runner.search.orders import open_orders
 from ltsp_runner.search.tasks import anneal, construct
+from tools.planted import PlantedShape, planted_week
 
 # Seeds whose weeks let a plan have five loads or more. Many others can deliver next to nothing.
 BUSY = 0, 3, 4, 5, 11, 12, 14, 15, 17, 20, 21, 22, 24, 25, 26, 27, 30, 33, 36, 38, 39, 41, 45, 47
@@ -67,6 +70,23 @@ def test_in_debug_mode_each_moves_change_is_that_of_the_full_cost(seed):
     search = Search(Instance.of(week), open_orders(week, {}), (), parameters).fill().anneal()
     assert hauls_of(search.best).total() >= 3
     assert sum(move.tried for move in search.statistics.values()) == 10 * (10 + 81)
+
+
+def test_a_rough_choice_in_tonnes_takes_the_relaxation_if_rounding_it_takes_too_long(monkeypatch):
+    week = planted_week(
+        PlantedShape(trucks=4, days=2, forests=3, mills=2, width_minutes=90, tonnes=True)
+    ).week
+    tactical, solve = phases(week, 1)[0], LoadedModel.solve
+    monkeypatch.setattr(
+        LoadedModel,
+        "solve",
+        lambda model, request: (
+            solve(model, request) if request.relax else Outcome(status="unknown")
+        ),
+    )
+    choice = tactical.choose(5, roughly=True)
+    assert sum(choice.quantities.values()) == pytest.approx(sum(week.demand.values()))
+    assert all(choice.hauls[haul] * 40 >= tonnes for haul, tonnes in choice.quantities.items())
 
 
 def lacking_first(seed):

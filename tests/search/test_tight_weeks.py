@@ -47,6 +47,22 @@ def test_a_run_delivers_a_planted_week_that_insertion_alone_leaves_short():
     assert plan_week(week, Options(iterations=300)).status == "complete"
 
 
+def test_loaders_that_never_stand_still_need_dispatches_that_take_the_first_free_turns():
+    shape = PlantedShape(trucks=45, days=1, forests=3, mills=6, width_minutes=30, seed=30)
+    shape = replace(shape, bases=2, products=6, lunch_minutes=30, choices=100, short_hauls=True)
+    week = planted_week(shape).week
+    assert searched(week, 300, non_delay_rate=0.0)[1].shortfall
+    assert searched(week, 300)[1].shortfall == ()
+
+
+def test_a_full_first_day_does_not_keep_the_first_plan_from_the_later_ones():
+    shape = PlantedShape(trucks=30, days=4, forests=10, mills=4, width_minutes=30, seed=9)
+    week = planted_week(replace(shape, loaders=2, products=1, lunch_minutes=30, choices=12)).week
+    routes = Search(Instance.of(week), open_orders(week, {}), (), SearchParameters()).fill().current
+    loads = [sum(len(route.trips) for route in routes if route.day == day) for day in week.days]
+    assert min(loads) > max(loads) / 2
+
+
 def test_no_day_is_dispatched_for_wood_that_the_forests_lack():
     week = small_week(supply={("Pine Hill", "spruce"): 1}, demand={("River Mill", "spruce", 1): 3})
     search, verdict = searched(week, 50)
