@@ -13,6 +13,11 @@ from replanning.hand_plans import searching
 from ltsp_runner import load_plan, read_week
 
 
+def any_truck(text):
+    """Which truck a line names is a matter of chance, as its figures are."""
+    return re.sub(r"\w+ \d\d-\d\b", "a truck", text)
+
+
 @pytest.mark.slow
 def test_the_company_gets_from_friday_to_friday(tmp_path, monkeypatch):
     folder, printed = shutil.copytree(ROOT / "examples" / "company", tmp_path / "company"), []
@@ -24,7 +29,7 @@ def test_the_company_gets_from_friday_to_friday(tmp_path, monkeypatch):
             done = ltsp(*words, *["--iterations", 300] * (words[0] == "run"), cwd=folder)
             assert done.returncode == 0, done.stderr
             printed.append(done.stdout)
-        assert not_printed(examples(name)[0][1], printed[first]) == []
+        assert not_printed(any_truck(examples(name)[0][1]), any_truck(printed[first])) == []
     names = "draft", "second", "plan", "monday", "friday"
     draft, second, plan, monday, friday = (load_plan(folder / name) for name in names)
 

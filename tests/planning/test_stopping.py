@@ -44,7 +44,8 @@ def test_a_count_gives_one_schedule_whatever_the_process_and_its_hashes(template
 
 @pytest.mark.slow
 def test_a_count_repeats_a_robust_plan(template):
-    week, options = read_week(template), Options(iterations=150, jobs=2)
+    # With some seeds the plan without slack is never late, and is rightly kept.
+    week, options = read_week(template), Options(iterations=150, jobs=2, seed=1)
     once, again = (plan_robustly(week, options) for _ in range(2))
     assert once.schedule == again.schedule
     assert any(note.startswith("Slack kept") for note in once.notes)

@@ -73,9 +73,15 @@ def test_a_least_shift_gathers_loads_on_fewer_forests_days(tmp_path):
     known.search(2, first := known.first_plan(), debug=True, small_moves=40)
 
     def days_worked(**changes):
-        routes = known.search(600, first, repeatable=True, small_moves=100, **changes).best
-        assert sum(len(route.trips) for route in routes) == known.choice.hauls.total()
-        return len({(route.day, trip.forest) for route in routes for trip in route.trips})
+        worked = set()
+        for seed in range(5):  # one run's count is mostly chance
+            search = known.search(
+                600, first, seed=seed, repeatable=True, small_moves=100, **changes
+            )
+            trips = [(route.day, trip) for route in search.best for trip in route.trips]
+            assert len(trips) == known.choice.hauls.total()
+            worked |= {(seed, day, trip.forest) for day, trip in trips}
+        return len(worked)
 
     assert days_worked() < days_worked(closing_rate=0.0, gathering_weight=0.0)
 
