@@ -14,8 +14,8 @@ from ltsp_runner import load_plan, read_week
 
 
 def any_truck(text):
-    """Which truck a line names is a matter of chance, as its figures are."""
-    return re.sub(r"\w+ \d\d-\d\b", "a truck", text)
+    """Hide which trucks have the fewest and the most loads, since that is a matter of chance."""
+    return re.sub(r"\w+ \d\d-\d(?= has \d)", "a truck", text)
 
 
 @pytest.mark.slow
